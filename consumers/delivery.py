@@ -1,0 +1,39 @@
+"""The follower that records each publication on the contracts that were signed before it."""
+
+import time
+
+from eventsourcing.persistence import StoredEvent
+
+from domain.aggregates import Contract, Recorded
+from infra import log, registry
+from infra.store import Store
+
+CONTRACTS_AT_ONCE = 2_000
+
+
+def deliver_some(store: Store) -> bool:
+    """One short transaction, which also stores how far it came. False when there was nothing to do."""
+    with store.database.reading() as tx:
+        if registry.next_delivery(tx) is None:
+            return False
+    with store.appending() as appender:
+        delivery = registry.next_delivery(appender.tx)
+        if delivery is None:
+            return False
+        event = store.mapper.to_domain_event(StoredEvent(*log.row_at(appender.tx, delivery.position)[1:]))
+        assert isinstance(event, Recorded)
+        contracts = registry.awaiting(appender.tx, delivery, CONTRACTS_AT_ONCE)
+        streams = [Contract.id_for(contract_id) for contract_id, _ in contracts]
+        appender.load(streams)
+        for stream in streams:
+            appender.record(stream, event.fact, event.provenance)
+        more = len(contracts) == CONTRACTS_AT_ONCE
+        registry.advance_delivery(appender.tx, delivery, contracts[-1][1] if more else None)
+    if more:
+        time.sleep(0.002)  # Long enough for a waiting writer to take its turn.
+    return True
+
+
+def deliver_all(store: Store) -> None:
+    while deliver_some(store):
+        pass

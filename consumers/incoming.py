@@ -1,0 +1,56 @@
+"""A message as it arrives, and the limits on it."""
+
+import json
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import msgspec
+
+MAX_MESSAGE_BYTES = 1_000_000
+MAX_KEPT_BYTES = 16_000_000
+MAX_DEPTH = 32
+
+
+class Incoming(msgspec.Struct, gc=False):
+    raw: bytes
+    origin: str
+    fault: str | None = None  # Set by a reader that could not make a message of its input.
+    field: str | None = None
+    inbox_id: int | None = None  # Set when it is offered again.
+    assigned_to: str | None = None  # The contract that a clerk chose for a payment.
+
+
+def as_incoming(item: object, origin: str) -> Incoming:
+    if isinstance(item, Incoming):
+        return item
+    if isinstance(item, bytes | bytearray | memoryview):
+        return Incoming(bytes(item), origin)
+    if isinstance(item, str):
+        return Incoming(item.encode(errors="surrogatepass"), origin)
+    try:
+        return Incoming(_dumps(item), origin)
+    except RecursionError:
+        return Incoming(b"", origin, f"the message is nested deeper than {MAX_DEPTH} levels")
+    except (TypeError, ValueError) as error:
+        return Incoming(ascii(item).encode(), origin, f"the message cannot be written as JSON: {error}")
+
+
+def _dumps(item: object) -> bytes:
+    try:
+        raw = msgspec.json.encode(item)
+        if b"null" not in raw:
+            return raw
+    except (TypeError, ValueError):
+        pass
+    # The fast encoder writes NaN as null, which would pass for a field left out.
+    return json.dumps(item, default=_plain).encode()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, date | Decimal):
+        return value.isoformat() if isinstance(value, date) else str(value)
+    raise TypeError(f"it holds a {type(value).__name__}")

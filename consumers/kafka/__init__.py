@@ -1,0 +1,1 @@
+"""Kafka in and out, with FastStream on aiokafka."""

@@ -1,0 +1,104 @@
+"""Reaching the broker: security, the topics, and errors that say what is wrong."""
+
+import ssl
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Any
+
+from aiokafka.admin import AIOKafkaAdminClient, NewTopic
+from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
+from faststream.kafka import KafkaBroker
+from faststream.kafka.security import parse_security
+from faststream.security import BaseSecurity, SASLPlaintext, SASLScram256, SASLScram512
+
+from infra.errors import BadInput, UgovorError
+from infra.settings import Settings
+
+_MECHANISMS: dict[str, Any] = {"PLAIN": SASLPlaintext, "SCRAM-SHA-256": SASLScram256, "SCRAM-SHA-512": SASLScram512}
+
+
+class BrokerError(UgovorError):
+    """The broker cannot be reached, or lacks a topic."""
+
+
+def servers(settings: Settings) -> list[str]:
+    if not settings.kafka_bootstrap:
+        raise BadInput("set UGOVOR_KAFKA_BOOTSTRAP to the broker's host:port")
+    return [each.strip() for each in settings.kafka_bootstrap.split(",")]
+
+
+def security(settings: Settings) -> BaseSecurity:
+    tls = _tls(settings) if settings.kafka_security_protocol.endswith("SSL") else None
+    if not settings.kafka_security_protocol.startswith("SASL"):
+        if settings.kafka_sasl_username:
+            raise BadInput("a SASL user name needs UGOVOR_KAFKA_SECURITY_PROTOCOL=SASL_SSL or SASL_PLAINTEXT")
+        return BaseSecurity(ssl_context=tls, use_ssl=bool(tls))
+    if not (settings.kafka_sasl_username and settings.kafka_sasl_password):
+        raise BadInput("SASL needs UGOVOR_KAFKA_SASL_USERNAME and UGOVOR_KAFKA_SASL_PASSWORD")
+    password = settings.kafka_sasl_password.get_secret_value()
+    mechanism = _MECHANISMS[settings.kafka_sasl_mechanism]
+    secured: BaseSecurity = mechanism(settings.kafka_sasl_username, password, ssl_context=tls, use_ssl=bool(tls))
+    return secured
+
+
+def _tls(settings: Settings) -> ssl.SSLContext:
+    try:
+        context = ssl.create_default_context(cafile=settings.kafka_ssl_cafile)
+        if settings.kafka_ssl_certfile:
+            password = settings.kafka_ssl_password.get_secret_value() if settings.kafka_ssl_password else ""
+            context.load_cert_chain(settings.kafka_ssl_certfile, settings.kafka_ssl_keyfile, password)
+    except OSError as error:
+        raise BadInput(f"cannot load the files in UGOVOR_KAFKA_SSL_CAFILE, _CERTFILE or _KEYFILE: {error}") from None
+    return context
+
+
+def broker(settings: Settings) -> KafkaBroker:
+    return KafkaBroker(
+        servers(settings),
+        security=security(settings),
+        client_id="ugovor",
+        acks="all",
+        allow_auto_create_topics=False,
+        graceful_timeout=120,
+        logger=None,
+        apply_types=False,
+    )
+
+
+def all_topics(settings: Settings) -> list[str]:
+    return [*settings.input_topics, settings.kafka_events_topic, settings.kafka_rejected_topic]
+
+
+@asynccontextmanager
+async def _admin(settings: Settings) -> AsyncIterator[AIOKafkaAdminClient]:
+    options = parse_security(security(settings))
+    admin = AIOKafkaAdminClient(bootstrap_servers=servers(settings), request_timeout_ms=10_000, **options)
+    try:
+        await admin.start()
+        yield admin
+    except (KafkaError, OSError, TimeoutError, ValueError) as error:
+        raise BrokerError(
+            f"cannot use the Kafka broker at {settings.kafka_bootstrap} over {settings.kafka_security_protocol} "
+            f"({type(error).__name__}). Is it running, and are the address and credentials right?"
+        ) from error
+    finally:
+        await admin.close()
+
+
+async def require_topics(settings: Settings) -> None:
+    async with _admin(settings) as admin:
+        present = set(await admin.list_topics())
+    if missing := [topic for topic in all_topics(settings) if topic not in present]:
+        raise BrokerError(f"the broker is missing the topics {', '.join(missing)}; `ugovor topics` creates them")
+
+
+async def create_topics(settings: Settings, partitions: int, replicas: int) -> dict[str, bool]:
+    """Each topic, and whether it was created now."""
+    async with _admin(settings) as admin:
+        present = set(await admin.list_topics())
+        missing = [NewTopic(each, partitions, replicas) for each in all_topics(settings) if each not in present]
+        errors = (await admin.create_topics(missing)).topic_errors if missing else []
+    for topic, code, *_ in errors:
+        if code not in (0, TopicAlreadyExistsError.errno):
+            raise BrokerError(f"the broker would not create {topic}: {for_code(code).__name__}")
+    return {topic: topic not in present for topic in all_topics(settings)}

@@ -1,0 +1,33 @@
+"""Trying again, for as long as it takes."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+
+from infra.logs import describe, logger
+from infra.metrics import Metrics
+
+FIRST_WAIT_SECONDS = 0.1
+LONGEST_WAIT_SECONDS = 10.0
+
+
+class Patience:
+    def __init__(self, job: str, metrics: Metrics, stop: asyncio.Event) -> None:
+        self._job, self._metrics, self._stop = job, metrics, stop
+
+    async def until_done(self, attempt: Callable[[], Awaitable[object]]) -> bool:
+        """False when the process was told to stop before an attempt succeeded."""
+        wait = FIRST_WAIT_SECONDS
+        while True:
+            try:
+                await attempt()
+            except Exception as error:
+                self._metrics.troubles[self._job] = type(error).__name__
+                logger.error("failed; will try again", job=self._job, wait_seconds=wait, **describe(error))
+            else:
+                self._metrics.troubles.pop(self._job, None)
+                return True
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._stop.wait(), wait)
+                return False
+            wait = min(wait * 2, LONGEST_WAIT_SECONDS)

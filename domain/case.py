@@ -1,0 +1,105 @@
+"""One contract on one day: the place where the rules meet. Each conclusion is drawn when first asked for."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from functools import cached_property
+from typing import Literal
+
+from domain.calendar import DAY, FOREVER, Period
+from domain.curves import Curves
+from domain.facts import MeterCurve
+from domain.invoices import InvoiceIssued
+from domain.known import Known
+from domain.ledger import Ledger
+from domain.money import currency_on
+from domain.postings import postings
+from domain.pricing import Prices, Tariff
+from domain.readings import Meter
+from domain.reasons import Finding
+from domain.references import generated_reference
+from domain.supply import ModelChange, Supply, Suspension, model_changes, suspensions
+from domain.termination import termination
+from domain.transfers import Holder, holder_on, holders
+
+Status = Literal["pending", "active", "suspended", "ended"]
+
+
+class Case:
+    def __init__(self, contract_id: str, known: Known, neighbours: Sequence["Case"] = ()) -> None:
+        """`neighbours` are the other contracts of the same metering point."""
+        self.contract_id, self.known, self.neighbours = contract_id, known, neighbours
+        self.signed, self.on, self.catalogue = known.signed, known.on, known.catalogue
+        self.invoices = known.all(InvoiceIssued)
+        self.supply = Supply(known)
+        self.termination = termination(known, self.supply)
+        self.ends_on = self.termination.ends_on
+        self.span = Period(self.signed.starts_on, self.ends_on or FOREVER)
+
+    @property
+    def status(self) -> Status:
+        if self.ends_on and self.on > self.ends_on:
+            return "ended"
+        if self.on < self.span.first:
+            return "pending"
+        return "suspended" if any(each.resumed is None for each in self.suspensions) else "active"
+
+    @property
+    def price_day(self) -> date:
+        """The day asked, or the nearest day of supply."""
+        return max(min(self.on, self.span.last), self.span.first)
+
+    @property
+    def prices(self) -> Prices | None:
+        return self.tariff.prices(self.price_day, currency_on(self.price_day))
+
+    @property
+    def payment_reference(self) -> str:
+        return self.signed.payment_reference or generated_reference(self.contract_id)
+
+    @property
+    def customer_id(self) -> str:
+        return holder_on(self.holders, min(self.on, self.span.last))
+
+    @cached_property
+    def holders(self) -> list[Holder]:
+        return holders(self.known)
+
+    @cached_property
+    def tariff(self) -> Tariff:
+        return Tariff(self.known, self.supply, self.termination.keeps_prices_from)
+
+    @cached_property
+    def suspensions(self) -> list[Suspension]:
+        return suspensions(self.known, self.span)
+
+    @cached_property
+    def model_changes(self) -> list[ModelChange]:
+        return model_changes(self.known, self.supply, self.span)
+
+    @cached_property
+    def meter(self) -> Meter:
+        billed = {day for invoice in self.invoices for day in invoice.stand_ins}
+        # One reading closes a contract and opens its successor, whichever of them was billed on it first.
+        borders = (self.span.first - DAY, self.span.last)
+        billed.update(day for x in self.neighbours for each in x.invoices for day in each.stand_ins if day in borders)
+        return Meter(self.known, self.supply, self.span, billed)
+
+    @cached_property
+    def curves(self) -> Curves:
+        return Curves(self.known.all(MeterCurve))
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        return Ledger(postings(self.known, self.suspensions), self.catalogue, self.on)
+
+    def itemised_ledger(self) -> Ledger:
+        return Ledger(postings(self.known, self.suspensions), self.catalogue, self.on, itemise=True)
+
+    @cached_property
+    def overlaps(self) -> list[Period]:
+        return sorted({shared for other in self.neighbours if (shared := self.span & other.span)})
+
+    def overlap_findings(self) -> Iterator[Finding]:
+        for shared in self.overlaps:
+            message = f"Another contract supplies this metering point {shared}; neither is billed for those days."
+            yield Finding("metering_point_overlap", message, "T4", str(shared.first))

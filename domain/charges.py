@@ -1,0 +1,64 @@
+"""One-off charges: a change of tariff model (T4, N46) and unauthorised use (N83 to N93)."""
+
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from functools import partial
+
+from msgspec import Struct
+
+from domain.calendar import Period
+from domain.case import Case
+from domain.catalogue import VAT
+from domain.facts import CostlyFact
+from domain.invoices import Line, Unit
+from domain.lines import RateMissing
+from domain.money import Currency, as_price, cents, convert_price, currency_on
+from domain.reasons import Finding
+from domain.supply import ModelChange
+
+
+class Charge(Struct, frozen=True):
+    fact: CostlyFact
+    period: Period
+    reason: str
+    lines: Callable[[Currency], tuple[Line, ...]]
+    payment_days: int | None = None
+
+
+def charges(case: Case) -> list[Charge]:
+    every = [*_model_changes(case)]
+    undisputed = (each for each in every if not any(each.fact.date in shared for shared in case.overlaps))
+    return sorted(undisputed, key=lambda charge: charge.fact.date)
+
+
+def charge_findings(case: Case) -> Iterator[Finding]:
+    for charge in charges(case):
+        try:
+            charge.lines(currency_on(case.on))
+        except RateMissing as missing:
+            yield missing.finding
+
+
+def _model_changes(case: Case) -> Iterator[Charge]:
+    for change in case.model_changes:
+        fact = change.fact
+        reason = f"the change of tariff model from {change.before} to {fact.tariff_model} on {fact.date}"
+        yield Charge(fact, Period(fact.date, fact.date), reason, partial(_model_change_lines, case, change))
+
+
+def _model_change_lines(case: Case, change: ModelChange, currency: Currency) -> tuple[Line, ...]:
+    fact, prices = change.fact, {}
+    source = case.tariff.price_list(fact.date)
+    if change.too_soon and source and source.tariff_change_fee:
+        prices["tariff_change_fee"] = convert_price(source.tariff_change_fee, source.currency, currency)
+    if fact.cost:
+        prices["tariff_change_cost"] = convert_price(fact.cost, currency_on(fact.date), currency)
+    day = Period(fact.date, fact.date)
+    return tuple(_line(case, code, day, Decimal(1), "item", price) for code, price in prices.items())
+
+
+def _line(case: Case, code: str, period: Period, quantity: Decimal, unit: Unit, price: Decimal) -> Line:
+    vat = case.catalogue.percent(VAT, period.last)
+    if vat is None:
+        raise RateMissing("VAT rate", period.last)
+    return Line(code, None, period.first, period.last, quantity, unit, as_price(price), cents(quantity * price), vat)

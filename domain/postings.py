@@ -1,0 +1,116 @@
+"""Which facts move money, by how much, and on which day."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from domain.facts import CreditGranted, Fact, PaymentBooked, PaymentReversed, RefundPaid
+from domain.invoices import InvoiceIssued
+from domain.known import Known
+from domain.money import EURO_DAY, ZERO, convert_amount
+from domain.reasons import Finding
+from domain.supply import Suspension
+
+PostingKind = Literal["invoice", "cost", "money_in", "payout", "note"]
+# Within a day, charges come before money in.
+_ORDER: dict[PostingKind, int] = {"invoice": 0, "cost": 1, "money_in": 2, "note": 2, "payout": 3}
+_ARTICLES = {"payment": "T10", "reversal": "T10", "cost": "T11", "promotion": "T9", "compensation": "T6"}
+
+
+class Posting(Struct, frozen=True, gc=False):
+    """`amount` is positive when the customer owes more."""
+
+    day: date
+    kind: PostingKind
+    label: str
+    amount: Decimal
+    fact: Fact
+    due_on: date | None = None
+    remark: str = ""
+
+    @property
+    def name(self) -> str:
+        return f"{self.label} {self.fact.id}"
+
+    @property
+    def article(self) -> str:
+        return _ARTICLES.get(self.label, "T7")
+
+    @property
+    def text(self) -> str:
+        if not isinstance(self.fact, InvoiceIssued):
+            return self.remark or self.name
+        moved = f", issued {self.fact.date} and counted from the corrected invoice's day" * (self.day != self.fact.date)
+        return f"for {self.fact.period}" + (f", due {self.due_on}" if self.due_on else moved)
+
+
+def postings(known: Known, suspensions: Sequence[Suspension]) -> list[Posting]:
+    every = [*_invoices(known), *_costs(suspensions), *_payments(known)]
+    every += (Posting(x.date, "money_in", x.reason, -x.amount, x) for x in known.all(CreditGranted) if x.amount)
+    every += (Posting(x.date, "payout", "refund", x.amount, x) for x in known.all(RefundPaid))
+    return sorted(every, key=lambda posting: (posting.day, _ORDER[posting.kind]))
+
+
+def _invoices(known: Known) -> Iterator[Posting]:
+    issued = {}
+    for invoice in known.all(InvoiceIssued):
+        day, amount = invoice.date, invoice.amount
+        issued[invoice.id] = day
+        if amount >= 0:
+            yield Posting(day, "invoice", invoice.kind, amount, invoice, invoice.due_on)
+            continue
+        if invoice.corrects:  # No interest is owed on what was billed wrongly.
+            day = max(issued[invoice.corrects], EURO_DAY if invoice.currency == "EUR" else date.min)
+        yield Posting(day, "money_in", invoice.kind, amount, invoice)
+
+
+def _costs(suspensions: Sequence[Suspension]) -> Iterator[Posting]:
+    facts = {fact.key: fact for each in suspensions for fact in (each.fact, each.resumed) if fact}
+    for fact in facts.values():
+        if fact.cost:
+            yield Posting(fact.date, "cost", "cost", fact.cost, fact, remark=f"cost of {fact.TYPE} {fact.id}")
+
+
+def _payments(known: Known) -> Iterator[Posting]:
+    """T10: a payment counts on the day it is booked; a reversed one counts as never made."""
+    reversals = reversed_payments(known)
+    for payment in known.all(PaymentBooked):
+        if reversals and (reversal := reversals.get(payment.key)):
+            remark = f"payment of {payment.amount}, reversed on {reversal.date}, counts as never made"
+            yield Posting(payment.date, "note", "reversal", ZERO, payment, remark=remark)
+        elif payment.amount:
+            yield Posting(payment.date, "money_in", "payment", -payment.amount, payment)
+
+
+def reversed_payments(known: Known) -> dict[str, PaymentReversed]:
+    """By the payment's key. A reversal that gives only an amount takes the latest payment of that amount."""
+    matched: dict[str, PaymentReversed] = {}
+    payments = known.all(PaymentBooked)
+    for reversal in sorted(known.all(PaymentReversed), key=lambda each: each.payment is None):
+        if reversal.payment is not None:
+            named = [each for each in payments if each.id == reversal.payment]
+            # Two sources may use one id.
+            candidates = [each for each in named if each.source == reversal.source] or named
+        else:
+            candidates = [
+                each
+                for each in payments
+                if each.date <= reversal.date
+                and each.key not in matched
+                and convert_amount(each.amount, each.currency, reversal.currency or each.currency) == reversal.amount
+            ]
+        if candidates:
+            matched.setdefault(candidates[-1].key, reversal)
+    return matched
+
+
+def reversal_findings(known: Known) -> Iterator[Finding]:
+    if reversals := known.all(PaymentReversed):
+        used = {reversal.key for reversal in reversed_payments(known).values()}
+        for reversal in reversals:
+            if reversal.key not in used:
+                message = f"The reversal of {reversal.date} matches no payment that still stands."
+                yield Finding("reversal_unmatched", message, "T10", reversal.id)

@@ -1,0 +1,32 @@
+"""How a conclusion says why."""
+
+from datetime import date
+
+from msgspec import Struct
+
+
+class Step(Struct, frozen=True):
+    """One step of a derivation: the article it follows, and the ids of the messages or invoices it rests on."""
+
+    text: str
+    article: str
+    events: tuple[str, ...] = ()
+
+
+class Finding(Struct, frozen=True):
+    """Something that a person should look at. `code` and `about` identify it for as long as it stands."""
+
+    code: str
+    message: str
+    article: str
+    about: str = ""
+
+
+class Deadline(Struct, frozen=True, order=True):
+    """A duty of the supplier. `code` and `about` identify it for as long as it is open."""
+
+    due_on: date
+    code: str
+    about: str
+    article: str
+    text: str

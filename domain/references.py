@@ -1,0 +1,32 @@
+"""Payment references in model HR01."""
+
+import re
+from hashlib import sha256
+
+_SHAPE = re.compile(r"[0-9]{1,12}(-[0-9]{1,12}){0,2}")
+_MODEL = re.compile(r"^HR01")
+
+
+def check_digit(digits: str) -> str:
+    remainder = sum(int(digit) * weight for weight, digit in enumerate(reversed(digits), start=2)) % 11
+    return str(0 if remainder < 2 else 11 - remainder)
+
+
+def without_model(reference: str) -> str:
+    return _MODEL.sub("", "".join(reference.upper().split()))
+
+
+def digits_of(reference: str) -> str:
+    """What a reference is matched by, however it was typed."""
+    return without_model(reference).replace("-", "")
+
+
+def is_valid(reference: str) -> bool:
+    digits = reference.replace("-", "")
+    return bool(_SHAPE.fullmatch(reference)) and len(reference) <= 22 and check_digit(digits[:-1]) == digits[-1]
+
+
+def generated_reference(contract_id: str) -> str:
+    """From the id alone, so that it is the same in every store, whatever the order of signing."""
+    digits = str(10**17 + int.from_bytes(sha256(contract_id.encode()).digest()[:12]) % (9 * 10**17))
+    return f"{digits[:6]}-{digits[6:12]}-{digits[12:]}{check_digit(digits)}"

@@ -1,0 +1,9 @@
+"""Comparing words as people type them."""
+
+import unicodedata
+
+
+def fold(text: str) -> str:
+    """Lower case, without accents or stray spaces: `Žuti ` is `zuti`."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("đ", "d"))
+    return " ".join("".join(letter for letter in letters if not unicodedata.combining(letter)).split())

@@ -1,0 +1,1 @@
+"""The store and the process around it. All SQL is here."""

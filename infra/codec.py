@@ -1,0 +1,133 @@
+"""The stored form of an event: `type/version` as its topic, and JSON that starts with its own hash."""
+
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from functools import cache
+from hashlib import sha256
+from typing import Any, Generic, TypeVar
+
+import msgspec
+from eventsourcing.domain import DomainEventProtocol
+from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
+
+from domain.aggregates import Provenance, Recorded
+from domain.facts import Fact
+from domain.invoices import InvoiceIssued
+from infra.errors import StoreError
+
+F_co = TypeVar("F_co", bound=Fact, covariant=True)
+Upcaster = Callable[[dict[str, Any]], dict[str, Any]]
+
+# By topic: turns the JSON of that version of a fact into the next version's.
+UPCASTERS: dict[str, Upcaster] = {}
+
+_HASH = slice(9, 73)
+_REST = 75
+encode = msgspec.json.Encoder(order="deterministic").encode
+
+
+class Record(msgspec.Struct, Generic[F_co], gc=False):
+    """An event as projections read it."""
+
+    recorded_at: datetime
+    origin: str
+    fact: F_co
+    position: int = 0
+    stream: str = ""
+    version: int = 0
+
+
+class Seal(msgspec.Struct, gc=False):
+    """What ties an event to its stream and to its message."""
+
+    hash: str
+    previous: str
+    digest: str
+
+
+class _Body(msgspec.Struct, gc=False):
+    previous: str
+    recorded_at: datetime
+    origin: str
+    digest: str
+    fact: Fact
+
+
+def _kinds(kind: type[Fact]) -> Iterator[type[Fact]]:
+    if "TYPE" in vars(kind):
+        yield kind
+    for child in kind.__subclasses__():
+        yield from _kinds(child)
+
+
+KINDS: dict[str, type[Fact]] = {kind.TYPE: kind for kind in _kinds(Fact)} | {InvoiceIssued.TYPE: InvoiceIssued}
+read_seal = msgspec.json.Decoder(Seal).decode
+
+
+def topic_of(fact: Fact) -> str:
+    return f"{fact.TYPE}/{fact.VERSION}"
+
+
+def type_of(topic: str) -> str:
+    return topic.partition("/")[0]
+
+
+@cache
+def decoder_for(topic: str) -> Callable[[bytes], Record[Fact]]:
+    name, _, version = topic.partition("/")
+    kind = KINDS.get(name)
+    if kind is None or not version.isdecimal() or int(version) > kind.VERSION:
+        raise StoreError(f"the log holds an event of type {topic!r}, from a newer release of ugovor. Upgrade ugovor.")
+    shape = Record[kind]  # type: ignore[valid-type]
+    if int(version) == kind.VERSION:
+        return msgspec.json.Decoder(shape).decode
+
+    def upcast(state: bytes) -> Record[Fact]:
+        body = msgspec.json.decode(state)
+        for old in range(int(version), kind.VERSION):
+            body["fact"] = UPCASTERS[f"{name}/{old}"](body["fact"])
+        return msgspec.convert(body, shape)
+
+    return upcast
+
+
+def decode(position: int, stream: str, version: int, topic: str, state: bytes) -> Record[Fact]:
+    try:
+        record = decoder_for(topic)(state)
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise StoreError(f"event {version} of {stream} is damaged ({error}); run `ugovor verify`") from error
+    record.position, record.stream, record.version = position, stream, version
+    return record
+
+
+def event_hash(stream: str, version: int, topic: str, rest: bytes) -> str:
+    """`rest` is the stored JSON after its leading `{"hash":"…",`."""
+    return sha256(f"{stream}\n{version}\n{topic}\n".encode() + rest).hexdigest()
+
+
+def is_sealed(stream: str, version: int, topic: str, state: bytes) -> bool:
+    return state[:_REST] == b'{"hash":"%b",' % event_hash(stream, version, topic, state[_REST:]).encode()
+
+
+def hash_in(state: bytes) -> str:
+    return state[_HASH].decode(errors="replace")
+
+
+class ChainMapper(Mapper[str]):
+    def __init__(self) -> None:
+        super().__init__(JSONTranscoder())
+
+    def to_stored_event(self, domain_event: DomainEventProtocol[str]) -> StoredEvent:
+        event: Any = domain_event
+        stream, version, topic = event.originator_id, event.originator_version, topic_of(event.fact)
+        body = _Body(event.previous, event.timestamp, event.provenance.origin, event.provenance.digest, event.fact)
+        rest = encode(body)[1:]
+        event.hash = event_hash(stream, version, topic, rest)
+        return StoredEvent(stream, version, topic, b'{"hash":"%b",%b' % (event.hash.encode(), rest))
+
+    def to_domain_event(self, stored_event: StoredEvent) -> DomainEventProtocol[str]:
+        stream, version = str(stored_event.originator_id), stored_event.originator_version
+        record, seal = decode(0, stream, version, stored_event.topic, stored_event.state), read_seal(stored_event.state)
+        event = Recorded(stream, version, record.recorded_at, record.fact, Provenance(record.origin, seal.digest))
+        event.previous, event.hash = seal.previous, seal.hash
+        return event

@@ -1,0 +1,93 @@
+"""What the rest of `infra` needs from a database. SQL is written once, with `?`, `= ANY(?)` and `{position}`."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, Literal
+
+from eventsourcing.persistence import ProcessRecorder, StoredEvent, Tracking
+
+from infra.errors import BadInput
+
+Row = tuple[Any, ...]
+Lock = Literal["log", "views", "schema"]
+
+
+class Tx(ABC):
+    """One transaction."""
+
+    @abstractmethod
+    def rows(self, sql: str, *params: Any) -> list[Row]: ...
+
+    @abstractmethod
+    def run(self, sql: str, *params: Any) -> None: ...
+
+    @abstractmethod
+    def run_many(self, sql: str, rows: Iterable[Row]) -> None: ...
+
+    @abstractmethod
+    def insert(self, table: str, columns: str, rows: Sequence[Row]) -> None: ...
+
+    @abstractmethod
+    def heads(self, streams: Sequence[str]) -> list[Row]:
+        """Stream, version and hash of each stream's last event."""
+
+    @abstractmethod
+    def append(self, events: Sequence[StoredEvent], first_position: int) -> None: ...
+
+    @abstractmethod
+    def track(self, tracking: Tracking) -> None:
+        """Moves a follower's position forward."""
+
+    @abstractmethod
+    def tracked(self, follower: str) -> int: ...
+
+    def value(self, sql: str, *params: Any) -> Any:
+        rows = self.rows(sql, *params)
+        return rows[0][0] if rows else None
+
+
+class Database(ABC):
+    recorder: ProcessRecorder
+    url: str
+    label: str  # Safe to print: it holds no password.
+
+    @abstractmethod
+    def reading(self) -> AbstractContextManager[Tx]:
+        """One consistent snapshot, which blocks no writer."""
+
+    @abstractmethod
+    def writing(self, lock: Lock = "log") -> AbstractContextManager[Tx]:
+        """A durable transaction, alone among those that take the same lock."""
+
+    @abstractmethod
+    def has_table(self, tx: Tx, name: str) -> bool: ...
+
+    @abstractmethod
+    def create_log(self, tx: Tx) -> None:
+        """Creates the library's tables."""
+
+    @abstractmethod
+    def scrub(self, tables: Sequence[str]) -> None:
+        """Rewrites storage, so that deleted rows are gone from the files too."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    @contextmanager
+    def turn(self, job: str) -> Iterator[bool]:
+        """False while another process does `job`. It only saves repeated work; no guarantee rests on it."""
+        yield True
+
+
+def open_database(url: str) -> Database:
+    scheme = url.partition("://")[0]
+    if scheme == "sqlite":
+        from infra.sqlite import SQLite
+
+        return SQLite(url)
+    if scheme in ("postgresql", "postgres"):
+        from infra.postgres import Postgres
+
+        return Postgres(url)
+    raise BadInput("the database URL must look like sqlite:///ugovor.db or postgresql://user:password@host/name")

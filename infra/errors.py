@@ -1,0 +1,29 @@
+"""Errors that a user can mend. Their text is complete, and is shown without a traceback."""
+
+
+class UgovorError(Exception):
+    """The base of every error that the service raises on purpose."""
+
+
+class BadInput(UgovorError, ValueError):
+    """A wrong call, or a file that cannot be read at all."""
+
+
+class NotFound(UgovorError, LookupError):
+    """No such thing is in the store."""
+
+
+class UnknownContract(NotFound):
+    """The contract was not signed, or not known, by then."""
+
+
+class Refused(UgovorError):
+    """The call is well formed, but the state of the store does not allow it."""
+
+
+class StoreError(UgovorError):
+    """The store cannot be used: it is damaged, foreign, or from a newer release."""
+
+
+class StoreUnavailable(StoreError):
+    """The store cannot be reached or written now. The same call may work later."""

@@ -1,0 +1,63 @@
+"""Parked and rejected messages, with their bytes."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import astuple
+
+from infra.database import Tx
+
+State = Literal["parked", "rejected"]
+
+
+class InboxRow(Struct):
+    id: int
+    state: State
+    origin: str
+    reason: str
+    field: str | None
+    type: str | None
+    subject: str | None
+    message_key: str | None
+    digest: str | None
+    waits_for: str | None  # News of this contract, metering point or reference offers the message again.
+    received_at: str
+    fingerprint: str  # Of origin and bytes, so that a redelivery is kept once.
+    raw: bytes
+
+
+_COLUMNS = ", ".join(InboxRow.__struct_fields__)
+_WITHOUT_BYTES = _COLUMNS.replace("raw", "substr(raw, 1, 0)")
+
+
+def add(tx: Tx, rows: Sequence[InboxRow]) -> None:
+    tx.insert("inbox", _COLUMNS, [astuple(row) for row in rows])
+
+
+def remove(tx: Tx, ids: list[int]) -> None:
+    if ids:
+        tx.run("DELETE FROM inbox WHERE id = ANY(?)", ids)
+
+
+def find(
+    tx: Tx, by: Literal["id", "waits_for", "fingerprint"], values: list[int] | list[str], *, raw: bool = True
+) -> list[InboxRow]:
+    sql = f"SELECT {_COLUMNS if raw else _WITHOUT_BYTES} FROM inbox WHERE {by} = ANY(?) ORDER BY id"
+    return [InboxRow(*row) for row in tx.rows(sql, values)] if values else []
+
+
+def page(tx: Tx, state: State | None, after: int, limit: int, *, raw: bool = False) -> list[InboxRow]:
+    sql = f"SELECT {_COLUMNS if raw else _WITHOUT_BYTES} FROM inbox WHERE id > ?{' AND state = ?' * bool(state)}"
+    return [InboxRow(*row) for row in tx.rows(f"{sql} ORDER BY id LIMIT ?", after, *([state] if state else []), limit)]
+
+
+def parked_digests(tx: Tx, keys: list[str]) -> dict[str, str]:
+    if not tx.rows("SELECT 1 FROM inbox WHERE state = 'parked' LIMIT 1"):
+        return {}
+    rows = tx.rows("SELECT message_key, digest, state FROM inbox WHERE message_key = ANY(?)", keys)
+    return {key: digest for key, digest, state in rows if state == "parked"}
+
+
+def counts(tx: Tx) -> dict[str, int]:
+    return {"parked": 0, "rejected": 0} | dict(tx.rows("SELECT state, count(*) FROM inbox GROUP BY state"))

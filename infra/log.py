@@ -1,0 +1,38 @@
+"""Reading the log. A row is position, stream, version, topic and state."""
+
+from datetime import datetime
+
+from domain.facts import Fact
+from infra.codec import Record, decode
+from infra.database import Row, Tx
+
+_ROWS = "SELECT {position}, originator_id, originator_version, topic, state FROM stored_events"
+
+
+def last_position(tx: Tx) -> int:
+    return tx.value("SELECT max({position}) FROM stored_events") or 0
+
+
+def last_event(tx: Tx) -> tuple[int, datetime | None]:
+    rows = tx.rows(f"{_ROWS} ORDER BY 1 DESC LIMIT 1")
+    return (rows[0][0], decode(*rows[0]).recorded_at) if rows else (0, None)
+
+
+def row_at(tx: Tx, position: int) -> Row:
+    return tx.rows(_ROWS + " WHERE {position} = ?", position)[0]
+
+
+def rows_after(tx: Tx, position: int, limit: int) -> list[Row]:
+    return tx.rows(_ROWS + " WHERE {position} > ? ORDER BY 1 LIMIT ?", position, limit)
+
+
+def stream_rows(tx: Tx, streams: list[str]) -> list[Row]:
+    """In order of stream, then version."""
+    return tx.rows(f"{_ROWS} WHERE originator_id = ANY(?) ORDER BY 2, 3", streams) if streams else []
+
+
+def records(tx: Tx, streams: list[str]) -> dict[str, list[Record[Fact]]]:
+    by_stream: dict[str, list[Record[Fact]]] = {stream: [] for stream in streams}
+    for row in stream_rows(tx, streams):
+        by_stream[row[1]].append(decode(*row))
+    return by_stream

@@ -1,0 +1,41 @@
+"""JSON logs on standard error. They hold counts, origins and kinds of error, never a message's content."""
+
+import logging
+import sys
+import traceback
+from pathlib import PurePath
+from typing import Any
+
+import structlog
+
+from infra.errors import UgovorError
+
+logger = structlog.stdlib.BoundLogger(logging.getLogger("ugovor"), [structlog.stdlib.render_to_log_kwargs], {})
+
+
+def describe(error: BaseException) -> dict[str, str]:
+    """Only our own errors are quoted: a library's text may repeat the data that it choked on."""
+    frames = traceback.extract_tb(error.__traceback__)[-4:]
+    where = " < ".join(f"{PurePath(each.filename).name}:{each.lineno}" for each in reversed(frames))
+    return {"error": type(error).__name__, "detail": str(error) if isinstance(error, UgovorError) else where}
+
+
+def _without_tracebacks(_: Any, __: str, event: Any) -> Any:
+    info = event.pop("exc_info", None)
+    return {**event, **describe(info[1])} if isinstance(info, tuple) and info[1] else event
+
+
+def configure_logs(level: str) -> None:
+    handler = logging.StreamHandler(sys.stderr)
+    chain: list[Any] = [
+        structlog.processors.TimeStamper(fmt="iso", key="time"),
+        structlog.stdlib.add_log_level,
+        structlog.stdlib.add_logger_name,
+        structlog.stdlib.ExtraAdder(),
+        _without_tracebacks,
+    ]
+    last: list[Any] = [structlog.stdlib.ProcessorFormatter.remove_processors_meta, structlog.processors.JSONRenderer()]
+    handler.setFormatter(structlog.stdlib.ProcessorFormatter(foreign_pre_chain=chain, processors=last))
+    # Libraries stay at warning whatever the level: their debug lines show records and credentials.
+    logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
+    logging.getLogger("ugovor").setLevel(level.upper())

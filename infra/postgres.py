@@ -1,0 +1,173 @@
+"""The store in PostgreSQL, on the library's datastore and recorder."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+import psycopg
+from eventsourcing import persistence
+from eventsourcing.persistence import StoredEvent, Tracking
+from eventsourcing.postgres import PostgresDatastore, PostgresProcessRecorder
+from psycopg.conninfo import conninfo_to_dict
+from psycopg.rows import dict_row, tuple_row
+
+from infra.database import Database, Lock, Row, Tx
+from infra.errors import BadInput, StoreError, StoreUnavailable
+
+LOCK_WAIT_SECONDS = 120
+_DEFAULTS = {"connect_timeout": 5, "application_name": "ugovor", "keepalives_idle": 30, "tcp_user_timeout": 60_000}
+# Every query goes by an index, also on tables that grew faster than their statistics.
+_SESSION = "SET enable_seqscan = off; SET jit = off; SET client_encoding = 'UTF8'"
+_ADVISORY = 0x75676F76
+
+
+@lru_cache(maxsize=512)
+def _dialect(sql: str) -> Any:
+    sql = sql.replace("?", "%s").replace("{position}", "notification_id")
+    # Ids sort by their bytes, as they do in SQLite.
+    return sql.replace("{name}", 'TEXT COLLATE "C"').replace("{bytes}", "BYTEA").replace("{keyed}", "")
+
+
+class _Tx(Tx):
+    def __init__(self, connection: psycopg.Connection[Any], recorder: PostgresProcessRecorder) -> None:
+        self.connection, self._recorder = connection, recorder
+        self._cursor = connection.cursor(row_factory=tuple_row, binary=True)
+
+    def rows(self, sql: str, *params: Any) -> list[Row]:
+        return self._cursor.execute(_dialect(sql), params).fetchall()
+
+    def run(self, sql: str, *params: Any) -> None:
+        self._cursor.execute(_dialect(sql), params)
+
+    def run_many(self, sql: str, rows: Iterable[Row]) -> None:
+        if every := list(rows):
+            self._cursor.executemany(_dialect(sql), every)
+
+    def insert(self, table: str, columns: str, rows: Sequence[Row]) -> None:
+        if rows:
+            with self._cursor.copy(_dialect(f"COPY {table} ({columns}) FROM STDIN")) as copy:
+                for row in rows:
+                    copy.write_row(row)
+
+    def heads(self, streams: Sequence[str]) -> list[Row]:
+        return self.rows(
+            "SELECT id, originator_version, encode(substr(state, 10, 64), 'escape') FROM unnest(?::text[]) id, "
+            "LATERAL (SELECT originator_version, state FROM stored_events WHERE originator_id = id "
+            "ORDER BY originator_version DESC LIMIT 1) last",
+            list(streams),
+        )
+
+    def append(self, events: Sequence[StoredEvent], first_position: int) -> None:
+        # COPY, since the library's one-statement insert stalls past a few thousand events. Positions are given
+        # under the lock and not drawn from the sequence, so a rollback leaves no gap.
+        columns = "originator_id, originator_version, topic, state, notification_id"
+        with self._cursor.copy(f"COPY stored_events ({columns}) FROM STDIN (FORMAT BINARY)") as copy:
+            copy.set_types(["text", "int8", "text", "bytea", "int8"])
+            for position, each in enumerate(events, first_position):
+                copy.write_row((each.originator_id, each.originator_version, each.topic, each.state, position))
+        self.run("SELECT setval('stored_events_notification_id_seq', ?)", first_position + len(events) - 1)
+
+    def track(self, tracking: Tracking) -> None:
+        self._recorder._insert_tracking(self.connection.cursor(), tracking)
+
+    def tracked(self, follower: str) -> int:
+        return self._recorder._max_tracking_id(follower, self.connection.cursor()) or 0
+
+
+class _Datastore(PostgresDatastore):
+    def after_connect_func(self) -> Any:
+        configure = super().after_connect_func()
+
+        def after_connect(connection: psycopg.Connection[Any]) -> None:
+            configure(connection)
+            connection.execute(_SESSION)
+
+        return after_connect
+
+
+class Postgres(Database):
+    recorder: PostgresProcessRecorder
+
+    def __init__(self, url: str) -> None:
+        try:
+            options: dict[str, Any] = {**_DEFAULTS, **conninfo_to_dict(url)}
+        except psycopg.Error:
+            raise BadInput("the PostgreSQL URL is malformed; escape special characters in its password") from None
+        self.url, self.label = url, f"PostgreSQL database {options.get('dbname', '')}".strip()
+        try:  # A pool would only time out, without saying why.
+            with psycopg.connect(**options) as probe:
+                ((schema, encoding),) = probe.execute("SELECT current_schema()::text, getdatabaseencoding()::text")
+        except psycopg.Error as error:
+            raise self._unavailable(error) from None
+        if encoding != "UTF8" or schema is None:
+            raise StoreError(f"{self.label} must have the encoding UTF8, and a schema on its search path")
+        self._datastore = _Datastore(
+            *[""] * 5,
+            schema=schema,
+            max_overflow=15,
+            pre_ping=True,
+            lock_timeout=LOCK_WAIT_SECONDS,
+            originator_id_type="text",
+        )
+        self._datastore.pool.kwargs = {**options, "row_factory": dict_row}
+        self._datastore.pool.reconnect_timeout = 3
+        with self._translated():
+            self.recorder = PostgresProcessRecorder(self._datastore)
+
+    def _unavailable(self, error: Exception) -> StoreUnavailable:
+        # Later lines may quote a row.
+        return StoreUnavailable(f"cannot use {self.label}: {str(error).strip().splitlines()[0]}")
+
+    @contextmanager
+    def _translated(self) -> Iterator[None]:
+        try:
+            yield
+        except (persistence.OperationalError, persistence.InterfaceError) as error:
+            raise self._unavailable(error) from None
+        except persistence.PersistenceError as error:
+            raise StoreError(*self._unavailable(error).args) from None
+
+    @contextmanager
+    def _transaction(self, *first: str) -> Iterator[_Tx]:
+        with self._translated(), self._datastore.get_connection() as connection, connection.transaction():
+            for statement in first:
+                connection.execute(_dialect(statement))
+            yield _Tx(connection, self.recorder)
+
+    @contextmanager
+    def reading(self) -> Iterator[Tx]:
+        with self._transaction("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY") as tx:
+            yield tx
+
+    @contextmanager
+    def writing(self, lock: Lock = "log") -> Iterator[Tx]:
+        with self._transaction("SET TRANSACTION ISOLATION LEVEL READ COMMITTED") as tx:
+            if lock == "log":
+                self.recorder._lock_table(tx.connection.cursor())
+            else:
+                tx.run("SELECT pg_advisory_xact_lock(?::int, hashtext(current_schema() || ?))", _ADVISORY, lock)
+            yield tx
+
+    @contextmanager
+    def turn(self, job: str) -> Iterator[bool]:
+        with self._transaction() as tx:
+            yield tx.value("SELECT pg_try_advisory_xact_lock(?::int, hashtext(current_schema() || ?))", _ADVISORY, job)
+
+    def has_table(self, tx: Tx, name: str) -> bool:
+        return bool(tx.rows("SELECT 1 FROM pg_tables WHERE schemaname = current_schema() AND tablename = ?", name))
+
+    def create_log(self, tx: Tx) -> None:
+        assert isinstance(tx, _Tx)
+        for statement in self.recorder.sql_create_statements:
+            if "CREATE TYPE" in statement.as_string():
+                tx.connection.execute(statement)
+        self.recorder._create_table(tx.connection.cursor())
+        tx.run("ALTER TABLE stored_events ALTER originator_id TYPE {name}")
+
+    def scrub(self, tables: Sequence[str]) -> None:
+        with self._translated(), self._datastore.get_connection() as connection:
+            connection.execute(_dialect(f"VACUUM (FULL, ANALYZE) {', '.join(tables)}"))
+
+    def close(self) -> None:
+        self._datastore.close()

@@ -1,0 +1,108 @@
+"""Indexes of the log that intake needs at once: message ids, contracts, and publications on their way."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import Literal, NamedTuple
+
+from infra.database import Row, Tx
+
+
+class ContractRow(NamedTuple):
+    contract_id: str
+    point: str
+    product: str
+    starts_on: str
+    position: int  # Of its signing.
+    reference: str
+    layouts: int  # A bit for each layout of registers that it has had.
+
+
+class Occupant(NamedTuple):
+    """A contract as its metering point sees it."""
+
+    contract_id: str
+    starts_on: date
+    layouts: int
+
+
+_COLUMNS = ", ".join(ContractRow._fields)
+
+
+def digests(tx: Tx, keys: list[str]) -> dict[str, str]:
+    """Of the messages in the log."""
+    return dict(tx.rows("SELECT message_key, digest FROM messages WHERE message_key = ANY(?)", keys))
+
+
+def add_messages(tx: Tx, keys_and_digests: Sequence[Row]) -> None:
+    tx.insert("messages", "message_key, digest", keys_and_digests)
+
+
+def add_contracts(tx: Tx, rows: Sequence[ContractRow]) -> None:
+    tx.insert("contracts", _COLUMNS, rows)
+
+
+def set_layouts(tx: Tx, occupants: Iterable[Occupant]) -> None:
+    tx.run_many(
+        "UPDATE contracts SET layouts = ? WHERE contract_id = ?", [(x.layouts, x.contract_id) for x in occupants]
+    )
+
+
+def contracts(tx: Tx, by: Literal["contract_id", "point", "reference"], values: list[str]) -> list[ContractRow]:
+    rows = tx.rows(f"SELECT {_COLUMNS} FROM contracts WHERE {by} = ANY(?)", values) if values else []
+    return list(map(ContractRow._make, rows))
+
+
+def occupants(tx: Tx, points: list[str]) -> dict[str, list[Occupant]]:
+    found: dict[str, list[Occupant]] = {point: [] for point in points}
+    sql = "SELECT point, contract_id, starts_on, layouts FROM contracts WHERE point = ANY(?)"
+    for point, contract_id, starts_on, layouts in tx.rows(sql, points) if points else ():
+        found[point].append(Occupant(contract_id, date.fromisoformat(starts_on), layouts))
+    return found
+
+
+def with_neighbours(tx: Tx, contract_ids: list[str]) -> list[Row]:
+    """Id, point and product of these contracts and of all others at their metering points."""
+    points = "SELECT point FROM contracts WHERE contract_id = ANY(?)"
+    return tx.rows(f"SELECT contract_id, point, product FROM contracts WHERE point IN ({points})", contract_ids)
+
+
+def contract_ids(tx: Tx, after: str, limit: int) -> list[str]:
+    rows = tx.rows("SELECT contract_id FROM contracts WHERE contract_id > ? ORDER BY 1 LIMIT ?", after, limit)
+    return [contract_id for (contract_id,) in rows]
+
+
+def count_contracts(tx: Tx) -> int:
+    return int(tx.value("SELECT count(*) FROM contracts"))
+
+
+class Delivery(NamedTuple):
+    """A publication, and the position of the last signing whose contract has it."""
+
+    position: int
+    product: str
+    delivered_to: int
+
+
+def add_deliveries(tx: Tx, deliveries: Sequence[Delivery]) -> None:
+    tx.insert("deliveries", ", ".join(Delivery._fields), deliveries)
+
+
+def next_delivery(tx: Tx) -> Delivery | None:
+    rows = tx.rows("SELECT position, product, delivered_to FROM deliveries ORDER BY position LIMIT 1")
+    return Delivery(*rows[0]) if rows else None
+
+
+def awaiting(tx: Tx, delivery: Delivery, limit: int) -> list[Row]:
+    """Id and position of contracts that were signed before the publication and do not have it yet."""
+    return tx.rows(
+        "SELECT contract_id, position FROM contracts WHERE product = ? AND position > ? AND position < ? "
+        "ORDER BY position LIMIT ?",
+        *(delivery.product, delivery.delivered_to, delivery.position, limit),
+    )
+
+
+def advance_delivery(tx: Tx, delivery: Delivery, delivered_to: int | None) -> None:
+    if delivered_to is None:
+        tx.run("DELETE FROM deliveries WHERE position = ?", delivery.position)
+    else:
+        tx.run("UPDATE deliveries SET delivered_to = ? WHERE position = ?", delivered_to, delivery.position)

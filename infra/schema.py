@@ -1,0 +1,85 @@
+"""The tables beside the library's own, and the migrations that lead to them."""
+
+from collections.abc import Sequence
+
+from infra.database import Database, Tx
+from infra.errors import StoreError
+
+# One entry a format version. A released entry never changes: add the next one.
+MIGRATIONS: list[Sequence[str]] = [
+    (
+        "CREATE TABLE counters (name {name} PRIMARY KEY, value BIGINT NOT NULL)",
+        "INSERT INTO counters VALUES ('format', 0), ('invoice', 0), ('inbox', 0), ('outbox', 0)",
+        "CREATE TABLE messages (message_key {name} PRIMARY KEY, digest TEXT NOT NULL) {keyed}",
+        """CREATE TABLE contracts (contract_id {name} PRIMARY KEY, point {name} NOT NULL, product {name} NOT NULL,
+            starts_on TEXT NOT NULL, position BIGINT NOT NULL, reference {name} NOT NULL, layouts INTEGER NOT NULL
+        ) {keyed}""",
+        "CREATE INDEX contracts_by_point ON contracts (point, starts_on, layouts)",
+        "CREATE INDEX contracts_by_product ON contracts (product, position)",
+        "CREATE INDEX contracts_by_reference ON contracts (reference)",
+        """CREATE TABLE people (contract_id {name} NOT NULL, message_key {name} NOT NULL, customer_id {name},
+            name TEXT, oib {name}, address TEXT, email TEXT, PRIMARY KEY (contract_id, message_key)) {keyed}""",
+        "CREATE INDEX people_by_customer ON people (customer_id)",
+        "CREATE INDEX people_by_oib ON people (oib)",
+        """CREATE TABLE inbox (id BIGINT PRIMARY KEY, state TEXT NOT NULL, origin TEXT NOT NULL, reason TEXT NOT NULL,
+            field TEXT, type TEXT, subject TEXT, message_key {name}, digest TEXT, waits_for {name},
+            received_at TEXT NOT NULL, fingerprint {name} NOT NULL, raw {bytes} NOT NULL)""",
+        "CREATE INDEX inbox_by_fingerprint ON inbox (fingerprint)",
+        "CREATE INDEX inbox_by_key ON inbox (message_key)",
+        "CREATE INDEX inbox_by_wait ON inbox (waits_for)",
+        "CREATE INDEX inbox_by_state ON inbox (state, id)",
+        """CREATE TABLE deliveries (position BIGINT PRIMARY KEY, product {name} NOT NULL,
+            delivered_to BIGINT NOT NULL)""",
+        """CREATE TABLE portfolio (contract_id {name} PRIMARY KEY, revision BIGINT NOT NULL, stale_on {name} NOT NULL,
+            as_of TEXT, status TEXT, ends_on TEXT, price_list TEXT, currency TEXT, overdue_cents BIGINT,
+            outstanding_cents BIGINT, findings INTEGER, next_due_on TEXT, summary {bytes}, announced {bytes})""",
+        "CREATE INDEX portfolio_by_staleness ON portfolio (stale_on, contract_id)",
+        """CREATE TABLE outbox (id BIGINT PRIMARY KEY, channel TEXT NOT NULL, subject TEXT NOT NULL,
+            event {bytes} NOT NULL)""",
+        """CREATE TABLE tokens (id {name} PRIMARY KEY, hash {name} NOT NULL UNIQUE, role TEXT NOT NULL,
+            customer_id TEXT, label TEXT, created_at TEXT NOT NULL, revoked_at TEXT)""",
+    ),
+]
+
+
+def migrate(database: Database) -> None:
+    """All or nothing, and once however many processes start together."""
+    with database.reading() as tx:
+        if _format(database, tx) == len(MIGRATIONS):
+            return
+    with database.writing("schema") as tx:
+        found = _format(database, tx)
+        if found == 0:
+            database.create_log(tx)
+        for statements in MIGRATIONS[found:]:
+            for statement in statements:
+                tx.run(statement)
+        set_counter(tx, "format", len(MIGRATIONS))
+
+
+def _format(database: Database, tx: Tx) -> int:
+    if not database.has_table(tx, "counters"):
+        if database.has_table(tx, "stored_events"):
+            raise StoreError(f"{database.label} holds another application's events; give ugovor a database of its own")
+        return 0
+    found = counter(tx, "format")
+    if found > len(MIGRATIONS):
+        raise StoreError(
+            f"{database.label} has format {found}, from a newer release of ugovor; "
+            f"this release reads up to format {len(MIGRATIONS)}. Upgrade ugovor."
+        )
+    return found
+
+
+def counter(tx: Tx, name: str) -> int:
+    return int(tx.value("SELECT value FROM counters WHERE name = ?", name))
+
+
+def set_counter(tx: Tx, name: str, value: int) -> None:
+    tx.run("UPDATE counters SET value = ? WHERE name = ?", value, name)
+
+
+def take_numbers(tx: Tx, name: str, count: int) -> range:
+    """The next `count` numbers. They roll back with the transaction, so none is skipped."""
+    last = tx.value("UPDATE counters SET value = value + ? WHERE name = ? RETURNING value", count, name)
+    return range(last - count + 1, last + 1)

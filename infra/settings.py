@@ -1,0 +1,48 @@
+"""Settings, from `UGOVOR_…` environment variables."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field, SecretStr, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from infra.errors import BadInput
+
+Topic = Annotated[str, Field(pattern=r"^[A-Za-z0-9._-]{1,249}$")]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="UGOVOR_", env_ignore_empty=True)
+
+    database_url: str = Field(default="sqlite:///ugovor.db", repr=False)
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    kafka_bootstrap: str | None = None
+    kafka_group: str = "ugovor"
+    kafka_topics: str = Field(
+        default="ugovor.crm,ugovor.meter,ugovor.payments", pattern=r"^ *[\w.-]+( *, *[\w.-]+)* *$"
+    )
+    kafka_events_topic: Topic = "ugovor.events"
+    kafka_rejected_topic: Topic = "ugovor.rejected"
+    kafka_security_protocol: Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] = "PLAINTEXT"
+    kafka_sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "PLAIN"
+    kafka_sasl_username: str | None = None
+    kafka_sasl_password: SecretStr | None = None
+    kafka_ssl_cafile: Path | None = None
+    kafka_ssl_certfile: Path | None = None
+    kafka_ssl_keyfile: Path | None = None
+    kafka_ssl_password: SecretStr | None = None
+    kafka_session_timeout_ms: int = Field(default=10_000, ge=1_000)
+    kafka_batch_size: int = Field(default=5_000, ge=1, le=50_000)
+
+    @property
+    def input_topics(self) -> list[str]:
+        return [topic.strip() for topic in self.kafka_topics.split(",")]
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise BadInput(f"UGOVOR_{str(first['loc'][0]).upper()}: {first['msg']}") from None

@@ -1,0 +1,166 @@
+"""The store in one SQLite file, on the library's datastore and recorder."""
+
+import sqlite3
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import msgspec
+from eventsourcing.persistence import PersistenceError, StoredEvent, Tracking
+from eventsourcing.sqlite import (
+    SQLiteConnection,
+    SQLiteConnectionPool,
+    SQLiteCursor,
+    SQLiteDatastore,
+    SQLiteProcessRecorder,
+)
+
+from infra.database import Database, Lock, Row, Tx
+from infra.errors import BadInput, StoreError, StoreUnavailable
+
+LOCK_WAIT_SECONDS = 120
+_PRAGMAS = ("synchronous=FULL", "cache_size=-48000", "wal_autocheckpoint=20000", "journal_size_limit=134217728")
+
+
+def _when_free(cursor: Any, sql: str) -> None:
+    """SQLite's own wait sleeps up to 100 ms at a time, and so starves beside a busy writer."""
+    deadline = time.monotonic() + LOCK_WAIT_SECONDS
+    cursor.execute("PRAGMA busy_timeout=0")
+    try:
+        while True:
+            try:
+                cursor.execute(sql)
+                return
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                    raise
+                time.sleep(0.001)
+    finally:
+        cursor.execute("PRAGMA busy_timeout=10000")
+
+
+class _Pool(SQLiteConnectionPool):
+    def _create_connection(self) -> SQLiteConnection:
+        connection = sqlite3.connect(self.db_name, check_same_thread=False, isolation_level=None, timeout=10)
+        try:
+            _when_free(connection, "PRAGMA journal_mode=WAL")
+            for pragma in _PRAGMAS:
+                connection.execute(f"PRAGMA {pragma}")
+        except sqlite3.Error:
+            connection.close()
+            raise
+        connection.row_factory = sqlite3.Row
+        return SQLiteConnection(connection, max_age=None)
+
+
+@lru_cache(maxsize=512)
+def _dialect(sql: str) -> str:
+    sql = sql.replace("= ANY(?)", "IN (SELECT value FROM json_each(?))").replace("{position}", "rowid")
+    return sql.replace("{name}", "TEXT").replace("{bytes}", "BLOB").replace("{keyed}", "WITHOUT ROWID")
+
+
+def _bound(params: Row) -> list[Any]:
+    return [msgspec.json.encode(each).decode() if isinstance(each, list) else each for each in params]
+
+
+class _Tx(Tx):
+    def __init__(self, cursor: sqlite3.Cursor, recorder: SQLiteProcessRecorder) -> None:
+        cursor.row_factory = None
+        self.cursor, self._recorder = cursor, recorder
+
+    def rows(self, sql: str, *params: Any) -> list[Row]:
+        return self.cursor.execute(_dialect(sql), _bound(params)).fetchall()
+
+    def run(self, sql: str, *params: Any) -> None:
+        self.cursor.execute(_dialect(sql), _bound(params))
+
+    def run_many(self, sql: str, rows: Iterable[Row]) -> None:
+        self.cursor.executemany(_dialect(sql), rows)
+
+    def insert(self, table: str, columns: str, rows: Sequence[Row]) -> None:
+        self.run_many(f"INSERT INTO {table} ({columns}) VALUES (?{', ?' * columns.count(',')})", rows)
+
+    def heads(self, streams: Sequence[str]) -> list[Row]:
+        return self.rows(
+            "SELECT value, originator_version, CAST(substr(state, 10, 64) AS TEXT) FROM json_each(?) "
+            "CROSS JOIN stored_events e ON e.rowid = (SELECT rowid FROM stored_events "
+            "WHERE originator_id = value ORDER BY originator_version DESC LIMIT 1)",
+            list(streams),
+        )
+
+    def append(self, events: Sequence[StoredEvent], first_position: int) -> None:
+        # SQLite itself numbers rows from the greatest so far, which is `first_position`.
+        rows = [(each.originator_id, each.originator_version, each.topic, each.state) for each in events]
+        self.cursor.executemany(self._recorder.insert_events_statement, rows)
+
+    def track(self, tracking: Tracking) -> None:
+        self._recorder._insert_tracking(SQLiteCursor(self.cursor), tracking)
+
+    def tracked(self, follower: str) -> int:
+        return self._recorder._max_tracking_id(follower, SQLiteCursor(self.cursor)) or 0
+
+
+class SQLite(Database):
+    recorder: SQLiteProcessRecorder
+
+    def __init__(self, url: str) -> None:
+        name = url.removeprefix("sqlite:///")
+        if name in (url, ""):
+            raise BadInput("a SQLite URL has three slashes and a file: sqlite:///ugovor.db or sqlite:////full/path.db")
+        # Readers beside a writer need a file, so a store "in memory" is a file that goes with its connection.
+        self._scratch = TemporaryDirectory(prefix="ugovor-") if name == ":memory:" else None
+        path = (Path(self._scratch.name, "store.db") if self._scratch else Path(name).expanduser()).absolute()
+        if not path.parent.is_dir():
+            raise StoreError(f"cannot open {name}: the folder {path.parent} does not exist")
+        self.url, self.label = f"sqlite:///{path}", name
+        self._datastore = SQLiteDatastore(str(path), originator_id_type="text")
+        self._datastore.pool = _Pool(db_name=str(path), pool_size=3, max_overflow=60, pool_timeout=LOCK_WAIT_SECONDS)
+        self.recorder = SQLiteProcessRecorder(self._datastore)
+
+    @contextmanager
+    def _cursor(self) -> Iterator[sqlite3.Cursor]:
+        try:
+            with self._datastore.get_connection(commit=False) as connection, connection.cursor() as cursor:
+                try:
+                    yield cursor
+                finally:
+                    connection.rollback()
+        except sqlite3.OperationalError as error:
+            raise StoreUnavailable(f"cannot use {self.label}: {error}") from error
+        except (sqlite3.Error, PersistenceError) as error:
+            raise StoreError(f"cannot use {self.label}: {str(error) or 'the connection is closed'}") from error
+
+    @contextmanager
+    def reading(self) -> Iterator[Tx]:
+        with self._cursor() as cursor:
+            cursor.execute("BEGIN")
+            yield _Tx(cursor, self.recorder)
+
+    @contextmanager
+    def writing(self, lock: Lock = "log") -> Iterator[Tx]:
+        with self._cursor() as cursor:
+            _when_free(cursor, "BEGIN IMMEDIATE")
+            yield _Tx(cursor, self.recorder)
+            cursor.execute("COMMIT")
+
+    def has_table(self, tx: Tx, name: str) -> bool:
+        return bool(tx.rows("SELECT 1 FROM sqlite_master WHERE name = ?", name))
+
+    def create_log(self, tx: Tx) -> None:
+        assert isinstance(tx, _Tx)
+        self.recorder._create_table(SQLiteCursor(tx.cursor))
+
+    def scrub(self, tables: Sequence[str]) -> None:
+        with self._cursor() as cursor:
+            _when_free(cursor, "VACUUM")
+            if cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
+                raise StoreUnavailable(f"a long reader keeps old pages of {self.label} alive; run this again after it")
+
+    def close(self) -> None:
+        self._datastore.close()
+        if self._scratch:
+            self._scratch.cleanup()

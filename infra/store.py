@@ -1,0 +1,93 @@
+"""The eventsourcing application, and appending to it in batches."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Any
+
+from eventsourcing.application import Application
+from eventsourcing.persistence import ApplicationRecorder, InfrastructureFactory, Mapper, StoredEvent
+from eventsourcing.popo import POPOFactory
+from eventsourcing.utils import Environment
+
+from domain.aggregates import Provenance, Stream, kind_of
+from domain.facts import Fact
+from infra import clock, log
+from infra.codec import ChainMapper
+from infra.database import Tx, open_database
+from infra.schema import migrate
+
+
+class Store(Application[str]):
+    """`repository.get("contract/C-1")` replays an aggregate; writers use `appending`, which does not."""
+
+    def __init__(self, url: str) -> None:
+        self.database = open_database(url)
+        try:
+            migrate(self.database)
+        except BaseException:
+            self.database.close()
+            raise
+        super().__init__()
+
+    def construct_env(self, name: str, env: Any = None) -> Environment:
+        # The URL says it all: the library's own variables, set for some other program, must not redirect the store.
+        return Environment(name, {})
+
+    def construct_factory(self, env: Environment) -> InfrastructureFactory[Any]:
+        return POPOFactory(env)
+
+    def construct_mapper(self) -> Mapper[str]:
+        return ChainMapper()
+
+    def construct_recorder(self) -> ApplicationRecorder:
+        return self.database.recorder
+
+    def close(self) -> None:
+        self.database.close()
+
+    @contextmanager
+    def appending(self) -> Iterator["Appender"]:
+        """One transaction under the log's lock: what it reads is current, and positions follow commits."""
+        with self.database.writing() as tx:
+            appender = Appender(tx, self.mapper)
+            yield appender
+            if appender.events:
+                tx.append(appender.events, appender.first_position)
+
+
+class Appender:
+    def __init__(self, tx: Tx, mapper: Mapper[str]) -> None:
+        self.tx, self._mapper = tx, mapper
+        self.events: list[StoredEvent] = []
+        self.streams: dict[str, Stream] = {}
+        position, recorded_at = log.last_event(tx)
+        self.first_position = position + 1
+        # Recorded time never goes backwards, even when a clock does.
+        self.now = max(clock.now(), recorded_at + timedelta(microseconds=1)) if recorded_at else clock.now()
+
+    def load(self, stream_ids: Iterable[str]) -> None:
+        """Brings these aggregates to their latest version in one query."""
+        wanted = sorted({each for each in stream_ids if each not in self.streams})
+        heads = {stream: (version, head) for stream, version, head in self.tx.heads(wanted)} if wanted else {}
+        for stream in wanted:
+            self.streams[stream] = kind_of(stream).resume(stream, *heads.get(stream, (0, "")), self.now)
+
+    def record(self, stream_id: str, fact: Fact, provenance: Provenance) -> int:
+        """Returns the event's position in the log."""
+        if stream_id not in self.streams:
+            self.load([stream_id])
+        stream = self.streams[stream_id]
+        stream.record(fact, provenance, self.now)
+        event: Any = stream.pending_events.pop()
+        event.previous = stream.head
+        self.events.append(self._mapper.to_stored_event(event))
+        stream.head = event.hash
+        return self.first_position + len(self.events) - 1
+
+    def events_of(self, stream_ids: Iterable[str]) -> dict[str, list[StoredEvent]]:
+        """What was stored in these streams before this transaction."""
+        events: dict[str, list[StoredEvent]] = {}
+        for _, *stored in log.stream_rows(self.tx, list(stream_ids)):
+            events.setdefault(stored[0], []).append(StoredEvent(*stored))
+        return events

@@ -1,0 +1,100 @@
+"""A contract in one line of the portfolio, and for how long that line stays true."""
+
+from bisect import bisect_left
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from domain.calendar import DAY, month_end
+from domain.case import Case
+from domain.duties import deadlines
+from domain.enforcement import suspension_permit
+from domain.findings import findings
+from domain.money import ZERO, currency_on
+from domain.reasons import Deadline, Finding
+from infra.portfolio import Selection
+from projections.dossier import Dossier
+
+AGE_LIMITS = (0, 30, 60, 90)
+AGE_NAMES = ("not_due", "days_1_30", "days_31_60", "days_61_90", "days_over_90")
+
+
+class Summary(Struct, array_like=True, gc=False):
+    contract_id: str
+    status: str
+    currency: str
+    findings: list[Finding]
+    customer_id: str = ""
+    metering_point: str = ""
+    product: str = ""
+    ends_on: date | None = None
+    ground: str | None = None
+    price_list: str | None = None
+    outstanding: Decimal = ZERO
+    overdue: Decimal = ZERO
+    aged: list[Decimal] = []  # Open principal, by days past its due day.
+    deadlines: list[Deadline] = []
+    permit: str | None = None  # The reminder that permits a suspension.
+
+    @property
+    def next_due_on(self) -> date | None:
+        return self.deadlines[0].due_on if self.deadlines else None
+
+    def matches(self, wanted: Selection) -> bool:
+        ends, due = self.ends_on, self.next_due_on
+        return (
+            (wanted.ending_from is None or (ends is not None and ends >= wanted.ending_from))
+            and (wanted.ending_to is None or (ends is not None and ends <= wanted.ending_to))
+            and (not wanted.overdue or self.overdue > 0)
+            and wanted.status in (None, self.status)
+            and wanted.price_list in (None, self.price_list)
+            and (not wanted.findings or bool(self.findings))
+            and (wanted.due_by is None or (due is not None and due <= wanted.due_by))
+        )
+
+
+def summarise(dossier: Dossier, case: Case) -> Summary:
+    ledger, prices, decisive = case.ledger, case.prices, case.termination.decisive
+    aged = [ZERO] * len(AGE_NAMES)
+    for debt in ledger.open:
+        aged[bisect_left(AGE_LIMITS, (case.on - debt.due_on).days)] += debt.principal
+    permit = suspension_permit(case)
+    return Summary(
+        contract_id=case.contract_id,
+        status=case.status,
+        currency=ledger.currency,
+        findings=findings(case),
+        customer_id=case.customer_id,
+        metering_point=case.signed.metering_point,
+        product=case.signed.product,
+        ends_on=case.ends_on,
+        ground=decisive.request.ground if decisive else None,
+        price_list=prices.price_list if prices else None,
+        outstanding=ledger.outstanding,
+        overdue=ledger.overdue,
+        aged=aged,
+        deadlines=deadlines(case, dossier.recorded_on),
+        permit=permit.id if permit else None,
+    )
+
+
+def unreadable(contract_id: str, on: date, error: Exception) -> Summary:
+    finding = Finding("history_unreadable", f"No answer can be derived: {error}", "")
+    return Summary(contract_id, "unreadable", currency_on(on), [finding], aged=[ZERO] * len(AGE_NAMES))
+
+
+def stale_on(dossier: Dossier, case: Case, summary: Summary) -> date:
+    """The first later day on which the summary may differ, though no event is added."""
+    on = case.on
+    if summary.overdue:  # Interest runs, debt ages, and reminders arrive.
+        return on + DAY
+    days = [month_end(on) + DAY, case.span.first, case.span.last + DAY]
+    days += (each.catalogue.next_change for each in (case, *case.neighbours))
+    days += (record.fact.date for records in dossier.streams.values() for record in records)
+    days += (debt.due_on + DAY for debt in case.ledger.open)
+    days += (day for each in summary.deadlines for day in (each.due_on, each.due_on + DAY))
+    days += (day for day, _ in case.holders[1:])
+    if term := case.signed.fixed_term:
+        days.append(term.ends_on + DAY)
+    return min(day for day in days if day > on)

@@ -1,0 +1,54 @@
+"""Work on many contracts, a few at a time and in order, so that memory stays flat."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import TypeVar
+
+from infra import registry
+from infra.database import Tx
+from infra.errors import StoreError, StoreUnavailable
+from infra.store import Store
+from projections.dossier import Dossier, Dossiers
+
+A = TypeVar("A")
+R = TypeVar("R")
+Work = Callable[[Tx, Dossiers, list[str], A], R]
+
+CONTRACTS_AT_ONCE = 200
+
+
+def all_contracts(store: Store, after: str = "") -> Iterator[str]:
+    while True:
+        with store.database.reading() as tx:
+            contract_ids = registry.contract_ids(tx, after, 5_000)
+        if not contract_ids:
+            return
+        yield from contract_ids
+        after = contract_ids[-1]
+
+
+def in_chunks(store: Store, contract_ids: Iterable[str], work: Work[A, R], argument: A) -> Iterator[R]:
+    """Each chunk is worked on in a snapshot of its own."""
+    dossiers, ids = Dossiers(), iter(contract_ids)
+    while chunk := list(islice(ids, CONTRACTS_AT_ONCE)):
+        with store.database.reading() as tx:
+            result = work(tx, dossiers, chunk, argument)
+        yield result
+
+
+def each_dossier(
+    tx: Tx,
+    dossiers: Dossiers,
+    contract_ids: list[str],
+    work: Callable[[Dossier], R],
+    failed: Callable[[str, Exception], R],
+) -> list[R]:
+    """One damaged history does not stop the others."""
+    try:
+        return [work(dossier) for dossier in dossiers.load(tx, contract_ids)]
+    except StoreUnavailable:
+        raise
+    except (StoreError, ArithmeticError, LookupError, ValueError) as error:
+        if len(contract_ids) == 1:
+            return [failed(contract_ids[0], error)]
+        return [result for each in contract_ids for result in each_dossier(tx, dossiers, [each], work, failed)]

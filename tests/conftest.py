@@ -1,0 +1,70 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+import ugovor
+from tests.support import servers
+from tests.support.world import World
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=25, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _own_settings(monkeypatch):
+    """A developer's own store and broker are never touched."""
+    for name in servers.product_variables():
+        monkeypatch.delenv(name)
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with servers.Postgres() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def broker():
+    with servers.broker() as address:
+        yield address
+
+
+@pytest.fixture
+def kafka(broker):
+    return servers.Topics(broker)
+
+
+@pytest.fixture
+def sqlite_url(tmp_path):
+    return f"sqlite:///{tmp_path}/store.db"
+
+
+@pytest.fixture
+def postgres_url(postgres):
+    with postgres.database() as url:
+        yield url
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def url(request):
+    return request.getfixturevalue(f"{request.param}_url")
+
+
+@pytest.fixture
+def service(url):
+    """An empty store, on each database in turn."""
+    with ugovor.connect(url) as service:
+        yield service
+
+
+@pytest.fixture
+def world(sqlite_url):
+    """The 2016 list and rates, on SQLite."""
+    with ugovor.connect(sqlite_url) as service:
+        yield World(service)
+
+
+@pytest.fixture
+def each_world(service):
+    return World(service)

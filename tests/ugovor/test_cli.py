@@ -1,0 +1,56 @@
+import subprocess
+import sys
+
+import pytest
+
+from tests.support.cli import json_lines, run, run_json
+from tests.support.world import paid, read, request, signed, tariffs
+
+
+def test_the_demo_tells_its_stories_and_leaves_the_users_store_alone(sqlite_url, tmp_path):
+    done = run(sqlite_url, "demo")
+    assert done.returncode == 0 and list(tmp_path.iterdir()) == []
+    assert all(each in done.stdout for each in ("Ends: 2016-11-30 (notice)", "[T14]", "44.47  EUR", "63.39  EUR"))
+
+
+def test_from_a_file_to_an_answer(url, tmp_path):
+    file = tmp_path / "in.jsonl"
+    file.write_text(json_lines([*tariffs(), signed(), read("2016-03-31", 1, 1), paid("2016-02-30", "1")]), "utf-8")
+    taken = run(url, "ingest", file)
+    assert (taken.returncode, taken.stdout) == (1, "7 applied, 0 duplicate, 0 parked, 1 rejected\n")
+    assert f"{file}:8: data.date: is not a day" in taken.stderr
+    assert run_json(url, "bill", "--on", "2016-05-02")["issued"] == 1
+    before = run_json(url, "history", "C-1")["events"][-1]["recorded_at"]
+    assert run(url, "ingest", "-", input=json_lines([request("2016-05-14")])).returncode == 0
+    shown = run(url, "show", "C-1", "--on", "2016-06-01").stdout
+    assert "Ends: 2016-06-30" in shown and "Owes: 167.80 HRK" in shown and "received 2016-05-17 [T3]" in shown
+    assert run_json(url, "show", "C-1", "--known-at", before)["termination"]["ends_on"] is None
+    assert "2016-02-30" in run(url, "inbox", "show", run_json(url, "inbox")["messages"][0]["id"]).stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["show", "C-9"], "no contract C-9"),
+        (["show", "C-1", "--on", "1.5.2016"], "2016-05-02"),
+        (["ingest", "absent.jsonl"], "no such file"),
+        (["bill", "--on", "2098-01-01"], "--dry-run"),
+        (["consume"], "UGOVOR_KAFKA_BOOTSTRAP"),
+    ],
+)
+def test_a_wrong_call_is_explained(sqlite_url, arguments, words):
+    done = run(sqlite_url, *arguments)
+    assert done.returncode == 2 and words in done.stderr
+
+
+def test_users_text_stays_text_in_terminals_and_spreadsheets(world, sqlite_url):
+    world.given(signed("=cmd()"))
+    world.service.ingest([b"\x1b[2J[bold]"])
+    assert "\\x1b[2J[bold]" in run(sqlite_url, "inbox", "show", 1).stdout
+    assert run(sqlite_url, "list", "--csv").stdout.splitlines()[1].startswith("'=cmd(),")
+
+
+def test_the_command_line_loads_no_kafka_http_or_pdf_code():
+    code = "import sys, ugovor.cli; print(*sys.modules)"
+    loaded = set(subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split())
+    assert "ugovor.cli" in loaded and not loaded & {"aiokafka", "faststream", "fastapi", "fpdf", "psycopg", "jinja2"}

@@ -1,0 +1,18 @@
+"""An event-sourced lifecycle service for household electricity supply contracts under Croatian terms."""
+
+from infra.errors import BadInput, NotFound, Refused, StoreError, StoreUnavailable, UgovorError, UnknownContract
+from projections import results
+from ugovor.service import Service, connect
+
+__all__ = [
+    "BadInput",
+    "NotFound",
+    "Refused",
+    "Service",
+    "StoreError",
+    "StoreUnavailable",
+    "UgovorError",
+    "UnknownContract",
+    "connect",
+    "results",
+]

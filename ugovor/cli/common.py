@@ -1,0 +1,75 @@
+"""The application, and the options that commands share."""
+
+from datetime import date, datetime, time
+from typing import Annotated
+
+import typer
+
+from domain.calendar import ZAGREB
+
+app = typer.Typer(
+    help="Household electricity supply contracts: facts in; the end date, prices and balance out.",
+    epilog="The store is UGOVOR_DATABASE_URL (default sqlite:///ugovor.db). "
+    "Exit status: 0 done; 1 done, but something was rejected or differs; 2 a wrong call or unreadable input.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"ugovor {version('ugovor')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+def parse_day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a day; write it as 2016-05-02") from None
+
+
+def parse_moment(text: str) -> datetime:
+    """Without a zone it is Zagreb time, and a day alone means its end."""
+    try:
+        moment = (
+            datetime.combine(date.fromisoformat(text), time.max) if len(text) <= 10 else datetime.fromisoformat(text)
+        )
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a time; write it as 2016-05-02T10:30:00+02:00") from None
+    return moment if moment.tzinfo else moment.replace(tzinfo=ZAGREB)
+
+
+def day_option(name: str, help: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(name, parser=parse_day, metavar="DAY", help=help)
+    return option
+
+
+def moment_option(name: str, help: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(name, parser=parse_moment, metavar="TIME", help=help)
+    return option
+
+
+def finish(*, clean: bool) -> None:
+    raise typer.Exit(0 if clean else 1)
+
+
+ContractId = Annotated[str, typer.Argument(metavar="ID", help="The contract.")]
+On = Annotated[date | None, day_option("--on", "The business day; today by default.")]
+KnownAt = Annotated[
+    datetime | None,
+    moment_option("--known-at", "Use only what was recorded by then; Zagreb time unless it has a zone."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+Csv = Annotated[bool, typer.Option("--csv", help="Print CSV, for spreadsheets.")]

@@ -1,0 +1,79 @@
+"""Commands about parked and rejected messages."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from consumers.files.opening import opened
+from consumers.incoming import MAX_KEPT_BYTES
+from infra.errors import BadInput
+from ugovor.cli.common import Json, app
+from ugovor.cli.output import print_json, say, table
+from ugovor.cli.taking import report_ingested
+from ugovor.service import connect
+
+inbox = typer.Typer(rich_markup_mode=None)
+app.add_typer(inbox, name="inbox")
+
+State = Annotated[Literal["parked", "rejected"] | None, typer.Option(help="Only messages in this state.")]
+Entry = Annotated[int, typer.Argument(metavar="ENTRY", help="Its number in the inbox.")]
+
+
+@inbox.callback(invoke_without_command=True)
+def _list_by_default(context: typer.Context, state: State = None, as_json: Json = False) -> None:
+    """Parked and rejected messages: list, show, retry."""
+    if context.invoked_subcommand is None:
+        list_entries(state, as_json=as_json)
+
+
+@inbox.command("list")
+def list_entries(
+    state: State = None,
+    after: Annotated[int, typer.Option(min=0, max=2**62, help="Start after this entry.")] = 0,
+    limit: Annotated[int, typer.Option(min=1, max=1_000_000)] = 1_000,
+    as_json: Json = False,
+) -> None:
+    """List them, oldest first."""
+    with connect() as service:
+        page = service.inbox(state, after=after, limit=limit)
+    if as_json:
+        return print_json(page)
+    rows = ((x.id, x.state, x.type, x.subject, x.origin, x.field, x.reason) for x in page.messages)
+    table(("Entry", "State", "Type", "Subject", "From", "Field", "Reason"), rows)
+    say(
+        f"{page.parked} parked, {page.rejected} rejected"
+        + (f"; more with --after {page.next_after}" * bool(page.next_after))
+    )
+
+
+@inbox.command("show")
+def show_entry(entry: Entry, as_json: Json = False) -> None:
+    """One message, with its bytes."""
+    with connect() as service:
+        found = service.inbox_entry(entry)
+    if as_json:
+        return print_json(found)
+    say(f"{found.state} at {found.received_at.isoformat()}: {found}", bold=True)
+    for line in (found.content or "").splitlines():
+        say(line)
+
+
+@inbox.command()
+def retry(
+    entries: Annotated[list[int] | None, typer.Argument(metavar="ENTRY...")] = None,
+    everything: Annotated[bool, typer.Option("--all", help="Every entry.")] = False,
+    mended: Annotated[
+        Path | None, typer.Option("--with", metavar="FILE", help="A mended message for the entry.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Offer messages again. Those that go in leave the inbox."""
+    if bool(entries) == everything:
+        raise BadInput("name the entries to retry, or pass --all")
+    replacement = None
+    if mended:
+        with opened(mended) as (stream, _):
+            replacement = stream.read(MAX_KEPT_BYTES)
+    with connect() as service:
+        report_ingested(service.retry(*entries or (), replacement=replacement), as_json)

@@ -1,0 +1,83 @@
+"""Commands for Kafka. Its libraries are imported only when one of them runs."""
+
+import json
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from infra.errors import BadInput
+from ugovor.cli.common import app
+from ugovor.cli.output import say
+
+
+@app.command()
+def consume(
+    until_idle: Annotated[bool, typer.Option("--until-idle", help="Stop once all that was waiting is done.")] = False,
+    create_topics: Annotated[bool, typer.Option("--create-topics", help="First create missing topics.")] = False,
+    port: Annotated[int | None, typer.Option(min=1, max=65535, help="Serve /healthz and /metrics here.")] = None,
+    host: Annotated[str, typer.Option(help="The address for --port.")] = "127.0.0.1",
+) -> None:
+    """Take messages from Kafka (UGOVOR_KAFKA_BOOTSTRAP), and publish what follows from them."""
+    import asyncio
+    import signal
+
+    from consumers.kafka import connection
+    from infra.logs import configure_logs
+    from infra.metrics import serving
+    from infra.settings import load_settings
+    from ugovor.service import connect
+
+    settings = load_settings()
+    connection.servers(settings)
+    configure_logs(settings.log_level)
+
+    async def run() -> None:
+        stop = asyncio.Event()
+        for number in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
+        loop = asyncio.get_running_loop()
+        if create_topics:
+            await connection.create_topics(settings, partitions=6, replicas=1)
+        await service.consume(stop, until_idle=until_idle, settings=settings)
+
+    with connect(settings.database_url) as service, serving(service.metrics, host, port) if port else nullcontext():
+        asyncio.run(run())
+
+
+@app.command()
+def topics(
+    partitions: Annotated[int, typer.Option(min=1, max=10_000)] = 6,
+    replicas: Annotated[int, typer.Option(min=1, max=100, help="Use 3 in production.")] = 1,
+) -> None:
+    """Create the Kafka topics that are missing."""
+    import asyncio
+
+    from consumers.kafka.connection import create_topics
+    from infra.logs import configure_logs
+    from infra.settings import load_settings
+
+    settings = load_settings()
+    configure_logs(settings.log_level)
+    for topic, created in asyncio.run(create_topics(settings, partitions, replicas)).items():
+        say(f"{topic}: {'created' if created else 'already there'}")
+
+
+@app.command()
+def schema(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path("schemas")) -> None:
+    """Write a JSON Schema for each message type, and the AsyncAPI document."""
+    from importlib.metadata import version
+
+    from consumers.documents import asyncapi, json_schemas
+    from infra.settings import load_settings
+
+    documents = {f"{kind}.schema.json": each for kind, each in json_schemas().items()}
+    documents["asyncapi.json"] = asyncapi(load_settings(), version("ugovor"))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, document in documents.items():
+            (folder / name).write_text(json.dumps(document, indent=2) + "\n", "utf-8")
+    except OSError as error:
+        raise BadInput(f"cannot write to {folder}: {error.strerror}") from None
+    say(f"Wrote {len(documents) - 1} message schemas and asyncapi.json to {folder}.")

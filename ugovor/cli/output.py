@@ -1,0 +1,109 @@
+"""Writing to a terminal. Users' text is never markup, and never a control sequence."""
+
+import csv
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from decimal import Decimal
+from itertools import chain, islice
+
+import typer
+from pydantic import BaseModel
+
+from domain.calendar import ZAGREB
+from infra.errors import BadInput
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_ROWS_MEASURED = 1_000
+
+
+def text(value: object) -> str:
+    if isinstance(value, datetime):
+        return value.astimezone(ZAGREB).isoformat()
+    if isinstance(value, Decimal):
+        return format(value, "f")
+    return "" if value is None else _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(value))
+
+
+def say(line: object = "", *, bold: bool = False, dim: bool = False) -> None:
+    typer.secho(text(line), bold=bold or None, dim=dim or None)
+
+
+def warn(line: object) -> None:
+    typer.echo(text(line), err=True)
+
+
+def print_json(result: BaseModel) -> None:
+    typer.echo(json_text(result, indent=2))
+
+
+def json_text(result: BaseModel, indent: int | None = None) -> str:
+    escaped = re.compile("[\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+    return escaped.sub(lambda found: f"\\u{ord(found[0]):04x}", result.model_dump_json(indent=indent))
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], *, indent: str = "", empty: str = "") -> None:
+    """Streams: the first rows set the widths. Numbers are set to the right."""
+    rows = iter(rows)
+    first = list(islice(rows, _ROWS_MEASURED))
+    if not first:
+        if empty:
+            say(indent + empty)
+        return
+    widths = [max(len(text(cell)) for cell in column) for column in zip(header, *first, strict=True)]
+    numeric = [any(isinstance(cell, Decimal | int) for cell in column) for column in zip(*first, strict=True)]
+    for number, row in enumerate(chain([header], first, rows)):
+        cells = zip(map(text, row), widths, numeric, strict=True)
+        line = "  ".join(cell.rjust(width) if right else cell.ljust(width) for cell, width, right in cells)
+        say(indent + line.rstrip(), dim=number == 0)
+
+
+def print_rows(
+    models: Iterable[BaseModel],
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    *,
+    as_json: bool,
+    as_csv: bool,
+    empty: str,
+) -> None:
+    """Streams either `models` as a JSON array, or `rows` as CSV or a table."""
+    if as_json and as_csv:
+        raise BadInput("choose one of --json and --csv")
+    if as_json:
+        opening = "["
+        for model in models:
+            sys.stdout.write(f"{opening}\n  {json_text(model)}")
+            opening = ","
+        sys.stdout.write("[]\n" if opening == "[" else "\n]\n")
+    elif as_csv:
+        write_csv(header, rows)
+    else:
+        table([name.removesuffix("_id").replace("_", " ").capitalize() for name in header], rows, empty=empty)
+
+
+def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    lines = ([_cell(value) for value in row] for row in chain([header], rows))
+    csv.writer(sys.stdout, lineterminator="\n").writerows(lines)
+
+
+def _cell(value: object) -> str:
+    """An apostrophe keeps a spreadsheet from running users' text as a formula."""
+    cell = text(value)
+    return f"'{cell}" if isinstance(value, str) and cell.lstrip()[:1] in tuple("=+-@＝＋－＠") else cell
+
+
+@contextmanager
+def progress_bar(label: str, total: Callable[[], int | None]) -> Iterator[Callable[[int], None] | None]:
+    """Shown only in a terminal, and gone when the work is done."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=total())
+        yield lambda done: bar.advance(task, done)

@@ -1,0 +1,99 @@
+"""Commands about the whole portfolio."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Literal
+
+import typer
+
+from domain.money import ZERO
+from projections import results
+from projections.summaries import AGE_NAMES
+from ugovor.cli.common import Csv, Json, On, app, day_option
+from ugovor.cli.output import print_json, print_rows, progress_bar, say
+from ugovor.service import connect
+
+Flag = typer.Option
+
+
+@app.command("list")
+def list_contracts(
+    on: On = None,
+    ending_from: Annotated[
+        date | None, day_option("--ending-from", "Only those that end on this day or later.")
+    ] = None,
+    ending_to: Annotated[date | None, day_option("--ending-to", "Only those that end by this day.")] = None,
+    overdue: Annotated[bool, Flag("--overdue", help="Only those with principal past its due day.")] = False,
+    suspended: Annotated[bool, Flag("--suspended", help="Short for --status suspended.")] = False,
+    status: Annotated[Literal["pending", "active", "suspended", "ended"] | None, typer.Option()] = None,
+    price_list: Annotated[str | None, typer.Option(metavar="NAME", help="Only those on this list.")] = None,
+    findings: Annotated[bool, Flag("--findings", help="Only those with findings.")] = False,
+    aged: Annotated[bool, Flag("--aged", help="Show open principal by days past due.")] = False,
+    as_json: Json = False,
+    as_csv: Csv = False,
+) -> None:
+    """The portfolio, or the part of it that meets all the conditions given."""
+    with connect() as service:
+        contracts = service.contracts(
+            on,
+            ending_from=ending_from,
+            ending_to=ending_to,
+            overdue=overdue,
+            status="suspended" if suspended else status,
+            price_list=price_list,
+            findings=findings,
+        )
+        header: tuple[str, ...]
+        if aged:
+            header, rows = ("contract_id", "currency", *AGE_NAMES), _aged(contracts, with_total=not as_csv)
+        else:
+            header = (
+                "contract_id",
+                "status",
+                "ends_on",
+                "price_list",
+                "overdue",
+                "outstanding",
+                "currency",
+                "findings",
+            )
+            rows = ((*(getattr(each, name) for name in header[:-1]), " ".join(each.findings)) for each in contracts)
+        print_rows(contracts, header, rows, as_json=as_json, as_csv=as_csv, empty="No contract matches.")
+
+
+def _aged(contracts: Iterable[results.Listed], *, with_total: bool) -> Iterator[tuple[object, ...]]:
+    totals: dict[str, Decimal] = dict.fromkeys(AGE_NAMES, ZERO)
+    currency = None
+    for each in contracts:
+        if any(each.aged.values()):
+            currency, totals = each.currency, {age: total + each.aged[age] for age, total in totals.items()}
+            yield each.contract_id, currency, *each.aged.values()
+    if with_total and currency:
+        yield "Total", currency, *totals.values()
+
+
+@app.command()
+def deadlines(
+    on: On = None,
+    until: Annotated[date | None, day_option("--until", "Leave out duties that fall due after this day.")] = None,
+    code: Annotated[str | None, typer.Option(help="Only this kind of duty.")] = None,
+    as_json: Json = False,
+    as_csv: Csv = False,
+) -> None:
+    """The supplier's open duties on a day, overdue or still to come, each with its article."""
+    header = ("contract_id", "due_on", "overdue", "code", "article", "text")
+    with connect() as service:
+        duties = service.deadlines(on, until=until, code=code)
+        rows = ((x.contract_id, x.due_on, "overdue" if x.overdue else "", x.code, x.article, x.text) for x in duties)
+        print_rows(duties, header, rows, as_json=as_json, as_csv=as_csv, empty="Nothing is due.")
+
+
+@app.command()
+def rebuild(as_json: Json = False) -> None:
+    """Recompute the portfolio views from the log. Nothing is published again."""
+    with connect() as service, progress_bar("Rebuilding", service.count_contracts) as progress:
+        result = service.rebuild(progress=progress)
+    if as_json:
+        return print_json(result)
+    say(f"Rebuilt the views of {result.contracts} contracts from {result.events} events.")

@@ -1,0 +1,73 @@
+"""A contract's answer in words."""
+
+from collections.abc import Iterable
+
+from projections import results
+from ugovor.cli.output import say, table
+
+INVOICES_SHOWN = 12
+
+
+def print_steps(steps: Iterable[results.Step], indent: str = "  ") -> None:
+    for step in steps:
+        say(f"{indent}{step.text}" + (f" [{step.article}]" if step.article else ""))
+
+
+def print_answer(answer: results.ContractAnswer, invoices: int = INVOICES_SHOWN) -> None:
+    say(f"{answer.contract_id} on {answer.on}: {answer.status}", bold=True)
+    say(
+        f"  customer {answer.customer_id}, metering point {answer.metering_point}, supply from {answer.starts_on}, "
+        f"reference HR01 {answer.payment_reference}",
+        dim=True,
+    )
+    _print_termination(answer.termination)
+    if prices := answer.prices:
+        energy = ", ".join(f"{register} {price}" for register, price in prices.energy.items())
+        say(
+            f"Prices: {prices.price_list} ({prices.tariff_model}), {energy} {prices.currency}/kWh, "
+            f"supply fee {prices.supply_fee} a month",
+            bold=True,
+        )
+        print_steps(prices.why)
+    else:
+        say("Prices: no list with this contract's tariff model is in force [T20]", bold=True)
+    _print_balance(answer.balance)
+    if answer.invoices and invoices:
+        earlier = len(answer.invoices) - invoices
+        say("Invoices" + (f" (and {earlier} earlier)" if earlier > 0 else ""), bold=True)
+        print_invoices(answer.invoices[-invoices:], "  ")
+    if answer.deadlines:
+        say("Due", bold=True)
+        for each in answer.deadlines:
+            say(f"  {each.due_on}  {each.code}: {each.text} [{each.article}]")
+    if answer.suspension_permitted:
+        say("Suspension for non-payment is permitted [T11]", bold=True)
+    if answer.findings:
+        say("Findings", bold=True)
+        for finding in answer.findings:
+            say(f"  {finding.code}: {finding.message} [{finding.article}]")
+
+
+def _print_termination(termination: results.Termination) -> None:
+    say(f"Ends: {f'{termination.ends_on} ({termination.ground})' if termination.ends_on else 'no end date'}", bold=True)
+    print_steps(termination.why)
+    for request in termination.requests:
+        if request.why != termination.why[: len(request.why)]:
+            say(f"  request {request.id} is {request.outcome}" + (f" ({request.reason})" if request.reason else ""))
+            print_steps(request.why, "    ")
+
+
+def _print_balance(balance: results.Balance) -> None:
+    parts = {name: getattr(balance, name) for name in ("principal", "overdue", "interest", "costs", "credit")}
+    detail = ", ".join(f"{name} {amount}" for name, amount in parts.items() if amount)
+    say(f"Owes: {balance.outstanding} {balance.currency}" + (f" ({detail})" if detail else ""), bold=True)
+    print_steps(balance.why)
+
+
+def print_invoices(invoices: Iterable[results.Invoice], indent: str = "") -> None:
+    header = ("Number", "Kind", "From", "To", "Issued", "Due", "Total", "Deducted", "Amount", "")
+    rows = (
+        (x.number, x.kind, x.first_day, x.last_day, x.issued_on, x.due_on, x.total, x.deducted, x.amount, x.currency)
+        for x in invoices
+    )
+    table(header, rows, indent=indent)

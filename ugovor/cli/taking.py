@@ -1,0 +1,70 @@
+"""Commands that add to the log: files and the billing run."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from infra.errors import BadInput
+from projections import results
+from ugovor.cli.common import Json, On, app, finish
+from ugovor.cli.output import print_json, progress_bar, say, table, warn
+from ugovor.service import connect
+
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would happen, and store nothing.")]
+
+
+@app.command()
+def ingest(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files, or - for standard input.")],
+    as_json: Json = False,
+) -> None:
+    """Take messages, as JSON Lines or a JSON array."""
+    size = total_size(files)
+    with connect() as service, progress_bar("Reading", lambda: size) as progress:
+        result = service.ingest_files(*files, progress=progress)
+    report_ingested(result, as_json)
+
+
+def total_size(files: list[Path]) -> int | None:
+    """Also refuses a mistyped name before any of the files is taken."""
+    for file in files:
+        if str(file) != "-" and (file.is_dir() or not file.exists()):
+            raise BadInput(f"cannot read {file}: {'it is a folder' if file.is_dir() else 'there is no such file'}")
+    return sum(file.stat().st_size for file in files) if all(file.is_file() for file in files) else None
+
+
+def report_ingested(result: results.Ingested, as_json: bool) -> None:
+    for problem in result.problems:
+        warn(f"rejected {problem}")
+    if len(result.problems) == 100 < result.rejected:
+        warn("Only the first 100 rejections are shown; `ugovor inbox` has them all.")
+    if as_json:
+        print_json(result)
+    else:
+        say(", ".join(f"{count} {state}" for state, count in result.model_dump().items()))
+    finish(clean=not result.rejected)
+
+
+@app.command()
+def bill(on: On = None, dry_run: DryRun = False, as_json: Json = False) -> None:
+    """The billing run: issue the corrections, settlements, instalments and charges that are not yet issued."""
+    with connect() as service, progress_bar("Billing", service.count_contracts) as progress:
+        run = service.bill(on, dry_run=dry_run, progress=progress)
+    if as_json:
+        print_json(run)
+    else:
+        rows = ((x.contract_id, x.kind, x.first_day, x.last_day, x.total, x.deducted, x.amount) for x in run.drafts)
+        table(("Contract", "Kind", "From", "To", "Total", "Deducted", "Amount"), rows)
+        if dry_run and len(run.drafts) < run.issued:
+            say(f"… and {run.issued - len(run.drafts)} more")
+        kinds = ", ".join(f"{count} {kind}" for kind, count in run.by_kind.items()) or "nothing"
+        say(
+            f"{run.on}: {'would issue' if dry_run else 'issued'} {kinds} on {run.contracts} contracts; "
+            f"total {run.total}, to pay {run.amount} {run.currency}"
+        )
+        if run.skipped:
+            say(f"{run.skipped} contracts were skipped: they have an invoice dated after {run.on}.")
+        for problem in run.problems:
+            warn(f"not billed in full: {problem.contract_id}: {problem.reason}")
+    finish(clean=not run.unbilled)

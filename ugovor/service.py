@@ -1,0 +1,192 @@
+"""The front door. It wires the rest together, and holds no rule of its own."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import UTC, date, datetime
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from consumers import billing_run, delivery, held, intake
+from consumers.files import read_file
+from consumers.incoming import Incoming, as_incoming
+from domain.calendar import LATEST_DAY
+from infra import clock, log, registry
+from infra.errors import BadInput
+from infra.inbox import State
+from infra.portfolio import Selection
+from infra.store import Store
+from projections import answers, history, listing, results
+from projections.dossier import Dossier, Dossiers
+from projections.views import Views
+
+if TYPE_CHECKING:
+    import asyncio
+
+    from infra.metrics import Metrics
+    from infra.settings import Settings
+
+Progress = Callable[[int], None]
+
+
+def connect(url: str | None = None) -> "Service":
+    """Opens the store at `url`, or at `UGOVOR_DATABASE_URL`, and creates it if it is new."""
+    if url is None:
+        from infra.settings import load_settings
+
+        url = load_settings().database_url
+    return Service(url)
+
+
+class Service:
+    """One store. It can be shared between threads, and the store between processes."""
+
+    def __init__(self, url: str) -> None:
+        self._store = Store(url)
+        self._dossiers = Dossiers()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._store.close()
+
+    def ingest(
+        self, messages: Iterable[Mapping[str, Any] | bytes | str], *, origin: str = "python"
+    ) -> results.Ingested:
+        """Takes CloudEvents as dicts or JSON. A bad one is rejected into the inbox, and the rest go in."""
+        if isinstance(messages, Mapping | bytes | str):
+            raise BadInput("ingest takes several messages: put a single one in a list")
+        return self._ingest(as_incoming(each, f"{origin}:{number}") for number, each in enumerate(messages, 1))
+
+    def ingest_files(self, *paths: str | PathLike[str], progress: Progress | None = None) -> results.Ingested:
+        """Takes files, each recognised by its content. `progress` is told how many more bytes were read."""
+        return self._ingest(each for path in paths for each in read_file(Path(path), progress))
+
+    def _ingest(self, messages: Iterable[Incoming]) -> results.Ingested:
+        result = intake.ingest(self._store, messages)
+        delivery.deliver_all(self._store)
+        return result
+
+    def bill(
+        self,
+        on: date | None = None,
+        *,
+        dry_run: bool = False,
+        allow_future: bool = False,
+        progress: Progress | None = None,
+    ) -> results.BillingRun:
+        """Issues what is not yet issued. `allow_future` is for tests: a later invoice blocks all earlier runs."""
+        on = _day(on)
+        if on > LATEST_DAY:
+            raise BadInput(f"a billing run cannot be made for a day after {LATEST_DAY}")
+        if on > clock.today() and not (dry_run or allow_future):
+            raise BadInput(f"{on} is in the future, so only a dry run (--dry-run) can be made for it")
+        return billing_run.bill(self._store, on, dry_run=dry_run, progress=progress)
+
+    def show(
+        self, contract_id: str, on: date | None = None, known_at: datetime | None = None
+    ) -> results.ContractAnswer:
+        """The contract on a day (today by default), as known at a time (now by default)."""
+        return answers.answer(self._dossier(contract_id, known_at), _day(on))
+
+    def history(
+        self, contract_id: str, known_at: datetime | None = None, *, everything: bool = False
+    ) -> results.History:
+        """Its events. `everything` adds those from before and after its own supply."""
+        return history.history(self._dossier(contract_id, known_at), everything=everything)
+
+    def contracts(
+        self,
+        on: date | None = None,
+        *,
+        ending_from: date | None = None,
+        ending_to: date | None = None,
+        overdue: bool = False,
+        status: str | None = None,
+        price_list: str | None = None,
+        findings: bool = False,
+        after: str = "",
+    ) -> Iterator[results.Listed]:
+        """The contracts that meet all the conditions given, in order of id, starting `after` one."""
+        selection = Selection(
+            ending_from=ending_from,
+            ending_to=ending_to,
+            overdue=overdue,
+            status=status,
+            price_list=price_list,
+            findings=findings,
+        )
+        return map(listing.listed, listing.summaries(self._store, selection, _day(on), clock.today(), after))
+
+    def deadlines(
+        self, on: date | None = None, *, until: date | None = None, code: str | None = None, after: str = ""
+    ) -> Iterator[results.Duty]:
+        """The duties that are open on a day, contract by contract."""
+        on, until = _day(on), until or date.max
+        summaries = listing.summaries(self._store, Selection(due_by=until), on, clock.today(), after)
+        return (duty for each in summaries for duty in listing.duties(each, on, until) if code in (None, duty.code))
+
+    def rebuild(self, *, progress: Progress | None = None) -> results.Rebuilt:
+        """Recomputes the portfolio views from the log."""
+        Views(self._store).rebuild(clock.today(), progress)
+        with self._store.database.reading() as tx:
+            return results.Rebuilt(contracts=registry.count_contracts(tx), events=log.last_position(tx))
+
+    async def consume(
+        self, stop: "asyncio.Event | None" = None, *, until_idle: bool = False, settings: "Settings | None" = None
+    ) -> results.Ingested:
+        """Takes messages from Kafka and publishes what follows, until `stop` is set or, if asked, all is done."""
+        import asyncio
+
+        from consumers.kafka.consumer import Consumer
+        from infra.settings import load_settings
+
+        consumer = Consumer(self._store, settings or load_settings(), self.metrics, stop or asyncio.Event())
+        await consumer.run(until_idle=until_idle)
+        return results.Ingested.model_validate(consumer.states)
+
+    @cached_property
+    def metrics(self) -> "Metrics":
+        from infra.metrics import Metrics
+
+        return Metrics(self._store.database)
+
+    def last_recorded_at(self) -> datetime:
+        """The `known_at` that covers all that is in the log now, and nothing recorded later."""
+        with self._store.database.reading() as tx:
+            return log.last_event(tx)[1] or datetime.min.replace(tzinfo=UTC)
+
+    def is_empty(self) -> bool:
+        with self._store.database.reading() as tx:
+            return not log.last_position(tx)
+
+    def count_contracts(self) -> int:
+        with self._store.database.reading() as tx:
+            return registry.count_contracts(tx)
+
+    def inbox(self, state: State | None = None, *, after: int = 0, limit: int = 100) -> results.Inbox:
+        """Parked and rejected messages, oldest first."""
+        return held.page(self._store, state, after, limit)
+
+    def inbox_entry(self, entry_id: int) -> results.InboxEntry:
+        return results.InboxEntry.of(held.entry(self._store, entry_id), content=True)
+
+    def retry(self, *entry_ids: int, replacement: bytes | None = None) -> results.Ingested:
+        """Offers these inbox entries again, or all of them. One entry's bytes can be replaced by a mended message."""
+        return self._ingest(held.retried(self._store, entry_ids, replacement))
+
+    def _dossier(self, contract_id: str, known_at: datetime | None = None) -> Dossier:
+        if known_at is not None and (not isinstance(known_at, datetime) or known_at.utcoffset() is None):
+            raise BadInput("known_at must be a datetime with a time zone")
+        with self._store.database.reading() as tx:
+            return self._dossiers.one(tx, contract_id).known_at(known_at)
+
+
+def _day(on: date | None) -> date:
+    if on is not None and (isinstance(on, datetime) or not isinstance(on, date)):
+        raise BadInput(f"a day must be a datetime.date, not {type(on).__name__}")
+    return on or clock.today()
