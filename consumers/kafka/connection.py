@@ -76,7 +76,7 @@ async def _admin(settings: Settings) -> AsyncIterator[AIOKafkaAdminClient]:
     try:
         await admin.start()
         yield admin
-    except (KafkaError, OSError, TimeoutError, ValueError) as error:
+    except (KafkaError, OSError, ValueError, KeyError) as error:  # A refused SCRAM login is a KeyError.
         raise BrokerError(
             f"cannot use the Kafka broker at {settings.kafka_bootstrap} over {settings.kafka_security_protocol} "
             f"({type(error).__name__}). Is it running, and are the address and credentials right?"

@@ -3,6 +3,7 @@ import json
 from datetime import date
 
 import confluent_kafka
+from aiokafka.consumer import fetcher
 
 import ugovor
 from consumers.kafka import consumer as consumer_module
@@ -101,7 +102,7 @@ def test_an_absent_broker_and_a_missing_topic_are_named(kafka, sqlite_url):
     assert f"{kafka.name}.new: created" in run(sqlite_url, "topics", **env).stdout
 
 
-async def test_aborted(kafka, sqlite_url):
+async def test_records_of_aborted_transactions_are_not_read(kafka, sqlite_url, monkeypatch):
     producer = confluent_kafka.Producer({"bootstrap.servers": kafka.address, "transactional.id": kafka.name})
     producer.init_transactions(10)
     for amount, finish in (("100", producer.abort_transaction), ("1", producer.commit_transaction)):
@@ -109,6 +110,14 @@ async def test_aborted(kafka, sqlite_url):
         producer.produce(f"{kafka.name}.payments", json.dumps(paid("2016-04-20", amount)), "C-1")
         producer.flush(10)
         finish(10)
+    producer.close()
+    original = fetcher.PartitionRecords.__init__
+
+    def with_aborted_list(self, partition, records, aborted, offset, *rest):
+        """Tansu leaves the list of aborted transactions out of its answers, so the test fills it in."""
+        original(self, partition, records, aborted or [(each, 0) for each in range(20) if offset == 0], offset, *rest)
+
+    monkeypatch.setattr(fetcher.PartitionRecords, "__init__", with_aborted_list)
     with ugovor.connect(sqlite_url) as service:
         service.ingest([signed()])
         await consume(service, kafka)
