@@ -81,7 +81,7 @@ def _exact(most: int, places: int) -> PlainValidator:
     return PlainValidator(check)
 
 
-def _oib(value: str) -> str:
+def checked_oib(value: str) -> str:
     from stdnum.hr import oib
 
     if not (value.isascii() and oib.is_valid(value)):
@@ -138,7 +138,7 @@ Price = Annotated[Decimal, _exact(10**6, 10), _DECIMAL]
 Percent = Annotated[Decimal, _exact(100, 6), _DECIMAL]
 Factor = Annotated[Decimal, _exact(100, 20), _DECIMAL]
 Quantity = Annotated[Decimal, _exact(LARGEST, 20), _DECIMAL]
-Oib = Annotated[str, StringConstraints(max_length=32), AfterValidator(_oib)]
+Oib = Annotated[str, StringConstraints(max_length=32), AfterValidator(checked_oib)]
 Reference = Annotated[str, StringConstraints(max_length=64), AfterValidator(_reference)]
 TariffModel = Annotated[Model, BeforeValidator(_folded)]
 Counts = Annotated[dict[Register, Quantity], AfterValidator(_a_layout)]

@@ -332,6 +332,24 @@ class TariffModelChanged(Costly, fact=facts.TariffModelChanged):
         return self
 
 
+class UnauthorisedUseFound(Costly, fact=facts.UnauthorisedUseFound):
+    """The network operator found unauthorised use by a household. The next billing run charges for it."""
+
+    kind: facts.UseKind
+    since: f.Day | None = None
+    phases: Literal[1, 3] | None = None
+    amperes: f.Price | None = None
+    kwh: f.Quantity | None = None
+
+    @model_validator(mode="after")
+    def _has_what_its_kind_needs(self) -> Self:
+        by_power, by_meter = self.kind in ("bypass", "no_contract"), self.kind in ("tariff_device", "after_suspension")
+        self.require(f"for {self.kind}", *(("phases", "amperes") if by_power else ("kwh",) if by_meter else ("cost",)))
+        if self.since and self.since > self.date:
+            raise FieldFault("since", "must not come after date")
+        return self
+
+
 class PriceChangePublished(Data, fact=facts.PriceChangePublished):
     """A product's new price list, without VAT."""
 

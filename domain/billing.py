@@ -81,9 +81,8 @@ class Run:
             self._correct_one(billed, billed.first.period, charge.lines if charge else lambda _: ())
         for charge in due.values():
             if lines := charge.lines(self._currency):
-                self._issue(
-                    "charge", charge.period, lines, charge.reason, days=charge.payment_days, charges=charge.fact.key
-                )
+                period = Period(min(line.first_day for line in lines), charge.fact.date)
+                self._issue("charge", period, lines, charge.reason, days=charge.payment_days, charges=charge.fact.key)
 
     def _price(self, usages: Usages, currency: Currency) -> tuple[Line, ...]:
         return price(usages, self._case.tariff, self._case.curves, currency)

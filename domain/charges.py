@@ -9,24 +9,24 @@ from msgspec import Struct
 from domain.calendar import Period
 from domain.case import Case
 from domain.catalogue import VAT
-from domain.facts import CostlyFact
+from domain.facts import CostlyFact, UnauthorisedUseFound
 from domain.invoices import Line, Unit
 from domain.lines import RateMissing
 from domain.money import Currency, as_price, cents, convert_price, currency_on
 from domain.reasons import Finding
 from domain.supply import ModelChange
+from domain.unauthorised import UseAssessment, UseCase
 
 
 class Charge(Struct, frozen=True):
     fact: CostlyFact
-    period: Period
     reason: str
     lines: Callable[[Currency], tuple[Line, ...]]
     payment_days: int | None = None
 
 
 def charges(case: Case) -> list[Charge]:
-    every = [*_model_changes(case)]
+    every = [*_model_changes(case), *_unauthorised_uses(case)]
     undisputed = (each for each in every if not any(each.fact.date in shared for shared in case.overlaps))
     return sorted(undisputed, key=lambda charge: charge.fact.date)
 
@@ -43,7 +43,7 @@ def _model_changes(case: Case) -> Iterator[Charge]:
     for change in case.model_changes:
         fact = change.fact
         reason = f"the change of tariff model from {change.before} to {fact.tariff_model} on {fact.date}"
-        yield Charge(fact, Period(fact.date, fact.date), reason, partial(_model_change_lines, case, change))
+        yield Charge(fact, reason, partial(_model_change_lines, case, change))
 
 
 def _model_change_lines(case: Case, change: ModelChange, currency: Currency) -> tuple[Line, ...]:
@@ -55,6 +55,33 @@ def _model_change_lines(case: Case, change: ModelChange, currency: Currency) -> 
         prices["tariff_change_cost"] = convert_price(fact.cost, currency_on(fact.date), currency)
     day = Period(fact.date, fact.date)
     return tuple(_line(case, code, day, Decimal(1), "item", price) for code, price in prices.items())
+
+
+def _unauthorised_uses(case: Case) -> Iterator[Charge]:
+    for fact in case.known.all(UnauthorisedUseFound):
+        if fact.date in case.span:
+            reason = f"unauthorised use ({fact.kind}) found on {fact.date}"
+            days = case.known.terms(case.on).assessment_payment_days
+            yield Charge(fact, reason, partial(_use_lines, case, fact), days)
+
+
+def assess_found_use(case: Case, fact: UnauthorisedUseFound, currency: Currency) -> UseAssessment:
+    found = UseCase(
+        kind=fact.kind,
+        found_on=fact.date,
+        since=fact.since,
+        model=case.supply.model_on(fact.date),
+        phases=fact.phases,
+        amperes=() if fact.amperes is None else (fact.amperes,),
+        kwh=fact.kwh,
+        cost=fact.cost,
+    )
+    return UseAssessment(found, case.catalogue, currency)
+
+
+def _use_lines(case: Case, fact: UnauthorisedUseFound, currency: Currency) -> tuple[Line, ...]:
+    use = assess_found_use(case, fact, currency)
+    return (_line(case, "unauthorised_use", use.period, Decimal(use.quantity), use.unit, use.unit_price),)
 
 
 def _line(case: Case, code: str, period: Period, quantity: Decimal, unit: Unit, price: Decimal) -> Line:

@@ -260,7 +260,7 @@ class UnauthorisedUseFound(CostlyFact, frozen=True, kw_only=True):
     TYPE = "unauthorised_use.found"
     kind: UseKind
     since: dt.date | None = None
-    phases: int | None = None
+    phases: Literal[1, 3] | None = None
     amperes: Decimal | None = None
     kwh: Decimal | None = None
 

@@ -55,15 +55,20 @@ def postings(known: Known, suspensions: Sequence[Suspension]) -> list[Posting]:
 
 
 def _invoices(known: Known) -> Iterator[Posting]:
-    issued = {}
-    for invoice in known.all(InvoiceIssued):
-        day, amount = invoice.date, invoice.amount
-        issued[invoice.id] = day
+    invoices = known.all(InvoiceIssued)
+    by_number = {invoice.id: invoice for invoice in invoices}
+    latest_corrections = {invoice.corrects: invoice for invoice in invoices if invoice.corrects}
+    for invoice in invoices:
+        amount = invoice.amount
         if amount >= 0:
-            yield Posting(day, "invoice", invoice.kind, amount, invoice, invoice.due_on)
+            yield Posting(invoice.date, "invoice", invoice.kind, amount, invoice, invoice.due_on)
             continue
-        if invoice.corrects:  # No interest is owed on what was billed wrongly.
-            day = max(issued[invoice.corrects], EURO_DAY if invoice.currency == "EUR" else date.min)
+        # No interest is owed on what was billed wrongly, so a correction counts from the invoice that it corrects.
+        first = by_number[invoice.corrects or invoice.id]
+        latest = latest_corrections.get(first.id)
+        if latest and not latest.usage and first.deducts:  # None of the period was supplied, so its instalments too.
+            first = by_number[first.deducts[0]]
+        day = max(first.date, EURO_DAY if invoice.currency == "EUR" else date.min)
         yield Posting(day, "money_in", invoice.kind, amount, invoice)
 
 

@@ -263,3 +263,63 @@ class Checked(Result):
     passed: int
     failed: int
     scenarios: list[ScenarioOutcome]
+
+
+class Person(Result):
+    """The details are null once erased."""
+
+    customer_id: str
+    name: str | None = None
+    oib: str | None = None
+    address: str | None = None
+    email: str | None = None
+
+
+class RefusalGround(Step):
+    code: str
+    contract_id: str
+
+
+class Eligibility(Result):
+    on: date
+    may_refuse: bool
+    grounds: list[RefusalGround]
+    contracts: list[str]
+
+
+class StatementEntry(Result):
+    day: date
+    kind: str
+    reference: str
+    text: str
+    article: str
+    currency: str
+    amount: Number = Field(description="What it adds to the balance")
+    allocated: Number | None = Field(description="For an allocation, what it moves within the balance")
+    balance: Number
+
+
+class Statement(Result):
+    contract_id: str
+    first_day: date
+    last_day: date
+    opening: Number
+    opening_currency: str
+    entries: list[StatementEntry]
+    closing: Number
+    currency: str
+
+
+class Assessed(Result):
+    quantity: int
+    unit: str
+    why: list[Step]
+
+
+class AssessedUse(Assessed):
+    currency: str
+    unit_price: Number
+    net: Number
+    vat: Number | None = Field(description="Null when the store has no VAT rate for the day")
+    total: Number | None
+    payment_days: int

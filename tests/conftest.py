@@ -24,15 +24,10 @@ def postgres():
         yield server
 
 
-@pytest.fixture(scope="session")
-def broker():
-    with servers.broker() as address:
-        yield address
-
-
 @pytest.fixture
-def kafka(broker):
-    return servers.Topics(broker)
+def kafka():
+    with servers.broker() as address:
+        yield servers.Topics(address)
 
 
 @pytest.fixture

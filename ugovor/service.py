@@ -7,16 +7,21 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from consumers import billing_run, delivery, held, intake
+from msgspec.structs import asdict
+
+from consumers import billing_run, delivery, held, intake, parameter_sets
+from consumers.fields import checked_oib
 from consumers.files import read_file
+from consumers.files.opening import name_of
 from consumers.incoming import Incoming, as_incoming
-from domain.calendar import LATEST_DAY
+from domain.calendar import EARLIEST_DAY, LATEST_DAY
+from domain.parameters import Parameters
 from infra import clock, log, registry
-from infra.errors import BadInput
+from infra.errors import BadInput, Refused
 from infra.inbox import State
 from infra.portfolio import Selection
 from infra.store import Store
-from projections import answers, history, listing, results
+from projections import answers, assessing, customers, history, listing, results, statements
 from projections.dossier import Dossier, Dossiers
 from projections.views import Views
 
@@ -98,6 +103,59 @@ class Service:
     ) -> results.History:
         """Its events. `everything` adds those from before and after its own supply."""
         return history.history(self._dossier(contract_id, known_at), everything=everything)
+
+    def statement(
+        self,
+        contract_id: str,
+        first_day: date | None = None,
+        last_day: date | None = None,
+        known_at: datetime | None = None,
+    ) -> results.Statement:
+        """Every charge, payment, allocation and interest period between two days, with a running balance."""
+        if first_day and _day(first_day) > _day(last_day):
+            raise BadInput(f"the statement's first day, {first_day}, comes after its last")
+        return statements.statement(self._dossier(contract_id, known_at).case(_day(last_day)), first_day)
+
+    def eligibility(self, oib: str, on: date | None = None) -> results.Eligibility:
+        """Whether the person with this OIB may be refused a contract (T4)."""
+        try:
+            oib, on = checked_oib(oib), max(_day(on), EARLIEST_DAY)
+        except ValueError as error:
+            raise BadInput(f"that {error}") from None
+        with self._store.database.reading() as tx:
+            return customers.eligibility(tx, self._dossiers, oib, on)
+
+    def parameters(self, on: date | None = None) -> dict[str, Any]:
+        """The terms' periods and thresholds that are in force on a day."""
+        return asdict(self._terms(on))
+
+    def set_parameters(
+        self, source: Mapping[str, Any] | str | PathLike[str], applies_from: date, *, backdate: bool = False
+    ) -> dict[str, Any]:
+        """Records a named set, from a mapping or a TOML file. What it leaves out carries over."""
+        if _day(applies_from) < clock.today() and not backdate:
+            raise Refused(f"{applies_from} is past, so answers already given would change; --backdate allows that")
+        if isinstance(source, Mapping):
+            return asdict(parameter_sets.record(self._store, source, applies_from, "python"))
+        values = parameter_sets.read_toml(Path(source))
+        return asdict(parameter_sets.record(self._store, values, applies_from, name_of(Path(source))))
+
+    def assess_peak(self, *, on: date | None = None, **case: Any) -> results.Assessed:
+        """N47. Takes `measured_kw`, `planned_kw` and the other options of `ugovor assess peak`."""
+        return assessing.peak(case, self._terms(on))
+
+    def assess_reactive(self, *, on: date | None = None, **case: Any) -> results.Assessed:
+        """N44. Takes `kwh`, `inductive_kvarh` and `capacitive_kvarh`."""
+        return assessing.reactive(case, self._terms(on))
+
+    def assess_use(self, kind: str, **case: Any) -> results.AssessedUse:
+        """N83 to N93. Takes `found_on` and the other options of `ugovor assess use`."""
+        with self._store.database.reading() as tx:
+            return assessing.unauthorised_use({"kind": kind, **case}, self._dossiers.shared(tx, ""))
+
+    def _terms(self, on: date | None) -> Parameters:
+        with self._store.database.reading() as tx:
+            return parameter_sets.in_force(tx, _day(on))
 
     def contracts(
         self,

@@ -97,6 +97,7 @@ class History:
             costly("supply.suspended", reason="non_payment"),
             costly("supply.suspended", reason="misuse"),
             costly("supply.resumed"),
+            message("unauthorised_use.found", POINT, day(), kind="bypass", phases=3, amperes=16),
             message("self_reading.started", POINT, day()),
             message("self_reading.ended", POINT, day()),
             costly("tariff_model.changed", tariff_model="crveni", monthly_estimate_kwh={"vt": 90, "nt": 40}),

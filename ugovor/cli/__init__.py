@@ -2,13 +2,15 @@
 
 import io
 import sys
+from importlib import import_module
 
 from infra.errors import UgovorError
-from ugovor.cli import contracts, inbox, kafka, portfolio, running, taking
 from ugovor.cli.common import app
 from ugovor.cli.output import warn
 
-__all__ = ["app", "contracts", "inbox", "kafka", "main", "portfolio", "running", "taking"]
+# Importing a module adds its commands, and this is their order in the help.
+for _module in ("running", "taking", "contracts", "portfolio", "customers", "kafka", "inbox", "parameters", "assess"):
+    import_module(f"{__name__}.{_module}")
 
 
 def main() -> None:

@@ -1,11 +1,12 @@
 """Commands about one contract."""
 
+from datetime import date
 from typing import Annotated
 
 import typer
 
-from ugovor.cli.common import ContractId, Json, KnownAt, On, app
-from ugovor.cli.output import print_json, say, table
+from ugovor.cli.common import ContractId, Csv, Json, KnownAt, On, app, day_option
+from ugovor.cli.output import print_json, print_rows, say, table
 from ugovor.cli.stories import print_answer
 from ugovor.service import connect
 
@@ -37,3 +38,26 @@ def history(
     table(("Date", "Recorded", "Event", "Id", "From", "What"), rows)
     if result.left_out:
         say(f"{result.left_out} events from before or after this contract's supply are left out; --all adds them.")
+
+
+@app.command()
+def statement(
+    contract_id: ContractId,
+    first_day: Annotated[date | None, day_option("--from", "The first day; the contract's first by default.")] = None,
+    last_day: Annotated[date | None, day_option("--to", "The last day; today by default.")] = None,
+    known_at: KnownAt = None,
+    as_json: Json = False,
+    as_csv: Csv = False,
+) -> None:
+    """Every charge, payment, allocation and interest period, with a running balance."""
+    with connect() as service:
+        result = service.statement(contract_id, first_day, last_day, known_at)
+    if as_json and not as_csv:
+        return print_json(result)
+    rows = [
+        (result.first_day, "opening", "", None, result.opening, result.opening_currency, "", ""),
+        *((x.day, x.kind, x.reference, x.amount, x.balance, x.currency, x.article, x.text) for x in result.entries),
+        (result.last_day, "closing", "", None, result.closing, result.currency, "", ""),
+    ]
+    header = ("day", "kind", "reference", "amount", "balance", "currency", "article", "text")
+    print_rows((), header, rows, as_json=as_json, as_csv=as_csv, empty="")

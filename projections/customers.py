@@ -1,0 +1,54 @@
+"""Who the customers are: the log says who held a contract when, and the people table says what they are called."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from domain.case import Case
+from domain.eligibility import grounds_to_refuse
+from domain.facts import CustomerChanged
+from domain.transfers import holder_on
+from infra import people
+from infra.database import Tx
+from infra.people import PersonRow
+from projections import results
+from projections.dossier import Dossiers
+
+_DETAILS = ("name", "oib", "address", "email")
+
+
+def rows_about(case: Case, rows: Sequence[PersonRow], customer_id: str) -> list[PersonRow]:
+    """Those of a contract's rows that describe this customer, oldest first."""
+    changes = [x for x in case.known.all(CustomerChanged) if holder_on(case.holders, x.date) == customer_id]
+    facts = [*(fact for _, fact in case.holders if fact.customer_id == customer_id), *changes]
+    by_key = {row.message_key: row for row in rows if row.contract_id == case.contract_id}
+    return [by_key[fact.key] for fact in sorted(facts, key=lambda fact: fact.date) if fact.key in by_key]
+
+
+def person(case: Case, rows: Sequence[PersonRow], customer_id: str) -> results.Person:
+    known = rows_about(case, rows, customer_id)
+    details = {name: value for row in known for name in _DETAILS if (value := getattr(row, name))}
+    return results.Person(customer_id=customer_id, **details)
+
+
+def eligibility(tx: Tx, dossiers: Dossiers, oib: str, on: date) -> results.Eligibility:
+    held = list(_held_by(tx, dossiers, oib, on))
+    grounds = [
+        results.RefusalGround(
+            code=code, contract_id=case.contract_id, text=x.text, article=x.article, events=[*x.events]
+        )
+        for case, customer_id in held
+        for code, x in grounds_to_refuse(case, customer_id)
+    ]
+    contracts = sorted({case.contract_id for case, _ in held})
+    return results.Eligibility(on=on, may_refuse=bool(grounds), grounds=grounds, contracts=contracts)
+
+
+def _held_by(tx: Tx, dossiers: Dossiers, oib: str, on: date) -> Iterator[tuple[Case, str]]:
+    contract_ids = sorted({row.contract_id for row in people.find(tx, "oib", [oib])})
+    rows = people.find(tx, "contract_id", contract_ids)
+    for dossier in dossiers.load(tx, contract_ids):
+        if dossier.signed.date <= on:
+            case = dossier.case(on)
+            for customer_id in sorted({fact.customer_id for _, fact in case.holders}):
+                if person(case, rows, customer_id).oib == oib:
+                    yield case, customer_id
