@@ -14,10 +14,10 @@ CONTRACTS_AT_ONCE = 2_000
 def deliver_some(store: Store) -> bool:
     """One short transaction, which also stores how far it came. False when there was nothing to do."""
     with store.database.reading() as tx:
-        if registry.next_delivery(tx) is None:
+        if not registry.deliveries(tx):
             return False
     with store.appending() as appender:
-        delivery = registry.next_delivery(appender.tx)
+        delivery = next(iter(registry.deliveries(appender.tx)), None)
         if delivery is None:
             return False
         event = store.mapper.to_domain_event(StoredEvent(*log.row_at(appender.tx, delivery.position)[1:]))

@@ -19,8 +19,7 @@ from domain.facts import (
     Publication,
     TariffModelChanged,
 )
-from domain.models import DUAL, REGISTERS, SINGLE, layout
-from domain.references import digits_of, generated_reference
+from domain.models import DUAL, SINGLE
 from infra import inbox, people, registry
 from infra.codec import ChainMapper
 from infra.people import PersonRow
@@ -29,7 +28,6 @@ from infra.store import Appender
 
 # For this long after a successor starts, the earlier contract still records the point's facts.
 HANDOVER = timedelta(days=62)
-LAYOUT_BITS = {SINGLE: 1, DUAL: 2}
 
 
 class Held(Exception):
@@ -39,22 +37,11 @@ class Held(Exception):
         self.state, self.reason, self.field, self.waits_for = state, reason, field, waits_for
 
 
-def contract_row(contract_id: str, signed: ContractSigned, position: int) -> ContractRow:
-    reference, layouts = _reference(contract_id, signed), LAYOUT_BITS[REGISTERS[signed.tariff_model]]
-    return ContractRow(
-        contract_id, signed.metering_point, signed.product, str(signed.starts_on), position, reference, layouts
-    )
-
-
-def _reference(contract_id: str, signed: ContractSigned) -> str:
-    return digits_of(signed.payment_reference or generated_reference(contract_id))
-
-
 def news_of(message: Message) -> tuple[str, ...]:
     """What other messages may be waiting for, and this one brings."""
     fact = message.fact
     if isinstance(fact, ContractSigned):
-        reference = f"reference/{_reference(message.subject, fact)}"
+        reference = f"reference/{registry.reference_of(message.subject, fact)}"
         return Contract.id_for(message.subject), MeteringPoint.id_for(fact.metering_point), reference
     return (MeteringPoint.id_for(message.subject),) if isinstance(fact, TariffModelChanged) else ()
 
@@ -90,7 +77,7 @@ class Router:
         self._contracts: list[ContractRow] = []
         self._people: list[PersonRow] = []
         self._deliveries: list[Delivery] = []
-        self._relaid: dict[str, Occupant] = {}
+        self._new_layouts: set[tuple[str, int]] = set()
 
     def route(self, message: Message) -> None:
         fact, provenance = message.fact, Provenance(message.incoming.origin, message.digest)
@@ -111,7 +98,8 @@ class Router:
 
     def save(self) -> None:
         registry.add_contracts(self._log.tx, self._contracts)
-        registry.set_layouts(self._log.tx, self._relaid.values())
+        for point, bit in self._new_layouts:
+            registry.add_layout(self._log.tx, "point", point, bit)
         registry.add_deliveries(self._log.tx, self._deliveries)
         people.add(self._log.tx, self._people)
 
@@ -145,16 +133,16 @@ class Router:
             self._check_layout(point, "old", fact.old)
             self._check_layout(point, "new", fact.new)
         elif isinstance(fact, TariffModelChanged):
-            bit = LAYOUT_BITS[REGISTERS[fact.tariff_model]]
+            bit = registry.layout_bit(fact.monthly_estimate_kwh)
             occupants[:] = [each._replace(layouts=each.layouts | bit) for each in occupants]
-            self._relaid.update((each.contract_id, each) for each in occupants)
+            self._new_layouts.add((point, bit))
         streams = [Contract.id_for(each) for each in recipients(occupants, fact.date)]
         for stream in streams or [MeteringPoint.id_for(point)]:
             self._log.record(stream, fact, provenance)
 
     def _check_layout(self, point: str, field: str, registers: Any) -> None:
         """Against every model that the point has ever had: that only grows, so the order of arrival cannot matter."""
-        bit = LAYOUT_BITS[layout(registers)]
+        bit = registry.layout_bit(registers)
         if not any(each.layouts & bit for each in self._occupants[point]):
             expected = " and ".join(DUAL if "jt" in registers else SINGLE)
             reason = f"do not fit the tariff model of the metering point, which has {expected}"
@@ -171,7 +159,7 @@ class Router:
         if self._log.streams[stream].version:
             raise Held("rejected", "this contract id is already signed", "subject")
         product, *point_streams = self._inherits_from(signed)
-        row = contract_row(contract_id, signed, self._log.record(stream, signed, provenance))
+        row = registry.contract_row(stream, signed, self._log.record(stream, signed, provenance))
         self._contracts.append(row)
         self._by_reference.setdefault(row.reference, []).append(contract_id)
         occupants = self._occupants[signed.metering_point]

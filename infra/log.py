@@ -26,6 +26,17 @@ def rows_after(tx: Tx, position: int, limit: int) -> list[Row]:
     return tx.rows(_ROWS + " WHERE {position} > ? ORDER BY 1 LIMIT ?", position, limit)
 
 
+def linked_rows_after(tx: Tx, position: int, limit: int) -> list[Row]:
+    """Each row followed by the position, and the start of the state, of the event before it in its stream."""
+    return tx.rows(
+        "SELECT e.{position}, e.originator_id, e.originator_version, e.topic, e.state, "
+        "b.{position}, substr(b.state, 1, 80) FROM stored_events e LEFT JOIN stored_events b "
+        "ON b.originator_id = e.originator_id AND b.originator_version = e.originator_version - 1 "
+        "WHERE e.{position} > ? ORDER BY 1 LIMIT ?",
+        *(position, limit),
+    )
+
+
 def stream_rows(tx: Tx, streams: list[str]) -> list[Row]:
     """In order of stream, then version."""
     return tx.rows(f"{_ROWS} WHERE originator_id = ANY(?) ORDER BY 2, 3", streams) if streams else []

@@ -11,6 +11,7 @@ from infra.database import Row, Tx
 
 FOLLOWER = "portfolio"
 _STALE_NOW = "ON CONFLICT (contract_id) DO UPDATE SET revision = portfolio.revision + 1, stale_on = ''"
+_STRAY = "FROM portfolio WHERE NOT EXISTS (SELECT 1 FROM contracts WHERE contract_id = portfolio.contract_id)"
 _MARK = "INSERT INTO portfolio (contract_id, revision, stale_on) SELECT contract_id, 1, '' FROM contracts WHERE {} "
 
 
@@ -71,8 +72,13 @@ def mark_products(tx: Tx, products: list[str]) -> None:
         tx.run(_MARK.format("point IN (SELECT point FROM contracts WHERE product = ANY(?))") + _STALE_NOW, products)
 
 
+def stray(tx: Tx) -> str | None:
+    found: str | None = tx.value(f"SELECT contract_id {_STRAY} LIMIT 1")
+    return found
+
+
 def mark_all(tx: Tx) -> None:
-    tx.run("DELETE FROM portfolio WHERE NOT EXISTS (SELECT 1 FROM contracts WHERE contract_id = portfolio.contract_id)")
+    tx.run(f"DELETE {_STRAY}")
     tx.run(_MARK.format("TRUE") + _STALE_NOW)
 
 

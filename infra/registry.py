@@ -1,9 +1,13 @@
 """Indexes of the log that intake needs at once: message ids, contracts, and publications on their way."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
+from domain.aggregates import subject_of
+from domain.facts import ContractSigned
+from domain.models import Register
+from domain.references import digits_of, generated_reference
 from infra.database import Row, Tx
 
 
@@ -28,6 +32,20 @@ class Occupant(NamedTuple):
 _COLUMNS = ", ".join(ContractRow._fields)
 
 
+def layout_bit(registers: Collection[Register]) -> int:
+    return 1 if "jt" in registers else 2
+
+
+def reference_of(contract_id: str, signed: ContractSigned) -> str:
+    return digits_of(signed.payment_reference or generated_reference(contract_id))
+
+
+def contract_row(stream: str, signed: ContractSigned, position: int) -> ContractRow:
+    contract_id, layouts = subject_of(stream), layout_bit(signed.monthly_estimate_kwh)
+    reference, starts_on = reference_of(contract_id, signed), str(signed.starts_on)
+    return ContractRow(contract_id, signed.metering_point, signed.product, starts_on, position, reference, layouts)
+
+
 def digests(tx: Tx, keys: list[str]) -> dict[str, str]:
     """Of the messages in the log."""
     return dict(tx.rows("SELECT message_key, digest FROM messages WHERE message_key = ANY(?)", keys))
@@ -41,10 +59,8 @@ def add_contracts(tx: Tx, rows: Sequence[ContractRow]) -> None:
     tx.insert("contracts", _COLUMNS, rows)
 
 
-def set_layouts(tx: Tx, occupants: Iterable[Occupant]) -> None:
-    tx.run_many(
-        "UPDATE contracts SET layouts = ? WHERE contract_id = ?", [(x.layouts, x.contract_id) for x in occupants]
-    )
+def add_layout(tx: Tx, by: str, value: str, bit: int) -> None:
+    tx.run(f"UPDATE contracts SET layouts = layouts | ? WHERE {by} = ?", bit, value)
 
 
 def contracts(tx: Tx, by: Literal["contract_id", "point", "reference"], values: list[str]) -> list[ContractRow]:
@@ -87,9 +103,10 @@ def add_deliveries(tx: Tx, deliveries: Sequence[Delivery]) -> None:
     tx.insert("deliveries", ", ".join(Delivery._fields), deliveries)
 
 
-def next_delivery(tx: Tx) -> Delivery | None:
-    rows = tx.rows("SELECT position, product, delivered_to FROM deliveries ORDER BY position LIMIT 1")
-    return Delivery(*rows[0]) if rows else None
+def deliveries(tx: Tx) -> list[Delivery]:
+    return list(
+        map(Delivery._make, tx.rows("SELECT position, product, delivered_to FROM deliveries ORDER BY position"))
+    )
 
 
 def awaiting(tx: Tx, delivery: Delivery, limit: int) -> list[Row]:

@@ -1,9 +1,10 @@
 """The eventsourcing application, and appending to it in batches."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
+from copy import copy
 from datetime import timedelta
-from typing import Any
+from typing import Any, cast
 
 from eventsourcing.application import Application
 from eventsourcing.persistence import ApplicationRecorder, InfrastructureFactory, Mapper, StoredEvent
@@ -14,8 +15,20 @@ from domain.aggregates import Provenance, Stream, kind_of
 from domain.facts import Fact
 from infra import clock, log
 from infra.codec import ChainMapper
-from infra.database import Tx, open_database
+from infra.database import Database, Tx, open_database
 from infra.schema import migrate
+
+
+class _Undo(Exception):
+    pass
+
+
+class _OneTransaction:
+    def __init__(self, tx: Tx) -> None:
+        self.reading = self.writing = lambda *_: nullcontext(tx)
+
+    def close(self) -> None:
+        pass
 
 
 class Store(Application[str]):
@@ -45,6 +58,15 @@ class Store(Application[str]):
 
     def close(self) -> None:
         self.database.close()
+
+    @contextmanager
+    def rehearsal(self) -> Iterator["Store"]:
+        """A store on which all work is one transaction, undone at the end. Other writers wait meanwhile."""
+        with suppress(_Undo), self.database.writing() as tx:
+            stage = copy(self)
+            stage.database = cast(Database, _OneTransaction(tx))
+            yield stage
+            raise _Undo
 
     @contextmanager
     def appending(self) -> Iterator["Appender"]:

@@ -52,10 +52,17 @@ def _termination(case: Case) -> dict[str, Any]:
         }
         for each in verdicts
     ]
-    why = list(decisive.steps) if decisive else [Step("no request has given the contract an end", "T12")]
-    if decisive and sum(each.outcome == "effective" for each in verdicts) > 1:
-        why.append(Step("of the effective requests, this one ends the contract first", decisive.article))
-    return {"ends_on": case.ends_on, "ground": decisive and decisive.request.ground, "requests": requests, "why": why}
+    ground = decisive and decisive.request.ground
+    return {"ends_on": case.ends_on, "ground": ground, "requests": requests, "why": end_steps(case)}
+
+
+def end_steps(case: Case) -> list[Step]:
+    decisive = case.termination.decisive
+    if decisive is None:
+        return [Step("no request has given the contract an end", "T12")]
+    if sum(each.outcome == "effective" for each in case.termination.verdicts) == 1:
+        return list(decisive.steps)
+    return [*decisive.steps, Step("of the effective requests, this one ends the contract first", decisive.article)]
 
 
 def _prices(case: Case) -> dict[str, Any] | None:
@@ -75,11 +82,11 @@ def _balance(case: Case) -> dict[str, Any]:
         "costs": ledger.total("costs"),
         "credit": ledger.credit,
         "outstanding": ledger.outstanding,
-        "why": list(_balance_steps(case)),
+        "why": list(balance_steps(case)),
     }
 
 
-def _balance_steps(case: Case) -> Iterator[Step]:
+def balance_steps(case: Case) -> Iterator[Step]:
     ledger = case.ledger
     for debt in ledger.open:
         posting, events = debt.posting, (debt.posting.fact.id,)

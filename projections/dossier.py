@@ -1,6 +1,6 @@
 """Everything in the log that bears on one contract, and the case that it makes on a day."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 
 from domain.aggregates import PARAMETERS, RATES, Contract, MeteringPoint, Product, subject_of
@@ -68,6 +68,13 @@ class Dossier:
 
     def up_to(self, position: int) -> "Dossier":
         return self._only(lambda record: record.position <= position)
+
+    def without(self, kind: type[Fact]) -> "Dossier":
+        return self._only(lambda record: not isinstance(record.fact, kind))
+
+    def with_own(self, records: Iterable[Record[Fact]]) -> "Dossier":
+        streams = {**self.streams, Contract.id_for(self.contract_id): [*self.own, *records]}
+        return Dossier(self.contract_id, streams, self._shared)
 
     def _only(self, keep: Callable[[Record[Fact]], bool]) -> "Dossier":
         streams = {stream: list(filter(keep, records)) for stream, records in self.streams.items()}

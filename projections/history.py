@@ -1,14 +1,17 @@
 """A contract's events, in the order in which they became known."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 import msgspec
 
+from domain.aggregates import PARAMETERS, RATES
 from domain.calendar import DAY, FOREVER, Period
 from domain.case import Case
 from domain.facts import (
     Fact,
+    MeterCurve,
     MeterFact,
     MeterRead,
     MeterReplaced,
@@ -19,8 +22,12 @@ from domain.invoices import InvoiceIssued
 from infra.codec import Record
 from projections import results
 from projections.answers import invoice_fields
+from projections.audit.changes import case_or_none, changes, outline
 from projections.captions import caption
 from projections.dossier import Dossier, Records
+
+# Working out an event's effect replays all before it, so past 700 events only the latest are worked out.
+REPLAY_BUDGET = 500_000
 
 
 def story(dossier: Dossier) -> Records:
@@ -56,11 +63,33 @@ def within_supply(case: Case, fact: Fact) -> bool:
 def history(dossier: Dossier, *, everything: bool = False) -> results.History:
     case, records = dossier.case(FOREVER), story(dossier)
     shown = [record for record in records if everything or within_supply(case, record.fact)]
-    events = [event(record) for record in shown]
+    signed_at = dossier.own[0].position
+    common = [x for x in dossier.shared.records if x.position > signed_at and not isinstance(x.fact, Publication)]
+    events = _with_changes(dossier, sorted([*shown, *common], key=lambda record: record.position))
+    # Rates and parameters belong to every contract, and are told only where they changed this one.
+    events = [each for each in events if each.changes or each.stream not in (RATES, PARAMETERS)]
     return results.History(contract_id=dossier.contract_id, events=events, left_out=len(records) - len(shown))
 
 
-def event(record: Record[Fact], changes: Sequence[results.Change] = ()) -> results.Event:
+def _with_changes(dossier: Dossier, records: Records) -> list[results.Event]:
+    """Each event's effect on the latest day known by then, or on the day it takes effect if that is later."""
+    lean, events, latest = dossier.without(MeterCurve), [], dossier.signed.date
+    judged = [record.position for record in records if not isinstance(record.fact, MeterCurve)]
+    affordable = set(judged[-max(REPLAY_BUDGET // len(judged), 10) :])
+    for record in records:
+        latest = max(latest, record.fact.date)
+        if record.position not in affordable:
+            events.append(event(record))
+            continue
+        after, on = lean.up_to(record.position), latest
+        if isinstance(record.fact, Publication):
+            on = max(on, after.shared.catalogue(on).takes_effect(record.fact))
+        before = outline(case_or_none(lean.up_to(record.position - 1), on))
+        events.append(event(record, changes(before, outline(after.case(on))), on))
+    return events
+
+
+def event(record: Record[Fact], made: Sequence[results.Change] = (), on: date | None = None) -> results.Event:
     fact = record.fact
     return results.Event(
         type=fact.TYPE,
@@ -73,7 +102,8 @@ def event(record: Record[Fact], changes: Sequence[results.Change] = ()) -> resul
         version=record.version,
         summary=caption(fact),
         data=_data(fact),
-        changes=list(changes),
+        changes=list(made),
+        changes_on=on,
     )
 
 

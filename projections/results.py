@@ -157,7 +157,8 @@ class Event(Result):
     version: int
     summary: str
     data: dict[str, Any]
-    changes: list[Change] = []
+    changes: list[Change]
+    changes_on: dt.date | None = Field(description="The day whose answer `changes` compares; null if not worked out")
 
 
 class History(Result):
@@ -323,3 +324,59 @@ class AssessedUse(Assessed):
     vat: Number | None = Field(description="Null when the store has no VAT rate for the day")
     total: Number | None
     payment_days: int
+
+
+class Derivation(Result):
+    conclusion: str
+    steps: list[Step]
+
+
+class Explanation(Result):
+    contract_id: str
+    on: date
+    sections: list[Derivation]
+
+
+class Diff(Result):
+    contract_id: str
+    on: date
+    earlier: datetime
+    later: datetime
+    changes: list[Change]
+    events: list[Event] = Field(description="Those recorded in between that changed the answer")
+
+
+class Verified(Result):
+    ok: bool
+    events: int
+    digest: str | None
+    faults: list[str]
+
+
+class Difference(Result):
+    contract_id: str
+    invoice: str | None
+    changes: list[Change]
+
+
+class Replayed(Result):
+    invoices: int
+    differing: int
+    differences: list[Difference] = Field(description="The first 1,000")
+
+
+class WhatIf(Result):
+    on: date
+    messages: Ingested
+    differing: int
+    differences: list[Difference] = Field(description="The first 1,000")
+
+
+class Copied(Result):
+    events: int
+
+
+class Erased(Result):
+    customer_id: str
+    contracts: list[str]
+    inbox_entries: int

@@ -2,6 +2,7 @@
 
 from infra.errors import BadInput, NotFound, Refused, StoreError, StoreUnavailable, UgovorError, UnknownContract
 from projections import results
+from ugovor.scenarios import check
 from ugovor.service import Service, connect
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "StoreUnavailable",
     "UgovorError",
     "UnknownContract",
+    "check",
     "connect",
     "results",
 ]

@@ -19,7 +19,7 @@ MAX_FILE_BYTES = 64_000_000
 
 
 class _Part(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+    model_config = ConfigDict(extra="forbid", defer_build=True)
 
 
 class Ingest(_Part):
@@ -55,12 +55,12 @@ Step = Annotated[
 ]
 
 
-class Scenario(BaseModel):
+class Scenario(BaseModel, defer_build=True):
     title: str
     steps: list[Step] = Field(min_length=1)
 
 
-class Book(BaseModel):
+class Book(BaseModel, defer_build=True):
     given: list[dict[str, Any]] = []
     scenarios: list[Scenario] = Field(min_length=1)
 

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 from msgspec.structs import asdict
 
-from consumers import billing_run, delivery, held, intake, parameter_sets
+from consumers import billing_run, delivery, erasure, held, intake, parameter_sets, rehearsals
+from consumers.archive import exporting, importing
 from consumers.fields import checked_oib
 from consumers.files import read_file
 from consumers.files.opening import name_of
@@ -22,6 +23,7 @@ from infra.inbox import State
 from infra.portfolio import Selection
 from infra.store import Store
 from projections import answers, assessing, customers, history, listing, results, statements
+from projections.audit import diffs, explanations, replay, verification
 from projections.dossier import Dossier, Dossiers
 from projections.views import Views
 
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
     from infra.settings import Settings
 
 Progress = Callable[[int], None]
+FileName = str | PathLike[str]
 
 
 def connect(url: str | None = None) -> "Service":
@@ -67,7 +70,7 @@ class Service:
             raise BadInput("ingest takes several messages: put a single one in a list")
         return self._ingest(as_incoming(each, f"{origin}:{number}") for number, each in enumerate(messages, 1))
 
-    def ingest_files(self, *paths: str | PathLike[str], progress: Progress | None = None) -> results.Ingested:
+    def ingest_files(self, *paths: FileName, progress: Progress | None = None) -> results.Ingested:
         """Takes files, each recognised by its content. `progress` is told how many more bytes were read."""
         return self._ingest(each for path in paths for each in read_file(Path(path), progress))
 
@@ -85,9 +88,7 @@ class Service:
         progress: Progress | None = None,
     ) -> results.BillingRun:
         """Issues what is not yet issued. `allow_future` is for tests: a later invoice blocks all earlier runs."""
-        on = _day(on)
-        if on > LATEST_DAY:
-            raise BadInput(f"a billing run cannot be made for a day after {LATEST_DAY}")
+        on = _billing_day(on)
         if on > clock.today() and not (dry_run or allow_future):
             raise BadInput(f"{on} is in the future, so only a dry run (--dry-run) can be made for it")
         return billing_run.bill(self._store, on, dry_run=dry_run, progress=progress)
@@ -116,6 +117,60 @@ class Service:
             raise BadInput(f"the statement's first day, {first_day}, comes after its last")
         return statements.statement(self._dossier(contract_id, known_at).case(_day(last_day)), first_day)
 
+    def explain(
+        self, contract_id: str, about: str | None = None, on: date | None = None, known_at: datetime | None = None
+    ) -> results.Explanation:
+        """Derives `end`, `prices`, `balance` or an invoice (by its number) step by step."""
+        dossier = self._dossier(contract_id, known_at)
+        return explanations.explain(dossier, dossier.case(_day(on)), about)
+
+    def diff(
+        self, contract_id: str, earlier: datetime, later: datetime | None = None, on: date | None = None
+    ) -> results.Diff:
+        """How the answer for a day changed between two known-at times, and which events did it."""
+        later = later or max(self.last_recorded_at(), clock.now())
+        if _moment(earlier) > _moment(later):
+            raise BadInput("the earlier time comes after the later one")
+        return diffs.diff(self._dossier(contract_id), _day(on), earlier, later)
+
+    def verify(
+        self, *, up_to: int | None = None, digest: str | None = None, progress: Progress | None = None
+    ) -> results.Verified:
+        """Checks the hash chains and the views, and gives the log's digest or checks an earlier one."""
+        return verification.verify(self._store, clock.today(), up_to, digest, progress)
+
+    def replay(self, *, progress: Progress | None = None) -> results.Replayed:
+        """Recomputes every invoice from what was known at its issue."""
+        return replay.replay(self._store, progress)
+
+    def what_if(self, *paths: FileName, on: date | None = None, progress: Progress | None = None) -> results.WhatIf:
+        """Which contracts would differ on a day if these files were taken. Stores nothing."""
+        messages = (each for path in paths for each in read_file(Path(path)))
+        return rehearsals.suppose(self._store, messages, _billing_day(on), progress)
+
+    def export(
+        self,
+        path: FileName,
+        *,
+        contract_id: str | None = None,
+        personal_data: bool = True,
+        progress: Progress | None = None,
+    ) -> results.Copied:
+        """Writes the log, or one contract with all that it rests on, as JSON Lines."""
+        return exporting.export(self._store, Path(path), contract_id, personal_data, progress)
+
+    def import_log(self, path: FileName, *, progress: Progress | None = None) -> results.Copied:
+        """Verifies an export and loads it into this store, which must be empty."""
+        return importing.load(self._store, Path(path), progress)
+
+    def erase(self, customer_id: str) -> results.Erased:
+        """Removes a customer's name, OIB, address and e-mail for good, or raises `Refused` with the reasons."""
+        return erasure.erase(self._store, customer_id, clock.today())
+
+    def hold(self, customer_id: str, *, release: bool = False) -> None:
+        """Sets or releases a legal hold, which keeps a customer from being erased (N49)."""
+        erasure.set_hold(self._store, customer_id, not release, clock.today())
+
     def eligibility(self, oib: str, on: date | None = None) -> results.Eligibility:
         """Whether the person with this OIB may be refused a contract (T4)."""
         try:
@@ -130,7 +185,7 @@ class Service:
         return asdict(self._terms(on))
 
     def set_parameters(
-        self, source: Mapping[str, Any] | str | PathLike[str], applies_from: date, *, backdate: bool = False
+        self, source: Mapping[str, Any] | FileName, applies_from: date, *, backdate: bool = False
     ) -> dict[str, Any]:
         """Records a named set, from a mapping or a TOML file. What it leaves out carries over."""
         if _day(applies_from) < clock.today() and not backdate:
@@ -218,9 +273,9 @@ class Service:
         with self._store.database.reading() as tx:
             return log.last_event(tx)[1] or datetime.min.replace(tzinfo=UTC)
 
-    def is_empty(self) -> bool:
+    def count_events(self) -> int:
         with self._store.database.reading() as tx:
-            return not log.last_position(tx)
+            return log.last_position(tx)
 
     def count_contracts(self) -> int:
         with self._store.database.reading() as tx:
@@ -238,10 +293,20 @@ class Service:
         return self._ingest(held.retried(self._store, entry_ids, replacement))
 
     def _dossier(self, contract_id: str, known_at: datetime | None = None) -> Dossier:
-        if known_at is not None and (not isinstance(known_at, datetime) or known_at.utcoffset() is None):
-            raise BadInput("known_at must be a datetime with a time zone")
         with self._store.database.reading() as tx:
-            return self._dossiers.one(tx, contract_id).known_at(known_at)
+            return self._dossiers.one(tx, contract_id).known_at(known_at and _moment(known_at))
+
+
+def _moment(moment: datetime) -> datetime:
+    if not isinstance(moment, datetime) or moment.utcoffset() is None:
+        raise BadInput("a known-at time must be a datetime with a time zone")
+    return moment
+
+
+def _billing_day(on: date | None) -> date:
+    if _day(on) > LATEST_DAY:
+        raise BadInput(f"a billing run cannot be made for a day after {LATEST_DAY}")
+    return _day(on)
 
 
 def _day(on: date | None) -> date:

@@ -9,7 +9,18 @@ from ugovor.cli.common import app
 from ugovor.cli.output import warn
 
 # Importing a module adds its commands, and this is their order in the help.
-for _module in ("running", "taking", "contracts", "portfolio", "customers", "kafka", "inbox", "parameters", "assess"):
+for _module in (
+    "running",
+    "taking",
+    "contracts",
+    "portfolio",
+    "audit",
+    "customers",
+    "kafka",
+    "inbox",
+    "parameters",
+    "assess",
+):
     import_module(f"{__name__}.{_module}")
 
 

@@ -1,13 +1,14 @@
 """Commands about one contract."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Annotated
 
 import typer
 
-from ugovor.cli.common import ContractId, Csv, Json, KnownAt, On, app, day_option
+from projections import results
+from ugovor.cli.common import ContractId, Csv, Json, KnownAt, On, app, day_option, finish, moment_option
 from ugovor.cli.output import print_json, print_rows, say, table
-from ugovor.cli.stories import print_answer
+from ugovor.cli.stories import print_answer, print_steps
 from ugovor.service import connect
 
 
@@ -31,11 +32,7 @@ def history(
         result = service.history(contract_id, known_at, everything=everything)
     if as_json:
         return print_json(result)
-    rows = (
-        (x.date, x.recorded_at, x.type, x.id, x.origin, "; ".join(filter(None, [x.summary, *map(str, x.changes)])))
-        for x in result.events
-    )
-    table(("Date", "Recorded", "Event", "Id", "From", "What"), rows)
+    _print_events(result.events)
     if result.left_out:
         say(f"{result.left_out} events from before or after this contract's supply are left out; --all adds them.")
 
@@ -61,3 +58,50 @@ def statement(
     ]
     header = ("day", "kind", "reference", "amount", "balance", "currency", "article", "text")
     print_rows((), header, rows, as_json=as_json, as_csv=as_csv, empty="")
+
+
+@app.command()
+def explain(
+    contract_id: ContractId,
+    about: Annotated[str | None, typer.Argument(help="end, prices, balance, or an invoice's number.")] = None,
+    on: On = None,
+    known_at: KnownAt = None,
+    as_json: Json = False,
+) -> None:
+    """Derive the end date, the prices, the balance or one invoice step by step, from articles and events."""
+    with connect() as service:
+        result = service.explain(contract_id, about, on, known_at)
+    if as_json:
+        return print_json(result)
+    for section in result.sections:
+        say(section.conclusion, bold=True)
+        print_steps(section.steps, with_events=True)
+
+
+@app.command()
+def diff(
+    contract_id: ContractId,
+    earlier: Annotated[datetime, moment_option("--from", "The earlier known-at time.")],
+    later: Annotated[datetime | None, moment_option("--to", "The later one; now by default.")] = None,
+    on: On = None,
+    as_json: Json = False,
+) -> None:
+    """What changed in a day's answer between two known-at times, and which events did it."""
+    with connect() as service:
+        result = service.diff(contract_id, earlier, later, on)
+    if as_json:
+        print_json(result)
+    else:
+        say(f"{contract_id} on {result.on}: {'these changed' if result.changes else 'nothing changed'}", bold=True)
+        for change in result.changes:
+            say(f"  {change}")
+        _print_events(result.events)
+    finish(clean=not result.changes)
+
+
+def _print_events(events: list[results.Event]) -> None:
+    rows = (
+        (x.date, x.recorded_at, x.type, x.id, x.origin, "; ".join(filter(None, [x.summary, *map(str, x.changes)])))
+        for x in events
+    )
+    table(("Date", "Recorded", "Event", "Id", "From", "What, and what it changed"), rows)

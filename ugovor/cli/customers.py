@@ -23,3 +23,24 @@ def eligibility(oib: Annotated[str, typer.Argument(metavar="OIB")], on: On = Non
     )
     for each in result.grounds:
         say(f"  {each.contract_id}: {each.text} [{each.article}] ({', '.join(each.events)})")
+
+
+CustomerId = Annotated[str, typer.Argument(metavar="CUSTOMER", help="The customer's id.")]
+
+
+@app.command()
+def erase(customer_id: CustomerId, as_json: Json = False) -> None:
+    """Remove a customer's name, OIB, address and e-mail for good. Answers and hashes stay as they are."""
+    with connect() as service:
+        result = service.erase(customer_id)
+    if as_json:
+        return print_json(result)
+    say(f"Erased {customer_id} from {len(result.contracts)} contracts and {result.inbox_entries} inbox entries.")
+
+
+@app.command()
+def hold(customer_id: CustomerId, release: Annotated[bool, typer.Option("--release")] = False) -> None:
+    """Set or release a legal hold, which keeps a customer from being erased (N49)."""
+    with connect() as service:
+        service.hold(customer_id, release=release)
+    say(f"{customer_id} is {'not ' * release}under a legal hold.")

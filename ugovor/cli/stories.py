@@ -8,9 +8,10 @@ from ugovor.cli.output import say, table
 INVOICES_SHOWN = 12
 
 
-def print_steps(steps: Iterable[results.Step], indent: str = "  ") -> None:
+def print_steps(steps: Iterable[results.Step], indent: str = "  ", *, with_events: bool = False) -> None:
     for step in steps:
-        say(f"{indent}{step.text}" + (f" [{step.article}]" if step.article else ""))
+        events = f" ({', '.join(step.events)})" if with_events and step.events else ""
+        say(f"{indent}{step.text}{f' [{step.article}]' if step.article else ''}{events}")
 
 
 def print_answer(answer: results.ContractAnswer, invoices: int = INVOICES_SHOWN) -> None:

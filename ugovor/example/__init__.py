@@ -27,5 +27,5 @@ def bill_month_by_month(service: Service) -> int:
 
 def require_room(service: Service) -> None:
     """Made-up prices in a real store could never be taken out again."""
-    if not service.is_empty():
+    if service.count_events():
         raise Refused("the demo needs an empty store, and this one holds events")

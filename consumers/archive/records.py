@@ -1,0 +1,56 @@
+"""The lines of an export. Like the events in them, these shapes never change."""
+
+import msgspec
+
+from infra.inbox import InboxRow
+
+FORMAT = "ugovor-log"
+VERSION = 1
+
+
+class Line(msgspec.Struct, tag_field="record", tag=str.lower):
+    pass
+
+
+class Header(Line):
+    format: str
+    version: int
+    contract: str | None = None
+    personal_data: bool = True
+
+
+class Event(Line):
+    position: int
+    stream: str
+    version: int
+    type: str
+    event: msgspec.Raw  # The stored bytes, which its hash covers.
+
+
+class Person(Line):
+    contract_id: str
+    message_key: str
+    name: str | None
+    oib: str | None
+    address: str | None
+    email: str | None
+
+
+class Held(Line):
+    """An entry of the inbox. Its bytes are base64, since they may be anything."""
+
+    entry: InboxRow
+
+
+class Delivery(Line):
+    position: int
+    product: str
+    delivered_to: int
+
+
+class End(Line):
+    events: int
+    sha256: str  # Of all earlier lines, each ended by a line feed.
+
+
+read_line = msgspec.json.Decoder(Header | Event | Person | Held | Delivery | End).decode

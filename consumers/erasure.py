@@ -1,0 +1,124 @@
+"""Legal holds (N49), and erasing a person's data. The log holds none of it, so its hashes stay whole."""
+
+import json
+import re
+from collections.abc import Iterator
+from datetime import date
+
+from domain.aggregates import Customer, Provenance
+from domain.billing import Run
+from domain.calendar import FOREVER
+from domain.facts import CustomerErased, CustomerFact, LegalHoldReleased, LegalHoldSet
+from infra import inbox, log, people, tokens
+from infra.database import Tx
+from infra.errors import NotFound, Refused
+from infra.inbox import InboxRow
+from infra.people import PersonRow
+from infra.store import Appender, Store
+from projections import results
+from projections.customers import rows_about
+from projections.dossier import Dossier, Dossiers
+
+ERASED = b"[erased]"
+
+
+def set_hold(store: Store, customer_id: str, held: bool, today: date) -> None:
+    with store.appending() as appender:
+        if not people.find(appender.tx, "customer_id", [customer_id]):
+            raise NotFound(f"no customer {customer_id} is known")
+        if _is_held(appender.tx, customer_id) != held:
+            _record(appender, customer_id, LegalHoldSet if held else LegalHoldReleased, today)
+
+
+def erase(store: Store, customer_id: str, today: date) -> results.Erased:
+    with store.appending() as appender:
+        tx = appender.tx
+        rows = people.find(tx, "customer_id", [customer_id])
+        contract_ids = sorted({row.contract_id for row in rows})
+        dossiers, every_row = Dossiers().load(tx, contract_ids), people.find(tx, "contract_id", contract_ids)
+        obstacles = [each for dossier in dossiers for each in _obstacles(dossier, customer_id, today)]
+        if _is_held(tx, customer_id):
+            obstacles.append("a legal hold is set (N49)")
+        if obstacles:
+            raise Refused(f"{customer_id} cannot be erased: {'; '.join(obstacles)}")
+        rows = list({*rows, *(row for x in dossiers for row in rows_about(x.case(FOREVER), every_row, customer_id))})
+        entries = _scrub_inbox(tx, _Traces(customer_id, rows))
+        if not (rows or entries):
+            raise NotFound(f"no customer {customer_id} is known")
+        people.overwrite(tx, [PersonRow(*row[:3]) for row in rows])
+        tokens.revoke_for_customer(tx, customer_id, appender.now)
+        _record(appender, customer_id, CustomerErased, today)
+    store.database.scrub(("people", "inbox"))
+    return results.Erased(customer_id=customer_id, contracts=contract_ids, inbox_entries=entries)
+
+
+def _is_held(tx: Tx, customer_id: str) -> bool:
+    (records,) = log.records(tx, [Customer.id_for(customer_id)]).values()
+    holds = [each.fact for each in records if isinstance(each.fact, LegalHoldSet | LegalHoldReleased)]
+    return bool(holds) and isinstance(holds[-1], LegalHoldSet)
+
+
+def _record(appender: Appender, customer_id: str, kind: type[CustomerFact], today: date) -> None:
+    stream = Customer.id_for(customer_id)
+    appender.load([stream])
+    fact = kind(date=today, source="ugovor", id=f"{stream}/{appender.streams[stream].version + 1}")
+    appender.record(stream, fact, Provenance("operator"))
+
+
+def _obstacles(dossier: Dossier, customer_id: str, today: date) -> Iterator[str]:
+    case = dossier.case(max(today, dossier.signed.date))
+    if customer_id not in (case.customer_id, dossier.case(FOREVER).customer_id):
+        return  # It has passed to someone else, with its balance.
+    if case.status != "ended":
+        yield f"contract {case.contract_id} has not ended"
+    elif case.ledger.outstanding:
+        yield f"contract {case.contract_id} has a balance of {case.ledger.outstanding} {case.ledger.currency}"
+    elif any(invoice.kind != "instalment" for invoice in Run(case).invoices):
+        yield f"the next billing run will settle or correct contract {case.contract_id}"
+
+
+class _Traces:
+    """Finds a person in bytes that may be broken, escaped, or in another encoding."""
+
+    def __init__(self, customer_id: str, rows: list[PersonRow]) -> None:
+        self.contracts = {row.contract_id for row in rows}
+        self.own_id = re.compile(rb'customer_id"\s*:\s*"(%b)"' % _spellings([customer_id]))
+        self.unique, self.name, self.address = (
+            re.compile(_spellings([getattr(row, name) for row in rows for name in names]), re.IGNORECASE)
+            for names in (("oib", "email"), ("name",), ("address",))
+        )
+
+    def without_them(self, row: InboxRow) -> bytes:
+        raw = row.raw
+        about_them = (
+            self.own_id.search(raw) or self.unique.search(raw) or (self.name.search(raw) and self.address.search(raw))
+        )
+        if about_them or (row.subject in self.contracts and b'"customer"' in raw and b'"customer_id"' not in raw):
+            return ERASED
+        if b'"customer"' in raw and row.type:
+            return raw  # Another customer's own details: a namesake, or the next tenant.
+        return self.address.sub(ERASED, self.name.sub(ERASED, raw))
+
+
+def _spellings(values: list[str | None]) -> bytes:
+    texts = {each for value in values if value for each in (value, value.upper(), value.lower())}
+    texts |= {json.dumps(text, ensure_ascii=escaped)[1:-1] for text in texts for escaped in (True, False)}
+    spelt = {text.encode(encoding, "replace") for text in texts for encoding in ("utf-8", "cp1250", "utf-16-le")}
+    whole_words = (rb"(?<![A-Za-z0-9])%b(?![A-Za-z0-9])" % re.escape(each) for each in sorted(spelt, reverse=True))
+    return b"|".join(whole_words) or rb"(?!)"
+
+
+def _scrub_inbox(tx: Tx, traces: _Traces) -> int:
+    after = scrubbed = 0
+    while rows := inbox.page(tx, None, after, 50, raw=True):
+        after = rows[-1].id
+        for row in rows:
+            raw = traces.without_them(row)
+            if raw != row.raw:
+                row.raw, scrubbed = raw, scrubbed + 1
+                if raw == ERASED:
+                    row.state, row.reason, row.field = "rejected", "its content was erased", None
+                    row.type = row.message_key = row.digest = row.waits_for = None
+                inbox.remove(tx, [row.id])
+                inbox.add(tx, [row])
+    return scrubbed

@@ -1,0 +1,53 @@
+"""Bearer tokens. Only their hashes are stored; they are random enough to need no salt."""
+
+import secrets
+from datetime import datetime
+from hashlib import sha256
+from typing import Literal, NamedTuple
+
+from infra.database import Tx
+
+Role = Literal["producer", "auditor", "operator", "customer"]
+
+
+class Token(NamedTuple):
+    id: str
+    role: Role
+    customer_id: str | None
+    label: str | None
+    created_at: str
+    revoked_at: str | None
+
+
+_COLUMNS = ", ".join(Token._fields)
+
+
+def _hash(secret: str) -> str:
+    return sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def create(tx: Tx, role: Role, customer_id: str | None, label: str | None, now: datetime) -> str:
+    """Returns the secret, which starts with the token's id and cannot be shown again."""
+    token = Token(f"t{secrets.token_hex(5)}", role, customer_id, label, now.isoformat(), None)
+    secret = f"{token.id}_{secrets.token_urlsafe(32)}"
+    tx.insert("tokens", f"hash, {_COLUMNS}", [(_hash(secret), *token)])
+    return secret
+
+
+def find(tx: Tx, secret: str) -> Token | None:
+    rows = tx.rows(f"SELECT {_COLUMNS} FROM tokens WHERE hash = ? AND revoked_at IS NULL", _hash(secret))
+    return Token._make(rows[0]) if rows else None
+
+
+def every(tx: Tx) -> list[Token]:
+    return list(map(Token._make, tx.rows(f"SELECT {_COLUMNS} FROM tokens ORDER BY created_at")))
+
+
+def revoke(tx: Tx, token_id: str, now: datetime) -> bool:
+    sql = "UPDATE tokens SET revoked_at = coalesce(revoked_at, ?) WHERE id = ? RETURNING id"
+    return bool(tx.rows(sql, now.isoformat(), token_id))
+
+
+def revoke_for_customer(tx: Tx, customer_id: str, now: datetime) -> None:
+    sql = "UPDATE tokens SET revoked_at = coalesce(revoked_at, ?), label = NULL WHERE customer_id = ?"
+    tx.run(sql, now.isoformat(), customer_id)

@@ -1,0 +1,1 @@
+"""Answers for an auditor: what changed, why, and whether the log is whole."""

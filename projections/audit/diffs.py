@@ -1,0 +1,30 @@
+"""How the answer for one day changed between two moments of knowledge, and which events did it."""
+
+from datetime import date, datetime
+
+from domain.facts import MeterCurve
+from projections import results
+from projections.audit.changes import case_or_none, changes, full_outline
+from projections.dossier import Dossier
+from projections.history import event
+
+
+def diff(dossier: Dossier, on: date, earlier: datetime, later: datetime) -> results.Diff:
+    dossier = dossier.known_at(later)
+    between = sorted((x for x in dossier.all_records() if x.recorded_at > earlier), key=lambda x: x.position)
+    first = latest = full_outline(case_or_none(dossier.known_at(earlier), on))
+    causes = []
+    for record, following in zip(between, [*between[1:], None], strict=False):
+        if isinstance(record.fact, MeterCurve) and following and isinstance(following.fact, MeterCurve):
+            continue  # A run of curves is judged at its last.
+        before, latest = latest, full_outline(case_or_none(dossier.up_to(record.position), on))
+        if made := changes(before, latest):
+            causes.append(event(record, made, on))
+    return results.Diff(
+        contract_id=dossier.contract_id,
+        on=on,
+        earlier=earlier,
+        later=later,
+        changes=changes(first, latest),
+        events=causes,
+    )

@@ -1,0 +1,65 @@
+"""Would this release issue the same invoices, from what was known when each was issued?"""
+
+from collections.abc import Callable, Iterator
+from datetime import timedelta
+from itertools import groupby, zip_longest
+
+from domain.billing import Run
+from domain.invoices import InvoiceIssued
+from infra.database import Tx
+from infra.store import Store
+from projections import results
+from projections.dossier import Dossier, Dossiers
+from projections.results import Change, Difference
+from projections.sweep import all_contracts, each_dossier, in_chunks
+
+LISTED = 1_000
+_COMPARED = ("kind", "currency", "period", "due_on", "net", "vat", "deducted", "deducts", "corrects")
+Checked = tuple[int, list[Difference]]
+
+
+def replay(store: Store, progress: Callable[[int], None] | None) -> results.Replayed:
+    invoices, differing, listed = 0, 0, list[Difference]()
+    for chunk in in_chunks(store, all_contracts(store), recompute_invoices, None):
+        for count, differences in chunk:
+            invoices, differing = invoices + count, differing + len(differences)
+            listed += differences[: LISTED - len(listed)]
+        if progress:
+            progress(len(chunk))
+    return results.Replayed(invoices=invoices, differing=differing, differences=listed)
+
+
+def recompute_invoices(tx: Tx, dossiers: Dossiers, contract_ids: list[str], _: None) -> list[Checked]:
+    def failed(contract_id: str, error: Exception) -> Checked:
+        change = Change(what="history", before="readable", after=str(error))
+        return 0, [Difference(contract_id=contract_id, invoice=None, changes=[change])]
+
+    return each_dossier(tx, dossiers, contract_ids, _recompute, failed)
+
+
+def _recompute(dossier: Dossier) -> Checked:
+    issued = [(each.recorded_at, each.fact) for each in dossier.own if isinstance(each.fact, InvoiceIssued)]
+    differences = []
+    for recorded_at, run in groupby(issued, lambda each: each[0]):
+        stored = [invoice for _, invoice in run]
+        known = dossier.known_at(recorded_at - timedelta(microseconds=1))
+        for was, now in zip_longest(stored, Run(known.case(stored[0].date)).invoices):
+            if changes := list(_changes(was, now)):
+                differences.append(
+                    Difference(contract_id=dossier.contract_id, invoice=was.id if was else None, changes=changes)
+                )
+    return len(issued), differences
+
+
+def _changes(was: InvoiceIssued | None, now: InvoiceIssued | None) -> Iterator[Change]:
+    if was is None or now is None:
+        before, after = (f"{x.kind} for {x.period} on {x.date}: {x.amount}" if x else None for x in (was, now))
+        yield Change(what="invoice", before=before, after=after)
+        return
+    for name in _COMPARED:
+        if getattr(was, name) != getattr(now, name):
+            yield Change(what=name, before=str(getattr(was, name)), after=str(getattr(now, name)))
+    for number, pair in enumerate(zip_longest(was.lines, now.lines), 1):
+        if pair[0] != pair[1]:
+            before, after = (f"{x.code} {x.quantity} × {x.unit_price:f} = {x.amount}" if x else None for x in pair)
+            yield Change(what=f"line {number}", before=before, after=after)

@@ -1,0 +1,69 @@
+"""What earlier releases stored must open in this one. The files here are never written again."""
+
+import gzip
+import json
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+import ugovor
+from domain.facts import PaymentBooked
+from infra import codec, schema
+from tests.support.world import paid, signed
+from ugovor.scenarios import differences
+
+HERE = Path(__file__).parent
+
+
+def assert_it_gives_its_answers(service):
+    expected = json.loads((HERE / "1.answers.json").read_text("utf-8"))
+    for each in expected["answers"]:
+        answer = service.show(each["contract_id"], date.fromisoformat(each["on"]))
+        assert list(differences(answer.model_dump(mode="json"), each)) == []
+    assert service.verify(digest=expected["digest"]).ok and service.replay().differing == 0
+    assert service.ingest([expected["message"]]).duplicate == 1
+    assert service.eligibility("12345678903").contracts and service.inbox().parked == 1
+    assert service.ingest([signed("C-parked", metering_point="parked")]).applied == 1 and service.inbox().parked == 0
+
+
+def test_an_export_of_format_1(service):
+    service.import_log(HERE / "1.export.jsonl.gz")
+    assert_it_gives_its_answers(service)
+
+
+@pytest.fixture
+def old_store(sqlite_url, tmp_path):
+    (tmp_path / "store.db").write_bytes(gzip.decompress((HERE / "1.sqlite.gz").read_bytes()))
+    return sqlite_url
+
+
+def test_a_sqlite_store_of_format_1(old_store):
+    with ugovor.connect(old_store) as service:
+        assert_it_gives_its_answers(service)
+
+
+def test_a_migration_runs_once_and_whole_or_not_at_all(each_world, url, monkeypatch):
+    each_world.given(signed())
+    step = ["CREATE TABLE notes (text TEXT)", "INSERT INTO notes VALUES ('once')"]
+    released = list(schema.MIGRATIONS)
+    monkeypatch.setattr(schema, "MIGRATIONS", [*released, [*step, "SELECT nothing FROM nowhere"]])
+    with pytest.raises(ugovor.StoreError):
+        ugovor.connect(url)
+    monkeypatch.setattr(schema, "MIGRATIONS", [*released, step])
+    for _ in range(2):
+        with ugovor.connect(url) as service, service._store.database.reading() as tx:
+            assert tx.rows("SELECT text FROM notes") == [("once",)] and service.count_contracts() == 1
+
+
+def test_an_old_event_is_upcast_on_reading_and_keeps_its_hash(world, monkeypatch):
+    world.given(signed(), paid("2016-04-20", "5"))
+    with monkeypatch.context() as next_release:
+        next_release.setattr(PaymentBooked, "VERSION", 2)
+        next_release.setitem(codec.UPCASTERS, "payment.booked/1", lambda fact: fact | {"amount": "7.00"})
+        codec.decoder_for.cache_clear()
+        world.given(paid("2016-04-20", "1"))
+        assert world.balance("2016-04-20", "credit") == ("8.00",) and world.service.verify().ok
+    codec.decoder_for.cache_clear()
+    with pytest.raises(ugovor.StoreError, match="newer release"):
+        world.show("2016-04-20")

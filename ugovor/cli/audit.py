@@ -1,0 +1,98 @@
+"""Commands that prove the log whole, copy it, and replay it."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from infra.errors import BadInput
+from projections import results
+from ugovor import scenarios
+from ugovor.cli.common import Json, On, app, finish
+from ugovor.cli.output import print_json, progress_bar, say, warn
+from ugovor.cli.taking import total_size
+from ugovor.service import connect
+
+
+@app.command()
+def verify(
+    up_to: Annotated[int | None, typer.Option(min=0, metavar="POSITION", help="Print the digest up to here.")] = None,
+    digest: Annotated[str | None, typer.Option(help="Check a digest that was printed earlier.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Check every hash chain, and that the views equal a fresh replay. Prints a digest to keep."""
+    with connect() as service, progress_bar("Verifying", service.count_events) as progress:
+        result = service.verify(up_to=up_to, digest=digest, progress=progress)
+    if as_json:
+        print_json(result)
+    elif result.ok:
+        say(f"The {result.events} events are whole, and the views agree with them.")
+        say(f"Digest: {result.digest}" + " matches" * bool(digest))
+    for fault in () if as_json else result.faults:
+        say(f"FAULT: {fault}")
+    finish(clean=result.ok)
+
+
+@app.command()
+def export(
+    file: Annotated[Path, typer.Argument(help="A name that ends in .gz is compressed; - is standard output.")],
+    contract: Annotated[str | None, typer.Option(metavar="ID", help="Only this contract, and all it rests on.")] = None,
+    personal_data: Annotated[bool, typer.Option(help="Include people's details and the inbox.")] = True,
+) -> None:
+    """Write the log as JSON Lines."""
+    with connect() as service, progress_bar("Exporting", service.count_events) as progress:
+        result = service.export(file, contract_id=contract, personal_data=personal_data, progress=progress)
+    (warn if str(file) == "-" else say)(f"Exported {result.events} events.")
+
+
+@app.command("import")
+def import_log(file: Path, as_json: Json = False) -> None:
+    """Verify an export, and load it into an empty store."""
+    size = total_size([file])
+    with connect() as service, progress_bar("Importing", lambda: size) as progress:
+        result = service.import_log(file, progress=progress)
+    print_json(result) if as_json else say(f"Imported {result.events} events.")
+
+
+@app.command()
+def check(files: Annotated[list[Path], typer.Argument(metavar="FILE...")], as_json: Json = False) -> None:
+    """Run scenario files, each scenario in a scratch store."""
+    result = scenarios.check(*files)
+    if as_json:
+        print_json(result)
+    else:
+        for failed in (each for each in result.scenarios if each.faults):
+            say(f"FAIL {failed.file}: {failed.title}", bold=True)
+            for fault in failed.faults:
+                say(f"  {fault}")
+        say(f"scenarios: {result.passed} passed, {result.failed} failed")
+    finish(clean=not result.failed)
+
+
+@app.command()
+def replay(
+    supposed: Annotated[list[Path] | None, typer.Option("--with", metavar="FILE", help="What if this came in?")] = None,
+    on: On = None,
+    as_json: Json = False,
+) -> None:
+    """Recompute every invoice from what was known at its issue; or show what a file would change. Stores nothing."""
+    if on and not supposed:
+        raise BadInput("--on goes with --with")
+    result: results.WhatIf | results.Replayed
+    with connect() as service, progress_bar("Replaying", service.count_contracts) as progress:
+        result = service.what_if(*supposed, on=on, progress=progress) if supposed else service.replay(progress=progress)
+    problems = result.messages.problems if isinstance(result, results.WhatIf) else []
+    for problem in problems:
+        warn(f"rejected {problem}")
+    if as_json:
+        print_json(result)
+    else:
+        for each in result.differences:
+            place = each.contract_id + (f", invoice {each.invoice}" if each.invoice else "")
+            say(f"{place}: {'; '.join(map(str, each.changes))}")
+        if isinstance(result, results.WhatIf):
+            taken = ", ".join(f"{count} {state}" for state, count in result.messages.model_dump().items())
+            say(f"With {taken}, {result.differing} contracts would differ after a billing run on {result.on}.")
+        else:
+            say(f"Recomputed {result.invoices} invoices; {result.differing} differ.")
+    finish(clean=not (result.differing or problems))
