@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from consumers.incoming import Incoming
+from domain.facts import PaymentBooked, PaymentReversed
 from infra import inbox
-from infra.errors import BadInput, NotFound
+from infra.errors import BadInput, NotFound, Refused
 from infra.store import Store
 from projections import results
 
@@ -30,6 +31,13 @@ def retried(store: Store, entry_ids: Sequence[int], replacement: bytes | None) -
         raise BadInput("a replacement is for exactly one inbox entry")
     rows = [entry(store, each) for each in dict.fromkeys(entry_ids)] or whole_inbox(store)
     return (_offered_again(row, replacement) for row in rows)
+
+
+def assigned(store: Store, entry_id: int, contract_id: str) -> Incoming:
+    row = entry(store, entry_id)
+    if row.state != "parked" or row.type not in (PaymentBooked.TYPE, PaymentReversed.TYPE):
+        raise Refused(f"entry {entry_id} is not a parked payment or reversal")
+    return Incoming(row.raw, f"{row.origin}, assigned by hand", inbox_id=row.id, assigned_to=contract_id)
 
 
 def whole_inbox(store: Store) -> Iterator[inbox.InboxRow]:

@@ -11,6 +11,8 @@ import msgspec
 MAX_MESSAGE_BYTES = 1_000_000
 MAX_KEPT_BYTES = 16_000_000
 MAX_DEPTH = 32
+# A payment whose subject starts with this names its contract by payment reference.
+BY_REFERENCE = "ref:"
 
 
 class Incoming(msgspec.Struct, gc=False):

@@ -51,4 +51,4 @@ def ingest(store: Store, messages: Iterable[Incoming]) -> Ingested:
             states[rows[each].state if each in rows else "applied"] += held[each]
         rejected = (InboxEntry.of(row) for row in rows.values() if row.state == "rejected")
         problems += islice(rejected, PROBLEMS_LISTED - len(problems))
-    return Ingested(**states, problems=problems)
+    return Ingested.model_validate({**states, "problems": problems})

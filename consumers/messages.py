@@ -10,14 +10,12 @@ from msgspec.structs import replace
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from consumers.fields import Moment, Name
-from consumers.incoming import MAX_DEPTH, MAX_MESSAGE_BYTES, Incoming
+from consumers.incoming import BY_REFERENCE, MAX_DEPTH, MAX_MESSAGE_BYTES, Incoming
 from consumers.schemas import SCHEMAS, Details, FieldFault, Personal, check_currency
 from domain.facts import Fact, MoneyMoved, PaymentBooked, PaymentReversed
 from domain.references import digits_of
 from infra.codec import encode
 
-# A payment whose subject starts with this names its contract by payment reference.
-BY_REFERENCE = "ref:"
 _WORDING = {
     "missing": "is required",
     "extra_forbidden": "is not a known field",

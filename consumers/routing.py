@@ -104,7 +104,8 @@ class Router:
         people.add(self._log.tx, self._people)
 
     def _contract_fact(self, message: Message, provenance: Provenance) -> None:
-        stream = Contract.id_for(message.subject if message.reference is None else self._payer(message))
+        by_subject = message.reference is None and message.incoming.assigned_to is None
+        stream = Contract.id_for(message.subject if by_subject else self._payer(message))
         if stream not in self._log.streams:
             self._log.load([stream])
         if not self._log.streams[stream].version:

@@ -201,7 +201,11 @@ class Ingested(Result):
     duplicate: int = 0
     parked: int = 0
     rejected: int = 0
-    problems: list[InboxEntry] = Field([], exclude=True)
+    skipped: int = Field(
+        default=0, exclude_if=lambda count: not count, description="Rows of files that hold no message"
+    )
+    problems: list[InboxEntry] = Field(default=[], exclude=True)
+    notes: list[str] = Field(default=[], exclude=True)
 
 
 class Unbilled(Result):

@@ -13,6 +13,7 @@ from consumers import billing_run, delivery, erasure, held, intake, parameter_se
 from consumers.archive import exporting, importing
 from consumers.fields import checked_oib
 from consumers.files import read_file
+from consumers.files.context import Context
 from consumers.files.opening import name_of
 from consumers.incoming import Incoming, as_incoming
 from domain.calendar import EARLIEST_DAY, LATEST_DAY
@@ -70,9 +71,18 @@ class Service:
             raise BadInput("ingest takes several messages: put a single one in a list")
         return self._ingest(as_incoming(each, f"{origin}:{number}") for number, each in enumerate(messages, 1))
 
-    def ingest_files(self, *paths: FileName, progress: Progress | None = None) -> results.Ingested:
-        """Takes files, each recognised by its content. `progress` is told how many more bytes were read."""
-        return self._ingest(each for path in paths for each in read_file(Path(path), progress))
+    def ingest_files(
+        self, *paths: FileName, dry_run: bool = False, progress: Progress | None = None, **options: Any
+    ) -> results.Ingested:
+        """Takes message files, meter tables, load curves and bank statements, each recognised by its content.
+
+        `options` are `decimal`, `date_order`, `metering_point` and `keep_zeros`, as for `ugovor ingest`.
+        """
+        context = Context(**options)
+        messages = (each for path in paths for each in read_file(Path(path), context, progress))
+        result = rehearsals.dry_run(self._store, messages) if dry_run else self._ingest(messages)
+        notes = [*context.notes, *(f"skipped {count} {what}" for what, count in context.skipped.items())]
+        return result.model_copy(update={"skipped": context.skipped.total(), "notes": notes})
 
     def _ingest(self, messages: Iterable[Incoming]) -> results.Ingested:
         result = intake.ingest(self._store, messages)
@@ -145,7 +155,7 @@ class Service:
 
     def what_if(self, *paths: FileName, on: date | None = None, progress: Progress | None = None) -> results.WhatIf:
         """Which contracts would differ on a day if these files were taken. Stores nothing."""
-        messages = (each for path in paths for each in read_file(Path(path)))
+        messages = (each for path in paths for each in read_file(Path(path), Context()))
         return rehearsals.suppose(self._store, messages, _billing_day(on), progress)
 
     def export(
@@ -291,6 +301,11 @@ class Service:
     def retry(self, *entry_ids: int, replacement: bytes | None = None) -> results.Ingested:
         """Offers these inbox entries again, or all of them. One entry's bytes can be replaced by a mended message."""
         return self._ingest(held.retried(self._store, entry_ids, replacement))
+
+    def assign(self, entry_id: int, contract_id: str) -> results.Ingested:
+        """Books a parked payment, or its reversal, on the contract that a clerk has found for it."""
+        self._dossier(contract_id)
+        return self._ingest([held.assigned(self._store, entry_id, contract_id)])
 
     def _dossier(self, contract_id: str, known_at: datetime | None = None) -> Dossier:
         with self._store.database.reading() as tx:

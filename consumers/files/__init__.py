@@ -1,13 +1,28 @@
 """File readers. Each only turns its input into the usual messages."""
 
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from consumers.files.context import Context
 from consumers.files.json_messages import read_messages
 from consumers.files.opening import opened
 from consumers.incoming import Incoming
 
+_JSON = re.compile(rb'\s*(\{|\[\s*([{\[\]]|$))|.*^[ \t]*\{[ \t]*"', re.DOTALL | re.MULTILINE)
 
-def read_file(path: Path, progress: Callable[[int], None] | None = None) -> Iterator[Incoming]:
+
+def read_file(path: Path, context: Context, progress: Callable[[int], None] | None = None) -> Iterator[Incoming]:
+    """The format is told from the content. The readers of tables and XML load only when they are needed."""
     with opened(path, progress) as (stream, name):
-        yield from read_messages(stream, name)
+        head = stream.peek()
+        if head.lstrip().startswith(b"<"):
+            from consumers.files.bank_statements import read_statement
+
+            yield from read_statement(stream, name, context)
+        elif not head.startswith(b"PK\x03\x04") and (not head.strip() or _JSON.match(head)):
+            yield from read_messages(stream, name)
+        else:
+            from consumers.files.tables import read_tables
+
+            yield from read_tables(stream, name, context)

@@ -8,7 +8,7 @@ import typer
 from consumers.files.opening import opened
 from consumers.incoming import MAX_KEPT_BYTES
 from infra.errors import BadInput
-from ugovor.cli.common import Json, app
+from ugovor.cli.common import ContractId, Json, app
 from ugovor.cli.output import print_json, say, table
 from ugovor.cli.taking import report_ingested
 from ugovor.service import connect
@@ -22,7 +22,7 @@ Entry = Annotated[int, typer.Argument(metavar="ENTRY", help="Its number in the i
 
 @inbox.callback(invoke_without_command=True)
 def _list_by_default(context: typer.Context, state: State = None, as_json: Json = False) -> None:
-    """Parked and rejected messages: list, show, retry."""
+    """Parked and rejected messages: list, show, retry, assign."""
     if context.invoked_subcommand is None:
         list_entries(state, as_json=as_json)
 
@@ -77,3 +77,10 @@ def retry(
             replacement = stream.read(MAX_KEPT_BYTES)
     with connect() as service:
         report_ingested(service.retry(*entries or (), replacement=replacement), as_json)
+
+
+@inbox.command()
+def assign(entry: Entry, contract_id: ContractId, as_json: Json = False) -> None:
+    """Book a parked payment, or its reversal, on a contract."""
+    with connect() as service:
+        report_ingested(service.assign(entry, contract_id), as_json)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from consumers.files.context import DateOrder, DecimalMark
 from infra.errors import BadInput
 from projections import results
 from ugovor.cli.common import Json, On, app, finish
@@ -17,12 +18,20 @@ DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would happen,
 @app.command()
 def ingest(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files, or - for standard input.")],
+    dry_run: DryRun = False,
+    decimal: Annotated[DecimalMark | None, typer.Option(help="The decimal mark, which settles 1.200.")] = None,
+    date_order: Annotated[DateOrder | None, typer.Option(help="Which settles 04/05/2016.")] = None,
+    metering_point: Annotated[str | None, typer.Option(help="For a table without that column.")] = None,
+    keep_zeros: Annotated[bool, typer.Option("--keep-zeros", help="A curve's last days of zeros are real.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Take messages, as JSON Lines or a JSON array."""
+    """Take messages (JSON Lines or an array), reading tables, load curves (CSV or xlsx) and camt.053 statements."""
     size = total_size(files)
+    options = {"decimal": decimal, "date_order": date_order, "metering_point": metering_point, "keep_zeros": keep_zeros}
     with connect() as service, progress_bar("Reading", lambda: size) as progress:
-        result = service.ingest_files(*files, progress=progress)
+        result = service.ingest_files(*files, dry_run=dry_run, progress=progress, **options)
+    if dry_run:
+        warn("This was a dry run: nothing was stored.")
     report_ingested(result, as_json)
 
 
@@ -35,6 +44,8 @@ def total_size(files: list[Path]) -> int | None:
 
 
 def report_ingested(result: results.Ingested, as_json: bool) -> None:
+    for note in result.notes:
+        warn(note)
     for problem in result.problems:
         warn(f"rejected {problem}")
     if len(result.problems) == 100 < result.rejected:

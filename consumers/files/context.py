@@ -1,0 +1,44 @@
+"""What the readers of one call share: the user's options, and the count of what was left out."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from hashlib import sha256
+from typing import Any, Literal
+
+import msgspec
+
+from consumers.incoming import Incoming
+from infra.errors import BadInput
+
+DecimalMark = Literal["comma", "point"]
+DateOrder = Literal["dmy", "mdy"]
+
+
+@dataclass
+class Context:
+    decimal: DecimalMark | None = None
+    date_order: DateOrder | None = None
+    metering_point: str | None = None  # For a table without that column.
+    keep_zeros: bool = False
+    skipped: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, "comma", "point") or self.date_order not in (None, "dmy", "mdy"):
+            raise BadInput("decimal is comma or point, and date_order is dmy or mdy")
+
+
+def content_id(*parts: object) -> str:
+    """The same for the same content, whatever the file is called and however it is sorted."""
+    return sha256(repr(parts).encode()).hexdigest()[:24]
+
+
+def as_message(origin: str, event_type: str, subject: str, data: dict[str, Any], **envelope: Any) -> Incoming:
+    message = {"specversion": "1.0", "type": event_type, "subject": subject, **envelope, "data": data}
+    return Incoming(msgspec.json.encode(message), origin)
+
+
+def as_rejection(origin: str, cells: Iterable[object], reason: str, column: str | None = None) -> Incoming:
+    text = "\t".join("" if cell is None else str(cell) for cell in cells)
+    return Incoming(text.encode(errors="replace"), origin, reason, column)

@@ -1,0 +1,30 @@
+"""A table whose header and spelling are known."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+
+from consumers.files import cells
+from consumers.files.cells import Cell
+from consumers.files.columns import Columns
+from consumers.files.context import DateOrder, DecimalMark
+from consumers.files.sheets import Rows
+
+
+@dataclass
+class Table:
+    place: str
+    columns: Columns
+    rows: Callable[[], Rows]
+    decimal: DecimalMark | None
+    date_order: DateOrder | None
+
+    def day(self, number: int, row: list[Cell]) -> date:
+        return self.columns.read(number, row, "date", lambda cell: cells.day(cell, self.date_order))
+
+    def number(self, number: int, row: list[Cell], name: str) -> str:
+        # A quarter hour never holds thousands of kWh, so there a lone mark is the decimal one.
+        small = self.columns.is_curve
+        return self.columns.read(
+            number, row, name, lambda cell: cells.number(cell, self.decimal, never_thousands=small)
+        )

@@ -1,0 +1,69 @@
+"""Tables of readings or of load curves: finding the header, and how the file writes its numbers and dates."""
+
+import pickle
+import tempfile
+from collections.abc import Iterator
+from itertools import islice
+from typing import IO
+
+from consumers.files import cells
+from consumers.files.columns import REGISTER_COLUMNS, Columns, is_header
+from consumers.files.context import Context, DateOrder, DecimalMark
+from consumers.files.load_curves import read_curves
+from consumers.files.opening import Stream
+from consumers.files.reading_tables import read_readings
+from consumers.files.sheets import HEADER_WITHIN_ROWS, Rows, text_rows, workbook_sheets
+from consumers.files.table import Table
+from consumers.incoming import Incoming
+from infra.errors import BadInput
+
+MAX_READING_ROWS = 2_000_000
+MAX_CURVE_ROWS = 20_000_000
+
+
+def read_tables(stream: Stream, name: str, context: Context) -> Iterator[Incoming]:
+    head = stream.peek()
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise BadInput(f"{name} is an old or password-protected Excel file; save it as xlsx or CSV")
+    is_workbook = head.startswith(b"PK\x03\x04")
+    sheets = workbook_sheets(stream, name) if is_workbook else [(name, text_rows(stream, name, is_header))]
+    found = False
+    for place, rows in sheets:
+        number, header = next((row for row in islice(rows, HEADER_WITHIN_ROWS) if is_header(row[1])), (0, None))
+        if header is None:
+            context.notes.append(f"{place}: it has no header that is known, and was not read")
+            continue
+        found, columns = True, Columns(header, f"{place}:{number}", context)
+        with tempfile.TemporaryFile() as spool:
+            table = _spooled(place, columns, rows, spool, context)
+            yield from (read_curves if columns.is_curve else read_readings)(table, context)
+    if not found:
+        raise BadInput(
+            f"{name} holds neither JSON messages nor a camt.053 statement, and none of its first {HEADER_WITHIN_ROWS} "
+            "rows is a known header, such as metering_point,date,jt,vt,nt or Mjerno mjesto;Datum;Tarifa 1;Tarifa 2"
+        )
+
+
+def _spooled(place: str, columns: Columns, rows: Rows, spool: IO[bytes], context: Context) -> Table:
+    """Read once to the end, since any cell may show what the others mean."""
+    marks, orders, count = set[DecimalMark | None](), set[DateOrder | None](), 0
+    limit = MAX_CURVE_ROWS if columns.is_curve else MAX_READING_ROWS
+    numeric = [name for name in REGISTER_COLUMNS if name in columns.index]
+    filled = (row for row in rows if any(cell is not None for cell in row[1]) and row[1] != columns.header)
+    while some := list(islice(filled, 2_000)):
+        if (count := count + len(some)) > limit:
+            raise BadInput(f"{place} has more than {limit} rows; take it in parts")
+        marks.update(cells.decimal_mark_shown(columns.cell(row, name)) for _, row in some for name in numeric)
+        orders.update(map(cells.date_order_shown, {columns.cell(row, "date") for _, row in some}))
+        pickle.dump(some, spool)
+    end = spool.tell()
+
+    def again() -> Rows:
+        spool.seek(0)
+        while spool.tell() < end:
+            yield from pickle.load(spool)
+
+    marks.discard(None)
+    orders.discard(None)
+    mark = context.decimal or (marks.pop() if len(marks) == 1 else None)
+    return Table(place, columns, again, mark, context.date_order or (orders.pop() if len(orders) == 1 else None))
