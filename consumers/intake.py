@@ -8,6 +8,7 @@ from consumers.batch import Item, check, store_batch
 from consumers.incoming import Incoming
 from infra import inbox
 from infra.store import Store
+from projections import results
 from projections.results import InboxEntry, Ingested
 
 BATCH_MESSAGES = 5_000
@@ -52,3 +53,19 @@ def ingest(store: Store, messages: Iterable[Incoming]) -> Ingested:
         rejected = (InboxEntry.of(row) for row in rows.values() if row.state == "rejected")
         problems += islice(rejected, PROBLEMS_LISTED - len(problems))
     return Ingested.model_validate({**states, "problems": problems})
+
+
+def ingest_each(store: Store, messages: Iterable[Incoming]) -> results.Receipts:
+    items = [check(each) for each in messages]
+    store_batch(store, items)
+    receipts = [
+        results.Receipt(
+            id=item.message.fact.id if item.message else getattr(item.fault and item.fault.envelope, "id", None),
+            state=item.state,
+            field=item.held.field if item.held else None,
+            reason=item.held.reason if item.held else None,
+            inbox_id=item.inbox_id,
+        )
+        for item in items
+    ]
+    return results.Receipts.model_validate({**Counter(item.state for item in items), "messages": receipts})

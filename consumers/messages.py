@@ -1,5 +1,6 @@
 """From bytes to a checked message, or to the reason why not. Nothing here needs the store."""
 
+import json
 from codecs import BOM_UTF8
 from hashlib import sha256
 from typing import Any, Literal
@@ -99,6 +100,17 @@ def _message(incoming: Incoming, envelope: Envelope) -> Message:
 def check_money(fact: Fact) -> None:
     if isinstance(fact, MoneyMoved | PaymentReversed):
         check_currency(fact.currency, fact.date)
+
+
+def from_binary_mode(attributes: dict[str, bytes], data: bytes, origin: str) -> Incoming:
+    """Kept in structured form, so that it can be read and retried like any other."""
+    envelope = json.dumps({name: value.decode(errors="surrogateescape") for name, value in attributes.items()})
+    message = Incoming(b'%b, "data": %b}' % (envelope[:-1].encode(), data.removeprefix(b"\xef\xbb\xbf")), origin)
+    try:
+        read_json(data)  # On its own, so that it cannot add attributes to the envelope.
+    except Fault as fault:
+        message.fault, message.field = fault.reason, "data"
+    return message
 
 
 def read_json(raw: bytes) -> Any:

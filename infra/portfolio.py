@@ -28,19 +28,26 @@ class Selection(Struct, frozen=True, kw_only=True):
 
 
 class ViewRow(NamedTuple):
+    """Only its first four fields are set while the contract's signing lies in the future."""
+
+    contract_id: str
     stale_on: str  # The first day on which it may be wrong, though no event has come.
     as_of: str
-    status: str | None
-    ends_on: str | None
-    price_list: str | None
-    currency: str | None
-    overdue_cents: int
-    outstanding_cents: int
-    findings: int
-    next_due_on: str | None
-    summary: bytes | None
     announced: bytes | None
-    contract_id: str
+    status: str | None = None
+    ends_on: str | None = None
+    price_list: str | None = None
+    currency: str | None = None
+    findings: int = 0
+    next_due_on: str | None = None
+    summary: bytes | None = None
+    overdue_cents: int = 0
+    outstanding_cents: int = 0
+    not_due_cents: int = 0
+    days_1_30_cents: int = 0
+    days_31_60_cents: int = 0
+    days_61_90_cents: int = 0
+    days_over_90_cents: int = 0
 
 
 def changes(tx: Tx, after: int, through: int) -> list[Row]:
@@ -104,7 +111,7 @@ def states(tx: Tx, contract_ids: list[str]) -> dict[str, tuple[int, bytes | None
 
 def rows(tx: Tx, contract_ids: list[str]) -> dict[str, ViewRow]:
     found = tx.rows(f"SELECT {', '.join(ViewRow._fields)} FROM portfolio WHERE contract_id = ANY(?)", contract_ids)
-    return {row[-1]: ViewRow._make(row) for row in found}
+    return {row[0]: ViewRow._make(row) for row in found}
 
 
 def replace(tx: Tx, revised: Sequence[tuple[int, ViewRow]]) -> None:
@@ -127,3 +134,15 @@ def summaries(tx: Tx, selection: Selection, after: str, limit: int) -> list[byte
     given = {condition: value for condition, value in conditions.items() if value is not None}
     sql = f"SELECT summary FROM portfolio WHERE summary IS NOT NULL AND {' AND '.join(given)}"
     return [summary for (summary,) in tx.rows(f"{sql} ORDER BY contract_id LIMIT ?", *given.values(), limit)]
+
+
+def totals(tx: Tx, day: date) -> list[Row]:
+    """By status: contracts, those with a duty due by `day`, those with findings, and open principal by age."""
+    aged = ", ".join(f"sum({column})" for column in ViewRow._fields[-5:])
+    counts = "count(*), count(CASE WHEN next_due_on <= ? THEN 1 END), count(CASE WHEN findings > 0 THEN 1 END)"
+    return tx.rows(f"SELECT status, {counts}, {aged} FROM portfolio WHERE summary IS NOT NULL GROUP BY 1", str(day))
+
+
+def most_pressing(tx: Tx, limit: int) -> list[bytes]:
+    sql = "SELECT summary FROM portfolio WHERE next_due_on IS NOT NULL ORDER BY next_due_on, contract_id LIMIT ?"
+    return [summary for (summary,) in tx.rows(sql, limit)]

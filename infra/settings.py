@@ -1,9 +1,10 @@
 """Settings, from `UGOVOR_…` environment variables."""
 
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field, SecretStr, ValidationError
+from pydantic import Field, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from infra.errors import BadInput
@@ -34,6 +35,22 @@ class Settings(BaseSettings):
     kafka_ssl_password: SecretStr | None = None
     kafka_session_timeout_ms: int = Field(default=10_000, ge=1_000)
     kafka_batch_size: int = Field(default=5_000, ge=1, le=50_000)
+
+    supplier_name: str = ""
+    supplier_street: str = ""
+    supplier_place: str = ""
+    supplier_oib: str = ""
+    supplier_iban: str = ""
+
+    @field_validator("supplier_iban", "supplier_oib")
+    @classmethod
+    def _check_digits_hold(cls, value: str, info: ValidationInfo) -> str:
+        if not value:
+            return value
+        checker = import_module("stdnum.iban" if info.field_name == "supplier_iban" else "stdnum.hr.oib")
+        if not checker.is_valid(value):
+            raise ValueError("it is malformed, or its check digits are wrong")
+        return str(checker.compact(value))
 
     @property
     def input_topics(self) -> list[str]:

@@ -1,9 +1,9 @@
 """The eventsourcing application, and appending to it in batches."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from copy import copy
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, cast
 
 from eventsourcing.application import Application
@@ -36,6 +36,7 @@ class Store(Application[str]):
 
     def __init__(self, url: str) -> None:
         self.database = open_database(url)
+        self.now: Callable[[], datetime] = lambda: clock.now()
         try:
             migrate(self.database)
         except BaseException:
@@ -72,21 +73,21 @@ class Store(Application[str]):
     def appending(self) -> Iterator["Appender"]:
         """One transaction under the log's lock: what it reads is current, and positions follow commits."""
         with self.database.writing() as tx:
-            appender = Appender(tx, self.mapper)
+            appender = Appender(tx, self.mapper, self.now())
             yield appender
             if appender.events:
                 tx.append(appender.events, appender.first_position)
 
 
 class Appender:
-    def __init__(self, tx: Tx, mapper: Mapper[str]) -> None:
+    def __init__(self, tx: Tx, mapper: Mapper[str], now: datetime) -> None:
         self.tx, self._mapper = tx, mapper
         self.events: list[StoredEvent] = []
         self.streams: dict[str, Stream] = {}
         position, recorded_at = log.last_event(tx)
         self.first_position = position + 1
         # Recorded time never goes backwards, even when a clock does.
-        self.now = max(clock.now(), recorded_at + timedelta(microseconds=1)) if recorded_at else clock.now()
+        self.now = max(now, recorded_at + timedelta(microseconds=1)) if recorded_at else now
 
     def load(self, stream_ids: Iterable[str]) -> None:
         """Brings these aggregates to their latest version in one query."""

@@ -64,19 +64,16 @@ class Dossier:
         return shared + sum(map(len, self.streams.values()))
 
     def known_at(self, moment: datetime | None) -> "Dossier":
-        return self if moment is None else self._only(lambda record: record.recorded_at <= moment)
+        return self if moment is None else self.only(lambda record: record.recorded_at <= moment)
 
     def up_to(self, position: int) -> "Dossier":
-        return self._only(lambda record: record.position <= position)
-
-    def without(self, kind: type[Fact]) -> "Dossier":
-        return self._only(lambda record: not isinstance(record.fact, kind))
+        return self.only(lambda record: record.position <= position)
 
     def with_own(self, records: Iterable[Record[Fact]]) -> "Dossier":
         streams = {**self.streams, Contract.id_for(self.contract_id): [*self.own, *records]}
         return Dossier(self.contract_id, streams, self._shared)
 
-    def _only(self, keep: Callable[[Record[Fact]], bool]) -> "Dossier":
+    def only(self, keep: Callable[[Record[Fact]], bool]) -> "Dossier":
         streams = {stream: list(filter(keep, records)) for stream, records in self.streams.items()}
         return Dossier(self.contract_id, streams, {name: each.only(keep) for name, each in self._shared.items()})
 

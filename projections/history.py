@@ -73,7 +73,7 @@ def history(dossier: Dossier, *, everything: bool = False) -> results.History:
 
 def _with_changes(dossier: Dossier, records: Records) -> list[results.Event]:
     """Each event's effect on the latest day known by then, or on the day it takes effect if that is later."""
-    lean, events, latest = dossier.without(MeterCurve), [], dossier.signed.date
+    lean, events, latest = dossier.only(lambda record: not isinstance(record.fact, MeterCurve)), [], dossier.signed.date
     judged = [record.position for record in records if not isinstance(record.fact, MeterCurve)]
     affordable = set(judged[-max(REPLAY_BUDGET // len(judged), 10) :])
     for record in records:

@@ -384,3 +384,41 @@ class Erased(Result):
     customer_id: str
     contracts: list[str]
     inbox_entries: int
+
+
+class Receipt(Result):
+    id: str | None
+    state: Literal["applied", "duplicate", "parked", "rejected"]
+    field: str | None
+    reason: str | None
+    inbox_id: int | None
+
+
+class Receipts(Ingested):
+    messages: list[Receipt]
+
+
+class Flag(Finding):
+    contract_id: str
+
+
+class Overview(Result):
+    on: date
+    by_status: dict[str, int]
+    currency: str
+    aged: dict[str, Number]
+    contracts_with_duties_due: int
+    duties: list[Duty]
+    contracts_with_findings: int
+    findings: list[Flag]
+    parked: int
+    rejected: int
+
+
+class Token(Result):
+    id: str
+    role: Literal["producer", "auditor", "operator", "customer"]
+    customer_id: str | None
+    label: str | None
+    created_at: datetime
+    revoked_at: datetime | None

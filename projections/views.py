@@ -125,25 +125,25 @@ def recompute(tx: Tx, dossiers: Dossiers, contract_ids: list[str], today: date) 
 
 
 def view_row(contract_id: str, summary: Summary | None, on: date, stale: date, announced: bytes | None) -> ViewRow:
-    if summary is None:  # It is not signed yet.
-        return ViewRow(str(stale), str(on), None, None, None, None, 0, 0, 0, None, None, announced, contract_id)
+    if summary is None:
+        return ViewRow(contract_id, str(stale), str(on), announced)
+    ends_on, next_due_on = (str(day) if day else None for day in (summary.ends_on, summary.next_due_on))
     return ViewRow(
-        stale_on=str(stale),
-        as_of=str(on),
-        status=summary.status,
-        ends_on=str(summary.ends_on) if summary.ends_on else None,
-        price_list=summary.price_list,
-        currency=summary.currency,
-        overdue_cents=_cents(summary.overdue),
-        outstanding_cents=_cents(summary.outstanding),
-        findings=len(summary.findings),
-        next_due_on=str(summary.next_due_on) if summary.deadlines else None,
-        summary=encode(summary),
-        announced=announced,
-        contract_id=contract_id,
+        contract_id,
+        str(stale),
+        str(on),
+        announced,
+        summary.status,
+        ends_on,
+        summary.price_list,
+        summary.currency,
+        len(summary.findings),
+        next_due_on,
+        encode(summary),
+        *map(_cents, (summary.overdue, summary.outstanding, *summary.aged)),
     )
 
 
 def _cents(amount: Decimal) -> int:
-    # An absurd reading must not overflow the column and stop the views; the summary keeps the exact amount.
-    return max(min(int(amount * 100), 2**62), -(2**62))
+    # An absurd reading must not overflow the column or its sum; the summary keeps the exact amount.
+    return max(min(int(amount * 100), 10**13), -(10**13))

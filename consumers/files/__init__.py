@@ -16,7 +16,9 @@ def read_file(path: Path, context: Context, progress: Callable[[int], None] | No
     """The format is told from the content. The readers of tables and XML load only when they are needed."""
     with opened(path, progress) as (stream, name):
         head = stream.peek()
-        if head.lstrip().startswith(b"<"):
+        if not head:
+            context.notes.append(f"{name} is empty")
+        elif head.lstrip().startswith(b"<"):
             from consumers.files.bank_statements import read_statement
 
             yield from read_statement(stream, name, context)

@@ -71,6 +71,10 @@ def number(cell: Cell, mark: DecimalMark | None, *, never_thousands: bool = Fals
     text = str(cell).lower().removesuffix("kwh").strip()
     if text.isascii() and text.isdecimal():
         return text.lstrip("0") or "0"
+    if scientific := re.fullmatch(r"(\d)[.,](\d{1,20})e\+?(\d\d?)", text, re.ASCII):
+        if len(scientific[2]) < int(scientific[3]):
+            raise BadCell(cell, "was rounded by a spreadsheet; show all its digits and export it again")
+        return _plain(cell, text.replace(",", "."))
     readings = _readings_of(text) if len(text) < 64 else {}
     if not readings:
         raise BadCell(cell, "is empty" if cell is None else "is negative" if text[:1] == "-" else "is not a number")

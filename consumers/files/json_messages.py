@@ -23,6 +23,10 @@ def read_messages(stream: Stream, name: str) -> Iterator[Incoming]:
     return _lines(stream, name, 0)
 
 
+def read_array(body: bytes, name: str) -> Iterator[Incoming]:
+    return _values(stream_of(iter([body])), name, in_array=True)
+
+
 def _chunks(stream: Stream) -> Iterator[bytes]:
     return iter(lambda: stream.read(_CHUNK), b"")
 

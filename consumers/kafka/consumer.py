@@ -16,8 +16,8 @@ from consumers.batch import Item, store_batch
 from consumers.intake import batches
 from consumers.kafka import connection
 from consumers.kafka.followers import Followers
-from consumers.kafka.patience import Patience
 from consumers.kafka.records import incoming
+from consumers.patience import Patience
 from infra.logs import logger
 from infra.metrics import Metrics
 from infra.settings import Settings

@@ -6,7 +6,7 @@ from contextlib import ExitStack, suppress
 from faststream.kafka import KafkaBroker
 
 from consumers.delivery import deliver_some
-from consumers.kafka.patience import Patience
+from consumers.patience import Patience
 from infra import clock, outbox
 from infra.metrics import Metrics
 from infra.settings import Settings

@@ -140,7 +140,7 @@ def differing_rows(tx: Tx, dossiers: Dossiers, contract_ids: list[str], today: d
         if any(each.position > followed for each in dossier.all_records()) or (row and row.stale_on <= str(today)):
             return None  # It changed while this check ran.
         summary = summarise(dossier, dossier.case(today)) if dossier.signed.date <= today else None
-        if row and row[2:-2] == view_row(dossier.contract_id, summary, today, today, None)[2:-2]:
+        if row and row[4:] == view_row(dossier.contract_id, summary, today, today, None)[4:]:
             return None
         return f"the view of {dossier.contract_id} differs from a fresh replay; run `ugovor rebuild`"
 

@@ -29,7 +29,8 @@ async def test_the_example_through_kafka_gives_the_answers_of_the_file(kafka, sq
     with ugovor.connect(sqlite_url) as from_kafka, ugovor.connect("sqlite:///:memory:") as from_file:
         await consume(from_kafka, kafka)
         from_file.ingest_files(example.PORTFOLIO)
-        assert example.bill_month_by_month(from_kafka) == example.bill_month_by_month(from_file) > 20
+        for day in example.BILLING_DAYS:
+            assert from_kafka.bill(day, allow_future=True) == from_file.bill(day, allow_future=True)
         for contract, on, _ in example.STORIES:
             assert from_kafka.show(contract, on) == from_file.show(contract, on)
 

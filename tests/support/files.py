@@ -68,6 +68,7 @@ def entry(amount, *transactions, direction="CRDT", status="<Cd>BOOK</Cd>", rever
 def statement(*entries, version="08", encoding="UTF-8", number=1):
     return (
         f'<?xml version="1.0" encoding="{encoding}"?>\n'
-        f'<Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.053.001.{version}"><BkToCstmrStmt><Stmt><Id>{number}</Id>'
+        f'<Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.053.001.{version}">'
+        f"<BkToCstmrStmt><Stmt><Id>{number}</Id>"
         f"<Acct><Id><IBAN>HR1210010051863000160</IBAN></Id></Acct>\n{''.join(entries)}</Stmt></BkToCstmrStmt></Document>"
     ).encode(encoding)

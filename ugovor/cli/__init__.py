@@ -10,13 +10,14 @@ from ugovor.cli.output import warn
 
 # Importing a module adds its commands, and this is their order in the help.
 for _module in (
-    "running",
+    "demo",
     "taking",
     "contracts",
     "portfolio",
     "audit",
     "customers",
     "kafka",
+    "serving",
     "inbox",
     "parameters",
     "assess",

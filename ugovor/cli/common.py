@@ -1,11 +1,11 @@
 """The application, and the options that commands share."""
 
-from datetime import date, datetime, time
+from datetime import date, datetime
 from typing import Annotated
 
 import typer
 
-from domain.calendar import ZAGREB
+from ugovor.moments import parse_moment
 
 app = typer.Typer(
     help="Household electricity supply contracts: facts in; the end date, prices and balance out.",
@@ -40,15 +40,11 @@ def parse_day(text: str) -> date:
         raise typer.BadParameter(f"{text!r} is not a day; write it as 2016-05-02") from None
 
 
-def parse_moment(text: str) -> datetime:
-    """Without a zone it is Zagreb time, and a day alone means its end."""
+def _parse_moment(text: str) -> datetime:
     try:
-        moment = (
-            datetime.combine(date.fromisoformat(text), time.max) if len(text) <= 10 else datetime.fromisoformat(text)
-        )
+        return parse_moment(text)
     except ValueError:
         raise typer.BadParameter(f"{text!r} is not a time; write it as 2016-05-02T10:30:00+02:00") from None
-    return moment if moment.tzinfo else moment.replace(tzinfo=ZAGREB)
 
 
 def day_option(name: str, help: str) -> typer.models.OptionInfo:
@@ -57,7 +53,7 @@ def day_option(name: str, help: str) -> typer.models.OptionInfo:
 
 
 def moment_option(name: str, help: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(name, parser=parse_moment, metavar="TIME", help=help)
+    option: typer.models.OptionInfo = typer.Option(name, parser=_parse_moment, metavar="TIME", help=help)
     return option
 
 
@@ -71,5 +67,6 @@ KnownAt = Annotated[
     datetime | None,
     moment_option("--known-at", "Use only what was recorded by then; Zagreb time unless it has a zone."),
 ]
+Host = Annotated[str, typer.Option(help="The address to listen on.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 Csv = Annotated[bool, typer.Option("--csv", help="Print CSV, for spreadsheets.")]

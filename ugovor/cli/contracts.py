@@ -1,10 +1,12 @@
 """Commands about one contract."""
 
 from datetime import date, datetime
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from infra.errors import BadInput
 from projections import results
 from ugovor.cli.common import ContractId, Csv, Json, KnownAt, On, app, day_option, finish, moment_option
 from ugovor.cli.output import print_json, print_rows, say, table
@@ -97,6 +99,23 @@ def diff(
             say(f"  {change}")
         _print_events(result.events)
     finish(clean=not result.changes)
+
+
+@app.command()
+def invoice(
+    contract_id: ContractId,
+    number: Annotated[str, typer.Argument(help="The invoice's number.")],
+    pdf: Annotated[Path | None, typer.Option(metavar="FILE", help="racun-NUMBER.pdf by default.")] = None,
+) -> None:
+    """Write an invoice as PDF, in Croatian, with a barcode to pay by."""
+    with connect() as service:
+        document = service.invoice_pdf(contract_id, number)
+    file = pdf or Path(f"racun-{number}.pdf")
+    try:
+        file.write_bytes(document)
+    except OSError as error:
+        raise BadInput(f"cannot write {file}: {error.strerror}") from None
+    say(f"Wrote {file}.")
 
 
 def _print_events(events: list[results.Event]) -> None:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from infra.errors import BadInput
-from ugovor.cli.common import app
+from ugovor.cli.common import Host, app
 from ugovor.cli.output import say
 
 
@@ -17,7 +17,7 @@ def consume(
     until_idle: Annotated[bool, typer.Option("--until-idle", help="Stop once all that was waiting is done.")] = False,
     create_topics: Annotated[bool, typer.Option("--create-topics", help="First create missing topics.")] = False,
     port: Annotated[int | None, typer.Option(min=1, max=65535, help="Serve /healthz and /metrics here.")] = None,
-    host: Annotated[str, typer.Option(help="The address for --port.")] = "127.0.0.1",
+    host: Host = "127.0.0.1",
 ) -> None:
     """Take messages from Kafka (UGOVOR_KAFKA_BOOTSTRAP), and publish what follows from them."""
     import asyncio

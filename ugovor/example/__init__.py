@@ -1,9 +1,13 @@
 """The example portfolio. Prices and rates are published figures; people, contracts and readings are made up."""
 
-from datetime import date
+import json
+from collections.abc import Callable
+from datetime import UTC, date, datetime, time, timedelta
+from functools import partial
 from pathlib import Path
 
-from domain.calendar import Period
+from consumers.incoming import Incoming
+from domain.calendar import DAY, ZAGREB, Period
 from infra.errors import Refused
 from ugovor.service import Service
 
@@ -13,6 +17,11 @@ BILLING_DAYS = [
     *(month.first.replace(day=2) for month in Period(date(2016, 7, 1), date(2017, 1, 31)).by_month()),
     *(month.first.replace(day=8) for month in Period(date(2026, 7, 1), date(2026, 11, 30)).by_month()),
 ]
+SUPPLIER = {
+    "UGOVOR_SUPPLIER_NAME": "Ogledna opskrba d.o.o.",
+    "UGOVOR_SUPPLIER_STREET": "Probna ulica 100",
+    "UGOVOR_SUPPLIER_PLACE": "10000 Zagreb",
+}
 STORIES = [
     ("C-2016-1", date(2016, 12, 20), "A kuna contract that ends by notice, after an e-mail that did not count"),
     ("C-2016-2", date(2016, 11, 15), "An objection to a (made-up) price rise keeps the old prices; a late payer"),
@@ -21,8 +30,32 @@ STORIES = [
 ]
 
 
-def bill_month_by_month(service: Service) -> int:
-    return sum(service.bill(day, allow_future=True).issued for day in BILLING_DAYS)
+def load(service: Service) -> None:
+    """Plays the example on a clock of its own, so that "as known at" has a past to look at."""
+    require_room(service)
+    store, steps = service._store, list[tuple[datetime, Callable[[], object]]]()
+    for number, line in enumerate(PORTFOLIO.read_bytes().splitlines(), 1):
+        message = json.loads(line)
+        day_after = date.fromisoformat(message["data"]["date"]) + DAY
+        arrives = (
+            datetime.fromisoformat(message["time"])
+            if "time" in message
+            else datetime.combine(day_after, time(6), ZAGREB)
+        )
+        steps.append(
+            (
+                arrives + timedelta(minutes=number),
+                partial(service.ingest, [Incoming(line, f"{PORTFOLIO.name}:{number}")]),
+            )
+        )
+    steps += (
+        (datetime.combine(day, time(9), ZAGREB), partial(service.bill, day, allow_future=True)) for day in BILLING_DAYS
+    )
+    real_clock = store.now
+    for moment, step in sorted(steps, key=lambda each: each[0]):
+        store.now = partial(moment.astimezone, UTC)
+        step()
+    store.now = real_clock
 
 
 def require_room(service: Service) -> None:

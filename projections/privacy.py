@@ -1,0 +1,68 @@
+"""N50: a customer sees their own supply, and nothing of whoever came before or after."""
+
+import re
+from datetime import date
+
+from domain.calendar import DAY, FOREVER, Period
+from domain.facts import ContractTransferred, Fact, MeterFact
+from infra.codec import Record
+from infra.errors import UnknownContract
+from projections import results
+from projections.dossier import Dossier
+from projections.history import within_supply
+
+
+def days_held(dossier: Dossier, customer_id: str) -> Period:
+    """Their latest spell as holder. Another's contract is as unknown to them as one that does not exist."""
+    holders = dossier.case(FOREVER).holders
+    spell = None
+    for (first, fact), (following, _) in zip(holders, [*holders[1:], (None, None)], strict=True):
+        if fact.customer_id == customer_id:
+            unbroken = spell and spell.last + DAY == first
+            spell = Period(spell.first if spell and unbroken else first, following - DAY if following else date.max)
+    if not spell:
+        raise UnknownContract(f"no contract {dossier.contract_id} is known")
+    return spell
+
+
+def own_part(dossier: Dossier, customer_id: str) -> Dossier:
+    case, held, signing = dossier.case(FOREVER), days_held(dossier, customer_id), dossier.own[0]
+
+    def theirs(record: Record[Fact]) -> bool:
+        fact = record.fact
+        if isinstance(fact, ContractTransferred) and fact.customer_id != customer_id:
+            return False
+        return record is signing or (
+            fact.date <= held.last and (not isinstance(fact, MeterFact) or within_supply(case, fact))
+        )
+
+    return dossier.only(theirs)
+
+
+def answer_since(answer: results.ContractAnswer, since: date) -> results.ContractAnswer:
+    if since == date.min:
+        return answer
+    invoices = [each for each in answer.invoices if each.last_day >= since]
+    findings = [each for each in answer.findings if not each.code.startswith("reading_")]
+    return answer.model_copy(update={"invoices": invoices, "findings": findings})
+
+
+def history_since(history: results.History, since: date) -> results.History:
+    def theirs(event: results.Event) -> bool:
+        about = date.fromisoformat(event.data.get("consent_on") or event.data.get("last_day") or str(event.date))
+        return max(about, event.date if event.type == ContractTransferred.TYPE else about) >= since
+
+    def trimmed(event: results.Event) -> results.Event:
+        # Where a message came from, and who held the contract before, are the supplier's business.
+        return event.model_copy(update={"origin": "", "changes": [x for x in event.changes if x.what != "customer"]})
+
+    events = [trimmed(each) for each in history.events if theirs(each)]
+    return history.model_copy(update={"events": events, "left_out": 0})
+
+
+def explanation_since(explanation: results.Explanation, since: date) -> results.Explanation:
+    def theirs(step: results.Step) -> bool:
+        return not re.match(r"\d{4}-\d\d-\d\d: ", step.text) or step.text >= str(since)
+
+    sections = [each.model_copy(update={"steps": list(filter(theirs, each.steps))}) for each in explanation.sections]
+    return explanation.model_copy(update={"sections": sections})

@@ -1,0 +1,86 @@
+import re
+
+import pytest
+from fastapi.testclient import TestClient
+
+from tests.support.histories import History, scratch
+from tests.support.world import PERSON, POINT, paid
+from ugovor.web import create_app
+
+STAFF_PAGES = ["/contracts", "/duties", "/inbox", "/inbox/1", "/search?q=nothing"]
+SHARED_PAGES = ["/", "/contracts/C-1", "/contracts/C-1/invoices/1/pdf"]
+
+
+def key(client, path):
+    return re.search(r'name="key" value="(\w+)"', client.get(path).text)[1]
+
+
+def sign_in(client, token, **form):
+    return client.post("/sign-in", data={"token": token, "key": key(client, "/sign-in"), **form})
+
+
+@pytest.mark.parametrize("role", ["producer", "auditor", "operator", "customer"])
+def test_every_page_with_every_role(client, tokens, role):
+    assert sign_in(client, tokens[role]).status_code == (401 if role == "producer" else 303)
+    staff, shared = {"producer": (303, 303), "customer": (403, 200)}.get(role, (200, 200))
+    assert [client.get(each).status_code for each in STAFF_PAGES] == [staff] * len(STAFF_PAGES)
+    assert [client.get(each).status_code for each in SHARED_PAGES] == [shared] * len(SHARED_PAGES)
+    assert client.get("/contracts/C-2").status_code == (404 if role == "customer" else shared)
+    assigned = client.post("/inbox/1", data={"key": key(client, "/sign-in"), "contract_id": "C-1"})
+    assert (assigned.headers.get("location") == "/inbox") == (role == "operator")
+    assert client.get("/v1/contracts").status_code == 401
+
+
+def test_users_text_stays_text_and_nothing_loads_from_elsewhere(client, tokens, site):
+    site.given(paid("2016-05-01", "1", id='"><script>x</script>'))
+    sign_in(client, tokens["operator"])
+    for path in ("/contracts/C-1", "/inbox/1", "/search?q=<script>", "/contracts/<script>"):
+        reply = client.get(path)
+        assert "&lt;script&gt;" in reply.text and "<script" not in reply.text and "//" not in reply.text
+        assert "default-src 'none'" in reply.headers["content-security-policy"]
+
+
+def test_forms_from_other_sites_are_refused(client, tokens):
+    assert client.post("/sign-in", data={"token": tokens["operator"]}).status_code == 403
+    assert sign_in(client, tokens["operator"], to="//elsewhere.example").headers["location"] == "/"
+    assert client.post("/inbox/1", data={"key": "guess"}).status_code == 403
+    assert (
+        client.post("/sign-out", data={"key": key(client, "/")}, headers={"sec-fetch-site": "cross-site"}).status_code
+        == 403
+    )
+    client.post("/sign-out", data={"key": key(client, "/")})
+    assert client.get("/inbox").headers["location"] == "/sign-in?to=%2Finbox"
+
+
+def test_a_contract_is_found_by_id_metering_point_or_oib(client, tokens):
+    sign_in(client, tokens["auditor"])
+    for text in ("C-1", POINT, POINT[1:]):
+        assert client.get("/search", params={"q": text}).headers["location"] == "/contracts/C-1"
+    assert re.findall(r'href="/contracts/(.+?)"', client.get("/search", params={"q": PERSON["oib"]}).text) == [
+        "C-1",
+        "C-2",
+    ]
+
+
+def test_odd_days_and_times_get_a_page(client, tokens):
+    sign_in(client, tokens["auditor"])
+    queries = [
+        "on=&known_at=",
+        "on=9999-12-31&known_at=9999-12-31",
+        "on=0001-01-01",
+        "known_at=0001-01-01T00:00",
+        "on=x",
+    ]
+    assert [client.get(f"/contracts/C-1?{each}").status_code for each in queries] == [200, 200, 404, 404, 422]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_history_can_be_drawn_and_printed(seed):
+    with scratch() as service:
+        client, history = TestClient(create_app(service)), History(seed)
+        assert "No contracts yet" in sign_in(client, service.create_token("auditor")).text
+        list(history.play(service))
+        for on in (history.start, history.some_day(), history.last):
+            assert "Timeline" in client.get("/contracts/C-1", params={"on": on}).text
+        for number in {each.kind: each.number for each in service.show("C-1").invoices}.values():
+            assert service.invoice_pdf("C-1", number).startswith(b"%PDF")

@@ -1,0 +1,57 @@
+import pypdfium2
+import pytest
+import zxingcpp
+
+from tests.support.cli import run
+from tests.support.world import PERSON, paid, read, signed
+
+SUPPLIER = {
+    "NAME": "Čista struja d.o.o.",
+    "STREET": "Probna 2",
+    "PLACE": "Požega",
+    "IBAN": "HR12 1001 0051 8630 0016 0",
+}
+
+
+def looked_at(pdf):
+    pages = list(pypdfium2.PdfDocument(pdf))
+    codes = [code for page in pages for code in zxingcpp.read_barcodes(page.render(scale=300 / 72).to_pil())]
+    return " ".join(" ".join(page.get_textpage().get_text_range().split()) for page in pages), [
+        x.bytes.decode() for x in codes
+    ]
+
+
+def test_an_independent_reader_gets_the_amount_and_the_reference(site, sqlite_url, tmp_path):
+    settings = {f"UGOVOR_SUPPLIER_{name}": value for name, value in SUPPLIER.items()}
+    assert run(sqlite_url, "invoice", "C-1", 1, "--pdf", tmp_path / "r.pdf", **settings).returncode == 0
+    text, (code,) = looked_at((tmp_path / "r.pdf").read_bytes())
+    assert code.split("\n") == [
+        *("HRVHUB30", "HRK", "000000000016725", "script alert(1) /script Čćđšž", "Probna 1", "Čakovec"),
+        *("Čista struja d.o.o.", "Probna 2", "Požega", "HR1210010051863000160"),
+        *("HR01", site.show("2016-05-02")["payment_reference"], "ELEC", "Račun 0000000001", ""),
+    ]
+    assert "<script>alert(1)</script> **Čćđšž** {nb}" in text and "Za platiti do 17.05.2016. 167,25 HRK" in text
+    assert "OGLEDNI" not in text and b"FontFile2" in (tmp_path / "r.pdf").read_bytes()
+
+
+def test_an_overpayment_has_no_barcode_and_reduces_the_next_one(site):
+    site.given(paid("2016-05-10", "167.25"), read("2016-04-30", 1100, 550)).bill("2016-05-12", "2016-06-01")
+    (settlement, none), (instalment, (code,)) = (looked_at(site.service.invoice_pdf("C-1", each)) for each in "34")
+    assert (
+        "1.000 1.100 100" in settlement and "−167,25" in settlement and "Preplata 79,00 HRK" in settlement and not none
+    )
+    assert "Podmireno iz preplate −79,00" in instalment and code.split("\n")[2] == "000000000001021"
+
+
+@pytest.mark.parametrize("name", ["Ž" * 500, "a\nHR99\nb", "名前"], ids=["long", "line breaks", "no glyphs"])
+def test_no_name_can_break_the_barcode(world, name):
+    world.given(signed(customer=PERSON | {"name": name, "address": f"{name[:200]},{name[:200]}"})).bill("2016-05-02")
+    text, (code,) = looked_at(world.service.invoice_pdf("C-1", "1"))
+    assert code.split("\n")[10] == "HR01" and "OGLEDNI PRIMJERAK" in text
+
+
+def test_a_mistyped_iban_is_refused(sqlite_url):
+    assert (
+        "UGOVOR_SUPPLIER_IBAN"
+        in run(sqlite_url, "invoice", "C-1", 1, UGOVOR_SUPPLIER_IBAN="HR1210010051863000161").stderr
+    )

@@ -1,0 +1,48 @@
+"""The demo."""
+
+import os
+import secrets
+from typing import Annotated
+
+import typer
+
+from ugovor import example
+from ugovor.cli.common import app
+from ugovor.cli.output import say
+from ugovor.cli.stories import print_answer
+from ugovor.service import Service, connect
+
+
+@app.command()
+def demo(
+    serve: Annotated[bool, typer.Option("--serve", help="Open the portfolio in the console.")] = False,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="For --serve; any free one by default.")] = 0,
+    database: Annotated[str, typer.Option(metavar="URL", help="Keep it in this empty store.")] = "sqlite:///:memory:",
+) -> None:
+    """Take the example portfolio into a scratch store, bill it month by month, and tell a few contracts' stories."""
+    with connect(database) as service:
+        example.load(service)
+        say(
+            f"Billed {service.count_contracts()} contracts month by month; the log has {service.count_events()} events."
+        )
+        say("Prices and rates are published figures (a supplier must publish its own); the people are made up.")
+        if serve:
+            return _serve(service, port)
+        for contract_id, on, title in example.STORIES:
+            say()
+            say(f"\u2500\u2500 {title} ".ljust(110, "\u2500"), dim=True)
+            print_answer(service.show(contract_id, on), invoices=3)
+
+
+def _serve(service: Service, port: int) -> None:
+    from infra.logs import configure_logs
+    from ugovor.web import serving
+
+    configure_logs("warning")
+    for name, value in example.SUPPLIER.items():
+        os.environ.setdefault(name, value)
+    code = secrets.token_urlsafe(16)
+    with serving.listen("127.0.0.1", port) as listener:
+        say(f"Sign in at http://127.0.0.1:{listener.getsockname()[1]}/sign-in?code={code}", bold=True)
+        say("Ctrl-C stops the server.")
+        serving.serve(service, listener, invitations={code: service.create_token("operator", label="demo")})

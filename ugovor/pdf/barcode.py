@@ -1,0 +1,64 @@
+"""The HUB-3A payment barcode that Croatian banking apps scan."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from itertools import groupby
+
+from pdf417gen.compaction.byte import compact_bytes
+from pdf417gen.encoding import encode_rows, get_padding
+from pdf417gen.error_correction import compute_error_correction_code_words
+
+from infra.settings import Settings
+from projections.printed import Printable
+
+COLUMNS, ERROR_LEVEL = 9, 4
+_NOT_ALLOWED = re.compile(r"[^0-9A-Za-zČĆĐŠŽčćđšž ,.:+?'/()-]")
+
+
+def payment_text(printed: Printable, settings: Settings) -> str:
+    street, _, place = (printed.customer.address or "").partition(",")
+    fields = (
+        ("HRVHUB30", 8),
+        (printed.invoice.currency, 3),
+        (f"{int(printed.to_pay * 100):015}", 15),
+        (printed.customer.name or "", 30),
+        (street, 27),
+        (place, 27),
+        (settings.supplier_name, 25),
+        (settings.supplier_street, 25),
+        (settings.supplier_place, 27),
+        (settings.supplier_iban, 21),
+        ("HR01", 4),
+        (printed.reference, 22),
+        ("ELEC", 4),
+        (f"Račun {printed.invoice.id}", 35),
+    )
+    return "".join(f"{_allowed(text)[:length].strip()}\n" for text, length in fields)
+
+
+def _allowed(text: str) -> str:
+    """Other accents are dropped; anything else, a line break above all, becomes a space."""
+    composed = unicodedata.normalize("NFC", text)
+    plainer = _NOT_ALLOWED.sub(lambda found: unicodedata.normalize("NFKD", found[0])[0], composed)
+    return " ".join(_NOT_ALLOWED.sub(" ", plainer).split())
+
+
+def _rows(data: bytes) -> Iterator[list[int]]:
+    """The standard asks for byte compaction throughout, while the library's own `encode` would mix modes."""
+    words = [924 if len(data) % 6 == 0 else 901, *compact_bytes(data)]
+    words += get_padding(len(words), 2 ** (ERROR_LEVEL + 1), COLUMNS)
+    words = [len(words) + 1, *words]
+    words += compute_error_correction_code_words(words, ERROR_LEVEL)
+    yield from encode_rows([words[at : at + COLUMNS] for at in range(0, len(words), COLUMNS)], COLUMNS, ERROR_LEVEL)
+
+
+def bars(text: str) -> Iterator[tuple[int, int, int]]:
+    """Row, first module and width of each black bar."""
+    for row, codes in enumerate(_rows(text.encode())):
+        at = 0
+        for colour, run in groupby("".join(f"{code:b}" for code in codes)):
+            width = len(list(run))
+            if colour == "1":
+                yield row, at, width
+            at += width

@@ -1,0 +1,30 @@
+"""Checks on what callers pass."""
+
+from collections.abc import Callable
+from datetime import date, datetime
+from os import PathLike
+
+from domain.calendar import LATEST_DAY
+from infra import clock
+from infra.errors import BadInput
+
+Progress = Callable[[int], None]  # Told how much more is done: bytes, events or contracts.
+FileName = str | PathLike[str]
+
+
+def day_or_today(on: date | None) -> date:
+    if on is not None and (isinstance(on, datetime) or not isinstance(on, date)):
+        raise BadInput(f"a day must be a datetime.date, not {type(on).__name__}")
+    return on or clock.today()
+
+
+def billing_day(on: date | None) -> date:
+    if day_or_today(on) > LATEST_DAY:
+        raise BadInput(f"a billing run cannot be made for a day after {LATEST_DAY}")
+    return day_or_today(on)
+
+
+def aware(moment: datetime) -> datetime:
+    if not isinstance(moment, datetime) or moment.utcoffset() is None:
+        raise BadInput("a known-at time must be a datetime with a time zone")
+    return moment

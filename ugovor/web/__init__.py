@@ -1,0 +1,38 @@
+"""The HTTP API and the console."""
+
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.responses import JSONResponse, Response
+from fastapi.staticfiles import StaticFiles
+
+from ugovor.service import Service
+from ugovor.web import api, api_contracts, console, problems, sessions
+from ugovor.web.guards import Guards
+
+
+def create_app(service: Service, *, invitations: dict[str, str] | None = None, lifespan: Any = None) -> FastAPI:
+    """`invitations` are codes for sign-in links, each with its token."""
+    # The interactive docs pages would load scripts from elsewhere.
+    app = FastAPI(title="ugovor", version=version("ugovor"), docs_url=None, redoc_url=None, lifespan=lifespan)
+    app.state.service, app.state.invitations = service, invitations or {}
+    problems.install(app)
+    app.add_middleware(Guards)
+    for router in (api.router, api_contracts.router):
+        app.include_router(router, prefix="/v1", responses=problems.DOCUMENTED)
+    for router in (sessions.router, console.router):
+        app.include_router(router, include_in_schema=False)
+    app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
+
+    @app.get("/healthz", responses={503: {"description": "The store, the broker or a job is failing"}})
+    def health() -> JSONResponse:
+        status, report = service.metrics.health()
+        return JSONResponse(report, status)
+
+    @app.get("/metrics", response_class=Response)
+    def metrics() -> Response:
+        return Response(service.metrics.exposition(), media_type=service.metrics.CONTENT_TYPE)
+
+    return app

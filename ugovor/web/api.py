@@ -1,0 +1,118 @@
+"""The API for messages, the portfolio, the inbox and jobs."""
+
+from itertools import islice
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, HTTPException, Query, Request
+from fastapi.concurrency import run_in_threadpool
+
+from consumers.documents import message_schema
+from consumers.files.json_messages import read_array
+from consumers.incoming import Incoming
+from consumers.messages import from_binary_mode
+from consumers.schemas import SCHEMAS
+from projections import results
+from ugovor.web.access import Operator, Reader, Staff, TheService, Writer
+from ugovor.web.problems import problem
+from ugovor.web.queries import ContractFilter, ContractPage, Day, DutyPage, Entry, Limit, Word, contract_page, duty_page
+
+MAX_BATCH = 10_000
+router = APIRouter()
+_ONE = {"oneOf": [message_schema(kind) for kind in sorted(SCHEMAS)]}
+_BODY = {
+    "required": True,
+    "content": {
+        "application/cloudevents+json": {"schema": _ONE},
+        "application/cloudevents-batch+json": {"schema": {"type": "array", "items": _ONE, "maxItems": MAX_BATCH}},
+    },
+}
+
+
+@router.post("/messages", response_model=results.Receipts, openapi_extra={"requestBody": _BODY})
+async def take_messages(request: Request, service: TheService, token: Writer) -> Any:
+    """One CloudEvent or an array of them. The answer gives each one's state, in order."""
+    body, origin = await request.body(), f"http:{token.id}"
+    attributes = {name[3:].decode("latin-1"): value for name, value in request.headers.raw if name.startswith(b"ce-")}
+
+    def take() -> results.Receipts:
+        if attributes and "cloudevents" not in request.headers.get("content-type", ""):
+            messages = [from_binary_mode(attributes, body, origin)]
+        elif body.lstrip().startswith(b"["):
+            messages = list(islice(read_array(body, origin), MAX_BATCH + 1))
+        else:
+            messages = [Incoming(body, origin)]
+        if len(messages) > MAX_BATCH:
+            raise HTTPException(413, f"a batch holds at most {MAX_BATCH} messages")
+        return service.ingest_each(messages)
+
+    receipts = await run_in_threadpool(take)
+    service.metrics.count_messages(
+        {state: getattr(receipts, state) for state in ("applied", "duplicate", "parked", "rejected")}
+    )
+    reason = receipts.messages[0].reason or "" if len(receipts.messages) == 1 else ""
+    if reason.startswith(("not valid JSON", "the bytes are not UTF-8", "the message is empty")):
+        return problem(400, reason, **receipts.model_dump(mode="json"))
+    return receipts
+
+
+@router.get("/contracts")
+def list_contracts(service: TheService, token: Reader, wanted: Annotated[ContractFilter, Query()]) -> ContractPage:
+    """In order of id. A customer gets all their own, whatever the filters."""
+    if token.customer_id:
+        return ContractPage(contracts=service.as_customer(token.customer_id).contracts(wanted.on), next_after=None)
+    return contract_page(service.contracts(**wanted.model_dump(exclude={"limit"})), wanted.limit)
+
+
+@router.get("/overview")
+def overview(service: TheService, _: Staff) -> results.Overview:
+    return service.overview()
+
+
+@router.get("/deadlines")
+def deadlines(
+    service: TheService,
+    _: Staff,
+    on: Day = None,
+    until: Day = None,
+    code: Word = "",
+    after: Word = "",
+    limit: Limit = 100,
+) -> DutyPage:
+    return duty_page(service.deadlines(on, until=until, code=code or None, after=after), limit)
+
+
+@router.get("/inbox")
+def inbox(
+    service: TheService,
+    _: Staff,
+    state: Literal["parked", "rejected"] | None = None,
+    after: Entry = 0,
+    limit: Limit = 100,
+) -> results.Inbox:
+    return service.inbox(state, after=after, limit=limit)
+
+
+@router.get("/inbox/{entry}")
+def inbox_entry(service: TheService, _: Staff, entry: int) -> results.InboxEntry:
+    return service.inbox_entry(entry)
+
+
+@router.post("/inbox/{entry}/retry")
+def retry(service: TheService, _: Operator, entry: int) -> results.Ingested:
+    return service.retry(entry)
+
+
+@router.post("/inbox/{entry}/assign")
+def assign(service: TheService, _: Operator, entry: int, contract_id: Word) -> results.Ingested:
+    return service.assign(entry, contract_id)
+
+
+@router.post("/billing-runs")
+def bill(service: TheService, _: Operator, on: Day = None, dry_run: bool = False) -> results.BillingRun:
+    """Answers when the run is done. If the connection is lost, make it again: nothing is issued twice."""
+    return service.bill(on, dry_run=dry_run)
+
+
+@router.post("/rebuild")
+def rebuild(service: TheService, _: Operator) -> results.Rebuilt:
+    return service.rebuild()

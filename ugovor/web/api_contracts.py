@@ -1,0 +1,93 @@
+"""The API for one contract. An id may hold slashes, so the bare route comes last."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Response
+
+from infra.errors import BadInput, NotFound
+from projections import results
+from ugovor.service.contracts import Contracts
+from ugovor.web.access import Reader, Staff, TheService, contracts_for
+from ugovor.web.queries import Day, Moment, Word
+
+router = APIRouter(prefix="/contracts/{contract_id:path}")
+
+
+def _visible(service: TheService, token: Reader) -> Contracts:
+    return contracts_for(service, token)
+
+
+Visible = Annotated[Contracts, Depends(_visible)]
+
+
+def pdf_response(contracts: Contracts, contract_id: str, number: str) -> Response:
+    pdf = contracts.invoice_pdf(contract_id, number)  # It was found, so the number is digits.
+    return Response(
+        pdf, media_type="application/pdf", headers={"Content-Disposition": f'attachment; filename="racun-{number}.pdf"'}
+    )
+
+
+@router.get("/history")
+def history(
+    contracts: Visible,
+    contract_id: str,
+    known_at: Moment = None,
+    everything: Annotated[bool, Query(alias="all")] = False,
+) -> results.History:
+    return contracts.history(contract_id, known_at, everything=everything)
+
+
+@router.get("/statement")
+def statement(
+    contracts: Visible,
+    contract_id: str,
+    first_day: Annotated[Day, Query(alias="from")] = None,
+    last_day: Annotated[Day, Query(alias="to")] = None,
+    known_at: Moment = None,
+) -> results.Statement:
+    return contracts.statement(contract_id, first_day, last_day, known_at)
+
+
+@router.get("/explanation")
+def explanation(
+    contracts: Visible, contract_id: str, about: Word = "", on: Day = None, known_at: Moment = None
+) -> results.Explanation:
+    """`about` is end, prices, balance or an invoice's number."""
+    return contracts.explain(contract_id, about or None, on, known_at)
+
+
+@router.get("/diff")
+def diff(
+    service: TheService,
+    _: Staff,
+    contract_id: str,
+    earlier: Annotated[Moment, Query(alias="from")],
+    later: Annotated[Moment, Query(alias="to")] = None,
+    on: Day = None,
+) -> results.Diff:
+    if earlier is None:
+        raise BadInput("from is required")
+    return service.diff(contract_id, earlier, later, on)
+
+
+@router.get("/invoices/{number}/pdf", response_class=Response, responses={200: {"content": {"application/pdf": {}}}})
+def invoice_pdf(contracts: Visible, contract_id: str, number: str) -> Response:
+    return pdf_response(contracts, contract_id, number)
+
+
+@router.get("/invoices/{number}")
+def invoice(contracts: Visible, contract_id: str, number: str) -> results.Invoice:
+    for each in contracts.show(contract_id).invoices:
+        if each.number.lstrip("0") == number.lstrip("0"):
+            return each
+    raise NotFound(f"contract {contract_id} has no invoice {number}")
+
+
+@router.get("/invoices")
+def invoices(contracts: Visible, contract_id: str, on: Day = None, known_at: Moment = None) -> list[results.Invoice]:
+    return contracts.show(contract_id, on, known_at).invoices
+
+
+@router.get("")
+def show(contracts: Visible, contract_id: str, on: Day = None, known_at: Moment = None) -> results.ContractAnswer:
+    return contracts.show(contract_id, on, known_at)

@@ -1,0 +1,133 @@
+"""The console's pages."""
+
+from datetime import datetime, timedelta
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Query, Request
+from fastapi.responses import RedirectResponse, Response
+
+from domain.calendar import ZAGREB, business_day
+from infra import clock
+from infra.errors import UnknownContract
+from projections import results
+from ugovor.web import drawing
+from ugovor.web.access import STAFF, TheService, contracts_for, require_role
+from ugovor.web.api_contracts import pdf_response
+from ugovor.web.pages import contract_link, link, page
+from ugovor.web.queries import ContractFilter, ContractPage, Day, Entry, Moment, Word, contract_page, duty_page
+from ugovor.web.sessions import OWN_FORM, Field, SignedIn
+
+LATE_AFTER_DAYS = 14
+EVENTS_SHOWN = 300
+router = APIRouter()
+
+
+@router.get("/")
+def portfolio(request: Request, service: TheService, token: SignedIn) -> Response:
+    if token.customer_id:
+        own = ContractPage(contracts=service.as_customer(token.customer_id).contracts(), next_after=None)
+        return page(request, "contracts.html", title="Your contracts", found=own, next_link=None)
+    return page(request, "portfolio.html", overview=service.overview(), held=service.inbox(limit=5).messages)
+
+
+@router.get("/search")
+def search(request: Request, service: TheService, token: SignedIn, q: Word = "") -> Response:
+    require_role(token, *STAFF)
+    found = service.search(q)
+    if len(found) == 1:
+        return RedirectResponse(contract_link(found[0].contract_id), 303)
+    listed = ContractPage(contracts=found, next_after=None)
+    return page(request, "contracts.html", title=f"Contracts for “{q}”", found=listed, next_link=None)
+
+
+@router.get("/contracts")
+def contracts(
+    request: Request, service: TheService, token: SignedIn, wanted: Annotated[ContractFilter, Query()]
+) -> Response:
+    require_role(token, *STAFF)
+    found = contract_page(service.contracts(**wanted.model_dump(exclude={"limit"})), wanted.limit)
+    next_link = found.next_after and link("/contracts", **{**wanted.model_dump(), "after": found.next_after})
+    title = (
+        f"{wanted.status or ''} contracts{' with overdue debt' * wanted.overdue}{' with findings' * wanted.findings}"
+    )
+    return page(request, "contracts.html", title=title.strip().capitalize(), found=found, next_link=next_link)
+
+
+@router.get("/duties")
+def duties(request: Request, service: TheService, token: SignedIn, after: Word = "") -> Response:
+    require_role(token, *STAFF)
+    return page(request, "duties.html", found=duty_page(service.deadlines(after=after), 100))
+
+
+@router.get("/inbox")
+def inbox(
+    request: Request,
+    service: TheService,
+    token: SignedIn,
+    state: Literal["parked", "rejected"] | None = None,
+    after: Entry = 0,
+) -> Response:
+    require_role(token, *STAFF)
+    return page(request, "inbox.html", inbox=service.inbox(state, after=after), state=state)
+
+
+@router.get("/inbox/{entry}")
+def inbox_entry(request: Request, service: TheService, token: SignedIn, entry: int, tried: bool = False) -> Response:
+    require_role(token, *STAFF)
+    return page(request, "entry.html", entry=service.inbox_entry(entry), tried=tried)
+
+
+@router.post("/inbox/{entry}", dependencies=OWN_FORM)
+def retry_or_assign(service: TheService, token: SignedIn, entry: int, contract_id: Field = "") -> Response:
+    require_role(token, "operator")
+    result = service.assign(entry, contract_id.strip()) if contract_id else service.retry(entry)
+    return RedirectResponse(f"/inbox/{entry}?tried=1" if result.parked or result.rejected else "/inbox", 303)
+
+
+@router.get("/contracts/{contract_id:path}/invoices/{number}/pdf")
+def invoice_pdf(service: TheService, token: SignedIn, contract_id: str, number: str) -> Response:
+    return pdf_response(contracts_for(service, token), contract_id, number)
+
+
+@router.get("/contracts/{contract_id:path}")
+def contract(
+    request: Request, service: TheService, token: SignedIn, contract_id: str, on: Day = None, known_at: Moment = None
+) -> Response:
+    visible, day = contracts_for(service, token), on or clock.today()
+    events = visible.history(contract_id, everything=True).events
+    values: dict[str, Any] = {"contract_id": contract_id, "on": day, "known_at": known_at, **_steps(events, known_at)}
+    try:
+        answer = visible.show(contract_id, day, known_at)
+    except UnknownContract:
+        return page(request, "contract.html", 404, answer=None, **values)
+    known = [each for each in events if known_at is None or each.recorded_at <= known_at]
+    return page(
+        request,
+        "contract.html",
+        answer=answer,
+        person=visible.customer(contract_id, day, known_at),
+        drawn=drawing.draw(visible.chart(contract_id, day, known_at)),
+        events=[(each, _days_late(each, events[0])) for each in reversed(known[-EVENTS_SHOWN:])],
+        event_count=len(known),
+        later_count=len(events) - len(known),
+        just_before=lambda moment: moment - timedelta(microseconds=1),
+        **values,
+    )
+
+
+def _steps(events: list[results.Event], known_at: datetime | None) -> dict[str, Any]:
+    """The neighbouring states of knowledge, and the control's value, which holds only milliseconds."""
+    moments = sorted({each.recorded_at for each in events})
+    known = [each for each in moments if known_at is None or each <= known_at]
+    value = ""
+    if known_at and 1 < known_at.year < 9999:
+        rounded_up = known_at + timedelta(microseconds=999 if known_at in moments else 0)
+        value = rounded_up.astimezone(ZAGREB).replace(tzinfo=None).isoformat(timespec="milliseconds")
+    later = moments[len(known)] if len(known) < len(moments) else None
+    return {"earlier": known[-2] if len(known) > 1 else None, "later": later, "known_value": value}
+
+
+def _days_late(event: results.Event, first: results.Event) -> int:
+    """What was loaded together with the signing is history, not news."""
+    days = (business_day(event.recorded_at) - event.date).days
+    return days if days > LATE_AFTER_DAYS and event.recorded_at > first.recorded_at and event.source != "ugovor" else 0

@@ -1,0 +1,43 @@
+"""What holds for every request: a limit on its body, and headers that keep pages to themselves."""
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+MAX_MESSAGES_BYTES = 10_000_000
+MAX_OTHER_BYTES = 16_384
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; "
+    "base-uri 'none'; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+
+class Guards:
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        limit, read = MAX_MESSAGES_BYTES if scope["path"] == "/v1/messages" else MAX_OTHER_BYTES, 0
+        stated = Headers(scope=scope).get("content-length", "")
+        too_large = HTTPException(413, f"the body is over the limit of {limit} bytes")
+
+        async def receive_within_limit() -> Message:
+            nonlocal read
+            if stated.isdecimal() and (len(stated) > 18 or int(stated) > limit):
+                raise too_large
+            message = await receive()
+            if (read := read + len(message.get("body", b""))) > limit:
+                raise too_large
+            return message
+
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(_HEADERS)
+            await send(message)
+
+        await self._app(scope, receive_within_limit, send_with_headers)

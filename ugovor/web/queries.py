@@ -1,0 +1,66 @@
+"""Query parameters that the API and the console share."""
+
+import re
+from collections.abc import Iterator
+from datetime import date, datetime
+from itertools import islice
+from typing import Annotated, Any, Literal
+
+from fastapi import Query
+from pydantic import BaseModel, BeforeValidator
+
+from projections import results
+from ugovor.moments import parse_moment
+
+
+def _day(text: Any) -> date | None:
+    return date.fromisoformat(text) if text and isinstance(text, str) else text or None
+
+
+def _moment(text: Any) -> datetime | None:
+    # A plus sign that was not escaped arrives as a space.
+    return parse_moment(re.sub(r"(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$", r"\1+\2", text)) if text else None
+
+
+Day = Annotated[date | None, BeforeValidator(_day)]
+Moment = Annotated[datetime | None, BeforeValidator(_moment)]
+Word = Annotated[str, Query(max_length=256, pattern=r"^[^\x00]*$")]
+Limit = Annotated[int, Query(ge=1, le=1_000)]
+Entry = Annotated[int, Query(ge=0, le=2**62)]
+
+
+class ContractFilter(BaseModel):
+    on: Day = None
+    ending_from: Day = None
+    ending_to: Day = None
+    overdue: bool = False
+    status: Literal["pending", "active", "suspended", "ended", "unreadable"] | None = None
+    price_list: Word | None = None
+    findings: bool = False
+    after: Word = ""
+    limit: Limit = 100
+
+
+class ContractPage(results.Result):
+    contracts: list[results.Listed]
+    next_after: str | None
+
+
+class DutyPage(results.Result):
+    deadlines: list[results.Duty]
+    next_after: str | None
+
+
+def contract_page(contracts: Iterator[results.Listed], limit: int) -> ContractPage:
+    some = list(islice(contracts, limit + 1))
+    return ContractPage(contracts=some[:limit], next_after=some[limit - 1].contract_id if len(some) > limit else None)
+
+
+def duty_page(duties: Iterator[results.Duty], limit: int) -> DutyPage:
+    """A page ends with a contract's last duty, so it may run a little past `limit`."""
+    some: list[results.Duty] = []
+    for duty in duties:
+        if len(some) >= limit and duty.contract_id != some[-1].contract_id:
+            return DutyPage(deadlines=some, next_after=some[-1].contract_id)
+        some.append(duty)
+    return DutyPage(deadlines=some, next_after=None)

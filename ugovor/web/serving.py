@@ -1,0 +1,80 @@
+"""One process: HTTP and, if asked, the Kafka consumer and the daily billing run."""
+
+import asyncio
+import signal
+import socket
+from collections.abc import AsyncIterator, Callable, Coroutine
+from contextlib import asynccontextmanager, suppress
+from datetime import time
+from functools import partial
+from typing import Any
+
+import uvicorn
+
+from consumers.patience import Patience
+from domain.calendar import ZAGREB
+from infra import clock
+from infra.errors import BadInput
+from infra.logs import logger
+from ugovor.service import Service
+from ugovor.web import create_app
+
+Job = Callable[[asyncio.Event], Coroutine[Any, Any, object]]
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        raise BadInput(f"cannot listen on {host}:{port}: {error.strerror}") from None
+
+
+async def bill_daily(service: Service, at: time, stop: asyncio.Event) -> None:
+    """Also on a start later in the day, so that a restart misses no run; a second run issues nothing."""
+    patience, done_on = Patience("billing", service.metrics, stop), None
+
+    async def run() -> None:
+        result = await asyncio.to_thread(service.bill)
+        logger.info("billed", on=str(result.on), issued=result.issued, unbilled=result.unbilled)
+
+    while not stop.is_set():
+        now = clock.now().astimezone(ZAGREB)
+        if now.time() >= at and now.date() != done_on and await patience.until_done(run):
+            done_on = now.date()
+        with suppress(TimeoutError):
+            await asyncio.wait_for(stop.wait(), 20)
+
+
+def serve(
+    service: Service,
+    listener: socket.socket,
+    *,
+    consume: bool = False,
+    bill_at: time | None = None,
+    invitations: dict[str, str] | None = None,
+) -> None:
+    jobs: list[Job] = [service.consume] if consume else []
+    if bill_at is not None:
+        jobs.append(partial(bill_daily, service, bill_at))
+    tasks: list[asyncio.Task[object]] = []
+
+    @asynccontextmanager
+    async def lifespan(_: object) -> AsyncIterator[None]:
+        stop = asyncio.Event()
+        for job in jobs:
+            tasks.append(asyncio.create_task(job(stop)))
+            # A process that has lost one of its jobs must not go on looking healthy.
+            tasks[-1].add_done_callback(lambda _: setattr(server, "should_exit", True))
+        yield
+        stop.set()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+    # No access log: a URL may hold an OIB.
+    app = create_app(service, invitations=invitations, lifespan=lifespan)
+    server = uvicorn.Server(uvicorn.Config(app, log_config=None, access_log=False, server_header=False))
+    for number in (signal.SIGINT, signal.SIGTERM):
+        # Uvicorn raises the signal again after its shutdown, which would end the process with the store still open.
+        signal.signal(number, lambda *_: setattr(server, "should_exit", True))
+    server.run([listener])
+    for task in tasks:
+        task.result()

@@ -1,0 +1,76 @@
+"""Signing in to the console with a token, and keeping other sites from using the session."""
+
+import hmac
+import re
+import secrets
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Form, HTTPException, Request
+from fastapi.responses import RedirectResponse, Response
+
+from projections.results import Token
+from ugovor.web.access import READERS, TheService, require_role
+from ugovor.web.pages import SESSION_COOKIE, form_key, link, page
+
+SESSION_SECONDS = 12 * 3600
+router = APIRouter()
+Field = Annotated[str, Form()]
+
+
+def _signed_in(request: Request, service: TheService) -> Token:
+    token = service.authenticate(request.cookies.get(SESSION_COOKIE, ""))
+    if token is None:
+        back = request.url.path + (f"?{request.url.query}" if request.url.query else "")
+        raise HTTPException(
+            303, headers={"Location": link("/sign-in", to=back if back != "/" and request.method == "GET" else "")}
+        )
+    request.state.token = token
+    return require_role(token, *READERS)
+
+
+def _own_form(request: Request, key: Field = "") -> None:
+    cookie = request.cookies.get(SESSION_COOKIE)
+    from_here = request.headers.get("sec-fetch-site", "same-origin") in ("same-origin", "none")
+    if not (cookie and from_here and hmac.compare_digest(key.encode(errors="replace"), form_key(cookie).encode())):
+        raise HTTPException(403, "this form has expired or came from another site; load the page again")
+
+
+SignedIn = Annotated[Token, Depends(_signed_in)]
+OWN_FORM = [Depends(_own_form)]
+
+
+def _with_cookie(request: Request, response: Response, value: str) -> Response:
+    secure = request.url.scheme == "https"
+    response.set_cookie(SESSION_COOKIE, value, SESSION_SECONDS, httponly=True, samesite="lax", secure=secure)
+    return response
+
+
+def _form(request: Request, to: str, error: str = "") -> Response:
+    # Until someone signs in, the cookie holds a random value that only the form's key rests on.
+    cookie = request.cookies.get(SESSION_COOKIE)
+    value = cookie or secrets.token_urlsafe()
+    response = page(request, "sign_in.html", 401 if error else 200, to=to, error=error, form_key=form_key(value))
+    return response if cookie else _with_cookie(request, response, value)
+
+
+@router.get("/sign-in")
+def sign_in_form(request: Request, to: str = "/", code: str = "") -> Response:
+    if secret := request.app.state.invitations.get(code):
+        return _with_cookie(request, RedirectResponse("/", 303), secret)
+    return _form(request, to, "This link is no longer valid." if code else "")
+
+
+@router.post("/sign-in", dependencies=OWN_FORM)
+def sign_in(request: Request, service: TheService, token: Field = "", to: Field = "/") -> Response:
+    found = service.authenticate(token.strip())
+    if found is None or found.role not in READERS:
+        return _form(request, to, "A producer's token can only send messages." if found else "That token is not valid.")
+    within_the_console = re.fullmatch(r"/(?![/\\])[^\x00-\x1f]*", to)
+    return _with_cookie(request, RedirectResponse(to if within_the_console else "/", 303), token.strip())
+
+
+@router.post("/sign-out", dependencies=OWN_FORM)
+def sign_out() -> Response:
+    response = RedirectResponse("/sign-in", 303)
+    response.delete_cookie(SESSION_COOKIE)
+    return response
