@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint pins
+.PHONY: demo test lint bench pins
 
 demo: .venv/.installed
 	@$(BIN)/ugovor demo
@@ -14,6 +14,9 @@ lint: .venv/.developing
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: .venv/.developing
+	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 # Writes the versions now installed as the ones to install from here on.
 pins: .venv/.developing

@@ -9,18 +9,20 @@ from msgspec.structs import replace
 
 from domain.aggregates import PARAMETERS, RATES, Contract, MeteringPoint, Product, Provenance
 from domain.billing import Run
+from domain.facts import PaymentBooked
 from domain.invoices import InvoiceIssued, invoice_number
 from domain.money import ZERO, currency_on
 from infra import registry
 from infra.database import Tx
 from infra.schema import take_numbers
-from infra.store import Appender, Store
+from infra.store import Store
 from projections import results
 from projections.answers import invoice_fields
 from projections.dossier import Dossier, Dossiers
 from projections.sweep import all_contracts, each_dossier, in_chunks
 
 LISTED = 1_000
+_NO_BEARING = (PaymentBooked,)  # What is billed never depends on what was paid.
 _PROVENANCE = Provenance("billing run")
 
 
@@ -33,7 +35,7 @@ class Decision(Struct):
 
 
 def decide(dossier: Dossier, on: date) -> Decision:
-    decision = Decision(dossier.contract_id, dossier.size)
+    decision = Decision(dossier.contract_id)
     latest = next((x.fact for x in reversed(dossier.own) if isinstance(x.fact, InvoiceIssued)), None)
     decision.skipped = latest is not None and latest.date > on
     if decision.skipped or dossier.signed.date > on:
@@ -52,11 +54,13 @@ def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], on: date) ->
     def failed(contract_id: str, error: Exception) -> Decision:
         return Decision(contract_id, problem=f"history_unreadable: {error}")
 
-    return each_dossier(tx, dossiers, contract_ids, lambda dossier: decide(dossier, on), failed)
+    decisions = each_dossier(tx, dossiers, contract_ids, lambda dossier: decide(dossier, on), failed, _NO_BEARING)
+    sizes = _sizes(tx, [each.contract_id for each in decisions if each.invoices])
+    return [replace(each, events_seen=sizes.get(each.contract_id, 0)) for each in decisions]
 
 
 def bill(store: Store, on: date, *, dry_run: bool, progress: Callable[[int], None] | None = None) -> results.BillingRun:
-    tally, dossiers = _Tally(), Dossiers()
+    tally, dossiers = _Tally(), Dossiers.of(store)
     for decided in in_chunks(store, all_contracts(store), decide_all, on):
         decisions = decided if dry_run else _record(store, dossiers, decided, on)
         tally.add(decisions, with_drafts=dry_run)
@@ -70,10 +74,12 @@ def _record(store: Store, dossiers: Dossiers, decisions: list[Decision], on: dat
     if not billed:
         return decisions
     with store.appending() as appender:
-        if outdated := _outdated(appender, billed):
+        sizes = _sizes(appender.tx, [each.contract_id for each in billed])
+        if outdated := [each.contract_id for each in billed if sizes[each.contract_id] != each.events_seen]:
             fresh = {each.contract_id: each for each in decide_all(appender.tx, dossiers, outdated, on)}
             decisions = [fresh.get(each.contract_id, each) for each in decisions]
         numbers = iter(take_numbers(appender.tx, "invoice", sum(len(each.invoices) for each in decisions)))
+        appender.load(Contract.id_for(each.contract_id) for each in billed)
         for decision in decisions:
             for invoice in decision.invoices:
                 numbered = replace(invoice, source="ugovor", id=invoice_number(next(numbers)))
@@ -81,15 +87,14 @@ def _record(store: Store, dossiers: Dossiers, decisions: list[Decision], on: dat
     return decisions
 
 
-def _outdated(appender: Appender, decisions: list[Decision]) -> list[str]:
-    rows = registry.with_neighbours(appender.tx, [each.contract_id for each in decisions])
-    points = {contract_id: point for contract_id, point, _ in rows}
+def _sizes(tx: Tx, contract_ids: list[str]) -> dict[str, int]:
+    """How many events bear on each contract."""
+    rows = registry.with_neighbours(tx, contract_ids)
     sources: dict[str, set[str]] = {point: {MeteringPoint.id_for(point), RATES, PARAMETERS} for _, point, _ in rows}
     for contract_id, point, product in rows:
         sources[point].update((Contract.id_for(contract_id), Product.id_for(product)))
-    appender.load(stream for streams in sources.values() for stream in streams)
-    sizes = {point: sum(appender.streams[stream].version for stream in streams) for point, streams in sources.items()}
-    return [each.contract_id for each in decisions if sizes[points[each.contract_id]] != each.events_seen]
+    versions = {stream: version for stream, version, _ in tx.heads(sorted(set().union(*sources.values())))}
+    return {each: sum(versions.get(stream, 0) for stream in sources[point]) for each, point, _ in rows}
 
 
 class _Tally:

@@ -9,7 +9,7 @@ from domain.calendar import DAY, Period, days_after
 from domain.case import Case
 from domain.charges import charges
 from domain.instalments import assumed_usage, unbilled_runs
-from domain.invoices import InvoiceIssued, Kind, Line, net_and_vat
+from domain.invoices import InvoiceIssued, Kind, Line, net_and_vat, pack
 from domain.lines import RateMissing, price
 from domain.money import ZERO, Currency, convert_amount, currency_on
 from domain.settlements import Billed, Books, Usages, settled_usage, unsettled_usage
@@ -108,7 +108,7 @@ class Run:
             currency=self._currency,
             due_on=days_after(case.on, case.known.terms(case.on).payment_days if days is None else days),
             period=period,
-            lines=lines,
+            packed_lines=pack(lines),
             net=net,
             vat=vat,
             deducted=sum((convert_amount(each.total, each.currency, self._currency) for each in deducts), ZERO),

@@ -50,7 +50,9 @@ class Period(Struct, frozen=True, order=True, array_like=True):
 
     def months(self) -> Fraction:
         """N42: each day is one part of its own month."""
-        return sum((Fraction(part.days, month_end(part.first).day) for part in self.by_month()), Fraction())
+        first, last = self.first, self.last
+        between = (last.year - first.year) * 12 + last.month - first.month
+        return between + Fraction(last.day, month_end(last).day) - Fraction(first.day - 1, month_end(first).day)
 
     def without(self, holes: Iterable["Period"]) -> Iterator["Period"]:
         """The unbroken runs of days that lie in no hole."""

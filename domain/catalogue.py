@@ -1,9 +1,9 @@
 """What all contracts of a product share on a day: its publications, the rates and the parameters."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 
 from domain.calendar import days_after
 from domain.facts import Fact, ParametersSet, PriceChangePublished, Publication, RatePublished, TermsChangePublished
@@ -19,6 +19,8 @@ GUARANTEED_SUPPLY = "guaranteed_supply"
 NETWORK_RATES = ("transmission", "distribution", "metering_fee")
 NEVER_LINES = (VAT, DEFAULT_INTEREST, UNIVERSAL_SERVICE, GUARANTEED_SUPPLY)
 
+T = TypeVar("T")
+_MEMO_SIZE = 15_000
 _NO_RATE: Timeline[RatePublished | None] = Timeline(None)
 
 
@@ -49,7 +51,15 @@ class Catalogue:
         days.add(self.parameters.on(on).network_billing_from)
         self.next_change = min((day for day in days if day > on), default=date.max)
         # Contracts on the same prices share what is worked out from them.
-        self.memo: dict[Hashable, Any] = {}
+        self._memo: dict[Hashable, Any] = {}
+
+    def remembered(self, key: Hashable, work_out: Callable[[], T]) -> T:
+        value: T | None = self._memo.get(key)
+        if value is None:
+            if len(self._memo) >= _MEMO_SIZE:
+                self._memo = {}
+            value = self._memo[key] = work_out()
+        return value
 
     def takes_effect(self, publication: Publication) -> date:
         """T20, T22: on its stated day, but no sooner than 18 days after publication."""

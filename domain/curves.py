@@ -55,7 +55,7 @@ class Curves:
         self._totals: dict[date, DayTotals] = {}
 
     def cover(self, period: Period) -> bool:
-        return len(self._by_day) >= period.days and all(day in self._by_day for day in period.each_day())
+        return period.first in self._by_day and all(day in self._by_day for day in period.each_day())
 
     def kwh(self, period: Period, register: Register | None) -> Decimal:
         return sum((self._day(day).of(register) for day in period.each_day()), Decimal())

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import Raw, Struct, field, json
 
 from domain.calendar import Period
 from domain.facts import ContractFact
@@ -46,7 +46,7 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     currency: Currency
     due_on: dt.date
     period: Period
-    lines: tuple[Line, ...]
+    packed_lines: Raw = field(name="lines")  # Most answers need only the totals, so lines are parsed on demand.
     net: Decimal
     vat: Decimal
     deducted: Decimal
@@ -58,12 +58,23 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     stand_ins: tuple[dt.date, ...] = ()  # The days for which the next day's reading stood in.
 
     @property
+    def lines(self) -> tuple[Line, ...]:
+        return _LINES.decode(self.packed_lines)
+
+    @property
     def total(self) -> Decimal:
         return self.net + self.vat
 
     @property
     def amount(self) -> Decimal:
         return self.net + self.vat - self.deducted
+
+
+_LINES = json.Decoder(tuple[Line, ...])
+
+
+def pack(lines: tuple[Line, ...]) -> Raw:
+    return Raw(json.encode(lines))
 
 
 def invoice_number(sequence: int) -> str:

@@ -17,7 +17,6 @@ from domain.pricing import Tariff
 from domain.reasons import Finding
 from domain.timeline import cut
 
-_MEMO_SIZE = 5_000
 _Item = tuple[str, Register | None, Unit]
 
 
@@ -42,8 +41,7 @@ class Slice(Struct):
     price: Decimal
     vat_percent: Decimal
 
-    def line(self, quantity: Decimal, amount: Decimal, days: Period | None = None) -> Line:
-        period = self.period if days is None else days
+    def line(self, quantity: Decimal, amount: Decimal, period: Period) -> Line:
         return Line(
             self.code,
             self.register,
@@ -70,7 +68,7 @@ def price(usages: Iterable[Usage], tariff: Tariff, curves: Curves, currency: Cur
                 lines.append(part)
             elif part.unit == "kWh":
                 kwh = Decimal(share_of(usage, part.register, part.period, curves))
-                lines.append(part.line(kwh, cents(kwh * part.price)))
+                lines.append(part.line(kwh, cents(kwh * part.price), part.period))
             else:
                 for month in usage.period.by_month():
                     peak = peak_of(usage, month, curves)
@@ -84,12 +82,12 @@ def share_of(usage: Usage, register: Register | None, part: Period, curves: Curv
     total, period = usage.kwh[register] if register else sum(usage.kwh.values()), usage.period
     if part == period:
         return total
-    before, through = Period(period.first, part.first - DAY), Period(period.first, part.last)
     if curves.cover(period) and (measured := curves.kwh(period, register)):
-        per_kwh = total / Fraction(measured)
-        upper, lower = (whole(per_kwh * Fraction(curves.kwh(days, register))) for days in (through, before))
-        return upper - lower
-    return divide_half_up(total * through.days, period.days) - divide_half_up(total * before.days, period.days)
+        so_far = (curves.kwh(Period(period.first, day), register) for day in (part.last, part.first - DAY))
+        through, before = (whole(total * Fraction(kwh) / Fraction(measured)) for kwh in so_far)
+        return through - before
+    days, through, before = period.days, (part.last - period.first).days + 1, (part.first - period.first).days
+    return divide_half_up(total * through, days) - divide_half_up(total * before, days)
 
 
 def peak_of(usage: Usage, month: Period, curves: Curves) -> int | None:
@@ -99,14 +97,12 @@ def peak_of(usage: Usage, month: Period, curves: Curves) -> int | None:
 
 def _plan(tariff: Tariff, period: Period, registers: tuple[Register, ...], currency: Currency) -> list[Slice | Line]:
     """What is charged for a period: finished lines, and slices that still need their quantity."""
-    memo, key = tariff.catalogue.memo, (tariff.identity, period, registers, currency)
-    plan: list[Slice | Line] | None = memo.get(key)
-    if plan is None:
-        if len(memo) >= _MEMO_SIZE:
-            memo.clear()
+
+    def work_out() -> list[Slice | Line]:
         slices = _slices(tariff, period, registers, currency)
-        plan = memo[key] = [each.by_months(1, each.period) if each.unit == "month" else each for each in slices]
-    return plan
+        return [each.by_months(1, each.period) if each.unit == "month" else each for each in slices]
+
+    return tariff.catalogue.remembered((tariff.identity, period, registers, currency), work_out)
 
 
 def _slices(tariff: Tariff, period: Period, registers: tuple[Register, ...], currency: Currency) -> list[Slice]:
@@ -116,13 +112,13 @@ def _slices(tariff: Tariff, period: Period, registers: tuple[Register, ...], cur
         vat = tariff.catalogue.percent(VAT, piece.first)
         if vat is None:
             raise RateMissing("VAT rate", piece.first)
-        for item, unit_price in _unit_prices(tariff, piece.first, _model(tariff, piece.first, registers), currency):
+        for item, unit_price in _days_prices(tariff, piece.first, _model(tariff, piece.first, registers), currency):
             slices = by_item.setdefault(item, [])
             last = slices[-1] if slices else None
             if last and (last.price, last.vat_percent, last.period.last + DAY) == (unit_price, vat, piece.first):
                 last.period = Period(last.period.first, piece.last)
             else:
-                slices.append(Slice(*item, piece, as_price(unit_price), vat))
+                slices.append(Slice(*item, piece, unit_price, vat))
     return [each for slices in by_item.values() for each in slices]
 
 
@@ -150,6 +146,13 @@ def _billed_rates(tariff: Tariff, day: date) -> Iterator[str]:
     return (name for name in tariff.catalogue.billed_rates if network_is_billed or name not in NETWORK_RATES)
 
 
+def _days_prices(tariff: Tariff, day: date, model: Model, currency: Currency) -> list[tuple[_Item, Decimal]]:
+    return tariff.catalogue.remembered(
+        (tariff.identity, day, model, currency),
+        lambda: [(item, as_price(each)) for item, each in _unit_prices(tariff, day, model, currency)],
+    )
+
+
 def _unit_prices(tariff: Tariff, day: date, model: Model, currency: Currency) -> Iterator[tuple[_Item, Decimal]]:
     prices = tariff.prices(day, currency, model)
     if prices is None:
@@ -174,13 +177,7 @@ def _unit_prices(tariff: Tariff, day: date, model: Model, currency: Currency) ->
 
 def rate_findings(tariff: Tariff, supplied: Period) -> list[Finding]:
     """What keeps the days supplied so far from being billed in full."""
-    memo, key = tariff.catalogue.memo, (tariff.identity, supplied)
-    if key not in memo:
-        if len(memo) >= _MEMO_SIZE:
-            memo.clear()
-        memo[key] = list(_rate_gaps(tariff, supplied))
-    findings: list[Finding] = memo[key]
-    return findings
+    return tariff.catalogue.remembered((tariff.identity, supplied), lambda: list(_rate_gaps(tariff, supplied)))
 
 
 def _rate_gaps(tariff: Tariff, supplied: Period) -> Iterator[Finding]:

@@ -64,7 +64,7 @@ KINDS: dict[str, type[Fact]] = {kind.TYPE: kind for kind in _kinds(Fact)} | {Inv
 read_seal = msgspec.json.Decoder(Seal).decode
 
 
-def topic_of(fact: Fact) -> str:
+def topic_of(fact: Fact | type[Fact]) -> str:
     return f"{fact.TYPE}/{fact.VERSION}"
 
 
@@ -78,15 +78,15 @@ def decoder_for(topic: str) -> Callable[[bytes], Record[Fact]]:
     kind = KINDS.get(name)
     if kind is None or not version.isdecimal() or int(version) > kind.VERSION:
         raise StoreError(f"the log holds an event of type {topic!r}, from a newer release of ugovor. Upgrade ugovor.")
-    shape = Record[kind]  # type: ignore[valid-type]
+    current = msgspec.json.Decoder(Record[kind]).decode  # type: ignore[valid-type]
     if int(version) == kind.VERSION:
-        return msgspec.json.Decoder(shape).decode
+        return current
 
     def upcast(state: bytes) -> Record[Fact]:
         body = msgspec.json.decode(state)
         for old in range(int(version), kind.VERSION):
             body["fact"] = UPCASTERS[f"{name}/{old}"](body["fact"])
-        return msgspec.convert(body, shape)
+        return current(encode(body))
 
     return upcast
 

@@ -1,9 +1,12 @@
 """Reading the log. A row is position, stream, version, topic and state."""
 
+from collections.abc import Sequence
 from datetime import datetime
+from itertools import groupby, starmap
+from operator import itemgetter
 
 from domain.facts import Fact
-from infra.codec import Record, decode
+from infra.codec import Record, decode, topic_of
 from infra.database import Row, Tx
 
 _ROWS = "SELECT {position}, originator_id, originator_version, topic, state FROM stored_events"
@@ -37,13 +40,14 @@ def linked_rows_after(tx: Tx, position: int, limit: int) -> list[Row]:
     )
 
 
-def stream_rows(tx: Tx, streams: list[str]) -> list[Row]:
+def stream_rows(tx: Tx, streams: list[str], without: Sequence[type[Fact]] = ()) -> list[Row]:
     """In order of stream, then version."""
-    return tx.rows(f"{_ROWS} WHERE originator_id = ANY(?) ORDER BY 2, 3", streams) if streams else []
+    sql = f"{_ROWS} WHERE originator_id = ANY(?){' AND topic <> ?' * len(without)} ORDER BY 2, 3"
+    return tx.rows(sql, streams, *map(topic_of, without)) if streams else []
 
 
-def records(tx: Tx, streams: list[str]) -> dict[str, list[Record[Fact]]]:
+def records(tx: Tx, streams: list[str], without: Sequence[type[Fact]] = ()) -> dict[str, list[Record[Fact]]]:
     by_stream: dict[str, list[Record[Fact]]] = {stream: [] for stream in streams}
-    for row in stream_rows(tx, streams):
-        by_stream[row[1]].append(decode(*row))
+    for stream, rows in groupby(stream_rows(tx, streams, without), itemgetter(1)):
+        by_stream[stream] = list(starmap(decode, rows))
     return by_stream

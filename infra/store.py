@@ -17,6 +17,7 @@ from infra import clock, log
 from infra.codec import ChainMapper
 from infra.database import Database, Tx, open_database
 from infra.schema import migrate
+from infra.workers import Workers
 
 
 class _Undo(Exception):
@@ -27,15 +28,13 @@ class _OneTransaction:
     def __init__(self, tx: Tx) -> None:
         self.reading = self.writing = lambda *_: nullcontext(tx)
 
-    def close(self) -> None:
-        pass
-
 
 class Store(Application[str]):
     """`repository.get("contract/C-1")` replays an aggregate; writers use `appending`, which does not."""
 
     def __init__(self, url: str) -> None:
         self.database = open_database(url)
+        self.workers = Workers(self.database.url)
         self.now: Callable[[], datetime] = lambda: clock.now()
         try:
             migrate(self.database)
@@ -58,7 +57,11 @@ class Store(Application[str]):
         return self.database.recorder
 
     def close(self) -> None:
+        self.workers.close()
         self.database.close()
+
+    def __del__(self) -> None:
+        """The library would close the store here, also when a rehearsal's copy of it goes."""
 
     @contextmanager
     def rehearsal(self) -> Iterator["Store"]:

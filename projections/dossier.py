@@ -1,7 +1,8 @@
 """Everything in the log that bears on one contract, and the case that it makes on a day."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime
+from weakref import WeakKeyDictionary
 
 from domain.aggregates import PARAMETERS, RATES, Contract, MeteringPoint, Product, subject_of
 from domain.calendar import business_day
@@ -13,6 +14,7 @@ from infra import log, registry
 from infra.codec import Record
 from infra.database import Tx
 from infra.errors import UnknownContract
+from infra.store import Store
 
 Records = list[Record[Fact]]
 _CATALOGUES_KEPT = 8
@@ -54,14 +56,6 @@ class Dossier:
     @property
     def shared(self) -> Shared:
         return self._shared[self.signed.product]
-
-    @property
-    def size(self) -> int:
-        """How many events it rests on. Products have the rates and parameters in common."""
-        products = list(self._shared.values())
-        common = sum(x.stream in (RATES, PARAMETERS) for x in products[0].records) if len(products) > 1 else 0
-        shared = sum(len(each.records) for each in products) - common * (len(products) - 1)
-        return shared + sum(map(len, self.streams.values()))
 
     def known_at(self, moment: datetime | None) -> "Dossier":
         return self if moment is None else self.only(lambda record: record.recorded_at <= moment)
@@ -108,13 +102,18 @@ class Dossiers:
     def __init__(self) -> None:
         self._kept: dict[str, tuple[object, Shared]] = {}
 
+    @classmethod
+    def of(cls, store: Store) -> "Dossiers":
+        return _BY_STORE.setdefault(store, cls())
+
     def one(self, tx: Tx, contract_id: str) -> Dossier:
         loaded = self.load(tx, [contract_id]) if "\0" not in contract_id else []
         if not loaded:
             raise UnknownContract(f"no contract {contract_id} is known")
         return loaded[0]
 
-    def load(self, tx: Tx, contract_ids: list[str]) -> list[Dossier]:
+    def load(self, tx: Tx, contract_ids: list[str], without: Sequence[type[Fact]] = ()) -> list[Dossier]:
+        """`without` are kinds of fact that the caller has no use for."""
         rows = registry.with_neighbours(tx, contract_ids)
         shared = {product: self.shared(tx, product) for product in {product for _, _, product in rows}}
         by_point: dict[str, tuple[list[str], dict[str, Shared]]] = {}
@@ -122,7 +121,7 @@ class Dossiers:
             streams, products = by_point.setdefault(point, ([MeteringPoint.id_for(point)], {}))
             streams.append(Contract.id_for(contract_id))
             products[product] = shared[product]
-        records = log.records(tx, [stream for streams, _ in by_point.values() for stream in streams])
+        records = log.records(tx, [stream for streams, _ in by_point.values() for stream in streams], without)
         sources = {contract_id: by_point[point] for contract_id, point, _ in rows}
         return [
             Dossier(each, {stream: records[stream] for stream in sources[each][0]}, sources[each][1])
@@ -137,3 +136,6 @@ class Dossiers:
             records = log.records(tx, streams)
             kept = self._kept[product] = heads, Shared([each for stream in streams for each in records[stream]])
         return kept[1]
+
+
+_BY_STORE: WeakKeyDictionary[Store, Dossiers] = WeakKeyDictionary()

@@ -1,9 +1,10 @@
 """Work on many contracts, a few at a time and in order, so that memory stays flat."""
 
-from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import TypeVar
 
+from domain.facts import Fact
 from infra import registry
 from infra.database import Tx
 from infra.errors import StoreError, StoreUnavailable
@@ -14,7 +15,8 @@ A = TypeVar("A")
 R = TypeVar("R")
 Work = Callable[[Tx, Dossiers, list[str], A], R]
 
-CONTRACTS_AT_ONCE = 200
+CONTRACTS_AT_ONCE = 250
+WORTH_WORKERS = 2_000
 
 
 def all_contracts(store: Store, after: str = "") -> Iterator[str]:
@@ -28,12 +30,20 @@ def all_contracts(store: Store, after: str = "") -> Iterator[str]:
 
 
 def in_chunks(store: Store, contract_ids: Iterable[str], work: Work[A, R], argument: A) -> Iterator[R]:
-    """Each chunk is worked on in a snapshot of its own."""
-    dossiers, ids = Dossiers(), iter(contract_ids)
-    while chunk := list(islice(ids, CONTRACTS_AT_ONCE)):
-        with store.database.reading() as tx:
-            result = work(tx, dossiers, chunk, argument)
-        yield result
+    """Each chunk is worked on in a snapshot of its own; in other processes, if there are enough to be worth it."""
+    rest, enough = iter(contract_ids), CONTRACTS_AT_ONCE if store.workers.started else WORTH_WORKERS
+    first = list(islice(rest, enough))
+    ids = chain(first, rest)
+    chunks = iter(lambda: list(islice(ids, CONTRACTS_AT_ONCE)), [])
+    calls = ((work, chunk, argument) for chunk in chunks)
+    if len(first) == enough and store.workers.count:
+        return store.workers.map(_work_on, calls)
+    return (_work_on(store, *call) for call in calls)
+
+
+def _work_on(store: Store, work: Work[A, R], contract_ids: list[str], argument: A) -> R:
+    with store.database.reading() as tx:
+        return work(tx, Dossiers.of(store), contract_ids, argument)
 
 
 def each_dossier(
@@ -42,13 +52,14 @@ def each_dossier(
     contract_ids: list[str],
     work: Callable[[Dossier], R],
     failed: Callable[[str, Exception], R],
+    without: Sequence[type[Fact]] = (),
 ) -> list[R]:
     """One damaged history does not stop the others."""
     try:
-        return [work(dossier) for dossier in dossiers.load(tx, contract_ids)]
+        return [work(dossier) for dossier in dossiers.load(tx, contract_ids, without)]
     except StoreUnavailable:
         raise
     except (StoreError, ArithmeticError, LookupError, ValueError) as error:
         if len(contract_ids) == 1:
             return [failed(contract_ids[0], error)]
-        return [result for each in contract_ids for result in each_dossier(tx, dossiers, [each], work, failed)]
+        return [result for each in contract_ids for result in each_dossier(tx, dossiers, [each], work, failed, without)]

@@ -148,3 +148,7 @@ class Topics:
         finally:
             process.kill()
             process.wait()
+
+
+def die(_):
+    os.kill(os.getpid(), 9)

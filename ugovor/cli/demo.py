@@ -8,7 +8,7 @@ import typer
 
 from ugovor import example
 from ugovor.cli.common import app
-from ugovor.cli.output import say
+from ugovor.cli.output import progress_bar, say
 from ugovor.cli.stories import print_answer
 from ugovor.service import Service, connect
 
@@ -16,19 +16,30 @@ from ugovor.service import Service, connect
 @app.command()
 def demo(
     serve: Annotated[bool, typer.Option("--serve", help="Open the portfolio in the console.")] = False,
+    contracts: Annotated[int | None, typer.Option(min=1, max=9_999_999, help="Generate this many instead.")] = None,
+    months: Annotated[int, typer.Option(min=1, max=44, help="Of history, for --contracts.")] = 12,
+    seed: Annotated[int, typer.Option(help="For --contracts.")] = 1,
     port: Annotated[int, typer.Option(min=0, max=65535, help="For --serve; any free one by default.")] = 0,
     database: Annotated[str, typer.Option(metavar="URL", help="Keep it in this empty store.")] = "sqlite:///:memory:",
 ) -> None:
     """Take the example portfolio into a scratch store, bill it month by month, and tell a few contracts' stories."""
     with connect(database) as service:
-        example.load(service)
+        if contracts:
+            from ugovor.example.generator import LAST_BILLING_DAY, generate
+
+            example.require_room(service)
+            with progress_bar("Generating", lambda: months) as progress:
+                generate(service, contracts, months, seed, progress)
+        else:
+            example.load(service)
         say(
             f"Billed {service.count_contracts()} contracts month by month; the log has {service.count_events()} events."
         )
         say("Prices and rates are published figures (a supplier must publish its own); the people are made up.")
         if serve:
             return _serve(service, port)
-        for contract_id, on, title in example.STORIES:
+        stories = [("G-0000000", LAST_BILLING_DAY, "A generated contract")] if contracts else example.STORIES
+        for contract_id, on, title in stories:
             say()
             say(f"\u2500\u2500 {title} ".ljust(110, "\u2500"), dim=True)
             print_answer(service.show(contract_id, on), invoices=3)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class Core:
     def __init__(self, url: str) -> None:
         self._store = Store(url)
-        self._dossiers = Dossiers()
+        self._dossiers = Dossiers.of(self._store)
 
     def __enter__(self) -> Self:
         return self

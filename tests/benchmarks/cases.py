@@ -1,0 +1,190 @@
+"""Each case yields lines of its report."""
+
+import statistics
+import threading
+import time
+from contextlib import ExitStack
+from datetime import date, timedelta
+from decimal import Decimal
+from random import Random
+
+import confluent_kafka
+import msgspec
+
+import ugovor
+from consumers import intake
+from consumers.incoming import as_incoming
+from domain.calendar import Period
+from domain.curves import vt_quarters
+from infra import clock, log, portfolio
+from tests.benchmarks import baseline, commands, stores
+from tests.benchmarks.stores import MONTHS_FOR_25_EVENTS as SHORT
+from tests.benchmarks.stores import NEXT_BILLING_DAY
+from tests.support import servers, world
+from ugovor.example import generator
+
+MESSAGES = 100_000
+
+
+def ingest_rate(url, contracts, first_day=date(2026, 11, 6)):
+    messages = list(stores.traffic(contracts, SHORT, max(min(MESSAGES // contracts, 3), 1), first_day))
+    with ugovor.connect(url) as service:
+        started = time.perf_counter()
+        assert service.ingest(messages).applied == len(messages)
+        return len(messages) / (time.perf_counter() - started)
+
+
+def ingest(new_url, contracts, folder):
+    """Ingest, a publication and Kafka, on 25-event histories."""
+    url = new_url()
+    stores.fill(url, contracts, SHORT)
+    library = baseline.measure(new_url())
+    usual, rate = library["baseline"], ingest_rate(url, contracts)
+    yield f"baseline {usual:,.0f} messages/s; ceiling {library['ceiling']:,.0f} events/s"
+    yield f"ingest {rate:,.0f} messages/s: {rate / usual:.1f} times the baseline"
+    seconds, longest_wait = _publication(url)
+    yield f"publication {seconds:.1f} s, against {contracts / rate:.1f} s for as many messages"
+    yield f"other messages waited up to {longest_wait:.2f} s meanwhile"
+    (folder / "messages").write_bytes(b"\n".join(stores.traffic(contracts, SHORT, 1, date(2026, 11, 12))))
+    yield f"ingest from a file: {commands.run(url, 'ingest', folder / 'messages').megabytes:.0f} MB"
+    commands.run(url, "bill", "--on", NEXT_BILLING_DAY)
+    for consumers in (1,) if url.startswith("sqlite") else (1, 2):
+        logged, viewed = _from_kafka(url, contracts, consumers, folder)
+        rates = f"{logged:,.0f}/s into the log, {viewed:,.0f}/s into the views"
+        yield f"Kafka, {consumers} consuming: {rates} ({viewed / usual:.1f} times the baseline)"
+
+
+def _publication(url):
+    waits, done = [0.0], threading.Event()
+
+    def keep_sending():
+        while not done.wait(0.2):
+            started = time.perf_counter()
+            intake.ingest(other._store, [as_incoming(world.paid("2026-11-20", "1", "G-0000000"), "bench")])
+            waits.append(time.perf_counter() - started)
+
+    with ugovor.connect(url) as service, ugovor.connect(url) as other:
+        sender, started = threading.Thread(target=keep_sending), time.perf_counter()
+        sender.start()
+        service.ingest([generator.price_list(date(2026, 11, 25))])
+        seconds = time.perf_counter() - started
+        done.set()
+        sender.join()
+    return seconds, max(waits)
+
+
+def _from_kafka(url, contracts, consumers, folder):
+    """From the first record produced, with the group already formed and the views up to date."""
+    messages = list(stores.traffic(contracts, SHORT, 1, date(2026, 12, 6 + consumers)))
+    keys = [msgspec.json.decode(each)["subject"] for each in messages]
+    with ugovor.connect(url) as service, servers.broker() as address, ExitStack() as running:
+        kafka, database = servers.Topics(address, partitions=4), service._store.database
+        service.overview()
+        with database.writing("views") as tx:
+            tx.run("DELETE FROM outbox")
+
+        def is_viewed():
+            with database.reading() as tx:
+                return tx.tracked(portfolio.FOLLOWER) == log.last_position(tx) and not portfolio.stale(
+                    tx, clock.today(), 1
+                )
+
+        for _ in range(consumers):
+            running.enter_context(kafka.consumer(url, folder / "log"))
+        time.sleep(15)
+        producer = confluent_kafka.Producer(
+            {"bootstrap.servers": address, "queue.buffering.max.messages": 0, "linger.ms": 50}
+        )
+        last, started = service.count_events() + len(messages), time.perf_counter()
+        for key, message in zip(keys, messages, strict=True):
+            producer.produce(f"{kafka.name}.meter", message, key)
+        producer.flush()
+        servers.wait_for(lambda: service.count_events() >= last, 3_600)
+        logged = time.perf_counter() - started
+        servers.wait_for(is_viewed, 3_600)
+        return len(messages) / logged, len(messages) / (time.perf_counter() - started)
+
+
+def history(new_url, contracts, folder):
+    """Whole commands on two-year histories."""
+    url = new_url()
+    stores.fill(url, contracts, 24)
+    replay, events, size = baseline.measure(new_url())["replay"], *_size(url)
+    yield f"{events:,} events, {size / events:.0f} bytes each with indexes"
+    cost = commands.run(url, "bill", "--on", NEXT_BILLING_DAY)
+    yield f"bill {contracts / cost.seconds:,.0f} contracts/s, {cost.megabytes:.0f} MB"
+    events, cost = _size(url)[0], commands.run(url, "rebuild")
+    yield f"rebuild {events / cost.seconds:,.0f} events/s (bare replay {replay:,.0f}), {cost.megabytes:.0f} MB"
+    for command in (["verify"], ["export", "-"]):
+        cost = commands.run(url, *command)
+        yield f"{command[0]} {events / cost.seconds:,.0f} events/s, {cost.megabytes:.0f} MB"
+
+
+def _size(url):
+    with ugovor.connect(url) as service, service._store.database.reading() as tx:
+        in_sqlite = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        return log.last_position(tx), tx.value(
+            in_sqlite if url.startswith("sqlite") else "SELECT pg_database_size(current_database())"
+        )
+
+
+def growth(new_url, contracts, folder):
+    """The cost of a message on a tenth of the contracts, with 25 and with 250 events each."""
+    for extra in (0, 225):
+        url, fewer = new_url(), max(contracts // 10, stores.TEMPLATE)
+        stores.fill(url, fewer, SHORT, extra)
+        yield f"{fewer:,} contracts of {25 + extra} events: {ingest_rate(url, fewer):,.0f} messages/s"
+
+
+def show(new_url, contracts, folder):
+    """One contract of ten years, then with three years of curves."""
+    url, random = new_url(), Random(1)
+
+    def milliseconds():
+        def once():
+            started = time.perf_counter()
+            service.show("C-1", date(2026, 4, 20))
+            return time.perf_counter() - started
+
+        return 1000 * statistics.median(once() for _ in range(31))
+
+    with ugovor.connect(url) as service:
+        service.ingest([*world.tariffs(), *generator.tariffs(), world.signed(), world.read("2016-03-31", 0, 0)])
+        for number, month in enumerate(Period(date(2016, 4, 1), date(2026, 3, 31)).by_month(), 1):
+            service.ingest([world.read(month.last, 200 * number, 100 * number)] * (number % 6 == 0))
+            owed = service.bill(month.last + timedelta(5)).amount
+            service.ingest([world.paid(month.last + timedelta(15), max(owed, Decimal()))])
+        seconds = commands.median_seconds(url, "show", "C-1")
+        yield f"show {milliseconds():.1f} ms in process, {seconds:.2f} s as a process"
+        days, before = Period(date(2023, 4, 1), date(2026, 3, 31)), _size(url)[1]
+        service.ingest(
+            world.at_point("meter.curve", x, kwh=[random.randrange(400) / 1000 for _ in vt_quarters(x)])
+            for x in days.each_day()
+        )
+        yield f"show with curves {milliseconds():.1f} ms; {(_size(url)[1] - before) / days.days:.0f} bytes a curve"
+
+
+def national(new_url, contracts, folder):
+    """Contracts in their first month, all through the front door. Only when asked for by name."""
+    url, month = new_url(), Period(generator.first_day(1), date(2026, 10, 31))
+    with (folder / "messages").open("wb") as file:
+        news = (
+            each for number in range(contracts) for each in generator.Household.of(1, number, month.first).news(month)
+        )
+        count = sum(
+            bool(file.write(msgspec.json.encode(each) + b"\n")) for part in (generator.tariffs(), news) for each in part
+        )
+    cost = commands.run(url, "ingest", folder / "messages")
+    yield f"ingest of {count:,} signings and readings {count / cost.seconds:,.0f} messages/s, {cost.megabytes:.0f} MB"
+    cost = commands.run(url, "bill", "--on", generator.LAST_BILLING_DAY)
+    yield f"bill {contracts / cost.seconds:,.0f} contracts/s, {cost.megabytes:.0f} MB"
+    with (folder / "messages").open("wb") as file:
+        for number in Random(1).sample(range(contracts), min(contracts, 2 * MESSAGES)):
+            payment = generator.Household.of(1, number, month.first).payment(
+                generator.LAST_BILLING_DAY, Decimal("44.47")
+            )
+            file.write(msgspec.json.encode(payment) + b"\n")
+    cost = commands.run(url, "ingest", folder / "messages")
+    yield f"ingest of payments {min(contracts, 2 * MESSAGES) / cost.seconds:,.0f} messages/s, {cost.megabytes:.0f} MB"
+    yield f"show {commands.median_seconds(url, 'show', 'G-0000001'):.2f} s as a process"
+    yield f"{_size(url)[0]:,} events in {_size(url)[1] / 1e9:.1f} GB"
