@@ -11,6 +11,12 @@ FIRST_WAIT_SECONDS = 0.1
 LONGEST_WAIT_SECONDS = 10.0
 
 
+async def stopped_within(stop: asyncio.Event, seconds: float) -> bool:
+    with suppress(TimeoutError):
+        await asyncio.wait_for(stop.wait(), seconds)
+    return stop.is_set()
+
+
 class Patience:
     def __init__(self, job: str, metrics: Metrics, stop: asyncio.Event) -> None:
         self._job, self._metrics, self._stop = job, metrics, stop
@@ -27,7 +33,6 @@ class Patience:
             else:
                 self._metrics.troubles.pop(self._job, None)
                 return True
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._stop.wait(), wait)
+            if await stopped_within(self._stop, wait):
                 return False
             wait = min(wait * 2, LONGEST_WAIT_SECONDS)

@@ -113,7 +113,7 @@ class Run:
             vat=vat,
             deducted=sum((convert_amount(each.total, each.currency, self._currency) for each in deducts), ZERO),
             reason=reason,
-            usage=usages,
+            packed_usage=pack(usages),
             deducts=tuple(each.id for each in deducts),
             stand_ins=tuple(day for day in borders if day in case.meter.stand_ins),
             **links,

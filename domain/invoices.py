@@ -46,12 +46,13 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     currency: Currency
     due_on: dt.date
     period: Period
-    packed_lines: Raw = field(name="lines")  # Most answers need only the totals, so lines are parsed on demand.
+    # Most answers need only an invoice's totals, so its lines and usage are parsed on demand.
+    packed_lines: Raw = field(name="lines")
     net: Decimal
     vat: Decimal
     deducted: Decimal
     reason: str
-    usage: tuple[Usage, ...] = ()
+    packed_usage: Raw = field(name="usage")
     deducts: tuple[str, ...] = ()  # The numbers of the invoices that make up `deducted`.
     corrects: str | None = None  # The number of the first invoice for the same thing.
     charges: str | None = None  # The key of the fact that a charge is for.
@@ -60,6 +61,10 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     @property
     def lines(self) -> tuple[Line, ...]:
         return _LINES.decode(self.packed_lines)
+
+    @property
+    def usage(self) -> tuple[Usage, ...]:
+        return _USAGE.decode(self.packed_usage)
 
     @property
     def total(self) -> Decimal:
@@ -71,10 +76,11 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
 
 
 _LINES = json.Decoder(tuple[Line, ...])
+_USAGE = json.Decoder(tuple[Usage, ...])
 
 
-def pack(lines: tuple[Line, ...]) -> Raw:
-    return Raw(json.encode(lines))
+def pack(parts: tuple[Line, ...] | tuple[Usage, ...]) -> Raw:
+    return Raw(json.encode(parts))
 
 
 def invoice_number(sequence: int) -> str:

@@ -18,6 +18,7 @@ from domain.postings import Posting
 from domain.reasons import Finding
 
 Part = Literal["costs", "interest", "principal"]
+PARTS: tuple[Part, ...] = ("costs", "interest", "principal")
 _YEAR = 365 * 366  # Parts of a year, so that a day of either kind of year is a whole number of them.
 
 
@@ -66,7 +67,7 @@ class Ledger:
             for posting in todays:
                 self._post(posting)
             self._spend_credit(day)
-            self.extras_open.append((day, any(debt.costs or debt.interest for debt in self.open)))
+            self.extras_open.append((day, bool(self.open) and any(x.costs or x.interest for x in self.open)))
         self._change_over_by(on)
         self._accrue(on)
 
@@ -108,19 +109,20 @@ class Ledger:
         """T7: costs, then interest, then principal."""
         if not (self.credit and self.open):
             return
-        for part in ("costs", "interest", "principal"):
+        for part in PARTS:
             for debt in self.open:
-                owed = getattr(debt, part)
-                if owed and self.credit:
-                    paid = min(owed, self.credit)
-                    setattr(debt, part, owed - paid)
-                    self.credit -= paid
-                    if part == "principal" and paid == owed:
-                        debt.paid_on = day
-                    if self.entries is not None:
-                        text = f"{paid} pays {part} of {debt.posting.name}"
-                        self._enter(day, "allocation", debt.posting.fact.id, text, "T7", ZERO, paid)
+                if (owed := getattr(debt, part)) and self.credit:
+                    self._allocate(day, debt, part, min(owed, self.credit))
         self.open = [debt for debt in self.open if debt.principal or debt.interest or debt.costs]
+
+    def _allocate(self, day: date, debt: Debt, part: Part, paid: Decimal) -> None:
+        setattr(debt, part, getattr(debt, part) - paid)
+        self.credit -= paid
+        if part == "principal" and not debt.principal:
+            debt.paid_on = day
+        if self.entries is not None:
+            text = f"{paid} pays {part} of {debt.posting.name}"
+            self._enter(day, "allocation", debt.posting.fact.id, text, "T7", ZERO, paid)
 
     def _accrue(self, day: date) -> None:
         """T10: simple interest on open principal for each day after the due day, rounded per invoice."""
@@ -151,7 +153,7 @@ class Ledger:
         self._accrue(EURO_DAY - DAY)
         before, anything_open = self.outstanding, bool(self.open or self.credit)
         for debt in self.open:
-            for part in ("costs", "interest", "principal"):
+            for part in PARTS:
                 setattr(debt, part, convert_amount(getattr(debt, part), "HRK", "EUR"))
             if not debt.principal:
                 debt.paid_on = debt.paid_on or EURO_DAY

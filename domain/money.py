@@ -21,7 +21,9 @@ def cents(amount: Decimal) -> Decimal:
 
 def whole(quantity: Decimal | Fraction) -> int:
     """N45: half up, away from zero."""
-    return divide_half_up(*quantity.as_integer_ratio())
+    if isinstance(quantity, Decimal):
+        return int(quantity.to_integral_value(ROUND_HALF_UP))
+    return divide_half_up(quantity.numerator, quantity.denominator)
 
 
 def divide_half_up(numerator: int, denominator: int) -> int:

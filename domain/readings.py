@@ -10,7 +10,7 @@ from domain.calendar import DAY, Period
 from domain.facts import MeterRead, MeterReplaced, Registers
 from domain.invoices import Usage
 from domain.known import Known
-from domain.models import REGISTERS, Register, fits, layout
+from domain.models import REGISTERS, Register, layout
 from domain.money import whole
 from domain.reasons import Finding
 from domain.supply import Supply
@@ -65,23 +65,30 @@ class Meter:
             self._let_next_day_stand_in(billed_stand_ins)
             self._chain()
             self.findings.extend(self._missing())
+        self._index = {day: index for index, day in enumerate(self.counted)}
 
     def usage(self, period: Period) -> tuple[Usage, ...] | None:
         """One sum for each layout of registers, or None unless the readings at both ends count."""
         if period.first - DAY not in self.counted or period.last not in self.counted:
             return None
-        inside = [each for each in self.periods if period.first <= each.period.first <= period.last]
+        inside = self.periods[self._index[period.first - DAY] : self._index[period.last]]
         if len(inside) == 1:
             return (inside[0],)
         return tuple(_joined(list(run)) for _, run in groupby(inside, lambda each: layout(each.kwh)))
 
-    def _closing(self, day: date, dated: date | None = None) -> Reading | None:
-        model = self._supply.model_on(day)
-        return next((each for each in self._by_day.get(dated or day, ()) if fits(each.closing, model)), None)
+    def _closing(self, day: date) -> Reading | None:
+        register = REGISTERS[self._supply.model_on(day)][0]
+        for reading in self._by_day.get(day, ()):
+            if register in reading.closing:
+                return reading
+        return None
 
     def _opening(self, day: date) -> Reading | None:
-        model = self._supply.model_on(day + DAY)
-        return next((each for each in self._by_day.get(day, ()) if fits(each.opening, model)), None)
+        register = REGISTERS[self._supply.model_on(day + DAY)][0]
+        for reading in self._by_day.get(day, ()):
+            if register in reading.opening:
+                return reading
+        return None
 
     def _let_next_day_stand_in(self, billed: Collection[date]) -> None:
         for day in sorted({self._eve, self._span.last, *billed}):
@@ -116,7 +123,7 @@ class Meter:
                 return
 
     def _layout_changes(self, period: Period) -> bool:
-        days = self._supply.setups.changes_within(period)
+        days = self._supply.setups.days and self._supply.setups.changes_within(period)
         return bool(days) and len({REGISTERS[self._supply.model_on(day)] for day in (period.first, *days)}) > 1
 
     def _consumed(self, before: Reading, reading: Reading, period: Period) -> Counts | None:

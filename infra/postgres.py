@@ -1,5 +1,6 @@
 """The store in PostgreSQL, on the library's datastore and recorder."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
@@ -99,7 +100,8 @@ class Postgres(Database):
             with psycopg.connect(**options) as probe:
                 ((schema, encoding),) = probe.execute("SELECT current_schema()::text, getdatabaseencoding()::text")
         except psycopg.Error as error:
-            raise self._unavailable(error) from None
+            turned_away = re.search("does not exist|authentication|password|pg_hba|invalid", str(error))
+            raise (StoreError if turned_away else StoreUnavailable)(*self._unavailable(error).args) from None
         if encoding != "UTF8" or schema is None:
             raise StoreError(f"{self.label} must have the encoding UTF8, and a schema on its search path")
         self._datastore = _Datastore(

@@ -23,7 +23,7 @@ from infra.database import Database, Lock, Row, Tx
 from infra.errors import BadInput, StoreError, StoreUnavailable
 
 LOCK_WAIT_SECONDS = 120
-_PRAGMAS = ("synchronous=FULL", "cache_size=-48000", "wal_autocheckpoint=20000", "journal_size_limit=134217728")
+_PRAGMAS = ("synchronous=FULL", "wal_autocheckpoint=20000", "journal_size_limit=134217728")
 
 
 def _when_free(cursor: Any, sql: str) -> None:
@@ -143,6 +143,7 @@ class SQLite(Database):
     @contextmanager
     def writing(self, lock: Lock = "log") -> Iterator[Tx]:
         with self._cursor() as cursor:
+            cursor.execute("PRAGMA cache_size=-64000")  # Only a writer comes back to the same pages.
             _when_free(cursor, "BEGIN IMMEDIATE")
             yield _Tx(cursor, self.recorder)
             cursor.execute("COMMIT")

@@ -1,5 +1,6 @@
 """Reaching the broker: security, the topics, and errors that say what is wrong."""
 
+import logging
 import ssl
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -60,7 +61,7 @@ def broker(settings: Settings) -> KafkaBroker:
         acks="all",
         allow_auto_create_topics=False,
         graceful_timeout=120,
-        logger=None,
+        logger=logging.getLogger("faststream"),
         apply_types=False,
     )
 

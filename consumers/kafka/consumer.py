@@ -4,7 +4,6 @@ import asyncio
 import time
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 from aiokafka import TopicPartition
@@ -17,7 +16,7 @@ from consumers.intake import batches
 from consumers.kafka import connection
 from consumers.kafka.followers import Followers
 from consumers.kafka.records import incoming
-from consumers.patience import Patience
+from consumers.patience import Patience, stopped_within
 from infra.logs import logger
 from infra.metrics import Metrics
 from infra.settings import Settings
@@ -70,10 +69,9 @@ class Consumer:
             following = asyncio.create_task(self._followers.run())
             while not self._stop.is_set():
                 caught_up = await self._watch_lag()
-                if until_idle and caught_up and await self._followers.caught_up():
+                if until_idle and caught_up and self._followers.caught_up:
                     break
-                with suppress(TimeoutError):
-                    await asyncio.wait_for(self._stop.wait(), 0.2 if until_idle else 2)
+                await stopped_within(self._stop, 0.2 if until_idle else 2)
         except KafkaError as error:
             raise connection.BrokerError(f"the Kafka broker refused the consumer: {error}") from error
         finally:

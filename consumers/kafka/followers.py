@@ -1,6 +1,7 @@
 """What a consumer does beside taking messages: deliver publications, refresh the views, publish what follows."""
 
 import asyncio
+import time
 from contextlib import ExitStack, suppress
 
 from faststream.kafka import KafkaBroker
@@ -14,6 +15,7 @@ from infra.store import Store
 from projections.views import Views
 
 IDLE_SECONDS = 0.5
+PUBLISHING_SECONDS = 2  # At a stretch, so that a backlog does not keep the views waiting.
 EVENTS_AT_ONCE = 1_000
 _HEADERS = {"content-type": "application/cloudevents+json; charset=UTF-8"}
 
@@ -31,7 +33,8 @@ class Followers:
     def wake(self) -> None:
         self._news.set()
 
-    async def caught_up(self) -> bool:
+    @property
+    def caught_up(self) -> bool:
         return self._idle and not self._news.is_set()
 
     async def run(self) -> None:
@@ -55,8 +58,8 @@ class Followers:
 
     async def _publish(self) -> bool:
         """Oldest first, and removed only once the broker has them: at least once, and in order per contract."""
-        published = False
-        while not self._stop.is_set() and (waiting := await asyncio.to_thread(self._oldest)):
+        published, until = False, time.monotonic() + PUBLISHING_SECONDS
+        while time.monotonic() < until and (waiting := await asyncio.to_thread(self._oldest)):
             sent = [
                 await self._broker.publish(
                     each.event, self._topics[each.channel], key=each.subject.encode(), headers=_HEADERS, no_confirm=True

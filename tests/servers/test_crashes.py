@@ -6,6 +6,7 @@ import signal
 import threading
 import urllib.error
 import urllib.request
+from contextlib import ExitStack
 from datetime import date
 
 import ugovor
@@ -74,6 +75,17 @@ def test_postgres_is_stopped_and_started_in_mid_run(kafka, postgres, postgres_ur
         assert process.wait(60) == 0
     lines = (tmp_path / "log").read_text()
     assert [json.loads(line) for line in lines.splitlines()][-1]["event"] == "stopped" and PERSON["oib"] not in lines
+
+
+def test_a_consumer_that_starts_before_its_database_waits_for_it(kafka, postgres, postgres_url, tmp_path):
+    kafka.produce("crm", portfolio(CONTRACTS))
+    with ExitStack() as running:
+        with postgres.stopped():
+            process = running.enter_context(kafka.consumer(postgres_url, tmp_path / "log", "--until-idle"))
+            wait_for(lambda: '"job": "start"' in (tmp_path / "log").read_text())
+        assert process.wait(60) == 0
+    with ugovor.connect(postgres_url) as service:
+        assert service.count_contracts() == CONTRACTS
 
 
 async def test_a_second_consumer_joins_between_storing_and_committing(kafka, postgres_url, monkeypatch):

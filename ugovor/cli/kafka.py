@@ -1,7 +1,6 @@
 """Commands for Kafka. Its libraries are imported only when one of them runs."""
 
 import json
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -20,30 +19,9 @@ def consume(
     host: Host = "127.0.0.1",
 ) -> None:
     """Take messages from Kafka (UGOVOR_KAFKA_BOOTSTRAP), and publish what follows from them."""
-    import asyncio
-    import signal
+    from ugovor import consuming
 
-    from consumers.kafka import connection
-    from infra.logs import configure_logs
-    from infra.metrics import serving
-    from infra.settings import load_settings
-    from ugovor.service import connect
-
-    settings = load_settings()
-    connection.servers(settings)
-    configure_logs(settings.log_level)
-
-    async def run() -> None:
-        stop = asyncio.Event()
-        for number in (signal.SIGTERM, signal.SIGINT):
-            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
-        loop = asyncio.get_running_loop()
-        if create_topics:
-            await connection.create_topics(settings, partitions=6, replicas=1)
-        await service.consume(stop, until_idle=until_idle, settings=settings)
-
-    with connect(settings.database_url) as service, serving(service.metrics, host, port) if port else nullcontext():
-        asyncio.run(run())
+    consuming.run(until_idle=until_idle, create_topics=create_topics, host=host, port=port)
 
 
 @app.command()

@@ -4,14 +4,14 @@ import asyncio
 import signal
 import socket
 from collections.abc import AsyncIterator, Callable, Coroutine
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from datetime import time
 from functools import partial
 from typing import Any
 
 import uvicorn
 
-from consumers.patience import Patience
+from consumers.patience import Patience, stopped_within
 from domain.calendar import ZAGREB
 from infra import clock
 from infra.errors import BadInput
@@ -41,8 +41,7 @@ async def bill_daily(service: Service, at: time, stop: asyncio.Event) -> None:
         now = clock.now().astimezone(ZAGREB)
         if now.time() >= at and now.date() != done_on and await patience.until_done(run):
             done_on = now.date()
-        with suppress(TimeoutError):
-            await asyncio.wait_for(stop.wait(), 20)
+        await stopped_within(stop, 20)
 
 
 def serve(

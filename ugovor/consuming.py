@@ -1,0 +1,46 @@
+"""The consumer as a process: its logs, signals and health port."""
+
+import asyncio
+import signal
+from contextlib import nullcontext
+
+from consumers.kafka import connection
+from consumers.patience import FIRST_WAIT_SECONDS, LONGEST_WAIT_SECONDS, stopped_within
+from infra.errors import StoreUnavailable
+from infra.logs import configure_logs, describe, logger
+from infra.metrics import serving
+from infra.settings import load_settings
+from ugovor.service import Service, connect
+
+
+def run(*, until_idle: bool, create_topics: bool, host: str, port: int | None) -> None:
+    settings = load_settings()
+    connection.servers(settings)
+    configure_logs(settings.log_level)
+
+    async def consume() -> None:
+        stop, loop = asyncio.Event(), asyncio.get_running_loop()
+        for number in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
+        if create_topics:
+            await connection.create_topics(settings, partitions=6, replicas=1)
+        await connection.require_topics(settings)
+        if service := await _when_the_store_is_there(settings.database_url, stop):
+            with service, serving(service.metrics, host, port) if port else nullcontext():
+                await service.consume(stop, until_idle=until_idle, settings=settings)
+
+    asyncio.run(consume())
+
+
+async def _when_the_store_is_there(url: str, stop: asyncio.Event) -> Service | None:
+    wait = FIRST_WAIT_SECONDS
+    while True:
+        try:
+            return await asyncio.to_thread(connect, url)
+        except StoreUnavailable as error:
+            if url.startswith("sqlite"):  # A file that cannot be opened will not come back by itself.
+                raise
+            logger.error("failed; will try again", job="start", wait_seconds=wait, **describe(error))
+        if await stopped_within(stop, wait):
+            return None
+        wait = min(wait * 2, LONGEST_WAIT_SECONDS)
