@@ -7,7 +7,7 @@ demo: .venv/.installed
 	@$(BIN)/ugovor demo
 
 test: lint
-	$(BIN)/pytest -q -n 3
+	$(BIN)/pytest -q -n 3 --dist worksteal
 
 lint: .venv/.developing
 	$(BIN)/ruff check .

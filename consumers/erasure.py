@@ -9,6 +9,7 @@ from domain.aggregates import Customer, Provenance
 from domain.billing import Run
 from domain.calendar import FOREVER
 from domain.facts import CustomerErased, CustomerFact, LegalHoldReleased, LegalHoldSet
+from domain.text import fold
 from infra import inbox, log, people, tokens
 from infra.database import Tx
 from infra.errors import NotFound, Refused
@@ -82,7 +83,9 @@ class _Traces:
 
     def __init__(self, customer_id: str, rows: list[PersonRow]) -> None:
         self.contracts = {row.contract_id for row in rows}
-        self.own_id = re.compile(rb'customer_id"\s*:\s*"(%b)"' % _spellings([customer_id]))
+        self.own_id = re.compile(
+            rb'customer_id"\s*:\s*"(%b)"' % re.escape(json.dumps(customer_id, ensure_ascii=False)[1:-1].encode())
+        )
         self.unique, self.name, self.address = (
             re.compile(_spellings([getattr(row, name) for row in rows for name in names]), re.IGNORECASE)
             for names in (("oib", "email"), ("name",), ("address",))
@@ -90,18 +93,28 @@ class _Traces:
 
     def without_them(self, row: InboxRow) -> bytes:
         raw = row.raw
-        about_them = (
-            self.own_id.search(raw) or self.unique.search(raw) or (self.name.search(raw) and self.address.search(raw))
-        )
-        if about_them or (row.subject in self.contracts and b'"customer"' in raw and b'"customer_id"' not in raw):
+        if row.type and b'"customer"' not in raw:  # Such as a parked payment, whose money must not be lost.
+            return self.unique.sub(ERASED, self.address.sub(ERASED, self.name.sub(ERASED, raw)))
+        is_their_change = row.subject in self.contracts and b'"customer_id"' not in raw
+        if is_their_change or self.own_id.search(raw) or self.unique.search(raw):
             return ERASED
-        if b'"customer"' in raw and row.type:
-            return raw  # Another customer's own details: a namesake, or the next tenant.
-        return self.address.sub(ERASED, self.name.sub(ERASED, raw))
+        if self.name.search(raw) and self.address.search(raw):
+            return ERASED
+        # A name or an address alone, in another customer's own details, is a namesake's or the next tenant's.
+        return raw if row.type else self.address.sub(ERASED, self.name.sub(ERASED, raw))
+
+
+def _variants(value: str) -> Iterator[str]:
+    words, street = value.split(), value.partition(",")[0]
+    yield from (" ".join(words[at:] + words[:at]) for at in range(min(len(words), 5)))
+    if any(map(str.isdigit, street)) and any(map(str.isalpha, street)):
+        yield street
 
 
 def _spellings(values: list[str | None]) -> bytes:
-    texts = {each for value in values if value for each in (value, value.upper(), value.lower())}
+    """Also as banks write them: the surname first, the street alone, in capitals, without accents."""
+    texts = {each for value in values if value for each in (value, *_variants(value))}
+    texts = {each for text in texts for each in (text, text.upper(), text.lower(), fold(text))}
     texts |= {json.dumps(text, ensure_ascii=escaped)[1:-1] for text in texts for escaped in (True, False)}
     spelt = {text.encode(encoding, "replace") for text in texts for encoding in ("utf-8", "cp1250", "utf-16-le")}
     whole_words = (rb"(?<![A-Za-z0-9])%b(?![A-Za-z0-9])" % re.escape(each) for each in sorted(spelt, reverse=True))

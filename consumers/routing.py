@@ -116,7 +116,12 @@ class Router:
         assigned = message.incoming.assigned_to
         matches = [assigned] if assigned else self._by_reference.get(message.reference or "", [])
         if len(matches) != 1:
-            reason = f"{'several contracts have' if matches else 'no contract has'} its payment reference"
+            which = (
+                f"{getattr(message.fact, 'amount', '')} {getattr(message.fact, 'currency', '')} of {message.fact.date}"
+            )
+            reason = (
+                f"{'several contracts have' if matches else 'no contract has'} the payment reference of the {which}"
+            )
             raise Held("parked", reason, waits_for=f"reference/{message.reference}")
         try:
             check_money(message.fact)

@@ -7,7 +7,7 @@ from typing import Any
 
 from domain.calendar import DAY, Period, days_after
 from domain.case import Case
-from domain.charges import charges
+from domain.charges import Charge, charges
 from domain.instalments import assumed_usage, unbilled_runs
 from domain.invoices import InvoiceIssued, Kind, Line, net_and_vat, pack
 from domain.lines import RateMissing, price
@@ -28,12 +28,13 @@ class Run:
         self._settled = settled_usage(case, self._books)
         self._settled_to = self._books.settled_to
         self._undeducted = self._books.undeducted
-        for step in (self._correct, self._settle, self._take_back, self._instalments, self._charge):
+        for step in (self._correct, self._settle, self._take_back, self._instalments):
             try:
                 step()
             except RateMissing as missing:
                 if self.obstacle is None or missing.day < self.obstacle.day:
                     self.obstacle = missing
+        self._charge()
 
     def _correct(self) -> None:
         for billed, usages in zip(self._books.settlements, self._settled, strict=True):
@@ -75,14 +76,27 @@ class Run:
             self._issue("instalment", run, self._price(usages, self._currency), reason, (), usages)
 
     def _charge(self) -> None:
+        """A charge whose own rate is missing waits alone."""
         due = {charge.fact.key: charge for charge in charges(self._case)}
-        for key, billed in self._books.charges.items():
-            charge = due.pop(key or "", None)
-            self._correct_one(billed, billed.first.period, charge.lines if charge else lambda _: ())
-        for charge in due.values():
-            if lines := charge.lines(self._currency):
-                period = Period(min(line.first_day for line in lines), charge.fact.date)
-                self._issue("charge", period, lines, charge.reason, days=charge.payment_days, charges=charge.fact.key)
+        steps = [
+            partial(self._correct_charge, billed, due.pop(key or "", None))
+            for key, billed in self._books.charges.items()
+        ]
+        unpriced = None
+        for step in (*steps, *(partial(self._new_charge, charge) for charge in due.values())):
+            try:
+                step()
+            except RateMissing as missing:
+                unpriced = unpriced or missing
+        self.obstacle = self.obstacle or unpriced
+
+    def _correct_charge(self, billed: Billed, charge: Charge | None) -> None:
+        self._correct_one(billed, billed.first.period, charge.lines if charge else lambda _: ())
+
+    def _new_charge(self, charge: Charge) -> None:
+        if lines := charge.lines(self._currency):
+            period = Period(min(line.first_day for line in lines), charge.fact.date)
+            self._issue("charge", period, lines, charge.reason, days=charge.payment_days, charges=charge.fact.key)
 
     def _price(self, usages: Usages, currency: Currency) -> tuple[Line, ...]:
         return price(usages, self._case.tariff, self._case.curves, currency)

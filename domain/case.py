@@ -82,11 +82,12 @@ class Case:
         # One reading closes a contract and opens its successor, whichever of them was billed on it first.
         borders = (self.span.first - DAY, self.span.last)
         billed.update(day for x in self.neighbours for each in x.invoices for day in each.stand_ins if day in borders)
-        return Meter(self.known, self.supply, self.span, billed)
+        refused = {key for x in self.neighbours if x.span and x.span.last == borders[0] for key in x.meter.left_out}
+        return Meter(self.known, self.supply, self.span, billed, refused)
 
     @cached_property
     def curves(self) -> Curves:
-        return Curves(self.known.all(MeterCurve))
+        return Curves(self.known.all(MeterCurve), self.span)
 
     @cached_property
     def ledger(self) -> Ledger:

@@ -45,11 +45,11 @@ def _referral(
 ) -> Iterator[Deadline]:
     suspension = _suspension(case, complaint)
     referred = any(each.complaint == complaint.id for each in case.known.all(ComplaintReferred))
-    if referred or (suspension and suspension.reason == "non_payment") or (answer and answer.upheld):
+    if referred or (suspension and suspension.reason == "non_payment"):
         return
     if answer_due_on and answer_due_on < (answer.date if answer else case.on):
         since, why = answer_due_on, "was not answered in time"
-    elif answer:
+    elif answer and not answer.upheld:
         since, why = answer.date, "was refused"
     else:
         return

@@ -8,7 +8,7 @@ from itertools import compress
 
 from msgspec import Struct
 
-from domain.calendar import DAY, ZAGREB, Period
+from domain.calendar import DAY, ZAGREB, Period, month_end
 from domain.facts import MeterCurve
 from domain.models import Register
 from domain.money import whole
@@ -46,7 +46,8 @@ def day_totals(curve: MeterCurve) -> DayTotals:
 
 
 class Curves:
-    def __init__(self, curves: Iterable[MeterCurve]) -> None:
+    def __init__(self, curves: Iterable[MeterCurve], span: Period) -> None:
+        self._span = span
         self._by_day: dict[date, MeterCurve] = {}
         for curve in curves:
             rival = self._by_day.setdefault(curve.date, curve)
@@ -60,9 +61,11 @@ class Curves:
     def kwh(self, period: Period, register: Register | None) -> Decimal:
         return sum((self._day(day).of(register) for day in period.each_day()), Decimal())
 
-    def peak_kw(self, period: Period) -> int | None:
-        """Over those days that have a curve."""
-        peaks = [self._day(day).peak_kw for day in period.each_day() if day in self._by_day]
+    def peak_kw(self, part: Period) -> int | None:
+        """The peak of the whole month that holds `part`, over the contract's days that have a curve."""
+        month = Period(part.first.replace(day=1), min(month_end(part.last), max(self._span.last, part.last)))
+        days = (day for day in month.each_day() if day >= self._span.first and day in self._by_day)
+        peaks = [self._day(day).peak_kw for day in days]
         return whole(max(peaks)) if peaks else None
 
     def _day(self, day: date) -> DayTotals:

@@ -71,8 +71,7 @@ def _refunds(case: Case) -> Iterator[Deadline]:
     known, paid = case.known, case.known.all(RefundPaid)
     for request in known.all(RefundRequested):
         due_on = days_after(known.received(request.date, request.channel), known.terms(request.date).refund_days)
-        lapsed = case.on > due_on and not case.ledger.credit
-        if not (lapsed or (paid and paid[-1].date >= request.date)):
+        if not (paid and paid[-1].date >= request.date):
             yield Deadline(due_on, "refund", request.id, "T7", f"pay out the credit asked for on {request.date}")
 
 

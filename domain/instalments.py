@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 from fractions import Fraction
+from itertools import groupby
 
 from domain.calendar import DAY, FOREVER, Period, days_after, month_end
 from domain.case import Case
@@ -29,7 +30,9 @@ def assumed_usage(case: Case, run: Period, settled: Sequence[Usage]) -> tuple[tu
     times, over = factor.as_integer_ratio()
     month_days, suspended = month_end(run.first).day, [each.period for each in case.suspensions]
     usages, reasons = [], []
-    for period, _ in case.supply.setups.pieces(run):
+    for _, alike in groupby(case.supply.setups.pieces(run), lambda piece: REGISTERS[piece[1].tariff_model]):
+        pieces = [piece for piece, _ in alike]
+        period = Period(pieces[0].first, pieces[-1].last)
         monthly, basis = _monthly_kwh(case, period.first, settled)
         days = sum(part.days for part in period.without(suspended))
         kwh = {

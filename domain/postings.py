@@ -55,21 +55,32 @@ def postings(known: Known, suspensions: Sequence[Suspension]) -> list[Posting]:
 
 
 def _invoices(known: Known) -> Iterator[Posting]:
+    """No interest is owed on what was billed wrongly, so a correction counts from the invoice that it corrects."""
     invoices = known.all(InvoiceIssued)
     by_number = {invoice.id: invoice for invoice in invoices}
     latest_corrections = {invoice.corrects: invoice for invoice in invoices if invoice.corrects}
+    # Where none of a settled period was supplied, its instalments were billed wrongly too.
+    to_undo = {
+        number: {
+            each: convert_amount(by_number[each].total, by_number[each].currency, first.currency)
+            for each in first.deducts
+        }
+        for number, latest in latest_corrections.items()
+        if (first := by_number[number]).deducts and not latest.usage
+    }
     for invoice in invoices:
         amount = invoice.amount
         if amount >= 0:
             yield Posting(invoice.date, "invoice", invoice.kind, amount, invoice, invoice.due_on)
             continue
-        # No interest is owed on what was billed wrongly, so a correction counts from the invoice that it corrects.
-        first = by_number[invoice.corrects or invoice.id]
-        latest = latest_corrections.get(first.id)
-        if latest and not latest.usage and first.deducts:  # None of the period was supplied, so its instalments too.
-            first = by_number[first.deducts[0]]
-        day = max(first.date, EURO_DAY if invoice.currency == "EUR" else date.min)
-        yield Posting(day, "money_in", invoice.kind, amount, invoice)
+        first, earliest = by_number[invoice.corrects or invoice.id], EURO_DAY if invoice.currency == "EUR" else date.min
+        instalments = to_undo.get(first.id, {}) if invoice.currency == first.currency else {}
+        for number, left in instalments.items():
+            if part := min(left, -amount):
+                instalments[number], amount = left - part, amount + part
+                yield Posting(max(by_number[number].date, earliest), "money_in", invoice.kind, -part, invoice)
+        if amount:
+            yield Posting(max(first.date, earliest), "money_in", invoice.kind, amount, invoice)
 
 
 def _costs(suspensions: Sequence[Suspension]) -> Iterator[Posting]:

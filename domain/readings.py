@@ -34,7 +34,7 @@ def _counts(registers: Registers) -> Counts:
     return {register: whole(registers[register]) for register in layout(registers)}
 
 
-def _readings_by_day(known: Known, days: Period) -> dict[date, list[Reading]]:
+def _readings_by_day(known: Known, days: Period, refused: Collection[str]) -> dict[date, list[Reading]]:
     """Each day's readings, best first."""
     readings = [Reading(x, _REPLACEMENT, _counts(x.old), _counts(x.new)) for x in known.all(MeterReplaced)]
     for read in known.all(MeterRead):
@@ -42,7 +42,7 @@ def _readings_by_day(known: Known, days: Period) -> dict[date, list[Reading]]:
         readings.append(Reading(read, _RANKS[read.quality], counts, counts, peak))
     by_day: dict[date, list[Reading]] = {}
     for reading in readings:
-        if reading.fact.date in days:
+        if reading.fact.date in days and not (refused and reading.fact.key in refused):
             by_day.setdefault(reading.fact.date, []).append(reading)
     for rivals in by_day.values():
         if len(rivals) > 1:
@@ -53,15 +53,19 @@ def _readings_by_day(known: Known, days: Period) -> dict[date, list[Reading]]:
 class Meter:
     """The readings that count for one contract, as an unbroken chain of periods from the opening reading."""
 
-    def __init__(self, known: Known, supply: Supply, span: Period, billed_stand_ins: Collection[date]) -> None:
+    def __init__(
+        self, known: Known, supply: Supply, span: Period, billed_stand_ins: Collection[date], refused: Collection[str]
+    ) -> None:
+        """`refused` are the keys of readings that the contract before this one left out."""
         self._known, self._supply, self._span = known, supply, span
         self._eve = span.first - DAY
         self.periods: list[Usage] = []
         self.counted: dict[date, Reading] = {}
         self.stand_ins: set[date] = set()
         self.findings: list[Finding] = []
+        self.left_out: set[str] = set()
         if span:
-            self._by_day = _readings_by_day(known, Period(self._eve, span.last + DAY))
+            self._by_day = _readings_by_day(known, Period(self._eve, span.last + DAY), refused)
             self._let_next_day_stand_in(billed_stand_ins)
             self._chain()
             self.findings.extend(self._missing())
@@ -92,11 +96,17 @@ class Meter:
 
     def _let_next_day_stand_in(self, billed: Collection[date]) -> None:
         for day in sorted({self._eve, self._span.last, *billed}):
-            if not self._eve <= day <= self._span.last or day + DAY not in self._by_day:
+            if not self._eve <= day <= self._span.last:
                 continue
             if day in billed or (self._opening(day) if day == self._eve else self._closing(day)) is None:
-                self._by_day[day] = self._by_day.pop(day + DAY)
-                self.stand_ins.add(day)
+                self._stand_in_for(day)
+
+    def _stand_in_for(self, day: date) -> Reading | None:
+        if day + DAY not in self._by_day:
+            return None
+        self._by_day[day] = self._by_day.pop(day + DAY)
+        self.stand_ins.add(day)
+        return self._closing(day)
 
     def _chain(self) -> None:
         day, last = self._eve, self._opening(self._eve)
@@ -112,9 +122,11 @@ class Meter:
                     self._flag("reading_registers_mismatch", self._by_day[next_day][0], "fits another tariff model")
                 continue
             kwh = self._consumed(last, reading, period)
-            if kwh is None:
-                if reading.rank == _REPLACEMENT:  # Later readings are another meter's, and cannot be subtracted.
-                    return
+            if kwh is None and reading.rank == _REPLACEMENT:  # Later readings are another meter's.
+                return
+            if kwh is None and next_day == self._span.last and (reading := self._stand_in_for(next_day)):
+                kwh = self._consumed(last, reading, period)
+            if kwh is None or reading is None:
                 continue
             self.periods.append(Usage(period, kwh, last.opening, reading.closing, reading.peak_kw))
             self.counted[next_day] = reading
@@ -152,6 +164,7 @@ class Meter:
 
     def _flag(self, code: str, reading: Reading, fault: str) -> None:
         message = f"The reading of {reading.fact.date} {fault}, and is left out."
+        self.left_out.add(reading.fact.key)
         self.findings.append(Finding(code, message, "N49", reading.fact.id))
 
     def _missing(self) -> Iterator[Finding]:

@@ -56,6 +56,7 @@ class Hearing:
         self.terms = known.terms(request.date)
         self.received = known.received(request.date, request.channel)
         self.keeps_prices_from: date | None = None
+        self.pending_until = date.min  # The day on which what it waited for became known.
         receipt = "never received" if request.bounced else f"received {self.received}"
         sent = f"{request.ground} by the {request.by}, sent {request.date} by {request.channel}, {receipt}"
         self.steps = [Step(sent.replace("_", " "), "T3", (request.id,))]
@@ -97,6 +98,7 @@ def _objected(hearing: Hearing, name: str | None, published: Sequence[P]) -> P:
         raise hearing.stop("pending", "awaiting_publication", f"the publication of {name} is not known yet")
     # A name that was published again opens a new window.
     change = next((each for each in reversed(published) if each.date <= hearing.received), published[0])
+    hearing.pending_until = published[0].date
     closes = days_after(change.date, hearing.known.terms(change.date).objection_days)
     hearing.note(f"{name} was published on {change.date}; objections count until {closes}", change.id)
     hearing.require(hearing.received >= change.date, "too_early", "received before the publication")
@@ -203,7 +205,8 @@ def _judge(hearing: Hearing) -> Verdict:
     except Stopped as stopped:
         outcome, reason = stopped.outcome, stopped.reason
     for revocation in hearing.known.all(TerminationRevoked):
-        if revocation.request != request.id or outcome == "ineffective":
+        was_pending = revocation.date < hearing.pending_until and reason != "revoked"
+        if revocation.request != request.id or (outcome == "ineffective" and not was_pending):
             continue
         if ends_on is None or revocation.date <= ends_on:
             hearing.note(f"revoked by agreement on {revocation.date}", revocation.id)

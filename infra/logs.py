@@ -38,5 +38,4 @@ def configure_logs(level: str) -> None:
     handler.setFormatter(structlog.stdlib.ProcessorFormatter(foreign_pre_chain=chain, processors=last))
     # Libraries stay at warning whatever the level: their debug lines show records and credentials.
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
-    logging.getLogger("faststream").setLevel(logging.ERROR)
     logging.getLogger("ugovor").setLevel(level.upper())

@@ -42,15 +42,14 @@ def own_part(dossier: Dossier, customer_id: str) -> Dossier:
 def answer_since(answer: results.ContractAnswer, since: date) -> results.ContractAnswer:
     if since == date.min:
         return answer
-    invoices = [each for each in answer.invoices if each.last_day >= since]
-    findings = [each for each in answer.findings if not each.code.startswith("reading_")]
-    return answer.model_copy(update={"invoices": invoices, "findings": findings})
+    # An invoice issued to them is theirs to pay, whatever its period. Duties and findings may be an earlier holder's.
+    invoices = [each for each in answer.invoices if each.issued_on >= since]
+    return answer.model_copy(update={"invoices": invoices, "findings": [], "deadlines": []})
 
 
 def history_since(history: results.History, since: date) -> results.History:
     def theirs(event: results.Event) -> bool:
-        about = date.fromisoformat(event.data.get("consent_on") or event.data.get("last_day") or str(event.date))
-        return max(about, event.date if event.type == ContractTransferred.TYPE else about) >= since
+        return max(event.date, date.fromisoformat(event.data.get("consent_on", str(event.date)))) >= since
 
     def trimmed(event: results.Event) -> results.Event:
         # Where a message came from, and who held the contract before, are the supplier's business.

@@ -21,6 +21,7 @@ def _own_settings(monkeypatch):
 @pytest.fixture(scope="session")
 def postgres():
     with servers.Postgres() as server:
+        server.skip_syncing()
         yield server
 
 

@@ -8,6 +8,7 @@ from consumers.files.context import Context
 from consumers.files.json_messages import read_messages
 from consumers.files.opening import opened
 from consumers.incoming import Incoming
+from infra.errors import BadInput
 
 _JSON = re.compile(rb'\s*(\{|\[\s*([{\[\]]|$))|.*^[ \t]*\{[ \t]*"', re.DOTALL | re.MULTILINE)
 
@@ -18,6 +19,8 @@ def read_file(path: Path, context: Context, progress: Callable[[int], None] | No
         head = stream.peek()
         if not head:
             context.notes.append(f"{name} is empty")
+        elif head.startswith(b'{"record":"header"'):
+            raise BadInput(f"{name} is an export of a log; `ugovor import` loads it into an empty store")
         elif head.lstrip().startswith(b"<"):
             from consumers.files.bank_statements import read_statement
 

@@ -13,11 +13,19 @@ from consumers.files.statement_xml import entries
 from consumers.incoming import BY_REFERENCE, Incoming
 from domain.calendar import business_day
 from domain.money import plain
-from domain.references import digits_of
+from domain.references import check_digit, digits_of
 
 _AMOUNTS = ("Amt", "AmtDtls/TxAmt/Amt", "AmtDtls/InstdAmt/Amt")
-_BANK_REFERENCES = ("Refs/AcctSvcrRef", "Refs/TxId", "Refs/EndToEndId", "RltdPties/DbtrAcct/Id/IBAN")
-_IN_TEXT = re.compile(r"HR ?01 ?([0-9]+(?:-[0-9]+){0,2})|^([0-9]+(?:-[0-9]+){1,2})$", re.IGNORECASE)
+_BANK_REFERENCES = (
+    "Refs/AcctSvcrRef",
+    "Refs/TxId",
+    "Refs/InstrId",
+    "Refs/UETR",
+    "Refs/EndToEndId",
+    "RltdPties/DbtrAcct/Id/IBAN",
+)
+# After its model, or standing alone and long enough not to be a house number or a month.
+_IN_TEXT = re.compile(r"HR ?01 ?([0-9][0-9-]*)|(?<![\w./-])([0-9][0-9-]{7,})(?![\w/])", re.IGNORECASE)
 
 
 class BadEntry(Exception):
@@ -47,6 +55,7 @@ def _booked(account: str, entry: Element, origin: str, seen: Counter[str], conte
         context.skipped["debits and their reversals"] += 1
         return
     day, (total, currency) = _booking_day(entry), _amount(entry, ("Amt",), None)
+    context.note_day(day, origin)
     amounts = [_amount(each, _AMOUNTS, currency)[0] for each in details] if len(details) > 1 else [total]
     signed = (
         amount if _direction(x, direction) == direction else -amount for x, amount in zip(details, amounts, strict=True)
@@ -119,6 +128,7 @@ def _reference(details: Element) -> str:
     """Its digits; nothing when there is none, several, or one of another model."""
     stated = {digits_of(_text(each, ".")) for each in details.findall("RmtInf/Strd/CdtrRefInf/Ref")} - {"", "HR99"}
     texts = (_text(each, ".") for each in details.findall("RmtInf/Ustrd"))
-    found = stated or {digits_of("".join(match)) for text in texts for match in _IN_TEXT.findall(text)}
+    candidates = (digits_of("".join(match)) for text in texts for match in _IN_TEXT.findall(text))
+    found = stated or {each for each in candidates if len(each) <= 22 and check_digit(each[:-1]) == each[-1]}
     reference = found.pop() if len(found) == 1 else ""
     return reference if re.fullmatch("[0-9]{1,35}", reference) else ""

@@ -77,7 +77,9 @@ def number(cell: Cell, mark: DecimalMark | None, *, never_thousands: bool = Fals
         return _plain(cell, text.replace(",", "."))
     readings = _readings_of(text) if len(text) < 64 else {}
     if not readings:
-        raise BadCell(cell, "is empty" if cell is None else "is negative" if text[:1] == "-" else "is not a number")
+        raise BadCell(
+            cell, "is empty" if cell is None else "is negative" if re.match(r"-\d", text) else "is not a number"
+        )
     if len(set(readings.values())) > 1:
         mark = mark or (("comma" if "," in text else "point") if never_thousands else None)
         if mark is None:

@@ -46,6 +46,12 @@ def is_header(cells: list[Cell]) -> bool:
     return "date" in names and not names.isdisjoint((*REGISTER_COLUMNS, "kwh", "kw"))
 
 
+def names_a_point(cells: list[Cell]) -> bool:
+    return any(
+        re.search(r"mjern\w+ mjest|\bomm\b|metering.point", fold(cell[:100])) for cell in cells if isinstance(cell, str)
+    )
+
+
 class Columns:
     def __init__(self, header: list[Cell], place: str, context: Context) -> None:
         self.header, self._given_point = header, context.metering_point
@@ -58,6 +64,8 @@ class Columns:
             self.index.setdefault("metering_point", 0)  # In HEP's export it comes first, whatever it is called.
         if "metering_point" not in self.index and not self._given_point:
             raise BadInput(f"{place}: no column is metering_point, Mjerno mjesto or OMM; give --metering-point")
+        if "metering_point" in self.index and self._given_point:
+            context.notes.append(f"{place}: the table names its metering points, so --metering-point was not used")
         self._width = max(index for index, cell in enumerate(header) if cell is not None) + 1
         unknown = [str(cell)[:40] for index, cell in enumerate(header) if cell and index not in self.index.values()]
         if unknown and not self.is_curve:

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import msgspec
 
 from consumers.incoming import Incoming
+from infra import clock
 from infra.errors import BadInput
 
 DecimalMark = Literal["comma", "point"]
@@ -23,6 +24,13 @@ class Context:
     keep_zeros: bool = False
     skipped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
+    today: str = field(default_factory=lambda: str(clock.today()))
+    dated_ahead: list[str] = field(default_factory=list)
+
+    def note_day(self, day: str, origin: str) -> None:
+        """A mistyped year would otherwise keep a payment out of the balance without a word."""
+        if day > self.today and len(self.dated_ahead) < 20:
+            self.dated_ahead.append(f"{origin}: {day} is in the future, and counts only from then")
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, "comma", "point") or self.date_order not in (None, "dmy", "mdy"):

@@ -15,7 +15,7 @@ from consumers.files.columns import BadRow
 from consumers.files.context import Context, as_message, as_rejection, content_id
 from consumers.files.table import Table
 from consumers.incoming import Incoming
-from domain.calendar import DAY, ZAGREB, business_day
+from domain.calendar import DAY, ZAGREB, business_day, month_end
 from domain.curves import QUARTER, quarter_starts
 from domain.money import plain
 from infra import clock
@@ -80,8 +80,9 @@ def _quarter(table: Table, number: int, row: list[Cell]) -> tuple[str, date, int
 def _messages(place: str, point: str, days: dict[date, _Day], now: datetime, context: Context) -> Iterator[Incoming]:
     today = business_day(now)
     last_used = max((day for day, held in days.items() if held.has_use), default=date.min)
-    # The export pads its month with zeros, and does not say when it was made.
+    # The export pads its month with zeros, and does not say when it was made: that may have been its last day.
     padded = not context.keep_zeros and max(days) > last_used
+    month_may_be_padded = not context.keep_zeros and last_used == month_end(last_used)
     for day, held in days.items():
         quarters, origin = held.quarters(), f"{place}:{held.first_row}"
         if not held.has_use and (day >= today or (padded and day > last_used)):
@@ -89,8 +90,9 @@ def _messages(place: str, point: str, days: dict[date, _Day], now: datetime, con
             continue
         try:
             values = _in_order(day, quarters)
-            if values[-1] == "0" and (day >= today or (padded and day == last_used)):
-                raise BadRow(f"{day} is incomplete: it ends in the zeros that pad the export")
+            is_cut = padded or (month_may_be_padded and set(values[-4:]) == {"0"})
+            if values[-1] == "0" and (day >= today or (is_cut and day == last_used)):
+                raise BadRow(f"{day} is incomplete: it ends in the zeros that pad the export (or pass --keep-zeros)")
         except BadRow as bad:
             yield as_rejection(origin, (point, day, *(f"{_clock(at)} {kwh}" for at, kwh in quarters)), bad.reason)
         else:

@@ -32,6 +32,7 @@ def read_readings(table: Table, context: Context) -> Iterator[Incoming]:
         except BadRow as bad:
             yield as_rejection(origin, row, bad.reason, bad.column)
         else:
+            context.note_day(data["date"], origin)
             identity = content_id(point, data)
             yield as_message(origin, "meter.read", point, data, source="meter-table", id=identity, time=taken_at)
 

@@ -101,6 +101,8 @@ def workbook_sheets(stream: Stream, name: str) -> Iterator[tuple[str, Rows]]:
 def _check_size(file: IO[bytes], name: str) -> None:
     """The sizes that an archive states are safe to trust: `zipfile` reads no further than them."""
     packed, parts = file.tell(), zipfile.ZipFile(file).infolist()
+    if not any(part.filename.startswith("xl/") for part in parts):
+        raise BadInput(f"{name} is a zip archive but not an xlsx workbook; unpack it, or save it as xlsx or CSV")
     unpacked = sum(part.file_size for part in parts)
     held_whole = sum(part.file_size for part in parts if "worksheets/" not in part.filename)
     if unpacked > min(MAX_XLSX_BYTES, max(packed * MAX_XLSX_RATIO, 2**24)) or held_whole > MAX_XLSX_OTHER_BYTES:

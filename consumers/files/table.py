@@ -17,14 +17,15 @@ class Table:
     columns: Columns
     rows: Callable[[], Rows]
     decimal: DecimalMark | None
+    three_decimals: bool  # Whether the user, or another cell, says that three digits may follow the decimal mark.
     date_order: DateOrder | None
 
     def day(self, number: int, row: list[Cell]) -> date:
         return self.columns.read(number, row, "date", lambda cell: cells.day(cell, self.date_order))
 
     def number(self, number: int, row: list[Cell], name: str) -> str:
+        in_cell = str(self.columns.cell(row, name))
+        mark = self.decimal if self.three_decimals or ("," if self.decimal == "comma" else ".") not in in_cell else None
         # A quarter hour never holds thousands of kWh, so there a lone mark is the decimal one.
         small = self.columns.is_curve
-        return self.columns.read(
-            number, row, name, lambda cell: cells.number(cell, self.decimal, never_thousands=small)
-        )
+        return self.columns.read(number, row, name, lambda cell: cells.number(cell, mark, never_thousands=small))

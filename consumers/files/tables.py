@@ -1,13 +1,15 @@
 """Tables of readings or of load curves: finding the header, and how the file writes its numbers and dates."""
 
 import pickle
+import re
 import tempfile
 from collections.abc import Iterator
 from itertools import islice
 from typing import IO
 
 from consumers.files import cells
-from consumers.files.columns import REGISTER_COLUMNS, Columns, is_header
+from consumers.files.cells import Cell
+from consumers.files.columns import REGISTER_COLUMNS, Columns, is_header, names_a_point
 from consumers.files.context import Context, DateOrder, DecimalMark
 from consumers.files.load_curves import read_curves
 from consumers.files.opening import Stream
@@ -33,10 +35,13 @@ def read_tables(stream: Stream, name: str, context: Context) -> Iterator[Incomin
         if header is None:
             context.notes.append(f"{place}: it has no header that is known, and was not read")
             continue
-        found, columns = True, Columns(header, f"{place}:{number}", context)
-        with tempfile.TemporaryFile() as spool:
-            table = _spooled(place, columns, rows, spool, context)
-            yield from (read_curves if columns.is_curve else read_readings)(table, context)
+        found, following = True, [(number, header)]
+        while following:
+            number, header = following.pop()
+            columns = Columns(header, f"{place}:{number}", context)
+            with tempfile.TemporaryFile() as spool:
+                table = _spooled(place, columns, _until_a_new_header(place, columns, rows, following), spool, context)
+                yield from (read_curves if columns.is_curve else read_readings)(table, context)
     if not found:
         raise BadInput(
             f"{name} holds neither JSON messages nor a camt.053 statement, and none of its first {HEADER_WITHIN_ROWS} "
@@ -44,16 +49,37 @@ def read_tables(stream: Stream, name: str, context: Context) -> Iterator[Incomin
         )
 
 
+def _until_a_new_header(place: str, columns: Columns, rows: Rows, following: list[tuple[int, list[Cell]]]) -> Rows:
+    for number, row in rows:
+        if str(columns.cell(row, "date"))[:1].isdigit():
+            yield number, row
+        elif "metering_point" not in columns.index and (is_header(row) or names_a_point(row)):
+            raise BadInput(f"{place}:{number}: a second block starts here, and --metering-point can name only one")
+        elif is_header(row):
+            if row != columns.header:
+                following.append((number, row))
+                return
+        elif any(cell is not None for cell in row):
+            yield number, row
+
+
 def _spooled(place: str, columns: Columns, rows: Rows, spool: IO[bytes], context: Context) -> Table:
     """Read once to the end, since any cell may show what the others mean."""
-    marks, orders, count = set[DecimalMark | None](), set[DateOrder | None](), 0
+    marks, orders, count = set[DecimalMark](), set[DateOrder | None](), 0
     limit = MAX_CURVE_ROWS if columns.is_curve else MAX_READING_ROWS
     numeric = [name for name in REGISTER_COLUMNS if name in columns.index]
-    filled = (row for row in rows if any(cell is not None for cell in row[1]) and row[1] != columns.header)
-    while some := list(islice(filled, 2_000)):
+    certain = context.decimal is not None
+    while some := list(islice(rows, 2_000)):
         if (count := count + len(some)) > limit:
             raise BadInput(f"{place} has more than {limit} rows; take it in parts")
-        marks.update(cells.decimal_mark_shown(columns.cell(row, name)) for _, row in some for name in numeric)
+        telling = {
+            x: mark
+            for _, row in some
+            for name in numeric
+            if (mark := cells.decimal_mark_shown(x := columns.cell(row, name)))
+        }
+        marks.update(telling.values())
+        certain = certain or any(re.search(r"[.,]\d{3}$", str(each)) for each in telling)
         orders.update(map(cells.date_order_shown, {columns.cell(row, "date") for _, row in some}))
         pickle.dump(some, spool)
     end = spool.tell()
@@ -63,7 +89,8 @@ def _spooled(place: str, columns: Columns, rows: Rows, spool: IO[bytes], context
         while spool.tell() < end:
             yield from pickle.load(spool)
 
-    marks.discard(None)
     orders.discard(None)
     mark = context.decimal or (marks.pop() if len(marks) == 1 else None)
-    return Table(place, columns, again, mark, context.date_order or (orders.pop() if len(orders) == 1 else None))
+    return Table(
+        place, columns, again, mark, certain, context.date_order or (orders.pop() if len(orders) == 1 else None)
+    )

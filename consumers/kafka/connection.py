@@ -16,6 +16,9 @@ from infra.errors import BadInput, UgovorError
 from infra.settings import Settings
 
 _MECHANISMS: dict[str, Any] = {"PLAIN": SASLPlaintext, "SCRAM-SHA-256": SASLScram256, "SCRAM-SHA-512": SASLScram512}
+# FastStream sets its logger's level itself, and would log two lines for each batch.
+_ERRORS_ONLY = logging.getLogger("ugovor.broker")
+_ERRORS_ONLY.addFilter(lambda record: record.levelno >= logging.ERROR)
 
 
 class BrokerError(UgovorError):
@@ -61,7 +64,7 @@ def broker(settings: Settings) -> KafkaBroker:
         acks="all",
         allow_auto_create_topics=False,
         graceful_timeout=120,
-        logger=logging.getLogger("faststream"),
+        logger=_ERRORS_ONLY,
         apply_types=False,
     )
 

@@ -1,8 +1,9 @@
 """What a consumer does beside taking messages: deliver publications, refresh the views, publish what follows."""
 
 import asyncio
-import time
+from collections.abc import Awaitable
 from contextlib import ExitStack, suppress
+from itertools import zip_longest
 
 from faststream.kafka import KafkaBroker
 
@@ -15,8 +16,7 @@ from infra.store import Store
 from projections.views import Views
 
 IDLE_SECONDS = 0.5
-PUBLISHING_SECONDS = 2  # At a stretch, so that a backlog does not keep the views waiting.
-EVENTS_AT_ONCE = 1_000
+EVENTS_AT_ONCE = 10_000
 _HEADERS = {"content-type": "application/cloudevents+json; charset=UTF-8"}
 
 
@@ -58,25 +58,24 @@ class Followers:
 
     async def _publish(self) -> bool:
         """Oldest first, and removed only once the broker has them: at least once, and in order per contract."""
-        published, until = False, time.monotonic() + PUBLISHING_SECONDS
-        while time.monotonic() < until and (waiting := await asyncio.to_thread(self._oldest)):
-            sent = [
-                await self._broker.publish(
-                    each.event, self._topics[each.channel], key=each.subject.encode(), headers=_HEADERS, no_confirm=True
-                )
-                for each in waiting.values()
-            ]
-            await asyncio.gather(*sent)
+        waiting = await asyncio.to_thread(self._oldest)
+        by_subject: dict[str, list[outbox.Outgoing]] = {}
+        for each in waiting.values():
+            by_subject.setdefault(each.subject, []).append(each)
+        # One event a subject at a time: were two in flight, the second might land and the first fail.
+        for wave in zip_longest(*by_subject.values()):
+            await asyncio.gather(*[await self._send(each) for each in wave if each])
+        if waiting:
             await asyncio.to_thread(self._remove, list(waiting))
-            published = True
-        return published
+        return bool(waiting)
+
+    async def _send(self, each: outbox.Outgoing) -> Awaitable[object]:
+        topic, key = self._topics[each.channel], each.subject.encode()
+        return await self._broker.publish(each.event, topic, key=key, headers=_HEADERS, no_confirm=True)
 
     def _oldest(self) -> dict[int, outbox.Outgoing]:
-        """One event a subject: were two in flight, the second might land and the first fail."""
         with self._store.database.reading() as tx:
-            waiting = outbox.oldest(tx, EVENTS_AT_ONCE)
-        firsts = {(each.channel, each.subject): number for number, each in reversed(waiting.items())}
-        return {number: waiting[number] for number in sorted(firsts.values())}
+            return outbox.oldest(tx, EVENTS_AT_ONCE)
 
     def _remove(self, ids: list[int]) -> None:
         with self._store.database.writing("views") as tx:

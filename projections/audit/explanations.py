@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
+from domain.calendar import FOREVER
 from domain.case import Case
 from domain.charges import assess_found_use
 from domain.facts import UnauthorisedUseFound
@@ -35,7 +36,7 @@ def find_invoice(case: Case, number: str) -> InvoiceIssued:
     for invoice in case.invoices:
         if invoice.id.lstrip("0") == number.lstrip("0"):
             return invoice
-    raise NotFound(f"contract {case.contract_id} has no invoice {number} on {case.on}")
+    raise NotFound(f"contract {case.contract_id} has no invoice {number}" + f" by {case.on}" * (case.on != FOREVER))
 
 
 def _end(case: Case) -> tuple[str, list[Step]]:

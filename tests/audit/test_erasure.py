@@ -15,7 +15,7 @@ def test_after_erasure_no_file_and_no_export_holds_the_person(each_world, tmp_pa
     each_world.given(signed(customer=HER), moved, LEAVES, signed("C-2", metering_point="2"))
     misfit = signed("C-3", customer=HER, tariff_model="plavi")
     broken = json.dumps(HER, ensure_ascii=False).encode("cp1250")
-    payer = paid("2016-04-20", "5", "ref:1") | {"payer": "ĐURĐICA ŠARIĆ"}
+    payer = paid("2016-04-20", "5", "ref:1") | {"payer": "ĐURĐICA ŠARIĆ", "remark": "SARIC DURDICA, ZITNA 7"}
     service.ingest([json.dumps(misfit).encode(), broken, payer, signed("C-4", tariff_model="plavi")])
     before = (service.show("C-1"), service.history("C-1"), service.verify().digest)
     assert service.erase("K-C-1").inbox_entries == 3
@@ -23,7 +23,7 @@ def test_after_erasure_no_file_and_no_export_holds_the_person(each_world, tmp_pa
     service.export(tmp_path / "log")
     kept = [each.read_bytes() for each in tmp_path.iterdir()]
     kept += (service.inbox_entry(each.id).content.encode() for each in service.inbox().messages)
-    for trace in (*HER.values(), "Nova 9", "ŠARIĆ", "ur\\u0111ica"):
+    for trace in (*HER.values(), "Nova 9", "ŠARIĆ", "SARIC", "ZITNA", "ur\\u0111ica"):
         assert not any(trace.encode(coding) in data for data in kept for coding in ("utf-8", "cp1250"))
     log = (tmp_path / "log").read_text("utf-8")
     assert PERSON["name"] in log and "customer.erased/1" in log and service.inbox().parked == 1

@@ -117,6 +117,12 @@ def test_an_incomplete_complaint_starts_nothing_until_it_is_supplemented(billed)
             "2016-07-09",
             ["2016-07-13"],
         ),
+        (
+            "misuse",
+            [fact("complaint.answered", "2016-07-06", complaint="c", upheld=True)],
+            "2016-07-06",
+            ["2016-07-13"],
+        ),
         ("misuse", [fact("complaint.referred", "2016-07-06", complaint="c")], "2016-07-06", []),
     ],
 )

@@ -130,3 +130,25 @@ def test_a_transfer_takes_effect_only_with_consent(world):
     world.given(fact("contract.transferred", "2016-05-01", consent_on="2016-05-10", **new))
     assert [world.show(on)["customer_id"] for on in ("2016-05-09", "2016-05-10")] == ["K-C-1", "K-new"]
     assert not world.findings("2016-06-01")
+
+
+@pytest.mark.parametrize("typo", [read("2016-04-30", 12000, 600, quality="customer"), read("2016-04-30", 120, 600)])
+def test_a_closing_reading_that_is_left_out_opens_nothing_and_the_next_days_stands_in(world, typo):
+    world.given(signed(), BUYER, MOVE_OUT, READINGS[0], typo, READINGS[2])
+    assert world.findings("2016-06-01", "C-2") == ["opening_reading_missing"]
+    world.given(read("2016-05-01", 1200, 600)).bill("2016-06-01", "2016-06-02")
+    assert [world.invoices("2016-06-02", "total", contract=x) for x in ("C-1", "C-2")] == [[("167.25",)], [("88.25",)]]
+
+
+def test_a_change_that_keeps_registers_and_prices_does_not_split_an_instalment(world):
+    estimate = {"vt": 201, "nt": 101}
+    world.given(signed(monthly_estimate_kwh=estimate), change("2016-04-16", estimate=estimate)).bill("2016-05-02")
+    assert world.invoices("2016-05-02", "total") == [("168.21",)]
+
+
+def test_a_charge_without_its_rate_holds_up_no_other(world):
+    world.given(signed(self_reading=True), change("2016-05-01", cost="100"))
+    world.given(at_point("unauthorised_use.found", "2016-04-10", kind="bypass", phases=1, amperes=25)).bill(
+        "2016-06-02"
+    )
+    assert world.invoices("2016-06-02", "total") == [("125.00",)] and "rate_missing" in world.findings("2016-06-02")

@@ -42,6 +42,21 @@ def test_no_interest_is_left_on_an_instalment_whose_whole_period_was_not_supplie
     assert world.balance("2016-09-01", "outstanding") == ("0.00",)
 
 
+def test_giving_back_a_period_that_was_not_supplied_leaves_an_earlier_debt_its_interest(world):
+    world.given(signed(), OPENING, read("2016-06-30", 1600, 800), read("2016-12-31", 2800, 1400))
+    world.bill(*(f"2016-{month:02}-01" for month in range(7, 13)), "2017-01-02")
+    world.given(request("2016-06-01", "supplier_switch", switch_on="2016-07-01")).bill("2017-01-10")
+    # 501.75 overdue since 16 July would be 521.27; each month's money in pays its interest a little sooner.
+    assert Decimal("515") < Decimal(*world.balance("2017-01-10", "outstanding")) <= Decimal("521.27")
+
+
+def test_a_reading_in_mid_month_does_not_lower_the_months_peak(world):
+    world.given(signed(tariff_model="crveni"), rate("power", "2016-01-01", currency="HRK", per_kw="40"), OPENING)
+    world.given(*(curve(x, ["7.5" if x.day == 5 else "2.5"] * 96) for x in APRIL.each_day()))
+    world.given(read("2016-04-15", 1100, 550), read("2016-04-30", 1200, 600)).bill("2016-05-02")
+    assert lines(world, "2016-05-02", "power", "amount") == [("600.00",)]
+
+
 def test_a_rate_published_late_brings_a_correction_and_an_inner_reading_does_not(world):
     world.given(signed(), OPENING, read("2016-04-30", 1200, 600)).bill("2016-05-02")
     world.given(read("2016-04-10", 1190, 590)).bill("2016-05-03")

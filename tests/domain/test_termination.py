@@ -66,6 +66,8 @@ def outcome(world, on="2017-06-01"):
             [request("2016-05-01", "ownership_change"), read("2016-04-02", 1, 1, reason="ownership_change")],
             "2016-04-02",
         ),
+        ([objection("2016-05-01", id="t"), fact("termination.revoked", "2016-05-09", request="t"), RISE], "revoked"),
+        ([objection("2016-05-01", id="t"), fact("termination.revoked", "2016-05-10", request="t"), RISE], "too_early"),
         ([request("2016-05-01", "legacy_opt_out")], "not_legacy"),
     ],
 )

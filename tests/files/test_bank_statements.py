@@ -25,8 +25,9 @@ def credit(world, contract="C-1", on="2026-10-21"):
         *(statement(entry("44.47", transaction(OURS)), encoding=each) for each in ("UTF-16", "windows-1250")),
         statement(entry("44.47", transaction(OURS), day="<DtTm>2026-10-20T22:30:00Z</DtTm>")),
         statement(entry("44.47", f"<TxDtls><RmtInf><Ustrd>struja {OURS} hvala</Ustrd></RmtInf></TxDtls>")),
+        statement(entry("44.47", "<TxDtls><RmtInf><Ustrd>11/26, poziv 102305789016</Ustrd></RmtInf></TxDtls>")),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_booked_credit_is_a_payment_on_its_booking_day(bank, tmp_path, content):
     assert take(bank, tmp_path, content).applied == 1
@@ -39,6 +40,12 @@ def test_two_equal_payments_both_count_and_an_overlapping_statement_adds_neither
     same, later = entry("10", transaction(OURS)), entry("1", transaction(OURS))
     assert take(bank, tmp_path, statement(same, same)).applied == 2
     assert take(bank, tmp_path, statement(later, same, same, number=2)).applied == 1 and credit(bank) == "21.00"
+
+
+def test_two_payments_in_two_files_are_kept_apart_by_their_own_ids(bank, tmp_path):
+    for each in "ab":
+        details = transaction(OURS).replace("<TxDtls>", f"<TxDtls><Refs><UETR>{each}</UETR></Refs>")
+        assert take(bank, tmp_path, statement(entry("10", details))).applied == 1
 
 
 def test_a_batch_is_split_and_must_add_up(bank, tmp_path):

@@ -78,3 +78,9 @@ def test_the_zeros_that_pad_a_month_are_left_out_and_earlier_zeros_are_kept(worl
     future = curve_rows(date(2099, 1, 1), lambda _: 0)
     take(world, tmp_path, text([CURVE_HEADER, *rows, *future]), keep_zeros=True)
     assert list(curves(world)) == [MAY_1, MAY_2, MAY_3]
+
+
+@pytest.mark.parametrize(("zeros", "rejected"), [(3, 0), (4, 1)])
+def test_an_export_made_on_the_months_last_day_has_no_whole_day_of_padding(world, tmp_path, zeros, rejected):
+    rows = curve_rows(date(2026, 5, 31), lambda index: index < 96 - zeros)
+    assert take(world.given(signed()), tmp_path, text([CURVE_HEADER, *rows])).rejected == rejected

@@ -128,6 +128,23 @@ def test_tarifa_1_alone_is_jt_and_the_point_can_be_given(world, tmp_path):
     assert readings(world) == [(str(date(2016, 4, 30)), "jt 5 (estimate)")]
 
 
+def test_a_new_header_starts_a_new_table_but_one_given_point_cannot_serve_two_blocks(metered, tmp_path):
+    take(metered, tmp_path, "OMM;Datum;VT;NT\n100000001;1.4.2016;2;1\nOMM;Datum;NT;VT\n100000001;2.4.2016;3;4\n")
+    assert [summary for _, summary in readings(metered)] == ["vt 2, nt 1 (operator)", "vt 4, nt 3 (operator)"]
+    with pytest.raises(ugovor.BadInput, match="file:3: a second block"):
+        take(
+            metered, tmp_path, "Datum;VT;NT\n3.4.2016;5;5\nMjerno mjesto: 4\n4.4.2016;6;6\n", metering_point="100000001"
+        )
+    assert len(readings(metered)) == 2
+
+
+@pytest.mark.parametrize(("other", "rejected"), [("1020.5", 1), ("1020.500", 0)])
+def test_one_stray_decimal_does_not_shrink_a_table_a_thousand_times(metered, tmp_path, other, rejected):
+    content = f"OMM;Datum;VT;NT\n100000001;1.4.2016;1.500;7\n100000001;2.4.2062;{other};7\n"
+    result = take(metered, tmp_path, content)
+    assert result.rejected == rejected and "2062-04-02 is in the future" in result.notes[0]
+
+
 def test_a_dry_run_says_what_would_happen_and_stores_nothing(each_world, url, tmp_path):
     before = each_world.given(signed()).service.count_events()
     (tmp_path / "file").write_text(CLEAN + "2,2016-04-30,1,,,\nx,y\n")

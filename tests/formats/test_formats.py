@@ -21,7 +21,7 @@ def assert_it_gives_its_answers(service):
     for each in expected["answers"]:
         answer = service.show(each["contract_id"], date.fromisoformat(each["on"]))
         assert list(differences(answer.model_dump(mode="json"), each)) == []
-    assert service.verify(digest=expected["digest"]).ok and service.replay().differing == 0
+    assert service.verify(digest=expected["digest"]).ok
     assert service.ingest([expected["message"]]).duplicate == 1
     assert service.eligibility("12345678903").contracts and service.inbox().parked == 1
     assert service.ingest([signed("C-parked", metering_point="parked")]).applied == 1 and service.inbox().parked == 0

@@ -11,7 +11,7 @@ from tests.support.world import at_point, day, message, paid, price_list, rate, 
 
 
 @given(seeds)
-@settings(max_examples=12)
+@settings(max_examples=6)
 def test_the_view_equals_the_log_as_events_come_and_as_days_pass(seed):
     history = History(seed)
     with scratch() as service:

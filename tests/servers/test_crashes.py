@@ -16,6 +16,8 @@ from tests.support.servers import free_port, listens, wait_for
 from tests.support.world import PERSON, paid, portfolio
 
 CONTRACTS = 100
+# Not yet supplied, so that no backlog of overdue duties has to be published first.
+SIGNINGS = portfolio(CONTRACTS, starts_on="2099-01-01")
 
 
 def payments(count):
@@ -45,7 +47,7 @@ def test_each_payment_counts_once_however_often_the_consumer_is_killed(kafka, po
     messages = payments(20_000)
     kafka.produce("payments", [*messages[:9_000], *messages[::7], *messages[9_000:]])
     with ugovor.connect(postgres_url) as service:
-        service.ingest(portfolio(CONTRACTS))
+        service.ingest(SIGNINGS)
         for point in (1, 5_000, 11_000):
             with kafka.consumer(postgres_url, tmp_path / "log", UGOVOR_KAFKA_BATCH_SIZE="100"):
                 wait_for(lambda point=point: taken(service) >= point, every=0.003)
@@ -57,7 +59,7 @@ def test_each_payment_counts_once_however_often_the_consumer_is_killed(kafka, po
 
 def test_postgres_is_stopped_and_started_in_mid_run(kafka, postgres, postgres_url, tmp_path):
     messages, port = payments(3_000), free_port()
-    kafka.produce("crm", portfolio(CONTRACTS))
+    kafka.produce("crm", SIGNINGS)
     kafka.produce("payments", messages[:2_000])
     with kafka.consumer(postgres_url, tmp_path / "log", "--port", str(port), UGOVOR_KAFKA_BATCH_SIZE="50") as process:
         with ugovor.connect(postgres_url) as service:
@@ -78,7 +80,7 @@ def test_postgres_is_stopped_and_started_in_mid_run(kafka, postgres, postgres_ur
 
 
 def test_a_consumer_that_starts_before_its_database_waits_for_it(kafka, postgres, postgres_url, tmp_path):
-    kafka.produce("crm", portfolio(CONTRACTS))
+    kafka.produce("crm", SIGNINGS)
     with ExitStack() as running:
         with postgres.stopped():
             process = running.enter_context(kafka.consumer(postgres_url, tmp_path / "log", "--until-idle"))
@@ -103,7 +105,7 @@ async def test_a_second_consumer_joins_between_storing_and_committing(kafka, pos
                 assert joined.wait(60)
 
         monkeypatch.setattr(consumer_module, "store_batch", then_wait)
-        first.ingest(portfolio(CONTRACTS))
+        first.ingest(SIGNINGS)
         tasks = [asyncio.create_task(first.consume(stop, settings=settings))]
         assert await asyncio.to_thread(stored.wait, 60)
         tasks.append(asyncio.create_task(second.consume(stop, settings=settings)))
@@ -119,7 +121,7 @@ async def test_a_second_consumer_joins_between_storing_and_committing(kafka, pos
 
 
 async def test_stopping_finishes_and_commits_the_batch_in_hand(kafka, sqlite_url, monkeypatch):
-    kafka.produce("crm", portfolio(CONTRACTS))
+    kafka.produce("crm", SIGNINGS)
     stop, loop, store_batch = asyncio.Event(), asyncio.get_running_loop(), consumer_module.store_batch
 
     def interrupted(store, items):

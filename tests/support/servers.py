@@ -53,6 +53,11 @@ class Postgres:
     def __exit__(self, *_):
         self._server.cleanup()
 
+    def skip_syncing(self):
+        """No test cuts the power, and hundreds of them create a database."""
+        self._admin("ALTER SYSTEM SET fsync = off")
+        self._admin("SELECT pg_reload_conf()")
+
     @contextmanager
     def stopped(self):
         self._server.stop()

@@ -53,8 +53,8 @@ def signed(contract="C-1", day="2016-03-20", **data):
     return message("contract.signed", contract, day, **defaults | data)
 
 
-def portfolio(size):
-    return [signed(f"C-{n:05}", metering_point=f"02{n:08}") for n in range(size)]
+def portfolio(size, **data):
+    return [signed(f"C-{n:05}", metering_point=f"02{n:08}", **data) for n in range(size)]
 
 
 def read(day, *registers, point=POINT, **data):

@@ -35,12 +35,18 @@ def test_from_a_file_to_an_answer(url, tmp_path):
         (["show", "C-1", "--on", "1.5.2016"], "2016-05-02"),
         (["ingest", "absent.jsonl"], "no such file"),
         (["bill", "--on", "2098-01-01"], "--dry-run"),
+        (["show", "\udce8"], "not valid UTF-8"),
         (["consume"], "UGOVOR_KAFKA_BOOTSTRAP"),
     ],
 )
 def test_a_wrong_call_is_explained(sqlite_url, arguments, words):
     done = run(sqlite_url, *arguments)
     assert done.returncode == 2 and words in done.stderr
+
+
+def test_a_pdf_never_overwrites_something_else(world, sqlite_url, tmp_path):
+    world.given(signed()).bill("2016-05-02")
+    assert "not a PDF" in run(sqlite_url, "invoice", "C-1", 1, "--pdf", tmp_path / "store.db").stderr
 
 
 def test_users_text_stays_text_in_terminals_and_spreadsheets(world, sqlite_url):

@@ -33,10 +33,9 @@ def bearer(token):
 
 def call(client, route, token=None, contract="C-1"):
     method, path = route.format(contract_id=contract, number=1, entry=1).split()
-    query = {"from": "2016-04-01", "contract_id": "C-1", "on": "2016-06-01"}
-    return client.request(
-        method, path, params=query, json=paid("2016-05-01", "1"), headers=bearer(token) if token else {}
-    )
+    query = {"diff": {"from": "2016-04-01"}, "assign": {"contract_id": "C-1"}}.get(path.rpartition("/")[2])
+    body = paid("2016-05-01", "1") if path == "/v1/messages" else None
+    return client.request(method, path, params=query, json=body, headers=bearer(token) if token else {})
 
 
 def test_the_table_of_roles_covers_every_route(client):
@@ -55,6 +54,22 @@ def test_every_route_with_every_role(client, tokens, route):
     if ONE in route and "customer" in ALLOWED[route]:
         others, absent = (call(client, route, tokens["customer"], each) for each in ("C-2", "C-9"))
         assert others.status_code == 404 and others.text.replace("C-2", "C-9") == absent.text
+
+
+@pytest.mark.parametrize(
+    ("asked", "status"),
+    [
+        ({"params": {"dry_run": True}}, 200),
+        ({"json": {"on": "2016-06-01", "dry_run": True}}, 200),
+        ({"params": {"dry-run": True}}, 422),
+        ({"json": {"dryrun": True}}, 422),
+        ({"data": {"dry_run": True}}, 422),
+    ],
+)
+def test_no_way_of_asking_for_a_dry_run_issues_an_invoice(client, tokens, site, asked, status):
+    before = site.service.count_events()
+    assert client.post("/v1/billing-runs", headers=bearer(tokens["operator"]), **asked).status_code == status
+    assert site.service.count_events() == before
 
 
 def test_health_and_metrics_need_no_token(client):
@@ -127,9 +142,9 @@ def test_a_customer_never_sees_a_successors_readings_even_as_known_earlier(clien
     site.given(read("2016-12-31", 987654, 500, quality="customer"))
     before = clock.now().isoformat()
     site.given(fact("termination.requested", "2016-04-20", ground="deregistration", channel="email"))
-    for path in ("", "/history"):
+    for path, more in (("", {}), ("/history", {"all": True})):
         reply = client.get(
-            f"/v1/contracts/C-1{path}", params={"known_at": before, "all": True}, headers=bearer(tokens["customer"])
+            f"/v1/contracts/C-1{path}", params={"known_at": before, **more}, headers=bearer(tokens["customer"])
         )
         assert reply.status_code == 200 and "2016-12-31" not in reply.text.replace("to 2016-12-31", "")
 

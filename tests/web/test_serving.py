@@ -1,4 +1,3 @@
-import json
 import os
 import re
 import shutil
@@ -26,8 +25,9 @@ def running(*arguments, **env):
             yield next(found[0] for line in process.stdout if (found := re.search(r'http://[^\s"]+', line)))
         finally:
             process.terminate()
-            output = process.communicate(timeout=60)[0]
-    assert process.returncode == 0 and all(json.loads(line) for line in output.splitlines() if "Ctrl-C" not in line)
+            output = process.stdout.read()
+    assert process.returncode == 0
+    assert [line for line in output.splitlines() if not line.startswith(('{"event"', "Ctrl-C"))] == []
 
 
 @pytest.fixture

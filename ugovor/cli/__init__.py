@@ -1,6 +1,7 @@
 """The command line. Each command only turns its arguments into a call on `Service`, and prints the result."""
 
 import io
+import os
 import sys
 from importlib import import_module
 
@@ -30,7 +31,17 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")
     try:
-        app(prog_name="ugovor")
+        try:
+            app(prog_name="ugovor")
+        finally:
+            sys.stdout.flush()
     except UgovorError as error:
         warn(f"ugovor: {error}")
-        sys.exit(2)
+    except UnicodeEncodeError:
+        warn("ugovor: an argument is not valid UTF-8")
+    except OSError as error:
+        # What could not be written would fail once more, loudly, as the interpreter ends.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            warn(f"ugovor: {error}")
+    sys.exit(2)

@@ -25,6 +25,8 @@ def verify(
         result = service.verify(up_to=up_to, digest=digest, progress=progress)
     if as_json:
         print_json(result)
+    elif result.ok and not result.events:
+        say("The store holds no events. Is UGOVOR_DATABASE_URL right?")
     elif result.ok:
         say(f"The {result.events} events are whole, and the views agree with them.")
         say(f"Digest: {result.digest}" + " matches" * bool(digest))

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from infra.errors import BadInput
+from infra.errors import BadInput, Refused
 from projections import results
 from ugovor.cli.common import ContractId, Csv, Json, KnownAt, On, app, day_option, finish, moment_option
 from ugovor.cli.output import print_json, print_rows, say, table
@@ -112,6 +112,10 @@ def invoice(
         document = service.invoice_pdf(contract_id, number)
     file = pdf or Path(f"racun-{number}.pdf")
     try:
+        if file.is_file():
+            with file.open("rb") as existing:
+                if existing.read(4) not in (b"", b"%PDF"):
+                    raise Refused(f"{file} exists and is not a PDF; choose another name")
         file.write_bytes(document)
     except OSError as error:
         raise BadInput(f"cannot write {file}: {error.strerror}") from None

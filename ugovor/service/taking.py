@@ -47,7 +47,11 @@ class Taking(Core):
         context = Context(**options)
         messages = (each for path in paths for each in read_file(Path(path), context, progress))
         result = rehearsals.dry_run(self._store, messages) if dry_run else self._ingest(messages)
-        notes = [*context.notes, *(f"skipped {count} {what}" for what, count in context.skipped.items())]
+        notes = [
+            *context.notes,
+            *context.dated_ahead,
+            *(f"skipped {count} {what}" for what, count in context.skipped.items()),
+        ]
         return result.model_copy(update={"skipped": context.skipped.total(), "notes": notes})
 
     async def consume(

@@ -9,6 +9,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from projections.results import Token
 from ugovor.service import Service
 from ugovor.service.contracts import Contracts
+from ugovor.web.queries import only_known_parameters
 
 STAFF = ("auditor", "operator")
 READERS = (*STAFF, "customer")
@@ -33,11 +34,15 @@ def contracts_for(service: Service, token: Token) -> Contracts:
 
 
 def _bearer(*roles: str) -> Callable[..., Token]:
-    def check(service: TheService, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_SCHEME)]) -> Token:
+    def check(
+        request: Request, service: TheService, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_SCHEME)]
+    ) -> Token:
         token = service.authenticate(given.credentials) if given else None
         if token is None:
             raise HTTPException(401, "send a valid token as `Authorization: Bearer …`", {"WWW-Authenticate": "Bearer"})
-        return require_role(token, *roles)
+        require_role(token, *roles)
+        only_known_parameters(request)
+        return token
 
     return check
 

@@ -14,7 +14,18 @@ from consumers.schemas import SCHEMAS
 from projections import results
 from ugovor.web.access import Operator, Reader, Staff, TheService, Writer
 from ugovor.web.problems import problem
-from ugovor.web.queries import ContractFilter, ContractPage, Day, DutyPage, Entry, Limit, Word, contract_page, duty_page
+from ugovor.web.queries import (
+    BillingOrder,
+    ContractFilter,
+    ContractPage,
+    Day,
+    DutyPage,
+    Entry,
+    Limit,
+    Word,
+    contract_page,
+    duty_page,
+)
 
 MAX_BATCH = 10_000
 router = APIRouter()
@@ -108,9 +119,12 @@ def assign(service: TheService, _: Operator, entry: int, contract_id: Word) -> r
 
 
 @router.post("/billing-runs")
-def bill(service: TheService, _: Operator, on: Day = None, dry_run: bool = False) -> results.BillingRun:
-    """Answers when the run is done. If the connection is lost, make it again: nothing is issued twice."""
-    return service.bill(on, dry_run=dry_run)
+def bill(
+    service: TheService, _: Operator, on: Day = None, dry_run: bool = False, body: BillingOrder | None = None
+) -> results.BillingRun:
+    """Takes its options from the query or the body. If the connection is lost, ask again: nothing is issued twice."""
+    body = body or BillingOrder()
+    return service.bill(on or body.on, dry_run=dry_run or body.dry_run)
 
 
 @router.post("/rebuild")

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from itertools import islice
 from typing import Annotated, Any, Literal
 
-from fastapi import Query
+from fastapi import HTTPException, Query, Request
 from pydantic import BaseModel, BeforeValidator
 
 from projections import results
@@ -14,7 +14,7 @@ from ugovor.moments import parse_moment
 
 
 def _day(text: Any) -> date | None:
-    return date.fromisoformat(text) if text and isinstance(text, str) else text or None
+    return None if text in (None, "") else date.fromisoformat(str(text))
 
 
 def _moment(text: Any) -> datetime | None:
@@ -39,6 +39,22 @@ class ContractFilter(BaseModel):
     findings: bool = False
     after: Word = ""
     limit: Limit = 100
+
+
+class BillingOrder(BaseModel, extra="forbid"):
+    on: Day = None
+    dry_run: bool = False
+
+
+def only_known_parameters(request: Request) -> None:
+    """A typo must not pass as a default: `dry-run=true` would issue real invoices."""
+    known: set[str] = set()
+    for parameter in request.scope["route"].dependant.query_params:
+        known.update(getattr(parameter.field_info.annotation, "model_fields", None) or [parameter.alias])
+    if unknown := request.query_params.keys() - known:
+        raise HTTPException(
+            422, f"query.{min(unknown)[:60]}: is not known; this route takes {', '.join(sorted(known)) or 'none'}"
+        )
 
 
 class ContractPage(results.Result):
