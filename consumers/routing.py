@@ -16,6 +16,7 @@ from domain.facts import (
     MeterFact,
     MeterRead,
     MeterReplaced,
+    MoneyMoved,
     Publication,
     TariffModelChanged,
 )
@@ -116,12 +117,9 @@ class Router:
         assigned = message.incoming.assigned_to
         matches = [assigned] if assigned else self._by_reference.get(message.reference or "", [])
         if len(matches) != 1:
-            which = (
-                f"{getattr(message.fact, 'amount', '')} {getattr(message.fact, 'currency', '')} of {message.fact.date}"
-            )
-            reason = (
-                f"{'several contracts have' if matches else 'no contract has'} the payment reference of the {which}"
-            )
+            fact, who = message.fact, "several contracts have" if matches else "no contract has"
+            money = f"{fact.amount} {fact.currency}" if isinstance(fact, MoneyMoved) else "reversal"
+            reason = f"{who} the payment reference of the {money} of {fact.date}"
             raise Held("parked", reason, waits_for=f"reference/{message.reference}")
         try:
             check_money(message.fact)

@@ -1,5 +1,6 @@
 """What the rest of `infra` needs from a database. SQL is written once, with `?`, `= ANY(?)` and `{position}`."""
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -78,6 +79,11 @@ class Database(ABC):
     def turn(self, job: str) -> Iterator[bool]:
         """False while another process does `job`. It only saves repeated work; no guarantee rests on it."""
         yield True
+
+
+def configured_url() -> str:
+    """Read here, since every command needs it and the other settings are slow to load."""
+    return os.environ.get("UGOVOR_DATABASE_URL") or "sqlite:///ugovor.db"
 
 
 def open_database(url: str) -> Database:

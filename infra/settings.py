@@ -15,7 +15,6 @@ Topic = Annotated[str, Field(pattern=r"^[A-Za-z0-9._-]{1,249}$")]
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="UGOVOR_", env_ignore_empty=True)
 
-    database_url: str = Field(default="sqlite:///ugovor.db", repr=False)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     kafka_bootstrap: str | None = None

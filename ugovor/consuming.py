@@ -6,6 +6,7 @@ from contextlib import nullcontext
 
 from consumers.kafka import connection
 from consumers.patience import FIRST_WAIT_SECONDS, LONGEST_WAIT_SECONDS, stopped_within
+from infra.database import configured_url
 from infra.errors import StoreUnavailable
 from infra.logs import configure_logs, describe, logger
 from infra.metrics import serving
@@ -25,7 +26,7 @@ def run(*, until_idle: bool, create_topics: bool, host: str, port: int | None) -
         if create_topics:
             await connection.create_topics(settings, partitions=6, replicas=1)
         await connection.require_topics(settings)
-        if service := await _when_the_store_is_there(settings.database_url, stop):
+        if service := await _when_the_store_is_there(configured_url(), stop):
             with service, serving(service.metrics, host, port) if port else nullcontext():
                 await service.consume(stop, until_idle=until_idle, settings=settings)
 

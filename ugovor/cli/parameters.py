@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from consumers.parameter_sets import as_toml
 from ugovor.cli.common import Json, On, app, day_option
 from ugovor.cli.output import say
 from ugovor.service import connect
@@ -19,6 +18,8 @@ app.add_typer(parameters, name="parameters")
 @parameters.callback(invoke_without_command=True)
 def _print_by_default(context: typer.Context, on: On = None, as_json: Json = False) -> None:
     """Print the terms' periods and thresholds in force on a day, as TOML; or set your own."""
+    from consumers.parameter_sets import as_toml
+
     if context.invoked_subcommand is None:
         with connect() as service:
             values = service.parameters(on)

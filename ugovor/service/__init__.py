@@ -1,5 +1,9 @@
-"""The front door. It wires the rest together, and holds no rule of its own."""
+"""The front door. It wires the rest together, and holds no rule of its own.
 
+Methods import what writes or audits when they are called, so that `ugovor show` starts quickly.
+"""
+
+from infra.database import configured_url
 from ugovor.service.access import Access
 from ugovor.service.auditing import Auditing
 from ugovor.service.contracts import Contracts
@@ -14,8 +18,4 @@ class Service(Taking, Contracts, Portfolio, Auditing, Terms, Access):
 
 def connect(url: str | None = None) -> Service:
     """Opens the store at `url`, or at `UGOVOR_DATABASE_URL`, and creates it if it is new."""
-    if url is None:
-        from infra.settings import load_settings
-
-        url = load_settings().database_url
-    return Service(url)
+    return Service(configured_url() if url is None else url)

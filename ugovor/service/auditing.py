@@ -3,14 +3,9 @@
 from datetime import date, datetime
 from pathlib import Path
 
-from consumers import erasure, rehearsals
-from consumers.archive import exporting, importing
-from consumers.files import read_file
-from consumers.files.context import Context
 from infra import clock
 from infra.errors import BadInput
 from projections import results
-from projections.audit import diffs, replay, verification
 from ugovor.service.arguments import FileName, Progress, aware, billing_day, day_or_today
 from ugovor.service.core import Core
 
@@ -20,6 +15,8 @@ class Auditing(Core):
         self, contract_id: str, earlier: datetime, later: datetime | None = None, on: date | None = None
     ) -> results.Diff:
         """How the answer for a day changed between two known-at times, and which events did it."""
+        from projections.audit import diffs
+
         later = later or max(self.last_recorded_at(), clock.now())
         if aware(earlier) > aware(later):
             raise BadInput("the earlier time comes after the later one")
@@ -29,14 +26,22 @@ class Auditing(Core):
         self, *, up_to: int | None = None, digest: str | None = None, progress: Progress | None = None
     ) -> results.Verified:
         """Checks the hash chains and the views, and gives the log's digest or checks an earlier one."""
+        from projections.audit import verification
+
         return verification.verify(self._store, clock.today(), up_to, digest, progress)
 
     def replay(self, *, progress: Progress | None = None) -> results.Replayed:
         """Recomputes every invoice from what was known at its issue."""
+        from projections.audit import replay
+
         return replay.replay(self._store, progress)
 
     def what_if(self, *paths: FileName, on: date | None = None, progress: Progress | None = None) -> results.WhatIf:
         """Which contracts would differ on a day if these files were taken. Stores nothing."""
+        from consumers import rehearsals
+        from consumers.files import read_file
+        from consumers.files.context import Context
+
         messages = (each for path in paths for each in read_file(Path(path), Context()))
         return rehearsals.suppose(self._store, messages, billing_day(on), progress)
 
@@ -49,16 +54,24 @@ class Auditing(Core):
         progress: Progress | None = None,
     ) -> results.Copied:
         """Writes the log, or one contract with all that it rests on, as JSON Lines."""
+        from consumers.archive import exporting
+
         return exporting.export(self._store, Path(path), contract_id, personal_data, progress)
 
     def import_log(self, path: FileName, *, progress: Progress | None = None) -> results.Copied:
         """Verifies an export and loads it into this store, which must be empty."""
+        from consumers.archive import importing
+
         return importing.load(self._store, Path(path), progress)
 
     def erase(self, customer_id: str) -> results.Erased:
         """Removes a customer's name, OIB, address and e-mail for good, or raises `Refused` with the reasons."""
+        from consumers import erasure
+
         return erasure.erase(self._store, customer_id, clock.today())
 
     def hold(self, customer_id: str, *, release: bool = False) -> None:
         """Sets or releases a legal hold, which keeps a customer from being erased (N49)."""
+        from consumers import erasure
+
         erasure.set_hold(self._store, customer_id, not release, clock.today())

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from datetime import date
 
-from consumers.fields import checked_oib
 from domain.calendar import EARLIEST_DAY
 from infra import clock, log, registry
 from infra.errors import BadInput
@@ -48,6 +47,8 @@ class Portfolio(Core):
 
     def eligibility(self, oib: str, on: date | None = None) -> results.Eligibility:
         """Whether the person with this OIB may be refused a contract (T4)."""
+        from consumers.fields import checked_oib
+
         try:
             oib, on = checked_oib(oib), max(day_or_today(on), EARLIEST_DAY)
         except ValueError as error:

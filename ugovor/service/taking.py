@@ -5,9 +5,6 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from consumers import billing_run, delivery, held, intake, rehearsals
-from consumers.files import read_file
-from consumers.files.context import Context
 from consumers.incoming import Incoming, as_incoming
 from infra import clock
 from infra.errors import BadInput
@@ -33,6 +30,8 @@ class Taking(Core):
 
     def ingest_each(self, messages: Iterable[Incoming]) -> results.Receipts:
         """Like `ingest`, for one transaction's worth of messages, and with the state of each."""
+        from consumers import delivery, intake
+
         receipts = intake.ingest_each(self._store, messages)
         delivery.deliver_all(self._store)
         return receipts
@@ -44,6 +43,10 @@ class Taking(Core):
 
         `options` are `decimal`, `date_order`, `metering_point` and `keep_zeros`, as for `ugovor ingest`.
         """
+        from consumers import rehearsals
+        from consumers.files import read_file
+        from consumers.files.context import Context
+
         context = Context(**options)
         messages = (each for path in paths for each in read_file(Path(path), context, progress))
         result = rehearsals.dry_run(self._store, messages) if dry_run else self._ingest(messages)
@@ -69,17 +72,25 @@ class Taking(Core):
 
     def inbox(self, state: State | None = None, *, after: int = 0, limit: int = 100) -> results.Inbox:
         """Parked and rejected messages, oldest first."""
+        from consumers import held
+
         return held.page(self._store, state, after, limit)
 
     def inbox_entry(self, entry_id: int) -> results.InboxEntry:
+        from consumers import held
+
         return results.InboxEntry.of(held.entry(self._store, entry_id), content=True)
 
     def retry(self, *entry_ids: int, replacement: bytes | None = None) -> results.Ingested:
         """Offers these inbox entries again, or all of them. One entry's bytes can be replaced by a mended message."""
+        from consumers import held
+
         return self._ingest(held.retried(self._store, entry_ids, replacement))
 
     def assign(self, entry_id: int, contract_id: str) -> results.Ingested:
         """Books a parked payment, or its reversal, on the contract that a clerk has found for it."""
+        from consumers import held
+
         self._dossier(contract_id)
         return self._ingest([held.assigned(self._store, entry_id, contract_id)])
 
@@ -92,12 +103,16 @@ class Taking(Core):
         progress: Progress | None = None,
     ) -> results.BillingRun:
         """Issues what is not yet issued. `allow_future` is for tests: a later invoice blocks all earlier runs."""
+        from consumers import billing_run
+
         on = billing_day(on)
         if on > clock.today() and not (dry_run or allow_future):
             raise BadInput(f"{on} is in the future, so only a dry run (--dry-run) can be made for it")
         return billing_run.bill(self._store, on, dry_run=dry_run, progress=progress)
 
     def _ingest(self, messages: Iterable[Incoming]) -> results.Ingested:
+        from consumers import delivery, intake
+
         result = intake.ingest(self._store, messages)
         delivery.deliver_all(self._store)
         return result

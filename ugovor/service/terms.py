@@ -7,8 +7,6 @@ from typing import Any
 
 from msgspec.structs import asdict
 
-from consumers import parameter_sets
-from consumers.files.opening import name_of
 from domain.parameters import Parameters
 from infra import clock
 from infra.errors import Refused
@@ -26,6 +24,9 @@ class Terms(Core):
         self, source: Mapping[str, Any] | FileName, applies_from: date, *, backdate: bool = False
     ) -> dict[str, Any]:
         """Records a named set, from a mapping or a TOML file. What it leaves out carries over."""
+        from consumers import parameter_sets
+        from consumers.files.opening import name_of
+
         if day_or_today(applies_from) < clock.today() and not backdate:
             raise Refused(f"{applies_from} is past, so answers already given would change; --backdate allows that")
         if isinstance(source, Mapping):
@@ -47,5 +48,7 @@ class Terms(Core):
             return assessing.unauthorised_use({"kind": kind, **case}, self._dossiers.shared(tx, ""))
 
     def _terms(self, on: date | None) -> Parameters:
+        from consumers import parameter_sets
+
         with self._store.database.reading() as tx:
             return parameter_sets.in_force(tx, day_or_today(on))
