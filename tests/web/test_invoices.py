@@ -50,7 +50,7 @@ def test_no_name_can_break_the_barcode(world, name):
     assert code.split("\n")[10] == "HR01" and "OGLEDNI PRIMJERAK" in text
 
 
-def test_a_mistyped_iban_is_refused(sqlite_url):
+def test_a_mistyped_iban_is_refused(site, sqlite_url):
     assert (
         "UGOVOR_SUPPLIER_IBAN"
         in run(sqlite_url, "invoice", "C-1", 1, UGOVOR_SUPPLIER_IBAN="HR1210010051863000161").stderr
