@@ -53,11 +53,13 @@ def test_in_a_browser_moving_known_at_to_before_a_late_letter_changes_the_end_da
         page.get_by_role("button", name="Redraw").click()
         expect(page.locator("#end strong")).to_have_text("No end date")
         assert "known_at=2026-11-10" in page.url
-        page.get_by_role("link", name="Known later").click()
-        page.get_by_role("button", name="Redraw").click()
+        # The control must carry a moment of the log through the form without losing its event.
+        for step in (page.get_by_role("link", name="Known later"), page.get_by_role("button", name="Redraw")):
+            with page.expect_navigation():
+                step.click()
         expect(page.locator("#end strong")).to_have_text("30 Nov 2026")
         page.set_viewport_size({"width": 360, "height": 740})
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        wait_for(lambda: page.evaluate("document.documentElement.scrollWidth") <= 360, seconds=10)
 
 
 def test_one_process_serves_consumes_and_bills(kafka, world, sqlite_url):
