@@ -22,7 +22,6 @@ from domain.facts import (
 )
 from domain.models import DUAL, SINGLE
 from infra import inbox, people, registry
-from infra.codec import ChainMapper
 from infra.people import PersonRow
 from infra.registry import ContractRow, Delivery, Occupant
 from infra.store import Appender
@@ -183,7 +182,4 @@ class Router:
         self._scanned += len(fresh)
         for event in fresh:
             self._stored.setdefault(str(event.originator_id), []).append(event)
-        return list(map(_MAPPER.to_domain_event, self._stored.get(stream, ())))
-
-
-_MAPPER = ChainMapper()
+        return list(map(self._log.mapper.to_domain_event, self._stored.get(stream, ())))

@@ -88,6 +88,10 @@ def invoice_number(sequence: int) -> str:
     return f"{sequence:010}"
 
 
+def same_number(number: str, typed: str) -> bool:
+    return number.lstrip("0") == typed.lstrip("0")
+
+
 def vat_by_rate(lines: Iterable[Line]) -> list[tuple[Decimal, Decimal, Decimal]]:
     """Percent, base and tax. VAT is rounded once per rate, on the sum of its lines."""
     bases: dict[Decimal, Decimal] = {}

@@ -84,7 +84,7 @@ class Store(Application[str]):
 
 class Appender:
     def __init__(self, tx: Tx, mapper: Mapper[str], now: datetime) -> None:
-        self.tx, self._mapper = tx, mapper
+        self.tx, self.mapper = tx, mapper
         self.events: list[StoredEvent] = []
         self.streams: dict[str, Stream] = {}
         position, recorded_at = log.last_event(tx)
@@ -107,7 +107,7 @@ class Appender:
         stream.record(fact, provenance, self.now)
         event: Any = stream.pending_events.pop()
         event.previous = stream.head
-        self.events.append(self._mapper.to_stored_event(event))
+        self.events.append(self.mapper.to_stored_event(event))
         stream.head = event.hash
         return self.first_position + len(self.events) - 1
 

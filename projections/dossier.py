@@ -60,6 +60,9 @@ class Dossier:
     def known_at(self, moment: datetime | None) -> "Dossier":
         return self if moment is None else self.only(lambda record: record.recorded_at <= moment)
 
+    def known_before(self, moment: datetime) -> "Dossier":
+        return self.only(lambda record: record.recorded_at < moment)
+
     def up_to(self, position: int) -> "Dossier":
         return self.only(lambda record: record.position <= position)
 

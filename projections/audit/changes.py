@@ -6,7 +6,7 @@ from domain.case import Case
 from domain.findings import findings
 from infra.errors import UnknownContract
 from projections.dossier import Dossier
-from projections.results import Change
+from projections.results import Change, Difference
 
 Outline = dict[str, str | None]
 
@@ -51,3 +51,8 @@ def full_outline(case: Case | None) -> Outline:
 def changes(before: Outline, after: Outline) -> list[Change]:
     different = (what for what in {**after, **before} if before.get(what) != after.get(what))
     return [Change(what=what, before=before.get(what), after=after.get(what)) for what in different]
+
+
+def became_unreadable(contract_id: str, error: Exception) -> Difference:
+    change = Change(what="history", before="readable", after=str(error))
+    return Difference(contract_id=contract_id, invoice=None, changes=[change])

@@ -7,7 +7,7 @@ from domain.calendar import FOREVER
 from domain.case import Case
 from domain.charges import assess_found_use
 from domain.facts import UnauthorisedUseFound
-from domain.invoices import InvoiceIssued, Line, vat_by_rate
+from domain.invoices import InvoiceIssued, Line, same_number, vat_by_rate
 from domain.money import convert_amount
 from domain.reasons import Step
 from infra.errors import NotFound
@@ -34,7 +34,7 @@ def explain(dossier: Dossier, case: Case, about: str | None) -> results.Explanat
 def find_invoice(case: Case, number: str) -> InvoiceIssued:
     """The leading zeros may be left out."""
     for invoice in case.invoices:
-        if invoice.id.lstrip("0") == number.lstrip("0"):
+        if same_number(invoice.id, number):
             return invoice
     raise NotFound(f"contract {case.contract_id} has no invoice {number}" + f" by {case.on}" * (case.on != FOREVER))
 
@@ -69,7 +69,7 @@ def _balance(case: Case) -> tuple[str, list[Step]]:
 
 def _invoice(dossier: Dossier, invoice: InvoiceIssued) -> tuple[str, list[Step]]:
     recorded_at = next(each.recorded_at for each in dossier.own if each.fact is invoice)
-    then = dossier.known_at(recorded_at - timedelta(microseconds=1)).case(invoice.date)
+    then = dossier.known_before(recorded_at).case(invoice.date)
     steps = [Step(f"{invoice.kind} for {invoice.period}: {invoice.reason}", "T7"), *_quantities(then, invoice)]
     steps += (_line(then, line) for line in invoice.lines)
     steps += (Step(f"VAT of {percent}% on {base} is {tax}", "T8") for percent, base, tax in vat_by_rate(invoice.lines))

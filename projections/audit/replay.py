@@ -1,7 +1,6 @@
 """Would this release issue the same invoices, from what was known when each was issued?"""
 
 from collections.abc import Callable, Iterator
-from datetime import timedelta
 from itertools import groupby, zip_longest
 
 from domain.billing import Run
@@ -9,6 +8,7 @@ from domain.invoices import InvoiceIssued
 from infra.database import Tx
 from infra.store import Store
 from projections import results
+from projections.audit.changes import became_unreadable
 from projections.dossier import Dossier, Dossiers
 from projections.results import Change, Difference
 from projections.sweep import all_contracts, each_dossier, in_chunks
@@ -30,11 +30,7 @@ def replay(store: Store, progress: Callable[[int], None] | None) -> results.Repl
 
 
 def recompute_invoices(tx: Tx, dossiers: Dossiers, contract_ids: list[str], _: None) -> list[Checked]:
-    def failed(contract_id: str, error: Exception) -> Checked:
-        change = Change(what="history", before="readable", after=str(error))
-        return 0, [Difference(contract_id=contract_id, invoice=None, changes=[change])]
-
-    return each_dossier(tx, dossiers, contract_ids, _recompute, failed)
+    return each_dossier(tx, dossiers, contract_ids, _recompute, lambda *fault: (0, [became_unreadable(*fault)]))
 
 
 def _recompute(dossier: Dossier) -> Checked:
@@ -42,7 +38,7 @@ def _recompute(dossier: Dossier) -> Checked:
     differences = []
     for recorded_at, run in groupby(issued, lambda each: each[0]):
         stored = [invoice for _, invoice in run]
-        known = dossier.known_at(recorded_at - timedelta(microseconds=1))
+        known = dossier.known_before(recorded_at)
         for was, now in zip_longest(stored, Run(known.case(stored[0].date)).invoices):
             if changes := list(_changes(was, now)):
                 differences.append(

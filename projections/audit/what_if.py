@@ -12,9 +12,9 @@ from infra import registry
 from infra.codec import Record
 from infra.database import Tx
 from infra.store import Store
-from projections.audit.changes import Outline, case_or_none, changes, outline
+from projections.audit.changes import Outline, became_unreadable, case_or_none, changes, outline
 from projections.dossier import Dossier, Dossiers, Records, Shared
-from projections.results import Change, Difference
+from projections.results import Difference
 from projections.sweep import all_contracts, each_dossier, in_chunks
 
 Supposed = dict[str, Records]  # By stream.
@@ -66,11 +66,7 @@ def compare(
         made = changes(_after_billing(dossier, on), _after_billing(copy, on))
         return Difference(contract_id=dossier.contract_id, invoice=None, changes=made) if made else None
 
-    def failed(contract_id: str, error: Exception) -> Difference:
-        change = Change(what="history", before="readable", after=str(error))
-        return Difference(contract_id=contract_id, invoice=None, changes=[change])
-
-    return each_dossier(tx, dossiers, contract_ids, difference, failed)
+    return each_dossier(tx, dossiers, contract_ids, difference, became_unreadable)
 
 
 def _after_billing(dossier: Dossier, on: date) -> Outline:

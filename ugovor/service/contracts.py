@@ -2,8 +2,9 @@
 
 from datetime import date, datetime
 
+from domain.invoices import same_number
 from infra import people
-from infra.errors import BadInput
+from infra.errors import BadInput, NotFound
 from projections import answers, charts, customers, history, printed, results, statements
 from projections.audit import explanations
 from projections.charts import Chart
@@ -42,6 +43,13 @@ class Contracts(Core):
         """Derives `end`, `prices`, `balance` or an invoice (by its number) step by step."""
         dossier = self._dossier(contract_id, known_at)
         return explanations.explain(dossier, dossier.case(day_or_today(on)), about)
+
+    def invoice(self, contract_id: str, number: str) -> results.Invoice:
+        """One of the invoices issued by today. The number's leading zeros may be left out."""
+        for each in self.show(contract_id).invoices:
+            if same_number(each.number, number):
+                return each
+        raise NotFound(f"contract {contract_id} has no invoice {number}")
 
     def invoice_pdf(self, contract_id: str, number: str) -> bytes:
         """The invoice in Croatian, with the supplier's details from the settings and a barcode to pay by."""

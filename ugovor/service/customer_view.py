@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 from domain.calendar import Period
 from infra import people
-from infra.errors import NotFound, UnknownContract
+from infra.errors import UnknownContract
 from projections import listing, privacy, results
 from projections.charts import Chart
 from projections.dossier import Dossier
@@ -61,12 +61,12 @@ class CustomerView(Contracts):
         self, contract_id: str, about: str | None = None, on: date | None = None, known_at: datetime | None = None
     ) -> results.Explanation:
         if about and about.isdecimal():
-            self._require_invoice(contract_id, about)
+            self.invoice(contract_id, about)  # Raises unless it is theirs.
         explanation = super().explain(contract_id, about, self._day(contract_id, on), known_at)
         return privacy.explanation_since(explanation, self._held(contract_id).first)
 
     def invoice_pdf(self, contract_id: str, number: str) -> bytes:
-        self._require_invoice(contract_id, number)
+        self.invoice(contract_id, number)  # Raises unless it is theirs.
         return super().invoice_pdf(contract_id, number)
 
     def chart(self, contract_id: str, on: date | None = None, known_at: datetime | None = None) -> Chart:
@@ -75,10 +75,6 @@ class CustomerView(Contracts):
     def customer(self, contract_id: str, on: date | None = None, known_at: datetime | None = None) -> results.Person:
         person = super().customer(contract_id, self._day(contract_id, on), known_at)
         return person if person.customer_id == self.customer_id else results.Person(customer_id=person.customer_id)
-
-    def _require_invoice(self, contract_id: str, number: str) -> None:
-        if all(each.number.lstrip("0") != number.lstrip("0") for each in self.show(contract_id).invoices):
-            raise NotFound(f"contract {contract_id} has no invoice {number}")
 
     def _held(self, contract_id: str) -> Period:
         return privacy.days_held(super()._dossier(contract_id), self.customer_id)

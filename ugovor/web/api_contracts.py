@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Response
 
-from infra.errors import BadInput, NotFound
+from infra.errors import BadInput
 from projections import results
 from ugovor.service.contracts import Contracts
 from ugovor.web.access import Reader, Staff, TheService, contracts_for
@@ -77,10 +77,7 @@ def invoice_pdf(contracts: Visible, contract_id: str, number: str) -> Response:
 
 @router.get("/invoices/{number}")
 def invoice(contracts: Visible, contract_id: str, number: str) -> results.Invoice:
-    for each in contracts.show(contract_id).invoices:
-        if each.number.lstrip("0") == number.lstrip("0"):
-            return each
-    raise NotFound(f"contract {contract_id} has no invoice {number}")
+    return contracts.invoice(contract_id, number)
 
 
 @router.get("/invoices")
