@@ -7,11 +7,12 @@ from datetime import date
 from msgspec import Struct
 from msgspec.structs import replace
 
-from domain.aggregates import PARAMETERS, RATES, Contract, MeteringPoint, Product, Provenance
-from domain.billing import Run
-from domain.facts import PaymentBooked
-from domain.invoices import InvoiceIssued, invoice_number
-from domain.money import ZERO, currency_on
+from domain.billing.run import Run
+from domain.contract import Contract
+from domain.events.account import PaymentBooked
+from domain.events.invoices import InvoiceIssued, invoice_number
+from domain.events.streams import PARAMETERS, RATES, MeteringPoint, Product, Provenance
+from domain.values.money import ZERO, currency_on
 from infra import registry
 from infra.database import Tx
 from infra.schema import take_numbers

@@ -4,7 +4,8 @@ import time
 
 from eventsourcing.persistence import StoredEvent
 
-from domain.aggregates import Contract, Recorded
+from domain.contract import Contract
+from domain.events.streams import Recorded
 from infra import log, registry
 from infra.store import Store
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from consumers.messages import Envelope
 from consumers.schemas import SCHEMAS
-from domain import facts
-from domain.catalogue import DEFAULT_INTEREST, VAT
+from domain.events.catalogue import DEFAULT_INTEREST, VAT
+from domain.events.facts import ContractFact, Fact, MeterFact, Publication
 from infra.settings import Settings
 
 _DAY, _TEXT = {"type": "string", "format": "date"}, {"type": "string"}
@@ -29,10 +29,10 @@ OUTGOING: dict[str, dict[str, Any]] = {
     "message.rejected": {"inbox_id": {"type": "integer"}, "origin": _TEXT, "field": _MAYBE, "reason": _TEXT},
 }
 _SUBJECTS = (
-    (facts.MeterFact, "The metering point"),
-    (facts.ContractFact, "The contract"),
-    (facts.Publication, "The product"),
-    (facts.Fact, f"The rate's name, such as {VAT} or {DEFAULT_INTEREST}"),
+    (MeterFact, "The metering point"),
+    (ContractFact, "The contract"),
+    (Publication, "The product"),
+    (Fact, f"The rate's name, such as {VAT} or {DEFAULT_INTEREST}"),
 )
 
 

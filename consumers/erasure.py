@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterator
 from datetime import date
 
-from domain.aggregates import Customer, Provenance
-from domain.billing import Run
-from domain.calendar import FOREVER
-from domain.facts import CustomerErased, CustomerFact, LegalHoldReleased, LegalHoldSet
-from domain.text import fold
+from domain.billing.run import Run
+from domain.events.customers import CustomerErased, LegalHoldReleased, LegalHoldSet
+from domain.events.facts import CustomerFact
+from domain.events.streams import Customer, Provenance
+from domain.values.calendar import FOREVER
+from domain.values.text import fold
 from infra import inbox, log, people, tokens
 from infra.database import Tx
 from infra.errors import NotFound, Refused

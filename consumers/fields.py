@@ -8,11 +8,11 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, StringConstraints, WithJsonSchema
 
-from domain import references
-from domain.calendar import EARLIEST_DAY, LATEST_DAY
-from domain.models import DUAL, REGISTERS, SINGLE, Model, Register
-from domain.money import cents, plain
-from domain.text import fold
+from domain.values import references
+from domain.values.calendar import EARLIEST_DAY, LATEST_DAY
+from domain.values.money import cents, plain
+from domain.values.tariff_models import DUAL, REGISTERS, SINGLE, Model, Register
+from domain.values.text import fold
 
 LARGEST = 10**10
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")

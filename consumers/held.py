@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from consumers.incoming import Incoming
-from domain.facts import PaymentBooked, PaymentReversed
+from domain.events.account import PaymentBooked, PaymentReversed
 from infra import inbox
 from infra.errors import BadInput, NotFound, Refused
 from infra.store import Store

@@ -13,8 +13,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from consumers.fields import Moment, Name
 from consumers.incoming import BY_REFERENCE, MAX_DEPTH, MAX_MESSAGE_BYTES, Incoming
 from consumers.schemas import SCHEMAS, Details, FieldFault, Personal, check_currency
-from domain.facts import Fact, MoneyMoved, PaymentBooked, PaymentReversed
-from domain.references import digits_of
+from domain.events.account import MoneyMoved, PaymentBooked, PaymentReversed
+from domain.events.facts import Fact
+from domain.values.references import digits_of
 from infra.codec import encode
 
 _WORDING = {

@@ -11,11 +11,11 @@ from typing import Any, get_type_hints
 import msgspec
 
 from consumers.files.opening import opened
-from domain.aggregates import PARAMETERS, Provenance
-from domain.calendar import EARLIEST_DAY, LATEST_DAY
-from domain.catalogue import Catalogue
-from domain.facts import ParametersSet
-from domain.parameters import Parameters
+from domain.events.catalogue import Catalogue
+from domain.events.prices import ParametersSet
+from domain.events.streams import PARAMETERS, Provenance
+from domain.values.calendar import EARLIEST_DAY, LATEST_DAY
+from domain.values.parameters import Parameters
 from infra import log
 from infra.database import Tx
 from infra.errors import BadInput

@@ -8,19 +8,15 @@ from eventsourcing.persistence import StoredEvent
 
 from consumers.messages import Message, check_money
 from consumers.schemas import FieldFault
-from domain.aggregates import RATES, Contract, MeteringPoint, Product, Provenance
-from domain.calendar import DAY
-from domain.facts import (
-    ContractFact,
-    ContractSigned,
-    MeterFact,
-    MeterRead,
-    MeterReplaced,
-    MoneyMoved,
-    Publication,
-    TariffModelChanged,
-)
-from domain.models import DUAL, SINGLE
+from domain.contract import Contract
+from domain.events.account import MoneyMoved
+from domain.events.contracts import ContractSigned
+from domain.events.facts import ContractFact, MeterFact, Publication
+from domain.events.metering import MeterRead, MeterReplaced
+from domain.events.streams import RATES, MeteringPoint, Product, Provenance
+from domain.events.supply import TariffModelChanged
+from domain.values.calendar import DAY
+from domain.values.tariff_models import DUAL, SINGLE
 from infra import inbox, people, registry
 from infra.people import PersonRow
 from infra.registry import ContractRow, Delivery, Occupant

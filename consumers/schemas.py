@@ -7,12 +7,12 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from consumers import fields as f
-from domain import facts
-from domain.calendar import days_after
-from domain.catalogue import DEFAULT_INTEREST, VAT
-from domain.curves import vt_quarters
-from domain.money import EURO_DAY, Currency, currency_on
-from domain.parameters import LAST_FIXED_TERM_SIGNING, Parameters
+from domain.events import account, complaints, contracts, customers, facts, metering, prices, supply, termination
+from domain.events.catalogue import DEFAULT_INTEREST, VAT
+from domain.metering.curves import vt_quarters
+from domain.values.calendar import days_after
+from domain.values.money import EURO_DAY, Currency, currency_on
+from domain.values.parameters import LAST_FIXED_TERM_SIGNING, Parameters
 
 SCHEMAS: dict[str, type["Data"]] = {}
 
@@ -85,7 +85,7 @@ class FixedTerm(Strict):
     supply_fee: f.Price
 
 
-class ContractSigned(Personal, fact=facts.ContractSigned):
+class ContractSigned(Personal, fact=contracts.ContractSigned):
     """A customer signed a supply contract."""
 
     customer_id: f.Name
@@ -114,7 +114,7 @@ class ContractSigned(Personal, fact=facts.ContractSigned):
             if fault := f.misfit(term.energy, self.tariff_model):
                 raise FieldFault("fixed_term.energy", fault)
             check_currency(term.currency, self.date, "fixed_term.currency")
-            fields["fixed_term"] = facts.FixedTerm(**vars(term))
+            fields["fixed_term"] = contracts.FixedTerm(**vars(term))
         return fields
 
 
@@ -122,10 +122,10 @@ class Letter(Data):
     channel: facts.Channel
 
 
-class TerminationRequested(Letter, fact=facts.TerminationRequested):
+class TerminationRequested(Letter, fact=termination.TerminationRequested):
     """A party asked to end the contract. `date` is the day it was sent."""
 
-    ground: facts.Ground
+    ground: termination.Ground
     by: Literal["customer", "supplier"] = "customer"
     bounced: bool = False
     price_list: f.Name | None = None
@@ -141,23 +141,23 @@ class TerminationRequested(Letter, fact=facts.TerminationRequested):
         return self
 
 
-class TerminationRevoked(Data, fact=facts.TerminationRevoked):
+class TerminationRevoked(Data, fact=termination.TerminationRevoked):
     """Both parties agreed to drop a request."""
 
     request: f.Name
 
 
-class BreachCured(Data, fact=facts.BreachCured):
+class BreachCured(Data, fact=termination.BreachCured):
     """The breach behind a request was put right."""
 
     request: f.Name
 
 
-class ReminderSent(Letter, fact=facts.ReminderSent):
+class ReminderSent(Letter, fact=account.ReminderSent):
     """A written reminder of overdue invoices was sent."""
 
 
-class RefundRequested(Letter, fact=facts.RefundRequested):
+class RefundRequested(Letter, fact=account.RefundRequested):
     """The customer asked to be paid their credit."""
 
 
@@ -166,21 +166,21 @@ class Amount(Data):
     currency: Currency
 
 
-class PaymentBooked(Amount, fact=facts.PaymentBooked):
+class PaymentBooked(Amount, fact=account.PaymentBooked):
     """A payment was booked on the supplier's account."""
 
 
-class RefundPaid(Amount, fact=facts.RefundPaid):
+class RefundPaid(Amount, fact=account.RefundPaid):
     """Money was paid out to the customer."""
 
 
-class CreditGranted(Amount, fact=facts.CreditGranted):
+class CreditGranted(Amount, fact=account.CreditGranted):
     """The supplier granted a promotion (T9) or a compensation (T6)."""
 
     reason: Literal["promotion", "compensation"]
 
 
-class PaymentReversed(Data, fact=facts.PaymentReversed):
+class PaymentReversed(Data, fact=account.PaymentReversed):
     """A payment was taken back. Give its `payment` id or, as a bank does, its `amount` and `currency`."""
 
     payment: f.Name | None = None
@@ -198,17 +198,17 @@ class PaymentReversed(Data, fact=facts.PaymentReversed):
         return self
 
 
-class CorrectionFactorSet(Data, fact=facts.CorrectionFactorSet):
+class CorrectionFactorSet(Data, fact=account.CorrectionFactorSet):
     """Instalments from this day on are multiplied by `factor`."""
 
     factor: f.Factor
 
 
-class SuspensionReasonCeased(Data, fact=facts.SuspensionReasonCeased):
+class SuspensionReasonCeased(Data, fact=supply.SuspensionReasonCeased):
     """The reason for a suspension, other than non-payment, is gone."""
 
 
-class ComplaintFiled(Letter, fact=facts.ComplaintFiled):
+class ComplaintFiled(Letter, fact=complaints.ComplaintFiled):
     """The customer complained."""
 
     about: Literal["invoice", "suspension", "other"]
@@ -217,27 +217,27 @@ class ComplaintFiled(Letter, fact=facts.ComplaintFiled):
     disputed_amount: f.Money | None = None
 
 
-class ComplaintSupplemented(Data, fact=facts.ComplaintSupplemented):
+class ComplaintSupplemented(Data, fact=complaints.ComplaintSupplemented):
     """More information for a complaint. Without `channel`, `date` is the day it was received."""
 
     complaint: f.Name
     channel: facts.Channel = "in_person"
 
 
-class ComplaintAnswered(Data, fact=facts.ComplaintAnswered):
+class ComplaintAnswered(Data, fact=complaints.ComplaintAnswered):
     """The supplier decided a complaint."""
 
     complaint: f.Name
     upheld: bool
 
 
-class ComplaintReferred(Data, fact=facts.ComplaintReferred):
+class ComplaintReferred(Data, fact=complaints.ComplaintReferred):
     """A complaint was handed to the regulator."""
 
     complaint: f.Name
 
 
-class CustomerChanged(Personal, fact=facts.CustomerChanged):
+class CustomerChanged(Personal, fact=customers.CustomerChanged):
     """The customer reported new details. Give those that changed."""
 
     channel: facts.Channel
@@ -249,13 +249,13 @@ class CustomerChanged(Personal, fact=facts.CustomerChanged):
         return self
 
 
-class CustomerChangeConfirmed(Data, fact=facts.CustomerChangeConfirmed):
+class CustomerChangeConfirmed(Data, fact=customers.CustomerChangeConfirmed):
     """The supplier confirmed the `customer.changed` message with the id `change`."""
 
     change: f.Name
 
 
-class ContractTransferred(Personal, fact=facts.ContractTransferred):
+class ContractTransferred(Personal, fact=customers.ContractTransferred):
     """The contract goes to a new user, from `date` or the day of the supplier's written consent if that is later."""
 
     customer_id: f.Name
@@ -263,23 +263,23 @@ class ContractTransferred(Personal, fact=facts.ContractTransferred):
     consent_on: f.Day | None = None
 
 
-class MeterRead(Data, fact=facts.MeterRead):
+class MeterRead(Data, fact=metering.MeterRead):
     """The registers at 24:00 of `date`."""
 
     registers: f.Counts
-    quality: facts.Quality = "operator"
+    quality: metering.Quality = "operator"
     reason: Literal["periodic", "ownership_change"] = "periodic"
     peak_kw: f.Quantity | None = None
 
 
-class MeterReplaced(Data, fact=facts.MeterReplaced):
+class MeterReplaced(Data, fact=metering.MeterReplaced):
     """The old meter's last reading and the new meter's first."""
 
     old: f.Counts
     new: f.Counts
 
 
-class MeterCurve(Data, fact=facts.MeterCurve):
+class MeterCurve(Data, fact=metering.MeterCurve):
     """A day's 15-minute kWh from local midnight: 96 values, or 92 or 100 when the clock changes."""
 
     kwh: Annotated[list[f.Quantity], Field(fail_fast=True)]
@@ -301,25 +301,25 @@ class Costly(Data):
         return self
 
 
-class SupplySuspended(Costly, fact=facts.SupplySuspended):
+class SupplySuspended(Costly, fact=supply.SupplySuspended):
     """The network operator cut the supply."""
 
-    reason: facts.SuspensionReason
+    reason: supply.SuspensionReason
 
 
-class SupplyResumed(Costly, fact=facts.SupplyResumed):
+class SupplyResumed(Costly, fact=supply.SupplyResumed):
     """The network operator restored the supply."""
 
 
-class SelfReadingStarted(Data, fact=facts.SelfReadingStarted):
+class SelfReadingStarted(Data, fact=supply.SelfReadingStarted):
     """The customer reads the meter from this day."""
 
 
-class SelfReadingEnded(Data, fact=facts.SelfReadingEnded):
+class SelfReadingEnded(Data, fact=supply.SelfReadingEnded):
     """The customer no longer reads the meter from this day."""
 
 
-class TariffModelChanged(Costly, fact=facts.TariffModelChanged):
+class TariffModelChanged(Costly, fact=supply.TariffModelChanged):
     """Another tariff model applies from this day."""
 
     tariff_model: f.TariffModel
@@ -332,10 +332,10 @@ class TariffModelChanged(Costly, fact=facts.TariffModelChanged):
         return self
 
 
-class UnauthorisedUseFound(Costly, fact=facts.UnauthorisedUseFound):
+class UnauthorisedUseFound(Costly, fact=supply.UnauthorisedUseFound):
     """The network operator found unauthorised use by a household. The next billing run charges for it."""
 
-    kind: facts.UseKind
+    kind: supply.UseKind
     since: f.Day | None = None
     phases: Literal[1, 3] | None = None
     amperes: f.Price | None = None
@@ -350,7 +350,7 @@ class UnauthorisedUseFound(Costly, fact=facts.UnauthorisedUseFound):
         return self
 
 
-class PriceChangePublished(Data, fact=facts.PriceChangePublished):
+class PriceChangePublished(Data, fact=prices.PriceChangePublished):
     """A product's new price list, without VAT."""
 
     price_list: f.Name
@@ -367,7 +367,7 @@ class PriceChangePublished(Data, fact=facts.PriceChangePublished):
         return self
 
 
-class TermsChangePublished(Data, fact=facts.TermsChangePublished):
+class TermsChangePublished(Data, fact=prices.TermsChangePublished):
     """A change of a product's terms."""
 
     terms: f.Name
@@ -381,7 +381,7 @@ _FlatOrByModel = Annotated[
 ]
 
 
-class RatePublished(Data, fact=facts.RatePublished):
+class RatePublished(Data, fact=prices.RatePublished):
     """A tax, levy, network charge or interest rate. It lasts until the next of its name."""
 
     effective_on: f.Day | None = None

@@ -5,21 +5,21 @@ from datetime import date
 from functools import cached_property
 from typing import Literal
 
-from domain.calendar import DAY, FOREVER, Period
-from domain.curves import Curves
-from domain.facts import MeterCurve
-from domain.invoices import InvoiceIssued
-from domain.known import Known
-from domain.ledger import Ledger
-from domain.money import currency_on
-from domain.postings import postings
-from domain.pricing import Prices, Tariff
-from domain.readings import Meter
-from domain.reasons import Finding
-from domain.references import generated_reference
-from domain.supply import ModelChange, Supply, Suspension, model_changes, suspensions
-from domain.termination import termination
-from domain.transfers import Holder, holder_on, holders
+from domain.account.ledger import Ledger
+from domain.account.postings import postings
+from domain.events.invoices import InvoiceIssued
+from domain.events.known import Known
+from domain.events.metering import MeterCurve
+from domain.lifecycle.termination import termination
+from domain.lifecycle.transfers import Holder, holder_on, holders
+from domain.metering.curves import Curves
+from domain.metering.readings import Meter
+from domain.metering.supply import ModelChange, Supply, Suspension, model_changes, suspensions
+from domain.prices.price_lists import Prices, Tariff
+from domain.values.calendar import DAY, FOREVER, Period
+from domain.values.money import currency_on
+from domain.values.reasons import Finding
+from domain.values.references import generated_reference
 
 Status = Literal["pending", "active", "suspended", "ended"]
 

@@ -2,7 +2,7 @@
 
 from datetime import UTC, date, datetime
 
-from domain.calendar import business_day
+from domain.values.calendar import business_day
 
 
 def now() -> datetime:

@@ -1,6 +1,6 @@
 """The stored form of an event: `type/version` as its topic, and JSON that starts with its own hash."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from datetime import datetime
 from functools import cache
 from hashlib import sha256
@@ -10,9 +10,9 @@ import msgspec
 from eventsourcing.domain import DomainEventProtocol
 from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
 
-from domain.aggregates import Provenance, Recorded
-from domain.facts import Fact
-from domain.invoices import InvoiceIssued
+from domain.events import account, complaints, contracts, customers, invoices, metering, prices, supply, termination
+from domain.events.facts import Fact
+from domain.events.streams import Provenance, Recorded
 from infra.errors import StoreError
 
 F_co = TypeVar("F_co", bound=Fact, covariant=True)
@@ -53,14 +53,13 @@ class _Body(msgspec.Struct, gc=False):
     fact: Fact
 
 
-def _kinds(kind: type[Fact]) -> Iterator[type[Fact]]:
-    if "TYPE" in vars(kind):
-        yield kind
-    for child in kind.__subclasses__():
-        yield from _kinds(child)
-
-
-KINDS: dict[str, type[Fact]] = {kind.TYPE: kind for kind in _kinds(Fact)} | {InvoiceIssued.TYPE: InvoiceIssued}
+_SUBJECTS = (account, complaints, contracts, customers, invoices, metering, prices, supply, termination)
+KINDS: dict[str, type[Fact]] = {
+    kind.TYPE: kind
+    for module in _SUBJECTS
+    for kind in vars(module).values()
+    if isinstance(kind, type) and "TYPE" in vars(kind)
+}
 read_seal = msgspec.json.Decoder(Seal).decode
 
 

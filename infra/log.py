@@ -5,7 +5,7 @@ from datetime import datetime
 from itertools import groupby, starmap
 from operator import itemgetter
 
-from domain.facts import Fact
+from domain.events.facts import Fact
 from infra.codec import Record, decode, topic_of
 from infra.database import Row, Tx
 

@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
-from domain.aggregates import subject_of
-from domain.facts import ContractSigned
-from domain.models import Register
-from domain.references import digits_of, generated_reference
+from domain.events.contracts import ContractSigned
+from domain.events.streams import subject_of
+from domain.values.references import digits_of, generated_reference
+from domain.values.tariff_models import Register
 from infra.database import Row, Tx
 
 

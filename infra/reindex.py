@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
-from domain.aggregates import Contract, kind_of, subject_of
-from domain.facts import ContractSigned, ContractTransferred, CustomerChanged, TariffModelChanged
-from domain.invoices import InvoiceIssued
+from domain.contract import Contract
+from domain.events.contracts import ContractSigned
+from domain.events.customers import ContractTransferred, CustomerChanged
+from domain.events.invoices import InvoiceIssued
+from domain.events.streams import kind_of, subject_of
+from domain.events.supply import TariffModelChanged
 from infra import people, registry
 from infra.codec import decode, read_seal
 from infra.database import Row, Tx

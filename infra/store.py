@@ -11,8 +11,8 @@ from eventsourcing.persistence import ApplicationRecorder, InfrastructureFactory
 from eventsourcing.popo import POPOFactory
 from eventsourcing.utils import Environment
 
-from domain.aggregates import Provenance, Stream, kind_of
-from domain.facts import Fact
+from domain.events.facts import Fact
+from domain.events.streams import Provenance, Stream, kind_of
 from infra import clock, log
 from infra.codec import ChainMapper
 from infra.database import Database, Tx, open_database

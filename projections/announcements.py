@@ -8,16 +8,11 @@ from typing import Any
 from msgspec import Struct
 
 from domain.case import Case
-from domain.facts import (
-    BreachCured,
-    Fact,
-    MeterRead,
-    ParametersSet,
-    Publication,
-    TerminationRequested,
-    TerminationRevoked,
-)
-from domain.invoices import InvoiceIssued
+from domain.events.facts import Fact, Publication
+from domain.events.invoices import InvoiceIssued
+from domain.events.metering import MeterRead
+from domain.events.prices import ParametersSet
+from domain.events.termination import BreachCured, TerminationRequested, TerminationRevoked
 from infra.outbox import Outgoing, cloud_event
 from projections.dossier import Dossier
 from projections.summaries import Summary

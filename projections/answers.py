@@ -5,11 +5,11 @@ from datetime import date
 from typing import Any
 
 from domain.case import Case
-from domain.duties import deadlines
-from domain.enforcement import suspension_permit
-from domain.findings import findings
-from domain.invoices import InvoiceIssued
-from domain.reasons import Step
+from domain.duties.deadlines import deadlines
+from domain.duties.findings import findings
+from domain.duties.suspension import suspension_permit
+from domain.events.invoices import InvoiceIssued
+from domain.values.reasons import Step
 from projections import results
 from projections.dossier import Dossier
 

@@ -7,14 +7,14 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from domain import assessments
-from domain.calendar import EARLIEST_DAY, FOREVER, LATEST_DAY
-from domain.catalogue import VAT
-from domain.lines import RateMissing
-from domain.money import cents, currency_on
-from domain.parameters import Parameters
-from domain.text import fold
-from domain.unauthorised import UseAssessment, UseCase
+from domain.events.catalogue import VAT
+from domain.network import power
+from domain.network.unauthorised_use import UseAssessment, UseCase
+from domain.prices.lines import RateMissing
+from domain.values.calendar import EARLIEST_DAY, FOREVER, LATEST_DAY
+from domain.values.money import cents, currency_on
+from domain.values.parameters import Parameters
+from domain.values.text import fold
 from infra.errors import BadInput
 from projections import results
 from projections.dossier import Shared
@@ -50,7 +50,7 @@ def _case(kind: type[T], given: dict[str, Any]) -> T:
 def _as_bad_input() -> Iterator[None]:
     try:
         yield
-    except assessments.Incomplete as error:
+    except power.Incomplete as error:
         raise BadInput(" ".join(error.args)) from None
     except RateMissing as missing:
         raise BadInput(f"{missing}: publish it, or give the tariff as price") from None
@@ -58,12 +58,12 @@ def _as_bad_input() -> Iterator[None]:
 
 def peak(given: dict[str, Any], terms: Parameters) -> results.Assessed:
     with _as_bad_input():
-        return results.Assessed.model_validate(assessments.billed_peak(_case(assessments.PeakCase, given), terms))
+        return results.Assessed.model_validate(power.billed_peak(_case(power.PeakCase, given), terms))
 
 
 def reactive(given: dict[str, Any], terms: Parameters) -> results.Assessed:
     case = _case(ReactiveCase, given)
-    excess = assessments.excess_reactive(case.kwh, case.inductive_kvarh, case.capacitive_kvarh, terms)
+    excess = power.excess_reactive(case.kwh, case.inductive_kvarh, case.capacitive_kvarh, terms)
     return results.Assessed.model_validate(excess)
 
 

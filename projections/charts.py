@@ -6,11 +6,11 @@ from itertools import groupby
 
 from msgspec import Struct
 
-from domain.calendar import DAY, FOREVER, Period, days_after
 from domain.case import Case
-from domain.invoices import Usage
-from domain.money import Currency, convert_amount, currency_on
-from domain.timeline import cut
+from domain.events.invoices import Usage
+from domain.values.calendar import DAY, FOREVER, Period, days_after
+from domain.values.money import Currency, convert_amount, currency_on
+from domain.values.timeline import cut
 
 
 class Band(Struct, frozen=True):

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from domain.case import Case
-from domain.eligibility import grounds_to_refuse
-from domain.facts import CustomerChanged
-from domain.transfers import holder_on
+from domain.duties.eligibility import grounds_to_refuse
+from domain.events.customers import CustomerChanged
+from domain.lifecycle.transfers import holder_on
 from infra import people
 from infra.database import Tx
 from infra.people import PersonRow

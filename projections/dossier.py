@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime
 from weakref import WeakKeyDictionary
 
-from domain.aggregates import PARAMETERS, RATES, Contract, MeteringPoint, Product, subject_of
-from domain.calendar import business_day
 from domain.case import Case
-from domain.catalogue import Catalogue
-from domain.facts import ContractSigned, Fact, MeterFact
-from domain.known import Known
+from domain.contract import Contract
+from domain.events.catalogue import Catalogue
+from domain.events.contracts import ContractSigned
+from domain.events.facts import Fact, MeterFact
+from domain.events.known import Known
+from domain.events.streams import PARAMETERS, RATES, MeteringPoint, Product, subject_of
+from domain.values.calendar import business_day
 from infra import log, registry
 from infra.codec import Record
 from infra.database import Tx

@@ -6,19 +6,13 @@ from typing import Any
 
 import msgspec
 
-from domain.aggregates import PARAMETERS, RATES
-from domain.calendar import DAY, FOREVER, Period
 from domain.case import Case
-from domain.facts import (
-    Fact,
-    MeterCurve,
-    MeterFact,
-    MeterRead,
-    MeterReplaced,
-    Publication,
-    SupplyResumed,
-)
-from domain.invoices import InvoiceIssued
+from domain.events.facts import Fact, MeterFact, Publication
+from domain.events.invoices import InvoiceIssued
+from domain.events.metering import MeterCurve, MeterRead, MeterReplaced
+from domain.events.streams import PARAMETERS, RATES
+from domain.events.supply import SupplyResumed
+from domain.values.calendar import DAY, FOREVER, Period
 from infra.codec import Record
 from projections import results
 from projections.answers import invoice_fields

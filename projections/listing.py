@@ -6,8 +6,8 @@ from decimal import Decimal
 
 import msgspec
 
-from domain.money import currency_on
-from domain.references import digits_of
+from domain.values.money import currency_on
+from domain.values.references import digits_of
 from infra import inbox, people, portfolio, registry
 from infra.database import Tx
 from infra.portfolio import Selection

@@ -5,10 +5,10 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from domain.calendar import FOREVER
-from domain.invoices import InvoiceIssued
-from domain.models import Model
-from domain.money import ZERO, convert_amount
+from domain.events.invoices import InvoiceIssued
+from domain.values.calendar import FOREVER
+from domain.values.money import ZERO, convert_amount
+from domain.values.tariff_models import Model
 from infra.people import PersonRow
 from projections import results
 from projections.audit.explanations import find_invoice

@@ -3,8 +3,9 @@
 import re
 from datetime import date
 
-from domain.calendar import DAY, FOREVER, Period
-from domain.facts import ContractTransferred, Fact, MeterFact
+from domain.events.customers import ContractTransferred
+from domain.events.facts import Fact, MeterFact
+from domain.values.calendar import DAY, FOREVER, Period
 from infra.codec import Record
 from infra.errors import UnknownContract
 from projections import results

@@ -3,7 +3,7 @@
 from datetime import date
 
 from domain.case import Case
-from domain.money import ZERO, currency_on
+from domain.values.money import ZERO, currency_on
 from projections import results
 
 

@@ -6,13 +6,13 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from domain.calendar import DAY, month_end
 from domain.case import Case
-from domain.duties import deadlines
-from domain.enforcement import suspension_permit
-from domain.findings import findings
-from domain.money import ZERO, currency_on
-from domain.reasons import Deadline, Finding
+from domain.duties.deadlines import deadlines
+from domain.duties.findings import findings
+from domain.duties.suspension import suspension_permit
+from domain.values.calendar import DAY, month_end
+from domain.values.money import ZERO, currency_on
+from domain.values.reasons import Deadline, Finding
 from infra.portfolio import Selection
 from projections.dossier import Dossier
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import TypeVar
 
-from domain.facts import Fact
+from domain.events.facts import Fact
 from infra import registry
 from infra.database import Tx
 from infra.errors import StoreError, StoreUnavailable

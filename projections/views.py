@@ -7,9 +7,11 @@ from decimal import Decimal
 
 import msgspec
 
-from domain.aggregates import Contract, MeteringPoint, Product, Stream, kind_of, subject_of
-from domain.calendar import DAY
-from domain.facts import Fact, MeterCurve, Publication
+from domain.contract import Contract
+from domain.events.facts import Fact, Publication
+from domain.events.metering import MeterCurve
+from domain.events.streams import MeteringPoint, Product, Stream, kind_of, subject_of
+from domain.values.calendar import DAY
 from infra import log, outbox, portfolio
 from infra.codec import KINDS, encode, type_of
 from infra.database import Tx

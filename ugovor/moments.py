@@ -2,7 +2,7 @@
 
 from datetime import date, datetime, time
 
-from domain.calendar import ZAGREB
+from domain.values.calendar import ZAGREB
 
 
 def parse_moment(text: str) -> datetime:

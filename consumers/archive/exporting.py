@@ -15,8 +15,8 @@ import msgspec
 
 from consumers.archive import records
 from consumers.files.opening import opened
-from domain.aggregates import Customer
-from domain.calendar import FOREVER
+from domain.events.streams import Customer
+from domain.values.calendar import FOREVER
 from infra import inbox, log, people, registry
 from infra.database import Row, Tx
 from infra.errors import BadInput, Refused

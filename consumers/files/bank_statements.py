@@ -11,9 +11,9 @@ from consumers.files.context import Context, as_message, content_id
 from consumers.files.opening import Stream
 from consumers.files.statement_xml import entries
 from consumers.incoming import BY_REFERENCE, Incoming
-from domain.calendar import business_day
-from domain.money import plain
-from domain.references import check_digit, digits_of
+from domain.values.calendar import business_day
+from domain.values.money import plain
+from domain.values.references import check_digit, digits_of
 
 _AMOUNTS = ("Amt", "AmtDtls/TxAmt/Amt", "AmtDtls/InstdAmt/Amt")
 _BANK_REFERENCES = (

@@ -6,8 +6,8 @@ from decimal import Decimal, InvalidOperation
 from functools import lru_cache
 
 from consumers.files.context import DateOrder, DecimalMark
-from domain.calendar import EARLIEST_DAY, LATEST_DAY
-from domain.money import plain
+from domain.values.calendar import EARLIEST_DAY, LATEST_DAY
+from domain.values.money import plain
 
 Cell = str | int | float | date | time | timedelta | None
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from consumers.files.cells import BadCell, Cell, metering_point
 from consumers.files.context import Context
-from domain.text import fold
+from domain.values.text import fold
 from infra.errors import BadInput
 
 T = TypeVar("T")

@@ -15,9 +15,9 @@ from consumers.files.columns import BadRow
 from consumers.files.context import Context, as_message, as_rejection, content_id
 from consumers.files.table import Table
 from consumers.incoming import Incoming
-from domain.calendar import DAY, ZAGREB, business_day, month_end
-from domain.curves import QUARTER, quarter_starts
-from domain.money import plain
+from domain.metering.curves import QUARTER, quarter_starts
+from domain.values.calendar import DAY, ZAGREB, business_day, month_end
+from domain.values.money import plain
 from infra import clock
 
 Quarter = tuple[int, str]  # The minute of the day at which it ends, and its kWh.

@@ -10,7 +10,7 @@ from consumers.files.columns import REGISTER_COLUMNS, BadRow
 from consumers.files.context import Context, as_message, as_rejection, content_id
 from consumers.files.table import Table
 from consumers.incoming import Incoming
-from domain.text import fold
+from domain.values.text import fold
 from infra import clock
 
 _QUALITIES = {

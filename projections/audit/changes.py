@@ -3,7 +3,7 @@
 from datetime import date
 
 from domain.case import Case
-from domain.findings import findings
+from domain.duties.findings import findings
 from infra.errors import UnknownContract
 from projections.dossier import Dossier
 from projections.results import Change, Difference

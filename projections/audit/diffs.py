@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from domain.facts import MeterCurve
+from domain.events.metering import MeterCurve
 from projections import results
 from projections.audit.changes import case_or_none, changes, full_outline
 from projections.dossier import Dossier

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from domain.calendar import FOREVER
+from domain.billing.charges import assess_found_use
 from domain.case import Case
-from domain.charges import assess_found_use
-from domain.facts import UnauthorisedUseFound
-from domain.invoices import InvoiceIssued, Line, same_number, vat_by_rate
-from domain.money import convert_amount
-from domain.reasons import Step
+from domain.events.invoices import InvoiceIssued, Line, same_number, vat_by_rate
+from domain.events.supply import UnauthorisedUseFound
+from domain.values.calendar import FOREVER
+from domain.values.money import convert_amount
+from domain.values.reasons import Step
 from infra.errors import NotFound
 from projections import results
 from projections.answers import balance_steps, end_steps

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from itertools import groupby, zip_longest
 
-from domain.billing import Run
-from domain.invoices import InvoiceIssued
+from domain.billing.run import Run
+from domain.events.invoices import InvoiceIssued
 from infra.database import Tx
 from infra.store import Store
 from projections import results

@@ -7,7 +7,8 @@ from hashlib import sha256
 
 import msgspec
 
-from domain.facts import ContractSigned, Fact
+from domain.events.contracts import ContractSigned
+from domain.events.facts import Fact
 from infra import log, portfolio, registry
 from infra.codec import Record, decode, hash_in, is_sealed, read_seal
 from infra.database import Row, Tx

@@ -5,9 +5,11 @@ from datetime import UTC, date, datetime
 
 from msgspec.structs import replace
 
-from domain.aggregates import PARAMETERS, RATES, Contract, MeteringPoint, Product, kind_of, subject_of
-from domain.billing import Run
-from domain.facts import ContractSigned, Fact
+from domain.billing.run import Run
+from domain.contract import Contract
+from domain.events.contracts import ContractSigned
+from domain.events.facts import Fact
+from domain.events.streams import PARAMETERS, RATES, MeteringPoint, Product, kind_of, subject_of
 from infra import registry
 from infra.codec import Record
 from infra.database import Tx

@@ -2,7 +2,7 @@ import json
 
 from hypothesis import given
 
-from domain import lines
+from domain.prices import lines
 from infra import clock
 from tests.support.cli import json_lines, run, run_json
 from tests.support.histories import History, answers, scratch, seeds

@@ -14,8 +14,8 @@ import msgspec
 import ugovor
 from consumers import intake
 from consumers.incoming import as_incoming
-from domain.calendar import Period
-from domain.curves import vt_quarters
+from domain.metering.curves import vt_quarters
+from domain.values.calendar import Period
 from infra import clock, log, portfolio
 from tests.benchmarks import baseline, commands, stores
 from tests.benchmarks.stores import MONTHS_FOR_25_EVENTS as SHORT

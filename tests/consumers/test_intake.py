@@ -7,7 +7,7 @@ import pytest
 import ugovor
 from consumers import delivery, intake
 from consumers.incoming import as_incoming
-from domain.aggregates import Contract
+from domain.contract import Contract
 from tests.support.world import PERSON, at_point, day, message, paid, portfolio, price_list, rate, read, signed
 
 

@@ -6,14 +6,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from domain.calendar import Period, months_after, working_day_of_month
-from domain.curves import Curves
-from domain.invoices import Usage
-from domain.lines import share_of
-from domain.money import cents, whole
-from domain.references import generated_reference, is_valid
-from domain.termination import ten_day_rule
-from domain.timeline import cut
+from domain.events.invoices import Usage
+from domain.lifecycle.termination import ten_day_rule
+from domain.metering.curves import Curves
+from domain.prices.lines import share_of
+from domain.values.calendar import Period, months_after, working_day_of_month
+from domain.values.money import cents, whole
+from domain.values.references import generated_reference, is_valid
+from domain.values.timeline import cut
 
 
 @pytest.mark.parametrize("year", [2019, 2020])

@@ -4,9 +4,9 @@ from random import Random
 
 import pytest
 
-from domain.calendar import Period
-from domain.curves import day_totals, vt_quarters
-from domain.facts import MeterCurve
+from domain.events.metering import MeterCurve
+from domain.metering.curves import day_totals, vt_quarters
+from domain.values.calendar import Period
 from tests.support.cli import run, run_json
 from tests.support.world import at_point, day, fact, paid, price_list, rate, read, request, signed
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import ugovor
-from domain.facts import PaymentBooked
+from domain.events.account import PaymentBooked
 from infra import codec, schema
 from tests.support.world import paid, signed
 from ugovor.scenarios import differences

@@ -8,9 +8,10 @@ import pytest
 
 import ugovor
 from consumers import billing_run
-from domain.aggregates import Contract, Provenance
-from domain.facts import PaymentBooked
-from domain.money import ZERO
+from domain.contract import Contract
+from domain.events.account import PaymentBooked
+from domain.events.streams import Provenance
+from domain.values.money import ZERO
 from infra import schema
 from tests.support.servers import wait_for
 from tests.support.world import World, paid, portfolio, price_list, read, request, signed

@@ -5,8 +5,8 @@ from datetime import UTC, timedelta
 
 import openpyxl
 
-from domain.calendar import ZAGREB
-from domain.curves import quarter_starts
+from domain.metering.curves import quarter_starts
+from domain.values.calendar import ZAGREB
 
 CURVE_HEADER = [
     "Mjerno mjesto",

@@ -6,7 +6,7 @@ from random import Random
 from hypothesis import strategies as st
 
 import ugovor
-from domain.curves import vt_quarters
+from domain.metering.curves import vt_quarters
 from tests.support.world import PERSON, POINT, currency, message, paid, price_list, rate, read, request, signed, tariffs
 
 seeds = st.integers(0, 2**32)

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from domain.facts import UseKind
+from domain.events.supply import UseKind
 from infra.errors import BadInput
 from projections import results
 from ugovor.cli.common import Json, On, app, day_option

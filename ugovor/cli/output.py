@@ -12,7 +12,7 @@ from itertools import chain, islice
 import typer
 from pydantic import BaseModel
 
-from domain.calendar import ZAGREB
+from domain.values.calendar import ZAGREB
 from infra.errors import BadInput
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")

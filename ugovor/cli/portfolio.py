@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from domain.money import ZERO
+from domain.values.money import ZERO
 from projections import results
 from projections.summaries import AGE_NAMES
 from ugovor.cli.common import Csv, Json, On, app, day_option

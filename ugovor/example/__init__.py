@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from consumers.incoming import Incoming
-from domain.calendar import DAY, ZAGREB, Period
+from domain.values.calendar import DAY, ZAGREB, Period
 from infra.errors import Refused
 from ugovor.service import Service
 

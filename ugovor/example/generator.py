@@ -11,10 +11,10 @@ from typing import Any
 
 from stdnum.iso7064 import mod_11_10
 
-from domain.aggregates import subject_of
-from domain.calendar import DAY, Period, days_after, month_end, months_after
-from domain.facts import Fact
-from domain.invoices import InvoiceIssued
+from domain.events.facts import Fact
+from domain.events.invoices import InvoiceIssued
+from domain.events.streams import subject_of
+from domain.values.calendar import DAY, Period, days_after, month_end, months_after
 from infra import log
 from infra.codec import Record, decode
 from ugovor.service import Service

@@ -3,8 +3,8 @@
 from datetime import date
 from decimal import Decimal
 
-from domain.calendar import Period
-from domain.invoices import Line
+from domain.events.invoices import Line
+from domain.values.calendar import Period
 
 TITLES = {
     "instalment": "Račun za mjesečnu naknadu",

@@ -8,8 +8,8 @@ from importlib.metadata import distribution
 from fpdf import FPDF
 from fpdf.fonts import FontFace
 
-from domain.calendar import Period
-from domain.invoices import vat_by_rate
+from domain.events.invoices import vat_by_rate
+from domain.values.calendar import Period
 from infra.settings import Settings
 from projections.printed import Printable
 from ugovor.pdf import croatian as hr

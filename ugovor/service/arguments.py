@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date, datetime
 from os import PathLike
 
-from domain.calendar import LATEST_DAY
+from domain.values.calendar import LATEST_DAY
 from infra import clock
 from infra.errors import BadInput
 

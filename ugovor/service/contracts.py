@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from domain.invoices import same_number
+from domain.events.invoices import same_number
 from infra import people
 from infra.errors import BadInput, NotFound
 from projections import answers, charts, customers, history, printed, results, statements

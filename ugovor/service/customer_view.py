@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from domain.calendar import Period
+from domain.values.calendar import Period
 from infra import people
 from infra.errors import UnknownContract
 from projections import listing, privacy, results

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
-from domain.calendar import EARLIEST_DAY
+from domain.values.calendar import EARLIEST_DAY
 from infra import clock, log, registry
 from infra.errors import BadInput
 from infra.portfolio import Selection

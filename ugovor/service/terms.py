@@ -7,7 +7,7 @@ from typing import Any
 
 from msgspec.structs import asdict
 
-from domain.parameters import Parameters
+from domain.values.parameters import Parameters
 from infra import clock
 from infra.errors import Refused
 from projections import assessing, results

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Query, Request
 from fastapi.responses import RedirectResponse, Response
 
-from domain.calendar import ZAGREB, business_day
+from domain.values.calendar import ZAGREB, business_day
 from infra import clock
 from infra.errors import UnknownContract
 from projections import results

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from math import ceil, floor, log10
 
-from domain.calendar import DAY, Period
+from domain.values.calendar import DAY, Period
 from projections.charts import Chart
 
 LANES = ("Supply", "Price list", "Suspended", "Notice")

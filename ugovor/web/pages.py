@@ -10,7 +10,7 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from domain.calendar import ZAGREB
+from domain.values.calendar import ZAGREB
 
 SESSION_COOKIE = "ugovor_session"
 

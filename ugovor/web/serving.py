@@ -12,7 +12,7 @@ from typing import Any
 import uvicorn
 
 from consumers.patience import Patience, stopped_within
-from domain.calendar import ZAGREB
+from domain.values.calendar import ZAGREB
 from infra import clock
 from infra.errors import BadInput
 from infra.logs import logger

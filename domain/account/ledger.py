@@ -1,0 +1,176 @@
+"""The balance: charges, money in, and default interest, day by day (T7, T10)."""
+
+from bisect import insort
+from calendar import isleap
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from itertools import groupby
+from operator import attrgetter
+from typing import Literal
+
+from msgspec import Struct
+
+from domain.account.postings import Posting
+from domain.events.catalogue import DEFAULT_INTEREST, Catalogue
+from domain.values.calendar import DAY, Period
+from domain.values.money import EURO_DAY, KUNA_PER_EURO, ZERO, Currency, cents, convert_amount, currency_on
+from domain.values.reasons import Finding
+
+Part = Literal["costs", "interest", "principal"]
+PARTS: tuple[Part, ...] = ("costs", "interest", "principal")
+_YEAR = 365 * 366  # Parts of a year, so that a day of either kind of year is a whole number of them.
+
+
+class Debt(Struct):
+    """One charge and what is left of it."""
+
+    posting: Posting
+    due_on: date
+    interest_to: date
+    costs: Decimal = ZERO
+    interest: Decimal = ZERO
+    principal: Decimal = ZERO
+    paid_on: date | None = None  # When its principal was paid off.
+
+    def overdue_on(self, day: date) -> bool:
+        return self.posting.kind != "cost" and self.due_on < day and (self.paid_on is None or self.paid_on > day)
+
+
+class Entry(Struct, frozen=True):
+    """A line of the statement. `amount` moves the balance; an allocation moves `allocated` within it."""
+
+    day: date
+    kind: str
+    reference: str
+    text: str
+    article: str
+    currency: Currency
+    amount: Decimal
+    balance: Decimal
+    allocated: Decimal | None = None
+
+
+class Ledger:
+    def __init__(self, postings: Iterable[Posting], catalogue: Catalogue, on: date, *, itemise: bool = False) -> None:
+        self.on = on
+        self.debts: list[Debt] = []
+        self.open: list[Debt] = []  # Oldest due first, then in order of issue.
+        self.credit = ZERO
+        self.currency: Currency = "HRK"
+        self.extras_open: list[tuple[date, bool]] = []  # After each day's postings: are costs or interest unpaid?
+        self.entries: list[Entry] | None = [] if itemise else None
+        self.findings: list[Finding] = []
+        self._rates = catalogue.rate(DEFAULT_INTEREST)
+        for day, todays in groupby(postings, attrgetter("day")):
+            self._change_over_by(day)
+            for posting in todays:
+                self._post(posting)
+            self._spend_credit(day)
+            self.extras_open.append((day, bool(self.open) and any(x.costs or x.interest for x in self.open)))
+        self._change_over_by(on)
+        self._accrue(on)
+
+    def total(self, part: Part) -> Decimal:
+        return sum((getattr(debt, part) for debt in self.open), ZERO)
+
+    @property
+    def overdue(self) -> Decimal:
+        return sum((debt.principal for debt in self.open if debt.due_on < self.on), ZERO)
+
+    @property
+    def outstanding(self) -> Decimal:
+        return sum((debt.costs + debt.interest + debt.principal for debt in self.open), ZERO) - self.credit
+
+    def _post(self, posting: Posting) -> None:
+        day, amount = posting.day, posting.amount
+        if posting.kind == "money_in":
+            self._accrue(day)
+            self.credit -= amount
+        elif posting.kind == "payout":
+            self._spend_credit(day)
+            covered = min(amount, self.credit)
+            self.credit -= covered
+            if amount > covered:
+                self._owe(Debt(posting, day, day, principal=amount - covered))
+        elif posting.kind == "cost":
+            self._owe(Debt(posting, day, day, costs=amount))
+        elif amount:
+            due_on = posting.due_on or day
+            self._owe(Debt(posting, due_on, due_on, principal=amount))
+        if self.entries is not None:
+            self._enter(day, posting.label, posting.fact.id, posting.text, posting.article, amount)
+
+    def _owe(self, debt: Debt) -> None:
+        self.debts.append(debt)
+        insort(self.open, debt, key=attrgetter("due_on"))
+
+    def _spend_credit(self, day: date) -> None:
+        """T7: costs, then interest, then principal."""
+        if not (self.credit and self.open):
+            return
+        for part in PARTS:
+            for debt in self.open:
+                if (owed := getattr(debt, part)) and self.credit:
+                    self._allocate(day, debt, part, min(owed, self.credit))
+        self.open = [debt for debt in self.open if debt.principal or debt.interest or debt.costs]
+
+    def _allocate(self, day: date, debt: Debt, part: Part, paid: Decimal) -> None:
+        setattr(debt, part, getattr(debt, part) - paid)
+        self.credit -= paid
+        if part == "principal" and not debt.principal:
+            debt.paid_on = day
+        if self.entries is not None:
+            text = f"{paid} pays {part} of {debt.posting.name}"
+            self._enter(day, "allocation", debt.posting.fact.id, text, "T7", ZERO, paid)
+
+    def _accrue(self, day: date) -> None:
+        """T10: simple interest on open principal for each day after the due day, rounded per invoice."""
+        for debt in self.open:
+            if debt.interest_to >= day:
+                continue
+            period, debt.interest_to = Period(debt.interest_to + DAY, day), day
+            if not debt.principal:
+                continue
+            pieces, percent_parts = self._rates.pieces(period), Decimal()
+            for piece, rate in pieces:
+                if rate and rate.percent is not None:
+                    percent_parts += rate.percent * (_year_parts(piece.last) - _year_parts(piece.first - DAY))
+                elif not self.findings:
+                    message = f"No default interest rate is known for {piece.first}, so no interest runs."
+                    self.findings.append(Finding("rate_missing", message, "T10", f"interest {piece.first}"))
+            interest = cents(debt.principal * percent_parts / (100 * _YEAR))
+            debt.interest += interest
+            if self.entries is not None:
+                rates = ", ".join(f"{x.days} days at {f'{r.percent}%' if r else 'no known rate'}" for x, r in pieces)
+                text = f"on {debt.principal} of {debt.posting.name}, {period}: {rates}"
+                self._enter(day, "interest", debt.posting.fact.id, text, "T10", interest)
+
+    def _change_over_by(self, day: date) -> None:
+        """Interest is rounded in kuna; then each open item is converted on its own."""
+        if self.currency == currency_on(day):
+            return
+        self._accrue(EURO_DAY - DAY)
+        before, anything_open = self.outstanding, bool(self.open or self.credit)
+        for debt in self.open:
+            for part in PARTS:
+                setattr(debt, part, convert_amount(getattr(debt, part), "HRK", "EUR"))
+            if not debt.principal:
+                debt.paid_on = debt.paid_on or EURO_DAY
+        self.credit = convert_amount(self.credit, "HRK", "EUR")
+        self.currency = "EUR"
+        if anything_open:
+            text = f"{before} HRK becomes {self.outstanding} EUR, item by item at {KUNA_PER_EURO}"
+            self._enter(EURO_DAY, "changeover", "", text, "", self.outstanding - before)
+
+    def _enter(
+        self, day: date, kind: str, ref: str, text: str, article: str, amount: Decimal, paid: Decimal | None = None
+    ) -> None:
+        if self.entries is not None:
+            self.entries.append(Entry(day, kind, ref, text, article, self.currency, amount, self.outstanding, paid))
+
+
+def _year_parts(day: date) -> int:
+    """Time up to the end of `day`, so that centuries of interest take one subtraction."""
+    day_of_year = (day - date(day.year, 1, 1)).days + 1
+    return day.year * _YEAR + day_of_year * (365 if isleap(day.year) else 366)

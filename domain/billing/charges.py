@@ -1,0 +1,91 @@
+"""One-off charges: a change of tariff model (T4, N46) and unauthorised use (N83 to N93)."""
+
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from functools import partial
+
+from msgspec import Struct
+
+from domain.case import Case
+from domain.events.catalogue import VAT
+from domain.events.invoices import Line, Unit
+from domain.events.supply import CostlyFact, UnauthorisedUseFound
+from domain.metering.supply import ModelChange
+from domain.network.unauthorised_use import UseAssessment, UseCase
+from domain.prices.lines import RateMissing
+from domain.values.calendar import Period
+from domain.values.money import Currency, as_price, cents, convert_price, currency_on
+from domain.values.reasons import Finding
+
+
+class Charge(Struct, frozen=True):
+    fact: CostlyFact
+    reason: str
+    lines: Callable[[Currency], tuple[Line, ...]]
+    payment_days: int | None = None
+
+
+def charges(case: Case) -> list[Charge]:
+    every = [*_model_changes(case), *_unauthorised_uses(case)]
+    undisputed = (each for each in every if not any(each.fact.date in shared for shared in case.overlaps))
+    return sorted(undisputed, key=lambda charge: charge.fact.date)
+
+
+def charge_findings(case: Case) -> Iterator[Finding]:
+    for charge in charges(case):
+        try:
+            charge.lines(currency_on(case.on))
+        except RateMissing as missing:
+            yield missing.finding
+
+
+def _model_changes(case: Case) -> Iterator[Charge]:
+    for change in case.model_changes:
+        fact = change.fact
+        reason = f"the change of tariff model from {change.before} to {fact.tariff_model} on {fact.date}"
+        yield Charge(fact, reason, partial(_model_change_lines, case, change))
+
+
+def _model_change_lines(case: Case, change: ModelChange, currency: Currency) -> tuple[Line, ...]:
+    fact, prices = change.fact, {}
+    source = case.tariff.price_list(fact.date)
+    if change.too_soon and source and source.tariff_change_fee:
+        prices["tariff_change_fee"] = convert_price(source.tariff_change_fee, source.currency, currency)
+    if fact.cost:
+        prices["tariff_change_cost"] = convert_price(fact.cost, currency_on(fact.date), currency)
+    day = Period(fact.date, fact.date)
+    return tuple(_line(case, code, day, Decimal(1), "item", price) for code, price in prices.items())
+
+
+def _unauthorised_uses(case: Case) -> Iterator[Charge]:
+    for fact in case.known.all(UnauthorisedUseFound):
+        if fact.date in case.span:
+            reason = f"unauthorised use ({fact.kind}) found on {fact.date}"
+            days = case.known.terms(case.on).assessment_payment_days
+            yield Charge(fact, reason, partial(_use_lines, case, fact), days)
+
+
+def assess_found_use(case: Case, fact: UnauthorisedUseFound, currency: Currency) -> UseAssessment:
+    found = UseCase(
+        kind=fact.kind,
+        found_on=fact.date,
+        since=fact.since,
+        model=case.supply.model_on(fact.date),
+        phases=fact.phases,
+        amperes=() if fact.amperes is None else (fact.amperes,),
+        kwh=fact.kwh,
+        cost=fact.cost,
+    )
+    return UseAssessment(found, case.catalogue, currency)
+
+
+def _use_lines(case: Case, fact: UnauthorisedUseFound, currency: Currency) -> tuple[Line, ...]:
+    use = assess_found_use(case, fact, currency)
+    return (_line(case, "unauthorised_use", use.period, Decimal(use.quantity), use.unit, use.unit_price),)
+
+
+def _line(case: Case, code: str, period: Period, quantity: Decimal, unit: Unit, price: Decimal) -> Line:
+    vat = case.catalogue.percent(VAT, period.last)
+    if vat is None:
+        raise RateMissing("VAT rate", period.last)
+    return Line(code, None, period.first, period.last, quantity, unit, as_price(price), cents(quantity * price), vat)

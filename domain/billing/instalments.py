@@ -1,0 +1,56 @@
+"""Which days need a monthly instalment, and the kWh that it assumes (T7)."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from fractions import Fraction
+from itertools import groupby
+
+from domain.case import Case
+from domain.events.account import CorrectionFactorSet
+from domain.events.invoices import InvoiceIssued, Usage
+from domain.values.calendar import DAY, FOREVER, Period, days_after, month_end
+from domain.values.money import divide_half_up
+from domain.values.tariff_models import REGISTERS, Register, fits
+
+
+def unbilled_runs(case: Case, instalments: Sequence[InvoiceIssued], settled_to: date) -> Iterator[Period]:
+    """In each month that has ended, the unbroken runs of supply days that nothing bills yet."""
+    last_month_end = min(case.on, FOREVER).replace(day=1) - DAY
+    days = Period(settled_to + DAY, min(case.span.last, last_month_end))
+    holes = [each.period for each in instalments if each.period.last > settled_to]
+    holes += (period for period, self_reading in case.supply.self_reading.pieces(days) if self_reading)
+    for run in days.without([*holes, *case.overlaps]):
+        yield from run.by_month()
+
+
+def assumed_usage(case: Case, run: Period, settled: Sequence[Usage]) -> tuple[tuple[Usage, ...], str]:
+    """The kWh for a run of days, and in words where they come from."""
+    factors = [each for each in case.known.all(CorrectionFactorSet) if each.date <= run.first]
+    factor = max(factors, key=lambda each: (each.date, each.recency)).factor if factors else 1
+    times, over = factor.as_integer_ratio()
+    month_days, suspended = month_end(run.first).day, [each.period for each in case.suspensions]
+    usages, reasons = [], []
+    for _, alike in groupby(case.supply.setups.pieces(run), lambda piece: REGISTERS[piece[1].tariff_model]):
+        pieces = [piece for piece, _ in alike]
+        period = Period(pieces[0].first, pieces[-1].last)
+        monthly, basis = _monthly_kwh(case, period.first, settled)
+        days = sum(part.days for part in period.without(suspended))
+        kwh = {
+            register: divide_half_up(amount.numerator * times * days, amount.denominator * over * month_days)
+            for register, amount in monthly.items()
+        }
+        usages.append(Usage(period, kwh))
+        reasons.append(f"{basis}, for {days} of {month_days} days" + (f", times {factor}" if factor != 1 else ""))
+    return tuple(usages), "; ".join(reasons)
+
+
+def _monthly_kwh(case: Case, day: date, settled: Sequence[Usage]) -> tuple[dict[Register, Fraction], str]:
+    setup, shortest = case.supply.setups.on(day), case.known.terms(day).shortest_basis_days
+    usable = [each for each in settled if each.period.days >= shortest and fits(each.kwh, setup.tariff_model)]
+    registers = REGISTERS[setup.tariff_model]
+    if not usable:
+        return {each: Fraction(setup.monthly_estimate_kwh[each]) for each in registers}, "the monthly estimate"
+    year_before = days_after(day, -365)
+    basis = next((each for each in usable if year_before in each.period), usable[-1])
+    monthly = {each: Fraction(max(basis.kwh[each], 0) * 365, basis.period.days * 12) for each in registers}
+    return monthly, f"the monthly average of {basis.period}"

@@ -1,0 +1,1 @@
+"""What people have to do or to look at."""

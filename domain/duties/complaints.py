@@ -1,0 +1,70 @@
+"""Complaints: whether they came in time, when the answer is due, and when the regulator must hear (T8, T18, T19)."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from domain.case import Case
+from domain.events.complaints import ComplaintAnswered, ComplaintFiled, ComplaintReferred, ComplaintSupplemented
+from domain.events.supply import SupplySuspended
+from domain.values.calendar import days_after
+from domain.values.reasons import Deadline, Finding
+
+
+def complaint_deadlines(case: Case) -> Iterator[Deadline]:
+    for complaint in case.known.all(ComplaintFiled):
+        answer = next((x for x in case.known.all(ComplaintAnswered) if x.complaint == complaint.id), None)
+        due_on = _answer_due_on(case, complaint, answer)
+        if due_on and answer is None:
+            article = "T19" if complaint.about == "suspension" else "T18"
+            yield Deadline(due_on, "complaint_answer", complaint.id, article, f"answer complaint {complaint.id}")
+        if complaint.about == "suspension":
+            yield from _referral(case, complaint, answer, due_on)
+
+
+def _answer_due_on(case: Case, complaint: ComplaintFiled, answer: ComplaintAnswered | None) -> date | None:
+    """From the receipt of the last information. An incomplete complaint starts nothing until it is supplemented."""
+    known = case.known
+    added = [x for x in known.all(ComplaintSupplemented) if x.complaint == complaint.id]
+    added = [x for x in added if answer is None or x.date <= answer.date]
+    if not (complaint.complete or added):
+        return None
+    last = max([known.received(complaint.date, complaint.channel), *(known.received(x.date, x.channel) for x in added)])
+    terms = known.terms(complaint.date)
+    return days_after(
+        last, terms.suspension_answer_days if complaint.about == "suspension" else terms.complaint_answer_days
+    )
+
+
+def _referral(
+    case: Case, complaint: ComplaintFiled, answer: ComplaintAnswered | None, answer_due_on: date | None
+) -> Iterator[Deadline]:
+    suspension = _suspension(case, complaint)
+    referred = any(each.complaint == complaint.id for each in case.known.all(ComplaintReferred))
+    if referred or (suspension and suspension.reason == "non_payment"):
+        return
+    if answer_due_on and answer_due_on < (answer.date if answer else case.on):
+        since, why = answer_due_on, "was not answered in time"
+    elif answer and not answer.upheld:
+        since, why = answer.date, "was refused"
+    else:
+        return
+    due_on = days_after(since, case.known.terms(complaint.date).referral_days)
+    text = f"refer complaint {complaint.id} to the regulator: it {why}"
+    yield Deadline(due_on, "regulator_referral", complaint.id, "T19", text)
+
+
+def _suspension(case: Case, complaint: ComplaintFiled) -> SupplySuspended | None:
+    return next((each.fact for each in reversed(case.suspensions) if each.fact.date <= complaint.date), None)
+
+
+def complaint_findings(case: Case) -> Iterator[Finding]:
+    for complaint in case.known.all(ComplaintFiled):
+        terms, until, article = case.known.terms(complaint.date), None, "T8"
+        if complaint.about == "suspension" and (suspension := _suspension(case, complaint)):
+            until, article = days_after(suspension.date, terms.suspension_complaint_days), "T19"
+        elif complaint.about == "invoice":
+            issued = [x for x in case.invoices if x.date <= complaint.date and complaint.invoice in (None, x.id)]
+            until = days_after(issued[-1].date, terms.invoice_complaint_days) if issued else None
+        if until and complaint.date > until:
+            message = f"The complaint of {complaint.date} is late: it was in time until {until}."
+            yield Finding("complaint_late", message, article, complaint.id)

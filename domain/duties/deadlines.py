@@ -1,0 +1,86 @@
+"""What the supplier still has to do, and by when."""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+from itertools import islice
+
+from domain.billing.instalments import unbilled_runs
+from domain.billing.settlements import Books
+from domain.case import Case
+from domain.duties.complaints import complaint_deadlines
+from domain.duties.suspension import reason_gone_on
+from domain.events.account import RefundPaid, RefundRequested, ReminderSent
+from domain.events.customers import CustomerChangeConfirmed, CustomerChanged
+from domain.events.facts import Fact
+from domain.values.calendar import DAY, days_after, month_end, working_day_of_month
+from domain.values.reasons import Deadline
+
+# A day centuries away has thousands of unbilled months; only the oldest are listed.
+MONTHS_LISTED = 240
+
+
+def deadlines(case: Case, recorded_on: Callable[[Fact], date]) -> list[Deadline]:
+    """The open duties, earliest first."""
+    books = Books(case)
+    return sorted(
+        [
+            *_monthly_invoices(case, books),
+            *_settlements(case, books, recorded_on),
+            *_reminders(case),
+            *_resumption(case),
+            *_refunds(case),
+            *complaint_deadlines(case),
+            *_confirmations(case),
+        ]
+    )
+
+
+def _monthly_invoices(case: Case, books: Books) -> Iterator[Deadline]:
+    for run in islice(unbilled_runs(case, books.instalments, books.settled_to), MONTHS_LISTED):
+        month = month_end(run.last) + DAY
+        due_on = working_day_of_month(month.year, month.month, case.known.terms(month).invoice_working_day)
+        yield Deadline(due_on, "monthly_invoice", str(run.first), "T8", f"issue the invoice for {run}")
+
+
+def _settlements(case: Case, books: Books, recorded_on: Callable[[Fact], date]) -> Iterator[Deadline]:
+    for period in (each.period for each in case.meter.periods if each.period.last > books.settled_to):
+        if any(period & shared for shared in case.overlaps):
+            return
+        reading = case.meter.counted[period.last].fact
+        due_on = days_after(max(recorded_on(reading), reading.date), case.known.terms(reading.date).settlement_days)
+        yield Deadline(due_on, "settlement", str(period.last), "T7", f"settle up to the reading of {period.last}")
+
+
+def _reminders(case: Case) -> Iterator[Deadline]:
+    sent = case.known.all(ReminderSent)
+    for debt in case.ledger.open:
+        if debt.overdue_on(case.on) and not (sent and sent[-1].date > debt.due_on):
+            text = f"remind the customer of {debt.posting.name}, due {debt.due_on}"
+            yield Deadline(debt.due_on + DAY, "reminder", debt.posting.fact.id, "T11", text)
+
+
+def _resumption(case: Case) -> Iterator[Deadline]:
+    if case.status != "suspended":
+        return
+    standing = [each.fact for each in case.suspensions if each.resumed is None]
+    days = [day for each in standing if (day := reason_gone_on(case, each))]
+    if len(days) == len(standing):
+        text = f"have the supply resumed: the reason for the suspension of {standing[0].date} is gone"
+        yield Deadline(max(days), "resumption", standing[0].id, "T11", text)
+
+
+def _refunds(case: Case) -> Iterator[Deadline]:
+    known, paid = case.known, case.known.all(RefundPaid)
+    for request in known.all(RefundRequested):
+        due_on = days_after(known.received(request.date, request.channel), known.terms(request.date).refund_days)
+        if not (paid and paid[-1].date >= request.date):
+            yield Deadline(due_on, "refund", request.id, "T7", f"pay out the credit asked for on {request.date}")
+
+
+def _confirmations(case: Case) -> Iterator[Deadline]:
+    known = case.known
+    confirmed = {each.change for each in known.all(CustomerChangeConfirmed)}
+    for change in known.all(CustomerChanged):
+        if change.id not in confirmed:
+            due_on = days_after(known.received(change.date, change.channel), known.terms(change.date).data_change_days)
+            yield Deadline(due_on, "data_change_confirmation", change.id, "T4", f"confirm the change of {change.date}")

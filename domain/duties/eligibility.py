@@ -1,0 +1,47 @@
+"""The facts on which an applicant may be refused (T4)."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from domain.account.ledger import Debt
+from domain.case import Case
+from domain.events.invoices import InvoiceIssued
+from domain.events.supply import UnauthorisedUseFound
+from domain.lifecycle.transfers import holder_on
+from domain.values.calendar import DAY, Period, months_after
+from domain.values.reasons import Step
+
+
+def grounds_to_refuse(case: Case, customer_id: str) -> Iterator[tuple[str, Step]]:
+    ledger, terms = case.ledger, case.known.terms(case.on)
+    owed = ledger.overdue + ledger.total("interest") + ledger.total("costs")
+    if owed and case.customer_id == customer_id:
+        unpaid = tuple(each.posting.fact.id for each in ledger.open if each.due_on < case.on or each.costs)
+        yield "overdue_debt", Step(f"{owed} {ledger.currency} is overdue", "T4", unpaid)
+
+    recent = Period(months_after(case.on, -terms.refusal_lookback_months) + DAY, case.on)
+    monthly = [
+        debt
+        for debt in ledger.debts
+        if _is_monthly(debt) and debt.due_on in recent and holder_on(case.holders, debt.posting.day) == customer_id
+    ]
+    for late, group in groupby(monthly, lambda debt: (debt.paid_on or case.on) > debt.due_on):
+        run = list(group)
+        if late and len(run) >= terms.refusal_late_invoices:
+            text = (
+                f"{len(run)} monthly invoices in a row, due {run[0].due_on} to {run[-1].due_on}, were not paid in time"
+            )
+            yield "late_payments", Step(text, "T4", tuple(debt.posting.fact.id for debt in run))
+
+    for use in case.known.all(UnauthorisedUseFound):
+        if use.date in (recent & case.span) and holder_on(case.holders, use.date) == customer_id:
+            yield "unauthorised_use", Step(f"unauthorised use ({use.kind}) was found on {use.date}", "T4", (use.id,))
+
+
+def _is_monthly(debt: Debt) -> bool:
+    invoice = debt.posting.fact
+    return (
+        isinstance(invoice, InvoiceIssued)
+        and invoice.kind in ("instalment", "settlement")
+        and invoice.period.days <= 31
+    )

@@ -1,0 +1,45 @@
+"""Everything about a contract that a person should look at."""
+
+from collections.abc import Iterator
+
+from domain.account.postings import reversal_findings
+from domain.billing.charges import charge_findings
+from domain.case import Case
+from domain.duties.complaints import complaint_findings
+from domain.duties.suspension import suspension_findings
+from domain.lifecycle.termination import termination_findings
+from domain.lifecycle.transfers import transfer_findings
+from domain.metering.supply import model_findings
+from domain.prices.lines import peak_of, rate_findings
+from domain.prices.price_lists import publication_findings
+from domain.values.calendar import Period
+from domain.values.reasons import Finding
+from domain.values.tariff_models import PEAK_MODEL
+
+
+def findings(case: Case) -> list[Finding]:
+    every = [
+        *termination_findings(case.known),
+        *publication_findings(case.catalogue, case.span),
+        *model_findings(case.known, case.supply, case.model_changes, case.price_day),
+        *case.overlap_findings(),
+        *case.meter.findings,
+        *_peak_findings(case),
+        *rate_findings(case.tariff, case.span & Period(case.span.first, case.on)),
+        *charge_findings(case),
+        *case.ledger.findings,
+        *reversal_findings(case.known),
+        *suspension_findings(case),
+        *complaint_findings(case),
+        *transfer_findings(case.known),
+    ]
+    return list(dict.fromkeys(every))
+
+
+def _peak_findings(case: Case) -> Iterator[Finding]:
+    for usage in case.meter.periods:
+        if case.supply.model_on(usage.period.last) == PEAK_MODEL:
+            for month in usage.period.by_month():
+                if peak_of(usage, month, case.curves) is None:
+                    message = f"Neither a curve nor a reading gives the peak power for {month}, so none is billed."
+                    yield Finding("peak_missing", message, "N41", str(month.first))

@@ -1,0 +1,108 @@
+"""The documents that a billing run issues. Like facts, they are the stored format and never change."""
+
+import datetime as dt
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Raw, Struct, field, json
+
+from domain.events.facts import ContractFact
+from domain.values.calendar import Period
+from domain.values.money import ZERO, Currency, cents
+from domain.values.tariff_models import Register
+
+Kind = Literal["instalment", "settlement", "correction", "charge"]
+Unit = Literal["kWh", "month", "kW", "item"]
+
+
+class Line(Struct, frozen=True, array_like=True, gc=False):
+    code: str
+    register: Register | None
+    first_day: dt.date
+    last_day: dt.date
+    quantity: Decimal
+    unit: Unit
+    unit_price: Decimal
+    amount: Decimal
+    vat_percent: Decimal
+
+
+class Usage(Struct, frozen=True, omit_defaults=True, gc=False):
+    """The kWh of a period, with the meter's state at both ends when they were read and not estimated."""
+
+    period: Period
+    kwh: dict[Register, int]
+    opening: dict[Register, int] | None = None
+    closing: dict[Register, int] | None = None
+    peak_kw: int | None = None
+
+
+class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
+    """`date` is the day of issue and `id` the number."""
+
+    TYPE = "invoice.issued"
+    kind: Kind
+    currency: Currency
+    due_on: dt.date
+    period: Period
+    # Most answers need only an invoice's totals, so its lines and usage are parsed on demand.
+    packed_lines: Raw = field(name="lines")
+    net: Decimal
+    vat: Decimal
+    deducted: Decimal
+    reason: str
+    packed_usage: Raw = field(name="usage")
+    deducts: tuple[str, ...] = ()  # The numbers of the invoices that make up `deducted`.
+    corrects: str | None = None  # The number of the first invoice for the same thing.
+    charges: str | None = None  # The key of the fact that a charge is for.
+    stand_ins: tuple[dt.date, ...] = ()  # The days for which the next day's reading stood in.
+
+    @property
+    def lines(self) -> tuple[Line, ...]:
+        return _LINES.decode(self.packed_lines)
+
+    @property
+    def usage(self) -> tuple[Usage, ...]:
+        return _USAGE.decode(self.packed_usage)
+
+    @property
+    def total(self) -> Decimal:
+        return self.net + self.vat
+
+    @property
+    def amount(self) -> Decimal:
+        return self.net + self.vat - self.deducted
+
+
+_LINES = json.Decoder(tuple[Line, ...])
+_USAGE = json.Decoder(tuple[Usage, ...])
+
+
+def pack(parts: tuple[Line, ...] | tuple[Usage, ...]) -> Raw:
+    return Raw(json.encode(parts))
+
+
+def invoice_number(sequence: int) -> str:
+    """Padded, so that numbers sort as text in order of issue."""
+    return f"{sequence:010}"
+
+
+def same_number(number: str, typed: str) -> bool:
+    return number.lstrip("0") == typed.lstrip("0")
+
+
+def vat_by_rate(lines: Iterable[Line]) -> list[tuple[Decimal, Decimal, Decimal]]:
+    """Percent, base and tax. VAT is rounded once per rate, on the sum of its lines."""
+    bases: dict[Decimal, Decimal] = {}
+    for line in lines:
+        bases[line.vat_percent] = bases.get(line.vat_percent, ZERO) + line.amount
+    return [(percent, base, cents(base * percent / 100)) for percent, base in bases.items()]
+
+
+def net_and_vat(lines: Iterable[Line]) -> tuple[Decimal, Decimal]:
+    net = vat = ZERO
+    for _, base, tax in vat_by_rate(lines):
+        net += base
+        vat += tax
+    return net, vat

@@ -1,0 +1,42 @@
+"""The facts that an answer on one day may use."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from operator import attrgetter
+from typing import Any, TypeVar
+
+from domain.events.catalogue import Catalogue
+from domain.events.contracts import ContractSigned
+from domain.events.facts import Channel, Fact
+from domain.values.calendar import days_after
+from domain.values.parameters import Parameters
+
+F = TypeVar("F", bound=Fact)
+
+POSTAL_CHANNELS = ("post", "registered_post", "courier")
+_DATE_THEN_ID = attrgetter("date", "id", "source")
+
+
+class Known:
+    """A contract's facts dated `on` or earlier, in an order that does not depend on their arrival."""
+
+    def __init__(self, signed: ContractSigned, facts: Iterable[Fact], catalogue: Catalogue, on: date) -> None:
+        self.signed = signed
+        self.catalogue = catalogue
+        self.on = on
+        self._by_kind: dict[type[Fact], list[Any]] = {}
+        for fact in sorted(facts, key=_DATE_THEN_ID):
+            if fact.date > on:
+                break
+            self._by_kind.setdefault(type(fact), []).append(fact)
+
+    def all(self, kind: type[F]) -> Sequence[F]:
+        return self._by_kind.get(kind, ())
+
+    def terms(self, day: date) -> Parameters:
+        """A fact is judged by the parameters of its own day."""
+        return self.catalogue.parameters.on(day)
+
+    def received(self, sent: date, channel: Channel) -> date:
+        """T3: three days after posting; the same day by e-mail, by fax or in person."""
+        return days_after(sent, self.terms(sent).postal_days) if channel in POSTAL_CHANNELS else sent

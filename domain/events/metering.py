@@ -1,0 +1,29 @@
+"""What the meter shows."""
+
+from decimal import Decimal
+from typing import Literal
+
+from domain.events.facts import MeterFact, Registers
+
+Quality = Literal["operator", "customer", "estimate"]
+
+
+class MeterRead(MeterFact, frozen=True, kw_only=True):
+    TYPE = "meter.read"
+    registers: Registers
+    quality: Quality = "operator"
+    reason: Literal["periodic", "ownership_change"] = "periodic"
+    peak_kw: Decimal | None = None
+
+
+class MeterReplaced(MeterFact, frozen=True, kw_only=True):
+    TYPE = "meter.replaced"
+    old: Registers
+    new: Registers
+
+
+class MeterCurve(MeterFact, frozen=True, kw_only=True):
+    """The values are one string, parted by spaces, so that loading years of curves parses none of them."""
+
+    TYPE = "meter.curve"
+    kwh: str

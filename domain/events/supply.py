@@ -1,0 +1,53 @@
+"""How a metering point is supplied, and misuse of it."""
+
+import datetime as dt
+from decimal import Decimal
+from typing import Literal
+
+from domain.events.facts import ContractFact, MeterFact, Registers
+from domain.values.money import Currency
+from domain.values.tariff_models import Model
+
+SuspensionReason = Literal["non_payment", "misuse", "other"]
+UseKind = Literal["bypass", "tariff_device", "after_suspension", "seal", "limiter", "no_contract"]
+
+
+class CostlyFact(MeterFact, frozen=True, kw_only=True):
+    cost: Decimal | None = None
+    currency: Currency | None = None
+
+
+class SupplySuspended(CostlyFact, frozen=True, kw_only=True):
+    TYPE = "supply.suspended"
+    reason: SuspensionReason
+
+
+class SupplyResumed(CostlyFact, frozen=True):
+    TYPE = "supply.resumed"
+
+
+class SuspensionReasonCeased(ContractFact, frozen=True):
+    TYPE = "suspension.reason_ceased"
+
+
+class SelfReadingStarted(MeterFact, frozen=True):
+    TYPE = "self_reading.started"
+
+
+class SelfReadingEnded(MeterFact, frozen=True):
+    TYPE = "self_reading.ended"
+
+
+class TariffModelChanged(CostlyFact, frozen=True, kw_only=True):
+    TYPE = "tariff_model.changed"
+    tariff_model: Model
+    monthly_estimate_kwh: Registers
+
+
+class UnauthorisedUseFound(CostlyFact, frozen=True, kw_only=True):
+    TYPE = "unauthorised_use.found"
+    kind: UseKind
+    since: dt.date | None = None
+    phases: Literal[1, 3] | None = None
+    amperes: Decimal | None = None
+    kwh: Decimal | None = None

@@ -1,0 +1,1 @@
+"""When a contract ends, and who holds it."""

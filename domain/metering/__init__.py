@@ -1,0 +1,1 @@
+"""What the meter says, and how the contract is supplied from day to day."""

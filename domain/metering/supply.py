@@ -1,0 +1,106 @@
+"""How a contract is supplied from day to day: its tariff model, self-reading and suspensions."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from msgspec import Struct
+
+from domain.events.contracts import ContractSigned
+from domain.events.known import Known
+from domain.events.supply import (
+    SelfReadingEnded,
+    SelfReadingStarted,
+    SupplyResumed,
+    SupplySuspended,
+    TariffModelChanged,
+)
+from domain.values.calendar import DAY, FOREVER, Period, months_after
+from domain.values.reasons import Finding
+from domain.values.tariff_models import MODELS_FREE_OF_POWER_LIMIT, PEAK_MODEL, Model
+from domain.values.timeline import Timeline
+
+Setup = ContractSigned | TariffModelChanged
+
+
+class Supply:
+    """Neither a model nor self-reading carries over from the point's earlier contracts."""
+
+    def __init__(self, known: Known) -> None:
+        signed = known.signed
+        changes = [change for change in known.all(TariffModelChanged) if change.date >= signed.starts_on]
+        changes.sort(key=lambda change: (change.date, change.recency))
+        self.setups = Timeline[Setup](signed, ((change.date, change) for change in changes))
+        self.self_reading = Timeline(signed.self_reading, _self_reading_switches(known))
+
+    def model_on(self, day: date) -> Model:
+        return self.setups.on(day).tariff_model
+
+
+def _self_reading_switches(known: Known) -> Iterator[tuple[date, bool]]:
+    started = {fact.date for fact in known.all(SelfReadingStarted)}
+    ended = {fact.date for fact in known.all(SelfReadingEnded)}
+    for day in sorted(started ^ ended):  # A start and an end on one day cancel out.
+        if day >= known.signed.starts_on:
+            yield day, day in started
+
+
+class ModelChange(Struct, frozen=True):
+    fact: TariffModelChanged
+    before: Model
+    too_soon: bool
+
+
+def model_changes(known: Known, supply: Supply, span: Period) -> list[ModelChange]:
+    """T4, N46: a change is free once 12 months have passed since the last one."""
+    changes, last = [], None
+    for previous, fact in zip(supply.setups.values, supply.setups.values[1:], strict=False):
+        if isinstance(fact, TariffModelChanged) and fact.date in span:
+            months = known.terms(fact.date).free_model_change_months
+            real = fact.tariff_model != previous.tariff_model
+            too_soon = real and last is not None and fact.date < months_after(last, months)
+            changes.append(ModelChange(fact, previous.tariff_model, too_soon))
+            last = fact.date if real else last
+    return changes
+
+
+def model_findings(known: Known, supply: Supply, changes: list[ModelChange], day: date) -> Iterator[Finding]:
+    for change in changes:
+        if change.too_soon:
+            months = known.terms(change.fact.date).free_model_change_months
+            message = f"The tariff model changed on {change.fact.date}, within {months} months of the last change."
+            yield Finding("tariff_change_too_soon", message, "T4, N46", change.fact.id)
+    limit, power, model = known.terms(day).power_limit_kw, known.signed.connection_kw, supply.model_on(day)
+    if power is None or power <= limit or model in MODELS_FREE_OF_POWER_LIMIT:
+        return
+    left = [change for change in changes if change.before != change.fact.tariff_model]
+    if left and left[-1].before == PEAK_MODEL and model == "bijeli":
+        message = f"After the change from crveni to bijeli on {left[-1].fact.date}, use is limited to {limit} kW."
+        yield Finding("power_limited", message, "N46", left[-1].fact.id)
+    else:
+        message = f"A connection of {power} kW is above {limit} kW and needs a peak-power model, not {model}."
+        yield Finding("peak_model_required", message, "N42", model)
+
+
+class Suspension(Struct):
+    fact: SupplySuspended
+    resumed: SupplyResumed | None = None
+
+    @property
+    def period(self) -> Period:
+        return Period(self.fact.date, self.resumed.date - DAY if self.resumed else FOREVER)
+
+
+def suspensions(known: Known, span: Period) -> list[Suspension]:
+    """T11: a suspension, with its resumption, belongs to the contract that supplies on its day."""
+    every = [Suspension(fact) for fact in known.all(SupplySuspended)]
+    for resumption in known.all(SupplyResumed):
+        waiting = [each for each in every if each.resumed is None and each.fact.date <= resumption.date]
+        # A resumption ends an earlier day's suspension before it ends one of its own day.
+        ended = [each for each in waiting if each.fact.date < resumption.date] or waiting
+        for each in ended:
+            each.resumed = resumption
+        if ended and ended[-1].fact.date not in span:
+            # It is another contract's resumption: ours ended with our supply, and bears no cost for it.
+            for each in ended:
+                each.resumed = SupplyResumed(date=resumption.date)
+    return [each for each in every if each.fact.date in span]

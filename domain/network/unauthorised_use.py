@@ -1,0 +1,132 @@
+"""What unauthorised use costs (N83 to N93), for households, businesses and people with no contract."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Literal, TypeVar
+
+from msgspec import Struct
+
+from domain.events.catalogue import GUARANTEED_SUPPLY, UNIVERSAL_SERVICE, Catalogue
+from domain.events.invoices import Unit
+from domain.events.supply import UseKind
+from domain.network.power import Incomplete
+from domain.prices.lines import RateMissing
+from domain.values.calendar import DAY, Period, months_after
+from domain.values.money import MILLIONTH, Currency, as_price, cents, convert_price, currency_on, plain, whole
+from domain.values.reasons import Step
+from domain.values.tariff_models import PEAK_MODEL, REGISTERS, Model
+
+T = TypeVar("T")
+KILOVOLTS = {1: Decimal("0.23"), 3: Decimal(3).sqrt() * Decimal("0.4")}
+_ARTICLES = {"tariff_device": "N86", "seal": "N87", "limiter": "N88", "after_suspension": "N90"}
+
+
+class UseCase(Struct, frozen=True, kw_only=True):
+    kind: UseKind
+    found_on: date
+    since: date | None = None
+    customer: Literal["household", "business"] = "household"
+    voltage: Literal["low", "medium", "high"] = "low"
+    model: Model | None = None
+    phases: Literal[1, 3] | None = None
+    amperes: tuple[Decimal, ...] = ()  # Of each part in series.
+    transformer_kva: Decimal | None = None
+    installed_kw: Decimal | None = None
+    kwh: Decimal | None = None
+    cost: Decimal | None = None
+    price: Decimal | None = None  # A tariff to use in place of the published ones.
+
+
+class UseAssessment:
+    """Its quantity, unit price and steps, before VAT."""
+
+    def __init__(self, case: UseCase, catalogue: Catalogue, currency: Currency) -> None:
+        self._case, self._catalogue, self._currency = case, catalogue, currency
+        self._terms = catalogue.parameters.on(case.found_on)
+        if case.since and case.since > case.found_on:
+            raise Incomplete("since", "must not come after the day on which it was found")
+        self.period = Period(case.since or case.found_on, case.found_on)
+        self.steps: list[Step] = []
+        self.unit: Unit = "item" if case.kind in ("seal", "limiter") else "kWh"
+        quantity, price = self._assess()
+        self.quantity, self.unit_price = whole(quantity), as_price(price)
+        self.amount = cents(self.quantity * price)
+        self._note(f"{self.quantity} {self.unit} × {self.unit_price} = {self.amount} {currency} before VAT", "N91")
+
+    def _assess(self) -> tuple[Decimal, Decimal]:
+        case, terms = self._case, self._terms
+        if case.kind in ("seal", "limiter"):
+            self._note("no energy is charged, only the actual cost", _ARTICLES[case.kind])
+            return Decimal(1), convert_price(self._need(case.cost, "cost"), currency_on(case.found_on), self._currency)
+        if case.kind in ("tariff_device", "after_suspension"):
+            kwh, article = self._need(case.kwh, "kwh"), _ARTICLES[case.kind]
+            self._note(f"the meter shows {kwh} kWh", article)
+            return kwh, self._price((UNIVERSAL_SERVICE, "transmission", "distribution"), "bijeli", Decimal(1), article)
+        if case.kind == "no_contract":
+            kwh = self._energy(self._power("N89"), terms.no_contract_share, "N89")
+            return kwh, self._price((UNIVERSAL_SERVICE,), "plavi", terms.household_markup, "N89")
+        if case.voltage != "low":
+            kwh = self._energy(self._need(case.transformer_kva, "transformer_kva"), terms.transformer_share, "N84")
+            markup = terms.high_voltage_markup if case.voltage == "high" else terms.medium_voltage_markup
+            return kwh, self._price((GUARANTEED_SUPPLY,), "bijeli", markup, "N84")
+        return self._low_voltage_bypass()
+
+    def _low_voltage_bypass(self) -> tuple[Decimal, Decimal]:
+        case, terms = self._case, self._terms
+        model, business = self._need(case.model, "model"), case.customer == "business"
+        if model == "zuti":
+            power = self._power("N85") if case.amperes and case.installed_kw is None else case.installed_kw
+            kwh = self._energy(self._need(power, "installed_kw"), terms.lighting_share, "N85")
+        else:
+            by_phases = terms.one_phase_share if case.phases == 1 else terms.three_phase_share
+            share = terms.peak_model_share if business and model == PEAK_MODEL else by_phases
+            kwh = self._energy(self._power("N85"), share, "N85")
+        if business:
+            return kwh, self._price((GUARANTEED_SUPPLY,), model, terms.business_markup, "N85")
+        return kwh, self._price((UNIVERSAL_SERVICE,), model, terms.household_markup, "N85")
+
+    def _power(self, article: str) -> Decimal:
+        phases, amperes = (
+            self._need(self._case.phases, "phases"),
+            min(self._need(self._case.amperes or None, "amperes")),
+        )
+        volts, power = "230 V" if phases == 1 else "√3 × 400 V", KILOVOLTS[phases] * amperes
+        lowest = ", the lowest-rated part" * (len(self._case.amperes) > 1)
+        self._note(f"{volts} × {amperes} A{lowest} = {_shown(power)} kW", article)
+        return power
+
+    def _energy(self, power: Decimal, share: Decimal, article: str) -> Decimal:
+        case = self._case
+        if case.since is None:
+            if case.customer == "business" or case.voltage != "low":
+                raise Incomplete("since", "is required for a business: state the start of its limitation period (N92)")
+            self.period = Period(months_after(case.found_on, -self._terms.limitation_months) + DAY, case.found_on)
+            self._note(f"the start is not known, so the limitation period counts: from {self.period.first}", "N92")
+        hours = 24 * self.period.days
+        kwh = power * hours * share
+        self._note(f"{_shown(power)} kW × {hours} h ({self.period}) × {share} = {_shown(kwh)} kWh", article)
+        return kwh
+
+    def _price(self, rates: tuple[str, ...], model: Model, markup: Decimal, article: str) -> Decimal:
+        day, register = self._case.found_on, REGISTERS[model][0]
+        prices = {} if self._case.price is None else {"the given tariff": self._case.price}
+        for name in () if prices else rates:
+            price = self._catalogue.kwh_price(name, day, model, register, self._currency)
+            if price is None:
+                raise RateMissing(f"{name} rate for {model}", day)
+            prices[name] = price
+        parts = " + ".join(f"{name} {price}" for name, price in prices.items())
+        self._note(f"on {day}, {model} {register}: {parts}" + f", × {markup}" * (markup != 1), article)
+        return sum(prices.values(), Decimal()) * markup
+
+    def _need(self, value: T | None, name: str) -> T:
+        if value is None:
+            raise Incomplete(name, f"is required for {self._case.kind}")
+        return value
+
+    def _note(self, text: str, article: str) -> None:
+        self.steps.append(Step(text, article))
+
+
+def _shown(number: Decimal) -> Decimal:
+    return plain(number.quantize(MILLIONTH))

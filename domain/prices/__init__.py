@@ -1,0 +1,1 @@
+"""Which prices apply, and the invoice lines that they make."""

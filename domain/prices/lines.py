@@ -1,0 +1,198 @@
+"""Pricing kWh and days into invoice lines (T7, T8, N42)."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
+from fractions import Fraction
+
+from msgspec import Struct
+
+from domain.events.catalogue import NETWORK_RATES, VAT
+from domain.events.invoices import Line, Unit, Usage
+from domain.metering.curves import Curves
+from domain.prices.price_lists import Tariff
+from domain.values.calendar import DAY, Period
+from domain.values.money import MILLIONTH, Currency, as_price, cents, convert_price, divide_half_up, plain, whole
+from domain.values.reasons import Finding
+from domain.values.tariff_models import PEAK_MODEL, Model, Register, fits, layout
+from domain.values.timeline import cut
+
+_Item = tuple[str, Register | None, Unit]
+
+
+class RateMissing(Exception):
+    def __init__(self, what: str, day: date) -> None:
+        super().__init__(f"no {what} is known for {day}")
+        self.what, self.day = what, day
+
+    @property
+    def finding(self) -> Finding:
+        message = f"No {self.what} is known for {self.day}, so nothing is billed from that day on."
+        return Finding("rate_missing", message, "T7", f"{self.what} {self.day}")
+
+
+class Slice(Struct):
+    """The days on which one item keeps its unit price and its VAT rate."""
+
+    code: str
+    register: Register | None
+    unit: Unit
+    period: Period
+    price: Decimal
+    vat_percent: Decimal
+
+    def line(self, quantity: Decimal, amount: Decimal, period: Period) -> Line:
+        return Line(
+            self.code,
+            self.register,
+            period.first,
+            period.last,
+            quantity,
+            self.unit,
+            self.price,
+            amount,
+            self.vat_percent,
+        )
+
+    def by_months(self, count: int, days: Period) -> Line:
+        months = days.months() * count
+        quantity = plain((Decimal(months.numerator) / months.denominator).quantize(MILLIONTH, ROUND_HALF_UP))
+        return self.line(quantity, cents(self.price * months.numerator / months.denominator), days)
+
+
+def price(usages: Iterable[Usage], tariff: Tariff, curves: Curves, currency: Currency) -> tuple[Line, ...]:
+    lines = []
+    for usage in usages:
+        for part in _plan(tariff, usage.period, layout(usage.kwh), currency):
+            if isinstance(part, Line):
+                lines.append(part)
+            elif part.unit == "kWh":
+                kwh = Decimal(share_of(usage, part.register, part.period, curves))
+                lines.append(part.line(kwh, cents(kwh * part.price), part.period))
+            else:
+                for month in usage.period.by_month():
+                    peak = peak_of(usage, month, curves)
+                    if peak is not None and month & part.period:
+                        lines.append(part.by_months(peak, month & part.period))
+    return tuple(lines)
+
+
+def share_of(usage: Usage, register: Register | None, part: Period, curves: Curves) -> int:
+    """The kWh that fall on `part`. The running share is rounded, so the parts add up to the whole."""
+    total, period = usage.kwh[register] if register else sum(usage.kwh.values()), usage.period
+    if part == period:
+        return total
+    if curves.cover(period) and (measured := curves.kwh(period, register)):
+        so_far = (curves.kwh(Period(period.first, day), register) for day in (part.last, part.first - DAY))
+        through, before = (whole(total * Fraction(kwh) / Fraction(measured)) for kwh in so_far)
+        return through - before
+    days, through, before = period.days, (part.last - period.first).days + 1, (part.first - period.first).days
+    return divide_half_up(total * through, days) - divide_half_up(total * before, days)
+
+
+def peak_of(usage: Usage, month: Period, curves: Curves) -> int | None:
+    """N41: from the curves where they are whole, else as read, else from such curves as there are."""
+    return curves.peak_kw(month) if usage.peak_kw is None or curves.cover(month) else usage.peak_kw
+
+
+def _plan(tariff: Tariff, period: Period, registers: tuple[Register, ...], currency: Currency) -> list[Slice | Line]:
+    """What is charged for a period: finished lines, and slices that still need their quantity."""
+
+    def work_out() -> list[Slice | Line]:
+        slices = _slices(tariff, period, registers, currency)
+        return [each.by_months(1, each.period) if each.unit == "month" else each for each in slices]
+
+    return tariff.catalogue.remembered((tariff.identity, period, registers, currency), work_out)
+
+
+def _slices(tariff: Tariff, period: Period, registers: tuple[Register, ...], currency: Currency) -> list[Slice]:
+    """A line is split only where its own unit price or the VAT rate changes."""
+    by_item: dict[_Item, list[Slice]] = {}
+    for piece in _steady_pieces(tariff, period):
+        vat = tariff.catalogue.percent(VAT, piece.first)
+        if vat is None:
+            raise RateMissing("VAT rate", piece.first)
+        for item, unit_price in _days_prices(tariff, piece.first, _model(tariff, piece.first, registers), currency):
+            slices = by_item.setdefault(item, [])
+            last = slices[-1] if slices else None
+            if last and (last.price, last.vat_percent, last.period.last + DAY) == (unit_price, vat, piece.first):
+                last.period = Period(last.period.first, piece.last)
+            else:
+                slices.append(Slice(*item, piece, unit_price, vat))
+    return [each for slices in by_item.values() for each in slices]
+
+
+def _steady_pieces(tariff: Tariff, period: Period) -> list[Period]:
+    catalogue = tariff.catalogue
+    days = tariff.changes_within(period)
+    days.update(catalogue.parameters.changes_within(period))
+    for timeline in (catalogue.rate(VAT), *catalogue.billed_rates.values()):
+        days.update(timeline.changes_within(period))
+    starts = (terms.network_billing_from for terms in catalogue.parameters.values)
+    days.update(day for day in starts if period.first < day <= period.last)
+    return cut(period, sorted(days))
+
+
+def _model(tariff: Tariff, day: date, registers: tuple[Register, ...]) -> Model:
+    """The day's model; but kWh billed before a change was known stay with the model that counted them."""
+    setups = tariff.supply.setups
+    earlier = [setup for setup in reversed(setups.values[1:]) if setup.date <= day]
+    models = (setup.tariff_model for setup in (*earlier, *setups.values))
+    return next((model for model in models if fits(registers, model)), setups.on(day).tariff_model)
+
+
+def _billed_rates(tariff: Tariff, day: date) -> Iterator[str]:
+    network_is_billed = day >= tariff.catalogue.parameters.on(day).network_billing_from
+    return (name for name in tariff.catalogue.billed_rates if network_is_billed or name not in NETWORK_RATES)
+
+
+def _days_prices(tariff: Tariff, day: date, model: Model, currency: Currency) -> list[tuple[_Item, Decimal]]:
+    return tariff.catalogue.remembered(
+        (tariff.identity, day, model, currency),
+        lambda: [(item, as_price(each)) for item, each in _unit_prices(tariff, day, model, currency)],
+    )
+
+
+def _unit_prices(tariff: Tariff, day: date, model: Model, currency: Currency) -> Iterator[tuple[_Item, Decimal]]:
+    prices = tariff.prices(day, currency, model)
+    if prices is None:
+        raise RateMissing(f"price list for {model}", day)
+    for register, energy in prices.energy.items():
+        yield ("energy", register, "kWh"), energy
+    if prices.supply_fee:
+        yield ("supply_fee", None, "month"), prices.supply_fee
+    for name in _billed_rates(tariff, day):
+        rate = tariff.catalogue.rate(name).on(day)
+        if rate is None or rate.currency is None:
+            continue
+        items: dict[_Item, Decimal | None] = {}
+        if isinstance(rate.per_kwh, dict):
+            items = {(name, each, "kWh"): rate.per_kwh.get(model, {}).get(each) for each in prices.energy}
+        else:
+            items[name, None, "kWh"] = rate.per_kwh
+        items[name, None, "month"] = rate.per_month
+        items[name, None, "kW"] = rate.per_kw if model == PEAK_MODEL else None
+        yield from ((item, convert_price(value, rate.currency, currency)) for item, value in items.items() if value)
+
+
+def rate_findings(tariff: Tariff, supplied: Period) -> list[Finding]:
+    """What keeps the days supplied so far from being billed in full."""
+    return tariff.catalogue.remembered((tariff.identity, supplied), lambda: list(_rate_gaps(tariff, supplied)))
+
+
+def _rate_gaps(tariff: Tariff, supplied: Period) -> Iterator[Finding]:
+    seen = set()
+    for piece in _steady_pieces(tariff, supplied):
+        day, model = piece.first, tariff.supply.model_on(piece.first)
+        if tariff.catalogue.percent(VAT, day) is None:
+            yield RateMissing("VAT rate", day).finding
+            return
+        if tariff.prices(day, "EUR") is None:
+            yield RateMissing(f"price list for {model}", day).finding
+            return
+        for name in _billed_rates(tariff, day):
+            rate = tariff.catalogue.rate(name).on(day)
+            if rate and isinstance(rate.per_kwh, dict) and model not in rate.per_kwh and name not in seen:
+                seen.add(name)
+                message = f"The rate {name} has no price for {model} on {day}, so it is not billed."
+                yield Finding("rate_lacks_model", message, "T8", f"{name} {day}")

@@ -1,0 +1,130 @@
+"""Which prices a contract pays on a day."""
+
+from collections.abc import Hashable, Iterator
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from domain.events.catalogue import Catalogue
+from domain.events.facts import Registers
+from domain.events.known import Known
+from domain.events.prices import PriceChangePublished
+from domain.metering.supply import Supply
+from domain.values.calendar import DAY, Period
+from domain.values.money import ZERO, Currency, as_price, convert_price
+from domain.values.reasons import Finding, Step
+from domain.values.tariff_models import REGISTERS, Model, fits
+
+FIXED_TERM = "fixed_term"
+
+
+class Prices(Struct, frozen=True):
+    """After discount; the supply fee is 0 when waived."""
+
+    price_list: str
+    currency: Currency
+    tariff_model: Model
+    energy: Registers
+    supply_fee: Decimal
+
+
+def list_prices(source: PriceChangePublished, model: Model, self_reading: bool, currency: Currency) -> Prices | None:
+    """T7: the discount is on energy alone and is not rounded. T8: no supply fee while self-reading."""
+    if model not in source.energy:
+        return None
+    share = (100 - source.discount_percent) / 100
+    energy = {
+        register: as_price(convert_price(source.energy[model][register], source.currency, currency) * share)
+        for register in REGISTERS[model]
+    }
+    fee = ZERO if self_reading else as_price(convert_price(source.supply_fee, source.currency, currency))
+    return Prices(source.price_list, currency, model, energy, fee)
+
+
+def raised_price(change: PriceChangePublished, catalogue: Catalogue, model: Model, self_reading: bool) -> str | None:
+    """T20: a price that is higher than in the product's list of the day before, in words."""
+    before = catalogue.price_lists.on(catalogue.takes_effect(change) - DAY)
+    if before is None:
+        return None
+    currency: Currency = change.currency if before.currency == change.currency else "EUR"
+    old, new = (list_prices(each, model, self_reading, currency) for each in (before, change))
+    if old is None or new is None:
+        return None
+    pairs = [(f"the {register} price", old.energy[register], price) for register, price in new.energy.items()]
+    pairs.append(("the supply fee", old.supply_fee, new.supply_fee))
+    return next((f"{name} from {was} to {now} {currency}" for name, was, now in pairs if now > was), None)
+
+
+class Tariff:
+    """One contract's prices over time."""
+
+    def __init__(self, known: Known, supply: Supply, keeps_prices_from: date | None) -> None:
+        self.catalogue, self.supply = known.catalogue, supply
+        self._signed = known.signed
+        self._kept_from = keeps_prices_from
+        # Equal for contracts of one catalogue that pay the same on every day.
+        self.identity: Hashable = (
+            keeps_prices_from,
+            known.signed.key if known.signed.fixed_term else None,
+            supply.setups.days,
+            tuple([setup.tariff_model for setup in supply.setups.values]),
+            supply.self_reading.days,
+            supply.self_reading.values,
+        )
+
+    def price_list(self, day: date) -> PriceChangePublished | None:
+        """T20: after an effective objection, the list from before the objected one stays."""
+        return self.catalogue.price_lists.on(min(day, self._kept_from - DAY) if self._kept_from else day)
+
+    def prices(self, day: date, currency: Currency, model: Model | None = None) -> Prices | None:
+        model, self_reading = model or self.supply.model_on(day), self.supply.self_reading.on(day)
+        term = self._signed.fixed_term
+        if term is None or day > term.ends_on:
+            source = self.price_list(day)
+            return list_prices(source, model, self_reading, currency) if source else None
+        if not fits(term.energy, model):
+            return None
+        energy = {key: as_price(convert_price(term.energy[key], term.currency, currency)) for key in REGISTERS[model]}
+        fee = ZERO if self_reading else as_price(convert_price(term.supply_fee, term.currency, currency))
+        return Prices(FIXED_TERM, currency, model, energy, fee)
+
+    def changes_within(self, period: Period) -> set[date]:
+        timelines = (self.catalogue.price_lists, self.supply.setups, self.supply.self_reading)
+        days = {day for timeline in timelines for day in timeline.changes_within(period)}
+        if (term := self._signed.fixed_term) and period.first <= term.ends_on < period.last:
+            days.add(term.ends_on + DAY)
+        return days
+
+    def why(self, day: date) -> Iterator[Step]:
+        term, source, setup = self._signed.fixed_term, self.price_list(day), self.supply.setups.on(day)
+        if term and day <= term.ends_on:
+            yield Step(f"the contract keeps its own prices until {term.ends_on}", "T24", (self._signed.id,))
+        elif source is None:
+            yield Step(f"no price list of {self._signed.product} is in force on {day}", "T20")
+        else:
+            if term:
+                yield Step(f"the fixed term ended on {term.ends_on}, so the product's list applies", "T24")
+            effective = self.catalogue.takes_effect(source)
+            stated = "" if effective == source.effective_on else f", not on its stated day {source.effective_on}"
+            text = f"list {source.price_list} was published on {source.date} and took effect on {effective}{stated}"
+            yield Step(text, "T20", (source.id,))
+            if self._kept_from and day >= self._kept_from:
+                yield Step(f"after the objection, it stays in place of the list of {self._kept_from}", "T20")
+            if source.discount_percent:
+                yield Step(f"energy prices are less the discount of {source.discount_percent}%", "T7", (source.id,))
+        yield Step(f"the tariff model on {day} is {setup.tariff_model}", "N43", (setup.id,))
+        if self.supply.self_reading.on(day):
+            yield Step("the customer reads the meter, so there is no supply fee", "T8")
+
+
+def publication_findings(catalogue: Catalogue, span: Period) -> Iterator[Finding]:
+    for change in catalogue.early:
+        effective = catalogue.takes_effect(change)
+        if span & Period(change.effective_on, effective - DAY):
+            is_list = isinstance(change, PriceChangePublished)
+            message = (
+                f"The {'price list' if is_list else 'change of terms'} published on {change.date} names "
+                f"{change.effective_on}, but cannot take effect before {effective}."
+            )
+            yield Finding("price_change_too_early", message, "T20" if is_list else "T22", change.id)

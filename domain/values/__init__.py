@@ -1,0 +1,1 @@
+"""Days, money, timelines, tariff models, parameters and reasons."""
