@@ -9,10 +9,10 @@ from msgspec import Struct
 from consumers.incoming import MAX_KEPT_BYTES, Incoming
 from consumers.messages import Fault, Message, parse
 from consumers.routing import Held, Router, news_of
-from infra import inbox, outbox, registry
-from infra.inbox import InboxRow
-from infra.schema import take_numbers
 from infra.store import Appender, Store
+from infra.tables import inbox, outbox, registry
+from infra.tables.counters import take_numbers
+from infra.tables.inbox import InboxRow
 
 State = Literal["applied", "duplicate", "parked", "rejected"]
 

@@ -13,10 +13,10 @@ from domain.events.account import PaymentBooked
 from domain.events.invoices import InvoiceIssued, invoice_number
 from domain.events.streams import PARAMETERS, RATES, MeteringPoint, Product, Provenance
 from domain.values.money import ZERO, currency_on
-from infra import registry
-from infra.database import Tx
-from infra.schema import take_numbers
+from infra.databases.base import Tx
 from infra.store import Store
+from infra.tables import registry
+from infra.tables.counters import take_numbers
 from projections import results
 from projections.answers import invoice_fields
 from projections.dossier import Dossier, Dossiers

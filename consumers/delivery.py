@@ -6,8 +6,9 @@ from eventsourcing.persistence import StoredEvent
 
 from domain.contract import Contract
 from domain.events.streams import Recorded
-from infra import log, registry
+from infra import event_log
 from infra.store import Store
+from infra.tables import registry
 
 CONTRACTS_AT_ONCE = 2_000
 
@@ -21,7 +22,7 @@ def deliver_some(store: Store) -> bool:
         delivery = next(iter(registry.deliveries(appender.tx)), None)
         if delivery is None:
             return False
-        event = store.mapper.to_domain_event(StoredEvent(*log.row_at(appender.tx, delivery.position)[1:]))
+        event = store.mapper.to_domain_event(StoredEvent(*event_log.row_at(appender.tx, delivery.position)[1:]))
         assert isinstance(event, Recorded)
         contracts = registry.awaiting(appender.tx, delivery, CONTRACTS_AT_ONCE)
         streams = [Contract.id_for(contract_id) for contract_id, _ in contracts]

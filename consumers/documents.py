@@ -6,7 +6,7 @@ from consumers.messages import Envelope
 from consumers.schemas import SCHEMAS
 from domain.events.catalogue import DEFAULT_INTEREST, VAT
 from domain.events.facts import ContractFact, Fact, MeterFact, Publication
-from infra.settings import Settings
+from infra.runtime.settings import Settings
 
 _DAY, _TEXT = {"type": "string", "format": "date"}, {"type": "string"}
 _MAYBE = {"type": ["string", "null"]}

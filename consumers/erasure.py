@@ -11,12 +11,13 @@ from domain.events.facts import CustomerFact
 from domain.events.streams import Customer, Provenance
 from domain.values.calendar import FOREVER
 from domain.values.text import fold
-from infra import inbox, log, people, tokens
-from infra.database import Tx
+from infra import event_log
+from infra.databases.base import Tx
 from infra.errors import NotFound, Refused
-from infra.inbox import InboxRow
-from infra.people import PersonRow
 from infra.store import Appender, Store
+from infra.tables import inbox, people, tokens
+from infra.tables.inbox import InboxRow
+from infra.tables.people import PersonRow
 from projections import results
 from projections.customers import rows_about
 from projections.dossier import Dossier, Dossiers
@@ -55,7 +56,7 @@ def erase(store: Store, customer_id: str, today: date) -> results.Erased:
 
 
 def _is_held(tx: Tx, customer_id: str) -> bool:
-    (records,) = log.records(tx, [Customer.id_for(customer_id)]).values()
+    (records,) = event_log.records(tx, [Customer.id_for(customer_id)]).values()
     holds = [each.fact for each in records if isinstance(each.fact, LegalHoldSet | LegalHoldReleased)]
     return bool(holds) and isinstance(holds[-1], LegalHoldSet)
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from consumers.incoming import Incoming
 from domain.events.account import PaymentBooked, PaymentReversed
-from infra import inbox
 from infra.errors import BadInput, NotFound, Refused
 from infra.store import Store
+from infra.tables import inbox
 from projections import results
 
 

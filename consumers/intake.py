@@ -6,8 +6,8 @@ from itertools import islice
 
 from consumers.batch import Item, check, store_batch
 from consumers.incoming import Incoming
-from infra import inbox
 from infra.store import Store
+from infra.tables import inbox
 from projections import results
 from projections.results import InboxEntry, Ingested
 

@@ -16,8 +16,8 @@ from domain.events.prices import ParametersSet
 from domain.events.streams import PARAMETERS, Provenance
 from domain.values.calendar import EARLIEST_DAY, LATEST_DAY
 from domain.values.parameters import Parameters
-from infra import log
-from infra.database import Tx
+from infra import event_log
+from infra.databases.base import Tx
 from infra.errors import BadInput
 from infra.store import Store
 
@@ -47,7 +47,7 @@ def as_toml(values: Mapping[str, Any]) -> str:
 
 
 def in_force(tx: Tx, on: date) -> Parameters:
-    return Catalogue((record.fact for record in log.records(tx, [PARAMETERS])[PARAMETERS]), on).parameters.on(on)
+    return Catalogue((record.fact for record in event_log.records(tx, [PARAMETERS])[PARAMETERS]), on).parameters.on(on)
 
 
 def record(store: Store, values: Mapping[str, Any], applies_from: date, origin: str) -> Parameters:

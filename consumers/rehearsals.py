@@ -5,7 +5,7 @@ from datetime import date
 
 from consumers import intake
 from consumers.incoming import Incoming
-from infra import log
+from infra import event_log
 from infra.codec import decode
 from infra.errors import BadInput
 from infra.store import Store
@@ -26,9 +26,9 @@ def suppose(
 ) -> results.WhatIf:
     """The log's lock is held only to learn which events the messages would add."""
     with store.rehearsal() as stage, stage.database.reading() as tx:
-        before = log.last_position(tx)
+        before = event_log.last_position(tx)
         taken = intake.ingest(stage, messages)
-        records = [decode(*row) for row in log.rows_after(tx, before, MAX_SUPPOSED_EVENTS + 1)]
+        records = [decode(*row) for row in event_log.rows_after(tx, before, MAX_SUPPOSED_EVENTS + 1)]
     if len(records) > MAX_SUPPOSED_EVENTS:
         raise BadInput(f"a what-if can add at most {MAX_SUPPOSED_EVENTS} events")
     count, listed = 0, []

@@ -17,10 +17,10 @@ from domain.events.streams import RATES, MeteringPoint, Product, Provenance
 from domain.events.supply import TariffModelChanged
 from domain.values.calendar import DAY
 from domain.values.tariff_models import DUAL, SINGLE
-from infra import inbox, people, registry
-from infra.people import PersonRow
-from infra.registry import ContractRow, Delivery, Occupant
 from infra.store import Appender
+from infra.tables import inbox, people, registry
+from infra.tables.people import PersonRow
+from infra.tables.registry import ContractRow, Delivery, Occupant
 
 # For this long after a successor starts, the earlier contract still records the point's facts.
 HANDOVER = timedelta(days=62)

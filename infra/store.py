@@ -13,11 +13,13 @@ from eventsourcing.utils import Environment
 
 from domain.events.facts import Fact
 from domain.events.streams import Provenance, Stream, kind_of
-from infra import clock, log
+from infra import event_log
 from infra.codec import ChainMapper
-from infra.database import Database, Tx, open_database
-from infra.schema import migrate
-from infra.workers import Workers
+from infra.databases.base import Database, Tx
+from infra.databases.migrations import migrate
+from infra.databases.urls import open_database
+from infra.runtime import clock
+from infra.runtime.workers import Workers
 
 
 class _Undo(Exception):
@@ -87,7 +89,7 @@ class Appender:
         self.tx, self.mapper = tx, mapper
         self.events: list[StoredEvent] = []
         self.streams: dict[str, Stream] = {}
-        position, recorded_at = log.last_event(tx)
+        position, recorded_at = event_log.last_event(tx)
         self.first_position = position + 1
         # Recorded time never goes backwards, even when a clock does.
         self.now = max(now, recorded_at + timedelta(microseconds=1)) if recorded_at else now
@@ -114,6 +116,6 @@ class Appender:
     def events_of(self, stream_ids: Iterable[str]) -> dict[str, list[StoredEvent]]:
         """What was stored in these streams before this transaction."""
         events: dict[str, list[StoredEvent]] = {}
-        for _, *stored in log.stream_rows(self.tx, list(stream_ids)):
+        for _, *stored in event_log.stream_rows(self.tx, list(stream_ids)):
             events.setdefault(stored[0], []).append(StoredEvent(*stored))
         return events

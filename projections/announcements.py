@@ -13,7 +13,7 @@ from domain.events.invoices import InvoiceIssued
 from domain.events.metering import MeterRead
 from domain.events.prices import ParametersSet
 from domain.events.termination import BreachCured, TerminationRequested, TerminationRevoked
-from infra.outbox import Outgoing, cloud_event
+from infra.tables.outbox import Outgoing, cloud_event
 from projections.dossier import Dossier
 from projections.summaries import Summary
 

@@ -7,9 +7,9 @@ from domain.case import Case
 from domain.duties.eligibility import grounds_to_refuse
 from domain.events.customers import CustomerChanged
 from domain.lifecycle.transfers import holder_on
-from infra import people
-from infra.database import Tx
-from infra.people import PersonRow
+from infra.databases.base import Tx
+from infra.tables import people
+from infra.tables.people import PersonRow
 from projections import results
 from projections.dossier import Dossiers
 

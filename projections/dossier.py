@@ -12,11 +12,12 @@ from domain.events.facts import Fact, MeterFact
 from domain.events.known import Known
 from domain.events.streams import PARAMETERS, RATES, MeteringPoint, Product, subject_of
 from domain.values.calendar import business_day
-from infra import log, registry
+from infra import event_log
 from infra.codec import Record
-from infra.database import Tx
+from infra.databases.base import Tx
 from infra.errors import UnknownContract
 from infra.store import Store
+from infra.tables import registry
 
 Records = list[Record[Fact]]
 _CATALOGUES_KEPT = 8
@@ -126,7 +127,7 @@ class Dossiers:
             streams, products = by_point.setdefault(point, ([MeteringPoint.id_for(point)], {}))
             streams.append(Contract.id_for(contract_id))
             products[product] = shared[product]
-        records = log.records(tx, [stream for streams, _ in by_point.values() for stream in streams], without)
+        records = event_log.records(tx, [stream for streams, _ in by_point.values() for stream in streams], without)
         sources = {contract_id: by_point[point] for contract_id, point, _ in rows}
         return [
             Dossier(each, {stream: records[stream] for stream in sources[each][0]}, sources[each][1])
@@ -138,7 +139,7 @@ class Dossiers:
         streams = [PARAMETERS, RATES, Product.id_for(product)]
         heads, kept = sorted(tx.heads(streams)), self._kept.get(product)
         if kept is None or kept[0] != heads:
-            records = log.records(tx, streams)
+            records = event_log.records(tx, streams)
             kept = self._kept[product] = heads, Shared([each for stream in streams for each in records[stream]])
         return kept[1]
 

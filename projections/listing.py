@@ -8,10 +8,10 @@ import msgspec
 
 from domain.values.money import currency_on
 from domain.values.references import digits_of
-from infra import inbox, people, portfolio, registry
-from infra.database import Tx
-from infra.portfolio import Selection
+from infra.databases.base import Tx
 from infra.store import Store
+from infra.tables import inbox, people, portfolio, registry
+from infra.tables.portfolio import Selection
 from projections import results
 from projections.dossier import Dossier, Dossiers
 from projections.summaries import AGE_NAMES, Summary, summarise, unreadable

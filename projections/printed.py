@@ -9,7 +9,7 @@ from domain.events.invoices import InvoiceIssued
 from domain.values.calendar import FOREVER
 from domain.values.money import ZERO, convert_amount
 from domain.values.tariff_models import Model
-from infra.people import PersonRow
+from infra.tables.people import PersonRow
 from projections import results
 from projections.audit.explanations import find_invoice
 from projections.customers import person

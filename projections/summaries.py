@@ -13,7 +13,7 @@ from domain.duties.suspension import suspension_permit
 from domain.values.calendar import DAY, month_end
 from domain.values.money import ZERO, currency_on
 from domain.values.reasons import Deadline, Finding
-from infra.portfolio import Selection
+from infra.tables.portfolio import Selection
 from projections.dossier import Dossier
 
 AGE_LIMITS = (0, 30, 60, 90)

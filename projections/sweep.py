@@ -5,10 +5,10 @@ from itertools import chain, islice
 from typing import TypeVar
 
 from domain.events.facts import Fact
-from infra import registry
-from infra.database import Tx
+from infra.databases.base import Tx
 from infra.errors import StoreError, StoreUnavailable
 from infra.store import Store
+from infra.tables import registry
 from projections.dossier import Dossier, Dossiers
 
 A = TypeVar("A")

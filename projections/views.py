@@ -12,11 +12,12 @@ from domain.events.facts import Fact, Publication
 from domain.events.metering import MeterCurve
 from domain.events.streams import MeteringPoint, Product, Stream, kind_of, subject_of
 from domain.values.calendar import DAY
-from infra import log, outbox, portfolio
+from infra import event_log
 from infra.codec import KINDS, encode, type_of
-from infra.database import Tx
-from infra.portfolio import ViewRow
+from infra.databases.base import Tx
 from infra.store import Store
+from infra.tables import outbox, portfolio
+from infra.tables.portfolio import ViewRow
 from projections.announcements import Announced, announce
 from projections.dossier import Dossier, Dossiers
 from projections.summaries import Summary, stale_on, summarise, unreadable
@@ -47,7 +48,7 @@ class Views:
 
     def rebuild(self, today: date, progress: Callable[[int], None] | None = None) -> None:
         with self._database.writing("views") as tx:
-            position = log.last_position(tx)
+            position = event_log.last_position(tx)
             portfolio.mark_all(tx)
             portfolio.advance(tx, position)
         self.catch_up(today, progress)
@@ -59,7 +60,7 @@ class Views:
 
     def _follow(self) -> bool:
         with self._database.reading() as tx:
-            position, last = tx.tracked(portfolio.FOLLOWER), log.last_position(tx)
+            position, last = tx.tracked(portfolio.FOLLOWER), event_log.last_position(tx)
         behind = position < last
         while position < last:
             with self._database.writing("views") as tx:

@@ -5,12 +5,12 @@ import signal
 from contextlib import nullcontext
 
 from consumers.kafka import connection
-from consumers.patience import FIRST_WAIT_SECONDS, LONGEST_WAIT_SECONDS, stopped_within
-from infra.database import configured_url
+from infra.databases.urls import configured_url
 from infra.errors import StoreUnavailable
-from infra.logs import configure_logs, describe, logger
-from infra.metrics import serving
-from infra.settings import load_settings
+from infra.runtime.logging import configure_logs, describe, logger
+from infra.runtime.metrics import serving
+from infra.runtime.retry import FIRST_WAIT_SECONDS, LONGEST_WAIT_SECONDS, stopped_within
+from infra.runtime.settings import load_settings
 from ugovor.service import Service, connect
 
 

@@ -17,11 +17,12 @@ from consumers.archive import records
 from consumers.files.opening import opened
 from domain.events.streams import Customer
 from domain.values.calendar import FOREVER
-from infra import inbox, log, people, registry
-from infra.database import Row, Tx
+from infra import event_log
+from infra.databases.base import Row, Tx
 from infra.errors import BadInput, Refused
-from infra.people import PersonRow
 from infra.store import Store
+from infra.tables import inbox, people, registry
+from infra.tables.people import PersonRow
 from projections import results
 from projections.dossier import Dossiers
 
@@ -55,7 +56,7 @@ def _persons(rows: list[PersonRow]) -> Iterator[records.Person]:
 
 def _whole(tx: Tx, personal_data: bool) -> Iterator[records.Line]:
     position, after, entry = 0, "", 0
-    while rows := log.rows_after(tx, position, 5_000):
+    while rows := event_log.rows_after(tx, position, 5_000):
         yield from (_event(row[0], row) for row in rows)
         position = rows[-1][0]
     yield from (records.Delivery(*each) for each in registry.deliveries(tx))
@@ -72,7 +73,7 @@ def _one(tx: Tx, contract_id: str, personal_data: bool) -> Iterator[records.Line
     dossier = Dossiers().one(tx, contract_id)
     streams = {record.stream for record in dossier.all_records()}
     streams.update(Customer.id_for(fact.customer_id) for _, fact in dossier.case(FOREVER).holders)
-    yield from (_event(*each) for each in enumerate(sorted(log.stream_rows(tx, sorted(streams))), 1))
+    yield from (_event(*each) for each in enumerate(sorted(event_log.stream_rows(tx, sorted(streams))), 1))
     if personal_data:
         yield from _persons(people.find(tx, "contract_id", [contract_id]))
 

@@ -12,21 +12,22 @@ from eventsourcing.persistence import StoredEvent
 from consumers.archive import records
 from consumers.files.opening import Stream, opened
 from consumers.incoming import MAX_KEPT_BYTES
-from infra import inbox, log, people, registry
+from infra import event_log
 from infra.codec import is_sealed
-from infra.database import Tx
+from infra.databases.base import Tx
 from infra.errors import BadInput, Refused, StoreError, StoreUnavailable
-from infra.people import PersonRow
-from infra.reindex import reindex
-from infra.schema import counter, set_counter
 from infra.store import Store
+from infra.tables import inbox, people, registry
+from infra.tables.counters import counter, set_counter
+from infra.tables.people import PersonRow
+from infra.tables.reindex import reindex
 from projections import results
 from projections.audit.verification import Broken, LogCheck
 
 
 def load(store: Store, path: Path, progress: Callable[[int], None] | None) -> results.Copied:
     with opened(path, progress) as (stream, name), store.database.writing() as tx:
-        if log.last_position(tx) or any(inbox.counts(tx).values()):
+        if event_log.last_position(tx) or any(inbox.counts(tx).values()):
             raise Refused(f"{store.database.label} is not empty; an export loads only into an empty store")
         check = LogCheck()
         try:

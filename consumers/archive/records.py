@@ -2,7 +2,7 @@
 
 import msgspec
 
-from infra.inbox import InboxRow
+from infra.tables.inbox import InboxRow
 
 FORMAT = "ugovor-log"
 VERSION = 1

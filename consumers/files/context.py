@@ -9,8 +9,8 @@ from typing import Any, Literal
 import msgspec
 
 from consumers.incoming import Incoming
-from infra import clock
 from infra.errors import BadInput
+from infra.runtime import clock
 
 DecimalMark = Literal["comma", "point"]
 DateOrder = Literal["dmy", "mdy"]

@@ -18,7 +18,7 @@ from consumers.incoming import Incoming
 from domain.metering.curves import QUARTER, quarter_starts
 from domain.values.calendar import DAY, ZAGREB, business_day, month_end
 from domain.values.money import plain
-from infra import clock
+from infra.runtime import clock
 
 Quarter = tuple[int, str]  # The minute of the day at which it ends, and its kWh.
 

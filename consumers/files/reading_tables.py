@@ -11,7 +11,7 @@ from consumers.files.context import Context, as_message, as_rejection, content_i
 from consumers.files.table import Table
 from consumers.incoming import Incoming
 from domain.values.text import fold
-from infra import clock
+from infra.runtime import clock
 
 _QUALITIES = {
     "estimate": ("estimat", "procj", "procij"),

@@ -13,7 +13,7 @@ from faststream.kafka.security import parse_security
 from faststream.security import BaseSecurity, SASLPlaintext, SASLScram256, SASLScram512
 
 from infra.errors import BadInput, UgovorError
-from infra.settings import Settings
+from infra.runtime.settings import Settings
 
 _MECHANISMS: dict[str, Any] = {"PLAIN": SASLPlaintext, "SCRAM-SHA-256": SASLScram256, "SCRAM-SHA-512": SASLScram512}
 # FastStream sets its logger's level itself, and would log two lines for each batch.

@@ -16,10 +16,10 @@ from consumers.intake import batches
 from consumers.kafka import connection
 from consumers.kafka.followers import Followers
 from consumers.kafka.records import incoming
-from consumers.patience import Patience, stopped_within
-from infra.logs import logger
-from infra.metrics import Metrics
-from infra.settings import Settings
+from infra.runtime.logging import logger
+from infra.runtime.metrics import Metrics
+from infra.runtime.retry import Patience, stopped_within
+from infra.runtime.settings import Settings
 from infra.store import Store
 
 

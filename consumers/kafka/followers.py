@@ -8,11 +8,12 @@ from itertools import zip_longest
 from faststream.kafka import KafkaBroker
 
 from consumers.delivery import deliver_some
-from consumers.patience import Patience
-from infra import clock, outbox
-from infra.metrics import Metrics
-from infra.settings import Settings
+from infra.runtime import clock
+from infra.runtime.metrics import Metrics
+from infra.runtime.retry import Patience
+from infra.runtime.settings import Settings
 from infra.store import Store
+from infra.tables import outbox
 from projections.views import Views
 
 IDLE_SECONDS = 0.5

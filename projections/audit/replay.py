@@ -5,7 +5,7 @@ from itertools import groupby, zip_longest
 
 from domain.billing.run import Run
 from domain.events.invoices import InvoiceIssued
-from infra.database import Tx
+from infra.databases.base import Tx
 from infra.store import Store
 from projections import results
 from projections.audit.changes import became_unreadable

@@ -9,11 +9,12 @@ import msgspec
 
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact
-from infra import log, portfolio, registry
+from infra import event_log
 from infra.codec import Record, decode, hash_in, is_sealed, read_seal
-from infra.database import Row, Tx
+from infra.databases.base import Row, Tx
 from infra.errors import BadInput, StoreError
 from infra.store import Store
+from infra.tables import portfolio, registry
 from projections import results
 from projections.dossier import Dossier, Dossiers
 from projections.summaries import summarise
@@ -38,7 +39,7 @@ class LogCheck:
 
     def run(self, tx: Tx, progress: Callable[[int], None] | None = None) -> None:
         self._keep_digest()
-        while rows := log.linked_rows_after(tx, self.position or -(2**62), EVENTS_AT_ONCE):
+        while rows := event_log.linked_rows_after(tx, self.position or -(2**62), EVENTS_AT_ONCE):
             self._indexes(tx, [self._event(*row) for row in rows])
             if progress:
                 progress(len(rows))
@@ -129,7 +130,7 @@ def _view_faults(store: Store, today: date) -> Iterator[str]:
     with store.database.reading() as tx:
         if stray := portfolio.stray(tx):
             yield f"the view has a row for {stray}, which the log does not know; run `ugovor rebuild`"
-        if tx.tracked(portfolio.FOLLOWER) > log.last_position(tx):
+        if tx.tracked(portfolio.FOLLOWER) > event_log.last_position(tx):
             yield "the views have seen events that the log no longer holds: its tail was cut"
 
 

@@ -10,10 +10,10 @@ from domain.contract import Contract
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact
 from domain.events.streams import PARAMETERS, RATES, MeteringPoint, Product, kind_of, subject_of
-from infra import registry
 from infra.codec import Record
-from infra.database import Tx
+from infra.databases.base import Tx
 from infra.store import Store
+from infra.tables import registry
 from projections.audit.changes import Outline, became_unreadable, case_or_none, changes, outline
 from projections.dossier import Dossier, Dossiers, Records, Shared
 from projections.results import Difference

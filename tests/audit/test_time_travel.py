@@ -3,7 +3,7 @@ import json
 from hypothesis import given
 
 from domain.prices import lines
-from infra import clock
+from infra.runtime import clock
 from tests.support.cli import json_lines, run, run_json
 from tests.support.histories import History, answers, scratch, seeds
 from tests.support.world import day, paid, price_list, rate, read, request, signed

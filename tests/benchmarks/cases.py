@@ -16,7 +16,9 @@ from consumers import intake
 from consumers.incoming import as_incoming
 from domain.metering.curves import vt_quarters
 from domain.values.calendar import Period
-from infra import clock, log, portfolio
+from infra import event_log
+from infra.runtime import clock
+from infra.tables import portfolio
 from tests.benchmarks import baseline, commands, stores
 from tests.benchmarks.stores import MONTHS_FOR_25_EVENTS as SHORT
 from tests.benchmarks.stores import NEXT_BILLING_DAY
@@ -85,7 +87,7 @@ def _from_kafka(url, contracts, consumers, folder):
 
         def is_viewed():
             with database.reading() as tx:
-                return tx.tracked(portfolio.FOLLOWER) == log.last_position(tx) and not portfolio.stale(
+                return tx.tracked(portfolio.FOLLOWER) == event_log.last_position(tx) and not portfolio.stale(
                     tx, clock.today(), 1
                 )
 
@@ -123,7 +125,7 @@ def history(new_url, contracts, folder):
 def _size(url):
     with ugovor.connect(url) as service, service._store.database.reading() as tx:
         in_sqlite = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
-        return log.last_position(tx), tx.value(
+        return event_log.last_position(tx), tx.value(
             in_sqlite if url.startswith("sqlite") else "SELECT pg_database_size(current_database())"
         )
 

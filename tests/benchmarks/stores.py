@@ -9,9 +9,9 @@ import msgspec
 from eventsourcing.persistence import StoredEvent
 
 import ugovor
-from infra import log
+from infra import event_log
 from infra.codec import event_hash
-from infra.reindex import reindex
+from infra.tables.reindex import reindex
 from ugovor.example import generator
 
 TEMPLATE = 1_000
@@ -42,7 +42,7 @@ def _template(months, extra_events):
         generator.generate(service, TEMPLATE, months)
         service.ingest(traffic(TEMPLATE, months, extra_events, date(2026, 3, 1)))
         with service._store.database.reading() as tx:
-            return log.rows_after(tx, 0, 10**9)
+            return event_log.rows_after(tx, 0, 10**9)
 
 
 def fill(url, contracts, months, extra_events=0):

@@ -6,8 +6,8 @@ import jsonschema_rs
 
 from consumers.documents import asyncapi
 from consumers.schemas import SCHEMAS
-from infra import outbox
-from infra.settings import Settings
+from infra.runtime.settings import Settings
+from infra.tables import outbox
 from tests.support.cli import run
 from tests.support.histories import History, scratch
 from tests.support.world import paid

@@ -136,7 +136,7 @@ def test_a_contract_is_an_aggregate_that_the_library_can_replay(each_world):
 
 def test_recorded_time_does_not_follow_a_clock_that_goes_back(world, monkeypatch):
     world.given(signed())
-    monkeypatch.setattr("infra.clock.now", lambda: datetime(2020, 1, 1, tzinfo=UTC))
+    monkeypatch.setattr("infra.runtime.clock.now", lambda: datetime(2020, 1, 1, tzinfo=UTC))
     world.given(paid("2016-04-20", "5"))
     first, *_, last = world.service.history("C-1").events
     assert last.recorded_at > first.recorded_at

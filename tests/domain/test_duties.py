@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 import ugovor
-from infra import clock
+from infra.runtime import clock
 from tests.support.cli import run, run_json
 from tests.support.world import PERSON, at_point, day, fact, paid, read, request, signed
 

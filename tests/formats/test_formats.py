@@ -9,7 +9,8 @@ import pytest
 
 import ugovor
 from domain.events.account import PaymentBooked
-from infra import codec, schema
+from infra import codec
+from infra.databases import migrations
 from tests.support.world import paid, signed
 from ugovor.scenarios import differences
 
@@ -46,11 +47,11 @@ def test_a_sqlite_store_of_format_1(old_store):
 def test_a_migration_runs_once_and_whole_or_not_at_all(each_world, url, monkeypatch):
     each_world.given(signed())
     step = ["CREATE TABLE notes (text TEXT)", "INSERT INTO notes VALUES ('once')"]
-    released = list(schema.MIGRATIONS)
-    monkeypatch.setattr(schema, "MIGRATIONS", [*released, [*step, "SELECT nothing FROM nowhere"]])
+    released = list(migrations.MIGRATIONS)
+    monkeypatch.setattr(migrations, "MIGRATIONS", [*released, [*step, "SELECT nothing FROM nowhere"]])
     with pytest.raises(ugovor.StoreError):
         ugovor.connect(url)
-    monkeypatch.setattr(schema, "MIGRATIONS", [*released, step])
+    monkeypatch.setattr(migrations, "MIGRATIONS", [*released, step])
     for _ in range(2):
         with ugovor.connect(url) as service, service._store.database.reading() as tx:
             assert tx.rows("SELECT text FROM notes") == [("once",)] and service.count_contracts() == 1

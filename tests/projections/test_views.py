@@ -3,8 +3,8 @@ from datetime import date, timedelta
 import pytest
 from hypothesis import given, settings
 
-from infra import outbox
-from infra.portfolio import Selection
+from infra.tables import outbox
+from infra.tables.portfolio import Selection
 from projections import listing
 from tests.support.histories import History, scratch, seeds
 from tests.support.world import at_point, day, message, paid, price_list, rate, read, request, signed
@@ -29,7 +29,7 @@ def test_the_view_equals_the_log_as_events_come_and_as_days_pass(seed):
 
 @pytest.mark.parametrize("today", ["2016-06-15", "2016-06-16"], ids=["from the view", "from the log"])
 def test_each_filter(each_world, monkeypatch, today):
-    monkeypatch.setattr("infra.clock.today", lambda: day(today))
+    monkeypatch.setattr("infra.runtime.clock.today", lambda: day(today))
     each_world.given(
         *(signed(), at_point("supply.suspended", "2016-06-01", reason="misuse"), paid("2016-04-02", "999")),
         *(signed("C-2", metering_point="2"), read("2016-03-31", 1, 1, point="2")),
@@ -59,7 +59,7 @@ def test_duties_and_the_permission_to_suspend_are_announced_once_on_their_day(wo
     said = {}
     for offset in range(50):
         today = day("2016-05-02") + timedelta(offset)
-        monkeypatch.setattr("infra.clock.today", lambda today=today: today)
+        monkeypatch.setattr("infra.runtime.clock.today", lambda today=today: today)
         world.service.rebuild() if offset % 7 == 0 else list(world.service.contracts())
         with world.service._store.database.reading() as tx:
             for number, each in outbox.oldest(tx, 99).items():

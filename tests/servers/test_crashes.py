@@ -11,7 +11,7 @@ from datetime import date
 
 import ugovor
 from consumers.kafka import consumer as consumer_module
-from infra import log
+from infra import event_log
 from tests.support.servers import free_port, listens, wait_for
 from tests.support.world import PERSON, paid, portfolio
 
@@ -26,7 +26,7 @@ def payments(count):
 
 def taken(service):
     with service._store.database.reading() as tx:
-        return log.last_position(tx) - CONTRACTS
+        return event_log.last_position(tx) - CONTRACTS
 
 
 def credits(service):

@@ -76,7 +76,7 @@ async def test_a_batch_that_the_store_fails_on_is_not_skipped(kafka, sqlite_url,
 
 
 async def test_what_follows_is_published_in_order_once_and_a_rebuild_repeats_nothing(kafka, sqlite_url, monkeypatch):
-    monkeypatch.setattr("infra.clock.today", lambda: date(2016, 5, 16))
+    monkeypatch.setattr("infra.runtime.clock.today", lambda: date(2016, 5, 16))
     with ugovor.connect(sqlite_url) as service:
         service.ingest([*tariffs(), signed(), request("2016-05-14")])
         service.bill(date(2016, 5, 2))

@@ -11,7 +11,7 @@ import trustme
 
 import ugovor
 from consumers.kafka import connection
-from infra.settings import Settings
+from infra.runtime.settings import Settings
 from tests.support import servers
 from tests.support.world import signed
 

@@ -17,7 +17,7 @@ import confluent_kafka
 import psycopg
 
 from consumers.kafka.connection import create_topics
-from infra.settings import Settings
+from infra.runtime.settings import Settings
 
 
 def product_variables():

@@ -5,7 +5,7 @@ import schemathesis
 from hypothesis import given
 from hypothesis import strategies as st
 
-from infra import clock
+from infra.runtime import clock
 from tests.support.cli import run, run_json
 from tests.support.world import PERSON, fact, paid, portfolio, read, signed
 

@@ -46,7 +46,7 @@ def demo(
 
 
 def _serve(service: Service, port: int) -> None:
-    from infra.logs import configure_logs
+    from infra.runtime.logging import configure_logs
     from ugovor.web import serving
 
     configure_logs("warning")

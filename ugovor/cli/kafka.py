@@ -33,8 +33,8 @@ def topics(
     import asyncio
 
     from consumers.kafka.connection import create_topics
-    from infra.logs import configure_logs
-    from infra.settings import load_settings
+    from infra.runtime.logging import configure_logs
+    from infra.runtime.settings import load_settings
 
     settings = load_settings()
     configure_logs(settings.log_level)
@@ -48,7 +48,7 @@ def schema(folder: Annotated[Path, typer.Argument(help="Where to write them.")] 
     from importlib.metadata import version
 
     from consumers.documents import asyncapi, json_schemas
-    from infra.settings import load_settings
+    from infra.runtime.settings import load_settings
 
     documents = {f"{kind}.schema.json": each for kind, each in json_schemas().items()}
     documents["asyncapi.json"] = asyncapi(load_settings(), version("ugovor"))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from infra.tokens import Role
+from infra.tables.tokens import Role
 from ugovor.cli.common import Host, Json, app
 from ugovor.cli.output import print_rows, say, warn
 from ugovor.service import connect
@@ -31,8 +31,8 @@ def serve(
     ] = None,
 ) -> None:
     """The HTTP API and the console."""
-    from infra.logs import configure_logs, logger
-    from infra.settings import load_settings
+    from infra.runtime.logging import configure_logs, logger
+    from infra.runtime.settings import load_settings
     from ugovor.web import serving
 
     configure_logs(load_settings().log_level)

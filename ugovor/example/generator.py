@@ -15,7 +15,7 @@ from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued
 from domain.events.streams import subject_of
 from domain.values.calendar import DAY, Period, days_after, month_end, months_after
-from infra import log
+from infra import event_log
 from infra.codec import Record, decode
 from ugovor.service import Service
 
@@ -193,6 +193,6 @@ def _invoices_after(service: Service, position: int) -> Iterator[Record[Fact]]:
     last = service.count_events()
     while position < last:
         with service._store.database.reading() as tx:
-            rows = log.rows_after(tx, position, min(last - position, 5_000))
+            rows = event_log.rows_after(tx, position, min(last - position, 5_000))
         yield from (decode(*row) for row in rows)
         position = rows[-1][0]

@@ -9,7 +9,7 @@ from pdf417gen.compaction.byte import compact_bytes
 from pdf417gen.encoding import encode_rows, get_padding
 from pdf417gen.error_correction import compute_error_correction_code_words
 
-from infra.settings import Settings
+from infra.runtime.settings import Settings
 from projections.printed import Printable
 
 COLUMNS, ERROR_LEVEL = 9, 4

@@ -10,7 +10,7 @@ from fpdf.fonts import FontFace
 
 from domain.events.invoices import vat_by_rate
 from domain.values.calendar import Period
-from infra.settings import Settings
+from infra.runtime.settings import Settings
 from projections.printed import Printable
 from ugovor.pdf import croatian as hr
 from ugovor.pdf.barcode import bars, payment_text

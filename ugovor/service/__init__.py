@@ -3,7 +3,7 @@
 Methods import what writes or audits when they are called, so that `ugovor show` starts quickly.
 """
 
-from infra.database import configured_url
+from infra.databases.urls import configured_url
 from ugovor.service.access import Access
 from ugovor.service.auditing import Auditing
 from ugovor.service.contracts import Contracts

@@ -2,9 +2,10 @@
 
 from typing import get_args
 
-from infra import clock, tokens
 from infra.errors import BadInput, NotFound
-from infra.tokens import Role
+from infra.runtime import clock
+from infra.tables import tokens
+from infra.tables.tokens import Role
 from projections import results
 from ugovor.service.core import Core
 from ugovor.service.customer_view import CustomerView

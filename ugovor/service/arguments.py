@@ -5,8 +5,8 @@ from datetime import date, datetime
 from os import PathLike
 
 from domain.values.calendar import LATEST_DAY
-from infra import clock
 from infra.errors import BadInput
+from infra.runtime import clock
 
 Progress = Callable[[int], None]  # Told how much more is done: bytes, events or contracts.
 FileName = str | PathLike[str]

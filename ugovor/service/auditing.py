@@ -3,8 +3,8 @@
 from datetime import date, datetime
 from pathlib import Path
 
-from infra import clock
 from infra.errors import BadInput
+from infra.runtime import clock
 from projections import results
 from ugovor.service.arguments import FileName, Progress, aware, billing_day, day_or_today
 from ugovor.service.core import Core

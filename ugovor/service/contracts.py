@@ -3,8 +3,8 @@
 from datetime import date, datetime
 
 from domain.events.invoices import same_number
-from infra import people
 from infra.errors import BadInput, NotFound
+from infra.tables import people
 from projections import answers, charts, customers, history, printed, results, statements
 from projections.audit import explanations
 from projections.charts import Chart
@@ -53,7 +53,7 @@ class Contracts(Core):
 
     def invoice_pdf(self, contract_id: str, number: str) -> bytes:
         """The invoice in Croatian, with the supplier's details from the settings and a barcode to pay by."""
-        from infra.settings import load_settings
+        from infra.runtime.settings import load_settings
         from ugovor.pdf.invoice import render
 
         dossier = self._dossier(contract_id)

@@ -4,13 +4,14 @@ from datetime import UTC, datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
-from infra import log, registry
+from infra import event_log
 from infra.store import Store
+from infra.tables import registry
 from projections.dossier import Dossier, Dossiers
 from ugovor.service.arguments import aware
 
 if TYPE_CHECKING:
-    from infra.metrics import Metrics
+    from infra.runtime.metrics import Metrics
 
 
 class Core:
@@ -29,18 +30,18 @@ class Core:
 
     @cached_property
     def metrics(self) -> "Metrics":
-        from infra.metrics import Metrics
+        from infra.runtime.metrics import Metrics
 
         return Metrics(self._store.database)
 
     def last_recorded_at(self) -> datetime:
         """The `known_at` that covers all that is in the log now, and nothing recorded later."""
         with self._store.database.reading() as tx:
-            return log.last_event(tx)[1] or datetime.min.replace(tzinfo=UTC)
+            return event_log.last_event(tx)[1] or datetime.min.replace(tzinfo=UTC)
 
     def count_events(self) -> int:
         with self._store.database.reading() as tx:
-            return log.last_position(tx)
+            return event_log.last_position(tx)
 
     def count_contracts(self) -> int:
         with self._store.database.reading() as tx:

@@ -3,8 +3,8 @@
 from datetime import date, datetime
 
 from domain.values.calendar import Period
-from infra import people
 from infra.errors import UnknownContract
+from infra.tables import people
 from projections import listing, privacy, results
 from projections.charts import Chart
 from projections.dossier import Dossier

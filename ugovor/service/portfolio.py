@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from datetime import date
 
 from domain.values.calendar import EARLIEST_DAY
-from infra import clock, log, registry
+from infra import event_log
 from infra.errors import BadInput
-from infra.portfolio import Selection
+from infra.runtime import clock
+from infra.tables import registry
+from infra.tables.portfolio import Selection
 from projections import customers, listing, results
 from projections.views import Views
 from ugovor.service.arguments import Progress, day_or_today
@@ -60,7 +62,7 @@ class Portfolio(Core):
         """Recomputes the portfolio views from the log."""
         Views(self._store).rebuild(clock.today(), progress)
         with self._store.database.reading() as tx:
-            return results.Rebuilt(contracts=registry.count_contracts(tx), events=log.last_position(tx))
+            return results.Rebuilt(contracts=registry.count_contracts(tx), events=event_log.last_position(tx))
 
     def overview(self) -> results.Overview:
         """Today's portfolio in a few figures, with the most pressing duties and some findings."""

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from consumers.incoming import Incoming, as_incoming
-from infra import clock
 from infra.errors import BadInput
-from infra.inbox import State
+from infra.runtime import clock
+from infra.tables.inbox import State
 from projections import results
 from ugovor.service.arguments import FileName, Progress, billing_day
 from ugovor.service.core import Core
@@ -16,7 +16,7 @@ from ugovor.service.core import Core
 if TYPE_CHECKING:
     import asyncio
 
-    from infra.settings import Settings
+    from infra.runtime.settings import Settings
 
 
 class Taking(Core):
@@ -64,7 +64,7 @@ class Taking(Core):
         import asyncio
 
         from consumers.kafka.consumer import Consumer
-        from infra.settings import load_settings
+        from infra.runtime.settings import load_settings
 
         consumer = Consumer(self._store, settings or load_settings(), self.metrics, stop or asyncio.Event())
         await consumer.run(until_idle=until_idle)

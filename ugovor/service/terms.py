@@ -8,8 +8,8 @@ from typing import Any
 from msgspec.structs import asdict
 
 from domain.values.parameters import Parameters
-from infra import clock
 from infra.errors import Refused
+from infra.runtime import clock
 from projections import assessing, results
 from ugovor.service.arguments import FileName, day_or_today
 from ugovor.service.core import Core

@@ -7,8 +7,8 @@ from fastapi import APIRouter, Query, Request
 from fastapi.responses import RedirectResponse, Response
 
 from domain.values.calendar import ZAGREB, business_day
-from infra import clock
 from infra.errors import UnknownContract
+from infra.runtime import clock
 from projections import results
 from ugovor.web import drawing
 from ugovor.web.access import STAFF, TheService, contracts_for, require_role

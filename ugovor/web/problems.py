@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from infra.errors import BadInput, NotFound, Refused, StoreError, StoreUnavailable, UgovorError
-from infra.logs import describe, logger
+from infra.runtime.logging import describe, logger
 from ugovor.web.pages import page
 
 MEDIA_TYPE = "application/problem+json"

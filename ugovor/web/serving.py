@@ -11,11 +11,11 @@ from typing import Any
 
 import uvicorn
 
-from consumers.patience import Patience, stopped_within
 from domain.values.calendar import ZAGREB
-from infra import clock
 from infra.errors import BadInput
-from infra.logs import logger
+from infra.runtime import clock
+from infra.runtime.logging import logger
+from infra.runtime.retry import Patience, stopped_within
 from ugovor.service import Service
 from ugovor.web import create_app
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from infra.database import Database, Tx
+from infra.databases.base import Database, Tx
 from infra.errors import StoreError
+from infra.tables.counters import counter, set_counter
 
 # One entry a format version. A released entry never changes: add the next one.
 MIGRATIONS: list[Sequence[str]] = [
@@ -71,17 +72,3 @@ def _format(database: Database, tx: Tx) -> int:
             f"this release reads up to format {len(MIGRATIONS)}. Upgrade ugovor."
         )
     return found
-
-
-def counter(tx: Tx, name: str) -> int:
-    return int(tx.value("SELECT value FROM counters WHERE name = ?", name))
-
-
-def set_counter(tx: Tx, name: str, value: int) -> None:
-    tx.run("UPDATE counters SET value = ? WHERE name = ?", value, name)
-
-
-def take_numbers(tx: Tx, name: str, count: int) -> range:
-    """The next `count` numbers. They roll back with the transaction, so none is skipped."""
-    last = tx.value("UPDATE counters SET value = value + ? WHERE name = ? RETURNING value", count, name)
-    return range(last - count + 1, last + 1)

@@ -19,7 +19,7 @@ from eventsourcing.sqlite import (
     SQLiteProcessRecorder,
 )
 
-from infra.database import Database, Lock, Row, Tx
+from infra.databases.base import Database, Lock, Row, Tx
 from infra.errors import BadInput, StoreError, StoreUnavailable
 
 LOCK_WAIT_SECONDS = 120

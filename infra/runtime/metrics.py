@@ -12,9 +12,11 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Counter, G
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from infra import clock, inbox, log, outbox, portfolio
-from infra.database import Database
+from infra import event_log
+from infra.databases.base import Database
 from infra.errors import BadInput, StoreError
+from infra.runtime import clock
+from infra.tables import inbox, outbox, portfolio
 
 
 class Metrics(Collector):
@@ -44,7 +46,7 @@ class Metrics(Collector):
         try:
             with self._database.reading() as tx:
                 held, oldest = inbox.counts(tx), inbox.page(tx, "parked", 0, 1)
-                behind = log.last_position(tx) - tx.tracked(portfolio.FOLLOWER)
+                behind = event_log.last_position(tx) - tx.tracked(portfolio.FOLLOWER)
                 stale, unsent = portfolio.count_stale(tx, clock.today()), outbox.count(tx)
         except StoreError:
             return [GaugeMetricFamily("ugovor_store_up", "Whether the store answers", 0)]
@@ -68,7 +70,7 @@ class Metrics(Collector):
         troubles = dict(self.troubles)
         try:
             with self._database.reading() as tx:
-                log.last_position(tx)
+                event_log.last_position(tx)
         except StoreError:
             troubles["store"] = "the store does not answer"
         return (503, {"status": "failing", "troubles": troubles}) if troubles else (200, {"status": "ok"})

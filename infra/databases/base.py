@@ -1,14 +1,11 @@
 """What the rest of `infra` needs from a database. SQL is written once, with `?`, `= ANY(?)` and `{position}`."""
 
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, Literal
 
 from eventsourcing.persistence import ProcessRecorder, StoredEvent, Tracking
-
-from infra.errors import BadInput
 
 Row = tuple[Any, ...]
 Lock = Literal["log", "views", "schema"]
@@ -79,21 +76,3 @@ class Database(ABC):
     def turn(self, job: str) -> Iterator[bool]:
         """False while another process does `job`. It only saves repeated work; no guarantee rests on it."""
         yield True
-
-
-def configured_url() -> str:
-    """Read here, since every command needs it and the other settings are slow to load."""
-    return os.environ.get("UGOVOR_DATABASE_URL") or "sqlite:///ugovor.db"
-
-
-def open_database(url: str) -> Database:
-    scheme = url.partition("://")[0]
-    if scheme == "sqlite":
-        from infra.sqlite import SQLite
-
-        return SQLite(url)
-    if scheme in ("postgresql", "postgres"):
-        from infra.postgres import Postgres
-
-        return Postgres(url)
-    raise BadInput("the database URL must look like sqlite:///ugovor.db or postgresql://user:password@host/name")

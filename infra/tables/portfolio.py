@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from eventsourcing.persistence import Tracking
 from msgspec import Struct
 
-from infra.database import Row, Tx
+from infra.databases.base import Row, Tx
 
 FOLLOWER = "portfolio"
 _STALE_NOW = "ON CONFLICT (contract_id) DO UPDATE SET revision = portfolio.revision + 1, stale_on = ''"

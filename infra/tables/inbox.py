@@ -6,7 +6,7 @@ from typing import Literal
 from msgspec import Struct
 from msgspec.structs import astuple
 
-from infra.database import Tx
+from infra.databases.base import Tx
 
 State = Literal["parked", "rejected"]
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 from infra.codec import encode
-from infra.database import Tx
-from infra.schema import take_numbers
+from infra.databases.base import Tx
+from infra.tables.counters import take_numbers
 
 Channel = Literal["events", "rejected"]
 

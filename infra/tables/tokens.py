@@ -5,7 +5,7 @@ from datetime import datetime
 from hashlib import sha256
 from typing import Literal, NamedTuple
 
-from infra.database import Tx
+from infra.databases.base import Tx
 
 Role = Literal["producer", "auditor", "operator", "customer"]
 

@@ -8,7 +8,7 @@ from domain.events.contracts import ContractSigned
 from domain.events.streams import subject_of
 from domain.values.references import digits_of, generated_reference
 from domain.values.tariff_models import Register
-from infra.database import Row, Tx
+from infra.databases.base import Row, Tx
 
 
 class ContractRow(NamedTuple):

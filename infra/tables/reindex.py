@@ -8,11 +8,11 @@ from domain.events.customers import ContractTransferred, CustomerChanged
 from domain.events.invoices import InvoiceIssued
 from domain.events.streams import kind_of, subject_of
 from domain.events.supply import TariffModelChanged
-from infra import people, registry
 from infra.codec import decode, read_seal
-from infra.database import Row, Tx
-from infra.people import PersonRow
-from infra.schema import counter, set_counter
+from infra.databases.base import Row, Tx
+from infra.tables import people, registry
+from infra.tables.counters import counter, set_counter
+from infra.tables.people import PersonRow
 
 
 def reindex(tx: Tx, rows: Sequence[Row]) -> None:

@@ -13,7 +13,7 @@ from eventsourcing.postgres import PostgresDatastore, PostgresProcessRecorder
 from psycopg.conninfo import conninfo_to_dict
 from psycopg.rows import dict_row, tuple_row
 
-from infra.database import Database, Lock, Row, Tx
+from infra.databases.base import Database, Lock, Row, Tx
 from infra.errors import BadInput, StoreError, StoreUnavailable
 
 LOCK_WAIT_SECONDS = 120

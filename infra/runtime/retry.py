@@ -4,8 +4,8 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
-from infra.logs import describe, logger
-from infra.metrics import Metrics
+from infra.runtime.logging import describe, logger
+from infra.runtime.metrics import Metrics
 
 FIRST_WAIT_SECONDS = 0.1
 LONGEST_WAIT_SECONDS = 10.0

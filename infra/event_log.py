@@ -7,7 +7,7 @@ from operator import itemgetter
 
 from domain.events.facts import Fact
 from infra.codec import Record, decode, topic_of
-from infra.database import Row, Tx
+from infra.databases.base import Row, Tx
 
 _ROWS = "SELECT {position}, originator_id, originator_version, topic, state FROM stored_events"
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from infra.database import Tx
+from infra.databases.base import Tx
 
 
 class PersonRow(NamedTuple):

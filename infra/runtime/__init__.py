@@ -1,0 +1,1 @@
+"""The process around the store: its clock, settings, logging, metrics, retries and workers."""

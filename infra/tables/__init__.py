@@ -1,0 +1,1 @@
+"""The tables beside the log, a module for each."""
