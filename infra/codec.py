@@ -55,10 +55,7 @@ class _Body(msgspec.Struct, gc=False):
 
 _SUBJECTS = (account, complaints, contracts, customers, invoices, metering, prices, supply, termination)
 KINDS: dict[str, type[Fact]] = {
-    kind.TYPE: kind
-    for module in _SUBJECTS
-    for kind in vars(module).values()
-    if isinstance(kind, type) and "TYPE" in vars(kind)
+    kind.TYPE: kind for module in _SUBJECTS for kind in vars(module).values() if "TYPE" in getattr(kind, "__dict__", ())
 }
 read_seal = msgspec.json.Decoder(Seal).decode
 

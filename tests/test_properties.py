@@ -4,7 +4,7 @@ from itertools import accumulate
 
 from hypothesis import given, settings
 
-from consumers.schemas import SCHEMAS
+from consumers.messages.schemas import SCHEMAS
 from tests.support.histories import History, answers, scratch, seeds
 from tests.support.world import World, fact, paid, read, request, signed
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from consumers.files.context import Context
 from consumers.files.json_messages import read_messages
 from consumers.files.opening import opened
-from consumers.incoming import Incoming
+from consumers.messages.incoming import Incoming
 from infra.errors import BadInput
 
 _JSON = re.compile(rb'\s*(\{|\[\s*([{\[\]]|$))|.*^[ \t]*\{[ \t]*"', re.DOTALL | re.MULTILINE)

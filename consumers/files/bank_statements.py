@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, tostring
 from consumers.files.context import Context, as_message, content_id
 from consumers.files.opening import Stream
 from consumers.files.statement_xml import entries
-from consumers.incoming import BY_REFERENCE, Incoming
+from consumers.messages.incoming import BY_REFERENCE, Incoming
 from domain.values.calendar import business_day
 from domain.values.money import plain
 from domain.values.references import check_digit, digits_of

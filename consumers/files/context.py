@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import msgspec
 
-from consumers.incoming import Incoming
+from consumers.messages.incoming import Incoming
 from infra.errors import BadInput
 from infra.runtime import clock
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from consumers.files.opening import Stream, stream_of
-from consumers.incoming import MAX_KEPT_BYTES, Incoming
+from consumers.messages.incoming import MAX_KEPT_BYTES, Incoming
 from infra.errors import BadInput
 
 _ARRAY = re.compile(rb"\s*\[\s*([{\]]|$)|\s*\[[ \t]*[\r\n]")

@@ -14,7 +14,7 @@ from consumers.files.cells import BadCell, Cell
 from consumers.files.columns import BadRow
 from consumers.files.context import Context, as_message, as_rejection, content_id
 from consumers.files.table import Table
-from consumers.incoming import Incoming
+from consumers.messages.incoming import Incoming
 from domain.metering.curves import QUARTER, quarter_starts
 from domain.values.calendar import DAY, ZAGREB, business_day, month_end
 from domain.values.money import plain

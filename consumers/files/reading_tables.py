@@ -9,7 +9,7 @@ from consumers.files.cells import BadCell, Cell
 from consumers.files.columns import REGISTER_COLUMNS, BadRow
 from consumers.files.context import Context, as_message, as_rejection, content_id
 from consumers.files.table import Table
-from consumers.incoming import Incoming
+from consumers.messages.incoming import Incoming
 from domain.values.text import fold
 from infra.runtime import clock
 

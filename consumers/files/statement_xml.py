@@ -8,7 +8,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from consumers.files.opening import Stream, stream_of
-from consumers.incoming import MAX_DEPTH
+from consumers.messages.incoming import MAX_DEPTH
 from infra.errors import BadInput
 
 MAX_ENTRY_BYTES = 32 * 2**20

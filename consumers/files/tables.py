@@ -16,7 +16,7 @@ from consumers.files.opening import Stream
 from consumers.files.reading_tables import read_readings
 from consumers.files.sheets import HEADER_WITHIN_ROWS, Rows, text_rows, workbook_sheets
 from consumers.files.table import Table
-from consumers.incoming import Incoming
+from consumers.messages.incoming import Incoming
 from infra.errors import BadInput
 
 MAX_READING_ROWS = 2_000_000

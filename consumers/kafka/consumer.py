@@ -11,8 +11,8 @@ from aiokafka.errors import KafkaError
 from faststream import AckPolicy
 from faststream.message import StreamMessage
 
-from consumers.batch import Item, store_batch
-from consumers.intake import batches
+from consumers.intake.batch import Item, store_batch
+from consumers.intake.ingestion import batches
 from consumers.kafka import connection
 from consumers.kafka.followers import Followers
 from consumers.kafka.records import incoming

@@ -7,14 +7,14 @@ from itertools import zip_longest
 
 from faststream.kafka import KafkaBroker
 
-from consumers.delivery import deliver_some
+from consumers.intake.publications import deliver_some
 from infra.runtime import clock
 from infra.runtime.metrics import Metrics
 from infra.runtime.retry import Patience
 from infra.runtime.settings import Settings
 from infra.store import Store
 from infra.tables import outbox
-from projections.views import Views
+from projections.portfolio.views import Views
 
 IDLE_SECONDS = 0.5
 EVENTS_AT_ONCE = 10_000

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from consumers.incoming import Incoming
-from consumers.messages import from_binary_mode
+from consumers.messages.incoming import Incoming
+from consumers.messages.parsing import from_binary_mode
 
 
 def incoming(record: Any) -> Incoming:

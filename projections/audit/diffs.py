@@ -4,9 +4,9 @@ from datetime import date, datetime
 
 from domain.events.metering import MeterCurve
 from projections import results
-from projections.audit.changes import case_or_none, changes, full_outline
+from projections.contract.changes import case_or_none, changes, full_outline
+from projections.contract.history import event
 from projections.dossier import Dossier
-from projections.history import event
 
 
 def diff(dossier: Dossier, on: date, earlier: datetime, later: datetime) -> results.Diff:

@@ -8,10 +8,10 @@ from domain.events.invoices import InvoiceIssued
 from infra.databases.base import Tx
 from infra.store import Store
 from projections import results
-from projections.audit.changes import became_unreadable
+from projections.contract.changes import became_unreadable
 from projections.dossier import Dossier, Dossiers
+from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
 from projections.results import Change, Difference
-from projections.sweep import all_contracts, each_dossier, in_chunks
 
 LISTED = 1_000
 _COMPARED = ("kind", "currency", "period", "due_on", "net", "vat", "deducted", "deducts", "corrects")

@@ -17,9 +17,9 @@ from infra.store import Store
 from infra.tables import portfolio, registry
 from projections import results
 from projections.dossier import Dossier, Dossiers
-from projections.summaries import summarise
-from projections.sweep import all_contracts, each_dossier, in_chunks
-from projections.views import Views, view_row
+from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
+from projections.portfolio.summaries import summarise
+from projections.portfolio.views import Views, view_row
 
 EVENTS_AT_ONCE = 5_000
 FAULTS_LISTED = 20

@@ -14,10 +14,10 @@ from infra.codec import Record
 from infra.databases.base import Tx
 from infra.store import Store
 from infra.tables import registry
-from projections.audit.changes import Outline, became_unreadable, case_or_none, changes, outline
+from projections.contract.changes import Outline, became_unreadable, case_or_none, changes, outline
 from projections.dossier import Dossier, Dossiers, Records, Shared
+from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
 from projections.results import Difference
-from projections.sweep import all_contracts, each_dossier, in_chunks
 
 Supposed = dict[str, Records]  # By stream.
 

@@ -12,8 +12,8 @@ import confluent_kafka
 import msgspec
 
 import ugovor
-from consumers import intake
-from consumers.incoming import as_incoming
+from consumers.intake import ingestion
+from consumers.messages.incoming import as_incoming
 from domain.metering.curves import vt_quarters
 from domain.values.calendar import Period
 from infra import event_log
@@ -62,7 +62,7 @@ def _publication(url):
     def keep_sending():
         while not done.wait(0.2):
             started = time.perf_counter()
-            intake.ingest(other._store, [as_incoming(world.paid("2026-11-20", "1", "G-0000000"), "bench")])
+            ingestion.ingest(other._store, [as_incoming(world.paid("2026-11-20", "1", "G-0000000"), "bench")])
             waits.append(time.perf_counter() - started)
 
     with ugovor.connect(url) as service, ugovor.connect(url) as other:

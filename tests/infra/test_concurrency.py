@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 
 import ugovor
-from consumers import billing_run
+from consumers.jobs import billing_run
 from domain.contract import Contract
 from domain.events.account import PaymentBooked
 from domain.events.streams import Provenance
@@ -128,7 +128,7 @@ def test_views_equal_a_rebuild_though_a_slow_writer_holds_an_earlier_position(po
 
 
 def test_25000_events_in_one_call_reach_postgres(postgres_url, monkeypatch):
-    monkeypatch.setattr("consumers.intake.BATCH_MESSAGES", 30_000)
+    monkeypatch.setattr("consumers.intake.ingestion.BATCH_MESSAGES", 30_000)
     with ugovor.connect(postgres_url) as service:
         assert service.ingest([signed(), *(paid(MAY, "1") for _ in range(25_000))]).applied == 25_001
         assert service.show("C-1", MAY).balance.credit == 25_000

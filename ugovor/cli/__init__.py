@@ -12,7 +12,7 @@ from ugovor.cli.output import warn
 # Importing a module adds its commands, and this is their order in the help.
 for _module in (
     "demo",
-    "taking",
+    "ingest",
     "contracts",
     "portfolio",
     "audit",

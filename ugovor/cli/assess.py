@@ -12,9 +12,9 @@ import typer
 from domain.events.supply import UseKind
 from infra.errors import BadInput
 from projections import results
+from ugovor.cli.answers import print_steps
 from ugovor.cli.common import Json, On, app, day_option
 from ugovor.cli.output import print_json, say
-from ugovor.cli.stories import print_steps
 from ugovor.service import Service, connect
 
 assess = typer.Typer(help="Network assessments, each with its steps.", no_args_is_help=True, rich_markup_mode=None)

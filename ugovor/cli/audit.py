@@ -9,8 +9,8 @@ from infra.errors import BadInput
 from projections import results
 from ugovor import scenarios
 from ugovor.cli.common import Json, On, app, finish
+from ugovor.cli.ingest import total_size
 from ugovor.cli.output import print_json, progress_bar, say, warn
-from ugovor.cli.taking import total_size
 from ugovor.service import connect
 
 

@@ -8,9 +8,9 @@ import typer
 
 from infra.errors import BadInput, Refused
 from projections import results
+from ugovor.cli.answers import print_answer, print_steps
 from ugovor.cli.common import ContractId, Csv, Json, KnownAt, On, app, day_option, finish, moment_option
 from ugovor.cli.output import print_json, print_rows, say, table
-from ugovor.cli.stories import print_answer, print_steps
 from ugovor.service import connect
 
 

@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from ugovor import example
+from ugovor.cli.answers import print_answer
 from ugovor.cli.common import app
 from ugovor.cli.output import progress_bar, say
-from ugovor.cli.stories import print_answer
 from ugovor.service import Service, connect
 
 

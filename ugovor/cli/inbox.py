@@ -6,11 +6,11 @@ from typing import Annotated, Literal
 import typer
 
 from consumers.files.opening import opened
-from consumers.incoming import MAX_KEPT_BYTES
+from consumers.messages.incoming import MAX_KEPT_BYTES
 from infra.errors import BadInput
 from ugovor.cli.common import ContractId, Json, app
+from ugovor.cli.ingest import report_ingested
 from ugovor.cli.output import print_json, say, table
-from ugovor.cli.taking import report_ingested
 from ugovor.service import connect
 
 inbox = typer.Typer(rich_markup_mode=None)

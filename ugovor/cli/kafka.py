@@ -47,7 +47,7 @@ def schema(folder: Annotated[Path, typer.Argument(help="Where to write them.")] 
     """Write a JSON Schema for each message type, and the AsyncAPI document."""
     from importlib.metadata import version
 
-    from consumers.documents import asyncapi, json_schemas
+    from consumers.messages.json_schemas import asyncapi, json_schemas
     from infra.runtime.settings import load_settings
 
     documents = {f"{kind}.schema.json": each for kind, each in json_schemas().items()}

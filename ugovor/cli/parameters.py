@@ -18,7 +18,7 @@ app.add_typer(parameters, name="parameters")
 @parameters.callback(invoke_without_command=True)
 def _print_by_default(context: typer.Context, on: On = None, as_json: Json = False) -> None:
     """Print the terms' periods and thresholds in force on a day, as TOML; or set your own."""
-    from consumers.parameter_sets import as_toml
+    from consumers.jobs.parameter_sets import as_toml
 
     if context.invoked_subcommand is None:
         with connect() as service:

@@ -9,7 +9,7 @@ import typer
 
 from domain.values.money import ZERO
 from projections import results
-from projections.summaries import AGE_NAMES
+from projections.portfolio.summaries import AGE_NAMES
 from ugovor.cli.common import Csv, Json, On, app, day_option
 from ugovor.cli.output import print_json, print_rows, progress_bar, say
 from ugovor.service import connect

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import partial
 from pathlib import Path
 
-from consumers.incoming import Incoming
+from consumers.messages.incoming import Incoming
 from domain.values.calendar import DAY, ZAGREB, Period
 from infra.errors import Refused
 from ugovor.service import Service

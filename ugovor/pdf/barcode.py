@@ -10,7 +10,7 @@ from pdf417gen.encoding import encode_rows, get_padding
 from pdf417gen.error_correction import compute_error_correction_code_words
 
 from infra.runtime.settings import Settings
-from projections.printed import Printable
+from projections.contract.printed_invoice import Printable
 
 COLUMNS, ERROR_LEVEL = 9, 4
 _NOT_ALLOWED = re.compile(r"[^0-9A-Za-zČĆĐŠŽčćđšž ,.:+?'/()-]")

@@ -11,7 +11,7 @@ from fpdf.fonts import FontFace
 from domain.events.invoices import vat_by_rate
 from domain.values.calendar import Period
 from infra.runtime.settings import Settings
-from projections.printed import Printable
+from projections.contract.printed_invoice import Printable
 from ugovor.pdf import croatian as hr
 from ugovor.pdf.barcode import bars, payment_text
 

@@ -38,12 +38,12 @@ class Auditing(Core):
 
     def what_if(self, *paths: FileName, on: date | None = None, progress: Progress | None = None) -> results.WhatIf:
         """Which contracts would differ on a day if these files were taken. Stores nothing."""
-        from consumers import rehearsals
         from consumers.files import read_file
         from consumers.files.context import Context
+        from consumers.intake import dry_runs
 
         messages = (each for path in paths for each in read_file(Path(path), Context()))
-        return rehearsals.suppose(self._store, messages, billing_day(on), progress)
+        return dry_runs.suppose(self._store, messages, billing_day(on), progress)
 
     def export(
         self,
@@ -54,24 +54,24 @@ class Auditing(Core):
         progress: Progress | None = None,
     ) -> results.Copied:
         """Writes the log, or one contract with all that it rests on, as JSON Lines."""
-        from consumers.archive import exporting
+        from consumers.jobs.archive import exporting
 
         return exporting.export(self._store, Path(path), contract_id, personal_data, progress)
 
     def import_log(self, path: FileName, *, progress: Progress | None = None) -> results.Copied:
         """Verifies an export and loads it into this store, which must be empty."""
-        from consumers.archive import importing
+        from consumers.jobs.archive import importing
 
         return importing.load(self._store, Path(path), progress)
 
     def erase(self, customer_id: str) -> results.Erased:
         """Removes a customer's name, OIB, address and e-mail for good, or raises `Refused` with the reasons."""
-        from consumers import erasure
+        from consumers.jobs import erasure
 
         return erasure.erase(self._store, customer_id, clock.today())
 
     def hold(self, customer_id: str, *, release: bool = False) -> None:
         """Sets or releases a legal hold, which keeps a customer from being erased (N49)."""
-        from consumers import erasure
+        from consumers.jobs import erasure
 
         erasure.set_hold(self._store, customer_id, not release, clock.today())

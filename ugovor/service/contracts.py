@@ -5,9 +5,9 @@ from datetime import date, datetime
 from domain.events.invoices import same_number
 from infra.errors import BadInput, NotFound
 from infra.tables import people
-from projections import answers, charts, customers, history, printed, results, statements
-from projections.audit import explanations
-from projections.charts import Chart
+from projections import answer, customers, results
+from projections.contract import chart, explanations, history, printed_invoice, statement
+from projections.contract.chart import Chart
 from ugovor.service.arguments import day_or_today
 from ugovor.service.core import Core
 
@@ -17,7 +17,7 @@ class Contracts(Core):
         self, contract_id: str, on: date | None = None, known_at: datetime | None = None
     ) -> results.ContractAnswer:
         """The contract on a day (today by default), as known at a time (now by default)."""
-        return answers.answer(self._dossier(contract_id, known_at), day_or_today(on))
+        return answer.answer(self._dossier(contract_id, known_at), day_or_today(on))
 
     def history(
         self, contract_id: str, known_at: datetime | None = None, *, everything: bool = False
@@ -35,7 +35,7 @@ class Contracts(Core):
         """Every charge, payment, allocation and interest period between two days, with a running balance."""
         if first_day and day_or_today(first_day) > day_or_today(last_day):
             raise BadInput(f"the statement's first day, {first_day}, comes after its last")
-        return statements.statement(self._dossier(contract_id, known_at).case(day_or_today(last_day)), first_day)
+        return statement.statement(self._dossier(contract_id, known_at).case(day_or_today(last_day)), first_day)
 
     def explain(
         self, contract_id: str, about: str | None = None, on: date | None = None, known_at: datetime | None = None
@@ -57,11 +57,11 @@ class Contracts(Core):
         from ugovor.pdf.invoice import render
 
         dossier = self._dossier(contract_id)
-        return render(printed.printable(dossier, number, self._people(contract_id)), load_settings())
+        return render(printed_invoice.printable(dossier, number, self._people(contract_id)), load_settings())
 
     def chart(self, contract_id: str, on: date | None = None, known_at: datetime | None = None) -> Chart:
         """The contract's periods, consumption and balance over time, for drawing."""
-        return charts.chart(self._dossier(contract_id, known_at).case(day_or_today(on)))
+        return chart.chart(self._dossier(contract_id, known_at).case(day_or_today(on)))
 
     def customer(self, contract_id: str, on: date | None = None, known_at: datetime | None = None) -> results.Person:
         """Who holds the contract on a day."""

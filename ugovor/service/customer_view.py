@@ -5,10 +5,12 @@ from datetime import date, datetime
 from domain.values.calendar import Period
 from infra.errors import UnknownContract
 from infra.tables import people
-from projections import listing, privacy, results
-from projections.charts import Chart
+from projections import results
+from projections.contract import privacy
+from projections.contract.chart import Chart
 from projections.dossier import Dossier
-from projections.summaries import summarise
+from projections.portfolio import listing
+from projections.portfolio.summaries import summarise
 from ugovor.service.arguments import aware, day_or_today
 from ugovor.service.contracts import Contracts
 from ugovor.service.core import Core

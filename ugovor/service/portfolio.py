@@ -9,8 +9,9 @@ from infra.errors import BadInput
 from infra.runtime import clock
 from infra.tables import registry
 from infra.tables.portfolio import Selection
-from projections import customers, listing, results
-from projections.views import Views
+from projections import customers, results
+from projections.portfolio import listing
+from projections.portfolio.views import Views
 from ugovor.service.arguments import Progress, day_or_today
 from ugovor.service.core import Core
 
@@ -49,7 +50,7 @@ class Portfolio(Core):
 
     def eligibility(self, oib: str, on: date | None = None) -> results.Eligibility:
         """Whether the person with this OIB may be refused a contract (T4)."""
-        from consumers.fields import checked_oib
+        from consumers.messages.fields import checked_oib
 
         try:
             oib, on = checked_oib(oib), max(day_or_today(on), EARLIEST_DAY)

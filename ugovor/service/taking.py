@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from consumers.incoming import Incoming, as_incoming
+from consumers.messages.incoming import Incoming, as_incoming
 from infra.errors import BadInput
 from infra.runtime import clock
 from infra.tables.inbox import State
@@ -30,10 +30,10 @@ class Taking(Core):
 
     def ingest_each(self, messages: Iterable[Incoming]) -> results.Receipts:
         """Like `ingest`, for one transaction's worth of messages, and with the state of each."""
-        from consumers import delivery, intake
+        from consumers.intake import ingestion, publications
 
-        receipts = intake.ingest_each(self._store, messages)
-        delivery.deliver_all(self._store)
+        receipts = ingestion.ingest_each(self._store, messages)
+        publications.deliver_all(self._store)
         return receipts
 
     def ingest_files(
@@ -43,13 +43,13 @@ class Taking(Core):
 
         `options` are `decimal`, `date_order`, `metering_point` and `keep_zeros`, as for `ugovor ingest`.
         """
-        from consumers import rehearsals
         from consumers.files import read_file
         from consumers.files.context import Context
+        from consumers.intake import dry_runs
 
         context = Context(**options)
         messages = (each for path in paths for each in read_file(Path(path), context, progress))
-        result = rehearsals.dry_run(self._store, messages) if dry_run else self._ingest(messages)
+        result = dry_runs.dry_run(self._store, messages) if dry_run else self._ingest(messages)
         notes = [
             *context.notes,
             *context.dated_ahead,
@@ -72,27 +72,27 @@ class Taking(Core):
 
     def inbox(self, state: State | None = None, *, after: int = 0, limit: int = 100) -> results.Inbox:
         """Parked and rejected messages, oldest first."""
-        from consumers import held
+        from consumers.intake import inbox_actions
 
-        return held.page(self._store, state, after, limit)
+        return inbox_actions.page(self._store, state, after, limit)
 
     def inbox_entry(self, entry_id: int) -> results.InboxEntry:
-        from consumers import held
+        from consumers.intake import inbox_actions
 
-        return results.InboxEntry.of(held.entry(self._store, entry_id), content=True)
+        return results.InboxEntry.of(inbox_actions.entry(self._store, entry_id), content=True)
 
     def retry(self, *entry_ids: int, replacement: bytes | None = None) -> results.Ingested:
         """Offers these inbox entries again, or all of them. One entry's bytes can be replaced by a mended message."""
-        from consumers import held
+        from consumers.intake import inbox_actions
 
-        return self._ingest(held.retried(self._store, entry_ids, replacement))
+        return self._ingest(inbox_actions.retried(self._store, entry_ids, replacement))
 
     def assign(self, entry_id: int, contract_id: str) -> results.Ingested:
         """Books a parked payment, or its reversal, on the contract that a clerk has found for it."""
-        from consumers import held
+        from consumers.intake import inbox_actions
 
         self._dossier(contract_id)
-        return self._ingest([held.assigned(self._store, entry_id, contract_id)])
+        return self._ingest([inbox_actions.assigned(self._store, entry_id, contract_id)])
 
     def bill(
         self,
@@ -103,7 +103,7 @@ class Taking(Core):
         progress: Progress | None = None,
     ) -> results.BillingRun:
         """Issues what is not yet issued. `allow_future` is for tests: a later invoice blocks all earlier runs."""
-        from consumers import billing_run
+        from consumers.jobs import billing_run
 
         on = billing_day(on)
         if on > clock.today() and not (dry_run or allow_future):
@@ -111,8 +111,8 @@ class Taking(Core):
         return billing_run.bill(self._store, on, dry_run=dry_run, progress=progress)
 
     def _ingest(self, messages: Iterable[Incoming]) -> results.Ingested:
-        from consumers import delivery, intake
+        from consumers.intake import ingestion, publications
 
-        result = intake.ingest(self._store, messages)
-        delivery.deliver_all(self._store)
+        result = ingestion.ingest(self._store, messages)
+        publications.deliver_all(self._store)
         return result

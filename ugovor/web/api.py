@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.concurrency import run_in_threadpool
 
-from consumers.documents import message_schema
 from consumers.files.json_messages import read_array
-from consumers.incoming import Incoming
-from consumers.messages import from_binary_mode
-from consumers.schemas import SCHEMAS
+from consumers.messages.incoming import Incoming
+from consumers.messages.json_schemas import message_schema
+from consumers.messages.parsing import from_binary_mode
+from consumers.messages.schemas import SCHEMAS
 from projections import results
 from ugovor.web.access import Operator, Reader, Staff, TheService, Writer
 from ugovor.web.problems import problem

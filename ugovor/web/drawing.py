@@ -6,7 +6,7 @@ from decimal import Decimal
 from math import ceil, floor, log10
 
 from domain.values.calendar import DAY, Period
-from projections.charts import Chart
+from projections.contract.chart import Chart
 
 LANES = ("Supply", "Price list", "Suspended", "Notice")
 

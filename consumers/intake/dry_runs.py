@@ -1,0 +1,38 @@
+"""Taking messages without keeping them: dry runs, and "what if"."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+
+from consumers.intake import ingestion
+from consumers.messages.incoming import Incoming
+from infra import event_log
+from infra.codec import decode
+from infra.errors import BadInput
+from infra.store import Store
+from projections import results
+from projections.audit import what_if
+from projections.audit.replay import LISTED
+
+MAX_SUPPOSED_EVENTS = 200_000
+
+
+def dry_run(store: Store, messages: Iterable[Incoming]) -> results.Ingested:
+    with store.rehearsal() as stage:
+        return ingestion.ingest(stage, messages)
+
+
+def suppose(
+    store: Store, messages: Iterable[Incoming], on: date, progress: Callable[[int], None] | None
+) -> results.WhatIf:
+    """The log's lock is held only to learn which events the messages would add."""
+    with store.rehearsal() as stage, stage.database.reading() as tx:
+        before = event_log.last_position(tx)
+        taken = ingestion.ingest(stage, messages)
+        records = [decode(*row) for row in event_log.rows_after(tx, before, MAX_SUPPOSED_EVENTS + 1)]
+    if len(records) > MAX_SUPPOSED_EVENTS:
+        raise BadInput(f"a what-if can add at most {MAX_SUPPOSED_EVENTS} events")
+    count, listed = 0, []
+    for count, difference in enumerate(what_if.moved(store, records, on, progress), 1):
+        if count <= LISTED:
+            listed.append(difference)
+    return results.WhatIf(on=on, messages=taken, differing=count, differences=listed)

@@ -1,0 +1,1 @@
+"""What the service itself adds to the log: invoices, parameters, erasures and imports."""

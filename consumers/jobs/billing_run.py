@@ -1,0 +1,138 @@
+"""The billing run: it decides from a snapshot of the log, and records only what that snapshot still supports."""
+
+from collections import Counter
+from collections.abc import Callable
+from datetime import date
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from domain.billing.run import Run
+from domain.contract import Contract
+from domain.events.account import PaymentBooked
+from domain.events.invoices import InvoiceIssued, invoice_number
+from domain.events.streams import PARAMETERS, RATES, MeteringPoint, Product, Provenance
+from domain.values.money import ZERO, currency_on
+from infra.databases.base import Tx
+from infra.store import Store
+from infra.tables import registry
+from infra.tables.counters import take_numbers
+from projections import results
+from projections.answer import invoice_fields
+from projections.dossier import Dossier, Dossiers
+from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
+
+LISTED = 1_000
+_NO_BEARING = (PaymentBooked,)  # What is billed never depends on what was paid.
+_PROVENANCE = Provenance("billing run")
+
+
+class Decision(Struct):
+    contract_id: str
+    events_seen: int = 0  # Streams only grow, so an equal count means that nothing has changed.
+    invoices: list[InvoiceIssued] = []
+    problem: str | None = None
+    skipped: bool = False
+
+
+def decide(dossier: Dossier, on: date) -> Decision:
+    decision = Decision(dossier.contract_id)
+    latest = next((x.fact for x in reversed(dossier.own) if isinstance(x.fact, InvoiceIssued)), None)
+    decision.skipped = latest is not None and latest.date > on
+    if decision.skipped or dossier.signed.date > on:
+        return decision
+    case = dossier.case(on)
+    run = Run(case)
+    decision.invoices = run.invoices
+    if run.obstacle:
+        decision.problem = f"rate_missing: {run.obstacle}"
+    elif case.overlaps and case.overlaps[0].first < on:
+        decision.problem = f"metering_point_overlap: another contract supplies {case.overlaps[0]}"
+    return decision
+
+
+def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], on: date) -> list[Decision]:
+    def failed(contract_id: str, error: Exception) -> Decision:
+        return Decision(contract_id, problem=f"history_unreadable: {error}")
+
+    decisions = each_dossier(tx, dossiers, contract_ids, lambda dossier: decide(dossier, on), failed, _NO_BEARING)
+    sizes = _sizes(tx, [each.contract_id for each in decisions if each.invoices])
+    return [replace(each, events_seen=sizes.get(each.contract_id, 0)) for each in decisions]
+
+
+def bill(store: Store, on: date, *, dry_run: bool, progress: Callable[[int], None] | None = None) -> results.BillingRun:
+    tally, dossiers = _Tally(), Dossiers.of(store)
+    for decided in in_chunks(store, all_contracts(store), decide_all, on):
+        decisions = decided if dry_run else _record(store, dossiers, decided, on)
+        tally.add(decisions, with_drafts=dry_run)
+        if progress:
+            progress(len(decisions))
+    return tally.result(on, dry_run)
+
+
+def _record(store: Store, dossiers: Dossiers, decisions: list[Decision], on: date) -> list[Decision]:
+    billed = [each for each in decisions if each.invoices]
+    if not billed:
+        return decisions
+    with store.appending() as appender:
+        sizes = _sizes(appender.tx, [each.contract_id for each in billed])
+        if outdated := [each.contract_id for each in billed if sizes[each.contract_id] != each.events_seen]:
+            fresh = {each.contract_id: each for each in decide_all(appender.tx, dossiers, outdated, on)}
+            decisions = [fresh.get(each.contract_id, each) for each in decisions]
+        numbers = iter(take_numbers(appender.tx, "invoice", sum(len(each.invoices) for each in decisions)))
+        appender.load(Contract.id_for(each.contract_id) for each in billed)
+        for decision in decisions:
+            for invoice in decision.invoices:
+                numbered = replace(invoice, source="ugovor", id=invoice_number(next(numbers)))
+                appender.record(Contract.id_for(decision.contract_id), numbered, _PROVENANCE)
+    return decisions
+
+
+def _sizes(tx: Tx, contract_ids: list[str]) -> dict[str, int]:
+    """How many events bear on each contract."""
+    rows = registry.with_neighbours(tx, contract_ids)
+    sources: dict[str, set[str]] = {point: {MeteringPoint.id_for(point), RATES, PARAMETERS} for _, point, _ in rows}
+    for contract_id, point, product in rows:
+        sources[point].update((Contract.id_for(contract_id), Product.id_for(product)))
+    versions = {stream: version for stream, version, _ in tx.heads(sorted(set().union(*sources.values())))}
+    return {each: sum(versions.get(stream, 0) for stream in sources[point]) for each, point, _ in rows}
+
+
+class _Tally:
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+        self.by_kind: Counter[str] = Counter()
+        self.total = self.amount = ZERO
+        self.problems: list[results.Unbilled] = []
+        self.drafts: list[results.Draft] = []
+
+    def add(self, decisions: list[Decision], *, with_drafts: bool) -> None:
+        self.counts["contracts"] += len(decisions)
+        for decision in decisions:
+            self.counts["skipped"] += decision.skipped
+            self.counts["unbilled"] += bool(decision.problem)
+            if decision.problem and len(self.problems) < LISTED:
+                self.problems.append(results.Unbilled(contract_id=decision.contract_id, reason=decision.problem))
+            for invoice in decision.invoices:
+                self.by_kind[invoice.kind] += 1
+                self.total += invoice.total
+                self.amount += invoice.amount
+                if with_drafts and len(self.drafts) < LISTED:
+                    fields = {**invoice_fields(invoice), "number": "draft", "contract_id": decision.contract_id}
+                    self.drafts.append(results.Draft.model_validate(fields))
+
+    def result(self, on: date, dry_run: bool) -> results.BillingRun:
+        return results.BillingRun(
+            on=on,
+            dry_run=dry_run,
+            contracts=self.counts["contracts"],
+            issued=self.by_kind.total(),
+            by_kind=dict(sorted(self.by_kind.items())),
+            currency=currency_on(on),
+            total=self.total,
+            amount=self.amount,
+            skipped=self.counts["skipped"],
+            unbilled=self.counts["unbilled"],
+            problems=self.problems,
+            drafts=self.drafts,
+        )

@@ -1,0 +1,1 @@
+"""What a message must look like, and how its bytes become a fact."""

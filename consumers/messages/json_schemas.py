@@ -1,0 +1,90 @@
+"""The message formats for producers: JSON Schema per type, and an AsyncAPI document."""
+
+from typing import Any
+
+from consumers.messages.parsing import Envelope
+from consumers.messages.schemas import SCHEMAS
+from domain.events.catalogue import DEFAULT_INTEREST, VAT
+from domain.events.facts import ContractFact, Fact, MeterFact, Publication
+from infra.runtime.settings import Settings
+
+_DAY, _TEXT = {"type": "string", "format": "date"}, {"type": "string"}
+_MAYBE = {"type": ["string", "null"]}
+_AMOUNT = {"type": "string", "pattern": r"^-?[0-9]+\.[0-9]{2}$"}
+_END = {"contract_id": _TEXT, "ends_on": _MAYBE, "before": _MAYBE, "ground": _MAYBE}
+OUTGOING: dict[str, dict[str, Any]] = {
+    "invoice.issued": {
+        **dict.fromkeys(("contract_id", "number", "kind", "currency"), _TEXT),
+        **dict.fromkeys(("issued_on", "due_on", "first_day", "last_day"), _DAY),
+        **dict.fromkeys(("total", "amount"), _AMOUNT),
+    },
+    "end_date.set": _END,
+    "end_date.changed": _END,
+    "finding.raised": dict.fromkeys(("contract_id", "code", "message", "article"), _TEXT),
+    "duty.due": {**dict.fromkeys(("contract_id", "code", "article", "text"), _TEXT), "due_on": _DAY},
+    "suspension.permitted": {
+        **dict.fromkeys(("contract_id", "reminder", "currency", "article"), _TEXT),
+        "overdue": _AMOUNT,
+    },
+    "message.rejected": {"inbox_id": {"type": "integer"}, "origin": _TEXT, "field": _MAYBE, "reason": _TEXT},
+}
+_SUBJECTS = (
+    (MeterFact, "The metering point"),
+    (ContractFact, "The contract"),
+    (Publication, "The product"),
+    (Fact, f"The rate's name, such as {VAT} or {DEFAULT_INTEREST}"),
+)
+
+
+def _inlined(node: Any, definitions: dict[str, Any]) -> Any:
+    if isinstance(node, list):
+        return [_inlined(each, definitions) for each in node]
+    if not isinstance(node, dict):
+        return node
+    if "$ref" in node:
+        return _inlined(definitions[node["$ref"].rpartition("/")[2]], definitions)
+    return {key: _inlined(value, definitions) for key, value in node.items() if key not in ("$defs", "title")}
+
+
+def _envelope(kind: str, data: dict[str, Any]) -> dict[str, Any]:
+    schema: dict[str, Any] = _inlined(Envelope.model_json_schema(), {})
+    schema["properties"] |= {"type": {"const": kind}, "data": data}
+    return {"title": kind, **schema}
+
+
+def message_schema(kind: str) -> dict[str, Any]:
+    """It stands alone, without references."""
+    data = SCHEMAS[kind].model_json_schema()
+    schema = _envelope(kind, _inlined(data, data.get("$defs", {})))
+    subject = next(text for base, text in _SUBJECTS if issubclass(SCHEMAS[kind].FACT, base))
+    schema["properties"]["subject"]["description"] = subject
+    return {**schema, "description": data["description"]}
+
+
+def json_schemas() -> dict[str, dict[str, Any]]:
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return {kind: dialect | message_schema(kind) for kind in sorted(SCHEMAS)}
+
+
+def asyncapi(settings: Settings, version: str) -> dict[str, Any]:
+    payloads = {kind: message_schema(kind) for kind in sorted(SCHEMAS)}
+    for kind, fields in OUTGOING.items():
+        payloads[kind] = _envelope(kind, {"type": "object", "properties": fields, "required": list(fields)})
+    topics = {topic: ("receive", sorted(SCHEMAS)) for topic in settings.input_topics}
+    topics[settings.kafka_events_topic] = ("send", [kind for kind in OUTGOING if kind != "message.rejected"])
+    topics[settings.kafka_rejected_topic] = ("send", ["message.rejected"])
+    about = "CloudEvents 1.0 in JSON, structured or binary, keyed by subject. Every input topic takes every type."
+    return {
+        "asyncapi": "3.0.0",
+        "info": {"title": "ugovor", "version": version, "description": about},
+        "defaultContentType": "application/cloudevents+json",
+        "channels": {
+            topic: {"address": topic, "messages": {each: {"$ref": f"#/components/messages/{each}"} for each in kinds}}
+            for topic, (_, kinds) in topics.items()
+        },
+        "operations": {
+            f"{action}.{topic}": {"action": action, "channel": {"$ref": f"#/channels/{topic}"}}
+            for topic, (action, _) in topics.items()
+        },
+        "components": {"messages": {kind: {"name": kind, "payload": payload} for kind, payload in payloads.items()}},
+    }

@@ -1,0 +1,168 @@
+"""From bytes to a checked message, or to the reason why not. Nothing here needs the store."""
+
+import json
+from codecs import BOM_UTF8
+from hashlib import sha256
+from typing import Any, Literal
+
+import jiter
+from msgspec import Struct
+from msgspec.structs import replace
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from consumers.messages.fields import Moment, Name
+from consumers.messages.incoming import BY_REFERENCE, MAX_DEPTH, MAX_MESSAGE_BYTES, Incoming
+from consumers.messages.schemas import SCHEMAS
+from consumers.messages.schemas.base import Details, FieldFault, Personal, check_currency
+from domain.events.account import MoneyMoved, PaymentBooked, PaymentReversed
+from domain.events.facts import Fact
+from domain.values.references import digits_of
+from infra.codec import encode
+
+_WORDING = {
+    "missing": "is required",
+    "extra_forbidden": "is not a known field",
+    "string_pattern_mismatch": "must not hold control characters",
+    "model_type": "must be an object",
+    "dict_type": "must be an object",
+}
+
+
+class Envelope(BaseModel):
+    model_config = ConfigDict(strict=True)
+
+    specversion: Literal["1.0"]
+    id: Name
+    source: Name
+    type: Name
+    subject: Name
+    time: Moment | None = None
+    data: dict[str, Any]
+
+
+class Message(Struct, gc=False):
+    incoming: Incoming
+    subject: str
+    fact: Fact
+    key: str
+    digest: str
+    person: Details | None = None
+    reference: str | None = None
+
+
+class Fault(Exception):
+    """Why a message is rejected. It is published, so it never repeats the message's values."""
+
+    def __init__(self, reason: str, field: str | None = None) -> None:
+        super().__init__(reason)
+        self.reason, self.field = reason, field
+        self.envelope: Envelope | None = None
+
+
+def parse(incoming: Incoming) -> Message:
+    if incoming.fault:
+        raise Fault(incoming.fault, incoming.field)
+    try:
+        envelope = Envelope.model_validate(read_json(incoming.raw))
+    except ValidationError as error:
+        raise _fault(error) from None
+    try:
+        return _message(incoming, envelope)
+    except ValidationError as error:
+        fault = _fault(error, "data")
+    except FieldFault as error:
+        fault = Fault(error.reason, f"data.{error.field}")
+    except Fault as error:
+        fault = error
+    fault.envelope = envelope
+    raise fault
+
+
+def _message(incoming: Incoming, envelope: Envelope) -> Message:
+    schema = SCHEMAS.get(envelope.type)
+    if schema is None:
+        raise Fault(f"{envelope.type[:60]!r} is not a known message type", "type")
+    data, subject = schema.model_validate(envelope.data), envelope.subject
+    fact = schema.FACT(source=envelope.source, id=envelope.id, **data.fact_fields(subject))
+    person = data.customer if isinstance(data, Personal) else None
+    # Content is what the message means: neither its spelling nor the time of this attempt to send it.
+    digest = sha256(encode((fact.TYPE, subject, fact, person and vars(person)))).hexdigest()[:32]
+    reference = None
+    if subject.startswith(BY_REFERENCE):
+        if not isinstance(fact, PaymentBooked | PaymentReversed):
+            raise Fault(f"may start with {BY_REFERENCE} only for a payment or its reversal", "subject")
+        reference = digits_of(subject.removeprefix(BY_REFERENCE))
+    else:
+        check_money(fact)
+    if envelope.time:
+        fact = replace(fact, time=envelope.time)
+    return Message(incoming, subject, fact, fact.key, digest, person, reference)
+
+
+def check_money(fact: Fact) -> None:
+    if isinstance(fact, MoneyMoved | PaymentReversed):
+        check_currency(fact.currency, fact.date)
+
+
+def from_binary_mode(attributes: dict[str, bytes], data: bytes, origin: str) -> Incoming:
+    """Kept in structured form, so that it can be read and retried like any other."""
+    envelope = json.dumps({name: value.decode(errors="surrogateescape") for name, value in attributes.items()})
+    message = Incoming(b'%b, "data": %b}' % (envelope[:-1].encode(), data.removeprefix(b"\xef\xbb\xbf")), origin)
+    try:
+        read_json(data)  # On its own, so that it cannot add attributes to the envelope.
+    except Fault as fault:
+        message.fault, message.field = fault.reason, "data"
+    return message
+
+
+def read_json(raw: bytes) -> Any:
+    if len(raw) > MAX_MESSAGE_BYTES:
+        raise Fault(f"the message is over the limit of 1 MB ({MAX_MESSAGE_BYTES} bytes)")
+    raw = raw.removeprefix(BOM_UTF8)
+    try:
+        value = jiter.from_json(raw, allow_inf_nan=True, catch_duplicate_keys=True, float_mode="decimal")
+    except ValueError as error:
+        raise Fault(_why_not_json(raw, str(error))) from None
+    if b"\\u0000" in raw or raw.count(b"{") + raw.count(b"[") > MAX_DEPTH:
+        _inspect(value, ())
+    return value
+
+
+def _why_not_json(raw: bytes, error: str) -> str:
+    if not raw.strip():
+        return "the message is empty"
+    try:
+        raw.decode()
+    except UnicodeDecodeError as undecodable:
+        return f"the bytes are not UTF-8, from byte {undecodable.start + 1}"
+    if error.startswith("recursion limit"):
+        return f"the message is nested deeper than {MAX_DEPTH} levels"
+    where = error.replace("at line 1 column", "at column")
+    return "not valid JSON: " + ("a number is out of range" if error.startswith("Internal") else where[-120:])
+
+
+def _inspect(value: Any, path: tuple[Any, ...]) -> None:
+    if isinstance(value, dict | list):
+        if len(path) >= MAX_DEPTH:
+            raise Fault(f"the message is nested deeper than {MAX_DEPTH} levels")
+        for key, child in value.items() if isinstance(value, dict) else enumerate(value):
+            _inspect(key, path)
+            _inspect(child, (*path, key))
+    elif isinstance(value, str) and "\0" in value:
+        raise Fault("holds a NUL character", _field(path))
+
+
+def _field(path: tuple[Any, ...]) -> str | None:
+    return ".".join(str(part)[:60] for part in path if not str(part).startswith("[")) or None
+
+
+def _fault(error: ValidationError, *within: str) -> Fault:
+    # A misspelt field is also a missing one; its own name is the more helpful.
+    first = min(error.errors(include_url=False, include_input=False), key=lambda x: x["type"] != "extra_forbidden")
+    cause, path = first.get("ctx", {}).get("error"), (*within, *first["loc"])
+    if isinstance(cause, FieldFault):
+        return Fault(cause.reason, _field((*path, cause.field)))
+    if not path:
+        return Fault("the message must be a JSON object")
+    stock = first["msg"].replace("Input should", "must").replace("String should", "must")
+    return Fault(str(cause) if cause else _WORDING.get(first["type"], stock), _field(path))

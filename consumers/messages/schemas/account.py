@@ -1,0 +1,61 @@
+"""Money in and out, and letters about it."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from consumers.messages import fields as f
+from consumers.messages.schemas.base import Data, Letter
+from domain.events import account
+from domain.values.money import Currency
+
+
+class ReminderSent(Letter, fact=account.ReminderSent):
+    """A written reminder of overdue invoices was sent."""
+
+
+class RefundRequested(Letter, fact=account.RefundRequested):
+    """The customer asked to be paid their credit."""
+
+
+class Amount(Data):
+    amount: f.Money
+    currency: Currency
+
+
+class PaymentBooked(Amount, fact=account.PaymentBooked):
+    """A payment was booked on the supplier's account."""
+
+
+class RefundPaid(Amount, fact=account.RefundPaid):
+    """Money was paid out to the customer."""
+
+
+class CreditGranted(Amount, fact=account.CreditGranted):
+    """The supplier granted a promotion (T9) or a compensation (T6)."""
+
+    reason: Literal["promotion", "compensation"]
+
+
+class PaymentReversed(Data, fact=account.PaymentReversed):
+    """A payment was taken back. Give its `payment` id or, as a bank does, its `amount` and `currency`."""
+
+    payment: f.Name | None = None
+    amount: f.Money | None = None
+    currency: Currency | None = None
+
+    @model_validator(mode="after")
+    def _names_one_payment(self) -> Self:
+        if self.amount is None:
+            self.require("unless amount and currency are given", "payment")
+            self.forbid("without amount", "currency")
+        else:
+            self.require("with amount", "currency")
+            self.forbid("with amount", "payment")
+        return self
+
+
+class CorrectionFactorSet(Data, fact=account.CorrectionFactorSet):
+    """Instalments from this day on are multiplied by `factor`."""
+
+    factor: f.Factor

@@ -1,0 +1,75 @@
+"""What the schemas of all message types have in common."""
+
+import datetime as dt
+from typing import Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict
+
+from consumers.messages import fields as f
+from domain.events import facts
+from domain.values.money import EURO_DAY, Currency, currency_on
+
+
+class FieldFault(ValueError):
+    """A field that is wrong in the light of the others."""
+
+    def __init__(self, field: str, reason: str) -> None:
+        super().__init__(reason)
+        self.field, self.reason = field, reason
+
+
+def check_currency(currency: Currency | None, day: dt.date, field: str = "currency") -> None:
+    if currency and currency != currency_on(day):
+        raise FieldFault(field, f"must be {currency_on(day)} for {day}: the euro replaced the kuna on {EURO_DAY}")
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, defer_build=True)
+
+    def require(self, why: str, *names: str) -> None:
+        for name in names:
+            if getattr(self, name) is None:
+                raise FieldFault(name, f"is required {why}")
+
+    def forbid(self, why: str, *names: str) -> None:
+        for name in names:
+            if getattr(self, name) is not None:
+                raise FieldFault(name, f"is not allowed {why}")
+
+
+class Data(Strict):
+    FACT: ClassVar[type[facts.Fact]]
+
+    date: f.Day
+
+    def __init_subclass__(cls, fact: type[facts.Fact] | None = None) -> None:
+        if fact:
+            cls.FACT = fact
+
+    def fact_fields(self, subject: str) -> dict[str, Any]:
+        """Checks the fields against each other, and gives what the log will hold."""
+        return dict(vars(self))
+
+
+class Letter(Data):
+    channel: facts.Channel
+
+
+class Details(Strict):
+    name: f.Text | None = None
+    oib: f.Oib | None = None
+    address: f.Text | None = None
+    email: f.Text | None = None
+
+
+class Person(Details):
+    name: f.Text
+    oib: f.Oib
+    address: f.Text
+
+
+class Personal(Data):
+    customer: Details
+
+    def fact_fields(self, subject: str) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "customer"}

@@ -1,0 +1,36 @@
+"""A complaint and the steps that follow it."""
+
+from typing import Literal
+
+from consumers.messages import fields as f
+from consumers.messages.schemas.base import Data, Letter
+from domain.events import complaints, facts
+
+
+class ComplaintFiled(Letter, fact=complaints.ComplaintFiled):
+    """The customer complained."""
+
+    about: Literal["invoice", "suspension", "other"]
+    complete: bool = True
+    invoice: f.Name | None = None
+    disputed_amount: f.Money | None = None
+
+
+class ComplaintSupplemented(Data, fact=complaints.ComplaintSupplemented):
+    """More information for a complaint. Without `channel`, `date` is the day it was received."""
+
+    complaint: f.Name
+    channel: facts.Channel = "in_person"
+
+
+class ComplaintAnswered(Data, fact=complaints.ComplaintAnswered):
+    """The supplier decided a complaint."""
+
+    complaint: f.Name
+    upheld: bool
+
+
+class ComplaintReferred(Data, fact=complaints.ComplaintReferred):
+    """A complaint was handed to the regulator."""
+
+    complaint: f.Name

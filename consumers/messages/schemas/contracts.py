@@ -1,0 +1,51 @@
+"""Signing a contract."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from consumers.messages import fields as f
+from consumers.messages.schemas.base import FieldFault, Person, Personal, Strict, check_currency
+from domain.events import contracts
+from domain.values.money import Currency
+from domain.values.parameters import LAST_FIXED_TERM_SIGNING
+
+
+class FixedTerm(Strict):
+    ends_on: f.Day
+    currency: Currency
+    energy: f.RegisterPrices
+    supply_fee: f.Price
+
+
+class ContractSigned(Personal, fact=contracts.ContractSigned):
+    """A customer signed a supply contract."""
+
+    customer_id: f.Name
+    customer: Person
+    metering_point: f.Name
+    product: f.Name
+    starts_on: f.Day
+    tariff_model: f.TariffModel
+    monthly_estimate_kwh: f.Counts
+    distance: bool = False
+    self_reading: bool = False
+    register_digits: Annotated[int, Field(ge=1, le=10)] | None = None
+    connection_kw: f.Quantity | None = None
+    payment_reference: f.Reference | None = None
+    fixed_term: FixedTerm | None = None
+
+    def fact_fields(self, subject: str) -> dict[str, Any]:
+        fields = super().fact_fields(subject)
+        if fault := f.misfit(self.monthly_estimate_kwh, self.tariff_model):
+            raise FieldFault("monthly_estimate_kwh", fault)
+        if term := self.fixed_term:
+            if self.date > LAST_FIXED_TERM_SIGNING:
+                raise FieldFault("fixed_term", f"only a contract signed by {LAST_FIXED_TERM_SIGNING} has one (T24)")
+            if term.ends_on < self.starts_on:
+                raise FieldFault("fixed_term.ends_on", "must not come before starts_on")
+            if fault := f.misfit(term.energy, self.tariff_model):
+                raise FieldFault("fixed_term.energy", fault)
+            check_currency(term.currency, self.date, "fixed_term.currency")
+            fields["fixed_term"] = contracts.FixedTerm(**vars(term))
+        return fields

@@ -1,0 +1,38 @@
+"""What the meter shows."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from consumers.messages import fields as f
+from consumers.messages.schemas.base import Data, FieldFault
+from domain.events import metering
+from domain.metering.curves import vt_quarters
+
+
+class MeterRead(Data, fact=metering.MeterRead):
+    """The registers at 24:00 of `date`."""
+
+    registers: f.Counts
+    quality: metering.Quality = "operator"
+    reason: Literal["periodic", "ownership_change"] = "periodic"
+    peak_kw: f.Quantity | None = None
+
+
+class MeterReplaced(Data, fact=metering.MeterReplaced):
+    """The old meter's last reading and the new meter's first."""
+
+    old: f.Counts
+    new: f.Counts
+
+
+class MeterCurve(Data, fact=metering.MeterCurve):
+    """A day's 15-minute kWh from local midnight: 96 values, or 92 or 100 when the clock changes."""
+
+    kwh: Annotated[list[f.Quantity], Field(fail_fast=True)]
+
+    def fact_fields(self, subject: str) -> dict[str, Any]:
+        expected = len(vt_quarters(self.date))
+        if len(self.kwh) != expected:
+            raise FieldFault("kwh", f"has {len(self.kwh)} values, but {expected} are expected for {self.date}")
+        return {"date": self.date, "kwh": " ".join(map(str, self.kwh))}

@@ -1,0 +1,73 @@
+"""How a metering point is supplied, and misuse of it."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from consumers.messages import fields as f
+from consumers.messages.schemas.base import Data, FieldFault, check_currency
+from domain.events import supply
+from domain.values.money import Currency
+
+
+class Costly(Data):
+    cost: f.Money | None = None
+    currency: Currency | None = None
+
+    @model_validator(mode="after")
+    def _cost_is_in_the_currency_of_its_day(self) -> Self:
+        check_currency(self.currency, self.date)
+        return self
+
+
+class SupplySuspended(Costly, fact=supply.SupplySuspended):
+    """The network operator cut the supply."""
+
+    reason: supply.SuspensionReason
+
+
+class SupplyResumed(Costly, fact=supply.SupplyResumed):
+    """The network operator restored the supply."""
+
+
+class SuspensionReasonCeased(Data, fact=supply.SuspensionReasonCeased):
+    """The reason for a suspension, other than non-payment, is gone."""
+
+
+class SelfReadingStarted(Data, fact=supply.SelfReadingStarted):
+    """The customer reads the meter from this day."""
+
+
+class SelfReadingEnded(Data, fact=supply.SelfReadingEnded):
+    """The customer no longer reads the meter from this day."""
+
+
+class TariffModelChanged(Costly, fact=supply.TariffModelChanged):
+    """Another tariff model applies from this day."""
+
+    tariff_model: f.TariffModel
+    monthly_estimate_kwh: f.Counts
+
+    @model_validator(mode="after")
+    def _estimate_fits(self) -> Self:
+        if fault := f.misfit(self.monthly_estimate_kwh, self.tariff_model):
+            raise FieldFault("monthly_estimate_kwh", fault)
+        return self
+
+
+class UnauthorisedUseFound(Costly, fact=supply.UnauthorisedUseFound):
+    """The network operator found unauthorised use by a household. The next billing run charges for it."""
+
+    kind: supply.UseKind
+    since: f.Day | None = None
+    phases: Literal[1, 3] | None = None
+    amperes: f.Price | None = None
+    kwh: f.Quantity | None = None
+
+    @model_validator(mode="after")
+    def _has_what_its_kind_needs(self) -> Self:
+        by_power, by_meter = self.kind in ("bypass", "no_contract"), self.kind in ("tariff_device", "after_suspension")
+        self.require(f"for {self.kind}", *(("phases", "amperes") if by_power else ("kwh",) if by_meter else ("cost",)))
+        if self.since and self.since > self.date:
+            raise FieldFault("since", "must not come after date")
+        return self

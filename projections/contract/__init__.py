@@ -1,0 +1,1 @@
+"""One contract, told in other ways than the answer: as history, statement, chart and printed invoice."""

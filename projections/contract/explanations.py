@@ -1,0 +1,109 @@
+"""A conclusion, derived step by step from articles and events."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from domain.billing.charges import assess_found_use
+from domain.case import Case
+from domain.events.invoices import InvoiceIssued, Line, same_number, vat_by_rate
+from domain.events.supply import UnauthorisedUseFound
+from domain.values.calendar import FOREVER
+from domain.values.money import convert_amount
+from domain.values.reasons import Step
+from infra.errors import NotFound
+from projections import results
+from projections.answer import balance_steps, end_steps
+from projections.dossier import Dossier
+
+TOPICS = ("end", "prices", "balance")
+_SYNONYMS = {"end-date": "end", "termination": "end", "price-list": "prices", "price": "prices"}
+
+
+def explain(dossier: Dossier, case: Case, about: str | None) -> results.Explanation:
+    """`about` is one of `TOPICS` or an invoice's number; all three topics without it."""
+    about = about and _SYNONYMS.get(about.replace("_", "-"), about)
+    if about and about not in TOPICS:
+        sections = [_invoice(dossier, find_invoice(case, about))]
+    else:
+        parts = {"end": _end, "prices": _prices, "balance": _balance}
+        sections = [parts[topic](case) for topic in ([about] if about else TOPICS)]
+    derivations = [{"conclusion": conclusion, "steps": steps} for conclusion, steps in sections]
+    return results.Explanation.model_validate({"contract_id": case.contract_id, "on": case.on, "sections": derivations})
+
+
+def find_invoice(case: Case, number: str) -> InvoiceIssued:
+    """The leading zeros may be left out."""
+    for invoice in case.invoices:
+        if same_number(invoice.id, number):
+            return invoice
+    raise NotFound(f"contract {case.contract_id} has no invoice {number}" + f" by {case.on}" * (case.on != FOREVER))
+
+
+def _end(case: Case) -> tuple[str, list[Step]]:
+    others = [each for each in case.termination.verdicts if each is not case.termination.decisive]
+    steps = [step for each in others for step in (*each.steps, Step(f"so it is {each.outcome}", each.article))]
+    return f"Supply ends on {case.ends_on}" if case.ends_on else "There is no end date", steps + end_steps(case)
+
+
+def _prices(case: Case) -> tuple[str, list[Step]]:
+    steps, prices = list(case.tariff.why(case.price_day)), case.prices
+    if prices is None:
+        return f"No prices apply on {case.price_day}", steps
+    energy = ", ".join(f"{register} {price:f}" for register, price in prices.energy.items())
+    steps.append(Step(f"{energy} {prices.currency} a kWh, and {prices.supply_fee} a month, before VAT", "T7"))
+    return f"The prices of {prices.price_list} apply on {case.price_day}", steps
+
+
+def _balance(case: Case) -> tuple[str, list[Step]]:
+    ledger = case.itemised_ledger()
+    steps = [
+        Step(
+            f"{x.day}: {x.text}" if x.allocated else f"{x.day}: {x.kind} {x.amount:+} ({x.text}) makes {x.balance}",
+            x.article,
+            (x.reference,) if x.reference else (),
+        )
+        for x in ledger.entries or ()
+    ]
+    return f"{ledger.outstanding} {ledger.currency} is outstanding", [*steps, *balance_steps(case)]
+
+
+def _invoice(dossier: Dossier, invoice: InvoiceIssued) -> tuple[str, list[Step]]:
+    recorded_at = next(each.recorded_at for each in dossier.own if each.fact is invoice)
+    then = dossier.known_before(recorded_at).case(invoice.date)
+    steps = [Step(f"{invoice.kind} for {invoice.period}: {invoice.reason}", "T7"), *_quantities(then, invoice)]
+    steps += (_line(then, line) for line in invoice.lines)
+    steps += (Step(f"VAT of {percent}% on {base} is {tax}", "T8") for percent, base, tax in vat_by_rate(invoice.lines))
+    steps.append(Step(f"{invoice.net} + {invoice.vat} VAT = {invoice.total}", "T8"))
+    for each in then.invoices:
+        if each.id in invoice.deducts:
+            total = convert_amount(each.total, each.currency, invoice.currency)
+            steps.append(Step(f"less {total} of {each.kind} {each.id}", "T7", (each.id,)))
+    steps.append(Step(f"issued on {invoice.date}, and due on {invoice.due_on}", "T8"))
+    return f"Invoice {invoice.id} comes to {invoice.amount} {invoice.currency}", steps
+
+
+def _quantities(case: Case, invoice: InvoiceIssued) -> Iterator[Step]:
+    for usage in invoice.usage:
+        ends = (case.meter.counted.get(day) for day in (usage.period.first - timedelta(1), usage.period.last))
+        readings = tuple(each.fact.id for each in ends if each and usage.closing)
+        for register, kwh in usage.kwh.items():
+            if usage.opening and usage.closing:
+                states = f"{usage.opening[register]} to {usage.closing[register]}"
+                yield Step(f"{register} went from {states}, which counts as {kwh} kWh", "N48", readings)
+            else:
+                yield Step(f"{register} is taken as {kwh} kWh for {usage.period}", "T7", readings)
+    for found in case.known.all(UnauthorisedUseFound):
+        if found.key == invoice.charges:
+            yield from assess_found_use(case, found, invoice.currency).steps
+
+
+def _line(case: Case, line: Line) -> Step:
+    from_list = line.code in ("energy", "supply_fee", "tariff_change_fee")
+    source = case.tariff.price_list(line.first_day) if from_list else case.catalogue.rate(line.code).on(line.first_day)
+    term = case.signed.fixed_term
+    events = (
+        (case.signed.id,) if from_list and term and line.first_day <= term.ends_on else (source.id,) if source else ()
+    )
+    name = " ".join(filter(None, (line.code, line.register)))
+    product = f"{line.quantity} {line.unit} × {line.unit_price:f} = {line.amount}"
+    return Step(f"{name}, {line.first_day} to {line.last_day}: {product}", "T7" if from_list else "T8", events)

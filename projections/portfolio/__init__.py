@@ -1,0 +1,1 @@
+"""All contracts: the views, listings and announcements."""

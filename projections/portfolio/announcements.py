@@ -1,0 +1,104 @@
+"""What other systems are told about a contract: each thing once, in the order of the log, under a stable id."""
+
+from collections.abc import Iterator
+from datetime import date
+from hashlib import sha256
+from typing import Any
+
+from msgspec import Struct
+
+from domain.case import Case
+from domain.events.facts import Fact, Publication
+from domain.events.invoices import InvoiceIssued
+from domain.events.metering import MeterRead
+from domain.events.prices import ParametersSet
+from domain.events.termination import BreachCured, TerminationRequested, TerminationRevoked
+from infra.tables.outbox import Outgoing, cloud_event
+from projections.dossier import Dossier
+from projections.portfolio.summaries import Summary
+
+_MAY_MOVE_THE_END = (TerminationRequested, TerminationRevoked, BreachCured, Publication, ParametersSet)
+
+
+class Announced(Struct, omit_defaults=True):
+    """What has been said so far. It outlives a rebuild, which is why a rebuild repeats nothing."""
+
+    position: int = 0
+    ends_on: date | None = None
+    end_changes: int = 0
+    said: list[str] = []
+
+
+def announce(dossier: Dossier, case: Case, summary: Summary, announced: Announced) -> list[Outgoing]:
+    """Brings `announced` up to date, and returns what is new."""
+    return [*_from_the_log(dossier, case, announced), *_standing(summary, case.on, announced)]
+
+
+def _from_the_log(dossier: Dossier, case: Case, announced: Announced) -> Iterator[Outgoing]:
+    signed, may_end = dossier.own[0], bool(case.termination.verdicts)
+    since = max(announced.position, signed.position)
+    news = [record for record in (dossier.all_records() if may_end else dossier.own) if record.position > since]
+    for record in sorted(news, key=lambda record: record.position):
+        announced.position = record.position
+        if isinstance(record.fact, InvoiceIssued):
+            if record.stream == signed.stream:
+                yield _invoice_issued(case.contract_id, record.fact)
+        elif may_end and _may_move_the_end(record.fact):
+            yield from _end_date(dossier.up_to(record.position).case(case.on), announced)
+    yield from _end_date(case, announced)
+
+
+def _may_move_the_end(fact: Fact) -> bool:
+    return isinstance(fact, _MAY_MOVE_THE_END) or (isinstance(fact, MeterRead) and fact.reason == "ownership_change")
+
+
+def _invoice_issued(contract_id: str, invoice: InvoiceIssued) -> Outgoing:
+    data = {
+        "number": invoice.id,
+        "kind": invoice.kind,
+        "issued_on": invoice.date,
+        "due_on": invoice.due_on,
+        "first_day": invoice.period.first,
+        "last_day": invoice.period.last,
+        "currency": invoice.currency,
+        "total": invoice.total,
+        "amount": invoice.amount,
+    }
+    return _event(f"invoice-{invoice.id}", "invoice.issued", contract_id, data)
+
+
+def _end_date(case: Case, announced: Announced) -> Iterator[Outgoing]:
+    before, decisive = announced.ends_on, case.termination.decisive
+    if case.ends_on != before:
+        announced.ends_on, announced.end_changes = case.ends_on, announced.end_changes + 1
+        data = {"ends_on": case.ends_on, "before": before, "ground": decisive and decisive.request.ground}
+        event_id = _id(case.contract_id, "end", announced.end_changes, case.ends_on)
+        yield _event(event_id, "end_date.changed" if before else "end_date.set", case.contract_id, data)
+
+
+def _standing(summary: Summary, on: date, announced: Announced) -> Iterator[Outgoing]:
+    things: list[tuple[str, tuple[object, ...], dict[str, Any]]] = [
+        ("finding.raised", (x.code, x.about), {"code": x.code, "message": x.message, "article": x.article})
+        for x in summary.findings
+    ]
+    things += (
+        ("duty.due", (x.code, x.about), {"code": x.code, "due_on": x.due_on, "article": x.article, "text": x.text})
+        for x in summary.deadlines
+        if x.due_on <= on
+    )
+    if summary.permit:
+        data = {"reminder": summary.permit, "overdue": summary.overdue, "currency": summary.currency, "article": "T11"}
+        things.append(("suspension.permitted", (summary.permit,), data))
+    for kind, identity, data in things:
+        event_id = _id(summary.contract_id, kind, *identity)
+        if event_id[:12] not in announced.said:
+            announced.said.append(event_id[:12])
+            yield _event(event_id, kind, summary.contract_id, data)
+
+
+def _id(*parts: object) -> str:
+    return sha256("\n".join(map(str, parts)).encode()).hexdigest()[:32]
+
+
+def _event(event_id: str, kind: str, contract_id: str, data: dict[str, Any]) -> Outgoing:
+    return cloud_event("events", event_id, kind, contract_id, {"contract_id": contract_id, **data})

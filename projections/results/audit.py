@@ -1,0 +1,60 @@
+"""What an auditor's checks found."""
+
+from datetime import date, datetime
+
+from pydantic import Field
+
+from projections.results.base import Result
+from projections.results.contracts import Change, Event
+from projections.results.messages import Ingested
+
+
+class Diff(Result):
+    contract_id: str
+    on: date
+    earlier: datetime
+    later: datetime
+    changes: list[Change]
+    events: list[Event] = Field(description="Those recorded in between that changed the answer")
+
+
+class Verified(Result):
+    ok: bool
+    events: int
+    digest: str | None
+    faults: list[str]
+
+
+class Difference(Result):
+    contract_id: str
+    invoice: str | None
+    changes: list[Change]
+
+
+class Replayed(Result):
+    invoices: int
+    differing: int
+    differences: list[Difference] = Field(description="The first 1,000")
+
+
+class WhatIf(Result):
+    on: date
+    messages: Ingested
+    differing: int
+    differences: list[Difference] = Field(description="The first 1,000")
+
+
+class Copied(Result):
+    events: int
+
+
+class ScenarioOutcome(Result):
+    file: str
+    title: str
+    faults: list[str]
+
+
+class Checked(Result):
+    passed: int
+    failed: int
+    scenarios: list[ScenarioOutcome]

@@ -1,0 +1,86 @@
+"""The answer about one contract, and its history."""
+
+import datetime as dt
+from datetime import date, datetime
+from typing import Any, Literal
+
+from pydantic import Field
+
+from projections.results.account import Balance
+from projections.results.base import Result, Step
+from projections.results.invoices import Invoice
+from projections.results.prices import Prices
+from projections.results.termination import Termination
+
+
+class Deadline(Result):
+    code: str
+    due_on: date
+    article: str
+    about: str
+    text: str
+
+
+class Finding(Result):
+    code: str
+    message: str
+    article: str
+
+
+class ContractAnswer(Result):
+    contract_id: str
+    on: date
+    status: Literal["pending", "active", "suspended", "ended"]
+    customer_id: str
+    metering_point: str
+    product: str
+    starts_on: date
+    payment_reference: str
+    termination: Termination
+    prices: Prices | None
+    balance: Balance
+    invoices: list[Invoice]
+    deadlines: list[Deadline]
+    findings: list[Finding]
+    suspension_permitted: bool
+
+
+class Change(Result):
+    what: str
+    before: str | None
+    after: str | None
+
+    def __str__(self) -> str:
+        return f"{self.what} {self.before or 'none'} → {self.after or 'none'}"
+
+
+class Event(Result):
+    type: str
+    date: date
+    recorded_at: datetime
+    source: str
+    id: str
+    origin: str
+    stream: str
+    version: int
+    summary: str
+    data: dict[str, Any]
+    changes: list[Change]
+    changes_on: dt.date | None = Field(description="The day whose answer `changes` compares; null if not worked out")
+
+
+class History(Result):
+    contract_id: str
+    events: list[Event]
+    left_out: int = Field(description="Events from before or after the contract's own supply")
+
+
+class Derivation(Result):
+    conclusion: str
+    steps: list[Step]
+
+
+class Explanation(Result):
+    contract_id: str
+    on: date
+    sections: list[Derivation]

@@ -1,0 +1,43 @@
+"""People, and what they may do."""
+
+from datetime import date, datetime
+from typing import Literal
+
+from projections.results.base import Result, Step
+
+
+class Person(Result):
+    """The details are null once erased."""
+
+    customer_id: str
+    name: str | None = None
+    oib: str | None = None
+    address: str | None = None
+    email: str | None = None
+
+
+class RefusalGround(Step):
+    code: str
+    contract_id: str
+
+
+class Eligibility(Result):
+    on: date
+    may_refuse: bool
+    grounds: list[RefusalGround]
+    contracts: list[str]
+
+
+class Erased(Result):
+    customer_id: str
+    contracts: list[str]
+    inbox_entries: int
+
+
+class Token(Result):
+    id: str
+    role: Literal["producer", "auditor", "operator", "customer"]
+    customer_id: str | None
+    label: str | None
+    created_at: datetime
+    revoked_at: datetime | None

@@ -1,0 +1,62 @@
+"""What became of messages."""
+
+from datetime import datetime
+from typing import Literal, Self
+
+from pydantic import Field
+
+from infra.tables.inbox import InboxRow
+from projections.results.base import Result
+
+
+class InboxEntry(Result):
+    id: int
+    state: Literal["parked", "rejected"]
+    origin: str
+    field: str | None
+    reason: str
+    type: str | None
+    subject: str | None
+    received_at: datetime
+    content: str | None = Field(None, description="The message's bytes as text; only when one entry is asked for")
+
+    @classmethod
+    def of(cls, row: InboxRow, *, content: bool = False) -> Self:
+        entry = cls.model_validate(row)
+        return entry.model_copy(update={"content": row.raw.decode(errors="backslashreplace")}) if content else entry
+
+    def __str__(self) -> str:
+        return f"{self.origin}: {f'{self.field}: ' if self.field else ''}{self.reason}"
+
+
+class Inbox(Result):
+    parked: int
+    rejected: int
+    messages: list[InboxEntry]
+    next_after: int | None = Field(None, description="Pass it as `after` for the next page")
+
+
+class Ingested(Result):
+    """This call's messages, by their state when it returned. `problems` are the first 100 rejections."""
+
+    applied: int = 0
+    duplicate: int = 0
+    parked: int = 0
+    rejected: int = 0
+    skipped: int = Field(
+        default=0, exclude_if=lambda count: not count, description="Rows of files that hold no message"
+    )
+    problems: list[InboxEntry] = Field(default=[], exclude=True)
+    notes: list[str] = Field(default=[], exclude=True)
+
+
+class Receipt(Result):
+    id: str | None
+    state: Literal["applied", "duplicate", "parked", "rejected"]
+    field: str | None
+    reason: str | None
+    inbox_id: int | None
+
+
+class Receipts(Ingested):
+    messages: list[Receipt]
