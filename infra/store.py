@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from copy import copy
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any, cast
 
 from eventsourcing.application import Application
@@ -34,10 +35,10 @@ class _OneTransaction:
 class Store(Application[str]):
     """`repository.get("contract/C-1")` replays an aggregate; writers use `appending`, which does not."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, now: Callable[[], datetime] | None = None) -> None:
         self.database = open_database(url)
-        self.workers = Workers(self.database.url)
-        self.now: Callable[[], datetime] = lambda: clock.now()
+        self.workers = Workers(partial(Store, self.database.url))
+        self.now = now or (lambda: clock.now())
         try:
             migrate(self.database)
         except BaseException:
@@ -63,10 +64,10 @@ class Store(Application[str]):
         self.database.close()
 
     def __del__(self) -> None:
-        """The library would close the store here, also when a rehearsal's copy of it goes."""
+        """The library would close the store here, also when a dry run's copy of it goes."""
 
     @contextmanager
-    def rehearsal(self) -> Iterator["Store"]:
+    def dry_run(self) -> Iterator["Store"]:
         """A store on which all work is one transaction, undone at the end. Other writers wait meanwhile."""
         with suppress(_Undo), self.database.writing() as tx:
             stage = copy(self)

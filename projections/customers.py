@@ -11,7 +11,7 @@ from infra.databases.base import Tx
 from infra.tables import people
 from infra.tables.people import PersonRow
 from projections import results
-from projections.dossier import Dossiers
+from projections.dossiers.loading import Dossiers
 
 _DETAILS = ("name", "oib", "address", "email")
 

@@ -53,7 +53,7 @@ def test_late_facts_end_in_books_that_are_complete_and_at_rest(seed):
         service.bill(history.last)
         assert service.bill(history.last).issued == 0
         for contract in answers(service, history.last):
-            case = service._dossier(contract).case(history.last)
+            case = service.contract(contract).dossier.case(history.last)
             _assert_each_day_is_settled_once(case)
             statement = service.statement(contract, last_day=history.last)
             running = list(accumulate(each.amount for each in statement.entries))

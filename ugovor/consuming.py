@@ -7,9 +7,9 @@ from contextlib import nullcontext
 from consumers.kafka import connection
 from infra.databases.urls import configured_url
 from infra.errors import StoreUnavailable
-from infra.runtime.logging import configure_logs, describe, logger
+from infra.runtime.logging import configure_logs
 from infra.runtime.metrics import serving
-from infra.runtime.retry import FIRST_WAIT_SECONDS, LONGEST_WAIT_SECONDS, stopped_within
+from infra.runtime.retry import Retry
 from infra.runtime.settings import load_settings
 from ugovor.service import Service, connect
 
@@ -34,14 +34,8 @@ def run(*, until_idle: bool, create_topics: bool, host: str, port: int | None) -
 
 
 async def _when_the_store_is_there(url: str, stop: asyncio.Event) -> Service | None:
-    wait = FIRST_WAIT_SECONDS
-    while True:
-        try:
-            return await asyncio.to_thread(connect, url)
-        except StoreUnavailable as error:
-            if url.startswith("sqlite"):  # A file that cannot be opened will not come back by itself.
-                raise
-            logger.error("failed; will try again", job="start", wait_seconds=wait, **describe(error))
-        if await stopped_within(stop, wait):
-            return None
-        wait = min(wait * 2, LONGEST_WAIT_SECONDS)
+    opened: list[Service] = []
+    # A file that cannot be opened will not come back by itself.
+    passing = () if url.startswith("sqlite") else (StoreUnavailable,)
+    await Retry("start", stop).until_done(lambda: asyncio.to_thread(lambda: opened.append(connect(url))), passing)
+    return opened[0] if opened else None

@@ -14,8 +14,9 @@ from consumers.files.context import Context, DateOrder, DecimalMark
 from consumers.files.load_curves import read_curves
 from consumers.files.opening import Stream
 from consumers.files.reading_tables import read_readings
-from consumers.files.sheets import HEADER_WITHIN_ROWS, Rows, text_rows, workbook_sheets
+from consumers.files.sheets import HEADER_WITHIN_ROWS, Rows, text_rows
 from consumers.files.table import Table
+from consumers.files.workbooks import workbook_sheets
 from consumers.messages.incoming import Incoming
 from infra.errors import BadInput
 

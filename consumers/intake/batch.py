@@ -6,7 +6,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from consumers.intake.routing import Held, Router, news_of
+from consumers.intake.routing import NotApplied, Router, news_of
 from consumers.messages.incoming import MAX_KEPT_BYTES, Incoming
 from consumers.messages.parsing import Fault, Message, parse
 from infra.store import Appender, Store
@@ -24,7 +24,7 @@ class Item(Struct):
     message: Message | None = None
     fault: Fault | None = None
     state: State = "rejected"
-    held: Held | None = None
+    obstacle: NotApplied | None = None
     before: InboxRow | None = None  # Its row in the inbox, when it is offered again.
     inbox_id: int | None = None
 
@@ -48,7 +48,7 @@ class Batch:
         retried = inbox.find(tx, "id", [x.incoming.inbox_id for x in items if x.incoming.inbox_id], raw=False)
         rows = {row.id: row for row in retried}
         for item in items:
-            item.before, item.held, item.inbox_id = rows.get(item.incoming.inbox_id or 0), None, None
+            item.before, item.obstacle, item.inbox_id = rows.get(item.incoming.inbox_id or 0), None, None
 
         self._waiting: dict[str, list[Item]] = {}
         self._woken: list[Item] = []
@@ -72,7 +72,7 @@ class Batch:
             self._offer(item, item.before.state if item.before else None)
         self._router.save()
         registry.add_messages(self._appender.tx, self._applied)
-        touched = {id(item): item for item in (*self._items, *self._woken) if item.held or item.before}
+        touched = {id(item): item for item in (*self._items, *self._woken) if item.obstacle or item.before}
         if touched:
             self._keep(list(touched.values()))
 
@@ -81,29 +81,29 @@ class Batch:
         if was == "parked":  # It must not be taken for its own duplicate.
             self._parked.pop((message.key if message else item.before and item.before.message_key) or "", None)
         try:
-            item.state, item.held = self._apply(item), None
-        except Held as held:
-            item.state, item.held = held.state, held.with_traceback(None)
-            if held.waits_for:
-                self._waiting.setdefault(held.waits_for, []).append(item)
-            if message and held.state == "parked":
+            item.state, item.obstacle = self._apply(item), None
+        except NotApplied as obstacle:
+            item.state, item.obstacle = obstacle.state, obstacle.with_traceback(None)
+            if obstacle.waits_for:
+                self._waiting.setdefault(obstacle.waits_for, []).append(item)
+            if message and obstacle.state == "parked":
                 self._parked[message.key] = message.digest
             return
         if self._waiting and message and item.state == "applied":
             for waiting in [each for news in news_of(message) for each in self._waiting.pop(news, ())]:
                 self._woken.append(waiting)
-                self._offer(waiting, waiting.state if waiting.held or not waiting.before else waiting.before.state)
+                self._offer(waiting, waiting.state if waiting.obstacle or not waiting.before else waiting.before.state)
 
     def _apply(self, item: Item) -> State:
         message = item.message
         if message is None:
             assert item.fault
-            raise Held("rejected", item.fault.reason, item.fault.field)
+            raise NotApplied("rejected", item.fault.reason, item.fault.field)
         seen = self._in_log.get(message.key) or self._parked.get(message.key)
         if seen == message.digest:
             return "duplicate"
         if seen:
-            raise Held("rejected", "this source has already used the id for other content", "id")
+            raise NotApplied("rejected", "this source has already used the id for other content", "id")
         self._router.route(message)
         self._in_log[message.key] = message.digest
         self._applied.append((message.key, message.digest))
@@ -113,36 +113,37 @@ class Batch:
         """Brings the inbox up to date, and announces each rejection once."""
         tx = self._appender.tx
         inbox.remove(tx, [item.before.id for item in items if item.before])
-        held = [(item, self._row(item, item.held)) for item in items if item.held]
+        unapplied = [(item, self._row(item, item.obstacle)) for item in items if item.obstacle]
         kept = {
-            row.fingerprint: row for row in inbox.find(tx, "fingerprint", [x.fingerprint for _, x in held], raw=False)
+            row.fingerprint: row
+            for row in inbox.find(tx, "fingerprint", [x.fingerprint for _, x in unapplied], raw=False)
         }
-        fresh = [(item, row) for item, row in held if kept.setdefault(row.fingerprint, row) is row]
+        fresh = [(item, row) for item, row in unapplied if kept.setdefault(row.fingerprint, row) is row]
         unnumbered = [row for _, row in fresh if not row.id]
         for row, number in zip(unnumbered, take_numbers(tx, "inbox", len(unnumbered)), strict=True):
             row.id = number
-        for item, row in held:
+        for item, row in unapplied:
             item.inbox_id = kept[row.fingerprint].id
         inbox.add(tx, [row for _, row in fresh])
         news = (row for item, row in fresh if not item.before or item.before.fingerprint != row.fingerprint)
         outbox.add(tx, [_rejection(row) for row in news if row.state == "rejected"])
 
-    def _row(self, item: Item, held: Held) -> InboxRow:
+    def _row(self, item: Item, obstacle: NotApplied) -> InboxRow:
         message, raw, origin = item.message, item.incoming.raw[:MAX_KEPT_BYTES], item.incoming.origin
         envelope = item.fault.envelope if item.fault else None
         return InboxRow(
             id=item.before.id if item.before else 0,
-            state=held.state,
+            state=obstacle.state,
             origin=origin,
-            reason=held.reason,
-            field=held.field,
+            reason=obstacle.reason,
+            field=obstacle.field,
             type=message.fact.TYPE if message else getattr(envelope, "type", None),
             subject=message.subject if message else getattr(envelope, "subject", None),
             message_key=message.key if message else None,
             digest=message.digest if message else None,
-            waits_for=held.waits_for,
+            waits_for=obstacle.waits_for,
             received_at=item.before.received_at if item.before else self._appender.now.isoformat(),
-            fingerprint=sha256(f"{held.state}\n{origin}\n".encode() + raw).hexdigest()[:32],
+            fingerprint=sha256(f"{obstacle.state}\n{origin}\n".encode() + raw).hexdigest()[:32],
             raw=raw,
         )
 

@@ -17,7 +17,7 @@ MAX_SUPPOSED_EVENTS = 200_000
 
 
 def dry_run(store: Store, messages: Iterable[Incoming]) -> results.Ingested:
-    with store.rehearsal() as stage:
+    with store.dry_run() as stage:
         return ingestion.ingest(stage, messages)
 
 
@@ -25,7 +25,7 @@ def suppose(
     store: Store, messages: Iterable[Incoming], on: date, progress: Callable[[int], None] | None
 ) -> results.WhatIf:
     """The log's lock is held only to learn which events the messages would add."""
-    with store.rehearsal() as stage, stage.database.reading() as tx:
+    with store.dry_run() as stage, stage.database.reading() as tx:
         before = event_log.last_position(tx)
         taken = ingestion.ingest(stage, messages)
         records = [decode(*row) for row in event_log.rows_after(tx, before, MAX_SUPPOSED_EVENTS + 1)]

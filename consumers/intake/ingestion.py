@@ -37,19 +37,19 @@ def batches(messages: Iterable[Incoming]) -> Iterator[list[Item]]:
 
 def ingest(store: Store, messages: Iterable[Incoming]) -> Ingested:
     states: Counter[str] = Counter()
-    held: Counter[int] = Counter()
+    in_inbox: Counter[int] = Counter()
     for items in batches(messages):
         store_batch(store, items)
         states.update(item.state for item in items if not item.inbox_id)
-        held.update(item.inbox_id for item in items if item.inbox_id)
+        in_inbox.update(item.inbox_id for item in items if item.inbox_id)
     # A later batch may have brought what an earlier message was waiting for.
     problems: list[InboxEntry] = []
-    ids = iter(held)
+    ids = iter(in_inbox)
     while some := list(islice(ids, BATCH_MESSAGES)):
         with store.database.reading() as tx:
             rows = {row.id: row for row in inbox.find(tx, "id", some, raw=False)}
         for each in some:
-            states[rows[each].state if each in rows else "applied"] += held[each]
+            states[rows[each].state if each in rows else "applied"] += in_inbox[each]
         rejected = (InboxEntry.of(row) for row in rows.values() if row.state == "rejected")
         problems += islice(rejected, PROBLEMS_LISTED - len(problems))
     return Ingested.model_validate({**states, "problems": problems})
@@ -62,8 +62,8 @@ def ingest_each(store: Store, messages: Iterable[Incoming]) -> results.Receipts:
         results.Receipt(
             id=item.message.fact.id if item.message else getattr(item.fault and item.fault.envelope, "id", None),
             state=item.state,
-            field=item.held.field if item.held else None,
-            reason=item.held.reason if item.held else None,
+            field=item.obstacle.field if item.obstacle else None,
+            reason=item.obstacle.reason if item.obstacle else None,
             inbox_id=item.inbox_id,
         )
         for item in items

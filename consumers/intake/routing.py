@@ -1,32 +1,28 @@
 """Records one batch's messages on the aggregates that they concern."""
 
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
 from eventsourcing.persistence import StoredEvent
 
 from consumers.messages.parsing import Message, check_money
 from consumers.messages.schemas.base import FieldFault
-from domain.contract import Contract
+from domain.contract import AlreadySigned, Contract, NotSigned, recording_contracts
 from domain.events.account import MoneyMoved
 from domain.events.contracts import ContractSigned
 from domain.events.facts import ContractFact, MeterFact, Publication
 from domain.events.metering import MeterRead, MeterReplaced
 from domain.events.streams import RATES, MeteringPoint, Product, Provenance
 from domain.events.supply import TariffModelChanged
-from domain.values.calendar import DAY
 from domain.values.tariff_models import DUAL, SINGLE
 from infra.store import Appender
 from infra.tables import inbox, people, registry
 from infra.tables.people import PersonRow
 from infra.tables.registry import ContractRow, Delivery, Occupant
 
-# For this long after a successor starts, the earlier contract still records the point's facts.
-HANDOVER = timedelta(days=62)
 
-
-class Held(Exception):
+class NotApplied(Exception):
     """The message cannot go into the log now."""
 
     def __init__(self, state: inbox.State, reason: str, field: str | None = None, waits_for: str | None = None) -> None:
@@ -43,12 +39,7 @@ def news_of(message: Message) -> tuple[str, ...]:
 
 
 def recipients(occupants: Sequence[Occupant], day: date) -> list[str]:
-    """The contracts that had begun by the next day, less those whose successor is well under way."""
-    begun = [each for each in occupants if each.starts_on <= day + DAY]
-    if len(begun) > 1:
-        established = max((each.starts_on for each in begun if each.starts_on + HANDOVER < day), default=date.min)
-        begun = sorted(each for each in begun if each.starts_on >= established)
-    return [each.contract_id for each in begun]
+    return recording_contracts({each.contract_id: each.starts_on for each in occupants}, day)
 
 
 class Router:
@@ -102,11 +93,10 @@ class Router:
     def _contract_fact(self, message: Message, provenance: Provenance) -> None:
         by_subject = message.reference is None and message.incoming.assigned_to is None
         stream = Contract.id_for(message.subject if by_subject else self._payer(message))
-        if stream not in self._log.streams:
-            self._log.load([stream])
-        if not self._log.streams[stream].version:
-            raise Held("parked", "its contract is not known yet", waits_for=stream)
-        self._log.record(stream, message.fact, provenance)
+        try:
+            self._log.record(stream, message.fact, provenance)
+        except NotSigned:
+            raise NotApplied("parked", "its contract is not known yet", waits_for=stream) from None
 
     def _payer(self, message: Message) -> str:
         assigned = message.incoming.assigned_to
@@ -115,17 +105,19 @@ class Router:
             fact, who = message.fact, "several contracts have" if matches else "no contract has"
             money = f"{fact.amount} {fact.currency}" if isinstance(fact, MoneyMoved) else "reversal"
             reason = f"{who} the payment reference of the {money} of {fact.date}"
-            raise Held("parked", reason, waits_for=f"reference/{message.reference}")
+            raise NotApplied("parked", reason, waits_for=f"reference/{message.reference}")
         try:
             check_money(message.fact)
         except FieldFault as fault:
-            raise Held("rejected", fault.reason, f"data.{fault.field}") from None
+            raise NotApplied("rejected", fault.reason, f"data.{fault.field}") from None
         return matches[0]
 
     def _meter_fact(self, point: str, fact: MeterFact, provenance: Provenance) -> None:
         occupants = self._occupants[point]
         if not occupants:
-            raise Held("parked", "no contract for its metering point is known yet", None, MeteringPoint.id_for(point))
+            raise NotApplied(
+                "parked", "no contract for its metering point is known yet", None, MeteringPoint.id_for(point)
+            )
         if isinstance(fact, MeterRead):
             self._check_layout(point, "registers", fact.registers)
         elif isinstance(fact, MeterReplaced):
@@ -145,7 +137,7 @@ class Router:
         if not any(each.layouts & bit for each in self._occupants[point]):
             expected = " and ".join(DUAL if "jt" in registers else SINGLE)
             reason = f"do not fit the tariff model of the metering point, which has {expected}"
-            raise Held("rejected", reason, f"data.{field}", MeteringPoint.id_for(point))
+            raise NotApplied("rejected", reason, f"data.{field}", MeteringPoint.id_for(point))
 
     def _inherits_from(self, signed: ContractSigned) -> list[str]:
         streams = [Contract.id_for(each.contract_id) for each in self._occupants[signed.metering_point]]
@@ -155,10 +147,12 @@ class Router:
 
     def _sign(self, contract_id: str, signed: ContractSigned, provenance: Provenance) -> None:
         stream = Contract.id_for(contract_id)
-        if self._log.streams[stream].version:
-            raise Held("rejected", "this contract id is already signed", "subject")
+        try:
+            position = self._log.record(stream, signed, provenance)
+        except AlreadySigned:
+            raise NotApplied("rejected", "this contract id is already signed", "subject") from None
         product, *point_streams = self._inherits_from(signed)
-        row = registry.contract_row(stream, signed, self._log.record(stream, signed, provenance))
+        row = registry.contract_row(stream, signed, position)
         self._contracts.append(row)
         self._by_reference.setdefault(row.reference, []).append(contract_id)
         occupants = self._occupants[signed.metering_point]

@@ -19,7 +19,8 @@ from infra.tables import registry
 from infra.tables.counters import take_numbers
 from projections import results
 from projections.answer import invoice_fields
-from projections.dossier import Dossier, Dossiers
+from projections.dossiers.dossier import Dossier
+from projections.dossiers.loading import Dossiers
 from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
 
 LISTED = 1_000

@@ -20,7 +20,8 @@ from infra.tables.inbox import InboxRow
 from infra.tables.people import PersonRow
 from projections import results
 from projections.customers import rows_about
-from projections.dossier import Dossier, Dossiers
+from projections.dossiers.dossier import Dossier
+from projections.dossiers.loading import Dossiers
 
 ERASED = b"[erased]"
 

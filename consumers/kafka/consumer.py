@@ -18,7 +18,7 @@ from consumers.kafka.followers import Followers
 from consumers.kafka.records import incoming
 from infra.runtime.logging import logger
 from infra.runtime.metrics import Metrics
-from infra.runtime.retry import Patience, stopped_within
+from infra.runtime.retry import Retry, stopped_within
 from infra.runtime.settings import Settings
 from infra.store import Store
 
@@ -37,7 +37,7 @@ class Consumer:
         self._store, self._settings, self._metrics, self._stop = store, settings, metrics, stop
         self._broker = connection.broker(settings)
         self._followers = Followers(store, settings, self._broker, metrics, stop)
-        self._patience = Patience("intake", metrics, stop)
+        self._retry = Retry("intake", stop, metrics.troubles)
         self._busy = self._abandoned = False
         self.states: Counter[str] = Counter()
         self._subscriber = self._broker.subscriber(
@@ -87,7 +87,7 @@ class Consumer:
         if self._abandoned:
             return
         self._busy, started, stored = True, time.perf_counter(), set[int]()
-        if await self._patience.until_done(lambda: asyncio.to_thread(self._store_records, records, stored)):
+        if await self._retry.until_done(lambda: asyncio.to_thread(self._store_records, records, stored)):
             self._metrics.batch_seconds.observe(time.perf_counter() - started)
             self._followers.wake()
             await self._commit(records)

@@ -10,7 +10,7 @@ from faststream.kafka import KafkaBroker
 from consumers.intake.publications import deliver_some
 from infra.runtime import clock
 from infra.runtime.metrics import Metrics
-from infra.runtime.retry import Patience
+from infra.runtime.retry import Retry
 from infra.runtime.settings import Settings
 from infra.store import Store
 from infra.tables import outbox
@@ -26,7 +26,7 @@ class Followers:
         self, store: Store, settings: Settings, broker: KafkaBroker, metrics: Metrics, stop: asyncio.Event
     ) -> None:
         self._store, self._broker, self._stop = store, broker, stop
-        self._views, self._patience = Views(store), Patience("followers", metrics, stop)
+        self._views, self._retry = Views(store), Retry("followers", stop, metrics.troubles)
         self._topics = {"events": settings.kafka_events_topic, "rejected": settings.kafka_rejected_topic}
         self._news = asyncio.Event()
         self._idle = False
@@ -42,7 +42,7 @@ class Followers:
         while not self._stop.is_set():
             self._news.clear()
             self._idle = False
-            await self._patience.until_done(self._round)
+            await self._retry.until_done(self._round)
             if self._idle:
                 with suppress(TimeoutError):
                     await asyncio.wait_for(self._news.wait(), IDLE_SECONDS)

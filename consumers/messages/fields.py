@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, StringConstraints, WithJsonSchema
+from stdnum.hr import oib
 
 from domain.values import references
 from domain.values.calendar import EARLIEST_DAY, LATEST_DAY
@@ -82,8 +83,6 @@ def _exact(most: int, places: int) -> PlainValidator:
 
 
 def checked_oib(value: str) -> str:
-    from stdnum.hr import oib
-
     if not (value.isascii() and oib.is_valid(value)):
         raise ValueError("is not a valid OIB: eleven digits, the last of which checks the others")
     return str(oib.compact(value))

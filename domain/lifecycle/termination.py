@@ -49,7 +49,7 @@ class Stopped(Exception):
         self.outcome, self.reason = outcome, reason
 
 
-class Hearing:
+class Examination:
     """One request under examination, with the steps taken so far."""
 
     def __init__(self, request: TerminationRequested, known: Known, supply: Supply) -> None:
@@ -80,109 +80,109 @@ def ten_day_rule(received: date, days: int) -> date:
     return month_end(received) if (month_end(received) - received).days >= days else next_month_end(received)
 
 
-def _by_ten_day_rule(hearing: Hearing) -> date:
-    left, needed = (month_end(hearing.received) - hearing.received).days, hearing.terms.month_end_days
-    hearing.note(f"received {left} days before the month's end; ending in that month needs {needed}")
-    return ten_day_rule(hearing.received, needed)
+def _by_ten_day_rule(exam: Examination) -> date:
+    left, needed = (month_end(exam.received) - exam.received).days, exam.terms.month_end_days
+    exam.note(f"received {left} days before the month's end; ending in that month needs {needed}")
+    return ten_day_rule(exam.received, needed)
 
 
-def _notice(hearing: Hearing) -> date:
-    registered = hearing.request.channel in ("registered_post", "courier")
-    hearing.require(registered, "wrong_channel", "notice needs registered post or a courier")
-    runs_out = days_after(hearing.received, hearing.terms.notice_days)
-    hearing.note(f"the {hearing.terms.notice_days} days of notice run out on {runs_out}; supply lasts that month out")
+def _notice(exam: Examination) -> date:
+    registered = exam.request.channel in ("registered_post", "courier")
+    exam.require(registered, "wrong_channel", "notice needs registered post or a courier")
+    runs_out = days_after(exam.received, exam.terms.notice_days)
+    exam.note(f"the {exam.terms.notice_days} days of notice run out on {runs_out}; supply lasts that month out")
     return month_end(runs_out)
 
 
-def _objected(hearing: Hearing, name: str | None, published: Sequence[P]) -> P:
+def _objected(exam: Examination, name: str | None, published: Sequence[P]) -> P:
     """T20, T22: the publication that was objected to in time."""
     if not published:
-        raise hearing.stop("pending", "awaiting_publication", f"the publication of {name} is not known yet")
+        raise exam.stop("pending", "awaiting_publication", f"the publication of {name} is not known yet")
     # A name that was published again opens a new window.
-    change = next((each for each in reversed(published) if each.date <= hearing.received), published[0])
-    hearing.pending_until = published[0].date
-    closes = days_after(change.date, hearing.known.terms(change.date).objection_days)
-    hearing.note(f"{name} was published on {change.date}; objections count until {closes}", change.id)
-    hearing.require(hearing.received >= change.date, "too_early", "received before the publication")
-    hearing.require(hearing.received <= closes, "too_late", "received after that day")
+    change = next((each for each in reversed(published) if each.date <= exam.received), published[0])
+    exam.pending_until = published[0].date
+    closes = days_after(change.date, exam.known.terms(change.date).objection_days)
+    exam.note(f"{name} was published on {change.date}; objections count until {closes}", change.id)
+    exam.require(exam.received >= change.date, "too_early", "received before the publication")
+    exam.require(exam.received <= closes, "too_late", "received after that day")
     return change
 
 
-def _price_objection(hearing: Hearing) -> date:
-    name, catalogue = hearing.request.price_list, hearing.known.catalogue
-    change = _objected(hearing, name, [each for each in catalogue.price_changes if each.price_list == name])
+def _price_objection(exam: Examination) -> date:
+    name, catalogue = exam.request.price_list, exam.known.catalogue
+    change = _objected(exam, name, [each for each in catalogue.price_changes if each.price_list == name])
     effective = catalogue.takes_effect(change)
     # Nothing that a successor does at the metering point may reopen the question.
-    day = min(effective, ten_day_rule(hearing.received, hearing.terms.month_end_days))
-    rise = raised_price(change, catalogue, hearing.supply.model_on(day), hearing.supply.self_reading.on(day))
-    hearing.require(rise is not None, "no_increase", "it raises no price that this contract pays")
-    hearing.note(f"it raises {rise}; the prices from before {effective} stay to the end")
-    hearing.keeps_prices_from = effective
-    return _by_ten_day_rule(hearing)
+    day = min(effective, ten_day_rule(exam.received, exam.terms.month_end_days))
+    rise = raised_price(change, catalogue, exam.supply.model_on(day), exam.supply.self_reading.on(day))
+    exam.require(rise is not None, "no_increase", "it raises no price that this contract pays")
+    exam.note(f"it raises {rise}; the prices from before {effective} stay to the end")
+    exam.keeps_prices_from = effective
+    return _by_ten_day_rule(exam)
 
 
-def _terms_objection(hearing: Hearing) -> date:
-    name = hearing.request.terms
-    change = _objected(hearing, name, [each for each in hearing.known.catalogue.terms_changes if each.terms == name])
-    hearing.require(change.unfavourable, "not_unfavourable", "the change is not unfavourable")
-    return _by_ten_day_rule(hearing)
+def _terms_objection(exam: Examination) -> date:
+    name = exam.request.terms
+    change = _objected(exam, name, [each for each in exam.known.catalogue.terms_changes if each.terms == name])
+    exam.require(change.unfavourable, "not_unfavourable", "the change is not unfavourable")
+    return _by_ten_day_rule(exam)
 
 
-def _withdrawal(hearing: Hearing) -> date:
-    signed = hearing.known.signed
-    hearing.require(signed.distance, "not_distance", "the contract was not signed at a distance", signed.id)
-    closes = days_after(signed.date, hearing.known.terms(signed.date).withdrawal_days)
-    hearing.note(f"signed at a distance on {signed.date}; a withdrawal may be sent until {closes}", signed.id)
-    hearing.require(hearing.request.date <= closes, "too_late", "sent after that day")
-    return hearing.received
+def _withdrawal(exam: Examination) -> date:
+    signed = exam.known.signed
+    exam.require(signed.distance, "not_distance", "the contract was not signed at a distance", signed.id)
+    closes = days_after(signed.date, exam.known.terms(signed.date).withdrawal_days)
+    exam.note(f"signed at a distance on {signed.date}; a withdrawal may be sent until {closes}", signed.id)
+    exam.require(exam.request.date <= closes, "too_late", "sent after that day")
+    return exam.received
 
 
-def _ownership_change(hearing: Hearing) -> date:
-    for reading in hearing.known.all(MeterRead):
-        if reading.reason == "ownership_change" and reading.date > hearing.known.signed.starts_on:
-            hearing.note(f"the meter was read for the change of owner on {reading.date}", reading.id)
+def _ownership_change(exam: Examination) -> date:
+    for reading in exam.known.all(MeterRead):
+        if reading.reason == "ownership_change" and reading.date > exam.known.signed.starts_on:
+            exam.note(f"the meter was read for the change of owner on {reading.date}", reading.id)
             return reading.date
-    raise hearing.stop("pending", "awaiting_reading", "no reading for the change of owner is known yet")
+    raise exam.stop("pending", "awaiting_reading", "no reading for the change of owner is known yet")
 
 
-def _death(hearing: Hearing) -> date:
-    hearing.require(hearing.request.documented, "undocumented", "no document of the death came with it")
-    return _by_ten_day_rule(hearing)
+def _death(exam: Examination) -> date:
+    exam.require(exam.request.documented, "undocumented", "no document of the death came with it")
+    return _by_ten_day_rule(exam)
 
 
-def _breach(hearing: Hearing) -> date:
-    hearing.require(hearing.request.channel == "registered_post", "wrong_channel", "it needs registered post")
-    runs_out = days_after(hearing.received, hearing.terms.cure_days)
-    hearing.note(f"the breach may be cured until {runs_out}; otherwise supply lasts that month out")
-    for cure in hearing.known.all(BreachCured):
-        if cure.request == hearing.request.id:
-            hearing.require(cure.date > runs_out, "cured", f"cured on {cure.date}", cure.id)
-            hearing.note(f"the cure of {cure.date} came too late", cure.id)
+def _breach(exam: Examination) -> date:
+    exam.require(exam.request.channel == "registered_post", "wrong_channel", "it needs registered post")
+    runs_out = days_after(exam.received, exam.terms.cure_days)
+    exam.note(f"the breach may be cured until {runs_out}; otherwise supply lasts that month out")
+    for cure in exam.known.all(BreachCured):
+        if cure.request == exam.request.id:
+            exam.require(cure.date > runs_out, "cured", f"cured on {cure.date}", cure.id)
+            exam.note(f"the cure of {cure.date} came too late", cure.id)
     return month_end(runs_out)
 
 
-def _supplier_switch(hearing: Hearing) -> date:
-    switch_on = hearing.request.switch_on
+def _supplier_switch(exam: Examination) -> date:
+    switch_on = exam.request.switch_on
     assert switch_on is not None, "the message schema requires it"
-    hearing.note(f"the new supplier starts on {switch_on}")
+    exam.note(f"the new supplier starts on {switch_on}")
     return switch_on - DAY
 
 
-def _deregistration(hearing: Hearing) -> date:
-    return hearing.received
+def _deregistration(exam: Examination) -> date:
+    return exam.received
 
 
-def _legacy_opt_out(hearing: Hearing) -> date:
-    term = hearing.known.signed.fixed_term
+def _legacy_opt_out(exam: Examination) -> date:
+    term = exam.known.signed.fixed_term
     if term is None:
-        raise hearing.stop("ineffective", "not_legacy", "the contract has no fixed term")
-    closes = days_after(term.ends_on, -hearing.terms.opt_out_days)
-    hearing.note(f"the fixed term ends on {term.ends_on}; opting out counts until {closes}", hearing.known.signed.id)
-    hearing.require(hearing.received <= closes, "too_late", "received after that day")
+        raise exam.stop("ineffective", "not_legacy", "the contract has no fixed term")
+    closes = days_after(term.ends_on, -exam.terms.opt_out_days)
+    exam.note(f"the fixed term ends on {term.ends_on}; opting out counts until {closes}", exam.known.signed.id)
+    exam.require(exam.received <= closes, "too_late", "received after that day")
     return term.ends_on
 
 
-GROUNDS: dict[Ground, tuple[str, Callable[[Hearing], date]]] = {
+GROUNDS: dict[Ground, tuple[str, Callable[[Examination], date]]] = {
     "notice": ("T14", _notice),
     "price_objection": ("T20", _price_objection),
     "terms_objection": ("T22", _terms_objection),
@@ -196,32 +196,32 @@ GROUNDS: dict[Ground, tuple[str, Callable[[Hearing], date]]] = {
 }
 
 
-def _judge(hearing: Hearing) -> Verdict:
-    request = hearing.request
+def _judge(exam: Examination) -> Verdict:
+    request = exam.request
     outcome: Outcome = "effective"
     reason = ends_on = None
     try:
-        hearing.require(not request.bounced, "bounced", "a bounced message has no effect")
-        ends_on = GROUNDS[request.ground][1](hearing)
-        hearing.note(f"the last day of supply is {ends_on}")
+        exam.require(not request.bounced, "bounced", "a bounced message has no effect")
+        ends_on = GROUNDS[request.ground][1](exam)
+        exam.note(f"the last day of supply is {ends_on}")
     except Stopped as stopped:
         outcome, reason = stopped.outcome, stopped.reason
-    for revocation in hearing.known.all(TerminationRevoked):
-        was_pending = revocation.date < hearing.pending_until and reason != "revoked"
+    for revocation in exam.known.all(TerminationRevoked):
+        was_pending = revocation.date < exam.pending_until and reason != "revoked"
         if revocation.request != request.id or (outcome == "ineffective" and not was_pending):
             continue
         if ends_on is None or revocation.date <= ends_on:
-            hearing.note(f"revoked by agreement on {revocation.date}", revocation.id)
+            exam.note(f"revoked by agreement on {revocation.date}", revocation.id)
             outcome, reason, ends_on = "ineffective", "revoked", None
         else:
-            hearing.note(f"the revocation of {revocation.date} came after the end", revocation.id)
-    kept = hearing.keeps_prices_from if ends_on else None
-    return Verdict(request, hearing.article, outcome, reason, ends_on, tuple(hearing.steps), kept)
+            exam.note(f"the revocation of {revocation.date} came after the end", revocation.id)
+    kept = exam.keeps_prices_from if ends_on else None
+    return Verdict(request, exam.article, outcome, reason, ends_on, tuple(exam.steps), kept)
 
 
 def termination(known: Known, supply: Supply) -> Termination:
     """T12: no end until a request gives one. The earliest end wins; in a tie, the request dated first."""
-    verdicts = [_judge(Hearing(request, known, supply)) for request in known.all(TerminationRequested)]
+    verdicts = [_judge(Examination(request, known, supply)) for request in known.all(TerminationRequested)]
     effective = (verdict for verdict in verdicts if verdict.ends_on)
     return Termination(verdicts, min(effective, key=lambda verdict: verdict.ends_on or date.max, default=None))
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from functools import lru_cache
+from importlib import import_module
 from zoneinfo import ZoneInfo
 
 from msgspec import Struct
@@ -102,6 +103,5 @@ def working_day_of_month(year: int, month: int, nth: int) -> date:
 
 @lru_cache
 def _public_holidays(year: int) -> frozenset[date]:
-    import holidays  # Slow to load, and most answers need no working day.
-
+    holidays = import_module("holidays")  # Slow to load, and most answers need no working day.
     return frozenset(holidays.country_holidays("HR", years=year))

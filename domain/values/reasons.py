@@ -13,6 +13,11 @@ class Step(Struct, frozen=True):
     events: tuple[str, ...] = ()
 
 
+class Derivation(Struct, frozen=True):
+    conclusion: str
+    steps: list[Step]
+
+
 class Finding(Struct, frozen=True):
     """Something that a person should look at. `code` and `about` identify it for as long as it stands."""
 

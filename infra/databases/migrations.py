@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from infra.databases.base import Database, Tx
 from infra.errors import StoreError
-from infra.tables.counters import counter, set_counter
 
 # One entry a format version. A released entry never changes: add the next one.
 MIGRATIONS: list[Sequence[str]] = [
@@ -57,7 +56,7 @@ def migrate(database: Database) -> None:
         for statements in MIGRATIONS[found:]:
             for statement in statements:
                 tx.run(statement)
-        set_counter(tx, "format", len(MIGRATIONS))
+        tx.run("UPDATE counters SET value = ? WHERE name = 'format'", len(MIGRATIONS))
 
 
 def _format(database: Database, tx: Tx) -> int:
@@ -65,7 +64,7 @@ def _format(database: Database, tx: Tx) -> int:
         if database.has_table(tx, "stored_events"):
             raise StoreError(f"{database.label} holds another application's events; give ugovor a database of its own")
         return 0
-    found = counter(tx, "format")
+    found = int(tx.value("SELECT value FROM counters WHERE name = 'format'"))
     if found > len(MIGRATIONS):
         raise StoreError(
             f"{database.label} has format {found}, from a newer release of ugovor; "

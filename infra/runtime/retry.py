@@ -5,7 +5,6 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 from infra.runtime.logging import describe, logger
-from infra.runtime.metrics import Metrics
 
 FIRST_WAIT_SECONDS = 0.1
 LONGEST_WAIT_SECONDS = 10.0
@@ -17,21 +16,24 @@ async def stopped_within(stop: asyncio.Event, seconds: float) -> bool:
     return stop.is_set()
 
 
-class Patience:
-    def __init__(self, job: str, metrics: Metrics, stop: asyncio.Event) -> None:
-        self._job, self._metrics, self._stop = job, metrics, stop
+class Retry:
+    def __init__(self, job: str, stop: asyncio.Event, troubles: dict[str, str] | None = None) -> None:
+        """`troubles` is what health reports. It names the job for as long as that fails."""
+        self._job, self._stop, self._troubles = job, stop, {} if troubles is None else troubles
 
-    async def until_done(self, attempt: Callable[[], Awaitable[object]]) -> bool:
-        """False when the process was told to stop before an attempt succeeded."""
+    async def until_done(
+        self, attempt: Callable[[], Awaitable[object]], on: tuple[type[Exception], ...] = (Exception,)
+    ) -> bool:
+        """Tries again after the errors `on`. False when the process was told to stop before an attempt succeeded."""
         wait = FIRST_WAIT_SECONDS
         while True:
             try:
                 await attempt()
-            except Exception as error:
-                self._metrics.troubles[self._job] = type(error).__name__
+            except on as error:
+                self._troubles[self._job] = type(error).__name__
                 logger.error("failed; will try again", job=self._job, wait_seconds=wait, **describe(error))
             else:
-                self._metrics.troubles.pop(self._job, None)
+                self._troubles.pop(self._job, None)
                 return True
             if await stopped_within(self._stop, wait):
                 return False

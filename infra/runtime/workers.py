@@ -14,6 +14,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar
 
 from infra.errors import BadInput, StoreUnavailable
@@ -33,8 +34,8 @@ def wanted() -> int:
 class Workers:
     """Each thread of the pool talks to one process, which it starts when it is first needed."""
 
-    def __init__(self, url: str) -> None:
-        self.count, self._url = wanted(), url
+    def __init__(self, open_store: Callable[[], Any]) -> None:
+        self.count, self._open_store = wanted(), open_store
         self._threads, self._own = ThreadPoolExecutor(self.count or 1), threading.local()
         self._processes: list[subprocess.Popen[bytes]] = []
 
@@ -68,12 +69,12 @@ class Workers:
         return result
 
     def _start(self) -> subprocess.Popen[bytes]:
-        root = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+        root = str(Path(__file__).absolute().parents[2])
         env = {**os.environ, "PYTHONPATH": os.pathsep.join([root, *filter(None, sys.path)])}
         command = [sys.executable, "-P", "-m", __name__]
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=env)
         self._processes.append(process)
-        _send(process.stdin, self._url)  # Not as an argument, where anyone could read its password.
+        _send(process.stdin, self._open_store)  # Not as an argument, where anyone could read the database's password.
         return process
 
     def close(self) -> None:
@@ -89,18 +90,16 @@ def _send(pipe: Any, value: object) -> None:
 
 def _serve() -> None:
     """Until its input closes, which also happens when the parent is killed."""
-    from infra.store import Store
-
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     gc.set_threshold(50_000)
-    url, store = pickle.load(sys.stdin.buffer), None
+    open_store, store = pickle.load(sys.stdin.buffer), None
     with suppress(EOFError, BrokenPipeError):
         while True:
             function, arguments = pickle.load(sys.stdin.buffer)
             outcome: tuple[object, Exception | None]
             try:
-                store = store or Store(url)
+                store = store or open_store()
                 outcome = function(store, *arguments), None
             except Exception as error:
                 outcome = None, error

@@ -6,7 +6,7 @@ from domain.events.metering import MeterCurve
 from projections import results
 from projections.contract.changes import case_or_none, changes, full_outline
 from projections.contract.history import event
-from projections.dossier import Dossier
+from projections.dossiers.dossier import Dossier
 
 
 def diff(dossier: Dossier, on: date, earlier: datetime, later: datetime) -> results.Diff:

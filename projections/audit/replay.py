@@ -9,7 +9,8 @@ from infra.databases.base import Tx
 from infra.store import Store
 from projections import results
 from projections.contract.changes import became_unreadable
-from projections.dossier import Dossier, Dossiers
+from projections.dossiers.dossier import Dossier
+from projections.dossiers.loading import Dossiers
 from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
 from projections.results import Change, Difference
 

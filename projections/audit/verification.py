@@ -16,10 +16,11 @@ from infra.errors import BadInput, StoreError
 from infra.store import Store
 from infra.tables import portfolio, registry
 from projections import results
-from projections.dossier import Dossier, Dossiers
+from projections.dossiers.dossier import Dossier
+from projections.dossiers.loading import Dossiers
 from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
-from projections.portfolio.summaries import summarise
 from projections.portfolio.views import Views, view_row
+from projections.summary import summarise
 
 EVENTS_AT_ONCE = 5_000
 FAULTS_LISTED = 20

@@ -15,7 +15,8 @@ from infra.databases.base import Tx
 from infra.store import Store
 from infra.tables import registry
 from projections.contract.changes import Outline, became_unreadable, case_or_none, changes, outline
-from projections.dossier import Dossier, Dossiers, Records, Shared
+from projections.dossiers.dossier import Dossier, Records, Shared
+from projections.dossiers.loading import Dossiers
 from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
 from projections.results import Difference
 

@@ -5,7 +5,7 @@ from datetime import date
 from domain.case import Case
 from domain.duties.findings import findings
 from infra.errors import UnknownContract
-from projections.dossier import Dossier
+from projections.dossiers.dossier import Dossier
 from projections.results import Change, Difference
 
 Outline = dict[str, str | None]

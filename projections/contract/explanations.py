@@ -9,13 +9,12 @@ from domain.events.invoices import InvoiceIssued, Line, same_number, vat_by_rate
 from domain.events.supply import UnauthorisedUseFound
 from domain.values.calendar import FOREVER
 from domain.values.money import convert_amount
-from domain.values.reasons import Step
+from domain.values.reasons import Derivation, Step
 from infra.errors import NotFound
-from projections import results
-from projections.answer import balance_steps, end_steps
-from projections.dossier import Dossier
+from projections import balance, price_list, results, termination
+from projections.dossiers.dossier import Dossier
 
-TOPICS = ("end", "prices", "balance")
+TOPICS = {"end": termination.derivation, "prices": price_list.derivation, "balance": balance.derivation}
 _SYNONYMS = {"end-date": "end", "termination": "end", "price-list": "prices", "price": "prices"}
 
 
@@ -25,10 +24,8 @@ def explain(dossier: Dossier, case: Case, about: str | None) -> results.Explanat
     if about and about not in TOPICS:
         sections = [_invoice(dossier, find_invoice(case, about))]
     else:
-        parts = {"end": _end, "prices": _prices, "balance": _balance}
-        sections = [parts[topic](case) for topic in ([about] if about else TOPICS)]
-    derivations = [{"conclusion": conclusion, "steps": steps} for conclusion, steps in sections]
-    return results.Explanation.model_validate({"contract_id": case.contract_id, "on": case.on, "sections": derivations})
+        sections = [TOPICS[topic](case) for topic in ([about] if about else TOPICS)]
+    return results.Explanation.model_validate({"contract_id": case.contract_id, "on": case.on, "sections": sections})
 
 
 def find_invoice(case: Case, number: str) -> InvoiceIssued:
@@ -39,35 +36,7 @@ def find_invoice(case: Case, number: str) -> InvoiceIssued:
     raise NotFound(f"contract {case.contract_id} has no invoice {number}" + f" by {case.on}" * (case.on != FOREVER))
 
 
-def _end(case: Case) -> tuple[str, list[Step]]:
-    others = [each for each in case.termination.verdicts if each is not case.termination.decisive]
-    steps = [step for each in others for step in (*each.steps, Step(f"so it is {each.outcome}", each.article))]
-    return f"Supply ends on {case.ends_on}" if case.ends_on else "There is no end date", steps + end_steps(case)
-
-
-def _prices(case: Case) -> tuple[str, list[Step]]:
-    steps, prices = list(case.tariff.why(case.price_day)), case.prices
-    if prices is None:
-        return f"No prices apply on {case.price_day}", steps
-    energy = ", ".join(f"{register} {price:f}" for register, price in prices.energy.items())
-    steps.append(Step(f"{energy} {prices.currency} a kWh, and {prices.supply_fee} a month, before VAT", "T7"))
-    return f"The prices of {prices.price_list} apply on {case.price_day}", steps
-
-
-def _balance(case: Case) -> tuple[str, list[Step]]:
-    ledger = case.itemised_ledger()
-    steps = [
-        Step(
-            f"{x.day}: {x.text}" if x.allocated else f"{x.day}: {x.kind} {x.amount:+} ({x.text}) makes {x.balance}",
-            x.article,
-            (x.reference,) if x.reference else (),
-        )
-        for x in ledger.entries or ()
-    ]
-    return f"{ledger.outstanding} {ledger.currency} is outstanding", [*steps, *balance_steps(case)]
-
-
-def _invoice(dossier: Dossier, invoice: InvoiceIssued) -> tuple[str, list[Step]]:
+def _invoice(dossier: Dossier, invoice: InvoiceIssued) -> Derivation:
     recorded_at = next(each.recorded_at for each in dossier.own if each.fact is invoice)
     then = dossier.known_before(recorded_at).case(invoice.date)
     steps = [Step(f"{invoice.kind} for {invoice.period}: {invoice.reason}", "T7"), *_quantities(then, invoice)]
@@ -79,7 +48,7 @@ def _invoice(dossier: Dossier, invoice: InvoiceIssued) -> tuple[str, list[Step]]
             total = convert_amount(each.total, each.currency, invoice.currency)
             steps.append(Step(f"less {total} of {each.kind} {each.id}", "T7", (each.id,)))
     steps.append(Step(f"issued on {invoice.date}, and due on {invoice.due_on}", "T8"))
-    return f"Invoice {invoice.id} comes to {invoice.amount} {invoice.currency}", steps
+    return Derivation(f"Invoice {invoice.id} comes to {invoice.amount} {invoice.currency}", steps)
 
 
 def _quantities(case: Case, invoice: InvoiceIssued) -> Iterator[Step]:

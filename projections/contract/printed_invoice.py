@@ -13,10 +13,10 @@ from infra.tables.people import PersonRow
 from projections import results
 from projections.contract.explanations import find_invoice
 from projections.customers import person
-from projections.dossier import Dossier
+from projections.dossiers.dossier import Dossier
 
 
-class Printable(Struct, frozen=True):
+class PrintedInvoice(Struct, frozen=True):
     invoice: InvoiceIssued
     contract_id: str
     metering_point: str
@@ -27,10 +27,10 @@ class Printable(Struct, frozen=True):
     to_pay: Decimal  # The amount, less the credit that covered it on its day (T7).
 
 
-def printable(dossier: Dossier, number: str, people: Sequence[PersonRow]) -> Printable:
+def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow]) -> PrintedInvoice:
     invoice = find_invoice(dossier.case(FOREVER), number)
     case = dossier.known_at(next(each.recorded_at for each in dossier.own if each.fact is invoice)).case(invoice.date)
-    return Printable(
+    return PrintedInvoice(
         invoice=invoice,
         contract_id=case.contract_id,
         metering_point=case.signed.metering_point,

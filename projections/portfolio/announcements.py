@@ -14,8 +14,8 @@ from domain.events.metering import MeterRead
 from domain.events.prices import ParametersSet
 from domain.events.termination import BreachCured, TerminationRequested, TerminationRevoked
 from infra.tables.outbox import Outgoing, cloud_event
-from projections.dossier import Dossier
-from projections.portfolio.summaries import Summary
+from projections.dossiers.dossier import Dossier
+from projections.summary import Summary
 
 _MAY_MOVE_THE_END = (TerminationRequested, TerminationRevoked, BreachCured, Publication, ParametersSet)
 

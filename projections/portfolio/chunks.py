@@ -9,7 +9,8 @@ from infra.databases.base import Tx
 from infra.errors import StoreError, StoreUnavailable
 from infra.store import Store
 from infra.tables import registry
-from projections.dossier import Dossier, Dossiers
+from projections.dossiers.dossier import Dossier
+from projections.dossiers.loading import Dossiers
 
 A = TypeVar("A")
 R = TypeVar("R")

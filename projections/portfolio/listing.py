@@ -13,10 +13,11 @@ from infra.store import Store
 from infra.tables import inbox, people, portfolio, registry
 from infra.tables.portfolio import Selection
 from projections import results
-from projections.dossier import Dossier, Dossiers
+from projections.dossiers.dossier import Dossier
+from projections.dossiers.loading import Dossiers
 from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
-from projections.portfolio.summaries import AGE_NAMES, Summary, summarise, unreadable
 from projections.portfolio.views import Views
+from projections.summary import AGE_NAMES, Summary, summarise, unreadable
 
 SHOWN = 8
 _read_summary = msgspec.json.Decoder(Summary).decode
@@ -42,14 +43,6 @@ def replayed(tx: Tx, dossiers: Dossiers, contract_ids: list[str], on: date) -> l
         return summarise(dossier, dossier.case(on)) if dossier.signed.date <= on else None
 
     return each_dossier(tx, dossiers, contract_ids, summary, lambda each, error: unreadable(each, on, error))
-
-
-def listed(summary: Summary) -> results.Listed:
-    fields = msgspec.structs.asdict(summary)
-    codes = list(dict.fromkeys(finding.code for finding in summary.findings))
-    return results.Listed.model_validate(
-        {**fields, "findings": codes, "aged": dict(zip(AGE_NAMES, summary.aged, strict=True))}
-    )
 
 
 def duties(summary: Summary, on: date, until: date) -> Iterator[results.Duty]:
@@ -96,4 +89,4 @@ def search(store: Store, text: str, today: date) -> list[results.Listed]:
             *people.find(tx, "customer_id", [text]),
         ]
         contract_ids = sorted({row.contract_id for row in found})[:1_000]
-        return [listed(each) for each in replayed(tx, Dossiers(), contract_ids, today) if each]
+        return [each.listed() for each in replayed(tx, Dossiers(), contract_ids, today) if each]

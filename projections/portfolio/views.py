@@ -18,10 +18,11 @@ from infra.databases.base import Tx
 from infra.store import Store
 from infra.tables import outbox, portfolio
 from infra.tables.portfolio import ViewRow
-from projections.dossier import Dossier, Dossiers
+from projections.dossiers.dossier import Dossier
+from projections.dossiers.loading import Dossiers
 from projections.portfolio.announcements import Announced, announce
 from projections.portfolio.chunks import each_dossier, in_chunks
-from projections.portfolio.summaries import Summary, stale_on, summarise, unreadable
+from projections.summary import Summary, stale_on, summarise, unreadable
 
 EVENTS_AT_ONCE = 50_000
 CONTRACTS_AT_ONCE = 4_000

@@ -5,6 +5,8 @@ import os
 import sys
 from importlib import import_module
 
+from typer.models import CommandInfo
+
 from infra.errors import UgovorError
 from ugovor.cli.common import app
 from ugovor.cli.output import warn
@@ -26,10 +28,17 @@ for _module in (
     import_module(f"{__name__}.{_module}")
 
 
+def _name(command: CommandInfo) -> str:
+    return command.name or getattr(command.callback, "__name__", "")
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")
+    # Typer would inspect every command to run one, which takes as long as `ugovor show` itself.
+    if asked := [each for each in app.registered_commands if [_name(each)] == sys.argv[1:2]]:
+        app.registered_commands, app.registered_groups = asked, []
     try:
         try:
             app(prog_name="ugovor")

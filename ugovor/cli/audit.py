@@ -10,7 +10,8 @@ from projections import results
 from ugovor import scenarios
 from ugovor.cli.common import Json, On, app, finish
 from ugovor.cli.ingest import total_size
-from ugovor.cli.output import print_json, progress_bar, say, warn
+from ugovor.cli.output import print_json, say, warn
+from ugovor.cli.progress import progress_bar
 from ugovor.service import connect
 
 

@@ -1,6 +1,7 @@
 """The application, and the options that commands share."""
 
 from datetime import date, datetime
+from importlib.metadata import version
 from typing import Annotated
 
 import typer
@@ -20,8 +21,6 @@ app = typer.Typer(
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
         typer.echo(f"ugovor {version('ugovor')}")
         raise typer.Exit
 

@@ -6,10 +6,11 @@ from typing import Annotated
 
 import typer
 
-from ugovor import example
+from ugovor import example, lazy
 from ugovor.cli.answers import print_answer
 from ugovor.cli.common import app
-from ugovor.cli.output import progress_bar, say
+from ugovor.cli.output import say
+from ugovor.cli.progress import progress_bar
 from ugovor.service import Service, connect
 
 
@@ -25,11 +26,9 @@ def demo(
     """Take the example portfolio into a scratch store, bill it month by month, and tell a few contracts' stories."""
     with connect(database) as service:
         if contracts:
-            from ugovor.example.generator import LAST_BILLING_DAY, generate
-
             example.require_room(service)
             with progress_bar("Generating", lambda: months) as progress:
-                generate(service, contracts, months, seed, progress)
+                lazy.generator.generate(service, contracts, months, seed, progress)
         else:
             example.load(service)
         say(
@@ -38,7 +37,9 @@ def demo(
         say("Prices and rates are published figures (a supplier must publish its own); the people are made up.")
         if serve:
             return _serve(service, port)
-        stories = [("G-0000000", LAST_BILLING_DAY, "A generated contract")] if contracts else example.STORIES
+        stories = (
+            [("G-0000000", lazy.generator.LAST_BILLING_DAY, "A generated contract")] if contracts else example.STORIES
+        )
         for contract_id, on, title in stories:
             say()
             say(f"\u2500\u2500 {title} ".ljust(110, "\u2500"), dim=True)
@@ -46,14 +47,12 @@ def demo(
 
 
 def _serve(service: Service, port: int) -> None:
-    from infra.runtime.logging import configure_logs
-    from ugovor.web import serving
 
-    configure_logs("warning")
+    lazy.logging.configure_logs("warning")
     for name, value in example.SUPPLIER.items():
         os.environ.setdefault(name, value)
     code = secrets.token_urlsafe(16)
-    with serving.listen("127.0.0.1", port) as listener:
+    with lazy.serving.listen("127.0.0.1", port) as listener:
         say(f"Sign in at http://127.0.0.1:{listener.getsockname()[1]}/sign-in?code={code}", bold=True)
         say("Ctrl-C stops the server.")
-        serving.serve(service, listener, invitations={code: service.create_token("operator", label="demo")})
+        lazy.serving.serve(service, listener, invitations={code: service.create_token("operator", label="demo")})

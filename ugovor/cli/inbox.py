@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 import typer
 
-from consumers.files.opening import opened
 from consumers.messages.incoming import MAX_KEPT_BYTES
 from infra.errors import BadInput
+from ugovor import lazy
 from ugovor.cli.common import ContractId, Json, app
 from ugovor.cli.ingest import report_ingested
 from ugovor.cli.output import print_json, say, table
@@ -73,7 +73,7 @@ def retry(
         raise BadInput("name the entries to retry, or pass --all")
     replacement = None
     if mended:
-        with opened(mended) as (stream, _):
+        with lazy.files.opened(mended) as (stream, _):
             replacement = stream.read(MAX_KEPT_BYTES)
     with connect() as service:
         report_ingested(service.retry(*entries or (), replacement=replacement), as_json)

@@ -1,15 +1,15 @@
 """Commands that add to the log: files and the billing run."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from consumers.files.context import DateOrder, DecimalMark
 from infra.errors import BadInput
 from projections import results
 from ugovor.cli.common import Json, On, app, finish
-from ugovor.cli.output import print_json, progress_bar, say, table, warn
+from ugovor.cli.output import print_json, say, table, warn
+from ugovor.cli.progress import progress_bar
 from ugovor.service import connect
 
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would happen, and store nothing.")]
@@ -19,8 +19,10 @@ DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would happen,
 def ingest(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files, or - for standard input.")],
     dry_run: DryRun = False,
-    decimal: Annotated[DecimalMark | None, typer.Option(help="The decimal mark, which settles 1.200.")] = None,
-    date_order: Annotated[DateOrder | None, typer.Option(help="Which settles 04/05/2016.")] = None,
+    decimal: Annotated[
+        Literal["comma", "point"] | None, typer.Option(help="The decimal mark, which settles 1.200.")
+    ] = None,
+    date_order: Annotated[Literal["dmy", "mdy"] | None, typer.Option(help="Which settles 04/05/2016.")] = None,
     metering_point: Annotated[str | None, typer.Option(help="For a table without that column.")] = None,
     keep_zeros: Annotated[bool, typer.Option("--keep-zeros", help="A curve's last days of zeros are real.")] = False,
     as_json: Json = False,

@@ -1,12 +1,14 @@
-"""Commands for Kafka. Its libraries are imported only when one of them runs."""
+"""Commands for Kafka."""
 
 import json
+from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from infra.errors import BadInput
+from ugovor import lazy
 from ugovor.cli.common import Host, app
 from ugovor.cli.output import say
 
@@ -19,9 +21,8 @@ def consume(
     host: Host = "127.0.0.1",
 ) -> None:
     """Take messages from Kafka (UGOVOR_KAFKA_BOOTSTRAP), and publish what follows from them."""
-    from ugovor import consuming
 
-    consuming.run(until_idle=until_idle, create_topics=create_topics, host=host, port=port)
+    lazy.consuming.run(until_idle=until_idle, create_topics=create_topics, host=host, port=port)
 
 
 @app.command()
@@ -30,32 +31,23 @@ def topics(
     replicas: Annotated[int, typer.Option(min=1, max=100, help="Use 3 in production.")] = 1,
 ) -> None:
     """Create the Kafka topics that are missing."""
-    import asyncio
 
-    from consumers.kafka.connection import create_topics
-    from infra.runtime.logging import configure_logs
-    from infra.runtime.settings import load_settings
-
-    settings = load_settings()
-    configure_logs(settings.log_level)
-    for topic, created in asyncio.run(create_topics(settings, partitions, replicas)).items():
+    settings = lazy.settings.load_settings()
+    lazy.logging.configure_logs(settings.log_level)
+    for topic, created in lazy.asyncio.run(lazy.kafka_connection.create_topics(settings, partitions, replicas)).items():
         say(f"{topic}: {'created' if created else 'already there'}")
 
 
 @app.command()
 def schema(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path("schemas")) -> None:
     """Write a JSON Schema for each message type, and the AsyncAPI document."""
-    from importlib.metadata import version
 
-    from consumers.messages.json_schemas import asyncapi, json_schemas
-    from infra.runtime.settings import load_settings
-
-    documents = {f"{kind}.schema.json": each for kind, each in json_schemas().items()}
-    documents["asyncapi.json"] = asyncapi(load_settings(), version("ugovor"))
+    documents = {f"{kind}.schema.json": each for kind, each in lazy.json_schemas.json_schemas().items()}
+    documents["asyncapi.json"] = lazy.json_schemas.asyncapi(lazy.settings.load_settings(), version("ugovor"))
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, document in documents.items():
             (folder / name).write_text(json.dumps(document, indent=2) + "\n", "utf-8")
     except OSError as error:
         raise BadInput(f"cannot write to {folder}: {error.strerror}") from None
-    say(f"Wrote {len(documents) - 1} message schemas and asyncapi.json to {folder}.")
+    say(f"Wrote {len(documents) - 1} message schemas and lazy.json_schemas.asyncapi.json to {folder}.")

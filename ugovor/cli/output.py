@@ -3,8 +3,7 @@
 import csv
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from decimal import Decimal
 from itertools import chain, islice
@@ -93,17 +92,3 @@ def _cell(value: object) -> str:
     """An apostrophe keeps a spreadsheet from running users' text as a formula."""
     cell = text(value)
     return f"'{cell}" if isinstance(value, str) and cell.lstrip()[:1] in tuple("=+-@＝＋－＠") else cell
-
-
-@contextmanager
-def progress_bar(label: str, total: Callable[[], int | None]) -> Iterator[Callable[[int], None] | None]:
-    """Shown only in a terminal, and gone when the work is done."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(label, total=total())
-        yield lambda done: bar.advance(task, done)

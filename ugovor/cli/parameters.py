@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from ugovor import lazy
 from ugovor.cli.common import Json, On, app, day_option
 from ugovor.cli.output import say
 from ugovor.service import connect
@@ -18,12 +19,11 @@ app.add_typer(parameters, name="parameters")
 @parameters.callback(invoke_without_command=True)
 def _print_by_default(context: typer.Context, on: On = None, as_json: Json = False) -> None:
     """Print the terms' periods and thresholds in force on a day, as TOML; or set your own."""
-    from consumers.jobs.parameter_sets import as_toml
 
     if context.invoked_subcommand is None:
         with connect() as service:
             values = service.parameters(on)
-        typer.echo(json.dumps(values, default=str, indent=2) if as_json else as_toml(values))
+        typer.echo(json.dumps(values, default=str, indent=2) if as_json else lazy.parameter_sets.as_toml(values))
 
 
 @parameters.command("set")

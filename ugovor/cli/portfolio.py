@@ -9,9 +9,10 @@ import typer
 
 from domain.values.money import ZERO
 from projections import results
-from projections.portfolio.summaries import AGE_NAMES
+from projections.summary import AGE_NAMES
 from ugovor.cli.common import Csv, Json, On, app, day_option
-from ugovor.cli.output import print_json, print_rows, progress_bar, say
+from ugovor.cli.output import print_json, print_rows, say
+from ugovor.cli.progress import progress_bar
 from ugovor.service import connect
 
 Flag = typer.Option

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from infra.tables.tokens import Role
+from ugovor import lazy
 from ugovor.cli.common import Host, Json, app
 from ugovor.cli.output import print_rows, say, warn
 from ugovor.service import connect
@@ -31,14 +32,11 @@ def serve(
     ] = None,
 ) -> None:
     """The HTTP API and the console."""
-    from infra.runtime.logging import configure_logs, logger
-    from infra.runtime.settings import load_settings
-    from ugovor.web import serving
 
-    configure_logs(load_settings().log_level)
-    with connect() as service, serving.listen(host, port) as listener:
-        logger.info("serving", url=f"http://{host}:{listener.getsockname()[1]}/")
-        serving.serve(service, listener, consume=consume, bill_at=bill_at)
+    lazy.logging.configure_logs(lazy.settings.load_settings().log_level)
+    with connect() as service, lazy.serving.listen(host, port) as listener:
+        lazy.logging.logger.info("serving", url=f"http://{host}:{listener.getsockname()[1]}/")
+        lazy.serving.serve(service, listener, consume=consume, bill_at=bill_at)
 
 
 @token.command()

@@ -1,9 +1,8 @@
 """The example portfolio. Prices and rates are published figures; people, contracts and readings are made up."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta
-from functools import partial
 from pathlib import Path
 
 from consumers.messages.incoming import Incoming
@@ -33,29 +32,21 @@ STORIES = [
 def load(service: Service) -> None:
     """Plays the example on a clock of its own, so that "as known at" has a past to look at."""
     require_room(service)
-    store, steps = service._store, list[tuple[datetime, Callable[[], object]]]()
+    steps: list[tuple[datetime, date | Incoming]] = [*_arrivals()]
+    steps += ((datetime.combine(day, time(9), ZAGREB), day) for day in BILLING_DAYS)
+    moment = steps[0][0]
+    with Service(service.url, clock=lambda: moment.astimezone(UTC)) as past:
+        for moment, step in sorted(steps, key=lambda each: each[0]):  # noqa: B007 (the clock reads it)
+            past.bill(step, allow_future=True) if isinstance(step, date) else past.ingest([step])
+
+
+def _arrivals() -> Iterator[tuple[datetime, Incoming]]:
+    """Each message comes at its `time`, or else on the morning after its day."""
     for number, line in enumerate(PORTFOLIO.read_bytes().splitlines(), 1):
         message = json.loads(line)
-        day_after = date.fromisoformat(message["data"]["date"]) + DAY
-        arrives = (
-            datetime.fromisoformat(message["time"])
-            if "time" in message
-            else datetime.combine(day_after, time(6), ZAGREB)
-        )
-        steps.append(
-            (
-                arrives + timedelta(minutes=number),
-                partial(service.ingest, [Incoming(line, f"{PORTFOLIO.name}:{number}")]),
-            )
-        )
-    steps += (
-        (datetime.combine(day, time(9), ZAGREB), partial(service.bill, day, allow_future=True)) for day in BILLING_DAYS
-    )
-    real_clock = store.now
-    for moment, step in sorted(steps, key=lambda each: each[0]):
-        store.now = partial(moment.astimezone, UTC)
-        step()
-    store.now = real_clock
+        morning = datetime.combine(date.fromisoformat(message["data"]["date"]) + DAY, time(6), ZAGREB)
+        arrives = datetime.fromisoformat(message["time"]) if "time" in message else morning
+        yield arrives + timedelta(minutes=number), Incoming(line, f"{PORTFOLIO.name}:{number}")
 
 
 def require_room(service: Service) -> None:

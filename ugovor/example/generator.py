@@ -11,12 +11,9 @@ from typing import Any
 
 from stdnum.iso7064 import mod_11_10
 
-from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued
 from domain.events.streams import subject_of
 from domain.values.calendar import DAY, Period, days_after, month_end, months_after
-from infra import event_log
-from infra.codec import Record, decode
 from ugovor.service import Service
 
 LAST_BILLING_DAY = date(2026, 11, 5)
@@ -185,14 +182,12 @@ def generate(
 
 
 def _billed_after(service: Service, position: int) -> Iterator[tuple[str, Decimal]]:
-    for stream, records in groupby(_invoices_after(service, position), lambda record: record.stream):
-        yield subject_of(stream), sum((x.fact.amount for x in records if isinstance(x.fact, InvoiceIssued)), Decimal())
+    for stream, events in groupby(_events_after(service, position), lambda event: event.originator_id):
+        yield subject_of(stream), sum((x.fact.amount for x in events if isinstance(x.fact, InvoiceIssued)), Decimal())
 
 
-def _invoices_after(service: Service, position: int) -> Iterator[Record[Fact]]:
-    last = service.count_events()
-    while position < last:
-        with service._store.database.reading() as tx:
-            rows = event_log.rows_after(tx, position, min(last - position, 5_000))
-        yield from (decode(*row) for row in rows)
-        position = rows[-1][0]
+def _events_after(service: Service, position: int) -> Iterator[Any]:
+    application, last = service.application, service.count_events()
+    while some := application.recorder.select_notifications(position + 1, 5_000, last):
+        yield from map(application.mapper.to_domain_event, some)
+        position = some[-1].id

@@ -10,13 +10,13 @@ from pdf417gen.encoding import encode_rows, get_padding
 from pdf417gen.error_correction import compute_error_correction_code_words
 
 from infra.runtime.settings import Settings
-from projections.contract.printed_invoice import Printable
+from projections.contract.printed_invoice import PrintedInvoice
 
 COLUMNS, ERROR_LEVEL = 9, 4
 _NOT_ALLOWED = re.compile(r"[^0-9A-Za-zČĆĐŠŽčćđšž ,.:+?'/()-]")
 
 
-def payment_text(printed: Printable, settings: Settings) -> str:
+def payment_text(printed: PrintedInvoice, settings: Settings) -> str:
     street, _, place = (printed.customer.address or "").partition(",")
     fields = (
         ("HRVHUB30", 8),

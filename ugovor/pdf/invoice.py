@@ -11,7 +11,7 @@ from fpdf.fonts import FontFace
 from domain.events.invoices import vat_by_rate
 from domain.values.calendar import Period
 from infra.runtime.settings import Settings
-from projections.contract.printed_invoice import Printable
+from projections.contract.printed_invoice import PrintedInvoice
 from ugovor.pdf import croatian as hr
 from ugovor.pdf.barcode import bars, payment_text
 
@@ -20,7 +20,7 @@ MARGIN, WIDTH = 18, 174
 MODULE_MM = 0.254
 
 
-def render(printed: Printable, settings: Settings) -> bytes:
+def render(printed: PrintedInvoice, settings: Settings) -> bytes:
     page = _Page(printed, settings)
     for part in (page.parties, page.facts, page.readings, page.lines, page.totals, page.payment):
         part()
@@ -28,7 +28,7 @@ def render(printed: Printable, settings: Settings) -> bytes:
 
 
 class _Page(FPDF):
-    def __init__(self, printed: Printable, settings: Settings) -> None:
+    def __init__(self, printed: PrintedInvoice, settings: Settings) -> None:
         super().__init__(format="A4")
         self._printed, self._invoice, self._settings = printed, printed.invoice, settings
         for style, face in (("", "Regular"), ("B", "Semibold")):

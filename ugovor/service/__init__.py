@@ -1,19 +1,9 @@
-"""The front door. It wires the rest together, and holds no rule of its own.
-
-Methods import what writes or audits when they are called, so that `ugovor show` starts quickly.
-"""
+"""The public service, which wires the other packages together."""
 
 from infra.databases.urls import configured_url
-from ugovor.service.access import Access
-from ugovor.service.auditing import Auditing
-from ugovor.service.contracts import Contracts
-from ugovor.service.portfolio import Portfolio
-from ugovor.service.taking import Taking
-from ugovor.service.terms import Terms
+from ugovor.service.service import Service
 
-
-class Service(Taking, Contracts, Portfolio, Auditing, Terms, Access):
-    """One store. It can be shared between threads, and the store between processes."""
+__all__ = ["Service", "connect"]
 
 
 def connect(url: str | None = None) -> Service:

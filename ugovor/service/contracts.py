@@ -1,29 +1,75 @@
-"""Questions about one contract."""
+"""Questions about one contract, which the supplier and a customer ask alike."""
 
-from datetime import date, datetime
+from contextlib import suppress
+from datetime import UTC, date, datetime
+from functools import cached_property
+from typing import Self
 
-from domain.events.invoices import same_number
-from infra.errors import BadInput, NotFound
-from infra.tables import people
-from projections import answer, customers, results
-from projections.contract import chart, explanations, history, printed_invoice, statement
+from infra import event_log
+from infra.errors import UnknownContract
+from infra.runtime import clock
+from infra.store import Store
+from infra.tables import people, registry
+from projections import results
 from projections.contract.chart import Chart
-from ugovor.service.arguments import day_or_today
-from ugovor.service.core import Core
+from projections.contract.contract_view import ContractView
+from projections.contract.customer_view import HoldersView
+from projections.dossiers.loading import Dossiers
+from ugovor import lazy
+from ugovor.service.arguments import aware, day_or_today
 
 
-class Contracts(Core):
+class Contracts:
+    def __init__(self, store: Store) -> None:
+        self._store, self._dossiers = store, Dossiers.of(store)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Only a service owns its store."""
+
+    @cached_property
+    def metrics(self) -> "lazy.metrics.Metrics":
+
+        return lazy.metrics.Metrics(self._store.database)
+
+    def last_recorded_at(self) -> datetime:
+        """The `known_at` that covers all that is in the log now, and nothing recorded later."""
+        with self._store.database.reading() as tx:
+            return event_log.last_event(tx)[1] or datetime.min.replace(tzinfo=UTC)
+
+    def count_events(self) -> int:
+        with self._store.database.reading() as tx:
+            return event_log.last_position(tx)
+
+    def count_contracts(self) -> int:
+        with self._store.database.reading() as tx:
+            return registry.count_contracts(tx)
+
+    def contract(self, contract_id: str, known_at: datetime | None = None) -> ContractView:
+        """One snapshot of the contract, for asking several questions at the price of one."""
+        with self._store.database.reading() as tx:
+            view = ContractView(self._dossiers.one(tx, contract_id), people.find(tx, "contract_id", [contract_id]))
+        return self._visible(view).known_at(known_at and aware(known_at))
+
+    def _visible(self, view: ContractView) -> ContractView:
+        return view
+
     def show(
         self, contract_id: str, on: date | None = None, known_at: datetime | None = None
     ) -> results.ContractAnswer:
         """The contract on a day (today by default), as known at a time (now by default)."""
-        return answer.answer(self._dossier(contract_id, known_at), day_or_today(on))
+        return self.contract(contract_id, known_at).show(day_or_today(on))
 
     def history(
         self, contract_id: str, known_at: datetime | None = None, *, everything: bool = False
     ) -> results.History:
         """Its events. `everything` adds those from before and after its own supply."""
-        return history.history(self._dossier(contract_id, known_at), everything=everything)
+        return self.contract(contract_id, known_at).history(everything=everything)
 
     def statement(
         self,
@@ -33,41 +79,49 @@ class Contracts(Core):
         known_at: datetime | None = None,
     ) -> results.Statement:
         """Every charge, payment, allocation and interest period between two days, with a running balance."""
-        if first_day and day_or_today(first_day) > day_or_today(last_day):
-            raise BadInput(f"the statement's first day, {first_day}, comes after its last")
-        return statement.statement(self._dossier(contract_id, known_at).case(day_or_today(last_day)), first_day)
+        return self.contract(contract_id, known_at).statement(
+            first_day and day_or_today(first_day), day_or_today(last_day)
+        )
 
     def explain(
         self, contract_id: str, about: str | None = None, on: date | None = None, known_at: datetime | None = None
     ) -> results.Explanation:
         """Derives `end`, `prices`, `balance` or an invoice (by its number) step by step."""
-        dossier = self._dossier(contract_id, known_at)
-        return explanations.explain(dossier, dossier.case(day_or_today(on)), about)
+        return self.contract(contract_id, known_at).explain(about, day_or_today(on))
 
     def invoice(self, contract_id: str, number: str) -> results.Invoice:
         """One of the invoices issued by today. The number's leading zeros may be left out."""
-        for each in self.show(contract_id).invoices:
-            if same_number(each.number, number):
-                return each
-        raise NotFound(f"contract {contract_id} has no invoice {number}")
+        return self.contract(contract_id).invoice(number, clock.today())
 
     def invoice_pdf(self, contract_id: str, number: str) -> bytes:
         """The invoice in Croatian, with the supplier's details from the settings and a barcode to pay by."""
-        from infra.runtime.settings import load_settings
-        from ugovor.pdf.invoice import render
-
-        dossier = self._dossier(contract_id)
-        return render(printed_invoice.printable(dossier, number, self._people(contract_id)), load_settings())
+        printed = self.contract(contract_id).printed_invoice(number, clock.today())
+        return lazy.pdf.render(printed, lazy.settings.load_settings())
 
     def chart(self, contract_id: str, on: date | None = None, known_at: datetime | None = None) -> Chart:
         """The contract's periods, consumption and balance over time, for drawing."""
-        return chart.chart(self._dossier(contract_id, known_at).case(day_or_today(on)))
+        return self.contract(contract_id, known_at).chart(day_or_today(on))
 
     def customer(self, contract_id: str, on: date | None = None, known_at: datetime | None = None) -> results.Person:
         """Who holds the contract on a day."""
-        case = self._dossier(contract_id, known_at).case(day_or_today(on))
-        return customers.person(case, self._people(contract_id), case.customer_id)
+        return self.contract(contract_id, known_at).customer(day_or_today(on))
 
-    def _people(self, contract_id: str) -> list[people.PersonRow]:
+
+class CustomerView(Contracts):
+    """A customer's own contracts, for the days on which they held them (N50)."""
+
+    def __init__(self, store: Store, customer_id: str) -> None:
+        super().__init__(store)
+        self.customer_id = customer_id
+
+    def _visible(self, view: ContractView) -> ContractView:
+        return HoldersView(view, self.customer_id)
+
+    def contracts(self, on: date | None = None) -> list[results.Listed]:
         with self._store.database.reading() as tx:
-            return people.find(tx, "contract_id", [contract_id])
+            contract_ids = sorted({row.contract_id for row in people.find(tx, "customer_id", [self.customer_id])})
+        listed = []
+        for contract_id in contract_ids:
+            with suppress(UnknownContract):
+                listed.append(self.contract(contract_id).listed(day_or_today(on)))
+        return listed

@@ -93,11 +93,11 @@ def invoice_pdf(service: TheService, token: SignedIn, contract_id: str, number: 
 def contract(
     request: Request, service: TheService, token: SignedIn, contract_id: str, on: Day = None, known_at: Moment = None
 ) -> Response:
-    visible, day = contracts_for(service, token), on or clock.today()
-    events = visible.history(contract_id, everything=True).events
+    now, day = contracts_for(service, token).contract(contract_id), on or clock.today()
+    then, events = now.known_at(known_at), now.history(everything=True).events
     values: dict[str, Any] = {"contract_id": contract_id, "on": day, "known_at": known_at, **_steps(events, known_at)}
     try:
-        answer = visible.show(contract_id, day, known_at)
+        answer = then.show(day)
     except UnknownContract:
         return page(request, "contract.html", 404, answer=None, **values)
     known = [each for each in events if known_at is None or each.recorded_at <= known_at]
@@ -105,8 +105,8 @@ def contract(
         request,
         "contract.html",
         answer=answer,
-        person=visible.customer(contract_id, day, known_at),
-        drawn=drawing.draw(visible.chart(contract_id, day, known_at)),
+        person=then.customer(day),
+        drawn=drawing.draw(then.chart(day)),
         events=[(each, _days_late(each, events[0])) for each in reversed(known[-EVENTS_SHOWN:])],
         event_count=len(known),
         later_count=len(events) - len(known),

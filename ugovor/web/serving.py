@@ -15,7 +15,7 @@ from domain.values.calendar import ZAGREB
 from infra.errors import BadInput
 from infra.runtime import clock
 from infra.runtime.logging import logger
-from infra.runtime.retry import Patience, stopped_within
+from infra.runtime.retry import Retry, stopped_within
 from ugovor.service import Service
 from ugovor.web import create_app
 
@@ -31,7 +31,7 @@ def listen(host: str, port: int) -> socket.socket:
 
 async def bill_daily(service: Service, at: time, stop: asyncio.Event) -> None:
     """Also on a start later in the day, so that a restart misses no run; a second run issues nothing."""
-    patience, done_on = Patience("billing", service.metrics, stop), None
+    retry, done_on = Retry("billing", stop, service.metrics.troubles), None
 
     async def run() -> None:
         result = await asyncio.to_thread(service.bill)
@@ -39,7 +39,7 @@ async def bill_daily(service: Service, at: time, stop: asyncio.Event) -> None:
 
     while not stop.is_set():
         now = clock.now().astimezone(ZAGREB)
-        if now.time() >= at and now.date() != done_on and await patience.until_done(run):
+        if now.time() >= at and now.date() != done_on and await retry.until_done(run):
             done_on = now.date()
         await stopped_within(stop, 20)
 

@@ -24,7 +24,7 @@ from infra.store import Store
 from infra.tables import inbox, people, registry
 from infra.tables.people import PersonRow
 from projections import results
-from projections.dossier import Dossiers
+from projections.dossiers.loading import Dossiers
 
 
 def export(

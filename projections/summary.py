@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from msgspec import Struct
+from msgspec.structs import asdict
 
 from domain.case import Case
 from domain.duties.deadlines import deadlines
@@ -14,7 +15,8 @@ from domain.values.calendar import DAY, month_end
 from domain.values.money import ZERO, currency_on
 from domain.values.reasons import Deadline, Finding
 from infra.tables.portfolio import Selection
-from projections.dossier import Dossier
+from projections import results
+from projections.dossiers.dossier import Dossier
 
 AGE_LIMITS = (0, 30, 60, 90)
 AGE_NAMES = ("not_due", "days_1_30", "days_31_60", "days_61_90", "days_over_90")
@@ -40,6 +42,11 @@ class Summary(Struct, array_like=True, gc=False):
     @property
     def next_due_on(self) -> date | None:
         return self.deadlines[0].due_on if self.deadlines else None
+
+    def listed(self) -> results.Listed:
+        codes = list(dict.fromkeys(finding.code for finding in self.findings))
+        aged = dict(zip(AGE_NAMES, self.aged, strict=True))
+        return results.Listed.model_validate({**asdict(self), "findings": codes, "aged": aged})
 
     def matches(self, wanted: Selection) -> bool:
         ends, due = self.ends_on, self.next_due_on

@@ -1,0 +1,63 @@
+"""Every question about one contract, answered from one snapshot of the store."""
+
+from collections.abc import Sequence
+from copy import copy
+from datetime import date, datetime
+from typing import Self
+
+from domain.events.invoices import same_number
+from infra.errors import BadInput, NotFound
+from infra.tables.people import PersonRow
+from projections import results
+from projections.answer import answer
+from projections.contract.chart import Chart, chart
+from projections.contract.explanations import explain
+from projections.contract.history import history
+from projections.contract.printed_invoice import PrintedInvoice, printed_invoice
+from projections.contract.statement import statement
+from projections.customers import person
+from projections.dossiers.dossier import Dossier
+from projections.summary import summarise
+
+
+class ContractView:
+    def __init__(self, dossier: Dossier, people: Sequence[PersonRow]) -> None:
+        self.dossier, self.people = dossier, people
+
+    def known_at(self, moment: datetime | None) -> Self:
+        earlier = copy(self)
+        earlier.dossier = self.dossier.known_at(moment)
+        return earlier
+
+    def show(self, on: date) -> results.ContractAnswer:
+        return answer(self.dossier, on)
+
+    def history(self, *, everything: bool = False) -> results.History:
+        return history(self.dossier, everything=everything)
+
+    def statement(self, first_day: date | None, last_day: date) -> results.Statement:
+        if first_day and first_day > last_day:
+            raise BadInput(f"the statement's first day, {first_day}, comes after its last")
+        return statement(self.dossier.case(last_day), first_day)
+
+    def explain(self, about: str | None, on: date) -> results.Explanation:
+        return explain(self.dossier, self.dossier.case(on), about)
+
+    def invoice(self, number: str, today: date) -> results.Invoice:
+        for each in self.show(today).invoices:
+            if same_number(each.number, number):
+                return each
+        raise NotFound(f"contract {self.dossier.contract_id} has no invoice {number}")
+
+    def printed_invoice(self, number: str, today: date) -> PrintedInvoice:
+        return printed_invoice(self.dossier, number, self.people)
+
+    def chart(self, on: date) -> Chart:
+        return chart(self.dossier.case(on))
+
+    def customer(self, on: date) -> results.Person:
+        case = self.dossier.case(on)
+        return person(case, self.people, case.customer_id)
+
+    def listed(self, on: date) -> results.Listed:
+        return summarise(self.dossier, self.dossier.case(on)).listed()

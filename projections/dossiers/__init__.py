@@ -1,0 +1,1 @@
+"""What the store holds about a contract, loaded and ready for the rules."""

@@ -1,0 +1,49 @@
+"""The effective termination date: each request with its outcome, and why the contract ends when it does."""
+
+from typing import Any
+
+from domain.case import Case
+from domain.lifecycle.termination import Verdict
+from domain.values.reasons import Derivation, Step
+from projections import results
+
+
+def termination(case: Case) -> results.Termination:
+    decisive = case.termination.decisive
+    return results.Termination.model_validate(
+        {
+            "ends_on": case.ends_on,
+            "ground": decisive and decisive.request.ground,
+            "requests": [_request(each) for each in case.termination.verdicts],
+            "why": _why(case),
+        }
+    )
+
+
+def derivation(case: Case) -> Derivation:
+    """With the requests that did not decide it."""
+    others = [each for each in case.termination.verdicts if each is not case.termination.decisive]
+    steps = [step for each in others for step in (*each.steps, Step(f"so it is {each.outcome}", each.article))]
+    return Derivation(f"Supply ends on {case.ends_on}" if case.ends_on else "There is no end date", steps + _why(case))
+
+
+def _request(verdict: Verdict) -> dict[str, Any]:
+    return {
+        "id": verdict.request.id,
+        "date": verdict.request.date,
+        "ground": verdict.request.ground,
+        "outcome": verdict.outcome,
+        "reason": verdict.reason,
+        "ends_on": verdict.ends_on,
+        "article": verdict.article,
+        "why": verdict.steps,
+    }
+
+
+def _why(case: Case) -> list[Step]:
+    decisive = case.termination.decisive
+    if decisive is None:
+        return [Step("no request has given the contract an end", "T12")]
+    if sum(each.outcome == "effective" for each in case.termination.verdicts) == 1:
+        return list(decisive.steps)
+    return [*decisive.steps, Step("of the effective requests, this one ends the contract first", decisive.article)]

@@ -1,0 +1,61 @@
+"""The parts that `ugovor show` has no use for. Each is imported when it is first named, as in `lazy.billing_run`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import asyncio
+
+    from rich import console as rich_console
+    from rich import progress as rich_progress
+
+    from consumers import files
+    from consumers.intake import dry_runs, inbox_actions, ingestion, publications
+    from consumers.jobs import billing_run, erasure, parameter_sets
+    from consumers.jobs.archive import exporting, importing
+    from consumers.kafka import connection as kafka_connection
+    from consumers.kafka import consumer as kafka_consumer
+    from consumers.messages import fields, json_schemas
+    from infra.runtime import logging, metrics, settings
+    from projections.audit import diffs, replay, verification
+    from ugovor import consuming
+    from ugovor.example import generator
+    from ugovor.pdf import invoice as pdf
+    from ugovor.web import serving
+
+_PARTS = {
+    "asyncio": "asyncio",
+    "billing_run": "consumers.jobs.billing_run",
+    "consuming": "ugovor.consuming",
+    "diffs": "projections.audit.diffs",
+    "dry_runs": "consumers.intake.dry_runs",
+    "erasure": "consumers.jobs.erasure",
+    "exporting": "consumers.jobs.archive.exporting",
+    "fields": "consumers.messages.fields",
+    "files": "consumers.files",
+    "generator": "ugovor.example.generator",
+    "importing": "consumers.jobs.archive.importing",
+    "inbox_actions": "consumers.intake.inbox_actions",
+    "ingestion": "consumers.intake.ingestion",
+    "json_schemas": "consumers.messages.json_schemas",
+    "kafka_connection": "consumers.kafka.connection",
+    "kafka_consumer": "consumers.kafka.consumer",
+    "logging": "infra.runtime.logging",
+    "metrics": "infra.runtime.metrics",
+    "parameter_sets": "consumers.jobs.parameter_sets",
+    "pdf": "ugovor.pdf.invoice",
+    "publications": "consumers.intake.publications",
+    "replay": "projections.audit.replay",
+    "rich_console": "rich.console",
+    "rich_progress": "rich.progress",
+    "serving": "ugovor.web.serving",
+    "settings": "infra.runtime.settings",
+    "verification": "projections.audit.verification",
+}
+
+if not TYPE_CHECKING:  # A type checker would take any name for a part.
+
+    def __getattr__(name: str) -> Any:
+        if name not in _PARTS:
+            raise AttributeError(name)
+        return import_module(_PARTS[name])
