@@ -12,7 +12,7 @@ from domain.contract import Contract
 from domain.events.account import PaymentBooked
 from domain.events.streams import Provenance
 from domain.values.money import ZERO
-from infra.databases import migrations
+from infra.tables import counters
 from tests.support.servers import wait_for
 from tests.support.world import World, paid, portfolio, price_list, read, request, signed
 
@@ -53,7 +53,7 @@ def test_processes_that_start_together_on_an_empty_database_all_come_up(url):
 
 def test_a_store_from_a_newer_release_is_refused(service, url):
     with service._store.database.writing() as tx:
-        migrations.set_counter(tx, "format", 99)
+        counters.set_counter(tx, "format", 99)
     with pytest.raises(ugovor.StoreError, match="format 99, from a newer release"):
         ugovor.connect(url)
 

@@ -36,7 +36,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")
-    # Typer would inspect every command to run one, which takes as long as `ugovor show` itself.
+    # Typer would otherwise inspect every command in order to run one.
     if asked := [each for each in app.registered_commands if [_name(each)] == sys.argv[1:2]]:
         app.registered_commands, app.registered_groups = asked, []
     try:
