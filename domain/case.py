@@ -5,6 +5,8 @@ from datetime import date
 from functools import cached_property
 from typing import Literal
 
+from domain.account.arrears import Arrears
+from domain.account.issued import Issued
 from domain.account.ledger import Ledger
 from domain.account.postings import postings
 from domain.events.invoices import InvoiceIssued
@@ -13,7 +15,7 @@ from domain.events.metering import MeterCurve
 from domain.lifecycle.termination import termination
 from domain.lifecycle.transfers import Holder, holder_on, holders
 from domain.metering.curves import Curves
-from domain.metering.readings import Meter
+from domain.metering.meter import Meter
 from domain.metering.supply import ModelChange, Supply, Suspension, model_changes, suspensions
 from domain.prices.price_lists import Prices, Tariff
 from domain.values.calendar import DAY, FOREVER, Period
@@ -25,12 +27,15 @@ Status = Literal["pending", "active", "suspended", "ended"]
 
 
 class Case:
-    def __init__(self, contract_id: str, known: Known, neighbours: Sequence["Case"] = ()) -> None:
-        """`neighbours` are the other contracts of the same metering point."""
-        self.contract_id, self.known, self.neighbours = contract_id, known, neighbours
+    def __init__(self, contract_id: str, known: Known, earlier: Sequence["Case"] = ()) -> None:
+        """`earlier` are the contracts of the same metering point that start before this one."""
+        self.contract_id, self.known = contract_id, known
+        self.neighbours = list(earlier)  # The later ones add themselves.
+        for each in earlier:
+            each.neighbours.append(self)
         self.signed, self.on, self.catalogue = known.signed, known.on, known.catalogue
         self.invoices = known.all(InvoiceIssued)
-        self.supply = Supply(known)
+        self.supply = Supply(known, lambda day: any(day in each.span for each in earlier))
         self.termination = termination(known, self.supply)
         self.ends_on = self.termination.ends_on
         self.span = Period(self.signed.starts_on, self.ends_on or FOREVER)
@@ -78,23 +83,44 @@ class Case:
 
     @cached_property
     def meter(self) -> Meter:
-        billed = {day for invoice in self.invoices for day in invoice.stand_ins}
-        # One reading closes a contract and opens its successor, whichever of them was billed on it first.
-        borders = (self.span.first - DAY, self.span.last)
-        billed.update(day for x in self.neighbours for each in x.invoices for day in each.stand_ins if day in borders)
-        refused = {key for x in self.neighbours if x.span and x.span.last == borders[0] for key in x.meter.left_out}
-        return Meter(self.known, self.supply, self.span, billed, refused)
+        before = (each.meter for each in self.neighbours if each.span and each.span.last == self.span.first - DAY)
+        return Meter(self.known, self.supply, self.span, next(before, None) if self.span else None)
 
     @cached_property
     def curves(self) -> Curves:
         return Curves(self.known.all(MeterCurve), self.span)
 
     @cached_property
+    def issued(self) -> Issued:
+        return Issued(self.invoices)
+
+    @cached_property
+    def unlawful_suspensions(self) -> dict[str, Finding]:
+        """By the suspension's key. Each is judged on the account as it stood with the lawful ones before it."""
+        unlawful: dict[str, Finding] = {}
+        for number, each in enumerate(self.suspensions):
+            if each.fact.reason == "non_payment":
+                ledger = self._ledger([x for x in self.suspensions[:number] if x.fact.key not in unlawful])
+                if finding := Arrears(ledger, self.known).objection_to(each.fact):
+                    unlawful[each.fact.key] = finding
+        return unlawful
+
+    @cached_property
     def ledger(self) -> Ledger:
-        return Ledger(postings(self.known, self.suspensions), self.catalogue, self.on)
+        return self._ledger(self._lawful_suspensions())
+
+    @cached_property
+    def arrears(self) -> Arrears:
+        return Arrears(self.ledger, self.known)
 
     def itemised_ledger(self) -> Ledger:
-        return Ledger(postings(self.known, self.suspensions), self.catalogue, self.on, itemise=True)
+        return self._ledger(self._lawful_suspensions(), itemise=True)
+
+    def _lawful_suspensions(self) -> list[Suspension]:
+        return [each for each in self.suspensions if each.fact.key not in self.unlawful_suspensions]
+
+    def _ledger(self, costly: Sequence[Suspension], *, itemise: bool = False) -> Ledger:
+        return Ledger(postings(self.known, self.issued, self.span, costly), self.catalogue, self.on, itemise=itemise)
 
     @cached_property
     def overlaps(self) -> list[Period]:
@@ -102,5 +128,8 @@ class Case:
 
     def overlap_findings(self) -> Iterator[Finding]:
         for shared in self.overlaps:
-            message = f"Another contract supplies this metering point {shared}; neither is billed for those days."
+            message = (
+                f"Another contract supplies this metering point {shared}; neither is billed for those days. End "
+                "or amend one of them."
+            )
             yield Finding("metering_point_overlap", message, "T4", str(shared.first))

@@ -48,7 +48,9 @@ def _open_items(case: Case) -> Iterator[Step]:
             yield Step(f"{debt.principal} of {posting.name} {due} on {debt.due_on}", "T8", events)
         if debt.interest:
             yield Step(f"{debt.interest} of default interest on {posting.name} is unpaid", "T10", events)
-    if ledger.credit:
-        yield Step(f"{ledger.credit} came in beyond all charges, and will pay later ones", "T7")
-    elif not ledger.open:
+    if set_aside := ledger.set_aside_on(case.on):
+        yield Step(f"{set_aside} of credit was asked for, and is set aside until it is paid out", "T7")
+    if ledger.credit > set_aside:
+        yield Step(f"{ledger.credit - set_aside} came in beyond all charges, and will pay later ones", "T7")
+    elif not (ledger.open or set_aside):
         yield Step("every charge is paid" if ledger.debts else "nothing has been charged", "T10")

@@ -62,15 +62,10 @@ def test_late_facts_end_in_books_that_are_complete_and_at_rest(seed):
 
 
 def _assert_each_day_is_settled_once(case):
-    settled = [each.period for each in case.invoices if each.kind == "settlement"]
-    days = [day for period in settled for day in period.each_day()]
-    assert days == [case.span.first + timedelta(offset) for offset in range(len(days))]
-    if not case.overlaps:
-        assert {day for usage in case.meter.periods for day in usage.period.each_day()} <= set(days)
-        standing = {each.corrects or each.id: each for each in case.invoices if each.kind != "instalment"}
-        usages = [usage for each in standing.values() for usage in each.usage]
-        billed = [day for usage in usages for day in usage.period.each_day()]
-        assert len(billed) == len(set(billed))
+    billed = [day for each in case.issued.settlements for period in each.days for day in period.each_day()]
+    assert len(billed) == len(set(billed))
+    if not (case.overlaps or case.meter.gaps):
+        assert set(billed) == {day for usage in case.meter.periods for day in usage.period.each_day()}
 
 
 @given(seeds)

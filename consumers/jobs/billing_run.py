@@ -7,7 +7,7 @@ from datetime import date
 from msgspec import Struct
 from msgspec.structs import replace
 
-from domain.billing.run import Run
+from domain.billing.run import Run, numbered
 from domain.contract import Contract
 from domain.events.account import PaymentBooked
 from domain.events.invoices import InvoiceIssued, invoice_number
@@ -34,6 +34,7 @@ class Decision(Struct):
     invoices: list[InvoiceIssued] = []
     problem: str | None = None
     skipped: bool = False
+    readings_left_out: int = 0
 
 
 def decide(dossier: Dossier, on: date) -> Decision:
@@ -44,7 +45,7 @@ def decide(dossier: Dossier, on: date) -> Decision:
         return decision
     case = dossier.case(on)
     run = Run(case)
-    decision.invoices = run.invoices
+    decision.invoices, decision.readings_left_out = run.invoices, len(case.meter.left_out)
     if run.obstacle:
         decision.problem = f"rate_missing: {run.obstacle}"
     elif case.overlaps and case.overlaps[0].first < on:
@@ -83,9 +84,9 @@ def _record(store: Store, dossiers: Dossiers, decisions: list[Decision], on: dat
         numbers = iter(take_numbers(appender.tx, "invoice", sum(len(each.invoices) for each in decisions)))
         appender.load(Contract.id_for(each.contract_id) for each in billed)
         for decision in decisions:
+            decision.invoices = numbered(decision.invoices, map(invoice_number, numbers))
             for invoice in decision.invoices:
-                numbered = replace(invoice, source="ugovor", id=invoice_number(next(numbers)))
-                appender.record(Contract.id_for(decision.contract_id), numbered, _PROVENANCE)
+                appender.record(Contract.id_for(decision.contract_id), invoice, _PROVENANCE)
     return decisions
 
 
@@ -111,6 +112,7 @@ class _Tally:
         self.counts["contracts"] += len(decisions)
         for decision in decisions:
             self.counts["skipped"] += decision.skipped
+            self.counts["readings_left_out"] += decision.readings_left_out
             self.counts["unbilled"] += bool(decision.problem)
             if decision.problem and len(self.problems) < LISTED:
                 self.problems.append(results.Unbilled(contract_id=decision.contract_id, reason=decision.problem))
@@ -134,6 +136,7 @@ class _Tally:
             amount=self.amount,
             skipped=self.counts["skipped"],
             unbilled=self.counts["unbilled"],
+            readings_left_out=self.counts["readings_left_out"],
             problems=self.problems,
             drafts=self.drafts,
         )

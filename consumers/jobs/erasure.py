@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from datetime import date
 
+from domain.billing.instalments import billed_days
 from domain.billing.run import Run
 from domain.events.customers import CustomerErased, LegalHoldReleased, LegalHoldSet
 from domain.events.facts import CustomerFact
@@ -77,8 +78,10 @@ def _obstacles(dossier: Dossier, customer_id: str, today: date) -> Iterator[str]
         yield f"contract {case.contract_id} has not ended"
     elif case.ledger.outstanding:
         yield f"contract {case.contract_id} has a balance of {case.ledger.outstanding} {case.ledger.currency}"
-    elif any(invoice.kind != "instalment" for invoice in Run(case).invoices):
-        yield f"the next billing run will settle or correct contract {case.contract_id}"
+    elif (run := Run(case)).invoices:
+        yield f"the next billing run will bill or correct contract {case.contract_id}"
+    elif run.obstacle or any(case.span.without(billed_days(case.issued))):
+        yield f"contract {case.contract_id} has days that were never billed; its findings say what is missing"
 
 
 class _Traces:

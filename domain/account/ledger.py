@@ -31,10 +31,14 @@ class Debt(Struct):
     costs: Decimal = ZERO
     interest: Decimal = ZERO
     principal: Decimal = ZERO
-    paid_on: date | None = None  # When its principal was paid off.
+    changes: list[tuple[date, Decimal]] = []  # The open principal after each day on which it changed.
 
-    def overdue_on(self, day: date) -> bool:
-        return self.posting.kind != "cost" and self.due_on < day and (self.paid_on is None or self.paid_on > day)
+    def open_on(self, day: date) -> Decimal:
+        return _value_on(self.changes, day)
+
+    def set_principal(self, day: date, principal: Decimal) -> None:
+        self.principal = principal
+        self.changes.append((day, principal))
 
 
 class Entry(Struct, frozen=True):
@@ -57,6 +61,7 @@ class Ledger:
         self.debts: list[Debt] = []
         self.open: list[Debt] = []  # Oldest due first, then in order of issue.
         self.credit = ZERO
+        self._set_aside: list[tuple[date, Decimal]] = []  # The part of the credit that waits for a payout.
         self.currency: Currency = "HRK"
         self.extras_open: list[tuple[date, bool]] = []  # After each day's postings: are costs or interest unpaid?
         self.entries: list[Entry] | None = [] if itemise else None
@@ -74,6 +79,9 @@ class Ledger:
     def total(self, part: Part) -> Decimal:
         return sum((getattr(debt, part) for debt in self.open), ZERO)
 
+    def set_aside_on(self, day: date) -> Decimal:
+        return _value_on(self._set_aside, day)
+
     @property
     def overdue(self) -> Decimal:
         return sum((debt.principal for debt in self.open if debt.due_on < self.on), ZERO)
@@ -87,8 +95,26 @@ class Ledger:
         if posting.kind == "money_in":
             self._accrue(day)
             self.credit -= amount
+        elif posting.kind == "lowering":
+            debt = next(each for each in reversed(self.debts) if each.posting.fact.id == posting.lowers)
+            debt.set_principal(day, debt.principal + amount)
+        elif posting.kind == "set_aside":
+            self._spend_credit(day)
+            self._set_aside.append((day, self.credit))
+            return self._enter(
+                day,
+                "set aside",
+                posting.fact.id,
+                f"{self.credit} of credit is set aside for a payout",
+                "T7",
+                ZERO,
+                self.credit or None,
+            )
         elif posting.kind == "payout":
             self._spend_credit(day)
+            if self.set_aside_on(day) > amount:  # The rest comes in as money.
+                self._accrue(day)
+            self._set_aside.append((day, ZERO))
             covered = min(amount, self.credit)
             self.credit -= covered
             if amount > covered:
@@ -103,23 +129,26 @@ class Ledger:
 
     def _owe(self, debt: Debt) -> None:
         self.debts.append(debt)
+        debt.set_principal(debt.posting.day, debt.principal)
         insort(self.open, debt, key=attrgetter("due_on"))
 
     def _spend_credit(self, day: date) -> None:
         """T7: costs, then interest, then principal."""
-        if not (self.credit and self.open):
+        if not self.open:
             return
-        for part in PARTS:
+        free = self.credit - self._set_aside[-1][1] if self._set_aside else self.credit
+        for part in PARTS if free else ():
             for debt in self.open:
-                if (owed := getattr(debt, part)) and self.credit:
-                    self._allocate(day, debt, part, min(owed, self.credit))
+                if paid := min(getattr(debt, part), free):
+                    self._allocate(day, debt, part, paid)
+                    free -= paid
         self.open = [debt for debt in self.open if debt.principal or debt.interest or debt.costs]
 
     def _allocate(self, day: date, debt: Debt, part: Part, paid: Decimal) -> None:
         setattr(debt, part, getattr(debt, part) - paid)
         self.credit -= paid
-        if part == "principal" and not debt.principal:
-            debt.paid_on = day
+        if part == "principal":
+            debt.changes.append((day, debt.principal))
         if self.entries is not None:
             text = f"{paid} pays {part} of {debt.posting.name}"
             self._enter(day, "allocation", debt.posting.fact.id, text, "T7", ZERO, paid)
@@ -155,8 +184,8 @@ class Ledger:
         for debt in self.open:
             for part in PARTS:
                 setattr(debt, part, convert_amount(getattr(debt, part), "HRK", "EUR"))
-            if not debt.principal:
-                debt.paid_on = debt.paid_on or EURO_DAY
+            debt.changes.append((EURO_DAY, debt.principal))
+        self._set_aside += [(EURO_DAY, convert_amount(amount, "HRK", "EUR")) for _, amount in self._set_aside[-1:]]
         self.credit = convert_amount(self.credit, "HRK", "EUR")
         self.currency = "EUR"
         if anything_open:
@@ -168,6 +197,10 @@ class Ledger:
     ) -> None:
         if self.entries is not None:
             self.entries.append(Entry(day, kind, ref, text, article, self.currency, amount, self.outstanding, paid))
+
+
+def _value_on(changes: list[tuple[date, Decimal]], day: date) -> Decimal:
+    return next((value for since, value in reversed(changes) if since <= day), ZERO)
 
 
 def _year_parts(day: date) -> int:

@@ -3,21 +3,24 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from operator import attrgetter
+from typing import Literal, get_args
 
 from msgspec import Struct
 
-from domain.events.account import CreditGranted, PaymentBooked, PaymentReversed, RefundPaid
+from domain.account.issued import Issued
+from domain.account.reversals import reversed_payments
+from domain.events.account import CreditGranted, PaymentBooked, RefundPaid, RefundRequested
 from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued
 from domain.events.known import Known
 from domain.metering.supply import Suspension
-from domain.values.money import EURO_DAY, ZERO, convert_amount
-from domain.values.reasons import Finding
+from domain.values.calendar import Period, days_after
+from domain.values.money import ZERO, Currency, convert_amount, currency_on
 
-PostingKind = Literal["invoice", "cost", "money_in", "payout", "note"]
+PostingKind = Literal["invoice", "lowering", "cost", "money_in", "note", "set_aside", "payout"]
 # Within a day, charges come before money in.
-_ORDER: dict[PostingKind, int] = {"invoice": 0, "cost": 1, "money_in": 2, "note": 2, "payout": 3}
+_ORDER = {kind: place for place, kind in enumerate(get_args(PostingKind))} | {"note": 3}
 _ARTICLES = {"payment": "T10", "reversal": "T10", "cost": "T11", "promotion": "T9", "compensation": "T6"}
 
 
@@ -31,6 +34,7 @@ class Posting(Struct, frozen=True, gc=False):
     fact: Fact
     due_on: date | None = None
     remark: str = ""
+    lowers: str | None = None  # The number of the invoice that it lowers.
 
     @property
     def name(self) -> str:
@@ -44,44 +48,58 @@ class Posting(Struct, frozen=True, gc=False):
     def text(self) -> str:
         if not isinstance(self.fact, InvoiceIssued):
             return self.remark or self.name
-        moved = f", issued {self.fact.date} and counted from the corrected invoice's day" * (self.day != self.fact.date)
+        moved = f", issued {self.fact.date} and counted from the day of what it corrects" * (self.day != self.fact.date)
         return f"for {self.fact.period}" + (f", due {self.due_on}" if self.due_on else moved)
 
 
-def postings(known: Known, suspensions: Sequence[Suspension]) -> list[Posting]:
-    every = [*_invoices(known), *_costs(suspensions), *_payments(known)]
+def postings(known: Known, issued: Issued, span: Period, costly: Sequence[Suspension]) -> list[Posting]:
+    """`costly` are the suspensions whose costs the customer bears."""
+    every = [*_invoices(issued, span), *_costs(costly), *_payments(known), *_refunds(known)]
     every += (Posting(x.date, "money_in", x.reason, -x.amount, x) for x in known.all(CreditGranted) if x.amount)
-    every += (Posting(x.date, "payout", "refund", x.amount, x) for x in known.all(RefundPaid))
     return sorted(every, key=lambda posting: (posting.day, _ORDER[posting.kind]))
 
 
-def _invoices(known: Known) -> Iterator[Posting]:
-    """No interest is owed on what was billed wrongly, so a correction counts from the invoice that it corrects."""
-    invoices = known.all(InvoiceIssued)
-    by_number = {invoice.id: invoice for invoice in invoices}
-    latest_corrections = {invoice.corrects: invoice for invoice in invoices if invoice.corrects}
-    # Where none of a settled period was supplied, its instalments were billed wrongly too.
-    to_undo = {
-        number: {
-            each: convert_amount(by_number[each].total, by_number[each].currency, first.currency)
-            for each in first.deducts
-        }
-        for number, latest in latest_corrections.items()
-        if (first := by_number[number]).deducts and not latest.usage
-    }
-    for invoice in invoices:
-        amount = invoice.amount
-        if amount >= 0:
-            yield Posting(invoice.date, "invoice", invoice.kind, amount, invoice, invoice.due_on)
+def _invoices(issued: Issued, span: Period) -> Iterator[Posting]:
+    """No interest is owed on what was billed wrongly, so what is given back counts from the day it was billed."""
+    left: dict[str, Decimal] = {}  # By number: what can still be given back against it, in its own currency.
+    for invoice in issued.by_number.values():
+        rest = -invoice.amount
+        if rest <= 0:
+            yield Posting(invoice.date, "invoice", invoice.kind, invoice.amount, invoice, invoice.due_on)
             continue
-        first, earliest = by_number[invoice.corrects or invoice.id], EURO_DAY if invoice.currency == "EUR" else date.min
-        instalments = to_undo.get(first.id, {}) if invoice.currency == first.currency else {}
-        for number, left in instalments.items():
-            if part := min(left, -amount):
-                instalments[number], amount = left - part, amount + part
-                yield Posting(max(by_number[number].date, earliest), "money_in", invoice.kind, -part, invoice)
-        if amount:
-            yield Posting(max(first.date, earliest), "money_in", invoice.kind, amount, invoice)
+        corrected = issued.corrected_by(invoice)
+        unsupplied = sorted(
+            (x for x, _ in issued.instalments_in(invoice) if not x.period & span), key=attrgetter("period")
+        )
+        for target in (*reversed(corrected), *unsupplied):
+            is_lowered = target not in unsupplied
+            most = left.get(target.id, max(target.amount, ZERO) if is_lowered else target.total)
+            taken = min(rest, convert_amount(most, target.currency, invoice.currency))
+            is_all = taken == convert_amount(most, target.currency, invoice.currency)
+            part = most if is_all else min(convert_amount(taken, invoice.currency, target.currency), most)
+            left[target.id], rest = most - part, rest - taken
+            if part and is_lowered:
+                yield Posting(target.date, "lowering", invoice.kind, -part, invoice, lowers=target.id)
+            elif part:
+                yield _given_back(invoice, part, target.currency, issued.first(target).date)
+        if rest:
+            yield _given_back(invoice, rest, invoice.currency, [*corrected, invoice][0].date)
+
+
+def _given_back(invoice: InvoiceIssued, amount: Decimal, currency: Currency, day: date) -> Posting:
+    return Posting(day, "money_in", invoice.kind, -convert_amount(amount, currency, currency_on(day)), invoice)
+
+
+def _refunds(known: Known) -> Iterator[Posting]:
+    """T7: credit that was asked for is set aside until its payout. If none comes in time, it never was."""
+    payouts = known.all(RefundPaid)
+    for request in known.all(RefundRequested):
+        received = known.received(request.date, request.channel)
+        payout = next((each for each in payouts if each.date >= request.date), None)
+        until = payout.date if payout else days_after(received, known.terms(request.date).refund_days)
+        if received <= min(until, known.on) and (payout or known.on <= until):
+            yield Posting(received, "set_aside", "refund request", ZERO, request)
+    yield from (Posting(each.date, "payout", "refund", each.amount, each) for each in payouts)
 
 
 def _costs(suspensions: Sequence[Suspension]) -> Iterator[Posting]:
@@ -100,34 +118,3 @@ def _payments(known: Known) -> Iterator[Posting]:
             yield Posting(payment.date, "note", "reversal", ZERO, payment, remark=remark)
         elif payment.amount:
             yield Posting(payment.date, "money_in", "payment", -payment.amount, payment)
-
-
-def reversed_payments(known: Known) -> dict[str, PaymentReversed]:
-    """By the payment's key. A reversal that gives only an amount takes the latest payment of that amount."""
-    matched: dict[str, PaymentReversed] = {}
-    payments = known.all(PaymentBooked)
-    for reversal in sorted(known.all(PaymentReversed), key=lambda each: each.payment is None):
-        if reversal.payment is not None:
-            named = [each for each in payments if each.id == reversal.payment]
-            # Two sources may use one id.
-            candidates = [each for each in named if each.source == reversal.source] or named
-        else:
-            candidates = [
-                each
-                for each in payments
-                if each.date <= reversal.date
-                and each.key not in matched
-                and convert_amount(each.amount, each.currency, reversal.currency or each.currency) == reversal.amount
-            ]
-        if candidates:
-            matched.setdefault(candidates[-1].key, reversal)
-    return matched
-
-
-def reversal_findings(known: Known) -> Iterator[Finding]:
-    if reversals := known.all(PaymentReversed):
-        used = {reversal.key for reversal in reversed_payments(known).values()}
-        for reversal in reversals:
-            if reversal.key not in used:
-                message = f"The reversal of {reversal.date} matches no payment that still stands."
-                yield Finding("reversal_unmatched", message, "T10", reversal.id)

@@ -26,9 +26,7 @@ class Charge(Struct, frozen=True):
 
 
 def charges(case: Case) -> list[Charge]:
-    every = [*_model_changes(case), *_unauthorised_uses(case)]
-    undisputed = (each for each in every if not any(each.fact.date in shared for shared in case.overlaps))
-    return sorted(undisputed, key=lambda charge: charge.fact.date)
+    return sorted([*_model_changes(case), *_unauthorised_uses(case)], key=lambda charge: charge.fact.date)
 
 
 def charge_findings(case: Case) -> Iterator[Finding]:

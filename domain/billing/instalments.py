@@ -1,29 +1,49 @@
 """Which days need a monthly instalment, and the kWh that it assumes (T7)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from fractions import Fraction
 from itertools import groupby
 
+from domain.account.issued import Issued
 from domain.case import Case
 from domain.events.account import CorrectionFactorSet
-from domain.events.invoices import InvoiceIssued, Usage
+from domain.events.invoices import Usage
 from domain.values.calendar import DAY, FOREVER, Period, days_after, month_end
 from domain.values.money import divide_half_up
 from domain.values.tariff_models import REGISTERS, Register, fits
 
 
-def unbilled_runs(case: Case, instalments: Sequence[InvoiceIssued], settled_to: date) -> Iterator[Period]:
-    """In each month that has ended, the unbroken runs of supply days that nothing bills yet."""
-    last_month_end = min(case.on, FOREVER).replace(day=1) - DAY
-    days = Period(settled_to + DAY, min(case.span.last, last_month_end))
-    holes = [each.period for each in instalments if each.period.last > settled_to]
-    holes += (period for period, self_reading in case.supply.self_reading.pieces(days) if self_reading)
-    for run in days.without([*holes, *case.overlaps]):
+def billed_days(issued: Issued) -> list[Period]:
+    """Those of the invoices that stand, and the last days of an instalment that a settlement deducted in mid-month."""
+    days = [period for invoice in (*issued.settlements, *issued.instalments) for period in invoice.days]
+    for invoice in issued.settlements:
+        if invoice.deducts:
+            last = invoice.period.last
+            days += (
+                period
+                for x, by in issued.instalments_in(invoice)
+                if by.period.last <= last < x.period.last
+                for period in x.days
+            )
+    return days
+
+
+def needing_instalments(case: Case, days: Period, billed: Iterable[Period]) -> Iterator[Period]:
+    """The unbroken runs of supply among `days` that are neither billed nor read by the customer, month by month."""
+    days &= case.span
+    self_read = (period for period, self_reading in case.supply.self_reading.pieces(days) if self_reading)
+    for run in days.without([*billed, *self_read]):
         yield from run.by_month()
 
 
-def assumed_usage(case: Case, run: Period, settled: Sequence[Usage]) -> tuple[tuple[Usage, ...], str]:
+def unbilled_runs(case: Case, billed: Iterable[Period]) -> Iterator[Period]:
+    """In the months that have ended."""
+    ended = Period(case.span.first, min(case.on, FOREVER).replace(day=1) - DAY)
+    return needing_instalments(case, ended, [*billed, *case.overlaps])
+
+
+def assumed_usage(case: Case, run: Period, owed: Sequence[Usage]) -> tuple[tuple[Usage, ...], str]:
     """The kWh for a run of days, and in words where they come from."""
     factors = [each for each in case.known.all(CorrectionFactorSet) if each.date <= run.first]
     factor = max(factors, key=lambda each: (each.date, each.recency)).factor if factors else 1
@@ -33,7 +53,7 @@ def assumed_usage(case: Case, run: Period, settled: Sequence[Usage]) -> tuple[tu
     for _, alike in groupby(case.supply.setups.pieces(run), lambda piece: REGISTERS[piece[1].tariff_model]):
         pieces = [piece for piece, _ in alike]
         period = Period(pieces[0].first, pieces[-1].last)
-        monthly, basis = _monthly_kwh(case, period.first, settled)
+        monthly, basis = _monthly_kwh(case, period.first, owed)
         days = sum(part.days for part in period.without(suspended))
         kwh = {
             register: divide_half_up(amount.numerator * times * days, amount.denominator * over * month_days)
@@ -44,9 +64,13 @@ def assumed_usage(case: Case, run: Period, settled: Sequence[Usage]) -> tuple[tu
     return tuple(usages), "; ".join(reasons)
 
 
-def _monthly_kwh(case: Case, day: date, settled: Sequence[Usage]) -> tuple[dict[Register, Fraction], str]:
+def _monthly_kwh(case: Case, day: date, owed: Sequence[Usage]) -> tuple[dict[Register, Fraction], str]:
     setup, shortest = case.supply.setups.on(day), case.known.terms(day).shortest_basis_days
-    usable = [each for each in settled if each.period.days >= shortest and fits(each.kwh, setup.tariff_model)]
+    usable = [
+        each
+        for each in owed
+        if each.period.last < day and each.period.days >= shortest and fits(each.kwh, setup.tariff_model)
+    ]
     registers = REGISTERS[setup.tariff_model]
     if not usable:
         return {each: Fraction(setup.monthly_estimate_kwh[each]) for each in registers}, "the monthly estimate"

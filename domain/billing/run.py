@@ -1,155 +1,205 @@
-"""A billing run on one contract: corrections, settlements, instalments and charges, in that order (T7, T8)."""
+"""A billing run on one contract: the difference between what is owed and the invoices that stand (T7, T8)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from functools import partial
+from functools import reduce
+from operator import add, attrgetter, itemgetter
 from typing import Any
 
-from domain.billing.charges import Charge, charges
-from domain.billing.instalments import assumed_usage, unbilled_runs
-from domain.billing.settlements import Billed, Books, Usages, settled_usage, unsettled_usage
-from domain.case import Case
-from domain.events.invoices import InvoiceIssued, Kind, Line, net_and_vat, pack
-from domain.prices.lines import RateMissing, price
-from domain.values.calendar import DAY, Period, days_after
-from domain.values.money import ZERO, Currency, convert_amount, currency_on
+from msgspec.structs import replace
 
-Pricer = Callable[[Currency], tuple[Line, ...]]
+from domain.account.issued import Issued
+from domain.billing.charges import charges
+from domain.billing.instalments import assumed_usage, billed_days, needing_instalments, unbilled_runs
+from domain.billing.owed import Bill, Owed
+from domain.case import Case
+from domain.events.invoices import InvoiceIssued, Kind, Usage, pack
+from domain.prices.lines import RateMissing, price
+from domain.values.calendar import DAY, Period, days_after, spanning
+from domain.values.money import ZERO, Currency, convert_amount, currency_on
+from domain.values.tariff_models import layout
+
+_KINDS: tuple[Kind, ...] = ("correction", "settlement", "instalment", "charge")
 
 
 class Run:
-    """`invoices` are what is not yet issued on the case's day, still without numbers."""
+    """`invoices` are what is not yet issued on the case's day, under draft numbers."""
 
     def __init__(self, case: Case) -> None:
-        self.invoices: list[InvoiceIssued] = []
-        self.obstacle: RateMissing | None = None
-        self._case, self._books = case, Books(case)
+        self._case, self._issued, self._owed = case, case.issued, Owed(case)
         self._currency = currency_on(case.on)
-        self._settled = settled_usage(case, self._books)
-        self._settled_to = self._books.settled_to
-        self._undeducted = self._books.undeducted
-        for step in (self._correct, self._settle, self._take_back, self._instalments):
-            try:
-                step()
-            except RateMissing as missing:
-                if self.obstacle is None or missing.day < self.obstacle.day:
-                    self.obstacle = missing
-        self._charge()
-
-    def _correct(self) -> None:
-        for billed, usages in zip(self._books.settlements, self._settled, strict=True):
-            period = _covered(usages) if usages else billed.first.period
-            if usages and any(period & shared for shared in self._case.overlaps):
-                continue
-            self._correct_one(billed, period, partial(self._price, usages), usages)
-
-    def _correct_one(self, billed: Billed, period: Period, pricer: Pricer, usages: Usages = ()) -> None:
-        latest = billed.latest
-        lines = pricer(latest.currency)
-        if sum(net_and_vat(lines)) == latest.total:
-            return
-        if latest.currency != self._currency:
-            lines = pricer(self._currency)
-        reason = f"corrects {latest.id}: {_difference(latest, period, lines, usages)}"
-        self._issue("correction", period, lines, reason, [latest], usages, corrects=billed.first.id)
-
-    def _settle(self) -> None:
-        for usages in unsettled_usage(self._case, tuple(self._settled), self._settled_to):
-            period = _covered(usages)
-            deducts = [each for each in self._undeducted if each.period.first <= period.last]
+        self.obstacle = self._owed.obstacle
+        self.invoices: list[InvoiceIssued] = []
+        self._undeducted = list(self._issued.instalments)
+        unsettled = self._correct_settlements()
+        self._correct_instalments(unsettled)
+        for period in unsettled:
             reason = f"the kWh between the readings of {period.first - DAY} and {period.last}"
-            self._issue("settlement", period, self._price(usages, self._currency), reason, deducts, usages)
-            self._undeducted = [each for each in self._undeducted if each.period.first > period.last]
-            self._settled.append(usages)
-            self._settled_to = period.last
+            self._issue("settlement", period, self._owed.bill(period, self._currency), reason, self._deduct(period))
+        self._issue_instalments()
+        self._charge()
+        self.invoices.sort(key=lambda invoice: (_KINDS.index(invoice.kind), invoice.period))
 
-    def _take_back(self) -> None:
-        if self._settled_to >= self._case.span.last:
-            for each in self._undeducted:
-                reason = f"takes back instalment {each.id}: supply ended on {self._case.ends_on}"
-                self._issue("correction", each.period, (), reason, [each], corrects=each.id)
+    def _correct_settlements(self) -> list[Period]:
+        """Returns the periods owed that no invoice covers."""
+        unsettled, unknown = [], self._owed.unknown
+        for periods, billed in _sharing_days(self._owed.periods, self._issued.settlements):
+            if not billed:
+                unsettled += periods
+            elif not (unknown and any(days & gap for each in billed for days in each.days for gap in unknown)):
+                self._correct_periods(periods, billed)
+        return unsettled
 
-    def _instalments(self) -> None:
-        settled = [usage for usages in self._settled for usage in usages]
-        for run in unbilled_runs(self._case, self._books.instalments, self._settled_to):
-            usages, reason = assumed_usage(self._case, run, settled)
-            self._issue("instalment", run, self._price(usages, self._currency), reason, (), usages)
+    def _correct_periods(self, periods: list[Period], billed: list[InvoiceIssued]) -> None:
+        def priced(currency: Currency) -> Bill:
+            return reduce(add, [self._owed.bill(period, currency) for period in periods] or [Bill()])
+
+        if len(billed) > 1 or billed[0].days != periods or priced(billed[0].currency).total != billed[0].total:
+            instalments = self._deduct(spanning(periods)) if periods else []
+            self._correct(billed, priced(self._currency), instalments, vat_by_period=len(periods) > 1)
+
+    def _correct_instalments(self, unsettled: list[Period]) -> None:
+        """An instalment is an estimate, so it is corrected only for days that need none, or when it is far too high."""
+        case, settled = (
+            self._case,
+            [days for each in self._standing().settlements for days in each.days] if self._undeducted else [],
+        )
+        tolerance, settled_now = case.known.terms(case.on).instalment_tolerance, self._owed.usage
+        for invoice in list(self._undeducted):
+            # A settlement that is about to deduct it is no reason to correct it first.
+            is_being_settled = any(period & invoice.period for period in unsettled)
+            basis = [each for each in settled_now if each.period not in unsettled] if is_being_settled else settled_now
+            runs = [run for days in invoice.days for run in needing_instalments(case, days, settled)]
+            usage = tuple(each for run in runs for each in assumed_usage(case, run, basis)[0])
+            try:
+                has_spare_days = sum(run.days for run in runs) < sum(days.days for days in invoice.days)
+                if has_spare_days or self._price(usage, invoice.currency).total < tolerance * invoice.total:
+                    correction = self._correct([invoice], self._price(usage, self._currency))
+                    self._undeducted.remove(invoice)
+                    self._undeducted += [correction] * bool(usage)
+            except RateMissing:
+                continue  # What cannot be worked out stands.
+
+    def _deduct(self, period: Period) -> list[InvoiceIssued]:
+        """The instalments that share a day with it. An earlier one is for days that cannot be settled, and stands."""
+        taken = sorted((each for each in self._undeducted if each.period & period), key=attrgetter("period"))
+        self._undeducted = [each for each in self._undeducted if each not in taken]
+        return taken
+
+    def _issue_instalments(self) -> None:
+        for run in unbilled_runs(self._case, billed_days(self._standing())):
+            if self.obstacle and run.last >= self.obstacle.day:
+                return
+            usage, reason = assumed_usage(self._case, run, self._owed.usage)
+            try:
+                self._issue("instalment", run, self._price(usage, self._currency), reason)
+            except RateMissing as missing:
+                self.obstacle = missing
 
     def _charge(self) -> None:
         """A charge whose own rate is missing waits alone."""
-        due = {charge.fact.key: charge for charge in charges(self._case)}
-        steps = [
-            partial(self._correct_charge, billed, due.pop(key or "", None))
-            for key, billed in self._books.charges.items()
-        ]
-        unpriced = None
-        for step in (*steps, *(partial(self._new_charge, charge) for charge in due.values())):
+        case, billed, unpriced = self._case, dict(self._issued.charges), None
+        for charge in charges(case):
+            invoice, day = billed.pop(charge.fact.key, None), charge.fact.date
+            if any(day in shared for shared in case.overlaps) or (self.obstacle and day >= self.obstacle.day):
+                continue
             try:
-                step()
+                bill = Bill.of(charge.lines(self._currency))
+                if invoice and Bill.of(charge.lines(invoice.currency)).total != invoice.total:
+                    self._correct([invoice], bill)
+                elif bill.lines and not invoice:
+                    period = Period(min(line.first_day for line in bill.lines), day)
+                    self._issue(
+                        "charge", period, bill, charge.reason, days=charge.payment_days, charges=charge.fact.key
+                    )
             except RateMissing as missing:
                 unpriced = unpriced or missing
+        for invoice in billed.values():
+            if invoice.total:
+                self._correct([invoice], Bill())
         self.obstacle = self.obstacle or unpriced
 
-    def _correct_charge(self, billed: Billed, charge: Charge | None) -> None:
-        self._correct_one(billed, billed.first.period, charge.lines if charge else lambda _: ())
+    def _standing(self) -> Issued:
+        return Issued([*self._case.invoices, *self.invoices]) if self.invoices else self._issued
 
-    def _new_charge(self, charge: Charge) -> None:
-        if lines := charge.lines(self._currency):
-            period = Period(min(line.first_day for line in lines), charge.fact.date)
-            self._issue("charge", period, lines, charge.reason, days=charge.payment_days, charges=charge.fact.key)
+    def _price(self, usage: tuple[Usage, ...], currency: Currency) -> Bill:
+        return Bill.of(price(usage, self._case.tariff, self._case.curves, currency), usage)
 
-    def _price(self, usages: Usages, currency: Currency) -> tuple[Line, ...]:
-        return price(usages, self._case.tariff, self._case.curves, currency)
+    def _correct(
+        self, billed: list[InvoiceIssued], bill: Bill, instalments: Sequence[InvoiceIssued] = (), **more: Any
+    ) -> InvoiceIssued:
+        period = spanning([each.period for each in bill.usage] or [each.period for each in billed])
+        reason = f"corrects {', '.join(each.id for each in billed)}: {_difference(billed, bill)}"
+        first = min(self._issued.first(each).id for each in billed)
+        return self._issue("correction", period, bill, reason, [*billed, *instalments], corrects=first, **more)
 
     def _issue(
         self,
         kind: Kind,
         period: Period,
-        lines: tuple[Line, ...],
+        bill: Bill,
         reason: str,
         deducts: Sequence[InvoiceIssued] = (),
-        usages: Usages = (),
         days: int | None = None,
-        **links: Any,
-    ) -> None:
-        if lines and self.obstacle and period.last >= self.obstacle.day:
-            raise self.obstacle
-        case, (net, vat) = self._case, net_and_vat(lines)
-        borders: tuple[date, ...] = (period.first - DAY, period.last) if usages and kind != "instalment" else ()
+        **more: Any,
+    ) -> InvoiceIssued:
+        on = self._case.on
         invoice = InvoiceIssued(
-            date=case.on,
+            date=on,
+            id=f"draft-{len(self.invoices):05}",
             kind=kind,
             currency=self._currency,
-            due_on=days_after(case.on, case.known.terms(case.on).payment_days if days is None else days),
+            due_on=days_after(on, self._case.known.terms(on).payment_days if days is None else days),
             period=period,
-            packed_lines=pack(lines),
-            net=net,
-            vat=vat,
+            packed_lines=pack(bill.lines),
+            net=bill.net,
+            vat=bill.vat,
             deducted=sum((convert_amount(each.total, each.currency, self._currency) for each in deducts), ZERO),
             reason=reason,
-            packed_usage=pack(usages),
+            packed_usage=pack(bill.usage),
             deducts=tuple(each.id for each in deducts),
-            stand_ins=tuple(day for day in borders if day in case.meter.stand_ins),
-            **links,
+            **more,
         )
         self.invoices.append(invoice)
+        return invoice
 
 
-def _covered(usages: Usages) -> Period:
-    return Period(usages[0].period.first, usages[-1].period.last)
+def numbered(drafts: Sequence[InvoiceIssued], numbers: Iterable[str]) -> list[InvoiceIssued]:
+    """One contract's drafts under their real numbers, also where one deducts another."""
+    real = {draft.id: number for draft, number in zip(drafts, numbers, strict=False)}
+    return [
+        replace(x, source="ugovor", id=real.get(x.id, x.id), deducts=tuple(real.get(each, each) for each in x.deducts))
+        for x in drafts
+    ]
 
 
-def _difference(before: InvoiceIssued, period: Period, lines: tuple[Line, ...], usages: Usages) -> str:
-    if not lines:
-        return "it lies after the end of supply, or is no longer owed"
-    if not before.lines or period != before.period:
-        return f"the end of supply has moved, and the days supplied are {period}"
+def _sharing_days(
+    owed: Iterable[Period], billed: Iterable[InvoiceIssued]
+) -> Iterator[tuple[list[Period], list[InvoiceIssued]]]:
+    """Periods and invoices in groups, such that no day is in two of them."""
+    every: list[tuple[Period, InvoiceIssued | None]] = [(period, None) for period in owed]
+    every += ((invoice.period, invoice) for invoice in billed)
+    periods, invoices, last = list[Period](), list[InvoiceIssued](), date.min
+    for period, invoice in sorted(every, key=itemgetter(0)):
+        if period.first > last > date.min:
+            yield periods, invoices
+            periods, invoices = [], []
+        invoices.append(invoice) if invoice else periods.append(period)
+        last = max(last, period.last)
+    if every:
+        yield periods, invoices
+
+
+def _difference(billed: Sequence[InvoiceIssued], bill: Bill) -> str:
+    before = [usage for each in billed for usage in each.usage]
+    if not bill.lines:
+        return "its days were not supplied, or are no longer billed this way" if before else "it is no longer owed"
+    was, now = (" and ".join(str(each.period) for each in usage) for usage in (before, bill.usage))
+    if was != now:
+        return f"the days to bill are now {now}, not {was}"
     was, now = (
-        ", ".join(f"{register} {kwh}" for usage in each for register, kwh in usage.kwh.items())
-        for each in (before.usage, usages)
+        ", ".join(f"{x} {each.kwh[x]}" for each in usage for x in layout(each.kwh)) for usage in (before, bill.usage)
     )
     if was != now:
-        return f"the readings now give {now} kWh, not {was}"
-    if not usages:
-        return "a price or rate for it has changed"
-    return "a price, a rate, the self-reading days or the measured load of its days has changed"
+        return f"it now comes to {now} kWh, not {was}"
+    return "a price, a rate or something else that it was priced by has changed"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import zip_longest
 
 from domain.case import Case
 from domain.events.complaints import ComplaintAnswered, ComplaintFiled, ComplaintReferred, ComplaintSupplemented
@@ -13,26 +14,26 @@ from domain.values.reasons import Deadline, Finding
 def complaint_deadlines(case: Case) -> Iterator[Deadline]:
     for complaint in case.known.all(ComplaintFiled):
         answer = next((x for x in case.known.all(ComplaintAnswered) if x.complaint == complaint.id), None)
-        due_on = _answer_due_on(case, complaint, answer)
-        if due_on and answer is None:
-            article = "T19" if complaint.about == "suspension" else "T18"
-            yield Deadline(due_on, "complaint_answer", complaint.id, article, f"answer complaint {complaint.id}")
-        if complaint.about == "suspension":
-            yield from _referral(case, complaint, answer, due_on)
+        receipts = _information_received(case, complaint, answer)
+        terms, about_suspension = case.known.terms(complaint.date), complaint.about == "suspension"
+        days = terms.suspension_answer_days if about_suspension else terms.complaint_answer_days
+        due_days = [days_after(each, days) for each in receipts]
+        if due_days and answer is None:
+            article = "T19" if about_suspension else "T18"
+            yield Deadline(due_days[-1], "complaint_answer", complaint.id, article, f"answer complaint {complaint.id}")
+        if about_suspension:
+            # More information puts the day off only while that day has not passed.
+            kept = (due_on for due_on, more in zip_longest(due_days, receipts[1:]) if not more or more > due_on)
+            yield from _referral(case, complaint, answer, next(kept, None))
 
 
-def _answer_due_on(case: Case, complaint: ComplaintFiled, answer: ComplaintAnswered | None) -> date | None:
-    """From the receipt of the last information. An incomplete complaint starts nothing until it is supplemented."""
+def _information_received(case: Case, complaint: ComplaintFiled, answer: ComplaintAnswered | None) -> list[date]:
+    """The days from which the time to answer runs anew. An incomplete complaint starts nothing by itself."""
     known = case.known
     added = [x for x in known.all(ComplaintSupplemented) if x.complaint == complaint.id]
     added = [x for x in added if answer is None or x.date <= answer.date]
-    if not (complaint.complete or added):
-        return None
-    last = max([known.received(complaint.date, complaint.channel), *(known.received(x.date, x.channel) for x in added)])
-    terms = known.terms(complaint.date)
-    return days_after(
-        last, terms.suspension_answer_days if complaint.about == "suspension" else terms.complaint_answer_days
-    )
+    filed = known.received(complaint.date, complaint.channel)
+    return sorted([filed] * complaint.complete + [max(known.received(x.date, x.channel), filed) for x in added])
 
 
 def _referral(

@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterator
 from datetime import date
 from itertools import islice
 
-from domain.billing.instalments import unbilled_runs
-from domain.billing.settlements import Books
+from domain.billing.instalments import billed_days, unbilled_runs
 from domain.case import Case
 from domain.duties.complaints import complaint_deadlines
 from domain.duties.suspension import reason_gone_on
@@ -21,11 +20,10 @@ MONTHS_LISTED = 240
 
 def deadlines(case: Case, recorded_on: Callable[[Fact], date]) -> list[Deadline]:
     """The open duties, earliest first."""
-    books = Books(case)
     return sorted(
         [
-            *_monthly_invoices(case, books),
-            *_settlements(case, books, recorded_on),
+            *_monthly_invoices(case),
+            *_settlements(case, recorded_on),
             *_reminders(case),
             *_resumption(case),
             *_refunds(case),
@@ -35,17 +33,18 @@ def deadlines(case: Case, recorded_on: Callable[[Fact], date]) -> list[Deadline]
     )
 
 
-def _monthly_invoices(case: Case, books: Books) -> Iterator[Deadline]:
-    for run in islice(unbilled_runs(case, books.instalments, books.settled_to), MONTHS_LISTED):
+def _monthly_invoices(case: Case) -> Iterator[Deadline]:
+    for run in islice(unbilled_runs(case, billed_days(case.issued)), MONTHS_LISTED):
         month = month_end(run.last) + DAY
         due_on = working_day_of_month(month.year, month.month, case.known.terms(month).invoice_working_day)
         yield Deadline(due_on, "monthly_invoice", str(run.first), "T8", f"issue the invoice for {run}")
 
 
-def _settlements(case: Case, books: Books, recorded_on: Callable[[Fact], date]) -> Iterator[Deadline]:
-    for period in (each.period for each in case.meter.periods if each.period.last > books.settled_to):
+def _settlements(case: Case, recorded_on: Callable[[Fact], date]) -> Iterator[Deadline]:
+    settled = {period.last for invoice in case.issued.settlements for period in invoice.days}
+    for period in (each.period for each in case.meter.periods if each.period.last not in settled):
         if any(period & shared for shared in case.overlaps):
-            return
+            continue
         reading = case.meter.counted[period.last].fact
         due_on = days_after(max(recorded_on(reading), reading.date), case.known.terms(reading.date).settlement_days)
         yield Deadline(due_on, "settlement", str(period.last), "T7", f"settle up to the reading of {period.last}")
@@ -53,8 +52,8 @@ def _settlements(case: Case, books: Books, recorded_on: Callable[[Fact], date]) 
 
 def _reminders(case: Case) -> Iterator[Deadline]:
     sent = case.known.all(ReminderSent)
-    for debt in case.ledger.open:
-        if debt.overdue_on(case.on) and not (sent and sent[-1].date > debt.due_on):
+    for debt in case.arrears.on(case.on) if case.ledger.overdue else ():
+        if not (sent and sent[-1].date > debt.due_on):
             text = f"remind the customer of {debt.posting.name}, due {debt.due_on}"
             yield Deadline(debt.due_on + DAY, "reminder", debt.posting.fact.id, "T11", text)
 

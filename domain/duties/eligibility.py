@@ -14,7 +14,7 @@ from domain.values.reasons import Step
 
 def grounds_to_refuse(case: Case, customer_id: str) -> Iterator[tuple[str, Step]]:
     ledger, terms = case.ledger, case.known.terms(case.on)
-    owed = ledger.overdue + ledger.total("interest") + ledger.total("costs")
+    owed = ledger.total("costs") + (ledger.overdue + ledger.total("interest") if case.arrears.on(case.on) else 0)
     if owed and case.customer_id == customer_id:
         unpaid = tuple(each.posting.fact.id for each in ledger.open if each.due_on < case.on or each.costs)
         yield "overdue_debt", Step(f"{owed} {ledger.currency} is overdue", "T4", unpaid)
@@ -25,7 +25,7 @@ def grounds_to_refuse(case: Case, customer_id: str) -> Iterator[tuple[str, Step]
         for debt in ledger.debts
         if _is_monthly(debt) and debt.due_on in recent and holder_on(case.holders, debt.posting.day) == customer_id
     ]
-    for late, group in groupby(monthly, lambda debt: (debt.paid_on or case.on) > debt.due_on):
+    for late, group in groupby(monthly, lambda debt: _was_late(case, debt)):
         run = list(group)
         if late and len(run) >= terms.refusal_late_invoices:
             text = (
@@ -36,6 +36,10 @@ def grounds_to_refuse(case: Case, customer_id: str) -> Iterator[tuple[str, Step]
     for use in case.known.all(UnauthorisedUseFound):
         if use.date in (recent & case.span) and holder_on(case.holders, use.date) == customer_id:
             yield "unauthorised_use", Step(f"unauthorised use ({use.kind}) was found on {use.date}", "T4", (use.id,))
+
+
+def _was_late(case: Case, debt: Debt) -> bool:
+    return debt.due_on < case.on and any(x is debt for x in case.arrears.on(debt.due_on, due_before=debt.due_on + DAY))
 
 
 def _is_monthly(debt: Debt) -> bool:

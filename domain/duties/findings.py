@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from domain.account.postings import reversal_findings
+from domain.account.reversals import reversal_findings
 from domain.billing.charges import charge_findings
 from domain.case import Case
 from domain.duties.complaints import complaint_findings
-from domain.duties.suspension import suspension_findings
 from domain.lifecycle.termination import termination_findings
 from domain.lifecycle.transfers import transfer_findings
 from domain.metering.supply import model_findings
@@ -29,7 +28,7 @@ def findings(case: Case) -> list[Finding]:
         *charge_findings(case),
         *case.ledger.findings,
         *reversal_findings(case.known),
-        *suspension_findings(case),
+        *case.unlawful_suspensions.values(),
         *complaint_findings(case),
         *transfer_findings(case.known),
     ]

@@ -37,8 +37,8 @@ class Catalogue:
         self.price_changes = [fact for fact in known if isinstance(fact, PriceChangePublished)]
         self.terms_changes = [fact for fact in known if isinstance(fact, TermsChangePublished)]
         # T20: the list that took effect last; then the one published later; then the greater name.
-        lists = sorted(self.price_changes, key=lambda each: (self.takes_effect(each), each.date, each.price_list))
-        self.price_lists = Timeline[PriceChangePublished | None](None, ((self.takes_effect(x), x) for x in lists))
+        self._lists = sorted(self.price_changes, key=lambda each: (self.takes_effect(each), each.date, each.price_list))
+        self.price_lists = Timeline[PriceChangePublished | None](None, ((self.takes_effect(x), x) for x in self._lists))
         self.early = [x for x in (*self.price_changes, *self.terms_changes) if x.effective_on < self.takes_effect(x)]
 
         rates = sorted((fact for fact in known if isinstance(fact, RatePublished)), key=lambda rate: rate.effective_on)
@@ -66,6 +66,9 @@ class Catalogue:
         """T20, T22: on its stated day, but no sooner than 18 days after publication."""
         lead = self.parameters.on(publication.date).change_lead_days
         return max(publication.effective_on, days_after(publication.date, lead))
+
+    def list_in_force(self, day: date, *, published_by: date) -> PriceChangePublished | None:
+        return next((x for x in reversed(self._lists) if x.date <= published_by and self.takes_effect(x) <= day), None)
 
     def rate(self, name: str) -> Timeline[RatePublished | None]:
         return self._rates.get(name, _NO_RATE)

@@ -56,7 +56,7 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     deducts: tuple[str, ...] = ()  # The numbers of the invoices that make up `deducted`.
     corrects: str | None = None  # The number of the first invoice for the same thing.
     charges: str | None = None  # The key of the fact that a charge is for.
-    stand_ins: tuple[dt.date, ...] = ()  # The days for which the next day's reading stood in.
+    vat_by_period: bool = False  # Set when it carries several periods, each rounded on its own.
 
     @property
     def lines(self) -> tuple[Line, ...]:
@@ -65,6 +65,17 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     @property
     def usage(self) -> tuple[Usage, ...]:
         return _USAGE.decode(self.packed_usage)
+
+    @property
+    def days(self) -> list[Period]:
+        """The periods that it bills. A correction may have none, or several."""
+        return [each.period for each in self.usage] if self.corrects else [self.period]
+
+    @property
+    def vat_by_rate(self) -> list[tuple[Decimal, Decimal, Decimal]]:
+        lines = self.lines
+        parts = [[x for x in lines if x.first_day in days] for days in self.days] if self.vat_by_period else [[*lines]]
+        return [each for part in parts for each in vat_by_rate(part)]
 
     @property
     def total(self) -> Decimal:

@@ -14,12 +14,14 @@ class MeterRead(MeterFact, frozen=True, kw_only=True):
     quality: Quality = "operator"
     reason: Literal["periodic", "ownership_change"] = "periodic"
     peak_kw: Decimal | None = None
+    confirmed: bool = False
 
 
 class MeterReplaced(MeterFact, frozen=True, kw_only=True):
     TYPE = "meter.replaced"
     old: Registers
     new: Registers
+    confirmed: bool = False
 
 
 class MeterCurve(MeterFact, frozen=True, kw_only=True):

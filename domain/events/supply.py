@@ -10,6 +10,7 @@ from domain.values.tariff_models import Model
 
 SuspensionReason = Literal["non_payment", "misuse", "other"]
 UseKind = Literal["bypass", "tariff_device", "after_suspension", "seal", "limiter", "no_contract"]
+BY_THE_METER = ("tariff_device", "after_suspension")  # N86, N90: their kWh went through the meter.
 
 
 class CostlyFact(MeterFact, frozen=True, kw_only=True):

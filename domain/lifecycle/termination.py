@@ -1,14 +1,17 @@
 """When a contract ends. Each ground is one function: its conditions in order, then its last day."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from typing import Literal, TypeVar
 
 from msgspec import Struct
 
+from domain.events.customers import ContractTransferred
 from domain.events.facts import Publication
 from domain.events.known import Known
 from domain.events.metering import MeterRead
+from domain.events.prices import PriceChangePublished, TermsChangePublished
 from domain.events.termination import BreachCured, Ground, TerminationRequested, TerminationRevoked
 from domain.metering.supply import Supply
 from domain.prices.price_lists import raised_price
@@ -94,38 +97,50 @@ def _notice(exam: Examination) -> date:
     return month_end(runs_out)
 
 
-def _objected(exam: Examination, name: str | None, published: Sequence[P]) -> P:
-    """T20, T22: the publication that was objected to in time."""
+def _objected(exam: Examination, name: str | None, published: Sequence[P], test: Callable[[P], None]) -> date:
+    """T20, T22: a name that was published more than once is tried in turn, and the first success counts."""
     if not published:
         raise exam.stop("pending", "awaiting_publication", f"the publication of {name} is not known yet")
-    # A name that was published again opens a new window.
-    change = next((each for each in reversed(published) if each.date <= exam.received), published[0])
     exam.pending_until = published[0].date
-    closes = days_after(change.date, exam.known.terms(change.date).objection_days)
-    exam.note(f"{name} was published on {change.date}; objections count until {closes}", change.id)
-    exam.require(exam.received >= change.date, "too_early", "received before the publication")
-    exam.require(exam.received <= closes, "too_late", "received after that day")
-    return change
+    *earlier, latest = [each for each in published if each.date <= exam.received] or published[:1]
+
+    def attempt(change: P) -> date:
+        closes = days_after(change.date, exam.known.terms(change.date).objection_days)
+        exam.note(f"{name} was published on {change.date}; objections count until {closes}", change.id)
+        exam.require(exam.received >= change.date, "too_early", "received before the publication")
+        exam.require(exam.received <= closes, "too_late", "received after that day")
+        test(change)
+        return _by_ten_day_rule(exam)
+
+    for change in earlier:
+        with suppress(Stopped):
+            return attempt(change)
+    return attempt(latest)
 
 
 def _price_objection(exam: Examination) -> date:
-    name, catalogue = exam.request.price_list, exam.known.catalogue
-    change = _objected(exam, name, [each for each in catalogue.price_changes if each.price_list == name])
-    effective = catalogue.takes_effect(change)
-    # Nothing that a successor does at the metering point may reopen the question.
-    day = min(effective, ten_day_rule(exam.received, exam.terms.month_end_days))
-    rise = raised_price(change, catalogue, exam.supply.model_on(day), exam.supply.self_reading.on(day))
-    exam.require(rise is not None, "no_increase", "it raises no price that this contract pays")
-    exam.note(f"it raises {rise}; the prices from before {effective} stay to the end")
-    exam.keeps_prices_from = effective
-    return _by_ten_day_rule(exam)
+    name, catalogue, day = exam.request.price_list, exam.known.catalogue, exam.received
+
+    def raises_a_price(change: PriceChangePublished) -> None:
+        # Judged as things stood at the receipt, so that nothing later reopens it.
+        effective = catalogue.takes_effect(change)
+        before = catalogue.list_in_force(effective - DAY, published_by=day)
+        rise = raised_price(before, change, exam.supply.model_on(day), exam.supply.self_reading.on(day))
+        exam.require(rise is not None, "no_increase", "it raises no price that this contract pays")
+        exam.note(f"it raises {rise}; the prices from before {effective} stay to the end")
+        exam.keeps_prices_from = effective
+
+    return _objected(exam, name, [each for each in catalogue.price_changes if each.price_list == name], raises_a_price)
 
 
 def _terms_objection(exam: Examination) -> date:
+    def is_unfavourable(change: TermsChangePublished) -> None:
+        exam.require(change.unfavourable, "not_unfavourable", "the change is not unfavourable")
+
     name = exam.request.terms
-    change = _objected(exam, name, [each for each in exam.known.catalogue.terms_changes if each.terms == name])
-    exam.require(change.unfavourable, "not_unfavourable", "the change is not unfavourable")
-    return _by_ten_day_rule(exam)
+    return _objected(
+        exam, name, [each for each in exam.known.catalogue.terms_changes if each.terms == name], is_unfavourable
+    )
 
 
 def _withdrawal(exam: Examination) -> date:
@@ -138,11 +153,18 @@ def _withdrawal(exam: Examination) -> date:
 
 
 def _ownership_change(exam: Examination) -> date:
-    for reading in exam.known.all(MeterRead):
-        if reading.reason == "ownership_change" and reading.date > exam.known.signed.starts_on:
-            exam.note(f"the meter was read for the change of owner on {reading.date}", reading.id)
-            return reading.date
-    raise exam.stop("pending", "awaiting_reading", "no reading for the change of owner is known yet")
+    known, asked = exam.known, exam.request.date
+    # A reading from before any of these was made for another sale.
+    sales = {x.id for x in known.all(TerminationRequested) if x.ground == "ownership_change" and x is not exam.request}
+    earlier = [x.date for x in known.all(ContractTransferred) if x.consent_on and x.date < asked]
+    earlier += (x.date for x in known.all(TerminationRevoked) if x.request in sales and x.date < asked)
+    after = max(known.signed.starts_on, days_after(asked, -exam.terms.sale_reading_days - 1), *earlier)
+    readings = [x for x in known.all(MeterRead) if x.reason == "ownership_change" and x.date > after]
+    if not readings:
+        raise exam.stop("pending", "awaiting_reading", f"no reading for the change of owner is known after {after}")
+    reading = min(readings, key=lambda each: abs(each.date - asked))
+    exam.note(f"the meter was read for the change of owner on {reading.date}", reading.id)
+    return reading.date
 
 
 def _death(exam: Examination) -> date:

@@ -1,6 +1,6 @@
 """How a contract is supplied from day to day: its tariff model, self-reading and suspensions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 
 from msgspec import Struct
@@ -25,22 +25,22 @@ Setup = ContractSigned | TariffModelChanged
 class Supply:
     """Neither a model nor self-reading carries over from the point's earlier contracts."""
 
-    def __init__(self, known: Known) -> None:
+    def __init__(self, known: Known, supplied_by_another: Callable[[date], bool]) -> None:
         signed = known.signed
         changes = [change for change in known.all(TariffModelChanged) if change.date >= signed.starts_on]
         changes.sort(key=lambda change: (change.date, change.recency))
         self.setups = Timeline[Setup](signed, ((change.date, change) for change in changes))
-        self.self_reading = Timeline(signed.self_reading, _self_reading_switches(known))
+        self.self_reading = Timeline(signed.self_reading, _self_reading_switches(known, supplied_by_another))
 
     def model_on(self, day: date) -> Model:
         return self.setups.on(day).tariff_model
 
 
-def _self_reading_switches(known: Known) -> Iterator[tuple[date, bool]]:
+def _self_reading_switches(known: Known, supplied_by_another: Callable[[date], bool]) -> Iterator[tuple[date, bool]]:
     started = {fact.date for fact in known.all(SelfReadingStarted)}
     ended = {fact.date for fact in known.all(SelfReadingEnded)}
     for day in sorted(started ^ ended):  # A start and an end on one day cancel out.
-        if day >= known.signed.starts_on:
+        if day >= known.signed.starts_on or (day >= known.signed.date and not supplied_by_another(day)):
             yield day, day in started
 
 

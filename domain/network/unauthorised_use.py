@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from domain.events.catalogue import GUARANTEED_SUPPLY, UNIVERSAL_SERVICE, Catalogue
 from domain.events.invoices import Unit
-from domain.events.supply import UseKind
+from domain.events.supply import BY_THE_METER, UseKind
 from domain.network.power import Incomplete
 from domain.prices.lines import RateMissing
 from domain.values.calendar import DAY, Period, months_after
@@ -58,7 +58,7 @@ class UseAssessment:
         if case.kind in ("seal", "limiter"):
             self._note("no energy is charged, only the actual cost", _ARTICLES[case.kind])
             return Decimal(1), convert_price(self._need(case.cost, "cost"), currency_on(case.found_on), self._currency)
-        if case.kind in ("tariff_device", "after_suspension"):
+        if case.kind in BY_THE_METER:
             kwh, article = self._need(case.kwh, "kwh"), _ARTICLES[case.kind]
             self._note(f"the meter shows {kwh} kWh", article)
             return kwh, self._price((UNIVERSAL_SERVICE, "transmission", "distribution"), "bijeli", Decimal(1), article)

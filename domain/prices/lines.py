@@ -14,7 +14,7 @@ from domain.prices.price_lists import Tariff
 from domain.values.calendar import DAY, Period
 from domain.values.money import MILLIONTH, Currency, as_price, cents, convert_price, divide_half_up, plain, whole
 from domain.values.reasons import Finding
-from domain.values.tariff_models import PEAK_MODEL, Model, Register, fits, layout
+from domain.values.tariff_models import PEAK_MODEL, Model, Register
 from domain.values.timeline import cut
 
 _Item = tuple[str, Register | None, Unit]
@@ -27,7 +27,7 @@ class RateMissing(Exception):
 
     @property
     def finding(self) -> Finding:
-        message = f"No {self.what} is known for {self.day}, so nothing is billed from that day on."
+        message = f"No {self.what} is known for {self.day}, so nothing is billed from that day on. Publish one."
         return Finding("rate_missing", message, "T7", f"{self.what} {self.day}")
 
 
@@ -63,7 +63,7 @@ class Slice(Struct):
 def price(usages: Iterable[Usage], tariff: Tariff, curves: Curves, currency: Currency) -> tuple[Line, ...]:
     lines = []
     for usage in usages:
-        for part in _plan(tariff, usage.period, layout(usage.kwh), currency):
+        for part in _plan(tariff, usage.period, currency):
             if isinstance(part, Line):
                 lines.append(part)
             elif part.unit == "kWh":
@@ -95,24 +95,24 @@ def peak_of(usage: Usage, month: Period, curves: Curves) -> int | None:
     return curves.peak_kw(month) if usage.peak_kw is None or curves.cover(month) else usage.peak_kw
 
 
-def _plan(tariff: Tariff, period: Period, registers: tuple[Register, ...], currency: Currency) -> list[Slice | Line]:
+def _plan(tariff: Tariff, period: Period, currency: Currency) -> list[Slice | Line]:
     """What is charged for a period: finished lines, and slices that still need their quantity."""
 
     def work_out() -> list[Slice | Line]:
-        slices = _slices(tariff, period, registers, currency)
+        slices = _slices(tariff, period, currency)
         return [each.by_months(1, each.period) if each.unit == "month" else each for each in slices]
 
-    return tariff.catalogue.remembered((tariff.identity, period, registers, currency), work_out)
+    return tariff.catalogue.remembered((tariff.identity, period, currency), work_out)
 
 
-def _slices(tariff: Tariff, period: Period, registers: tuple[Register, ...], currency: Currency) -> list[Slice]:
+def _slices(tariff: Tariff, period: Period, currency: Currency) -> list[Slice]:
     """A line is split only where its own unit price or the VAT rate changes."""
     by_item: dict[_Item, list[Slice]] = {}
     for piece in _steady_pieces(tariff, period):
         vat = tariff.catalogue.percent(VAT, piece.first)
         if vat is None:
             raise RateMissing("VAT rate", piece.first)
-        for item, unit_price in _days_prices(tariff, piece.first, _model(tariff, piece.first, registers), currency):
+        for item, unit_price in _days_prices(tariff, piece.first, tariff.supply.model_on(piece.first), currency):
             slices = by_item.setdefault(item, [])
             last = slices[-1] if slices else None
             if last and (last.price, last.vat_percent, last.period.last + DAY) == (unit_price, vat, piece.first):
@@ -131,14 +131,6 @@ def _steady_pieces(tariff: Tariff, period: Period) -> list[Period]:
     starts = (terms.network_billing_from for terms in catalogue.parameters.values)
     days.update(day for day in starts if period.first < day <= period.last)
     return cut(period, sorted(days))
-
-
-def _model(tariff: Tariff, day: date, registers: tuple[Register, ...]) -> Model:
-    """The day's model; but kWh billed before a change was known stay with the model that counted them."""
-    setups = tariff.supply.setups
-    earlier = [setup for setup in reversed(setups.values[1:]) if setup.date <= day]
-    models = (setup.tariff_model for setup in (*earlier, *setups.values))
-    return next((model for model in models if fits(registers, model)), setups.on(day).tariff_model)
 
 
 def _billed_rates(tariff: Tariff, day: date) -> Iterator[str]:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from msgspec import Struct
 
 from domain.events.catalogue import Catalogue
+from domain.events.contracts import FixedTerm
 from domain.events.facts import Registers
 from domain.events.known import Known
 from domain.events.prices import PriceChangePublished
@@ -42,9 +43,10 @@ def list_prices(source: PriceChangePublished, model: Model, self_reading: bool, 
     return Prices(source.price_list, currency, model, energy, fee)
 
 
-def raised_price(change: PriceChangePublished, catalogue: Catalogue, model: Model, self_reading: bool) -> str | None:
+def raised_price(
+    before: PriceChangePublished | None, change: PriceChangePublished, model: Model, self_reading: bool
+) -> str | None:
     """T20: a price that is higher than in the product's list of the day before, in words."""
-    before = catalogue.price_lists.on(catalogue.takes_effect(change) - DAY)
     if before is None:
         return None
     currency: Currency = change.currency if before.currency == change.currency else "EUR"
@@ -77,14 +79,17 @@ class Tariff:
         """T20: after an effective objection, the list from before the objected one stays."""
         return self.catalogue.price_lists.on(min(day, self._kept_from - DAY) if self._kept_from else day)
 
+    def fixed_term(self, day: date, model: Model) -> FixedTerm | None:
+        """T24: the contract's own prices, unless the term is over or has none for this model."""
+        term = self._signed.fixed_term
+        return term if term and day <= term.ends_on and fits(term.energy, model) else None
+
     def prices(self, day: date, currency: Currency, model: Model | None = None) -> Prices | None:
         model, self_reading = model or self.supply.model_on(day), self.supply.self_reading.on(day)
-        term = self._signed.fixed_term
-        if term is None or day > term.ends_on:
+        term = self.fixed_term(day, model)
+        if term is None:
             source = self.price_list(day)
             return list_prices(source, model, self_reading, currency) if source else None
-        if not fits(term.energy, model):
-            return None
         energy = {key: as_price(convert_price(term.energy[key], term.currency, currency)) for key in REGISTERS[model]}
         fee = ZERO if self_reading else as_price(convert_price(term.supply_fee, term.currency, currency))
         return Prices(FIXED_TERM, currency, model, energy, fee)
@@ -98,13 +103,14 @@ class Tariff:
 
     def why(self, day: date) -> Iterator[Step]:
         term, source, setup = self._signed.fixed_term, self.price_list(day), self.supply.setups.on(day)
-        if term and day <= term.ends_on:
+        if term and self.fixed_term(day, setup.tariff_model):
             yield Step(f"the contract keeps its own prices until {term.ends_on}", "T24", (self._signed.id,))
         elif source is None:
             yield Step(f"no price list of {self._signed.product} is in force on {day}", "T20")
         else:
             if term:
-                yield Step(f"the fixed term ended on {term.ends_on}, so the product's list applies", "T24")
+                why = f"ended on {term.ends_on}" if day > term.ends_on else f"has no prices for {setup.tariff_model}"
+                yield Step(f"the fixed term {why}, so the product's list applies", "T24")
             effective = self.catalogue.takes_effect(source)
             stated = "" if effective == source.effective_on else f", not on its stated day {source.effective_on}"
             text = f"list {source.price_list} was published on {source.date} and took effect on {effective}{stated}"

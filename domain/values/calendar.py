@@ -1,6 +1,6 @@
 """Business days and the calendar steps that the terms speak of."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from functools import lru_cache
@@ -67,6 +67,10 @@ class Period(Struct, frozen=True, order=True, array_like=True):
                 first = hole.last + DAY
         if first <= self.last:
             yield Period(first, self.last)
+
+
+def spanning(periods: Sequence[Period]) -> Period:
+    return Period(min(each.first for each in periods), max(each.last for each in periods))
 
 
 def days_after(day: date, days: int) -> date:

@@ -27,13 +27,16 @@ class Parameters(Struct, frozen=True, forbid_unknown_fields=True):
     settlement_days: Annotated[int, _days("T7")] = 5
     refund_days: Annotated[int, _days("T7")] = 30
     shortest_basis_days: Annotated[int, _days("T7")] = 28
+    instalment_tolerance: Annotated[Decimal, Meta(description="T7")] = Decimal("0.9")
     payment_days: Annotated[int, _days("T8")] = 15
     invoice_working_day: Annotated[int, _count("T8", 30)] = 10
     invoice_complaint_days: Annotated[int, _days("T8")] = 15
     network_billing_from: Annotated[date, Meta(description="T8")] = date(2017, 1, 1)
+    petty_debt_eur: Annotated[Decimal, Meta(description="T4, T11")] = Decimal(5)
     withdrawal_days: Annotated[int, _days("T13")] = 14
     notice_days: Annotated[int, _days("T14")] = 15
     month_end_days: Annotated[int, _days("T15, T20, T22")] = 10
+    sale_reading_days: Annotated[int, _days("T15")] = 180
     cure_days: Annotated[int, _days("T16")] = 8
     complaint_answer_days: Annotated[int, _days("T18")] = 15
     suspension_complaint_days: Annotated[int, _days("T19")] = 30

@@ -41,6 +41,10 @@ MIGRATIONS: list[Sequence[str]] = [
         """CREATE TABLE tokens (id {name} PRIMARY KEY, hash {name} NOT NULL UNIQUE, role TEXT NOT NULL,
             customer_id TEXT, label TEXT, created_at TEXT NOT NULL, revoked_at TEXT)""",
     ),
+    (
+        # The rules have changed, so every row of the view is worked out again.
+        "UPDATE portfolio SET revision = revision + 1, stale_on = ''",
+    ),
 ]
 
 

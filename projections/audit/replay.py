@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from itertools import groupby, zip_longest
 
-from domain.billing.run import Run
+from domain.billing.run import Run, numbered
 from domain.events.invoices import InvoiceIssued
 from infra.databases.base import Tx
 from infra.store import Store
@@ -40,7 +40,7 @@ def _recompute(dossier: Dossier) -> Checked:
     for recorded_at, run in groupby(issued, lambda each: each[0]):
         stored = [invoice for _, invoice in run]
         known = dossier.known_before(recorded_at)
-        for was, now in zip_longest(stored, Run(known.case(stored[0].date)).invoices):
+        for was, now in zip_longest(stored, numbered(Run(known.case(stored[0].date)).invoices, [x.id for x in stored])):
             if changes := list(_changes(was, now)):
                 differences.append(
                     Difference(contract_id=dossier.contract_id, invoice=was.id if was else None, changes=changes)

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime
+from itertools import count
 
-from msgspec.structs import replace
-
-from domain.billing.run import Run
+from domain.billing.run import Run, numbered
 from domain.contract import Contract
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact
@@ -75,7 +74,7 @@ def compare(
 def _after_billing(dossier: Dossier, on: date) -> Outline:
     """A price or a late fact moves a balance only through an invoice, so both sides are billed on the day."""
     if case := case_or_none(dossier, on):
-        drafts = (replace(invoice, id=f"draft-{number:05}") for number, invoice in enumerate(Run(case).invoices))
+        drafts = numbered(Run(case).invoices, (f"supposed-{number:05}" for number in count()))
         added = (Record[Fact](datetime.max.replace(tzinfo=UTC), "", draft) for draft in drafts)
         dossier = dossier.with_own(added)
     return outline(case_or_none(dossier, on))

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from domain.billing.charges import assess_found_use
 from domain.case import Case
-from domain.events.invoices import InvoiceIssued, Line, same_number, vat_by_rate
+from domain.events.invoices import InvoiceIssued, Line, same_number
 from domain.events.supply import UnauthorisedUseFound
 from domain.values.calendar import FOREVER
 from domain.values.money import convert_amount
@@ -41,7 +41,7 @@ def _invoice(dossier: Dossier, invoice: InvoiceIssued) -> Derivation:
     then = dossier.known_before(recorded_at).case(invoice.date)
     steps = [Step(f"{invoice.kind} for {invoice.period}: {invoice.reason}", "T7"), *_quantities(then, invoice)]
     steps += (_line(then, line) for line in invoice.lines)
-    steps += (Step(f"VAT of {percent}% on {base} is {tax}", "T8") for percent, base, tax in vat_by_rate(invoice.lines))
+    steps += (Step(f"VAT of {percent}% on {base} is {tax}", "T8") for percent, base, tax in invoice.vat_by_rate)
     steps.append(Step(f"{invoice.net} + {invoice.vat} VAT = {invoice.total}", "T8"))
     for each in then.invoices:
         if each.id in invoice.deducts:
@@ -69,10 +69,8 @@ def _quantities(case: Case, invoice: InvoiceIssued) -> Iterator[Step]:
 def _line(case: Case, line: Line) -> Step:
     from_list = line.code in ("energy", "supply_fee", "tariff_change_fee")
     source = case.tariff.price_list(line.first_day) if from_list else case.catalogue.rate(line.code).on(line.first_day)
-    term = case.signed.fixed_term
-    events = (
-        (case.signed.id,) if from_list and term and line.first_day <= term.ends_on else (source.id,) if source else ()
-    )
+    is_own = from_list and case.tariff.fixed_term(line.first_day, case.supply.model_on(line.first_day))
+    events = (case.signed.id,) if is_own else (source.id,) if source else ()
     name = " ".join(filter(None, (line.code, line.register)))
     product = f"{line.quantity} {line.unit} × {line.unit_price:f} = {line.amount}"
     return Step(f"{name}, {line.first_day} to {line.last_day}: {product}", "T7" if from_list else "T8", events)

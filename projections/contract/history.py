@@ -47,7 +47,8 @@ def within_supply(case: Case, fact: Fact) -> bool:
     if not isinstance(fact, MeterFact):
         return True
     if isinstance(fact, MeterRead | MeterReplaced):
-        last = case.span.last + DAY if case.span.last in case.meter.stand_ins else case.span.last
+        closing = case.meter.counted.get(case.span.last)
+        last = closing.fact.date if closing else case.span.last
         return bool(case.span) and fact.date in Period(case.span.first - DAY, last)
     if isinstance(fact, SupplyResumed):
         return any(each.resumed == fact for each in case.suspensions)

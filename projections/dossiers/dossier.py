@@ -89,8 +89,10 @@ class Dossier:
             if records and isinstance(signed := records[0].fact, ContractSigned) and signed.date <= on:
                 facts = [*(x.fact for x in records if not isinstance(x.fact, MeterFact)), *metered.values()]
                 knowns[subject_of(stream)] = Known(signed, facts, self._shared[signed.product].catalogue(on), on)
-        own = knowns.pop(self.contract_id)
-        return Case(self.contract_id, own, [Case(*neighbour) for neighbour in knowns.items()])
+        cases: dict[str, Case] = {}
+        for contract_id in sorted(knowns, key=lambda each: knowns[each].signed.starts_on):
+            cases[contract_id] = Case(contract_id, knowns[contract_id], list(cases.values()))
+        return cases[self.contract_id]
 
     def recorded_on(self, fact: Fact) -> date:
         every = (record for records in self.streams.values() for record in records)

@@ -71,5 +71,6 @@ class BillingRun(Result):
     amount: Number
     skipped: int = Field(description="Contracts that have an invoice dated after this run's day")
     unbilled: int = Field(description="Contracts that could not be billed in full")
+    readings_left_out: int = Field(0, description="Readings that do not count; each has a finding on its contract")
     problems: list[Unbilled] = Field(description="The first 1,000 of those")
     drafts: list[Draft] = Field([], description="In a dry run, the first 1,000 invoices that it would issue")

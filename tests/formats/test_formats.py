@@ -3,6 +3,7 @@
 import gzip
 import json
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -11,14 +12,19 @@ import ugovor
 from domain.events.account import PaymentBooked
 from infra import codec
 from infra.databases import migrations
+from tests.support.histories import scratch
 from tests.support.world import paid, signed
 from ugovor.scenarios import differences
 
 HERE = Path(__file__).parent
+# The one kept answer that a corrected rule changes. The credit that was asked for on 27 October 2022 is now set
+# aside until its payout in March, so it no longer pays December's invoices meanwhile.
+SET_ASIDE = {"principal": "1606.75", "overdue": "1111.98", "interest": "44.92", "outstanding": "1659.24"}
 
 
 def assert_it_gives_its_answers(service):
     expected = json.loads((HERE / "1.answers.json").read_text("utf-8"))
+    expected["answers"][1]["balance"] |= SET_ASIDE
     for each in expected["answers"]:
         answer = service.show(each["contract_id"], date.fromisoformat(each["on"]))
         assert list(differences(answer.model_dump(mode="json"), each)) == []
@@ -42,6 +48,32 @@ def old_store(sqlite_url, tmp_path):
 def test_a_sqlite_store_of_format_1(old_store):
     with ugovor.connect(old_store) as service:
         assert_it_gives_its_answers(service)
+
+
+@pytest.fixture
+def late_facts(sqlite_url, tmp_path):
+    """Ten homes that format 1 billed while their facts came late, and what it knew of them."""
+    (tmp_path / "store.db").write_bytes(gzip.decompress((HERE / "1.late-facts.sqlite.gz").read_bytes()))
+    return json.loads(gzip.decompress((HERE / "1.late-facts.json.gz").read_bytes()))
+
+
+def test_invoices_of_format_1_stand_and_one_run_corrects_them_to_what_is_owed(late_facts, sqlite_url):
+    on = date.fromisoformat(late_facts["on"])
+
+    def invoices(service):
+        return {x: [[y.number, str(y.amount)] for y in service.show(x, on).invoices] for x in late_facts["invoices"]}
+
+    def sums(service):
+        return {each: sum(Decimal(amount) for _, amount in found) for each, found in invoices(service).items()}
+
+    with ugovor.connect(sqlite_url) as service, scratch() as fresh:
+        assert invoices(service) == late_facts["invoices"] and service.verify(digest=late_facts["digest"]).ok
+        fresh.ingest(late_facts["messages"])
+        fresh.bill(on)
+        # The change: format 1 kept a billed stand-in, and did not split a billed period at a late reading.
+        assert sums(service) != sums(fresh)
+        assert set(service.bill(on).by_kind) == {"correction"} and service.bill(on).issued == 0
+        assert sums(service) == sums(fresh)
 
 
 def test_a_migration_runs_once_and_whole_or_not_at_all(each_world, url, monkeypatch):

@@ -78,6 +78,8 @@ def bill(on: On = None, dry_run: DryRun = False, as_json: Json = False) -> None:
         )
         if run.skipped:
             say(f"{run.skipped} contracts were skipped: they have an invoice dated after {run.on}.")
+        if run.readings_left_out:
+            say(f"{run.readings_left_out} readings were left out; `ugovor list --findings` shows their contracts.")
         for problem in run.problems:
             warn(f"not billed in full: {problem.contract_id}: {problem.reason}")
     finish(clean=not run.unbilled)

@@ -8,7 +8,6 @@ from importlib.metadata import distribution
 from fpdf import FPDF
 from fpdf.fonts import FontFace
 
-from domain.events.invoices import vat_by_rate
 from domain.values.calendar import Period
 from infra.runtime.settings import Settings
 from projections.contract.printed_invoice import PrintedInvoice
@@ -160,8 +159,7 @@ class _Page(FPDF):
         invoice, to_pay = self._invoice, self._printed.to_pay
         rows = [("Ukupno bez PDV-a", invoice.net, False)]
         rows += (
-            (f"PDV {hr.number(x)} % na osnovicu {hr.number(base)}", tax, False)
-            for x, base, tax in vat_by_rate(invoice.lines)
+            (f"PDV {hr.number(x)} % na osnovicu {hr.number(base)}", tax, False) for x, base, tax in invoice.vat_by_rate
         )
         rows.append(("Ukupno s PDV-om", invoice.total, True))
         rows += (

@@ -11,12 +11,13 @@ from domain.metering.curves import vt_quarters
 
 
 class MeterRead(Data, fact=metering.MeterRead):
-    """The registers at 24:00 of `date`."""
+    """The registers at 24:00 of `date`. `confirmed` makes it count although it is implausibly high."""
 
     registers: f.Counts
     quality: metering.Quality = "operator"
     reason: Literal["periodic", "ownership_change"] = "periodic"
     peak_kw: f.Quantity | None = None
+    confirmed: bool = False
 
 
 class MeterReplaced(Data, fact=metering.MeterReplaced):
@@ -24,6 +25,7 @@ class MeterReplaced(Data, fact=metering.MeterReplaced):
 
     old: f.Counts
     new: f.Counts
+    confirmed: bool = False
 
 
 class MeterCurve(Data, fact=metering.MeterCurve):

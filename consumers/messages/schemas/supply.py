@@ -66,7 +66,7 @@ class UnauthorisedUseFound(Costly, fact=supply.UnauthorisedUseFound):
 
     @model_validator(mode="after")
     def _has_what_its_kind_needs(self) -> Self:
-        by_power, by_meter = self.kind in ("bypass", "no_contract"), self.kind in ("tariff_device", "after_suspension")
+        by_power, by_meter = self.kind in ("bypass", "no_contract"), self.kind in supply.BY_THE_METER
         self.require(f"for {self.kind}", *(("phases", "amperes") if by_power else ("kwh",) if by_meter else ("cost",)))
         if self.since and self.since > self.date:
             raise FieldFault("since", "must not come after date")

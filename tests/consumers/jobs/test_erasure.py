@@ -3,16 +3,22 @@ import json
 import pytest
 
 import ugovor
-from tests.support.world import PERSON, day, fact, paid, read, request, signed
+from tests.support.world import PERSON, at_point, day, fact, paid, read, request, signed
 
 HER = {"name": "Đurđica Šarić", "oib": "00000000010", "address": "Žitna 7, Čabar", "email": "djurdjica@example.org"}
 LEAVES = request("2016-04-30", "deregistration", "email")
 
 
+def close_the_account(world):
+    world.given(LEAVES, paid("2016-05-02", "167.25")).bill("2016-05-02")
+    return world.service
+
+
 def test_after_erasure_no_file_and_no_export_holds_the_person(each_world, tmp_path):
     service = each_world.service
     moved = fact("customer.changed", "2016-04-10", channel="email", customer={"address": "Nova 9, Pag"})
-    each_world.given(signed(customer=HER), moved, LEAVES, signed("C-2", metering_point="2"))
+    each_world.given(signed(customer=HER), moved, signed("C-2", metering_point="2"))
+    close_the_account(each_world)
     misfit = signed("C-3", customer=HER, tariff_model="plavi")
     broken = json.dumps(HER, ensure_ascii=False).encode("cp1250")
     payer = paid("2016-04-20", "5", "ref:1") | {"payer": "ĐURĐICA ŠARIĆ", "remark": "SARIC DURDICA, ZITNA 7"}
@@ -36,6 +42,8 @@ def test_after_erasure_no_file_and_no_export_holds_the_person(each_world, tmp_pa
         ([], "has not ended"),
         ([LEAVES, paid("2016-04-20", "5")], "balance of -0.66 EUR"),
         ([LEAVES, read("2016-03-31", 1, 1), read("2016-04-30", 9, 9)], "next billing run"),
+        ([LEAVES], "next billing run"),
+        ([LEAVES, at_point("self_reading.started", "2016-04-01")], "never billed"),
     ],
 )
 def test_erasure_is_refused_while_a_contract_runs_or_money_is_open(world, messages, words):
@@ -45,7 +53,7 @@ def test_erasure_is_refused_while_a_contract_runs_or_money_is_open(world, messag
 
 
 def test_a_legal_hold_keeps_the_data_until_it_is_released(world):
-    service = world.given(signed(), LEAVES).service
+    service = close_the_account(world.given(signed()))
     service.hold("K-C-1")
     with pytest.raises(ugovor.Refused, match="legal hold"):
         service.erase("K-C-1")

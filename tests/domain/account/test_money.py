@@ -22,17 +22,18 @@ def lines(world, on, code, *fields):
     return [tuple(x[name] for name in fields) for x in world.show(on)["invoices"][-1]["lines"] if x["code"] == code]
 
 
-def test_a_late_termination_cuts_one_period_voids_the_next_and_a_revocation_restores_both(world):
+def test_a_late_termination_takes_back_what_lies_beyond_it_and_a_revocation_restores_that(world):
     world.given(signed(), OPENING, read("2016-05-31", 1400, 700), read("2016-06-30", 1600, 800)).bill("2016-07-01")
     world.given(request("2016-04-05", id="t")).bill("2016-07-02")
-    assert len(world.invoices("2016-07-02")) == 2
-    world.given(read("2016-04-30", 1200, 600)).bill("2016-07-03")
-    assert world.invoices("2016-07-03", "last_day", "total", "amount")[2:] == [
-        ("2016-04-30", "167.25", "-167.25"),
-        ("2016-06-30", "0.00", "-167.25"),
+    assert world.invoices("2016-07-02", "kind", "last_day", "amount")[2:] == [
+        ("correction", "2016-05-31", "-334.50"),
+        ("correction", "2016-06-30", "-167.25"),
+        ("instalment", "2016-04-30", "167.25"),
     ]
+    world.given(read("2016-04-30", 1200, 600)).bill("2016-07-03")
+    assert world.invoices("2016-07-03", "kind", "amount")[5:] == [("settlement", "0.00")]
     world.given(fact("termination.revoked", "2016-04-20", request="t")).bill("2016-07-04")
-    assert world.invoices("2016-07-04", "last_day", "total")[4:] == [("2016-05-31", "334.50"), ("2016-06-30", "167.25")]
+    assert world.invoices("2016-07-04", "last_day", "total")[6:] == [("2016-05-31", "167.25"), ("2016-06-30", "167.25")]
     assert world.balance("2016-07-04", "outstanding") == ("501.75",)
 
 
@@ -57,13 +58,16 @@ def test_a_reading_in_mid_month_does_not_lower_the_months_peak(world):
     assert lines(world, "2016-05-02", "power", "amount") == [("600.00",)]
 
 
-def test_a_rate_published_late_brings_a_correction_and_an_inner_reading_does_not(world):
+def test_an_inner_reading_splits_a_billed_period_and_a_late_rate_then_falls_on_its_own_days(world):
     world.given(signed(), OPENING, read("2016-04-30", 1200, 600)).bill("2016-05-02")
     world.given(read("2016-04-10", 1190, 590)).bill("2016-05-03")
-    world.given(rate("renewables_levy", "2016-05-04", effective_on="2016-04-16", currency="HRK", per_kwh="0.105")).bill(
-        "2016-05-04"
-    )
-    assert world.invoices("2016-05-04", "kind", "amount") == [("settlement", "167.25"), ("correction", "13.13")]
+    world.given(rate("renewables_levy", "2016-05-04", effective_on="2016-04-16", currency="HRK", per_kwh="0.105"))
+    # 15 of the last 20 days' 20 kWh pay 0.07 more, with VAT and each line's rounding.
+    assert world.bill("2016-05-04").invoices("2016-05-04", "kind", "amount") == [
+        ("settlement", "167.25"),
+        ("correction", "0.01"),
+        ("correction", "1.33"),
+    ]
 
 
 def test_an_estimate_that_was_too_high_is_trued_up_with_negative_kwh(world):
@@ -77,7 +81,7 @@ def test_an_estimate_that_was_too_high_is_trued_up_with_negative_kwh(world):
 def test_after_a_reading_stops_counting_no_kwh_is_billed_twice(world):
     world.given(signed(), OPENING, read("2016-04-30", 1200, 600, id="a")).bill("2016-05-02")
     world.given(read("2016-04-30", 900, 600, id="b"), read("2016-05-31", 1300, 650)).bill("2016-06-01")
-    assert world.invoices("2016-06-01", "first_day", "total") == [("2016-04-01", "167.25"), ("2016-05-01", "88.25")]
+    assert world.invoices("2016-06-01", "last_day", "amount") == [("2016-04-30", "167.25"), ("2016-05-31", "88.25")]
 
 
 @pytest.mark.parametrize(
@@ -85,7 +89,7 @@ def test_after_a_reading_stops_counting_no_kwh_is_billed_twice(world):
     [(90000, 9999, []), (89999, 9999, ["reading_regressed"]), (90000, 10000, ["reading_regressed"])],
 )
 def test_a_rollover_goes_from_the_top_tenth_to_the_bottom_tenth(world, start, end, findings):
-    world.given(signed(register_digits=5), read("2016-03-31", start, 0), read("2016-04-30", end, 0))
+    world.given(signed(register_digits=5), read("2016-03-31", start, 0), read("2016-04-30", end, 0, confirmed=True))
     assert world.findings("2016-05-01") == findings
 
 

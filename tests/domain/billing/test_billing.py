@@ -68,10 +68,10 @@ def test_the_same_season_a_year_earlier_beats_the_last_period(world):
     assert lines(world, "2017-05-01", "quantity")[0] == ("304",)
 
 
-def test_the_next_days_reading_stands_in_and_once_billed_stays(world):
+def test_the_next_days_reading_stands_in_for_as_long_as_the_true_one_is_missing(world):
     world.given(signed(), read("2016-04-01", 1000, 500), read("2016-04-30", 1200, 600)).bill("2016-05-02")
     world.given(read("2016-03-31", 990, 495)).bill("2016-05-03")
-    assert world.invoices("2016-05-03", "first_day", "total") == [("2016-04-01", "167.25")]
+    assert world.invoices("2016-05-03", "kind", "total") == [("settlement", "167.25"), ("correction", "175.17")]
 
 
 def test_nothing_is_settled_without_an_opening_reading(world):

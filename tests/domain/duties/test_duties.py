@@ -77,8 +77,10 @@ def test_a_reminder_of_a_debt_that_was_paid_permits_nothing_later(billed):
 @pytest.mark.parametrize(
     ("messages", "expected"),
     [
-        ([cut("2016-06-01", cost="100"), paid("2016-06-02", "267.82")], []),
-        ([cut("2016-06-01", cost="100"), paid("2016-06-02", "267.82"), paid("2016-06-04", "0.01")], ["2016-06-04"]),
+        # 267.83 is owed on 2 June, and 37.67 of principal is the least that counts.
+        ([reminder("2016-05-18"), cut("2016-06-01", cost="100"), paid("2016-06-02", "230.16")], []),
+        ([reminder("2016-05-18"), cut("2016-06-01", cost="100"), paid("2016-06-02", "230.17")], ["2016-06-02"]),
+        ([cut("2016-06-01", cost="100")], ["2016-06-01"]),
         ([cut("2016-05-10")], ["2016-05-10"]),
         ([cut("2016-06-01"), paid("2016-06-02", "300"), at_point("supply.resumed", "2016-06-03")], []),
         ([cut("2016-06-01", "misuse"), paid("2016-06-02", "300")], []),
@@ -214,3 +216,35 @@ def test_the_commands_for_duties_applicants_and_parameters(billed, sqlite_url, t
     )
     assert run(sqlite_url, "parameters", "set", tmp_path / "p.toml", "--from", "2099-01-01").returncode == 0
     assert run_json(sqlite_url, "parameters", "--on", "2099-01-01")["notice_days"] == 30
+
+
+@pytest.mark.parametrize(("messages", "costs"), [([reminder("2016-05-18")], "140.00"), ([], "0.00")])
+def test_only_a_permitted_suspension_and_its_resumption_cost_anything(billed, messages, costs):
+    billed.given(*messages, cut("2016-06-01", cost="100"), at_point("supply.resumed", "2016-06-03", cost="40"))
+    assert billed.balance("2016-06-03", "costs") == (costs,)
+
+
+def test_the_cost_of_an_unlawful_suspension_does_not_make_the_next_one_lawful(billed):
+    billed.given(cut("2016-05-05", cost="100"), at_point("supply.resumed", "2016-05-06"), paid("2016-05-10", "167.25"))
+    billed.given(reminder("2016-05-18"), cut("2016-06-01", cost="100"))
+    assert billed.findings("2016-06-02") == ["suspension_without_debt"] * 2
+
+
+def test_a_petty_rest_needs_no_reminder_and_its_old_reminder_permits_nothing(billed):
+    billed.given(reminder("2016-05-18"), paid("2016-05-19", "167.25")).bill("2016-06-01")
+    assert billed.balance("2016-06-01", "overdue") == ("0.07",) and grounds(billed, "2016-06-01") == []
+    assert billed.due("2016-06-20", "reminder") == ["2016-06-17"]
+    assert not billed.show("2016-06-20")["suspension_permitted"]
+
+
+def test_a_petty_rest_that_is_carried_along_makes_no_later_invoice_late(billed):
+    billed.bill("2016-06-01", "2016-07-01").given(*(paid(f"2016-{x}", "167.25") for x in ("05-18", "06-16", "07-16")))
+    assert grounds(billed, "2016-07-20") == []
+
+
+@pytest.mark.parametrize(("added", "expected"), [("2016-07-05", []), ("2016-07-06", ["2016-07-13"])])
+def test_a_supplement_puts_the_referral_off_only_while_the_answer_is_not_overdue(billed, added, expected):
+    billed.given(
+        cut("2016-06-01", "misuse"), complaint("2016-06-05"), fact("complaint.supplemented", added, complaint="c")
+    )
+    assert billed.due("2016-07-07", "regulator_referral") == expected

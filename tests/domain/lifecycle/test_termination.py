@@ -130,3 +130,49 @@ def test_a_withdrawal_before_supply_starts_leaves_nothing_to_bill(world):
     world.given(signed(distance=True), request("2016-03-22", "withdrawal", "email")).bill("2016-06-01")
     answer = world.show("2016-06-01")
     assert (answer["status"], answer["invoices"], answer["findings"], answer["deadlines"]) == ("ended", [], [], [])
+
+
+def test_self_reading_that_starts_after_an_objection_does_not_reopen_it(world):
+    world.given(signed(), price_list("2016-05-02", "b", "2016-06-01", supply_fee="9"))
+    world.given(
+        request("2016-05-05", "price_objection", "email", price_list="b"),
+        at_point("self_reading.started", "2016-05-20"),
+    )
+    assert world.show("2016-07-01")["termination"]["ends_on"] == "2016-05-31"
+
+
+def test_a_name_that_is_published_again_without_a_rise_does_not_undo_the_objection(world):
+    world.given(
+        signed(), price_list("2016-05-02", "b", "2016-06-01", vt="1"), price_list("2016-05-04", "b", "2016-07-01")
+    )
+    world.given(request("2016-05-05", "price_objection", "email", price_list="b"))
+    assert world.show("2016-07-01")["termination"]["ends_on"] == "2016-05-31"
+
+
+@pytest.mark.parametrize(
+    ("read_on", "expected"),
+    [
+        (["2016-07-03"], None),
+        (["2016-07-04"], "2016-07-04"),
+        (["2016-12-01", "2017-01-10", "2017-02-01"], "2017-01-10"),
+    ],
+)
+def test_a_sale_ends_on_the_nearest_reading_of_the_last_180_days(world, read_on, expected):
+    world.given(
+        signed(),
+        request("2016-12-31", "ownership_change", "email"),
+        *(read(x, 1, 1, reason="ownership_change") for x in read_on),
+    )
+    assert world.show("2017-03-01")["termination"]["ends_on"] == expected
+
+
+def test_the_reading_of_a_sale_that_was_called_off_does_not_end_the_next_sale(world):
+    world.given(
+        signed(),
+        request("2016-05-01", "ownership_change", "email", id="s"),
+        read("2016-05-10", 1, 1, reason="ownership_change"),
+    )
+    world.given(
+        fact("termination.revoked", "2016-05-10", request="s"), request("2016-06-01", "ownership_change", "email")
+    )
+    assert [x["reason"] for x in world.show("2016-06-05")["termination"]["requests"]] == ["revoked", "awaiting_reading"]

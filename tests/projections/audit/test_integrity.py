@@ -93,8 +93,9 @@ def test_an_export_moves_everything_to_the_other_database(sqlite_url, postgres_u
         assert run(target_url, "import", tmp_path / "log.gz").returncode == 0
         assert target.verify() == source.verify() and target.inbox() == source.inbox()
         assert target.history("C-1", everything=True) == source.history("C-1", everything=True)
+        more = [*history.messages, parked, signed("C-9", metering_point="9"), read("2016-05-01", 1)]
         for each in (source, target):
-            again = each.ingest([*history.messages, parked, signed("C-9", metering_point="9"), read("2016-05-01", 1)])
+            again = each.ingest(more)
             each.bill(history.last)
         assert again.duplicate >= len(history.messages) - again.rejected and target.inbox().parked == 0
         assert answers(target, history.last) == answers(source, history.last)

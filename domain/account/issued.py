@@ -1,0 +1,45 @@
+"""A contract's invoices: which of them stand, and what each took the place of."""
+
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
+
+from domain.events.invoices import InvoiceIssued
+
+
+class Issued:
+    """An invoice stands until a later one deducts it. A correction is of the kind of the invoice that it corrects."""
+
+    def __init__(self, invoices: Sequence[InvoiceIssued]) -> None:
+        self.by_number = {each.id: each for each in invoices}
+        self.settlements: list[InvoiceIssued] = []
+        self.instalments: list[InvoiceIssued] = []
+        self.charges: dict[str | None, InvoiceIssued] = {}  # By the key of the fact charged for.
+        deducted = {number for each in invoices for number in each.deducts}
+        for invoice in invoices:
+            if invoice.id not in deducted:
+                first = self.first(invoice)
+                if first.kind == "charge":
+                    self.charges[first.charges] = invoice
+                elif invoice.days:
+                    (self.settlements if first.kind == "settlement" else self.instalments).append(invoice)
+
+    def first(self, invoice: InvoiceIssued) -> InvoiceIssued:
+        return self.by_number[invoice.corrects] if invoice.corrects else invoice
+
+    def deducted_by(self, invoice: InvoiceIssued) -> list[InvoiceIssued]:
+        return [self.by_number[number] for number in invoice.deducts]
+
+    def corrected_by(self, invoice: InvoiceIssued) -> list[InvoiceIssued]:
+        """All that it took the place of, also by way of earlier corrections, in order of issue."""
+        kind, found, ahead = self.first(invoice).kind, [], [invoice]
+        while ahead and invoice.corrects:
+            earlier = [each for each in self.deducted_by(ahead.pop()) if self.first(each).kind == kind]
+            found += earlier
+            ahead += earlier
+        return sorted(found, key=attrgetter("date", "id"))
+
+    def instalments_in(self, invoice: InvoiceIssued) -> Iterator[tuple[InvoiceIssued, InvoiceIssued]]:
+        """Each instalment that a settlement or those that it corrects deducted, with the invoice that did."""
+        if self.first(invoice).kind == "settlement":
+            for each in (*self.corrected_by(invoice), invoice):
+                yield from ((x, each) for x in self.deducted_by(each) if self.first(x).kind == "instalment")

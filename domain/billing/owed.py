@@ -1,0 +1,83 @@
+"""What is owed: each period between two neighbouring readings that count, priced on its own (T7).
+
+It follows from the facts alone. Nothing here looks at an invoice, so a rule added here is corrected for free.
+"""
+
+from decimal import Decimal
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from domain.case import Case
+from domain.events.invoices import Line, Usage, net_and_vat
+from domain.events.supply import BY_THE_METER, UnauthorisedUseFound
+from domain.prices.lines import RateMissing, price
+from domain.values.calendar import Period
+from domain.values.money import ZERO, Currency, currency_on, whole
+from domain.values.tariff_models import shared_out
+
+
+class Bill(Struct, frozen=True, gc=False):
+    """Priced days, or a charge: what an invoice would carry."""
+
+    lines: tuple[Line, ...] = ()
+    usage: tuple[Usage, ...] = ()
+    net: Decimal = ZERO
+    vat: Decimal = ZERO
+
+    @classmethod
+    def of(cls, lines: tuple[Line, ...], usage: tuple[Usage, ...] = ()) -> "Bill":
+        return cls(lines, usage, *net_and_vat(lines))
+
+    def __add__(self, other: "Bill") -> "Bill":
+        return Bill(self.lines + other.lines, self.usage + other.usage, self.net + other.net, self.vat + other.vat)
+
+    @property
+    def total(self) -> Decimal:
+        return self.net + self.vat
+
+
+class Owed:
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        self.usage = billable_usage(case)
+        self.periods: dict[Period, Usage] = {}  # Those that can be worked out.
+        self.unknown = [*case.meter.gaps, *case.overlaps]  # The days that cannot.
+        self.obstacle: RateMissing | None = None
+        self._bills: dict[tuple[Period, Currency], Bill] = {}
+        for usage in self.usage:
+            period = usage.period
+            if self.obstacle or any(period & shared for shared in case.overlaps):
+                self.unknown.append(period)
+                continue
+            try:
+                self.periods[period] = usage
+                self.bill(period, currency_on(case.on))
+            except RateMissing as missing:
+                self.obstacle = missing
+                self.unknown.append(self.periods.pop(period).period)
+
+    def bill(self, period: Period, currency: Currency) -> Bill:
+        bill = self._bills.get((period, currency))
+        if bill is None:
+            usage = (self.periods[period],)
+            bill = self._bills[period, currency] = Bill.of(
+                price(usage, self._case.tariff, self._case.curves, currency), usage
+            )
+        return bill
+
+
+def billable_usage(case: Case) -> list[Usage]:
+    """The metered kWh, less those that a charge bills (N86, N90)."""
+    charged = [x for x in case.known.all(UnauthorisedUseFound) if x.kind in BY_THE_METER and x.kwh]
+    if not charged:
+        return case.meter.periods
+    return [
+        _less(usage, sum(whole(x.kwh) for x in charged if x.kwh and x.date in usage.period))
+        for usage in case.meter.periods
+    ]
+
+
+def _less(usage: Usage, kwh: int) -> Usage:
+    parts = shared_out(kwh, usage.kwh)
+    return replace(usage, kwh={register: count - parts[register] for register, count in usage.kwh.items()})

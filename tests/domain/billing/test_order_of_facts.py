@@ -1,0 +1,61 @@
+"""What is billed follows from the facts alone. `UGOVOR_TEST_TOWNS=500` tries 10,000 homes."""
+
+import os
+from decimal import Decimal
+
+import pytest
+
+import ugovor
+from domain.values.calendar import Period
+from domain.values.money import convert_amount
+from tests.support.histories import scratch
+from tests.support.town import Town
+
+HOMES = 20
+SEEDS = range(int(os.environ.get("UGOVOR_TEST_TOWNS", "4")))
+WHAT_TO_SEND = {"opening_reading_missing", "rate_missing", "metering_point_overlap", "tariff_change_reading_missing"}
+
+
+def billed(service, contract, on):
+    invoices = service.show(contract, on).invoices
+    currency = "HRK" if on.year < 2023 else "EUR"
+    # Only the changeover's rounding may differ: a cent for each amount that was converted.
+    slack = Decimal("0.01") * sum(2 for each in invoices if each.currency != currency)
+    return sum(convert_amount(each.amount, each.currency, currency) for each in invoices), slack
+
+
+def assert_the_same_sums(town, late, prompt):
+    for contract in (each for home in town.homes for each in home.contracts):
+        (amount, slack), (expected, _) = (billed(each, contract, town.end) for each in (late, prompt))
+        assert abs(amount - expected) <= slack, contract
+
+
+def assert_it_is_at_rest(town, service, on):
+    assert service.bill(on).issued == 0
+    for contract in town.random.sample([each for home in town.homes for each in home.contracts], 5):
+        try:
+            answer = service.show(contract, on)
+        except ugovor.UnknownContract:
+            continue
+        if any(each.code in ("monthly_invoice", "settlement") for each in answer.deadlines):
+            assert WHAT_TO_SEND & {each.code for each in answer.findings}, contract
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_late_facts_and_many_runs_end_where_one_run_on_all_facts_does(seed):
+    town = Town(seed, HOMES)
+    with scratch() as prompt, scratch() as late:
+        town.at_once(prompt)
+        for on in town.as_it_comes(late):
+            assert_it_is_at_rest(town, late, on)
+        assert_the_same_sums(town, late, prompt)
+        for home in town.homes:
+            cases = [late.contract(each).dossier.case(town.end) for each in home.contracts]
+            usage = [each for case in cases for invoice in case.issued.settlements for each in invoice.usage]
+            days = sorted(day for each in usage for day in each.period.each_day())
+            assert days == list(Period(home.day(home.first), home.day(home.last)).each_day()), home.contracts
+            assert sum(kwh for each in usage for kwh in each.kwh.values()) == home.true_kwh, home.contracts
+            assert not any(case.issued.instalments for case in cases), home.contracts
+            for contract in () if home.is_suspended else home.contracts:
+                entries = late.statement(contract, last_day=town.end).entries
+                assert not any(each.amount for each in entries if each.kind == "interest"), contract
