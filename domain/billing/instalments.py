@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from fractions import Fraction
-from itertools import groupby
 
 from domain.account.issued import Issued
 from domain.case import Case
@@ -11,7 +9,8 @@ from domain.events.account import CorrectionFactorSet
 from domain.events.invoices import Usage
 from domain.values.calendar import DAY, FOREVER, Period, days_after, month_end
 from domain.values.money import divide_half_up
-from domain.values.tariff_models import REGISTERS, Register, fits
+from domain.values.tariff_models import REGISTERS, Register
+from domain.values.timeline import cut
 
 
 def billed_days(issued: Issued) -> list[Period]:
@@ -32,8 +31,7 @@ def billed_days(issued: Issued) -> list[Period]:
 def needing_instalments(case: Case, days: Period, billed: Iterable[Period]) -> Iterator[Period]:
     """The unbroken runs of supply among `days` that are neither billed nor read by the customer, month by month."""
     days &= case.span
-    self_read = (period for period, self_reading in case.supply.self_reading.pieces(days) if self_reading)
-    for run in days.without([*billed, *self_read]):
+    for run in days.without([*billed, *case.supply.without_instalments]):
         yield from run.by_month()
 
 
@@ -50,31 +48,28 @@ def assumed_usage(case: Case, run: Period, owed: Sequence[Usage]) -> tuple[tuple
     times, over = factor.as_integer_ratio()
     month_days, suspended = month_end(run.first).day, [each.period for each in case.suspensions]
     usages, reasons = [], []
-    for _, alike in groupby(case.supply.setups.pieces(run), lambda piece: REGISTERS[piece[1].tariff_model]):
-        pieces = [piece for piece, _ in alike]
-        period = Period(pieces[0].first, pieces[-1].last)
+    for period in cut(run, case.supply.layout_changes(run)):
         monthly, basis = _monthly_kwh(case, period.first, owed)
-        days = sum(part.days for part in period.without(suspended))
+        days = sum(part.days for part in period.without(suspended)) if suspended else period.days
         kwh = {
-            register: divide_half_up(amount.numerator * times * days, amount.denominator * over * month_days)
-            for register, amount in monthly.items()
+            register: divide_half_up(numerator * times * days, denominator * over * month_days)
+            for register, (numerator, denominator) in monthly.items()
         }
         usages.append(Usage(period, kwh))
         reasons.append(f"{basis}, for {days} of {month_days} days" + (f", times {factor}" if factor != 1 else ""))
     return tuple(usages), "; ".join(reasons)
 
 
-def _monthly_kwh(case: Case, day: date, owed: Sequence[Usage]) -> tuple[dict[Register, Fraction], str]:
+def _monthly_kwh(case: Case, day: date, owed: Sequence[Usage]) -> tuple[dict[Register, tuple[int, int]], str]:
+    """Each register's as an exact ratio."""
     setup, shortest = case.supply.setups.on(day), case.known.terms(day).shortest_basis_days
-    usable = [
-        each
-        for each in owed
-        if each.period.last < day and each.period.days >= shortest and fits(each.kwh, setup.tariff_model)
-    ]
-    registers = REGISTERS[setup.tariff_model]
-    if not usable:
-        return {each: Fraction(setup.monthly_estimate_kwh[each]) for each in registers}, "the monthly estimate"
-    year_before = days_after(day, -365)
-    basis = next((each for each in usable if year_before in each.period), usable[-1])
-    monthly = {each: Fraction(max(basis.kwh[each], 0) * 365, basis.period.days * 12) for each in registers}
+    registers, year_before, basis = REGISTERS[setup.tariff_model], days_after(day, -365), None
+    for usage in owed:
+        if usage.period.last < day and registers[0] in usage.kwh and usage.period.days >= shortest:
+            basis = usage
+            if year_before in usage.period:
+                break
+    if basis is None:
+        return {each: setup.monthly_estimate_kwh[each].as_integer_ratio() for each in registers}, "the monthly estimate"
+    monthly = {each: (max(basis.kwh[each], 0) * 365, basis.period.days * 12) for each in registers}
     return monthly, f"the monthly average of {basis.period}"

@@ -1,6 +1,7 @@
 """A billing run on one contract: the difference between what is owed and the invoices that stand (T7, T8)."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from functools import reduce
 from operator import add, attrgetter, itemgetter
@@ -46,7 +47,7 @@ class Run:
         for periods, billed in _sharing_days(self._owed.periods, self._issued.settlements):
             if not billed:
                 unsettled += periods
-            elif not (unknown and any(days & gap for each in billed for days in each.days for gap in unknown)):
+            elif not (unknown and any(days.meets(gap) for each in billed for days in each.days for gap in unknown)):
                 self._correct_periods(periods, billed)
         return unsettled
 
@@ -60,29 +61,28 @@ class Run:
 
     def _correct_instalments(self, unsettled: list[Period]) -> None:
         """An instalment is an estimate, so it is corrected only for days that need none, or when it is far too high."""
-        case, settled = (
-            self._case,
-            [days for each in self._standing().settlements for days in each.days] if self._undeducted else [],
-        )
-        tolerance, settled_now = case.known.terms(case.on).instalment_tolerance, self._owed.usage
+        if not self._undeducted:
+            return
+        case, since = self._case, min(each.period.first for each in self._undeducted)
+        settled = [days for each in self._standing().settlements if each.period.last >= since for days in each.days]
+        tolerance = case.known.terms(case.on).instalment_tolerance
         for invoice in list(self._undeducted):
-            # A settlement that is about to deduct it is no reason to correct it first.
-            is_being_settled = any(period & invoice.period for period in unsettled)
-            basis = [each for each in settled_now if each.period not in unsettled] if is_being_settled else settled_now
+            basis = self._owed.usage
+            if any(period.meets(invoice.period) for period in unsettled):
+                # A settlement that is about to deduct it is no reason to correct it first.
+                basis = [each for each in basis if each.period not in unsettled]
             runs = [run for days in invoice.days for run in needing_instalments(case, days, settled)]
             usage = tuple(each for run in runs for each in assumed_usage(case, run, basis)[0])
-            try:
+            with suppress(RateMissing):  # What cannot be worked out stands.
                 has_spare_days = sum(run.days for run in runs) < sum(days.days for days in invoice.days)
                 if has_spare_days or self._price(usage, invoice.currency).total < tolerance * invoice.total:
                     correction = self._correct([invoice], self._price(usage, self._currency))
                     self._undeducted.remove(invoice)
                     self._undeducted += [correction] * bool(usage)
-            except RateMissing:
-                continue  # What cannot be worked out stands.
 
     def _deduct(self, period: Period) -> list[InvoiceIssued]:
         """The instalments that share a day with it. An earlier one is for days that cannot be settled, and stands."""
-        taken = sorted((each for each in self._undeducted if each.period & period), key=attrgetter("period"))
+        taken = sorted((each for each in self._undeducted if each.period.meets(period)), key=attrgetter("period"))
         self._undeducted = [each for each in self._undeducted if each not in taken]
         return taken
 

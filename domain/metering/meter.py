@@ -55,7 +55,7 @@ class Meter:
             days.add(span.last)
         for next_day in sorted(days):
             period = Period(day + DAY, next_day)
-            if last is None or self._layout_changes(period):
+            if last is None or self._supply.layout_changes(period):
                 restart = self._opening(next_day)
             elif counted := self._count(last, period):
                 # After a replacement or a stand-in, counting goes on from the same reading.
@@ -71,17 +71,13 @@ class Meter:
                 day, last, self._above_floor = next_day, restart, None
                 self._go_on_from(day, last)
         rest = Period(day + DAY, span.last)
-        if rest and (last is None or self._layout_changes(rest)):
+        if rest and (last is None or self._supply.layout_changes(rest)):
             self.gaps.append(rest)
 
     def _go_on_from(self, day: date, reading: Reading) -> None:
         self.counted[day] = reading
         if self._above_floor is None or self._above_floor.keys() != reading.opening.keys():
             self._above_floor = _floor_at(reading)
-
-    def _layout_changes(self, period: Period) -> bool:
-        days = self._supply.setups.days and self._supply.setups.changes_within(period)
-        return bool(days) and len({self._register(day) for day in (period.first, *days)}) > 1
 
     def _count(self, before: Reading, period: Period) -> Reading | None:
         """The reading that closes the period, if one counts. On the last day, the next day's may stand in."""

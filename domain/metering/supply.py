@@ -14,9 +14,9 @@ from domain.events.supply import (
     SupplySuspended,
     TariffModelChanged,
 )
-from domain.values.calendar import DAY, FOREVER, Period, months_after
+from domain.values.calendar import DAY, EARLIEST_DAY, FOREVER, Period, months_after
 from domain.values.reasons import Finding
-from domain.values.tariff_models import MODELS_FREE_OF_POWER_LIMIT, PEAK_MODEL, Model
+from domain.values.tariff_models import MODELS_FREE_OF_POWER_LIMIT, PEAK_MODEL, REGISTERS, Model
 from domain.values.timeline import Timeline
 
 Setup = ContractSigned | TariffModelChanged
@@ -31,6 +31,14 @@ class Supply:
         changes.sort(key=lambda change: (change.date, change.recency))
         self.setups = Timeline[Setup](signed, ((change.date, change) for change in changes))
         self.self_reading = Timeline(signed.self_reading, _self_reading_switches(known, supplied_by_another))
+        self.without_instalments = [
+            period for period, on in self.self_reading.pieces(Period(EARLIEST_DAY, FOREVER)) if on
+        ]
+
+    def layout_changes(self, period: Period) -> list[date]:
+        """The days within it from which the meter has other registers."""
+        days = self.setups.changes_within(period) if self.setups.days else ()
+        return [day for day in days if REGISTERS[self.model_on(day)] is not REGISTERS[self.model_on(day - DAY)]]
 
     def model_on(self, day: date) -> Model:
         return self.setups.on(day).tariff_model

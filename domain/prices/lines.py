@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from msgspec import Struct
 
@@ -55,22 +56,32 @@ class Slice(Struct):
         )
 
     def by_months(self, count: int, days: Period) -> Line:
-        months = days.months() * count
-        quantity = plain((Decimal(months.numerator) / months.denominator).quantize(MILLIONTH, ROUND_HALF_UP))
-        return self.line(quantity, cents(self.price * months.numerator / months.denominator), days)
+        quantity, numerator, denominator = _months(days, count)
+        return self.line(quantity, cents(self.price * numerator / denominator), days)
+
+
+@lru_cache(maxsize=4096)
+def _months(days: Period, count: int) -> tuple[Decimal, int, int]:
+    """As printed, and as the exact fraction."""
+    numerator, denominator = (days.months() * count).as_integer_ratio()
+    return plain((Decimal(numerator) / denominator).quantize(MILLIONTH, ROUND_HALF_UP)), numerator, denominator
 
 
 def price(usages: Iterable[Usage], tariff: Tariff, curves: Curves, currency: Currency) -> tuple[Line, ...]:
     lines = []
     for usage in usages:
-        for part in _plan(tariff, usage.period, currency):
+        period = usage.period
+        in_all: dict[Register | None, Decimal] = {register: Decimal(kwh) for register, kwh in usage.kwh.items()}
+        in_all[None] = Decimal(sum(usage.kwh.values()))
+        for part in _plan(tariff, period, currency):
             if isinstance(part, Line):
                 lines.append(part)
             elif part.unit == "kWh":
-                kwh = Decimal(share_of(usage, part.register, part.period, curves))
-                lines.append(part.line(kwh, cents(kwh * part.price), part.period))
+                days, register = part.period, part.register
+                kwh = in_all[register] if days == period else Decimal(share_of(usage, register, days, curves))
+                lines.append(part.line(kwh, cents(kwh * part.price), days))
             else:
-                for month in usage.period.by_month():
+                for month in period.by_month():
                     peak = peak_of(usage, month, curves)
                     if peak is not None and month & part.period:
                         lines.append(part.by_months(peak, month & part.period))
@@ -80,8 +91,6 @@ def price(usages: Iterable[Usage], tariff: Tariff, curves: Curves, currency: Cur
 def share_of(usage: Usage, register: Register | None, part: Period, curves: Curves) -> int:
     """The kWh that fall on `part`. The running share is rounded, so the parts add up to the whole."""
     total, period = usage.kwh[register] if register else sum(usage.kwh.values()), usage.period
-    if part == period:
-        return total
     if curves.cover(period) and (measured := curves.kwh(period, register)):
         so_far = (curves.kwh(Period(period.first, day), register) for day in (part.last, part.first - DAY))
         through, before = (whole(total * Fraction(kwh) / Fraction(measured)) for kwh in so_far)

@@ -36,6 +36,10 @@ class Period(Struct, frozen=True, order=True, array_like=True):
     def __and__(self, other: "Period") -> "Period":
         return Period(max(self.first, other.first), min(self.last, other.last))
 
+    def meets(self, other: "Period") -> bool:
+        """Whether they share a day. Neither may be empty."""
+        return self.first <= other.last and other.first <= self.last
+
     def __str__(self) -> str:
         return f"from {self.first}" if self.last == FOREVER else f"{self.first} to {self.last}"
 

@@ -1,4 +1,5 @@
 import json
+from decimal import Decimal
 
 from hypothesis import given
 
@@ -61,9 +62,9 @@ def test_explain_derives_an_invoice_from_its_readings_and_prices(world, sqlite_u
 def test_replay_reports_an_invoice_that_this_release_would_compute_differently(each_world, monkeypatch):
     each_world.given(signed()).bill("2016-05-02").given(request("2016-04-10", "deregistration", "email"))
     assert each_world.service.replay().model_dump() == {"invoices": 1, "differing": 0, "differences": []}
-    monkeypatch.setattr(lines, "share_of", lambda *_: 1)
+    monkeypatch.setattr(lines, "cents", lambda _: Decimal(1))
     (difference,) = each_world.service.replay().differences
-    assert difference.invoice == "0000000001" and str(difference.changes[0]) == "net 133.80 → 8.14"
+    assert difference.invoice == "0000000001" and str(difference.changes[0]) == "net 133.80 → 4.00"
 
 
 def test_what_if_reports_what_would_move_and_stores_nothing(each_world, tmp_path):
