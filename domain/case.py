@@ -23,7 +23,7 @@ from domain.values.money import currency_on
 from domain.values.reasons import Finding
 from domain.values.references import generated_reference
 
-Status = Literal["pending", "active", "suspended", "ended"]
+Status = Literal["void", "pending", "active", "suspended", "ended"]
 
 
 class Case:
@@ -38,10 +38,13 @@ class Case:
         self.supply = Supply(known, lambda day: any(day in each.span for each in earlier))
         self.termination = termination(known, self.supply)
         self.ends_on = self.termination.ends_on
-        self.span = Period(self.signed.starts_on, self.ends_on or FOREVER)
+        first = self.signed.starts_on
+        self.span = Period(first, first - DAY if known.is_void else self.ends_on or FOREVER)
 
     @property
     def status(self) -> Status:
+        if self.known.is_void:
+            return "void"
         if self.ends_on and self.on > self.ends_on:
             return "ended"
         if self.on < self.span.first:

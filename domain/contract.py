@@ -7,7 +7,7 @@ projections. So its whole state is its version and its last hash, and recording 
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 
-from domain.events import account, complaints, customers, metering, prices, supply, termination
+from domain.events import account, complaints, customers, metering, mistakes, prices, supply, termination
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued
@@ -23,6 +23,7 @@ OWN_EVENTS = (
     account.PaymentBooked,
     account.PaymentReversed,
     account.CreditGranted,
+    account.DebtWrittenOff,
     account.RefundRequested,
     account.RefundPaid,
     account.ReminderSent,
@@ -35,6 +36,8 @@ OWN_EVENTS = (
     customers.CustomerChangeConfirmed,
     customers.ContractTransferred,
     supply.SuspensionReasonCeased,
+    mistakes.MessageRetracted,
+    mistakes.MessageReplaced,
 )
 # Reported about its metering point.
 METER_EVENTS = (
@@ -57,7 +60,7 @@ HANDOVER = timedelta(days=62)
 
 
 class AlreadySigned(ValueError):
-    """A contract id is signed once."""
+    """A contract id is signed once. Only a replacement of its signing can amend it."""
 
 
 class NotSigned(ValueError):
@@ -78,7 +81,7 @@ class Contract(Stream):
         if not isinstance(fact, ContractSigned):
             if not self.version:
                 raise NotSigned(self.id)
-        elif self.version:
+        elif self.version and not fact.replaces:
             raise AlreadySigned(self.id)
         super().record(fact, provenance, now)
 

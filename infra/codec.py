@@ -10,7 +10,18 @@ import msgspec
 from eventsourcing.domain import DomainEventProtocol
 from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
 
-from domain.events import account, complaints, contracts, customers, invoices, metering, prices, supply, termination
+from domain.events import (
+    account,
+    complaints,
+    contracts,
+    customers,
+    invoices,
+    metering,
+    mistakes,
+    prices,
+    supply,
+    termination,
+)
 from domain.events.facts import Fact
 from domain.events.streams import Provenance, Recorded
 from infra.errors import StoreError
@@ -35,6 +46,14 @@ class Record(msgspec.Struct, Generic[F_co], gc=False):
     position: int = 0
     stream: str = ""
     version: int = 0
+    digest: str = ""
+    by: str = ""
+    batch: str = ""
+    point: str = ""
+
+    @property
+    def provenance(self) -> Provenance:
+        return Provenance(self.origin, self.digest, self.by, self.batch, self.point)
 
 
 class Seal(msgspec.Struct, gc=False):
@@ -45,15 +64,18 @@ class Seal(msgspec.Struct, gc=False):
     digest: str
 
 
-class _Body(msgspec.Struct, gc=False):
+class _Body(msgspec.Struct, gc=False, omit_defaults=True):
     previous: str
     recorded_at: datetime
     origin: str
     digest: str
     fact: Fact
+    by: str = ""
+    batch: str = ""
+    point: str = ""
 
 
-_SUBJECTS = (account, complaints, contracts, customers, invoices, metering, prices, supply, termination)
+_SUBJECTS = (account, complaints, contracts, customers, invoices, metering, mistakes, prices, supply, termination)
 KINDS: dict[str, type[Fact]] = {
     kind.TYPE: kind for module in _SUBJECTS for kind in vars(module).values() if "TYPE" in getattr(kind, "__dict__", ())
 }
@@ -116,7 +138,10 @@ class ChainMapper(Mapper[str]):
     def to_stored_event(self, domain_event: DomainEventProtocol[str]) -> StoredEvent:
         event: Any = domain_event
         stream, version, topic = event.originator_id, event.originator_version, topic_of(event.fact)
-        body = _Body(event.previous, event.timestamp, event.provenance.origin, event.provenance.digest, event.fact)
+        came = event.provenance
+        body = _Body(
+            event.previous, event.timestamp, came.origin, came.digest, event.fact, came.by, came.batch, came.point
+        )
         rest = encode(body)[1:]
         event.hash = event_hash(stream, version, topic, rest)
         return StoredEvent(stream, version, topic, b'{"hash":"%b",%b' % (event.hash.encode(), rest))
@@ -124,6 +149,6 @@ class ChainMapper(Mapper[str]):
     def to_domain_event(self, stored_event: StoredEvent) -> DomainEventProtocol[str]:
         stream, version = str(stored_event.originator_id), stored_event.originator_version
         record, seal = decode(0, stream, version, stored_event.topic, stored_event.state), read_seal(stored_event.state)
-        event = Recorded(stream, version, record.recorded_at, record.fact, Provenance(record.origin, seal.digest))
+        event = Recorded(stream, version, record.recorded_at, record.fact, record.provenance)
         event.previous, event.hash = seal.previous, seal.hash
         return event

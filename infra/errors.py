@@ -21,6 +21,10 @@ class Refused(UgovorError):
     """The call is well formed, but the state of the store does not allow it."""
 
 
+class Forbidden(Refused):
+    """The token is not good for this."""
+
+
 class StoreError(UgovorError):
     """The store cannot be used: it is damaged, foreign, or from a newer release."""
 

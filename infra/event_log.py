@@ -1,11 +1,12 @@
 """Reading the log. A row is position, stream, version, topic and state."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import groupby, starmap
 from operator import itemgetter
 
-from domain.events.facts import Fact
+from domain.events.facts import Fact, MeterFact
+from domain.events.streams import subject_of
 from infra.codec import Record, decode, topic_of
 from infra.databases.base import Row, Tx
 
@@ -51,3 +52,29 @@ def records(tx: Tx, streams: list[str], without: Sequence[type[Fact]] = ()) -> d
     for stream, rows in groupby(stream_rows(tx, streams, without), itemgetter(1)):
         by_stream[stream] = list(starmap(decode, rows))
     return by_stream
+
+
+def records_of(tx: Tx, stream: str, kinds: Sequence[type[Fact]]) -> list[Record[Fact]]:
+    sql = f"{_ROWS} WHERE originator_id = ? AND topic = ANY(?) ORDER BY 3"
+    return list(starmap(decode, tx.rows(sql, stream, list(map(topic_of, kinds)))))
+
+
+def first_record(tx: Tx, stream: str) -> Record[Fact]:
+    return decode(*tx.rows(f"{_ROWS} WHERE originator_id = ? AND originator_version = 1", stream)[0])
+
+
+def records_holding(tx: Tx, text: bytes) -> Iterator[Record[Fact]]:
+    """Those whose stored JSON holds these bytes. It reads the whole log, a part at a time."""
+    sql = _ROWS + " WHERE {position} > ? AND {position} <= ? AND {state holds ?} ORDER BY 1"
+    for after in range(0, last_position(tx), 50_000):
+        yield from starmap(decode, tx.rows(sql, after, after + 50_000, text))
+
+
+def with_points(records: list[Record[Fact]]) -> list[Record[Fact]]:
+    """One whole stream. In format 1 a meter fact did not name its point, which was always the stream's own."""
+    if records:
+        point = getattr(records[0].fact, "metering_point", None) or subject_of(records[0].stream)
+        for each in records:
+            if not each.point and isinstance(each.fact, MeterFact):
+                each.point = point
+    return records

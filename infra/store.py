@@ -1,5 +1,7 @@
 """The eventsourcing application, and appending to it in batches."""
 
+import getpass
+import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from copy import copy
@@ -32,12 +34,20 @@ class _OneTransaction:
         self.reading = self.writing = lambda *_: nullcontext(tx)
 
 
+def _system_user() -> str:
+    try:
+        return f"user:{getpass.getuser()}"
+    except (KeyError, OSError):  # A container's user may have no name.
+        return f"user:{os.getuid()}"
+
+
 class Store(Application[str]):
     """`repository.get("contract/C-1")` replays an aggregate; writers use `appending`, which does not."""
 
     def __init__(self, url: str, now: Callable[[], datetime] | None = None) -> None:
         self.database = open_database(url)
         self.workers = Workers(partial(Store, self.database.url))
+        self.actor = _system_user()
         self.now = now or (lambda: clock.now())
         try:
             migrate(self.database)
@@ -64,7 +74,13 @@ class Store(Application[str]):
         self.database.close()
 
     def __del__(self) -> None:
-        """The library would close the store here, also when a dry run's copy of it goes."""
+        """The library would close the store here, also when a copy of it goes."""
+
+    def acting_as(self, actor: str) -> "Store":
+        """The same store, recording this name with all that is done through it."""
+        same = copy(self)
+        same.actor = actor
+        return same
 
     @contextmanager
     def dry_run(self) -> Iterator["Store"]:
@@ -79,15 +95,14 @@ class Store(Application[str]):
     def appending(self) -> Iterator["Appender"]:
         """One transaction under the log's lock: what it reads is current, and positions follow commits."""
         with self.database.writing() as tx:
-            appender = Appender(tx, self.mapper, self.now())
+            appender = Appender(tx, self.mapper, self.now(), self.actor)
             yield appender
-            if appender.events:
-                tx.append(appender.events, appender.first_position)
+            appender.flush()
 
 
 class Appender:
-    def __init__(self, tx: Tx, mapper: Mapper[str], now: datetime) -> None:
-        self.tx, self.mapper = tx, mapper
+    def __init__(self, tx: Tx, mapper: Mapper[str], now: datetime, actor: str) -> None:
+        self.tx, self.mapper, self.actor = tx, mapper, actor
         self.events: list[StoredEvent] = []
         self.streams: dict[str, Stream] = {}
         position, recorded_at = event_log.last_event(tx)
@@ -112,11 +127,19 @@ class Appender:
         event.previous = stream.head
         self.events.append(self.mapper.to_stored_event(event))
         stream.head = event.hash
-        return self.first_position + len(self.events) - 1
+        return self.next_position - 1
 
-    def events_of(self, stream_ids: Iterable[str]) -> dict[str, list[StoredEvent]]:
-        """What was stored in these streams before this transaction."""
-        events: dict[str, list[StoredEvent]] = {}
-        for _, *stored in event_log.stream_rows(self.tx, list(stream_ids)):
-            events.setdefault(stored[0], []).append(StoredEvent(*stored))
-        return events
+    @property
+    def next_position(self) -> int:
+        return self.first_position + len(self.events)
+
+    def own(self, origin: str) -> Provenance:
+        """For an event that the service makes itself."""
+        return Provenance(origin, by=self.actor)
+
+    def flush(self) -> None:
+        """Writes the events so far, so that queries in this transaction find them."""
+        if self.events:
+            self.tx.append(self.events, self.first_position)
+            self.first_position += len(self.events)
+            self.events = []

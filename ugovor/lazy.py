@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from consumers import files
     from consumers.intake import dry_runs, inbox_actions, ingestion, publications
-    from consumers.jobs import billing_run, erasure, parameter_sets
+    from consumers.jobs import access, billing_run, erasure, parameter_sets, retraction
     from consumers.jobs.archive import exporting, importing
     from consumers.kafka import connection as kafka_connection
     from consumers.kafka import consumer as kafka_consumer
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ugovor.web import serving
 
 _PARTS = {
+    "access": "consumers.jobs.access",
     "asyncio": "asyncio",
     "billing_run": "consumers.jobs.billing_run",
     "consuming": "ugovor.consuming",
@@ -46,6 +47,7 @@ _PARTS = {
     "pdf": "ugovor.pdf.invoice",
     "publications": "consumers.intake.publications",
     "replay": "projections.audit.replay",
+    "retraction": "consumers.jobs.retraction",
     "rich_console": "rich.console",
     "rich_progress": "rich.progress",
     "serving": "ugovor.web.serving",

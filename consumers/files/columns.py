@@ -24,6 +24,8 @@ _NAMES = {
     "quality": r"quality|opis",
     "reason": r"reason",
     "peak_kw": r"peakkw",
+    "replaces": r"replaces|zamjenjuje",
+    "replaces_source": r"replacessource",
     "obis": r"obis.*",
     "kwh": r"(vrijednost)?energij[ae](kwh)?|(energy)?kwh",
     "kw": r"(vrijednost)?snag[ae](kw)?|(power)?kw",

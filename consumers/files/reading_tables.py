@@ -69,7 +69,7 @@ def _reading(table: Table, number: int, row: list[Cell]) -> tuple[str, dict[str,
         data["reason"] = fold(str(reason)).replace(" ", "_")
     if columns.cell(row, "peak_kw") is not None:
         data["peak_kw"] = table.number(number, row, "peak_kw")
-    return point, data
+    return point, data | table.replaces(row)
 
 
 @lru_cache(maxsize=64)

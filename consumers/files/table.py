@@ -23,6 +23,11 @@ class Table:
     def day(self, number: int, row: list[Cell]) -> date:
         return self.columns.read(number, row, "date", lambda cell: cells.day(cell, self.date_order))
 
+    def replaces(self, row: list[Cell]) -> dict[str, object]:
+        """The field of that name, if the row has one."""
+        id, source = (self.columns.cell(row, name) for name in ("replaces", "replaces_source"))
+        return {} if id is None else {"replaces": str(id) if source is None else {"source": str(source), "id": str(id)}}
+
     def number(self, number: int, row: list[Cell], name: str) -> str:
         in_cell = str(self.columns.cell(row, name))
         mark = self.decimal if self.three_decimals or ("," if self.decimal == "comma" else ".") not in in_cell else None

@@ -1,153 +1,174 @@
 """One transaction of intake: each message ends applied, duplicate, parked or rejected."""
 
 from collections.abc import Sequence
-from hashlib import sha256
 from typing import Literal
 
-from msgspec import Struct
+from msgspec.structs import replace
 
-from consumers.intake.routing import NotApplied, Router, news_of
-from consumers.messages.incoming import MAX_KEPT_BYTES, Incoming
-from consumers.messages.parsing import Fault, Message, parse
+from consumers.intake.families import Family
+from consumers.intake.inbox_rows import update_inbox
+from consumers.intake.items import Item, NotApplied, State, from_inbox
+from consumers.intake.routing import Router, news_of
+from consumers.intake.take_backs import TakeBacks
+from consumers.messages.parsing import Message, edited, parse
+from infra.errors import NotFound, Refused
 from infra.store import Appender, Store
-from infra.tables import inbox, outbox, registry
-from infra.tables.counters import take_numbers
-from infra.tables.inbox import InboxRow
-
-State = Literal["applied", "duplicate", "parked", "rejected"]
+from infra.tables import inbox, registry
+from infra.tables.inbox import FOR_MESSAGE, InboxRow
+from infra.tables.registry import MessageRow
 
 
-class Item(Struct):
-    """A message on its way through, and what became of it."""
-
-    incoming: Incoming
-    message: Message | None = None
-    fault: Fault | None = None
-    state: State = "rejected"
-    obstacle: NotApplied | None = None
-    before: InboxRow | None = None  # Its row in the inbox, when it is offered again.
-    inbox_id: int | None = None
-
-
-def check(incoming: Incoming) -> Item:
-    try:
-        return Item(incoming, parse(incoming))
-    except Fault as fault:
-        return Item(incoming, fault=fault.with_traceback(None))
-
-
-def store_batch(store: Store, items: Sequence[Item]) -> None:
-    """Sets each item's state. After an error nothing was stored, and the same items can be offered again."""
+def store_batch(store: Store, items: Sequence[Item], *, again: bool = False) -> None:
+    """Sets each item's state. After an error nothing was stored, and the same items can be offered once more."""
     with store.appending() as appender:
-        Batch(appender, items).run()
+        batch = Batch(appender, again=again)
+        batch.offer(items)
+        batch.finish()
 
 
 class Batch:
-    def __init__(self, appender: Appender, items: Sequence[Item]) -> None:
-        self._appender, self._items, tx = appender, items, appender.tx
-        retried = inbox.find(tx, "id", [x.incoming.inbox_id for x in items if x.incoming.inbox_id], raw=False)
-        rows = {row.id: row for row in retried}
-        for item in items:
-            item.before, item.obstacle, item.inbox_id = rows.get(item.incoming.inbox_id or 0), None, None
+    def __init__(self, appender: Appender, *, again: bool = False) -> None:
+        """`again` takes a message that was retracted once more, as a replacement of itself."""
+        self._appender, self._tx, self._again = appender, appender.tx, again
+        self._router = Router(appender)
+        self._take_backs = TakeBacks(self._router, self._in_inbox)
+        self._in_log: dict[str, MessageRow] = {}
+        self._parked: dict[str, str] = {}  # Digests, by key.
+        self._waiting: dict[str, list[Item]] = {}  # By the news that they wait for.
+        self._asked: set[str] = set()  # The news for which the inbox has been searched.
+        self._entries: dict[int, Item] = {}  # Of the inbox, as far as they were read.
+        self._unapplied: dict[str, list[Item]] = {}  # Of this batch, by key.
+        self._touched: dict[int, Item] = {}  # Those that change the inbox.
+        self._some_wait_for_messages = inbox.any_waits_for_a_message(self._tx)
 
-        self._waiting: dict[str, list[Item]] = {}
-        self._woken: list[Item] = []
-        news = {each for item in items if item.message for each in news_of(item.message)}
-        for row in inbox.find(tx, "waits_for", sorted(news)):
-            if row.id not in rows:
-                item = check(Incoming(row.raw, row.origin))
-                item.before = row
+    def entry(self, entry_id: int) -> Item:
+        """An open entry of the inbox, as it is under the lock."""
+        rows = inbox.find(self._tx, "id", [entry_id]) if 0 < entry_id < 2**63 else []
+        if not rows:
+            raise NotFound(f"the inbox has no entry {entry_id}")
+        if rows[0].closed_as:
+            raise Refused(f"entry {entry_id} is closed: it was {rows[0].closed_as.replace('_', ' ')}")
+        return self._item_for(rows[0])
+
+    def withhold(self, item: Item, because: Literal["dismissed", "split", "mended"]) -> None:
+        if item.state == "parked":
+            self._take_backs.withhold(item, because)
+        item.closed_as = because  # A rejected message's id stays free.
+        self._touched[id(item)] = item
+        self._work_through(self._woken_by(self._news_of_take_backs()))
+
+    def offer(self, items: Sequence[Item]) -> None:
+        for item in items:
+            if item.before is None:
+                item.state, item.obstacle, item.inbox_id, item.closed_as = "rejected", None, None, None
+        self._prepare(items, set())
+        self._work_through(items)
+
+    def free_its_id(self, item: Item) -> None:
+        """So that it is not taken for its own duplicate, nor its mended form for a reuse of the id."""
+        if item.state == "parked" and item.name:
+            self._parked[item.name.key] = ""
+
+    def finish(self) -> None:
+        self._router.save()
+        update_inbox(self._appender, list(self._touched.values()))
+
+    def _prepare(self, items: Sequence[Item], news: set[str]) -> None:
+        """Loads what they need, and all that waits for them, in few queries."""
+        while items or news:
+            messages = [item.message for item in items if item.message]
+            keys = [message.key for message in messages]
+            self._in_log = registry.messages(self._tx, keys) | self._in_log
+            self._parked = inbox.parked_digests(self._tx, keys) | self._parked
+            self._router.prepare(messages)
+            news |= {each for message in messages for each in news_of(message.subject, message.fact)}
+            if self._some_wait_for_messages:
+                news |= {FOR_MESSAGE + item.name.key for item in items if item.name}
+            rows = inbox.find(self._tx, "waits_for", sorted(news - self._asked))
+            self._asked |= news
+            items, news = [self._item_for(row) for row in rows], set()
+            for item, row in zip(items, rows, strict=True):
                 self._waiting.setdefault(row.waits_for or "", []).append(item)
 
-        waiting = [item for each in self._waiting.values() for item in each]
-        messages = [item.message for item in (*items, *waiting) if item.message]
-        keys = [message.key for message in messages]
-        self._in_log = registry.digests(tx, keys)
-        self._parked = inbox.parked_digests(tx, keys)
-        self._router = Router(appender, messages)
-        self._applied: list[tuple[str, str]] = []
+    def _item_for(self, row: InboxRow) -> Item:
+        return self._entries.get(row.id) or self._entries.setdefault(row.id, from_inbox(row))
 
-    def run(self) -> None:
-        for item in self._items:
-            self._offer(item, item.before.state if item.before else None)
-        self._router.save()
-        registry.add_messages(self._appender.tx, self._applied)
-        touched = {id(item): item for item in (*self._items, *self._woken) if item.obstacle or item.before}
-        if touched:
-            self._keep(list(touched.values()))
+    def _in_inbox(self, key: str) -> list[Item]:
+        rows = (row for row in inbox.find(self._tx, "message_key", [key]) if not row.closed_as)
+        found = {id(each): each for each in (*map(self._item_for, rows), *self._unapplied.get(key, ()))}
+        still = [each for each in found.values() if each.state in ("parked", "rejected") and not each.closed_as]
+        self._touched |= {id(each): each for each in still if each.before is None}
+        return still
 
-    def _offer(self, item: Item, was: State | None) -> None:
-        message = item.message
-        if was == "parked":  # It must not be taken for its own duplicate.
-            self._parked.pop((message.key if message else item.before and item.before.message_key) or "", None)
+    def _work_through(self, items: Sequence[Item]) -> None:
+        ahead = list(reversed(items))
+        while ahead:
+            item = ahead.pop()
+            if item.state in ("parked", "rejected") and not item.closed_as:
+                ahead += reversed(self._woken_by(self._offer(item)))
+
+    def _offer(self, item: Item) -> list[str]:
+        """Returns the news that it brings."""
+        is_new = item.before is None and item.obstacle is None
+        self.free_its_id(item)
+        if item.before:
+            self._touched[id(item)] = item
         try:
             item.state, item.obstacle = self._apply(item), None
         except NotApplied as obstacle:
             item.state, item.obstacle = obstacle.state, obstacle.with_traceback(None)
+            self._touched[id(item)] = item
             if obstacle.waits_for:
                 self._waiting.setdefault(obstacle.waits_for, []).append(item)
-            if message and obstacle.state == "parked":
-                self._parked[message.key] = message.digest
-            return
-        if self._waiting and message and item.state == "applied":
-            for waiting in [each for news in news_of(message) for each in self._waiting.pop(news, ())]:
-                self._woken.append(waiting)
-                self._offer(waiting, waiting.state if waiting.obstacle or not waiting.before else waiting.before.state)
+            if item.message and obstacle.state == "parked":
+                self._parked[item.message.key] = item.message.digest
+            if not (is_new and item.name):
+                return []
+            self._unapplied.setdefault(item.name.key, []).append(item)
+            return [FOR_MESSAGE + item.name.key]  # It can be taken back in the inbox too.
+        message = item.message
+        if message is None or item.state != "applied" or not (self._waiting or message.fact.replaces):
+            return []
+        return [FOR_MESSAGE + message.key, *news_of(message.subject, message.fact), *self._news_of_take_backs()]
+
+    def _news_of_take_backs(self) -> list[str]:
+        take_backs = self._take_backs
+        self._in_log |= {key: MessageRow(digest, 0, 1) for key, digest in take_backs.withheld}
+        news, take_backs.news, take_backs.withheld = take_backs.news, [], []
+        if news:
+            self._touched |= {id(each): each for each in self._entries.values() if each.closed_as}
+            self._prepare((), set(news))
+        return news
+
+    def _woken_by(self, news: Sequence[str]) -> list[Item]:
+        return [item for each in news for item in self._waiting.pop(each, ())]
 
     def _apply(self, item: Item) -> State:
         message = item.message
         if message is None:
             assert item.fault
             raise NotApplied("rejected", item.fault.reason, item.fault.field)
-        seen = self._in_log.get(message.key) or self._parked.get(message.key)
+        logged = self._in_log.get(message.key)
+        seen = logged.digest if logged else self._parked.get(message.key)
         if seen == message.digest:
-            return "duplicate"
+            return self._retracted_duplicate(item, message) if logged and logged.is_taken_back else "duplicate"
         if seen:
             raise NotApplied("rejected", "this source has already used the id for other content", "id")
-        self._router.route(message)
-        self._in_log[message.key] = message.digest
-        self._applied.append((message.key, message.digest))
+        if message.fact.replaces:
+            self._take_backs.apply(message)
+        else:
+            self._router.route(message)
+        self._in_log[message.key] = MessageRow(message.digest, 0)
         return "applied"
 
-    def _keep(self, items: list[Item]) -> None:
-        """Brings the inbox up to date, and announces each rejection once."""
-        tx = self._appender.tx
-        inbox.remove(tx, [item.before.id for item in items if item.before])
-        unapplied = [(item, self._row(item, item.obstacle)) for item in items if item.obstacle]
-        kept = {
-            row.fingerprint: row
-            for row in inbox.find(tx, "fingerprint", [x.fingerprint for _, x in unapplied], raw=False)
-        }
-        fresh = [(item, row) for item, row in unapplied if kept.setdefault(row.fingerprint, row) is row]
-        unnumbered = [row for _, row in fresh if not row.id]
-        for row, number in zip(unnumbered, take_numbers(tx, "inbox", len(unnumbered)), strict=True):
-            row.id = number
-        for item, row in unapplied:
-            item.inbox_id = kept[row.fingerprint].id
-        inbox.add(tx, [row for _, row in fresh])
-        news = (row for item, row in fresh if not item.before or item.before.fingerprint != row.fingerprint)
-        outbox.add(tx, [_rejection(row) for row in news if row.state == "rejected"])
-
-    def _row(self, item: Item, obstacle: NotApplied) -> InboxRow:
-        message, raw, origin = item.message, item.incoming.raw[:MAX_KEPT_BYTES], item.incoming.origin
-        envelope = item.fault.envelope if item.fault else None
-        return InboxRow(
-            id=item.before.id if item.before else 0,
-            state=obstacle.state,
-            origin=origin,
-            reason=obstacle.reason,
-            field=obstacle.field,
-            type=message.fact.TYPE if message else getattr(envelope, "type", None),
-            subject=message.subject if message else getattr(envelope, "subject", None),
-            message_key=message.key if message else None,
-            digest=message.digest if message else None,
-            waits_for=obstacle.waits_for,
-            received_at=item.before.received_at if item.before else self._appender.now.isoformat(),
-            fingerprint=sha256(f"{obstacle.state}\n{origin}\n".encode() + raw).hexdigest()[:32],
-            raw=raw,
-        )
-
-
-def _rejection(row: InboxRow) -> outbox.Outgoing:
-    data = {"inbox_id": row.id, "origin": row.origin, "field": row.field, "reason": row.reason}
-    return outbox.cloud_event("rejected", f"rejected-{row.fingerprint}", "message.rejected", str(row.id), data)
+    def _retracted_duplicate(self, item: Item, message: Message) -> State:
+        self._router.save()
+        family, fact = Family(self._tx, message.key), message.fact
+        item.was_retracted = family.is_retracted
+        if not (self._again and item.was_retracted):
+            return "duplicate"
+        raw = edited(item.incoming.raw, {"replaces": fact.id}, id=f"{fact.id[:240]}+{len(family.take_backs)}")
+        item.incoming = replace(item.incoming, raw=raw)
+        item.message = parse(item.incoming)
+        self._prepare([item], set())
+        return self._apply(item)

@@ -16,9 +16,9 @@ from projections.audit.replay import LISTED
 MAX_SUPPOSED_EVENTS = 200_000
 
 
-def dry_run(store: Store, messages: Iterable[Incoming]) -> results.Ingested:
+def dry_run(store: Store, messages: Iterable[Incoming], *, again: bool = False) -> results.Ingested:
     with store.dry_run() as stage:
-        return ingestion.ingest(stage, messages)
+        return ingestion.ingest(stage, messages, again=again).model_copy(update={"batch": None})
 
 
 def suppose(

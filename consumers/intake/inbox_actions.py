@@ -1,18 +1,31 @@
-"""Looking at parked and rejected messages, and offering them again."""
+"""What a clerk does in the inbox. An entry that leaves this way is closed: it keeps its bytes, and says who did it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
 
+from msgspec.structs import replace
+
+from consumers.intake.batch import Batch, store_batch
+from consumers.intake.ingestion import Tally
+from consumers.intake.items import Item, check, from_inbox
 from consumers.messages.incoming import Incoming
+from consumers.messages.parsing import edited
 from domain.events.account import PaymentBooked, PaymentReversed
 from infra.errors import BadInput, NotFound, Refused
 from infra.store import Store
 from infra.tables import inbox
+from infra.tables.counters import counter
+from infra.tables.inbox import Closing
 from projections import results
+
+_PAYMENTS = (PaymentBooked.TYPE, PaymentReversed.TYPE)
+MOST_PARTS = 100
 
 
 def page(store: Store, state: inbox.State | None, after: int, limit: int) -> results.Inbox:
     with store.database.reading() as tx:
-        rows, counts = inbox.page(tx, state, after, limit + 1), inbox.counts(tx)
+        rows, counts = inbox.page(tx, [state] if state else inbox.OPEN, after, limit + 1), inbox.counts(tx)
     entries = [results.InboxEntry.of(row) for row in rows[:limit]]
     more = bool(entries) and len(rows) > limit
     return results.Inbox(**counts, messages=entries, next_after=entries[-1].id if more else None)
@@ -26,34 +39,128 @@ def entry(store: Store, entry_id: int) -> inbox.InboxRow:
     return rows[0]
 
 
-def retried(store: Store, entry_ids: Sequence[int], replacement: bytes | None) -> Iterator[Incoming]:
-    if replacement is not None and len(entry_ids) != 1:
-        raise BadInput("a replacement is for exactly one inbox entry")
-    rows = [entry(store, each) for each in dict.fromkeys(entry_ids)] or whole_inbox(store)
-    return (_offered_again(row, replacement) for row in rows)
+def retry(store: Store, entry_ids: Sequence[int]) -> results.Ingested:
+    """All open entries when none is named."""
+    rows, tally = [entry(store, each) for each in dict.fromkeys(entry_ids)], Tally(store)
+    for row in rows:
+        if row.closed_as == "dismissed":
+            tally.add(_undismissed(store, row))
+    named = [row.id for row in rows if row.closed_as != "dismissed"]
+    for ids in [named] if rows else _open_entries(store):
+        with _by_hand(store) as batch:
+            items = [batch.entry(each) for each in ids]
+            _offer(batch, items, "retried")
+        tally.add(items)
+    return tally.result()
 
 
-def assigned(store: Store, entry_id: int, contract_id: str) -> Incoming:
-    row = entry(store, entry_id)
-    if row.state != "parked" or row.type not in (PaymentBooked.TYPE, PaymentReversed.TYPE):
+def mend(store: Store, entry_id: int, mended: bytes) -> results.Ingested:
+    """The entry is closed only if the mended message takes its place, in the log or among the parked."""
+    with _by_hand(store) as batch:
+        original = batch.entry(entry_id)
+        item = check(Incoming(mended, f"{original.incoming.origin}, mended by hand", batch=original.incoming.batch))
+        if original.state == "parked" and item.message and item.type != original.type:
+            raise Refused(f"entry {entry_id} is a parked {original.type}; a {item.type} cannot take its place")
+        if item.message and item.name == original.name:
+            batch.free_its_id(original)
+        batch.offer([item])
+        if item.state in ("applied", "parked") and original.state in ("parked", "rejected"):
+            if item.name == original.name:
+                original.state = "rejected"  # The id now belongs to the mended message.
+            batch.withhold(original, "mended")
+    return Tally(store).add([item]).result()
+
+
+def assign(store: Store, entry_id: int, contract_id: str) -> results.Ingested:
+    with _by_hand(store) as batch:
+        item = _parked_payment(batch, entry_id)
+        item.incoming.assigned_to, item.incoming.origin = contract_id, f"{item.incoming.origin}, assigned by hand"
+        _offer(batch, [item], "assigned")
+    return Tally(store).add([item]).result()
+
+
+def split(store: Store, entry_id: int, parts: Mapping[str, Decimal]) -> results.Ingested:
+    """Each part is a message of its own, under the payment's id with a number."""
+    with _by_hand(store) as batch:
+        whole = _parked_payment(batch, entry_id)
+        assert whole.message
+        fact, incoming = whole.message.fact, whole.incoming
+        amount = getattr(fact, "amount", None)
+        if not 2 <= len(parts) <= MOST_PARTS or min(parts.values()) <= 0:
+            raise BadInput(f"split a payment over 2 to {MOST_PARTS} contracts, each with an amount above 0")
+        if sum(parts.values()) != amount or fact.replaces:
+            raise Refused(
+                f"the parts add up to {sum(parts.values())}, but entry {entry_id} is for {amount}"
+                if not fact.replaces
+                else "a replacement cannot be split"
+            )
+        items = [
+            check(Incoming(raw, f"{incoming.origin}, split by hand", batch=incoming.batch))
+            for number, (contract_id, part) in enumerate(parts.items(), 1)
+            for raw in [
+                edited(incoming.raw, {"amount": str(part)}, id=f"{fact.id[:240]}/{number}", subject=contract_id)
+            ]
+        ]
+        batch.offer(items)
+        for contract_id, item in zip(parts, items, strict=True):
+            if item.state != "applied":
+                raise Refused(
+                    f"the part for {contract_id} cannot be booked: "
+                    f"{item.obstacle.reason if item.obstacle else 'its id is taken'}"
+                )
+        batch.withhold(whole, "split")
+    return Tally(store).add(items).result()
+
+
+def dismiss(store: Store, entry_ids: Sequence[int], reason: str) -> None:
+    if not (entry_ids and reason.strip()) or len(reason) > 500 or "\0" in reason:
+        raise BadInput("name the entries to dismiss, and give a reason of at most 500 characters")
+    with _by_hand(store) as batch:
+        for item in [batch.entry(each) for each in dict.fromkeys(entry_ids)]:
+            item.note = reason.strip()
+            batch.withhold(item, "dismissed")
+
+
+@contextmanager
+def _by_hand(store: Store) -> Iterator[Batch]:
+    with store.appending() as appender:
+        batch = Batch(appender)
+        yield batch
+        batch.finish()
+
+
+def _offer(batch: Batch, items: list[Item], closing: Closing) -> None:
+    for item in items:
+        item.incoming.sent_by = None
+    batch.offer(items)
+    for item in items:
+        if item.state in ("applied", "duplicate"):
+            item.closed_as = item.closed_as or closing
+
+
+def _parked_payment(batch: Batch, entry_id: int) -> Item:
+    item = batch.entry(entry_id)
+    if item.state != "parked" or item.type not in _PAYMENTS:
         raise Refused(f"entry {entry_id} is not a parked payment or reversal")
-    return Incoming(row.raw, f"{row.origin}, assigned by hand", inbox_id=row.id, assigned_to=contract_id)
+    return item
 
 
-def whole_inbox(store: Store) -> Iterator[inbox.InboxRow]:
-    after = 0
-    while True:
+def _undismissed(store: Store, row: inbox.InboxRow) -> list[Item]:
+    """The dismissal stays on record, so the message comes anew, under an id of its own."""
+    item = from_inbox(row)
+    raw = edited(row.raw, id=f"{item.message.fact.id[:230]}+entry-{row.id}") if item.message else row.raw
+    items = [check(replace(item.incoming, raw=raw, sent_by=None))]
+    store_batch(store, items)
+    return items
+
+
+def _open_entries(store: Store) -> Iterator[list[int]]:
+    with store.database.reading() as tx:
+        after, last = 0, counter(tx, "inbox")
+    while after < last:
         with store.database.reading() as tx:
-            rows = inbox.page(tx, None, after, 50, raw=True)
-        if not rows:
+            ids = [row.id for row in inbox.page(tx, inbox.OPEN, after, 50)]
+        if not ids:
             return
-        yield from rows
-        after = rows[-1].id
-
-
-def _offered_again(row: inbox.InboxRow, replacement: bytes | None) -> Incoming:
-    if replacement is not None:
-        return Incoming(replacement, row.origin, inbox_id=row.id)
-    # What a file reader could not make a message of keeps the reader's reason, which says more than "not JSON".
-    unreadable = row.type is None and not row.raw.lstrip().startswith(b"{")
-    return Incoming(row.raw, row.origin, row.reason if unreadable else None, row.field, row.id)
+        yield ids
+        after = ids[-1]

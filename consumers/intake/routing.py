@@ -1,105 +1,138 @@
 """Records one batch's messages on the aggregates that they concern."""
 
 from collections.abc import Sequence
-from datetime import date
 from typing import Any
 
-from eventsourcing.persistence import StoredEvent
+from msgspec import Struct
 
+from consumers.intake.copies import Copies
+from consumers.intake.items import NotApplied
 from consumers.messages.parsing import Message, check_money
 from consumers.messages.schemas.base import FieldFault
-from domain.contract import AlreadySigned, Contract, NotSigned, recording_contracts
+from domain.contract import AlreadySigned, Contract, NotSigned
 from domain.events.account import MoneyMoved
 from domain.events.contracts import ContractSigned
-from domain.events.facts import ContractFact, MeterFact, Publication
+from domain.events.facts import ContractFact, Fact, MeterFact, Publication
 from domain.events.metering import MeterRead, MeterReplaced
-from domain.events.streams import RATES, MeteringPoint, Product, Provenance
+from domain.events.streams import RATES, MeteringPoint, Product, Provenance, subject_of
 from domain.events.supply import TariffModelChanged
 from domain.values.tariff_models import DUAL, SINGLE
 from infra.store import Appender
-from infra.tables import inbox, people, registry
+from infra.tables import notes, people, registry
 from infra.tables.people import PersonRow
 from infra.tables.registry import ContractRow, Delivery, Occupant
+from infra.tables.reindex import reindex_signing
+
+ALREADY_SIGNED = "this contract id is already signed; to amend it, name its signing in `replaces`"
 
 
-class NotApplied(Exception):
-    """The message cannot go into the log now."""
-
-    def __init__(self, state: inbox.State, reason: str, field: str | None = None, waits_for: str | None = None) -> None:
-        self.state, self.reason, self.field, self.waits_for = state, reason, field, waits_for
-
-
-def news_of(message: Message) -> tuple[str, ...]:
+def news_of(subject: str, fact: Fact) -> tuple[str, ...]:
     """What other messages may be waiting for, and this one brings."""
-    fact = message.fact
     if isinstance(fact, ContractSigned):
-        reference = f"reference/{registry.reference_of(message.subject, fact)}"
-        return Contract.id_for(message.subject), MeteringPoint.id_for(fact.metering_point), reference
-    return (MeteringPoint.id_for(message.subject),) if isinstance(fact, TariffModelChanged) else ()
-
-
-def recipients(occupants: Sequence[Occupant], day: date) -> list[str]:
-    return recording_contracts({each.contract_id: each.starts_on for each in occupants}, day)
+        reference = f"reference/{registry.reference_of(subject, fact)}"
+        return Contract.id_for(subject), MeteringPoint.id_for(fact.metering_point), reference
+    return (MeteringPoint.id_for(subject),) if isinstance(fact, TariffModelChanged) else ()
 
 
 class Router:
-    def __init__(self, appender: Appender, messages: Sequence[Message]) -> None:
+    def __init__(self, appender: Appender) -> None:
+        self.log, self._tx = appender, appender.tx
+        self._occupants: dict[str, list[Occupant]] = {}
+        self._by_reference: dict[str, list[str]] = {}
+        self._copies = Copies(appender)
+        self._unsaved = _Rows()
+
+    def prepare(self, messages: Sequence[Message]) -> None:
         """Loads all that `messages` need in a fixed number of queries."""
-        self._log, tx = appender, appender.tx
         signings = [x.fact for x in messages if isinstance(x.fact, ContractSigned)]
         points = {x.subject for x in messages if isinstance(x.fact, MeterFact)} | {x.metering_point for x in signings}
-        self._occupants = registry.occupants(tx, sorted(points))
-        self._by_reference: dict[str, list[str]] = {}
-        for row in registry.contracts(tx, "reference", [x.reference for x in messages if x.reference]):
-            self._by_reference.setdefault(row.reference, []).append(row.contract_id)
-
         ids = {x.subject for x in messages if isinstance(x.fact, ContractFact)}
-        ids.update(x.contract_id for each in self._occupants.values() for x in each)
-        ids.update(*self._by_reference.values())
-        appender.load(map(Contract.id_for, ids))
-        inherited = {stream for signed in signings for stream in self._inherits_from(signed)}
-        self._stored = appender.events_of(inherited)
-        self._scanned = 0  # How many of this batch's events `_stored` holds.
+        ids.update(self._load_points(points), self._load_references({x.reference for x in messages if x.reference}))
+        self.log.load(map(Contract.id_for, ids))
+        self._copies.prepare(signings)
 
-        self._contracts: list[ContractRow] = []
-        self._people: list[PersonRow] = []
-        self._deliveries: list[Delivery] = []
-        self._new_layouts: set[tuple[str, int]] = set()
+    def _load_points(self, points: set[str]) -> list[str]:
+        found = registry.occupants(self._tx, sorted(points - self._occupants.keys()))
+        self._occupants |= found
+        return [each.contract_id for occupants in found.values() for each in occupants]
 
-    def route(self, message: Message) -> None:
-        fact, provenance = message.fact, Provenance(message.incoming.origin, message.digest)
+    def _load_references(self, references: set[str]) -> list[str]:
+        new = sorted(references - self._by_reference.keys())
+        self._by_reference |= {each: [] for each in new}
+        rows = [*registry.contracts(self._tx, "reference", new), *self._unsaved.contracts] if new else []
+        for row in rows:
+            if row.reference in self._by_reference and row.contract_id not in self._by_reference[row.reference]:
+                self._by_reference[row.reference].append(row.contract_id)
+        return [row.contract_id for row in rows]
+
+    def _at(self, point: str) -> list[Occupant]:
+        if point not in self._occupants:
+            self._load_points({point})
+        return self._occupants[point]
+
+    def provenance(self, message: Message) -> Provenance:
+        incoming, point = message.incoming, message.subject if isinstance(message.fact, MeterFact) else ""
+        by = self.log.actor if incoming.sent_by is None else incoming.sent_by
+        return Provenance(incoming.origin, message.digest, by, incoming.batch, point)
+
+    def route(self, message: Message) -> str:
+        """Returns the message's home: the stream of its contract, metering point, product, or of the rates."""
+        fact, provenance, position = message.fact, self.provenance(message), self.log.next_position
         if isinstance(fact, MeterFact):
-            self._meter_fact(message.subject, fact, provenance)
+            home = self._meter_fact(message.subject, fact, provenance)
         elif isinstance(fact, ContractSigned):
-            self._sign(message.subject, fact, provenance)
+            home = self._sign(message.subject, fact, provenance)
         elif isinstance(fact, ContractFact):
-            self._contract_fact(message, provenance)
+            home = self._contract_fact(message, provenance)
         elif isinstance(fact, Publication):
-            position = self._log.record(Product.id_for(message.subject), fact, provenance)
-            self._deliveries.append(Delivery(position, message.subject, 0))
+            self.log.record(home := Product.id_for(message.subject), fact, provenance)
+            self._unsaved.deliveries.append(Delivery(position, message.subject, 0))
         else:
-            self._log.record(RATES, fact, provenance)
+            self.log.record(home := RATES, fact, provenance)
         if message.person:
             customer_id = getattr(fact, "customer_id", None)
-            self._people.append(PersonRow(message.subject, message.key, customer_id, **vars(message.person)))
+            self._unsaved.people.append(PersonRow(message.subject, message.key, customer_id, **vars(message.person)))
+        self.index(message.key, message.digest, position, message.note)
+        return home
+
+    def index(self, key: str, digest: str, position: int, note: str | None = None) -> None:
+        self._unsaved.messages.append((key, digest, position))
+        if note:
+            self._unsaved.notes.append((key, note))
 
     def save(self) -> None:
-        registry.add_contracts(self._log.tx, self._contracts)
-        for point, bit in self._new_layouts:
-            registry.add_layout(self._log.tx, "point", point, bit)
-        registry.add_deliveries(self._log.tx, self._deliveries)
-        people.add(self._log.tx, self._people)
+        """Brings the log and its indexes up to date within the transaction."""
+        rows, self._unsaved = self._unsaved, _Rows()
+        self.log.flush()
+        registry.add_messages(self._tx, rows.messages)
+        registry.add_contracts(self._tx, rows.contracts)
+        for point, bit in rows.layouts:
+            registry.add_layout(self._tx, "point", point, bit)
+        registry.add_deliveries(self._tx, rows.deliveries)
+        people.add(self._tx, rows.people)
+        notes.add(self._tx, rows.notes)
+        self._copies = Copies(self.log)
 
-    def _contract_fact(self, message: Message, provenance: Provenance) -> None:
+    def follow_signing(self, stream: str) -> tuple[str, ...]:
+        """After a signing was taken back: moves the contract to where it now stands, and returns the news of that."""
+        self.save()
+        signed, contract_id = reindex_signing(self._tx, stream), subject_of(stream)
+        self._occupants, self._by_reference = {}, {}
+        self._copies.catch_up(contract_id, signed, self._at(signed.metering_point), is_new=False)
+        return news_of(contract_id, signed)
+
+    def _contract_fact(self, message: Message, provenance: Provenance) -> str:
         by_subject = message.reference is None and message.incoming.assigned_to is None
         stream = Contract.id_for(message.subject if by_subject else self._payer(message))
         try:
-            self._log.record(stream, message.fact, provenance)
+            self.log.record(stream, message.fact, provenance)
         except NotSigned:
             raise NotApplied("parked", "its contract is not known yet", waits_for=stream) from None
+        return stream
 
     def _payer(self, message: Message) -> str:
         assigned = message.incoming.assigned_to
+        self._load_references({message.reference} if message.reference else set())
         matches = [assigned] if assigned else self._by_reference.get(message.reference or "", [])
         if len(matches) != 1:
             fact, who = message.fact, "several contracts have" if matches else "no contract has"
@@ -112,8 +145,8 @@ class Router:
             raise NotApplied("rejected", fault.reason, f"data.{fault.field}") from None
         return matches[0]
 
-    def _meter_fact(self, point: str, fact: MeterFact, provenance: Provenance) -> None:
-        occupants = self._occupants[point]
+    def _meter_fact(self, point: str, fact: MeterFact, provenance: Provenance) -> str:
+        occupants = self._at(point)
         if not occupants:
             raise NotApplied(
                 "parked", "no contract for its metering point is known yet", None, MeteringPoint.id_for(point)
@@ -126,10 +159,11 @@ class Router:
         elif isinstance(fact, TariffModelChanged):
             bit = registry.layout_bit(fact.monthly_estimate_kwh)
             occupants[:] = [each._replace(layouts=each.layouts | bit) for each in occupants]
-            self._new_layouts.add((point, bit))
-        streams = [Contract.id_for(each) for each in recipients(occupants, fact.date)]
+            self._unsaved.layouts.add((point, bit))
+        streams = [Contract.id_for(each) for each in registry.recipients(occupants, fact.date)]
         for stream in streams or [MeteringPoint.id_for(point)]:
-            self._log.record(stream, fact, provenance)
+            self.log.record(stream, fact, provenance)
+        return MeteringPoint.id_for(point)
 
     def _check_layout(self, point: str, field: str, registers: Any) -> None:
         """Against every model that the point has ever had: that only grows, so the order of arrival cannot matter."""
@@ -139,37 +173,26 @@ class Router:
             reason = f"do not fit the tariff model of the metering point, which has {expected}"
             raise NotApplied("rejected", reason, f"data.{field}", MeteringPoint.id_for(point))
 
-    def _inherits_from(self, signed: ContractSigned) -> list[str]:
-        streams = [Contract.id_for(each.contract_id) for each in self._occupants[signed.metering_point]]
-        if streams:
-            streams.append(MeteringPoint.id_for(signed.metering_point))
-        return [Product.id_for(signed.product), *streams]
-
-    def _sign(self, contract_id: str, signed: ContractSigned, provenance: Provenance) -> None:
-        stream = Contract.id_for(contract_id)
+    def _sign(self, contract_id: str, signed: ContractSigned, provenance: Provenance) -> str:
+        stream, occupants = Contract.id_for(contract_id), self._at(signed.metering_point)
         try:
-            position = self._log.record(stream, signed, provenance)
+            position = self.log.record(stream, signed, provenance)
         except AlreadySigned:
-            raise NotApplied("rejected", "this contract id is already signed", "subject") from None
-        product, *point_streams = self._inherits_from(signed)
-        row = registry.contract_row(stream, signed, position)
-        self._contracts.append(row)
-        self._by_reference.setdefault(row.reference, []).append(contract_id)
-        occupants = self._occupants[signed.metering_point]
-        occupants.append(Occupant(contract_id, signed.starts_on, row.layouts))
+            raise NotApplied("rejected", ALREADY_SIGNED, "subject") from None
+        if self.log.streams[stream].version == 1:
+            row = registry.contract_row(stream, signed, position)
+            self._unsaved.contracts.append(row)
+            if row.reference in self._by_reference:
+                self._by_reference[row.reference].append(contract_id)
+            occupants.append(Occupant(contract_id, signed.starts_on, row.layouts))
+            self._copies.catch_up(contract_id, signed, occupants, is_new=True)
+        return stream
 
-        inherited = {event.fact.key: event for event in self._events(product)}
-        for source in point_streams:
-            for event in self._events(source):
-                if isinstance(event.fact, MeterFact) and contract_id in recipients(occupants, event.fact.date):
-                    inherited.setdefault(event.fact.key, event)
-        for event in inherited.values():
-            self._log.record(stream, event.fact, event.provenance)
 
-    def _events(self, stream: str) -> list[Any]:
-        """A stream's events, this batch's included."""
-        fresh: list[StoredEvent] = self._log.events[self._scanned :]
-        self._scanned += len(fresh)
-        for event in fresh:
-            self._stored.setdefault(str(event.originator_id), []).append(event)
-        return list(map(self._log.mapper.to_domain_event, self._stored.get(stream, ())))
+class _Rows(Struct):
+    messages: list[tuple[str, str, int]] = []
+    contracts: list[ContractRow] = []
+    layouts: set[tuple[str, int]] = set()
+    deliveries: list[Delivery] = []
+    people: list[PersonRow] = []
+    notes: list[tuple[str, str]] = []

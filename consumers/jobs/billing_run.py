@@ -11,7 +11,8 @@ from domain.billing.run import Run, numbered
 from domain.contract import Contract
 from domain.events.account import PaymentBooked
 from domain.events.invoices import InvoiceIssued, invoice_number
-from domain.events.streams import PARAMETERS, RATES, MeteringPoint, Product, Provenance
+from domain.events.mistakes import MessageRetracted, TakeBack
+from domain.events.streams import PARAMETERS, RATES, Product, kind_of, subject_of
 from domain.values.money import ZERO, currency_on
 from infra.databases.base import Tx
 from infra.store import Store
@@ -25,7 +26,6 @@ from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
 
 LISTED = 1_000
 _NO_BEARING = (PaymentBooked,)  # What is billed never depends on what was paid.
-_PROVENANCE = Provenance("billing run")
 
 
 class Decision(Struct):
@@ -45,7 +45,8 @@ def decide(dossier: Dossier, on: date) -> Decision:
         return decision
     case = dossier.case(on)
     run = Run(case)
-    decision.invoices, decision.readings_left_out = run.invoices, len(case.meter.left_out)
+    decision.invoices = [_naming_the_mistakes(dossier, each) for each in run.invoices]
+    decision.readings_left_out = len(case.meter.left_out)
     if run.obstacle:
         decision.problem = f"rate_missing: {run.obstacle}"
     elif case.overlaps and case.overlaps[0].first < on:
@@ -58,7 +59,7 @@ def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], on: date) ->
         return Decision(contract_id, problem=f"history_unreadable: {error}")
 
     decisions = each_dossier(tx, dossiers, contract_ids, lambda dossier: decide(dossier, on), failed, _NO_BEARING)
-    sizes = _sizes(tx, [each.contract_id for each in decisions if each.invoices])
+    sizes = _sizes(tx, dossiers, [each.contract_id for each in decisions if each.invoices])
     return [replace(each, events_seen=sizes.get(each.contract_id, 0)) for each in decisions]
 
 
@@ -77,7 +78,7 @@ def _record(store: Store, dossiers: Dossiers, decisions: list[Decision], on: dat
     if not billed:
         return decisions
     with store.appending() as appender:
-        sizes = _sizes(appender.tx, [each.contract_id for each in billed])
+        sizes = _sizes(appender.tx, dossiers, [each.contract_id for each in billed])
         if outdated := [each.contract_id for each in billed if sizes[each.contract_id] != each.events_seen]:
             fresh = {each.contract_id: each for each in decide_all(appender.tx, dossiers, outdated, on)}
             decisions = [fresh.get(each.contract_id, each) for each in decisions]
@@ -86,18 +87,38 @@ def _record(store: Store, dossiers: Dossiers, decisions: list[Decision], on: dat
         for decision in decisions:
             decision.invoices = numbered(decision.invoices, map(invoice_number, numbers))
             for invoice in decision.invoices:
-                appender.record(Contract.id_for(decision.contract_id), invoice, _PROVENANCE)
+                appender.record(Contract.id_for(decision.contract_id), invoice, appender.own("billing run"))
     return decisions
 
 
-def _sizes(tx: Tx, contract_ids: list[str]) -> dict[str, int]:
+def _sizes(tx: Tx, dossiers: Dossiers, contract_ids: list[str]) -> dict[str, int]:
     """How many events bear on each contract."""
-    rows = registry.with_neighbours(tx, contract_ids)
-    sources: dict[str, set[str]] = {point: {MeteringPoint.id_for(point), RATES, PARAMETERS} for _, point, _ in rows}
-    for contract_id, point, product in rows:
-        sources[point].update((Contract.id_for(contract_id), Product.id_for(product)))
-    versions = {stream: version for stream, version, _ in tx.heads(sorted(set().union(*sources.values())))}
-    return {each: sum(versions.get(stream, 0) for stream in sources[point]) for each, point, _ in rows}
+    sources = dossiers.streams(tx, contract_ids)
+    everyone = sorted({subject_of(x) for streams in sources.values() for x in streams if kind_of(x) is Contract})
+    products = {
+        Contract.id_for(x.contract_id): Product.id_for(x.product)
+        for x in registry.contracts(tx, "contract_id", everyone)
+    }
+    for streams in sources.values():
+        streams += (RATES, PARAMETERS, *{products[each] for each in streams if each in products})
+    versions = {stream: version for stream, version, _ in tx.heads(sorted(set[str]().union(*sources.values())))}
+    return {each: sum(versions.get(stream, 0) for stream in streams) for each, streams in sources.items()}
+
+
+def _naming_the_mistakes(dossier: Dossier, draft: InvoiceIssued) -> InvoiceIssued:
+    """Those that were taken back since what it corrects was issued. Their reasons may be personal, and stay out."""
+    if not draft.corrects:
+        return draft
+    since = min(x.position for x in dossier.own if isinstance(x.fact, InvoiceIssued) and x.fact.id in draft.deducts)
+    facts = {each.fact.key: each.fact for each in dossier.all_records() if not isinstance(each.fact, TakeBack)}
+    mistakes = [
+        f"{wrong.TYPE} {wrong.id} was "
+        + ("retracted" if isinstance(x.fact, MessageRetracted) else f"replaced by {x.fact.id}")
+        for x in dossier.take_backs()
+        if x.position > since and x.fact.replaces and (wrong := facts.get(x.fact.replaces.key))
+    ]
+    more = [f"{len(mistakes) - 3} more were taken back"] * (len(mistakes) > 3)
+    return replace(draft, reason="; ".join([draft.reason, *mistakes[:3], *more]))
 
 
 class _Tally:

@@ -7,20 +7,22 @@ from datetime import date
 
 from domain.billing.instalments import billed_days
 from domain.billing.run import Run
-from domain.events.customers import CustomerErased, LegalHoldReleased, LegalHoldSet
+from domain.contract import Contract
+from domain.events.customers import CustomerChanged, CustomerErased, LegalHoldReleased, LegalHoldSet
 from domain.events.facts import CustomerFact
-from domain.events.streams import Customer, Provenance
-from domain.values.calendar import FOREVER
+from domain.events.mistakes import TakeBack
+from domain.events.streams import Customer, MeteringPoint, kind_of
+from domain.lifecycle.transfers import holder_on
+from domain.values.calendar import DAY, FOREVER
 from domain.values.text import fold
 from infra import event_log
 from infra.databases.base import Tx
 from infra.errors import NotFound, Refused
 from infra.store import Appender, Store
-from infra.tables import inbox, people, tokens
+from infra.tables import inbox, notes, people, tokens
 from infra.tables.inbox import InboxRow
 from infra.tables.people import PersonRow
 from projections import results
-from projections.customers import rows_about
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
 
@@ -46,15 +48,31 @@ def erase(store: Store, customer_id: str, today: date) -> results.Erased:
             obstacles.append("a legal hold is set (N49)")
         if obstacles:
             raise Refused(f"{customer_id} cannot be erased: {'; '.join(obstacles)}")
-        rows = list({*rows, *(row for x in dossiers for row in rows_about(x.case(FOREVER), every_row, customer_id))})
+        keys = {key for dossier in dossiers for key in _messages_of(dossier, customer_id)}
+        rows = list({*rows, *(row for row in every_row if row.message_key in keys)})
+        notes.remove(tx, sorted(keys))
         entries = _scrub_inbox(tx, _Traces(customer_id, rows))
         if not (rows or entries):
             raise NotFound(f"no customer {customer_id} is known")
         people.overwrite(tx, [PersonRow(*row[:3]) for row in rows])
         tokens.revoke_for_customer(tx, customer_id, appender.now)
         _record(appender, customer_id, CustomerErased, today)
-    store.database.scrub(("people", "inbox"))
+    store.database.scrub(("people", "notes", "inbox"))
     return results.Erased(customer_id=customer_id, contracts=contract_ids, inbox_entries=entries)
+
+
+def _messages_of(dossier: Dossier, customer_id: str) -> Iterator[str]:
+    """The keys of those that may have told of this customer, whether they stand or not."""
+    holders, days = (case := dossier.case(FOREVER)).holders, {x.fact.key: x.fact.date for x in dossier.all_records()}
+    theirs = {x.fact.key for x in dossier.own if getattr(x.fact, "customer_id", None) == customer_id}
+    for each in (*dossier.with_notes(), *(x for x in dossier.own if isinstance(x.fact, CustomerChanged))):
+        about = each.fact.replaces.key if isinstance(each.fact, TakeBack) else each.fact.key
+        day, kind = days.get(about, each.fact.date), kind_of(each.stream)
+        is_the_contracts = kind is Contract or (
+            kind is MeteringPoint and case.span.first - DAY <= day <= case.span.last + DAY
+        )
+        if about in theirs or (is_the_contracts and holder_on(holders, day) == customer_id):
+            yield each.fact.key
 
 
 def _is_held(tx: Tx, customer_id: str) -> bool:
@@ -67,14 +85,14 @@ def _record(appender: Appender, customer_id: str, kind: type[CustomerFact], toda
     stream = Customer.id_for(customer_id)
     appender.load([stream])
     fact = kind(date=today, source="ugovor", id=f"{stream}/{appender.streams[stream].version + 1}")
-    appender.record(stream, fact, Provenance("operator"))
+    appender.record(stream, fact, appender.own("operator"))
 
 
 def _obstacles(dossier: Dossier, customer_id: str, today: date) -> Iterator[str]:
     case = dossier.case(max(today, dossier.signed.date))
     if customer_id not in (case.customer_id, dossier.case(FOREVER).customer_id):
         return  # It has passed to someone else, with its balance.
-    if case.status != "ended":
+    if case.status not in ("ended", "void"):
         yield f"contract {case.contract_id} has not ended"
     elif case.ledger.outstanding:
         yield f"contract {case.contract_id} has a balance of {case.ledger.outstanding} {case.ledger.currency}"
@@ -97,10 +115,13 @@ class _Traces:
             for names in (("oib", "email"), ("name",), ("address",))
         )
 
+    def blanked(self, raw: bytes) -> bytes:
+        return self.unique.sub(ERASED, self.address.sub(ERASED, self.name.sub(ERASED, raw)))
+
     def without_them(self, row: InboxRow) -> bytes:
         raw = row.raw
         if row.type and b'"customer"' not in raw:  # Such as a parked payment, whose money must not be lost.
-            return self.unique.sub(ERASED, self.address.sub(ERASED, self.name.sub(ERASED, raw)))
+            return self.blanked(raw)
         is_their_change = row.subject in self.contracts and b'"customer_id"' not in raw
         if is_their_change or self.own_id.search(raw) or self.unique.search(raw):
             return ERASED
@@ -129,14 +150,19 @@ def _spellings(values: list[str | None]) -> bytes:
 
 def _scrub_inbox(tx: Tx, traces: _Traces) -> int:
     after = scrubbed = 0
-    while rows := inbox.page(tx, None, after, 50, raw=True):
+    while rows := inbox.page(tx, inbox.EVERY, after, 50, raw=True):
         after = rows[-1].id
         for row in rows:
-            raw = traces.without_them(row)
-            if raw != row.raw:
-                row.raw, scrubbed = raw, scrubbed + 1
+            raw, note = traces.without_them(row), row.note
+            if note and (
+                raw != row.raw or row.subject in traces.contracts or traces.blanked(note.encode()) != note.encode()
+            ):
+                note = ERASED.decode()
+            if (raw, note) != (row.raw, row.note):
+                row.raw, row.note, scrubbed = raw, note, scrubbed + 1
                 if raw == ERASED:
-                    row.state, row.reason, row.field = "rejected", "its content was erased", None
+                    row.state = "closed" if row.closed_as else "rejected"
+                    row.reason, row.field = "its content was erased", None
                     row.type = row.message_key = row.digest = row.waits_for = None
                 inbox.remove(tx, [row.id])
                 inbox.add(tx, [row])

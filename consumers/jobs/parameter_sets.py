@@ -13,7 +13,7 @@ import msgspec
 from consumers.files.opening import opened
 from domain.events.catalogue import Catalogue
 from domain.events.prices import ParametersSet
-from domain.events.streams import PARAMETERS, Provenance
+from domain.events.streams import PARAMETERS
 from domain.values.calendar import EARLIEST_DAY, LATEST_DAY
 from domain.values.parameters import Parameters
 from infra import event_log
@@ -65,5 +65,5 @@ def record(store: Store, values: Mapping[str, Any], applies_from: date, origin: 
             appender.load([PARAMETERS])
             number = f"parameters-{appender.streams[PARAMETERS].version + 1}"
             fact = ParametersSet(date=applies_from, source="ugovor", id=number, parameters=parameters)
-            appender.record(PARAMETERS, fact, Provenance(origin))
+            appender.record(PARAMETERS, fact, appender.own(origin))
     return parameters

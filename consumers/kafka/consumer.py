@@ -11,11 +11,13 @@ from aiokafka.errors import KafkaError
 from faststream import AckPolicy
 from faststream.message import StreamMessage
 
-from consumers.intake.batch import Item, store_batch
+from consumers.intake.batch import store_batch
 from consumers.intake.ingestion import batches
+from consumers.intake.items import Item
 from consumers.kafka import connection
 from consumers.kafka.followers import Followers
 from consumers.kafka.records import incoming
+from consumers.messages.incoming import in_one_batch, new_batch
 from infra.runtime.logging import logger
 from infra.runtime.metrics import Metrics
 from infra.runtime.retry import Retry, stopped_within
@@ -96,7 +98,7 @@ class Consumer:
         self._busy = False
 
     def _store_records(self, records: Sequence[Any], stored: set[int]) -> None:
-        for number, items in enumerate(batches(map(incoming, records))):
+        for number, items in enumerate(batches(in_one_batch(map(incoming, records), new_batch()))):
             if number not in stored:
                 store_batch(self._store, items)
                 stored.add(number)

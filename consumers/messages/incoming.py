@@ -1,12 +1,15 @@
 """A message as it arrives, and the limits on it."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
+from secrets import token_hex
 from typing import Any
 
 import msgspec
+
+from infra.runtime import clock
 
 MAX_MESSAGE_BYTES = 1_000_000
 MAX_KEPT_BYTES = 16_000_000
@@ -20,8 +23,9 @@ class Incoming(msgspec.Struct, gc=False):
     origin: str
     fault: str | None = None  # Set by a reader that could not make a message of its input.
     field: str | None = None
-    inbox_id: int | None = None  # Set when it is offered again.
     assigned_to: str | None = None  # The contract that a clerk chose for a payment.
+    batch: str = ""
+    sent_by: str | None = None  # Unless it is whoever acts now.
 
 
 def as_incoming(item: object, origin: str) -> Incoming:
@@ -56,3 +60,13 @@ def _plain(value: Any) -> Any:
     if isinstance(value, date | Decimal):
         return value.isoformat() if isinstance(value, date) else str(value)
     raise TypeError(f"it holds a {type(value).__name__}")
+
+
+def in_one_batch(messages: Iterable[Incoming], batch: str) -> Iterator[Incoming]:
+    for each in messages:
+        each.batch = each.batch or batch
+        yield each
+
+
+def new_batch() -> str:
+    return f"{clock.now():%y%m%d}-{token_hex(4)}"

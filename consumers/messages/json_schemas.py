@@ -6,6 +6,7 @@ from consumers.messages.parsing import Envelope
 from consumers.messages.schemas import SCHEMAS
 from domain.events.catalogue import DEFAULT_INTEREST, VAT
 from domain.events.facts import ContractFact, Fact, MeterFact, Publication
+from domain.events.mistakes import TakeBack
 from infra.runtime.settings import Settings
 
 _DAY, _TEXT = {"type": "string", "format": "date"}, {"type": "string"}
@@ -21,6 +22,7 @@ OUTGOING: dict[str, dict[str, Any]] = {
     "end_date.set": _END,
     "end_date.changed": _END,
     "finding.raised": dict.fromkeys(("contract_id", "code", "message", "article"), _TEXT),
+    "finding.cleared": dict.fromkeys(("contract_id", "code", "raised"), _TEXT),
     "duty.due": {**dict.fromkeys(("contract_id", "code", "article", "text"), _TEXT), "due_on": _DAY},
     "suspension.permitted": {
         **dict.fromkeys(("contract_id", "reminder", "currency", "article"), _TEXT),
@@ -29,6 +31,7 @@ OUTGOING: dict[str, dict[str, Any]] = {
     "message.rejected": {"inbox_id": {"type": "integer"}, "origin": _TEXT, "field": _MAYBE, "reason": _TEXT},
 }
 _SUBJECTS = (
+    (TakeBack, "That of the message which it takes back"),
     (MeterFact, "The metering point"),
     (ContractFact, "The contract"),
     (Publication, "The product"),

@@ -2,6 +2,7 @@
 
 import json
 from codecs import BOM_UTF8
+from collections.abc import Mapping
 from hashlib import sha256
 from typing import Any, Literal
 
@@ -11,11 +12,12 @@ from msgspec.structs import replace
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from consumers.messages.fields import Moment, Name
-from consumers.messages.incoming import BY_REFERENCE, MAX_DEPTH, MAX_MESSAGE_BYTES, Incoming
+from consumers.messages.incoming import BY_REFERENCE, MAX_DEPTH, MAX_MESSAGE_BYTES, Incoming, as_incoming
 from consumers.messages.schemas import SCHEMAS
 from consumers.messages.schemas.base import Details, FieldFault, Personal, check_currency
 from domain.events.account import MoneyMoved, PaymentBooked, PaymentReversed
-from domain.events.facts import Fact
+from domain.events.facts import Fact, MessageId
+from domain.events.mistakes import MessageRetracted
 from domain.values.references import digits_of
 from infra.codec import encode
 
@@ -48,6 +50,7 @@ class Message(Struct, gc=False):
     digest: str
     person: Details | None = None
     reference: str | None = None
+    note: str | None = None
 
 
 class Fault(Exception):
@@ -83,12 +86,18 @@ def _message(incoming: Incoming, envelope: Envelope) -> Message:
     if schema is None:
         raise Fault(f"{envelope.type[:60]!r} is not a known message type", "type")
     data, subject = schema.model_validate(envelope.data), envelope.subject
-    fact = schema.FACT(source=envelope.source, id=envelope.id, **data.fact_fields(subject))
+    fields, note = data.fact_fields(subject), vars(data).get(schema.NOTE)
+    fields.pop(schema.NOTE, None)
+    if named := fields["replaces"]:
+        fields["replaces"] = (
+            MessageId(envelope.source, named) if isinstance(named, str) else MessageId(named.source, named.id)
+        )
+    fact = schema.FACT(source=envelope.source, id=envelope.id, **fields)
     person = data.customer if isinstance(data, Personal) else None
     # Content is what the message means: neither its spelling nor the time of this attempt to send it.
-    digest = sha256(encode((fact.TYPE, subject, fact, person and vars(person)))).hexdigest()[:32]
+    digest = sha256(encode((fact.TYPE, subject, fact, person and vars(person), *filter(None, [note])))).hexdigest()[:32]
     reference = None
-    if subject.startswith(BY_REFERENCE):
+    if subject.startswith(BY_REFERENCE) and not isinstance(fact, MessageRetracted):
         if not isinstance(fact, PaymentBooked | PaymentReversed):
             raise Fault(f"may start with {BY_REFERENCE} only for a payment or its reversal", "subject")
         reference = digits_of(subject.removeprefix(BY_REFERENCE))
@@ -96,12 +105,18 @@ def _message(incoming: Incoming, envelope: Envelope) -> Message:
         check_money(fact)
     if envelope.time:
         fact = replace(fact, time=envelope.time)
-    return Message(incoming, subject, fact, fact.key, digest, person, reference)
+    return Message(incoming, subject, fact, fact.key, digest, person, reference, note)
 
 
 def check_money(fact: Fact) -> None:
     if isinstance(fact, MoneyMoved | PaymentReversed):
         check_currency(fact.currency, fact.date)
+
+
+def edited(raw: bytes, data: Mapping[str, Any] = {}, **attributes: str) -> bytes:
+    """A valid message with other values for some attributes, and for some fields of its data."""
+    message = read_json(raw)
+    return as_incoming({**message, **attributes, "data": {**message["data"], **data}}, "").raw
 
 
 def from_binary_mode(attributes: dict[str, bytes], data: bytes, origin: str) -> Incoming:

@@ -32,6 +32,7 @@ class Debt(Struct):
     interest: Decimal = ZERO
     principal: Decimal = ZERO
     changes: list[tuple[date, Decimal]] = []  # The open principal after each day on which it changed.
+    is_written_off: bool = False
 
     def open_on(self, day: date) -> Decimal:
         return _value_on(self.changes, day)
@@ -98,6 +99,8 @@ class Ledger:
         elif posting.kind == "lowering":
             debt = next(each for each in reversed(self.debts) if each.posting.fact.id == posting.lowers)
             debt.set_principal(day, debt.principal + amount)
+        elif posting.kind == "write_off":
+            return self._write_off(posting)
         elif posting.kind == "set_aside":
             self._spend_credit(day)
             self._set_aside.append((day, self.credit))
@@ -126,6 +129,18 @@ class Ledger:
             self._owe(Debt(posting, due_on, due_on, principal=amount))
         if self.entries is not None:
             self._enter(day, posting.label, posting.fact.id, posting.text, posting.article, amount)
+
+    def _write_off(self, posting: Posting) -> None:
+        """It lowers what is open like money in, but never makes credit."""
+        self._accrue(posting.day)
+        self._spend_credit(posting.day)
+        taken = min(-posting.amount, sum((self.total(part) for part in PARTS), ZERO))
+        self.credit += taken
+        self._enter(posting.day, posting.label, posting.fact.id, posting.text, posting.article, 0 - taken)
+        before = [(debt, debt.principal) for debt in self.open]
+        self._spend_credit(posting.day)
+        for debt, principal in before:
+            debt.is_written_off |= debt.principal < principal
 
     def _owe(self, debt: Debt) -> None:
         self.debts.append(debt)

@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from domain.account.issued import Issued
 from domain.account.reversals import reversed_payments
-from domain.events.account import CreditGranted, PaymentBooked, RefundPaid, RefundRequested
+from domain.events.account import CreditGranted, DebtWrittenOff, PaymentBooked, RefundPaid, RefundRequested
 from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued
 from domain.events.known import Known
@@ -18,7 +18,7 @@ from domain.metering.supply import Suspension
 from domain.values.calendar import Period, days_after
 from domain.values.money import ZERO, Currency, convert_amount, currency_on
 
-PostingKind = Literal["invoice", "lowering", "cost", "money_in", "note", "set_aside", "payout"]
+PostingKind = Literal["invoice", "lowering", "cost", "money_in", "note", "write_off", "set_aside", "payout"]
 # Within a day, charges come before money in.
 _ORDER = {kind: place for place, kind in enumerate(get_args(PostingKind))} | {"note": 3}
 _ARTICLES = {"payment": "T10", "reversal": "T10", "cost": "T11", "promotion": "T9", "compensation": "T6"}
@@ -56,6 +56,7 @@ def postings(known: Known, issued: Issued, span: Period, costly: Sequence[Suspen
     """`costly` are the suspensions whose costs the customer bears."""
     every = [*_invoices(issued, span), *_costs(costly), *_payments(known), *_refunds(known)]
     every += (Posting(x.date, "money_in", x.reason, -x.amount, x) for x in known.all(CreditGranted) if x.amount)
+    every += (Posting(x.date, "write_off", "write-off", -x.amount, x) for x in known.all(DebtWrittenOff))
     return sorted(every, key=lambda posting: (posting.day, _ORDER[posting.kind]))
 
 

@@ -39,7 +39,9 @@ def grounds_to_refuse(case: Case, customer_id: str) -> Iterator[tuple[str, Step]
 
 
 def _was_late(case: Case, debt: Debt) -> bool:
-    return debt.due_on < case.on and any(x is debt for x in case.arrears.on(debt.due_on, due_before=debt.due_on + DAY))
+    """A write-off is no payment."""
+    unpaid = case.arrears.on(debt.due_on, due_before=debt.due_on + DAY)
+    return debt.due_on < case.on and (debt.is_written_off or any(each is debt for each in unpaid))
 
 
 def _is_monthly(debt: Debt) -> bool:

@@ -6,6 +6,7 @@ from domain.account.reversals import reversal_findings
 from domain.billing.charges import charge_findings
 from domain.case import Case
 from domain.duties.complaints import complaint_findings
+from domain.duties.conflicts import conflict_findings
 from domain.lifecycle.termination import termination_findings
 from domain.lifecycle.transfers import transfer_findings
 from domain.metering.supply import model_findings
@@ -23,6 +24,7 @@ def findings(case: Case) -> list[Finding]:
         *model_findings(case.known, case.supply, case.model_changes, case.price_day),
         *case.overlap_findings(),
         *case.meter.findings,
+        *conflict_findings(case),
         *_peak_findings(case),
         *rate_findings(case.tariff, case.span & Period(case.span.first, case.on)),
         *charge_findings(case),

@@ -35,6 +35,12 @@ class CreditGranted(MoneyMoved, frozen=True, kw_only=True):
     reason: Literal["promotion", "compensation"]
 
 
+class DebtWrittenOff(MoneyMoved, frozen=True):
+    """Its reason may be personal, and so is kept outside the log."""
+
+    TYPE = "debt.written_off"
+
+
 class PaymentReversed(ContractFact, frozen=True, kw_only=True):
     """Names the payment or, as a bank does, only its amount."""
 

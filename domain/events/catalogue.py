@@ -3,9 +3,10 @@
 from collections.abc import Callable, Hashable, Iterable
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any, TypeVar
 
-from domain.events.facts import Fact, Publication
+from domain.events.facts import Fact, Publication, undecided
 from domain.events.prices import ParametersSet, PriceChangePublished, RatePublished, TermsChangePublished
 from domain.values.calendar import days_after
 from domain.values.money import Currency, convert_price
@@ -42,6 +43,10 @@ class Catalogue:
         self.early = [x for x in (*self.price_changes, *self.terms_changes) if x.effective_on < self.takes_effect(x)]
 
         rates = sorted((fact for fact in known if isinstance(fact, RatePublished)), key=lambda rate: rate.effective_on)
+        self.rivals: list[tuple[Fact, Fact]] = [
+            *undecided(rates, attrgetter("name", "effective_on", "date")),
+            *undecided(self._lists, lambda each: (each.price_list, self.takes_effect(each), each.date)),
+        ]
         self._rates = {
             name: Timeline[RatePublished | None](None, ((x.effective_on, x) for x in rates if x.name == name))
             for name in sorted({rate.name for rate in rates})

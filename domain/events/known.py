@@ -20,10 +20,18 @@ _DATE_THEN_ID = attrgetter("date", "id", "source")
 class Known:
     """A contract's facts dated `on` or earlier, in an order that does not depend on their arrival."""
 
-    def __init__(self, signed: ContractSigned, facts: Iterable[Fact], catalogue: Catalogue, on: date) -> None:
-        self.signed = signed
-        self.catalogue = catalogue
-        self.on = on
+    def __init__(
+        self,
+        signed: ContractSigned,
+        facts: Iterable[Fact],
+        catalogue: Catalogue,
+        on: date,
+        *,
+        is_void: bool = False,
+        rivals: Sequence[tuple[Fact, Fact]] = (),
+    ) -> None:
+        """`rivals` are pairs of reports of which only the first was let through."""
+        self.signed, self.catalogue, self.on, self.is_void, self.rivals = signed, catalogue, on, is_void, rivals
         self._by_kind: dict[type[Fact], list[Any]] = {}
         for fact in sorted(facts, key=_DATE_THEN_ID):
             if fact.date > on:

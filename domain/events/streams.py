@@ -14,6 +14,9 @@ class Provenance(Struct, frozen=True, gc=False):
 
     origin: str
     digest: str = ""
+    by: str = ""  # The token or the system user.
+    batch: str = ""  # The same for all messages of one file or call.
+    point: str = ""  # Of a meter fact, since its contract may move to another.
 
 
 class Recorded(CanMutateAggregate[str]):
@@ -72,13 +75,19 @@ class Product(Stream):
 
 
 class MeteringPoint(Stream):
-    """Holds the meter facts from before the point's first known contract."""
+    """Holds the meter facts from before the point's first known contract, and the taking back of any."""
 
     PREFIX = "point/"
 
 
 class Customer(Stream):
     PREFIX = "customer/"
+
+
+class Withheld(Stream):
+    """One message that never went in."""
+
+    PREFIX = "message/"
 
 
 RATES = "rates"

@@ -1,4 +1,4 @@
-"""What the rest of `infra` needs from a database. SQL is written once, with `?`, `= ANY(?)` and `{position}`."""
+"""What the rest of `infra` needs from a database. SQL is written once, with `?`, `= ANY(?)` and words in braces."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence

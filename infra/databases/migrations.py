@@ -42,6 +42,23 @@ MIGRATIONS: list[Sequence[str]] = [
             customer_id TEXT, label TEXT, created_at TEXT NOT NULL, revoked_at TEXT)""",
     ),
     (
+        # A message is found by its id alone, in order to be taken back.
+        """CREATE TABLE placed (message_key {name} PRIMARY KEY, digest TEXT NOT NULL, position BIGINT NOT NULL,
+            is_taken_back INTEGER NOT NULL DEFAULT 0) {keyed}""",
+        """INSERT INTO placed (message_key, digest, position)
+            SELECT {state.fact.source} || '\n' || {state.fact.id}, min({state.digest}), min({position})
+            FROM stored_events WHERE {state.digest} <> '' GROUP BY 1""",
+        "DROP TABLE messages",
+        "ALTER TABLE placed RENAME TO messages",
+        "CREATE TABLE former_points (point {name} NOT NULL, contract_id {name} NOT NULL)",
+        "CREATE INDEX former_points_by_point ON former_points (point)",
+        "CREATE INDEX former_points_by_contract ON former_points (contract_id)",
+        "CREATE TABLE notes (message_key {name} PRIMARY KEY, text TEXT NOT NULL) {keyed}",
+        *(
+            f"ALTER TABLE inbox ADD {x} TEXT"
+            for x in ("sent_by", "batch", "closed_as", "closed_by", "closed_at", "note")
+        ),
+        *(f"ALTER TABLE tokens ADD {x} TEXT" for x in ("expires_at", "sources", "types")),
         # The rules have changed, so every row of the view is worked out again.
         "UPDATE portfolio SET revision = revision + 1, stale_on = ''",
     ),

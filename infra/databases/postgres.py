@@ -25,6 +25,8 @@ _ADVISORY = 0x75676F76
 
 @lru_cache(maxsize=512)
 def _dialect(sql: str) -> Any:
+    sql = sql.replace("{state holds ?}", "position(? IN state) > 0")
+    sql = re.sub(r"\{state\.([\w.]+)\}", r"(convert_from(state, 'UTF8')::json #>> string_to_array('\1', '.'))", sql)
     sql = sql.replace("?", "%s").replace("{position}", "notification_id")
     # Ids sort by their bytes, as they do in SQLite.
     return sql.replace("{name}", 'TEXT COLLATE "C"').replace("{bytes}", "BYTEA").replace("{keyed}", "")

@@ -1,5 +1,6 @@
 """The store in one SQLite file, on the library's datastore and recorder."""
 
+import re
 import sqlite3
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -60,6 +61,8 @@ class _Pool(SQLiteConnectionPool):
 @lru_cache(maxsize=512)
 def _dialect(sql: str) -> str:
     sql = sql.replace("= ANY(?)", "IN (SELECT value FROM json_each(?))").replace("{position}", "rowid")
+    sql = sql.replace("{state holds ?}", "instr(state, ?) > 0")
+    sql = re.sub(r"\{state\.([\w.]+)\}", r"json_extract(CAST(state AS TEXT), '$.\1')", sql)
     return sql.replace("{name}", "TEXT").replace("{bytes}", "BLOB").replace("{keyed}", "WITHOUT ROWID")
 
 

@@ -45,7 +45,7 @@ class Metrics(Collector):
     def collect(self) -> Iterable[GaugeMetricFamily]:
         try:
             with self._database.reading() as tx:
-                held, oldest = inbox.counts(tx), inbox.page(tx, "parked", 0, 1)
+                held, oldest = inbox.counts(tx), inbox.page(tx, ["parked"], 0, 1)
                 behind = event_log.last_position(tx) - tx.tracked(portfolio.FOLLOWER)
                 stale, unsent = portfolio.count_stale(tx, clock.today()), outbox.count(tx)
         except StoreError:

@@ -1,4 +1,4 @@
-"""Parked and rejected messages, with their bytes."""
+"""Parked and rejected messages with their bytes, and the record of those that were taken out by hand."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -8,7 +8,10 @@ from msgspec.structs import astuple
 
 from infra.databases.base import Tx
 
-State = Literal["parked", "rejected"]
+State = Literal["parked", "rejected", "closed"]
+Closing = Literal["retried", "mended", "assigned", "split", "dismissed", "taken_back"]
+# An entry that waits for another message waits for this and its key.
+FOR_MESSAGE = "message/"
 
 
 class InboxRow(Struct):
@@ -25,8 +28,17 @@ class InboxRow(Struct):
     received_at: str
     fingerprint: str  # Of origin and bytes, so that a redelivery is kept once.
     raw: bytes
+    sent_by: str | None = None
+    batch: str | None = None
+    # An entry that someone took out stays, as closed.
+    closed_as: Closing | None = None
+    closed_by: str | None = None
+    closed_at: str | None = None
+    note: str | None = None
 
 
+OPEN: tuple[State, ...] = ("parked", "rejected")
+EVERY: tuple[State, ...] = (*OPEN, "closed")
 _COLUMNS = ", ".join(InboxRow.__struct_fields__)
 _WITHOUT_BYTES = _COLUMNS.replace("raw", "substr(raw, 1, 0)")
 
@@ -41,15 +53,23 @@ def remove(tx: Tx, ids: list[int]) -> None:
 
 
 def find(
-    tx: Tx, by: Literal["id", "waits_for", "fingerprint"], values: list[int] | list[str], *, raw: bool = True
+    tx: Tx,
+    by: Literal["id", "waits_for", "fingerprint", "message_key"],
+    values: list[int] | list[str],
+    *,
+    raw: bool = True,
 ) -> list[InboxRow]:
     sql = f"SELECT {_COLUMNS if raw else _WITHOUT_BYTES} FROM inbox WHERE {by} = ANY(?) ORDER BY id"
     return [InboxRow(*row) for row in tx.rows(sql, values)] if values else []
 
 
-def page(tx: Tx, state: State | None, after: int, limit: int, *, raw: bool = False) -> list[InboxRow]:
-    sql = f"SELECT {_COLUMNS if raw else _WITHOUT_BYTES} FROM inbox WHERE id > ?{' AND state = ?' * bool(state)}"
-    return [InboxRow(*row) for row in tx.rows(f"{sql} ORDER BY id LIMIT ?", after, *([state] if state else []), limit)]
+def page(tx: Tx, states: Sequence[State], after: int, limit: int, *, raw: bool = False) -> list[InboxRow]:
+    sql = f"SELECT {_COLUMNS if raw else _WITHOUT_BYTES} FROM inbox WHERE id > ? AND state = ANY(?) ORDER BY id LIMIT ?"
+    return [InboxRow(*row) for row in tx.rows(sql, after, list(states), limit)]
+
+
+def any_waits_for_a_message(tx: Tx) -> bool:
+    return bool(tx.rows("SELECT 1 FROM inbox WHERE waits_for >= ? AND waits_for < ? LIMIT 1", FOR_MESSAGE, "message0"))
 
 
 def parked_digests(tx: Tx, keys: list[str]) -> dict[str, str]:
@@ -60,4 +80,5 @@ def parked_digests(tx: Tx, keys: list[str]) -> dict[str, str]:
 
 
 def counts(tx: Tx) -> dict[str, int]:
-    return {"parked": 0, "rejected": 0} | dict(tx.rows("SELECT state, count(*) FROM inbox GROUP BY state"))
+    found = tx.rows("SELECT state, count(*) FROM inbox WHERE state = ANY(?) GROUP BY state", list(OPEN))
+    return {"parked": 0, "rejected": 0} | dict(found)

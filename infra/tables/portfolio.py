@@ -57,21 +57,14 @@ def changes(tx: Tx, after: int, through: int) -> list[Row]:
 
 
 def mark_contracts(tx: Tx, contract_ids: list[str]) -> None:
-    """With all others at their metering points."""
     if contract_ids:
-        points = "SELECT point FROM contracts WHERE contract_id = ANY(?)"
-        tx.run(_MARK.format(f"point IN ({points})") + _STALE_NOW, contract_ids)
+        tx.run(_MARK.format("contract_id = ANY(?)") + _STALE_NOW, contract_ids)
 
 
 def mark_if_flagged(tx: Tx, contract_ids: list[str]) -> None:
     if contract_ids:
         sql = "UPDATE portfolio SET revision = revision + 1, stale_on = '' WHERE contract_id = ANY(?)"
         tx.run(sql + " AND (findings > 0 OR stale_on = '')", contract_ids)
-
-
-def mark_points(tx: Tx, points: list[str]) -> None:
-    if points:
-        tx.run(_MARK.format("point = ANY(?)") + _STALE_NOW, points)
 
 
 def mark_products(tx: Tx, products: list[str]) -> None:

@@ -4,7 +4,9 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
+from domain.contract import recording_contracts
 from domain.events.contracts import ContractSigned
+from domain.events.facts import message_key
 from domain.events.streams import subject_of
 from domain.values.references import digits_of, generated_reference
 from domain.values.tariff_models import Register
@@ -46,13 +48,44 @@ def contract_row(stream: str, signed: ContractSigned, position: int) -> Contract
     return ContractRow(contract_id, signed.metering_point, signed.product, starts_on, position, reference, layouts)
 
 
-def digests(tx: Tx, keys: list[str]) -> dict[str, str]:
-    """Of the messages in the log."""
-    return dict(tx.rows("SELECT message_key, digest FROM messages WHERE message_key = ANY(?)", keys))
+class MessageRow(NamedTuple):
+    digest: str
+    position: int  # Of its first event.
+    is_taken_back: int = 0
 
 
-def add_messages(tx: Tx, keys_and_digests: Sequence[Row]) -> None:
-    tx.insert("messages", "message_key, digest", keys_and_digests)
+def messages(tx: Tx, keys: list[str]) -> dict[str, MessageRow]:
+    """Those of them that are in the log."""
+    rows = tx.rows("SELECT message_key, digest, position, is_taken_back FROM messages WHERE message_key = ANY(?)", keys)
+    return {row[0]: MessageRow._make(row[1:]) for row in rows}
+
+
+def keys_with_id(tx: Tx, id: str) -> list[str]:
+    """The key that this id would have under each source. The index is asked once a source, and not read through."""
+    keys = set()
+    for table in ("messages", "inbox"):
+        after = ""
+        while first := tx.value(f"SELECT min(message_key) FROM {table} WHERE message_key > ?", after):
+            source = first.partition("\n")[0]
+            keys.add(message_key(source, id))
+            after = source + "\v"  # The character after the line feed.
+    return sorted(keys)
+
+
+def add_messages(tx: Tx, keys_digests_and_positions: Sequence[Row]) -> None:
+    tx.insert("messages", "message_key, digest, position", keys_digests_and_positions)
+
+
+def mark_taken_back(tx: Tx, keys: list[str]) -> None:
+    if keys:
+        tx.run("UPDATE messages SET is_taken_back = 1 WHERE message_key = ANY(?)", keys)
+
+
+def amend_contract(tx: Tx, row: ContractRow, former_points: Collection[str]) -> None:
+    tx.run("DELETE FROM contracts WHERE contract_id = ?", row.contract_id)
+    add_contracts(tx, [row])
+    tx.run("DELETE FROM former_points WHERE contract_id = ?", row.contract_id)
+    tx.insert("former_points", "point, contract_id", [(point, row.contract_id) for point in former_points])
 
 
 def add_contracts(tx: Tx, rows: Sequence[ContractRow]) -> None:
@@ -76,10 +109,21 @@ def occupants(tx: Tx, points: list[str]) -> dict[str, list[Occupant]]:
     return found
 
 
-def with_neighbours(tx: Tx, contract_ids: list[str]) -> list[Row]:
-    """Id, point and product of these contracts and of all others at their metering points."""
-    points = "SELECT point FROM contracts WHERE contract_id = ANY(?)"
-    return tx.rows(f"SELECT contract_id, point, product FROM contracts WHERE point IN ({points})", contract_ids)
+def recipients(occupants: Sequence[Occupant], day: date) -> list[str]:
+    return recording_contracts({each.contract_id: each.starts_on for each in occupants}, day)
+
+
+def placements(tx: Tx, by: Literal["contract_id", "point"], values: list[str]) -> list[tuple[str, str]]:
+    """Each contract with its metering point, and with any other that a signing of it has named."""
+    sql = " UNION ALL ".join(
+        f"SELECT contract_id, point FROM {x} WHERE {by} = ANY(?)" for x in ("contracts", "former_points")
+    )
+    return tx.rows(sql, values, values) if values else []
+
+
+def with_neighbours(tx: Tx, contract_ids: list[str]) -> list[tuple[str, str]]:
+    """The placements of these contracts, and of all others at the same points."""
+    return placements(tx, "point", sorted({point for _, point in placements(tx, "contract_id", contract_ids)}))
 
 
 def contract_ids(tx: Tx, after: str, limit: int) -> list[str]:

@@ -16,7 +16,10 @@ class Token(NamedTuple):
     customer_id: str | None
     label: str | None
     created_at: str
-    revoked_at: str | None
+    revoked_at: str | None = None
+    expires_at: str | None = None
+    sources: str | None = None  # One on each line; None for any.
+    types: str | None = None
 
 
 _COLUMNS = ", ".join(Token._fields)
@@ -26,9 +29,12 @@ def _hash(secret: str) -> str:
     return sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def create(tx: Tx, role: Role, customer_id: str | None, label: str | None, now: datetime) -> str:
+def new_id() -> str:
+    return f"t{secrets.token_hex(5)}"
+
+
+def create(tx: Tx, token: Token) -> str:
     """Returns the secret, which starts with the token's id and cannot be shown again."""
-    token = Token(f"t{secrets.token_hex(5)}", role, customer_id, label, now.isoformat(), None)
     secret = f"{token.id}_{secrets.token_urlsafe(32)}"
     tx.insert("tokens", f"hash, {_COLUMNS}", [(_hash(secret), *token)])
     return secret

@@ -9,6 +9,7 @@ import msgspec
 
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact
+from domain.events.streams import subject_of
 from infra import event_log
 from infra.codec import Record, decode, hash_in, is_sealed, read_seal
 from infra.databases.base import Row, Tx
@@ -51,9 +52,7 @@ class LogCheck:
         if self.position == self.digest_at:
             self.digest = f"{self.position}:{self._running.hexdigest()}"
 
-    def _event(
-        self, position: int, stream: str, version: int, topic: str, state: bytes, *earlier: Row
-    ) -> tuple[Record[Fact], str]:
+    def _event(self, position: int, stream: str, version: int, topic: str, state: bytes, *earlier: Row) -> Record[Fact]:
         before_position, before_state = earlier
         place, state = f"event {version} of {stream}, at position {position},", _as_bytes(state)
         if position != self.position + 1:
@@ -74,21 +73,22 @@ class LogCheck:
         self.position, self._recorded_at = position, recorded_at
         self._running.update(seal.hash.encode())
         self._keep_digest()
-        return record, seal.digest
+        return record
 
-    def _indexes(self, tx: Tx, events: list[tuple[Record[Fact], str]]) -> None:
+    def _indexes(self, tx: Tx, records: list[Record[Fact]]) -> None:
         """Duplicate detection and every lookup of a contract rest on these."""
-        digests = registry.digests(tx, [record.fact.key for record, digest in events if digest])
-        signings = [
-            registry.contract_row(x.stream, x.fact, x.position) for x, _ in events if isinstance(x.fact, ContractSigned)
-        ]
-        indexed = {row[:-1] for row in registry.contracts(tx, "contract_id", [row.contract_id for row in signings])}
-        for record, digest in events:
-            if digest and digests.get(record.fact.key) != digest:
+        indexed = registry.messages(tx, [record.fact.key for record in records if record.digest])
+        for record in records:
+            row = indexed.get(record.fact.key)
+            if record.digest and (row is None or row.digest != record.digest or row.position > record.position):
                 raise Broken(f"the message of the event at position {record.position} is not in the index of messages")
-        for row in signings:
-            if row[:-1] not in indexed:
-                raise Broken(f"the index of contracts does not agree with the signing of {row.contract_id}")
+        signings = [
+            (subject_of(x.stream), x.fact.metering_point) for x in records if isinstance(x.fact, ContractSigned)
+        ]
+        placed = set(registry.placements(tx, "contract_id", [contract_id for contract_id, _ in signings]))
+        for each in signings:
+            if each not in placed:
+                raise Broken(f"the index of contracts does not agree with the signing of {each[0]}")
 
 
 def _as_bytes(state: object) -> bytes:
@@ -138,8 +138,12 @@ def _view_faults(store: Store, today: date) -> Iterator[str]:
 def differing_rows(tx: Tx, dossiers: Dossiers, contract_ids: list[str], today: date) -> list[str | None]:
     rows, followed = portfolio.rows(tx, contract_ids), tx.tracked(portfolio.FOLLOWER)
 
+    indexed = {row.contract_id: row for row in registry.contracts(tx, "contract_id", contract_ids)}
+
     def compare(dossier: Dossier) -> str | None:
-        row = rows.get(dossier.contract_id)
+        row, signing = rows.get(dossier.contract_id), registry.contract_row(dossier.own[0].stream, dossier.signed, 0)
+        if indexed[dossier.contract_id]._replace(position=0, layouts=signing.layouts) != signing:
+            return f"the index of contracts does not agree with the signing of {dossier.contract_id}"
         if any(each.position > followed for each in dossier.all_records()) or (row and row.stale_on <= str(today)):
             return None  # It changed while this check ran.
         summary = summarise(dossier, dossier.case(today)) if dossier.signed.date <= today else None

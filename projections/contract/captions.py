@@ -9,6 +9,7 @@ from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact, Registers
 from domain.events.invoices import InvoiceIssued
 from domain.events.metering import MeterCurve, MeterRead, MeterReplaced
+from domain.events.mistakes import MessageReplaced, MessageRetracted
 from domain.events.prices import ParametersSet, PriceChangePublished, RatePublished
 from domain.events.termination import TerminationRequested
 from domain.values.tariff_models import layout
@@ -32,6 +33,10 @@ def caption(fact: Fact) -> str:
             return f"list {fact.price_list}, stated for {fact.effective_on}"
         case RatePublished():
             return f"{fact.name}{'' if fact.percent is None else f' {fact.percent}%'} from {fact.effective_on}"
+        case MessageRetracted():
+            return f"takes back {fact.replaces.id}"
+        case MessageReplaced():
+            return f"{fact.replaces.id} is replaced by a message about {fact.subject}"
         case ParametersSet():
             return fact.parameters.name
         case InvoiceIssued():

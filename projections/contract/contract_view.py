@@ -1,12 +1,14 @@
 """Every question about one contract, answered from one snapshot of the store."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from datetime import date, datetime
 from typing import Self
 
 from domain.events.invoices import same_number
+from infra.databases.base import Tx
 from infra.errors import BadInput, NotFound
+from infra.tables import notes, people
 from infra.tables.people import PersonRow
 from projections import results
 from projections.answer import answer
@@ -17,12 +19,22 @@ from projections.contract.printed_invoice import PrintedInvoice, printed_invoice
 from projections.contract.statement import statement
 from projections.customers import person
 from projections.dossiers.dossier import Dossier
+from projections.dossiers.loading import Dossiers
 from projections.summary import summarise
 
 
 class ContractView:
-    def __init__(self, dossier: Dossier, people: Sequence[PersonRow]) -> None:
-        self.dossier, self.people = dossier, people
+    def __init__(self, dossier: Dossier, people: Sequence[PersonRow], notes: Mapping[str, str]) -> None:
+        self.dossier, self.people, self.notes = dossier, people, notes
+
+    @staticmethod
+    def load(tx: Tx, dossiers: Dossiers, contract_id: str) -> "ContractView":
+        dossier = dossiers.one(tx, contract_id)
+        return ContractView(
+            dossier,
+            people.find(tx, "contract_id", [contract_id]),
+            notes.find(tx, [x.fact.key for x in dossier.with_notes()]),
+        )
 
     def known_at(self, moment: datetime | None) -> Self:
         earlier = copy(self)
@@ -33,7 +45,7 @@ class ContractView:
         return answer(self.dossier, on)
 
     def history(self, *, everything: bool = False) -> results.History:
-        return history(self.dossier, everything=everything)
+        return history(self.dossier, self.notes, everything=everything)
 
     def statement(self, first_day: date | None, last_day: date) -> results.Statement:
         if first_day and first_day > last_day:
@@ -41,7 +53,7 @@ class ContractView:
         return statement(self.dossier.case(last_day), first_day)
 
     def explain(self, about: str | None, on: date) -> results.Explanation:
-        return explain(self.dossier, self.dossier.case(on), about)
+        return explain(self.dossier, self.dossier.case(on), about, self.notes)
 
     def invoice(self, number: str, today: date) -> results.Invoice:
         for each in self.show(today).invoices:

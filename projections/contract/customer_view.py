@@ -3,14 +3,17 @@
 import re
 from datetime import date
 
+from domain.events.contracts import ContractSigned
 from domain.events.customers import ContractTransferred
 from domain.events.facts import Fact, MeterFact
+from domain.events.mistakes import TakeBack
 from domain.values.calendar import DAY, FOREVER, Period
 from infra.codec import Record
 from infra.errors import UnknownContract
 from projections import results
 from projections.contract.chart import Chart
 from projections.contract.contract_view import ContractView
+from projections.contract.explanations import explain
 from projections.contract.history import within_supply
 from projections.contract.printed_invoice import PrintedInvoice
 from projections.dossiers.dossier import Dossier
@@ -35,7 +38,7 @@ class HoldersView(ContractView):
     def __init__(self, whole: ContractView, customer_id: str) -> None:
         # By what is known now: asking about an earlier moment must not bring a successor's readings back.
         self._customer_id, self._days = customer_id, _days_held(whole.dossier, customer_id)
-        super().__init__(_own_part(whole.dossier, customer_id, self._days), whole.people)
+        super().__init__(_own_part(whole.dossier, customer_id, self._days), whole.people, {})
 
     def show(self, on: date) -> results.ContractAnswer:
         return _answer_since(super().show(self._day(on)), self._days.first)
@@ -51,7 +54,9 @@ class HoldersView(ContractView):
     def explain(self, about: str | None, on: date) -> results.Explanation:
         if about and about.isdecimal():
             self.invoice(about, on)  # Raises unless it is theirs.
-        return _explanation_since(super().explain(about, self._day(on)), self._days.first)
+        return _explanation_since(
+            explain(self.dossier, self.dossier.case(self._day(on)), about, None), self._days.first
+        )
 
     def printed_invoice(self, number: str, today: date) -> PrintedInvoice:
         self.invoice(number, today)  # Raises unless it is theirs.
@@ -78,11 +83,15 @@ def _own_part(dossier: Dossier, customer_id: str, held: Period) -> Dossier:
 
     def theirs(record: Record[Fact]) -> bool:
         fact = record.fact
+        if isinstance(fact, TakeBack | ContractSigned) and (
+            record.stream == signing.stream or isinstance(fact, TakeBack)
+        ):
+            return True
+        if isinstance(fact, MeterFact) and (fact.key in dossier.standing.fallen or not dossier.is_at_its_point(record)):
+            return False  # It may be a neighbour's.
         if isinstance(fact, ContractTransferred) and fact.customer_id != customer_id:
             return False
-        return record is signing or (
-            fact.date <= held.last and (not isinstance(fact, MeterFact) or within_supply(case, fact))
-        )
+        return fact.date <= held.last and (not isinstance(fact, MeterFact) or within_supply(case, fact))
 
     return dossier.only(theirs)
 
@@ -101,9 +110,15 @@ def _history_since(history: results.History, since: date) -> results.History:
 
     def trimmed(event: results.Event) -> results.Event:
         # Where a message came from, and who held the contract before, are the supplier's business.
-        return event.model_copy(update={"origin": "", "changes": [x for x in event.changes if x.what != "customer"]})
+        return event.model_copy(
+            update={"origin": "", "by": "", "batch": "", "changes": [x for x in event.changes if x.what != "customer"]}
+        )
 
-    events = [trimmed(each) for each in history.events if theirs(each)]
+    events = [
+        trimmed(each)
+        for each in history.events
+        if theirs(each) and not (each.taken_back or each.type.startswith("message."))
+    ]
     return history.model_copy(update={"events": events, "left_out": 0})
 
 

@@ -1,15 +1,19 @@
 """A conclusion, derived step by step from articles and events."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import timedelta
+from typing import cast
 
 from domain.billing.charges import assess_found_use
 from domain.case import Case
+from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued, Line, same_number
+from domain.events.mistakes import MessageRetracted, TakeBack
 from domain.events.supply import UnauthorisedUseFound
-from domain.values.calendar import FOREVER
+from domain.values.calendar import FOREVER, business_day
 from domain.values.money import convert_amount
 from domain.values.reasons import Derivation, Step
+from infra.codec import Record
 from infra.errors import NotFound
 from projections import balance, price_list, results, termination
 from projections.dossiers.dossier import Dossier
@@ -18,14 +22,26 @@ TOPICS = {"end": termination.derivation, "prices": price_list.derivation, "balan
 _SYNONYMS = {"end-date": "end", "termination": "end", "price-list": "prices", "price": "prices"}
 
 
-def explain(dossier: Dossier, case: Case, about: str | None) -> results.Explanation:
-    """`about` is one of `TOPICS` or an invoice's number; all three topics without it."""
+def explain(dossier: Dossier, case: Case, about: str | None, notes: Mapping[str, str] | None) -> results.Explanation:
+    """`about` is one of `TOPICS` or an invoice's number; all three topics without it.
+
+    Without `notes`, it does not tell what was taken back.
+    """
     about = about and _SYNONYMS.get(about.replace("_", "-"), about)
     if about and about not in TOPICS:
         sections = [_invoice(dossier, find_invoice(case, about))]
     else:
         sections = [TOPICS[topic](case) for topic in ([about] if about else TOPICS)]
+    if notes is not None and (mistakes := [_taken_back(each, notes) for each in dossier.take_backs()]):
+        sections.append(Derivation("These were taken back, and count for nothing", mistakes))
     return results.Explanation.model_validate({"contract_id": case.contract_id, "on": case.on, "sections": sections})
+
+
+def _taken_back(record: Record[Fact], notes: Mapping[str, str]) -> Step:
+    fact, why = cast(TakeBack, record.fact), notes.get(record.fact.key)
+    how = "retracted" if isinstance(fact, MessageRetracted) else f"replaced by {fact.id}"
+    text = f"{fact.replaces.id} was {how} on {business_day(record.recorded_at)}"
+    return Step(text + f" ({record.by})" * bool(record.by) + f": {why}" * bool(why), "", (fact.replaces.id, fact.id))
 
 
 def find_invoice(case: Case, number: str) -> InvoiceIssued:

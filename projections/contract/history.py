@@ -1,15 +1,16 @@
 """A contract's events, in the order in which they became known."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
 import msgspec
 
 from domain.case import Case
-from domain.events.facts import Fact, MeterFact, Publication
+from domain.events.facts import Fact, MeterFact, Publication, message_key
 from domain.events.invoices import InvoiceIssued
 from domain.events.metering import MeterCurve, MeterRead, MeterReplaced
+from domain.events.mistakes import MessageRetracted, TakeBack
 from domain.events.streams import PARAMETERS, RATES
 from domain.events.supply import SupplyResumed
 from domain.values.calendar import DAY, FOREVER, Period
@@ -29,7 +30,7 @@ def story(dossier: Dossier) -> Records:
     signed_at, own = dossier.own[0].position, dossier.own[0].stream
     first: dict[tuple[str, str], Record[Fact]] = {}
     for record in sorted(dossier.all_records(), key=lambda record: record.position):
-        if record.stream == own or isinstance(record.fact, MeterFact):
+        if (record.stream == own or dossier.is_at_its_point(record)) and not isinstance(record.fact, TakeBack):
             first.setdefault((record.fact.TYPE, record.fact.key), record)
     for record in dossier.shared.records:
         # A publication counts from the moment it is recorded, not from when its copy arrives.
@@ -37,7 +38,17 @@ def story(dossier: Dossier) -> Records:
             first[record.fact.TYPE, record.fact.key] = record
     copies = {(record.fact.TYPE, record.fact.key): record for record in dossier.own}
     placed = (copies.get(key) if record.position < signed_at else record for key, record in first.items())
-    return sorted(filter(None, placed), key=lambda record: record.position)
+    facts = {record.fact.key: record for record in placed if record}
+    known = facts.keys() | {
+        record.fact.key for record in dossier.shared.records if not isinstance(record.fact, TakeBack)
+    }
+    # A replacement that is told itself needs no second line for what it took back.
+    take_backs = (
+        x for x in dossier.take_backs() if x.position > signed_at and x.fact.replaces and x.fact.replaces.key in known
+    )
+    return sorted(
+        [*facts.values(), *(x for x in take_backs if x.fact.key not in known)], key=lambda record: record.position
+    )
 
 
 def within_supply(case: Case, fact: Fact) -> bool:
@@ -55,15 +66,64 @@ def within_supply(case: Case, fact: Fact) -> bool:
     return fact.date in case.span
 
 
-def history(dossier: Dossier, *, everything: bool = False) -> results.History:
+def history(dossier: Dossier, notes: Mapping[str, str], *, everything: bool = False) -> results.History:
     case, records = dossier.case(FOREVER), story(dossier)
-    shown = [record for record in records if everything or within_supply(case, record.fact)]
+    shown = [record for record in records if everything or _is_its_own(dossier, case, record)]
     signed_at = dossier.own[0].position
-    common = [x for x in dossier.shared.records if x.position > signed_at and not isinstance(x.fact, Publication)]
+    common = [
+        x for x in dossier.shared.records if x.position > signed_at and not isinstance(x.fact, Publication | TakeBack)
+    ]
     events = _with_changes(dossier, sorted([*shown, *common], key=lambda record: record.position))
     # Rates and parameters belong to every contract, and are told only where they changed this one.
     events = [each for each in events if each.changes or each.stream not in (RATES, PARAMETERS)]
-    return results.History(contract_id=dossier.contract_id, events=events, left_out=len(records) - len(shown))
+    return results.History(
+        contract_id=dossier.contract_id, events=annotated(dossier, events, notes), left_out=len(records) - len(shown)
+    )
+
+
+def _is_its_own(dossier: Dossier, case: Case, record: Record[Fact]) -> bool:
+    """What was taken back is shown even where it lay outside the supply, which may have been the very mistake."""
+    if record.fact.key in dossier.standing.fallen:
+        return record.stream == dossier.own[0].stream or within_supply(case, record.fact)
+    return within_supply(case, record.fact) and (
+        not isinstance(record.fact, MeterFact) or dossier.is_at_its_point(record)
+    )
+
+
+def last_positions(dossier: Dossier) -> dict[str, int]:
+    """By key. A replacement takes effect in one step, although it is recorded as two events."""
+    return {each.fact.key: each.position for each in dossier.take_backs()}
+
+
+def annotated(dossier: Dossier, events: Sequence[results.Event], notes: Mapping[str, str]) -> list[results.Event]:
+    """With their free text, and with who took them back and why."""
+    fallen, records = (
+        dossier.standing.fallen | dossier.shared.standing.fallen,
+        {x.fact.key: x for x in dossier.take_backs()},
+    )
+
+    def more(key: str) -> dict[str, Any]:
+        if key not in fallen or fallen[key].key not in records:
+            return {"note": notes.get(key)}
+        fact, record = fallen[key], records[fallen[key].key]
+        how = (
+            "retracted"
+            if isinstance(fact, MessageRetracted)
+            else "replaced"
+            if fact.replaces.key == key
+            else "outranked"
+        )
+        who = {"source": fact.source, "id": fact.id, "recorded_at": record.recorded_at, "by": record.by}
+        return {
+            "note": notes.get(key),
+            "taken_back": results.TakenBack.model_validate({"how": how, "reason": notes.get(fact.key), **who}),
+        }
+
+    return (
+        [each.model_copy(update=more(message_key(each.source, each.id))) for each in events]
+        if fallen or notes
+        else list(events)
+    )
 
 
 def _with_changes(dossier: Dossier, records: Records) -> list[results.Event]:
@@ -71,16 +131,17 @@ def _with_changes(dossier: Dossier, records: Records) -> list[results.Event]:
     lean, events, latest = dossier.only(lambda record: not isinstance(record.fact, MeterCurve)), [], dossier.signed.date
     judged = [record.position for record in records if not isinstance(record.fact, MeterCurve)]
     affordable = set(judged[-max(REPLAY_BUDGET // len(judged), 10) :])
+    ends = last_positions(dossier)
     for record in records:
         latest = max(latest, record.fact.date)
         if record.position not in affordable:
             events.append(event(record))
             continue
-        after, on = lean.up_to(record.position), latest
+        after, on = lean.up_to(max(ends.get(record.fact.key, 0), record.position)), latest
         if isinstance(record.fact, Publication):
             on = max(on, after.shared.catalogue(on).takes_effect(record.fact))
         before = outline(case_or_none(lean.up_to(record.position - 1), on))
-        events.append(event(record, changes(before, outline(after.case(on))), on))
+        events.append(event(record, changes(before, outline(case_or_none(after, on))), on))
     return events
 
 
@@ -99,6 +160,8 @@ def event(record: Record[Fact], made: Sequence[results.Change] = (), on: date | 
         data=_data(fact),
         changes=list(made),
         changes_on=on,
+        by=record.by,
+        batch=record.batch,
     )
 
 

@@ -2,20 +2,25 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
+from functools import cached_property
 
 from domain.case import Case
 from domain.contract import Contract
+from domain.events.account import DebtWrittenOff
 from domain.events.catalogue import Catalogue
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact, MeterFact
 from domain.events.known import Known
-from domain.events.streams import subject_of
+from domain.events.mistakes import TakeBack
+from domain.events.standing import Standing
+from domain.events.streams import MeteringPoint, kind_of, subject_of
 from domain.values.calendar import business_day
 from infra.codec import Record
 from infra.errors import UnknownContract
 
 Records = list[Record[Fact]]
 _CATALOGUES_KEPT = 8
+_NOTED = (DebtWrittenOff,)
 
 
 class Shared:
@@ -23,6 +28,7 @@ class Shared:
 
     def __init__(self, records: Records) -> None:
         self.records = records
+        self.standing = Standing(each.fact for each in records if isinstance(each.fact, TakeBack))
         self._catalogues: dict[date, Catalogue] = {}
 
     def catalogue(self, on: date) -> Catalogue:
@@ -30,7 +36,7 @@ class Shared:
         if catalogue is None:
             if len(self._catalogues) >= _CATALOGUES_KEPT:
                 self._catalogues = {}
-            catalogue = self._catalogues[on] = Catalogue((record.fact for record in self.records), on)
+            catalogue = self._catalogues[on] = Catalogue(self.standing.of(each.fact for each in self.records), on)
         return catalogue
 
     def only(self, keep: Callable[[Record[Fact]], bool]) -> "Shared":
@@ -40,16 +46,37 @@ class Shared:
 
 class Dossier:
     def __init__(self, contract_id: str, streams: dict[str, Records], shared: dict[str, Shared]) -> None:
-        """`streams` are those of the metering point and of each of its contracts; `shared` is by product."""
+        """`streams` are those of its metering points and of their contracts; `shared` is by product."""
         self.contract_id, self.streams, self._shared = contract_id, streams, shared
         self.own = streams[Contract.id_for(contract_id)]
 
-    @property
+    @cached_property
+    def standing(self) -> Standing:
+        return Standing(x.fact for each in self.streams.values() for x in each if isinstance(x.fact, TakeBack))
+
+    @cached_property
     def signed(self) -> ContractSigned:
-        signed = self.own[0].fact if self.own else None
-        if not isinstance(signed, ContractSigned):
+        """The signing that stands; for a void contract, its last."""
+        signed, _ = self._signing(self.own)
+        if signed is None:
             raise UnknownContract(f"contract {self.contract_id} was not known at that time")
         return signed
+
+    def _signing(self, records: Records) -> tuple[ContractSigned | None, bool]:
+        return self.standing.signing(each.fact for each in (records if self.standing.take_backs else records[:1]))
+
+    def is_at_its_point(self, record: Record[Fact]) -> bool:
+        return isinstance(record.fact, MeterFact) and record.point in ("", self.signed.metering_point)
+
+    def with_notes(self) -> Records:
+        """The events whose message may have had free text."""
+        return [*self.take_backs(), *(each for each in self.own if isinstance(each.fact, _NOTED))]
+
+    def take_backs(self) -> Records:
+        """Those that bear on this contract, each once."""
+        points = (each for stream, each in self.streams.items() if kind_of(stream) is MeteringPoint)
+        every = (x for each in (self.own, *points, self.shared.records) for x in each if isinstance(x.fact, TakeBack))
+        return list({each.fact.key: each for each in sorted(every, key=lambda each: -each.position)}.values())[::-1]
 
     @property
     def shared(self) -> Shared:
@@ -79,20 +106,36 @@ class Dossier:
     def case(self, on: date) -> Case:
         if self.signed.date > on:
             raise UnknownContract(f"contract {self.contract_id} was not signed until {self.signed.date}")
-        if not any(records and records is not self.own for records in self.streams.values()):
-            known = Known(self.signed, [record.fact for record in self.own], self.shared.catalogue(on), on)
-            return Case(self.contract_id, known)
+        point = self.signed.metering_point
+        if not (self.standing.take_backs or any(each and each is not self.own for each in self.streams.values())):
+            return Case(
+                self.contract_id,
+                Known(
+                    self.signed,
+                    [x.fact for x in self.own],
+                    self.shared.catalogue(on),
+                    on,
+                    rivals=self.shared.standing.rivals,
+                ),
+            )
         # A meter fact is read from whichever of the point's streams has it, so the bound on copying costs no answer.
-        metered = {x.fact.key: x.fact for each in self.streams.values() for x in each if isinstance(x.fact, MeterFact)}
+        metered = {x.fact.key: x.fact for each in self.streams.values() for x in each if self.is_at_its_point(x)}
         knowns = {}
         for stream, records in self.streams.items():
-            if records and isinstance(signed := records[0].fact, ContractSigned) and signed.date <= on:
+            signed, is_void = self._signing(records)
+            if signed and signed.date <= on and signed.metering_point == point:
                 facts = [*(x.fact for x in records if not isinstance(x.fact, MeterFact)), *metered.values()]
-                knowns[subject_of(stream)] = Known(signed, facts, self._shared[signed.product].catalogue(on), on)
+                catalogue = self._shared[signed.product].catalogue(on)
+                knowns[subject_of(stream)] = Known(signed, self.standing.of(facts), catalogue, on, is_void=is_void)
+        knowns[self.contract_id].rivals = self._rivals()
         cases: dict[str, Case] = {}
         for contract_id in sorted(knowns, key=lambda each: knowns[each].signed.starts_on):
             cases[contract_id] = Case(contract_id, knowns[contract_id], list(cases.values()))
         return cases[self.contract_id]
+
+    def _rivals(self) -> list[tuple[Fact, Fact]]:
+        ours = {each.fact.key for each in self.take_backs()} if self.standing.rivals else ()
+        return [*(pair for pair in self.standing.rivals if pair[0].key in ours), *self.shared.standing.rivals]
 
     def recorded_on(self, fact: Fact) -> date:
         every = (record for records in self.streams.values() for record in records)

@@ -4,25 +4,34 @@ from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 from domain.contract import Contract
+from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact
-from domain.events.streams import PARAMETERS, RATES, MeteringPoint, Product
+from domain.events.streams import PARAMETERS, RATES, MeteringPoint, Product, subject_of
 from infra import event_log
+from infra.codec import Record
 from infra.databases.base import Tx
 from infra.errors import UnknownContract
 from infra.store import Store
 from infra.tables import registry
-from projections.dossiers.dossier import Dossier, Shared
+from projections.dossiers.dossier import Dossier, Records, Shared
 
 
 class Dossiers:
     """Loads dossiers in a fixed number of queries, and keeps what they share until it changes."""
 
-    def __init__(self) -> None:
+    def __init__(self, supposed: Sequence[Record[Fact]] = ()) -> None:
+        """`supposed` events are added to those of the store, for asking "what if"."""
         self._kept: dict[str, tuple[object, Shared]] = {}
+        self._supposed: dict[str, Records] = {}
+        for each in supposed:
+            self._supposed.setdefault(each.stream, []).append(each)
+        self._placements = {
+            (subject_of(x.stream), x.fact.metering_point) for x in supposed if isinstance(x.fact, ContractSigned)
+        }
 
     @classmethod
     def of(cls, store: Store) -> "Dossiers":
-        return _BY_STORE.setdefault(store, cls())
+        return _BY_STORE.setdefault(store.workers, cls())  # Which a store shares with its copies.
 
     def one(self, tx: Tx, contract_id: str) -> Dossier:
         loaded = self.load(tx, [contract_id]) if "\0" not in contract_id else []
@@ -30,30 +39,44 @@ class Dossiers:
             raise UnknownContract(f"no contract {contract_id} is known")
         return loaded[0]
 
+    def streams(self, tx: Tx, contract_ids: list[str]) -> dict[str, list[str]]:
+        """For each contract that is known: the streams of its metering points, and of all contracts at them."""
+        wanted = set(contract_ids)
+        own = [*registry.placements(tx, "contract_id", contract_ids), *(x for x in self._placements if x[0] in wanted)]
+        at_point = {point: {MeteringPoint.id_for(point)} for _, point in own}
+        for contract_id, point in (*registry.placements(tx, "point", sorted(at_point)), *self._placements):
+            at_point.get(point, set()).add(Contract.id_for(contract_id))
+        found: dict[str, set[str]] = {}
+        for contract_id, point in own:
+            found.setdefault(contract_id, set()).update(at_point[point])
+        return {each: sorted(found[each]) for each in contract_ids if each in found}
+
     def load(self, tx: Tx, contract_ids: list[str], without: Sequence[type[Fact]] = ()) -> list[Dossier]:
         """`without` are kinds of fact that the caller has no use for."""
-        rows = registry.with_neighbours(tx, contract_ids)
-        shared = {product: self.shared(tx, product) for product in {product for _, _, product in rows}}
-        by_point: dict[str, tuple[list[str], dict[str, Shared]]] = {}
-        for contract_id, point, product in sorted(rows):
-            streams, products = by_point.setdefault(point, ([MeteringPoint.id_for(point)], {}))
-            streams.append(Contract.id_for(contract_id))
-            products[product] = shared[product]
-        records = event_log.records(tx, [stream for streams, _ in by_point.values() for stream in streams], without)
-        sources = {contract_id: by_point[point] for contract_id, point, _ in rows}
-        return [
-            Dossier(each, {stream: records[stream] for stream in sources[each][0]}, sources[each][1])
-            for each in contract_ids
-            if each in sources
-        ]
+        names, shared = self.streams(tx, contract_ids), dict[str, Shared]()
+        records = event_log.records(tx, sorted({stream for each in names.values() for stream in each}), without)
+        for stream in records.keys() & self._supposed.keys():
+            records[stream] += self._supposed[stream]
+        dossiers = []
+        for contract_id, streams in names.items():
+            if len(streams) > 2:
+                for stream in streams:
+                    event_log.with_points(records[stream])
+            products = {x.fact.product for each in streams for x in records[each] if type(x.fact) is ContractSigned}
+            shared |= {product: self.shared(tx, product) for product in products - shared.keys()}
+            dossiers.append(Dossier(contract_id, {x: records[x] for x in streams}, {x: shared[x] for x in products}))
+        return dossiers
 
     def shared(self, tx: Tx, product: str) -> Shared:
         streams = [PARAMETERS, RATES, Product.id_for(product)]
         heads, kept = sorted(tx.heads(streams)), self._kept.get(product)
         if kept is None or kept[0] != heads:
             records = event_log.records(tx, streams)
-            kept = self._kept[product] = heads, Shared([each for stream in streams for each in records[stream]])
+            kept = self._kept[product] = (
+                heads,
+                Shared([each for stream in streams for each in (*records[stream], *self._supposed.get(stream, ()))]),
+            )
         return kept[1]
 
 
-_BY_STORE: WeakKeyDictionary[Store, Dossiers] = WeakKeyDictionary()
+_BY_STORE: WeakKeyDictionary[object, Dossiers] = WeakKeyDictionary()

@@ -8,16 +8,28 @@ from typing import Any
 from msgspec import Struct
 
 from domain.case import Case
+from domain.events.customers import ContractTransferred
 from domain.events.facts import Fact, Publication
 from domain.events.invoices import InvoiceIssued
 from domain.events.metering import MeterRead
+from domain.events.mistakes import TakeBack
 from domain.events.prices import ParametersSet
 from domain.events.termination import BreachCured, TerminationRequested, TerminationRevoked
 from infra.tables.outbox import Outgoing, cloud_event
+from projections.contract.changes import case_or_none
+from projections.contract.history import last_positions
 from projections.dossiers.dossier import Dossier
 from projections.summary import Summary
 
-_MAY_MOVE_THE_END = (TerminationRequested, TerminationRevoked, BreachCured, Publication, ParametersSet)
+_MAY_MOVE_THE_END = (
+    TerminationRequested,
+    TerminationRevoked,
+    BreachCured,
+    Publication,
+    ParametersSet,
+    ContractTransferred,
+    TakeBack,
+)
 
 
 class Announced(Struct, omit_defaults=True):
@@ -27,24 +39,32 @@ class Announced(Struct, omit_defaults=True):
     ends_on: date | None = None
     end_changes: int = 0
     said: list[str] = []
+    findings: dict[str, str] = {}  # The codes of those that stand, by the id under which each was raised.
+    cleared: list[str] = []  # A finding that comes back is raised under a new id.
 
 
 def announce(dossier: Dossier, case: Case, summary: Summary, announced: Announced) -> list[Outgoing]:
     """Brings `announced` up to date, and returns what is new."""
-    return [*_from_the_log(dossier, case, announced), *_standing(summary, case.on, announced)]
+    return [
+        *_from_the_log(dossier, case, announced),
+        *_findings(summary, announced),
+        *_standing(summary, case.on, announced),
+    ]
 
 
 def _from_the_log(dossier: Dossier, case: Case, announced: Announced) -> Iterator[Outgoing]:
-    signed, may_end = dossier.own[0], bool(case.termination.verdicts)
+    signed, may_end = dossier.own[0], any(isinstance(each.fact, TerminationRequested) for each in dossier.own)
     since = max(announced.position, signed.position)
     news = [record for record in (dossier.all_records() if may_end else dossier.own) if record.position > since]
+    ends = last_positions(dossier) if may_end else {}
     for record in sorted(news, key=lambda record: record.position):
         announced.position = record.position
         if isinstance(record.fact, InvoiceIssued):
             if record.stream == signed.stream:
                 yield _invoice_issued(case.contract_id, record.fact)
         elif may_end and _may_move_the_end(record.fact):
-            yield from _end_date(dossier.up_to(record.position).case(case.on), announced)
+            then = case_or_none(dossier.up_to(max(ends.get(record.fact.key, 0), record.position)), case.on)
+            yield from _end_date(then, announced) if then else ()
     yield from _end_date(case, announced)
 
 
@@ -76,16 +96,30 @@ def _end_date(case: Case, announced: Announced) -> Iterator[Outgoing]:
         yield _event(event_id, "end_date.changed" if before else "end_date.set", case.contract_id, data)
 
 
+def _findings(summary: Summary, announced: Announced) -> Iterator[Outgoing]:
+    contract_id, before = summary.contract_id, announced.findings
+    announced.findings = {}
+    for each in summary.findings:
+        event_id = _id(contract_id, "finding.raised", each.code, each.about)
+        while event_id[:12] in announced.cleared:
+            event_id = _id(event_id)
+        announced.findings[event_id] = each.code
+        if event_id[:12] not in announced.said:
+            announced.said.append(event_id[:12])
+            data = {"code": each.code, "message": each.message, "article": each.article}
+            yield _event(event_id, "finding.raised", contract_id, data)
+    for event_id, code in before.items():
+        if event_id not in announced.findings:
+            announced.cleared.append(event_id[:12])
+            yield _event(_id(event_id, "cleared"), "finding.cleared", contract_id, {"code": code, "raised": event_id})
+
+
 def _standing(summary: Summary, on: date, announced: Announced) -> Iterator[Outgoing]:
     things: list[tuple[str, tuple[object, ...], dict[str, Any]]] = [
-        ("finding.raised", (x.code, x.about), {"code": x.code, "message": x.message, "article": x.article})
-        for x in summary.findings
-    ]
-    things += (
         ("duty.due", (x.code, x.about), {"code": x.code, "due_on": x.due_on, "article": x.article, "text": x.text})
         for x in summary.deadlines
         if x.due_on <= on
-    )
+    ]
     if summary.permit:
         data = {"reminder": summary.permit, "overdue": summary.overdue, "currency": summary.currency, "article": "T11"}
         things.append(("suspension.permitted", (summary.permit,), data))

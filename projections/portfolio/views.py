@@ -16,7 +16,7 @@ from infra import event_log
 from infra.codec import KINDS, encode, type_of
 from infra.databases.base import Tx
 from infra.store import Store
-from infra.tables import outbox, portfolio
+from infra.tables import outbox, portfolio, registry
 from infra.tables.portfolio import ViewRow
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
@@ -102,8 +102,9 @@ def _mark(tx: Tx, after: int, through: int) -> None:
         portfolio.mark_all(tx)
         return
     portfolio.mark_products(tx, sorted(subjects[Product]))
-    portfolio.mark_points(tx, sorted(subjects[MeteringPoint]))
-    portfolio.mark_contracts(tx, sorted(subjects[Contract]))
+    touched = registry.with_neighbours(tx, sorted(subjects[Contract]))
+    touched += registry.placements(tx, "point", sorted(subjects[MeteringPoint]))
+    portfolio.mark_contracts(tx, sorted({contract_id for contract_id, _ in touched}))
     portfolio.mark_if_flagged(tx, with_curves)
 
 

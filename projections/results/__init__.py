@@ -1,7 +1,17 @@
 """What the service answers, by subject. `model_dump(mode="json")` is what `--json` prints."""
 
 from projections.results.account import Balance, Statement, StatementEntry
-from projections.results.audit import Checked, Copied, Diff, Difference, Replayed, ScenarioOutcome, Verified, WhatIf
+from projections.results.audit import (
+    Checked,
+    Copied,
+    Diff,
+    Difference,
+    Replayed,
+    Retracted,
+    ScenarioOutcome,
+    Verified,
+    WhatIf,
+)
 from projections.results.base import Number, Result, Step
 from projections.results.contracts import (
     Change,
@@ -12,8 +22,9 @@ from projections.results.contracts import (
     Explanation,
     Finding,
     History,
+    TakenBack,
 )
-from projections.results.customers import Eligibility, Erased, Person, RefusalGround, Token
+from projections.results.customers import Eligibility, Erased, Lines, Person, RefusalGround, Token
 from projections.results.invoices import BillingRun, Draft, Invoice, Line, Unbilled, Usage
 from projections.results.messages import Inbox, InboxEntry, Ingested, Receipt, Receipts
 from projections.results.network import Assessed, AssessedUse
@@ -48,6 +59,7 @@ __all__ = [
     "Ingested",
     "Invoice",
     "Line",
+    "Lines",
     "Listed",
     "Number",
     "Overview",
@@ -60,10 +72,12 @@ __all__ = [
     "Replayed",
     "Request",
     "Result",
+    "Retracted",
     "ScenarioOutcome",
     "Statement",
     "StatementEntry",
     "Step",
+    "TakenBack",
     "Termination",
     "Token",
     "Unbilled",

@@ -44,6 +44,14 @@ class WhatIf(Result):
     differences: list[Difference] = Field(description="The first 1,000")
 
 
+class Retracted(Result):
+    dry_run: bool
+    retracted: int
+    already: int = Field(description="Messages that had been taken back before")
+    differing: int | None = Field(None, description="In a dry run, the contracts that would differ after a billing run")
+    differences: list[Difference] = Field([], description="The first 1,000")
+
+
 class Copied(Result):
     events: int
 

@@ -30,7 +30,7 @@ class Finding(Result):
 class ContractAnswer(Result):
     contract_id: str
     on: date
-    status: Literal["pending", "active", "suspended", "ended"]
+    status: Literal["pending", "active", "suspended", "ended", "void"]
     customer_id: str
     metering_point: str
     product: str
@@ -54,6 +54,19 @@ class Change(Result):
         return f"{self.what} {self.before or 'none'} → {self.after or 'none'}"
 
 
+class TakenBack(Result):
+    how: Literal["retracted", "replaced", "outranked"] = Field(description="Outranked: by another replacement")
+    source: str
+    id: str
+    recorded_at: datetime
+    by: str
+    reason: str | None
+
+    def __str__(self) -> str:
+        who, why = f", {self.by}" * bool(self.by), f": {self.reason}" * bool(self.reason)
+        return f"{self.how} by {self.id}{who}{why}"
+
+
 class Event(Result):
     type: str
     date: date
@@ -67,6 +80,10 @@ class Event(Result):
     data: dict[str, Any]
     changes: list[Change]
     changes_on: dt.date | None = Field(description="The day whose answer `changes` compares; null if not worked out")
+    by: str = Field(default="", description="The token or system user; empty for events of format 1")
+    batch: str = ""
+    note: str | None = Field(default=None, description="Its free text, unless that was erased")
+    taken_back: TakenBack | None = None
 
 
 class History(Result):

@@ -1,9 +1,13 @@
 """People, and what they may do."""
 
 from datetime import date, datetime
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
 
 from projections.results.base import Result, Step
+
+Lines = Annotated[list[str], BeforeValidator(lambda x: x.split("\n") if isinstance(x, str) else x or [])]
 
 
 class Person(Result):
@@ -41,3 +45,6 @@ class Token(Result):
     label: str | None
     created_at: datetime
     revoked_at: datetime | None
+    expires_at: datetime | None = None
+    sources: Lines = Field([], description="The only sources that it may send as; any when empty")
+    types: Lines = Field([], description="The only types that it may send; any when empty")

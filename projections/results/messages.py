@@ -11,13 +11,18 @@ from projections.results.base import Result
 
 class InboxEntry(Result):
     id: int
-    state: Literal["parked", "rejected"]
+    state: Literal["parked", "rejected", "closed"]
     origin: str
     field: str | None
     reason: str
     type: str | None
     subject: str | None
     received_at: datetime
+    sent_by: str | None = None
+    closed_as: Literal["retried", "mended", "assigned", "split", "dismissed", "taken_back"] | None = None
+    closed_by: str | None = None
+    closed_at: datetime | None = None
+    note: str | None = Field(None, description="Why it was dismissed")
     content: str | None = Field(None, description="The message's bytes as text; only when one entry is asked for")
 
     @classmethod
@@ -46,6 +51,11 @@ class Ingested(Result):
     skipped: int = Field(
         default=0, exclude_if=lambda count: not count, description="Rows of files that hold no message"
     )
+    retracted: int = Field(
+        default=0, exclude_if=lambda count: not count, description="Those of the duplicates that had been retracted"
+    )
+    retracted_rows: list[str] = Field(default=[], exclude=True)
+    batch: str | None = Field(default=None, exclude=True)
     problems: list[InboxEntry] = Field(default=[], exclude=True)
     notes: list[str] = Field(default=[], exclude=True)
 
@@ -60,3 +70,4 @@ class Receipt(Result):
 
 class Receipts(Ingested):
     messages: list[Receipt]
+    batch: str | None = Field(default=None, description="For taking back all of them at once")

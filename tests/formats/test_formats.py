@@ -2,18 +2,24 @@
 
 import gzip
 import json
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
 import pytest
+from eventsourcing.persistence import StoredEvent
 
 import ugovor
 from domain.events.account import PaymentBooked
 from infra import codec
 from infra.databases import migrations
+from infra.databases.urls import open_database
 from tests.support.histories import scratch
-from tests.support.world import paid, signed
+from tests.support.world import paid, retraction, signed
 from ugovor.scenarios import differences
 
 HERE = Path(__file__).parent
@@ -76,9 +82,57 @@ def test_invoices_of_format_1_stand_and_one_run_corrects_them_to_what_is_owed(la
         assert sums(service) == sums(fresh)
 
 
+@pytest.fixture
+def format_1(late_facts, url, tmp_path, monkeypatch):
+    """That store on each database. On PostgreSQL, its rows are copied into the tables of format 1."""
+    if url.startswith("postgres"):
+        with (
+            monkeypatch.context() as released,
+            closing(open_database(url)) as database,
+            closing(sqlite3.connect(tmp_path / "store.db")) as old,
+        ):
+            released.setattr(migrations, "MIGRATIONS", migrations.MIGRATIONS[:1])
+            migrations.migrate(database)
+            with database.writing() as tx:
+                tx.append([StoredEvent(*row) for row in old.execute("SELECT * FROM stored_events ORDER BY rowid")], 1)
+                tx.run("DELETE FROM counters")
+                for table in ("counters", "messages", "contracts", "people", "inbox", "tokens"):
+                    rows = old.execute(f"SELECT * FROM {table}")
+                    tx.insert(table, ", ".join(each[0] for each in rows.description), rows.fetchall())
+    return url
+
+
+KILLED_AT = """
+import os, sys, ugovor
+from infra.databases import migrations
+def statements(every=migrations.MIGRATIONS[1]):
+    yield from every[: int(sys.argv[2])]
+    os.kill(os.getpid(), 9)
+migrations.MIGRATIONS[1] = statements()
+ugovor.connect(sys.argv[1])
+"""
+
+
+def test_format_1_migrates_whole_though_it_is_killed_and_its_messages_can_be_taken_back(format_1, late_facts):
+    for statements in (3, 99):
+        assert subprocess.run([sys.executable, "-c", KILLED_AT, format_1, str(statements)]).returncode == -9
+    with ugovor.connect(format_1) as service:
+        assert (
+            service.verify(digest=late_facts["digest"]).ok and service.authenticate(late_facts["token"]).label == "bank"
+        )
+        assert service.ingest(late_facts["messages"]).duplicate == len(late_facts["messages"])
+        assert service.ingest(map(retraction, late_facts["messages"])).applied == len(late_facts["messages"])
+        on = date.fromisoformat(late_facts["on"])
+        service.bill(on)
+        for contract in late_facts["invoices"]:
+            answer = service.show(contract, on)
+            assert (answer.status, sum(each.amount for each in answer.invoices)) == ("void", 0)
+        assert service.verify(digest=late_facts["digest"]).ok
+
+
 def test_a_migration_runs_once_and_whole_or_not_at_all(each_world, url, monkeypatch):
     each_world.given(signed())
-    step = ["CREATE TABLE notes (text TEXT)", "INSERT INTO notes VALUES ('once')"]
+    step = ["CREATE TABLE extras (text TEXT)", "INSERT INTO extras VALUES ('once')"]
     released = list(migrations.MIGRATIONS)
     monkeypatch.setattr(migrations, "MIGRATIONS", [*released, [*step, "SELECT nothing FROM nowhere"]])
     with pytest.raises(ugovor.StoreError):
@@ -86,7 +140,7 @@ def test_a_migration_runs_once_and_whole_or_not_at_all(each_world, url, monkeypa
     monkeypatch.setattr(migrations, "MIGRATIONS", [*released, step])
     for _ in range(2):
         with ugovor.connect(url) as service, service._store.database.reading() as tx:
-            assert tx.rows("SELECT text FROM notes") == [("once",)] and service.count_contracts() == 1
+            assert tx.rows("SELECT text FROM extras") == [("once",)] and service.count_contracts() == 1
 
 
 def test_an_old_event_is_upcast_on_reading_and_keeps_its_hash(world, monkeypatch):

@@ -7,7 +7,20 @@ from hypothesis import strategies as st
 
 import ugovor
 from domain.metering.curves import vt_quarters
-from tests.support.world import PERSON, POINT, currency, message, paid, price_list, rate, read, request, signed, tariffs
+from tests.support.world import (
+    PERSON,
+    POINT,
+    currency,
+    message,
+    paid,
+    price_list,
+    rate,
+    read,
+    request,
+    retraction,
+    signed,
+    tariffs,
+)
 
 seeds = st.integers(0, 2**32)
 CHANNELS = ["post", "registered_post", "courier", "email", "fax", "in_person"]
@@ -44,6 +57,9 @@ class History:
             extra = GROUNDS.get(ground, {"switch_on": str(day + timedelta(20))})
             self.messages.append(request(day, ground, random.choice(CHANNELS), id=f"t{number}", **extra))
         rare = self.rare_messages()
+        if random.random() < 0.5:
+            wrong = self.reading(self.some_day())
+            self.messages += [wrong, retraction(wrong)]
         self.messages += random.sample(rare, random.randint(0, len(rare) // 2))
         if successor and random.random() < 0.4:
             moved = self.some_day()
@@ -81,6 +97,7 @@ class History:
             message("refund.requested", "C-1", day(), channel="email"),
             money("refund.paid"),
             money("credit.granted", reason="promotion"),
+            money("debt.written_off", reason="not worth collecting"),
             paid(day(), self.amount(), id="p1"),
             message("payment.reversed", "C-1", day(), payment="p1"),
             message("correction_factor.set", "C-1", day(), factor="1.15"),

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 from itertools import accumulate
 from random import Random
 
-from tests.support.world import currency, message, paid, price_list, rate, read, request, signed
+from tests.support.world import currency, message, paid, price_list, rate, read, replacing, request, retraction, signed
 
 DAYS = 400
 LATEST = 120
@@ -125,6 +125,60 @@ class Town:
             rate("renewables_levy", changes, currency=currency(changes), per_kwh="0.013"),
             *(each for home in self.homes for each in home.messages),
         ]
+
+    def mistakes(self):
+        """Wrong messages, and those that take them back. Some true ones now come as replacements."""
+        random, added = self.random, []
+
+        def instead_of(right, wrong):
+            wrong = wrong | {"id": f"wrong-{right['id']}"}
+            self.messages[self.messages.index(right)] = replacing(wrong, right)
+            added.append(wrong)
+            if random.random() < 0.2:  # Taken back first, and put right later.
+                added.append(retraction(wrong))
+
+        def altered(right, **data):
+            return right | {"data": right["data"] | data}
+
+        for home in self.homes:
+            other, day = random.choice(self.homes), home.some_day()
+            for right in random.sample(home.messages, 4):
+                data, shifted = (
+                    right["data"],
+                    str(date.fromisoformat(right["data"]["date"]) + timedelta(random.randint(-20, 20))),
+                )
+                match right["type"]:
+                    case "meter.read":
+                        typo = {name: count * 10 + 1 for name, count in data["registers"].items()}
+                        wrong = [
+                            altered(right, registers=typo),
+                            altered(right, date=shifted),
+                            right | {"subject": other.point},
+                        ]
+                    case "contract.signed":
+                        changes = [{"metering_point": other.point}, {"starts_on": shifted}, {"product": other.product}]
+                        wrong = [
+                            *(altered(right, **each) for each in changes),
+                            right | {"subject": f"typo-{right['subject']}"},
+                        ]
+                    case "price_change.published":
+                        wrong = [altered(right, supply_fee="74"), right | {"subject": other.product}]
+                    case "termination.requested":
+                        wrong = [altered(right, ground="deregistration"), right | {"subject": other.contracts[0]}]
+                    case _:
+                        continue
+                instead_of(right, random.choice(wrong))
+            needless = [
+                read(day, *home.state(0), point=home.point),
+                home.price_list(day, "needless"),
+                request(day, "deregistration", "email", home.contracts[0]),
+                signed(f"void-{home.point}", day, starts_on=str(day), metering_point=home.point, product=home.product),
+                message("self_reading.started", home.point, day),
+            ]
+            added += (each for wrong in random.sample(needless, 2) for each in (wrong, retraction(wrong)))
+        instead_of(self.messages[1], altered(self.messages[1], percent="31"))
+        levy = rate("renewable_levy", self.start, currency=currency(self.start), per_kwh="1")
+        return [*added, levy, retraction(levy)]
 
     def at_once(self, service):
         assert not service.ingest(self.messages).parked

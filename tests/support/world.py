@@ -78,6 +78,16 @@ def at_point(event_type, day, /, **data):
     return message(event_type, POINT, day, **data)
 
 
+def retraction(wrong, reason="entered by mistake", **more):
+    return message(
+        "message.retracted", wrong["subject"], wrong["data"]["date"], message=wrong["id"], reason=reason, **more
+    )
+
+
+def replacing(wrong, right):
+    return right | {"data": right["data"] | {"replaces": wrong["id"]}}
+
+
 def day(text):
     return date.fromisoformat(text)
 

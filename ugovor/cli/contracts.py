@@ -123,8 +123,10 @@ def invoice(
 
 
 def _print_events(events: list[results.Event]) -> None:
-    rows = (
-        (x.date, x.recorded_at, x.type, x.id, x.origin, "; ".join(filter(None, [x.summary, *map(str, x.changes)])))
-        for x in events
-    )
-    table(("Date", "Recorded", "Event", "Id", "From", "What, and what it changed"), rows)
+    def what(event: results.Event) -> str:
+        summary = f"TAKEN BACK ({event.taken_back}): {event.summary}" if event.taken_back else event.summary
+        return "; ".join(filter(None, [summary, event.note, *map(str, event.changes)]))
+
+    rows = ((x.date, x.recorded_at, x.type, x.id, x.origin, x.batch, x.by, what(x)) for x in events)
+    header = ("Date", "Recorded", "Event", "Id", "From", "Batch", "By", "What, and what it changed")
+    table(header, rows, struck={number for number, each in enumerate(events, 1) if each.taken_back})

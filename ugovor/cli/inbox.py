@@ -8,21 +8,23 @@ import typer
 from consumers.messages.incoming import MAX_KEPT_BYTES
 from infra.errors import BadInput
 from ugovor import lazy
-from ugovor.cli.common import ContractId, Json, app
+from ugovor.cli.common import Json, app
 from ugovor.cli.ingest import report_ingested
-from ugovor.cli.output import print_json, say, table
+from ugovor.cli.output import print_json, say, table, text
 from ugovor.service import connect
 
 inbox = typer.Typer(rich_markup_mode=None)
 app.add_typer(inbox, name="inbox")
 
-State = Annotated[Literal["parked", "rejected"] | None, typer.Option(help="Only messages in this state.")]
+State = Annotated[
+    Literal["parked", "rejected", "closed"] | None, typer.Option(help="Only these. Closed ones were taken out by hand.")
+]
 Entry = Annotated[int, typer.Argument(metavar="ENTRY", help="Its number in the inbox.")]
 
 
 @inbox.callback(invoke_without_command=True)
 def _list_by_default(context: typer.Context, state: State = None, as_json: Json = False) -> None:
-    """Parked and rejected messages: list, show, retry, assign."""
+    """Parked and rejected messages: list, show, retry, assign, split, dismiss."""
     if context.invoked_subcommand is None:
         list_entries(state, as_json=as_json)
 
@@ -39,7 +41,7 @@ def list_entries(
         page = service.inbox(state, after=after, limit=limit)
     if as_json:
         return print_json(page)
-    rows = ((x.id, x.state, x.type, x.subject, x.origin, x.field, x.reason) for x in page.messages)
+    rows = ((x.id, x.closed_as or x.state, x.type, x.subject, x.origin, x.field, x.reason) for x in page.messages)
     table(("Entry", "State", "Type", "Subject", "From", "Field", "Reason"), rows)
     say(
         f"{page.parked} parked, {page.rejected} rejected"
@@ -55,6 +57,8 @@ def show_entry(entry: Entry, as_json: Json = False) -> None:
     if as_json:
         return print_json(found)
     say(f"{found.state} at {found.received_at.isoformat()}: {found}", bold=True)
+    if found.closed_at:
+        say(f"{found.closed_as} by {found.closed_by} at {text(found.closed_at)}" + f": {found.note}" * bool(found.note))
     for line in (found.content or "").splitlines():
         say(line)
 
@@ -68,7 +72,7 @@ def retry(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Offer messages again. Those that go in leave the inbox."""
+    """Offer messages again. Those that go in are closed. A dismissed entry can be named too."""
     if bool(entries) == everything:
         raise BadInput("name the entries to retry, or pass --all")
     replacement = None
@@ -80,7 +84,36 @@ def retry(
 
 
 @inbox.command()
-def assign(entry: Entry, contract_id: ContractId, as_json: Json = False) -> None:
+def assign(
+    entry: Entry,
+    contract_id: Annotated[list[str], typer.Argument(metavar="ID", help="The contract; or ID=AMOUNT for each part.")],
+    as_json: Json = False,
+) -> None:
     """Book a parked payment, or its reversal, on a contract."""
+    if len(contract_id) > 1:
+        return split(entry, contract_id, as_json)
     with connect() as service:
-        report_ingested(service.assign(entry, contract_id), as_json)
+        report_ingested(service.assign(entry, contract_id[0]), as_json)
+
+
+@inbox.command()
+def split(
+    entry: Entry, parts: Annotated[list[str], typer.Argument(metavar="ID=AMOUNT...")], as_json: Json = False
+) -> None:
+    """Book a parked payment, or its reversal, on several contracts."""
+    amounts = {contract_id: amount for contract_id, _, amount in (each.rpartition("=") for each in parts)}
+    if len(amounts) < len(parts) or "" in amounts:
+        raise BadInput("name each contract once, with its amount, as in C-1=12.43 C-2=18.08")
+    with connect() as service:
+        report_ingested(service.split(entry, amounts), as_json)
+
+
+@inbox.command()
+def dismiss(
+    entries: Annotated[list[int], typer.Argument(metavar="ENTRY...")],
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why they are not to go in.")],
+) -> None:
+    """Close entries without taking them. They keep their bytes."""
+    with connect() as service:
+        service.dismiss(*entries, reason=reason)
+    say(f"Dismissed {len(set(entries))}; `ugovor inbox --state closed` lists them.")

@@ -1,5 +1,6 @@
 """Commands that add to the log: files and the billing run."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -19,6 +20,7 @@ DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would happen,
 def ingest(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files, or - for standard input.")],
     dry_run: DryRun = False,
+    again: Annotated[bool, typer.Option("--again", help="Take rows that had been retracted once more.")] = False,
     decimal: Annotated[
         Literal["comma", "point"] | None, typer.Option(help="The decimal mark, which settles 1.200.")
     ] = None,
@@ -31,7 +33,7 @@ def ingest(
     size = total_size(files)
     options = {"decimal": decimal, "date_order": date_order, "metering_point": metering_point, "keep_zeros": keep_zeros}
     with connect() as service, progress_bar("Reading", lambda: size) as progress:
-        result = service.ingest_files(*files, dry_run=dry_run, progress=progress, **options)
+        result = service.ingest_files(*files, dry_run=dry_run, again=again, progress=progress, **options)
     if dry_run:
         warn("This was a dry run: nothing was stored.")
     report_ingested(result, as_json)
@@ -52,6 +54,12 @@ def report_ingested(result: results.Ingested, as_json: bool) -> None:
         warn(f"rejected {problem}")
     if len(result.problems) == 100 < result.rejected:
         warn("Only the first 100 rejections are shown; `ugovor inbox` has them all.")
+    for origin in result.retracted_rows:
+        warn(f"retracted earlier, and so not taken: {origin}")
+    if result.retracted:
+        warn(f"{result.retracted} of the duplicates had been retracted; `ugovor ingest --again` takes them once more.")
+    if result.batch and (result.applied or result.parked) and sys.stderr.isatty():
+        warn(f"This was batch {result.batch}.")
     if as_json:
         print_json(result)
     else:
@@ -83,3 +91,29 @@ def bill(on: On = None, dry_run: DryRun = False, as_json: Json = False) -> None:
         for problem in run.problems:
             warn(f"not billed in full: {problem.contract_id}: {problem.reason}")
     finish(clean=not run.unbilled)
+
+
+@app.command()
+def retract(
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why. It is kept with people's details, not in the log.")],
+    message_id: Annotated[str | None, typer.Argument(metavar="ID", help="The message, as `history` shows it.")] = None,
+    source: Annotated[str | None, typer.Option(help="Needed when several sources have used the id.")] = None,
+    file: Annotated[Path | None, typer.Option(metavar="NAME", help="All that came from this file.")] = None,
+    batch: Annotated[str | None, typer.Option(help="All that came in this batch.")] = None,
+    dry_run: DryRun = False,
+    as_json: Json = False,
+) -> None:
+    """Take back a message, or all that came from one file or batch. The next billing run corrects the invoices."""
+    with connect() as service:
+        result = service.retract(message_id, reason=reason, source=source, file=file, batch=batch, dry_run=dry_run)
+    if as_json:
+        return print_json(result)
+    for each in result.differences:
+        say(f"{each.contract_id}: {'; '.join(map(str, each.changes))}")
+    already = f"; {result.already} had been taken back before" * bool(result.already)
+    if dry_run:
+        say(
+            f"Would retract {result.retracted}{already}. {result.differing} contracts would differ after a billing run."
+        )
+    else:
+        say(f"Retracted {result.retracted}{already}. `ugovor bill --dry-run` shows the corrections that follow.")

@@ -3,7 +3,7 @@
 import csv
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from datetime import datetime
 from decimal import Decimal
 from itertools import chain, islice
@@ -26,8 +26,8 @@ def text(value: object) -> str:
     return "" if value is None else _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(value))
 
 
-def say(line: object = "", *, bold: bool = False, dim: bool = False) -> None:
-    typer.secho(text(line), bold=bold or None, dim=dim or None)
+def say(line: object = "", *, bold: bool = False, dim: bool = False, struck: bool = False) -> None:
+    typer.secho(text(line), bold=bold or None, dim=dim or None, strikethrough=struck or None)
 
 
 def warn(line: object) -> None:
@@ -43,7 +43,14 @@ def json_text(result: BaseModel, indent: int | None = None) -> str:
     return escaped.sub(lambda found: f"\\u{ord(found[0]):04x}", result.model_dump_json(indent=indent))
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[object]], *, indent: str = "", empty: str = "") -> None:
+def table(
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    *,
+    indent: str = "",
+    empty: str = "",
+    struck: Container[int] = (),
+) -> None:
     """Streams: the first rows set the widths. Numbers are set to the right."""
     rows = iter(rows)
     first = list(islice(rows, _ROWS_MEASURED))
@@ -56,7 +63,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], *, indent: st
     for number, row in enumerate(chain([header], first, rows)):
         cells = zip(map(text, row), widths, numeric, strict=True)
         line = "  ".join(cell.rjust(width) if right else cell.ljust(width) for cell, width, right in cells)
-        say(indent + line.rstrip(), dim=number == 0)
+        say(indent + line.rstrip(), dim=number == 0, struck=number in struck)
 
 
 def print_rows(

@@ -27,7 +27,7 @@ def list_contracts(
     ending_to: Annotated[date | None, day_option("--ending-to", "Only those that end by this day.")] = None,
     overdue: Annotated[bool, Flag("--overdue", help="Only those with principal past its due day.")] = False,
     suspended: Annotated[bool, Flag("--suspended", help="Short for --status suspended.")] = False,
-    status: Annotated[Literal["pending", "active", "suspended", "ended"] | None, typer.Option()] = None,
+    status: Annotated[Literal["pending", "active", "suspended", "ended", "void"] | None, typer.Option()] = None,
     price_list: Annotated[str | None, typer.Option(metavar="NAME", help="Only those on this list.")] = None,
     findings: Annotated[bool, Flag("--findings", help="Only those with findings.")] = False,
     aged: Annotated[bool, Flag("--aged", help="Show open principal by days past due.")] = False,

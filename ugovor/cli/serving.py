@@ -1,13 +1,13 @@
 """Commands for the HTTP API: the server and its tokens."""
 
-from datetime import time
+from datetime import datetime, time
 from typing import Annotated
 
 import typer
 
 from infra.tables.tokens import Role
 from ugovor import lazy
-from ugovor.cli.common import Host, Json, app
+from ugovor.cli.common import Host, Json, app, moment_option
 from ugovor.cli.output import print_rows, say, warn
 from ugovor.service import connect
 
@@ -44,10 +44,15 @@ def create(
     role: Annotated[Role, typer.Option()],
     customer: Annotated[str | None, typer.Option(metavar="ID", help="For the role customer.")] = None,
     label: Annotated[str | None, typer.Option(help="What it is for.")] = None,
+    source: Annotated[list[str] | None, typer.Option(help="A producer may send only as these; repeatable.")] = None,
+    types: Annotated[
+        list[str] | None, typer.Option("--type", help="A producer may send only these; repeatable.")
+    ] = None,
+    expires: Annotated[datetime | None, moment_option("--expires", "When it ends; a day alone means its end.")] = None,
 ) -> None:
     """Print a new token. It cannot be shown again."""
     with connect() as service:
-        say(service.create_token(role, customer, label))
+        say(service.create_token(role, customer, label, sources=source or (), types=types or (), expires_at=expires))
 
 
 @token.command("list")
@@ -56,8 +61,10 @@ def list_tokens(as_json: Json = False) -> None:
     header = ("id", "role", "customer_id", "label", "created_at", "revoked_at")
     with connect() as service:
         tokens = service.tokens()
-    rows = ([getattr(each, name) for name in header] for each in tokens)
-    print_rows(tokens, header, rows, as_json=as_json, as_csv=False, empty="There are no tokens.")
+    rows = ([*(getattr(x, name) for name in header), x.expires_at, " ".join([*x.sources, *x.types])] for x in tokens)
+    print_rows(
+        tokens, (*header, "expires_at", "limited_to"), rows, as_json=as_json, as_csv=False, empty="There are no tokens."
+    )
 
 
 @token.command()

@@ -1,7 +1,9 @@
 """Checks on what callers pass."""
 
+import re
 from collections.abc import Callable
 from datetime import date, datetime
+from decimal import Decimal
 from os import PathLike
 
 from domain.values.calendar import LATEST_DAY
@@ -26,5 +28,11 @@ def billing_day(on: date | None) -> date:
 
 def aware(moment: datetime) -> datetime:
     if not isinstance(moment, datetime) or moment.utcoffset() is None:
-        raise BadInput("a known-at time must be a datetime with a time zone")
+        raise BadInput("a time must be a datetime with a time zone")
     return moment
+
+
+def amount(value: Decimal | str) -> Decimal:
+    if not re.fullmatch(r"[0-9]{1,10}([.,][0-9]{1,2})?", str(value).strip()):
+        raise BadInput(f"{str(value)[:30]!r} is not an amount such as 12.43")
+    return Decimal(str(value).strip().replace(",", "."))

@@ -1,9 +1,11 @@
 """The front door. Each method checks its arguments and hands the work on; none holds a rule."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from datetime import date, datetime
+from decimal import Decimal
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, Self, TypeVar
 
 from eventsourcing.application import Application
 from msgspec.structs import asdict
@@ -24,8 +26,10 @@ from projections.portfolio import listing
 from projections.portfolio.views import Views
 from projections.summary import Summary
 from ugovor import lazy
-from ugovor.service.arguments import FileName, Progress, aware, billing_day, day_or_today
+from ugovor.service.arguments import FileName, Progress, amount, aware, billing_day, day_or_today
 from ugovor.service.contracts import Contracts, CustomerView
+
+R = TypeVar("R")
 
 
 class Service(Contracts):
@@ -58,26 +62,31 @@ class Service(Contracts):
         """Takes CloudEvents as dicts or JSON. A bad one is rejected into the inbox, and the rest go in."""
         if isinstance(messages, Mapping | bytes | str):
             raise BadInput("ingest takes several messages: put a single one in a list")
-        return self._ingest(as_incoming(each, f"{origin}:{number}") for number, each in enumerate(messages, 1))
+        incoming = (as_incoming(each, f"{origin}:{number}") for number, each in enumerate(messages, 1))
+        return self._delivered(lazy.ingestion.ingest(self._store, incoming))
 
-    def ingest_each(self, messages: Iterable[Incoming]) -> results.Receipts:
-        """Like `ingest`, for one transaction's worth of messages, and with the state of each."""
-
-        receipts = lazy.ingestion.ingest_each(self._store, messages)
-        lazy.publications.deliver_all(self._store)
-        return receipts
+    def ingest_each(self, messages: Iterable[Incoming], *, token: results.Token | None = None) -> results.Receipts:
+        """Like `ingest`, in one transaction and with the state of each. All must be within the token's scope."""
+        return self._delivered(lazy.ingestion.ingest_each(self._store, messages, token))
 
     def ingest_files(
-        self, *paths: FileName, dry_run: bool = False, progress: Progress | None = None, **options: Any
+        self,
+        *paths: FileName,
+        dry_run: bool = False,
+        again: bool = False,
+        progress: Progress | None = None,
+        **options: Any,
     ) -> results.Ingested:
         """Takes message files, meter tables, load curves and bank statements, each recognised by its content.
 
+        `again` takes rows that had been retracted once more.
         `options` are `decimal`, `date_order`, `metering_point` and `keep_zeros`, as for `ugovor ingest`.
         """
 
         context = lazy.files.Context(**options)
         messages = (each for path in paths for each in lazy.files.read_file(Path(path), context, progress))
-        result = lazy.dry_runs.dry_run(self._store, messages) if dry_run else self._ingest(messages)
+        take = lazy.dry_runs.dry_run if dry_run else lazy.ingestion.ingest
+        result = self._delivered(take(self._store, messages, again=again))
         notes = [
             *context.notes,
             *context.dated_ahead,
@@ -101,7 +110,7 @@ class Service(Contracts):
         return results.Ingested.model_validate(consumer.states)
 
     def inbox(self, state: State | None = None, *, after: int = 0, limit: int = 100) -> results.Inbox:
-        """Parked and rejected messages, oldest first."""
+        """Parked and rejected messages, oldest first; or, as `closed`, those that were taken out by hand."""
 
         return lazy.inbox_actions.page(self._store, state, after, limit)
 
@@ -110,15 +119,44 @@ class Service(Contracts):
         return results.InboxEntry.of(lazy.inbox_actions.entry(self._store, entry_id), content=True)
 
     def retry(self, *entry_ids: int, replacement: bytes | None = None) -> results.Ingested:
-        """Offers these inbox entries again, or all of them. One entry's bytes can be replaced by a mended message."""
-
-        return self._ingest(lazy.inbox_actions.retried(self._store, entry_ids, replacement))
+        """Offers these inbox entries again, or all open ones. For one entry, a mended message can take its place."""
+        if replacement is None:
+            return self._delivered(lazy.inbox_actions.retry(self._store, entry_ids))
+        if len(entry_ids) != 1:
+            raise BadInput("a replacement is for exactly one inbox entry")
+        return self._delivered(lazy.inbox_actions.mend(self._store, entry_ids[0], replacement))
 
     def assign(self, entry_id: int, contract_id: str) -> results.Ingested:
         """Books a parked payment, or its reversal, on the contract that a clerk has found for it."""
-
         self.contract(contract_id)  # Raises unless it is known.
-        return self._ingest([lazy.inbox_actions.assigned(self._store, entry_id, contract_id)])
+        return lazy.inbox_actions.assign(self._store, entry_id, contract_id)
+
+    def split(self, entry_id: int, parts: Mapping[str, Decimal | str]) -> results.Ingested:
+        """Books a parked payment, or its reversal, on several contracts. The amounts must add up to it."""
+        return lazy.inbox_actions.split(self._store, entry_id, {each: amount(part) for each, part in parts.items()})
+
+    def dismiss(self, *entry_ids: int, reason: str) -> None:
+        """Closes inbox entries without taking them. `retry` can still take one."""
+        lazy.inbox_actions.dismiss(self._store, entry_ids, reason)
+
+    def retract(
+        self,
+        message_id: str | None = None,
+        *,
+        reason: str,
+        source: str | None = None,
+        file: FileName | None = None,
+        batch: str | None = None,
+        dry_run: bool = False,
+    ) -> results.Retracted:
+        """Takes back one message, or all that came from one file or batch. The next billing run corrects invoices."""
+        if (message_id is None) == (file is None and batch is None) or (source and not message_id):
+            raise BadInput("name a message's id (with its source if need be), or else a file or a batch")
+        if message_id is None:
+            targets = lazy.retraction.by_origin(self._store, lazy.files.name_of(Path(file)) if file else None, batch)
+        else:
+            targets = lazy.retraction.by_id(self._store, message_id, source)
+        return lazy.retraction.retract(self._store, targets, reason, clock.today(), dry_run=dry_run)
 
     def bill(
         self,
@@ -135,9 +173,7 @@ class Service(Contracts):
             raise BadInput(f"{on} is in the future, so only a dry run (--dry-run) can be made for it")
         return lazy.billing_run.bill(self._store, on, dry_run=dry_run, progress=progress)
 
-    def _ingest(self, messages: Iterable[Incoming]) -> results.Ingested:
-
-        result = lazy.ingestion.ingest(self._store, messages)
+    def _delivered(self, result: R) -> R:
         lazy.publications.deliver_all(self._store)
         return result
 
@@ -208,7 +244,8 @@ class Service(Contracts):
         later = later or max(self.last_recorded_at(), clock.now())
         if aware(earlier) > aware(later):
             raise BadInput("the earlier time comes after the later one")
-        return lazy.diffs.diff(self.contract(contract_id).dossier, day_or_today(on), earlier, later)
+        view = self.contract(contract_id)
+        return lazy.diffs.diff(view.dossier, view.notes, day_or_today(on), earlier, later)
 
     def verify(
         self, *, up_to: int | None = None, digest: str | None = None, progress: Progress | None = None
@@ -293,14 +330,20 @@ class Service(Contracts):
 
     # Tokens, and what a customer may see
 
-    def create_token(self, role: Role, customer_id: str | None = None, label: str | None = None) -> str:
+    def create_token(
+        self,
+        role: Role,
+        customer_id: str | None = None,
+        label: str | None = None,
+        *,
+        sources: Sequence[str] = (),
+        types: Sequence[str] = (),
+        expires_at: datetime | None = None,
+    ) -> str:
         """A bearer token. Only its hash is stored, so it cannot be shown again."""
-        if role not in get_args(Role):
-            raise BadInput(f"a role is one of {', '.join(get_args(Role))}")
-        if (role == "customer") != bool(customer_id):
-            raise BadInput("a customer's token needs a customer id (--customer), and no other role takes one")
-        with self._store.database.writing("views") as tx:
-            return tokens.create(tx, role, customer_id, label, clock.now())
+        return lazy.access.create_token(
+            self._store, role, customer_id, label, sources, types, expires_at and aware(expires_at)
+        )
 
     def tokens(self) -> list[results.Token]:
         with self._store.database.reading() as tx:
@@ -314,8 +357,15 @@ class Service(Contracts):
 
     def authenticate(self, secret: str) -> results.Token | None:
         with self._store.database.reading() as tx:
-            token = tokens.find(tx, secret)
-        return results.Token.model_validate(token._asdict()) if token else None
+            found = tokens.find(tx, secret)
+        token = results.Token.model_validate(found._asdict()) if found else None
+        return None if token and token.expires_at and token.expires_at <= clock.now() else token
+
+    def acting_as(self, actor: str) -> Self:
+        """The same service, recording this name in place of the system user's. Close only the original."""
+        same = copy(self)
+        same._store = self._store.acting_as(actor)
+        return same
 
     def as_customer(self, customer_id: str) -> CustomerView:
         """The same questions about contracts, answered with only what this customer may see (N50)."""

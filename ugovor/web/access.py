@@ -29,6 +29,10 @@ def require_role(token: Token, *roles: str) -> Token:
     return token
 
 
+def acting(service: Service, token: Token) -> Service:
+    return service.acting_as(f"token:{token.id}")
+
+
 def contracts_for(service: Service, token: Token) -> Contracts:
     return service.as_customer(token.customer_id or "") if token.role == "customer" else service
 

@@ -12,7 +12,7 @@ from consumers.messages.json_schemas import message_schema
 from consumers.messages.parsing import from_binary_mode
 from consumers.messages.schemas import SCHEMAS
 from projections import results
-from ugovor.web.access import Operator, Reader, Staff, TheService, Writer
+from ugovor.web.access import Operator, Reader, Staff, TheService, Writer, acting
 from ugovor.web.problems import problem
 from ugovor.web.queries import (
     BillingOrder,
@@ -22,6 +22,9 @@ from ugovor.web.queries import (
     DutyPage,
     Entry,
     Limit,
+    Reasoned,
+    RetractionOrder,
+    SplitOrder,
     Word,
     contract_page,
     duty_page,
@@ -54,7 +57,7 @@ async def take_messages(request: Request, service: TheService, token: Writer) ->
             messages = [Incoming(body, origin)]
         if len(messages) > MAX_BATCH:
             raise HTTPException(413, f"a batch holds at most {MAX_BATCH} messages")
-        return service.ingest_each(messages)
+        return acting(service, token).ingest_each(messages, token=token)
 
     receipts = await run_in_threadpool(take)
     service.metrics.count_messages(
@@ -96,7 +99,7 @@ def deadlines(
 def inbox(
     service: TheService,
     _: Staff,
-    state: Literal["parked", "rejected"] | None = None,
+    state: Literal["parked", "rejected", "closed"] | None = None,
     after: Entry = 0,
     limit: Limit = 100,
 ) -> results.Inbox:
@@ -109,22 +112,39 @@ def inbox_entry(service: TheService, _: Staff, entry: int) -> results.InboxEntry
 
 
 @router.post("/inbox/{entry}/retry")
-def retry(service: TheService, _: Operator, entry: int) -> results.Ingested:
-    return service.retry(entry)
+def retry(service: TheService, token: Operator, entry: int) -> results.Ingested:
+    return acting(service, token).retry(entry)
 
 
 @router.post("/inbox/{entry}/assign")
-def assign(service: TheService, _: Operator, entry: int, contract_id: Word) -> results.Ingested:
-    return service.assign(entry, contract_id)
+def assign(service: TheService, token: Operator, entry: int, contract_id: Word) -> results.Ingested:
+    return acting(service, token).assign(entry, contract_id)
+
+
+@router.post("/inbox/{entry}/split")
+def split(service: TheService, token: Operator, entry: int, order: SplitOrder) -> results.Ingested:
+    return acting(service, token).split(entry, order.parts)
+
+
+@router.post("/inbox/{entry}/dismiss")
+def dismiss(service: TheService, token: Operator, entry: int, order: Reasoned) -> results.InboxEntry:
+    acting(service, token).dismiss(entry, reason=order.reason)
+    return service.inbox_entry(entry)
+
+
+@router.post("/retractions")
+def retract(service: TheService, token: Operator, order: RetractionOrder) -> results.Retracted:
+    """Takes back one message, or all of a file or a batch. A producer sends `message.retracted` instead."""
+    return acting(service, token).retract(**order.model_dump())
 
 
 @router.post("/billing-runs")
 def bill(
-    service: TheService, _: Operator, on: Day = None, dry_run: bool = False, body: BillingOrder | None = None
+    service: TheService, token: Operator, on: Day = None, dry_run: bool = False, body: BillingOrder | None = None
 ) -> results.BillingRun:
     """Takes its options from the query or the body. If the connection is lost, ask again: nothing is issued twice."""
     body = body or BillingOrder()
-    return service.bill(on or body.on, dry_run=dry_run or body.dry_run)
+    return acting(service, token).bill(on or body.on, dry_run=dry_run or body.dry_run)
 
 
 @router.post("/rebuild")

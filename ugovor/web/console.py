@@ -11,7 +11,7 @@ from infra.errors import UnknownContract
 from infra.runtime import clock
 from projections import results
 from ugovor.web import drawing
-from ugovor.web.access import STAFF, TheService, contracts_for, require_role
+from ugovor.web.access import STAFF, TheService, acting, contracts_for, require_role
 from ugovor.web.api_contracts import pdf_response
 from ugovor.web.pages import contract_link, link, page
 from ugovor.web.queries import ContractFilter, ContractPage, Day, Entry, Moment, Word, contract_page, duty_page
@@ -64,7 +64,7 @@ def inbox(
     request: Request,
     service: TheService,
     token: SignedIn,
-    state: Literal["parked", "rejected"] | None = None,
+    state: Literal["parked", "rejected", "closed"] | None = None,
     after: Entry = 0,
 ) -> Response:
     require_role(token, *STAFF)
@@ -80,6 +80,7 @@ def inbox_entry(request: Request, service: TheService, token: SignedIn, entry: i
 @router.post("/inbox/{entry}", dependencies=OWN_FORM)
 def retry_or_assign(service: TheService, token: SignedIn, entry: int, contract_id: Field = "") -> Response:
     require_role(token, "operator")
+    service = acting(service, token)
     result = service.assign(entry, contract_id.strip()) if contract_id else service.retry(entry)
     return RedirectResponse(f"/inbox/{entry}?tried=1" if result.parked or result.rejected else "/inbox", 303)
 

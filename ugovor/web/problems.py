@@ -11,12 +11,12 @@ from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from infra.errors import BadInput, NotFound, Refused, StoreError, StoreUnavailable, UgovorError
+from infra.errors import BadInput, Forbidden, NotFound, Refused, StoreError, StoreUnavailable, UgovorError
 from infra.runtime.logging import describe, logger
 from ugovor.web.pages import page
 
 MEDIA_TYPE = "application/problem+json"
-_STATUSES = ((NotFound, 404), (BadInput, 400), (Refused, 409), (StoreUnavailable, 503))
+_STATUSES = ((NotFound, 404), (BadInput, 400), (Forbidden, 403), (Refused, 409), (StoreUnavailable, 503))
 
 
 class Problem(BaseModel):

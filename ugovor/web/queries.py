@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator
 from datetime import date, datetime
+from decimal import Decimal
 from itertools import islice
 from typing import Annotated, Any, Literal
 
 from fastapi import HTTPException, Query, Request
-from pydantic import BaseModel, BeforeValidator
+from pydantic import BaseModel, BeforeValidator, Field
 
 from projections import results
 from ugovor.moments import parse_moment
@@ -34,7 +35,7 @@ class ContractFilter(BaseModel):
     ending_from: Day = None
     ending_to: Day = None
     overdue: bool = False
-    status: Literal["pending", "active", "suspended", "ended", "unreadable"] | None = None
+    status: Literal["pending", "active", "suspended", "ended", "void", "unreadable"] | None = None
     price_list: Word | None = None
     findings: bool = False
     after: Word = ""
@@ -44,6 +45,22 @@ class ContractFilter(BaseModel):
 class BillingOrder(BaseModel, extra="forbid"):
     on: Day = None
     dry_run: bool = False
+
+
+class Reasoned(BaseModel, extra="forbid"):
+    reason: Annotated[str, Field(min_length=1, max_length=500, pattern=r"^[^\x00]*$")]
+
+
+class RetractionOrder(Reasoned):
+    message_id: Word | None = None
+    source: Word | None = None
+    file: Word | None = None
+    batch: Word | None = None
+    dry_run: bool = False
+
+
+class SplitOrder(BaseModel, extra="forbid"):
+    parts: dict[Word, Decimal] = Field(description="The amount for each contract")
 
 
 def only_known_parameters(request: Request) -> None:

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from hashlib import sha256
-from itertools import chain
+from itertools import chain, starmap
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from infra import event_log
 from infra.databases.base import Row, Tx
 from infra.errors import BadInput, Refused
 from infra.store import Store
-from infra.tables import inbox, people, registry
+from infra.tables import inbox, notes, people, registry
 from infra.tables.people import PersonRow
 from projections import results
 from projections.dossiers.loading import Dossiers
@@ -55,7 +55,7 @@ def _persons(rows: list[PersonRow]) -> Iterator[records.Person]:
 
 
 def _whole(tx: Tx, personal_data: bool) -> Iterator[records.Line]:
-    position, after, entry = 0, "", 0
+    position, after, key, entry = 0, "", "", 0
     while rows := event_log.rows_after(tx, position, 5_000):
         yield from (_event(row[0], row) for row in rows)
         position = rows[-1][0]
@@ -63,7 +63,10 @@ def _whole(tx: Tx, personal_data: bool) -> Iterator[records.Line]:
     while personal_data and (contract_ids := registry.contract_ids(tx, after, 5_000)):
         yield from _persons(people.find(tx, "contract_id", contract_ids))
         after = contract_ids[-1]
-    while personal_data and (held := inbox.page(tx, None, entry, 20, raw=True)):
+    while personal_data and (texts := notes.page(tx, key, 5_000)):
+        yield from starmap(records.Note, texts)
+        key = texts[-1][0]
+    while personal_data and (held := inbox.page(tx, inbox.EVERY, entry, 20, raw=True)):
         yield from map(records.Held, held)
         entry = held[-1].id
 
@@ -76,6 +79,7 @@ def _one(tx: Tx, contract_id: str, personal_data: bool) -> Iterator[records.Line
     yield from (_event(*each) for each in enumerate(sorted(event_log.stream_rows(tx, sorted(streams))), 1))
     if personal_data:
         yield from _persons(people.find(tx, "contract_id", [contract_id]))
+        yield from starmap(records.Note, notes.find(tx, [each.fact.key for each in dossier.with_notes()]).items())
 
 
 @contextmanager

@@ -1,11 +1,11 @@
-"""The lines of an export. Like the events in them, these shapes never change."""
+"""The lines of an export. Like the events in them, these shapes only ever gain fields."""
 
 import msgspec
 
 from infra.tables.inbox import InboxRow
 
 FORMAT = "ugovor-log"
-VERSION = 1
+VERSION = 2
 
 
 class Line(msgspec.Struct, tag_field="record", tag=str.lower):
@@ -36,6 +36,11 @@ class Person(Line):
     email: str | None
 
 
+class Note(Line):
+    message_key: str
+    text: str
+
+
 class Held(Line):
     """An entry of the inbox. Its bytes are base64, since they may be anything."""
 
@@ -53,4 +58,4 @@ class End(Line):
     sha256: str  # Of all earlier lines, each ended by a line feed.
 
 
-read_line = msgspec.json.Decoder(Header | Event | Person | Held | Delivery | End).decode
+read_line = msgspec.json.Decoder(Header | Event | Person | Note | Held | Delivery | End).decode

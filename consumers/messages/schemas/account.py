@@ -37,6 +37,14 @@ class CreditGranted(Amount, fact=account.CreditGranted):
     reason: Literal["promotion", "compensation"]
 
 
+class DebtWrittenOff(Amount, fact=account.DebtWrittenOff):
+    """The supplier gave up this much of what is open."""
+
+    NOTE = "reason"
+
+    reason: f.Text
+
+
 class PaymentReversed(Data, fact=account.PaymentReversed):
     """A payment was taken back. Give its `payment` id or, as a bank does, its `amount` and `currency`."""
 

@@ -1,9 +1,9 @@
 """What the schemas of all message types have in common."""
 
 import datetime as dt
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Discriminator, Tag
 
 from consumers.messages import fields as f
 from domain.events import facts
@@ -37,10 +37,24 @@ class Strict(BaseModel):
                 raise FieldFault(name, f"is not allowed {why}")
 
 
+class OtherSource(Strict):
+    source: f.Name
+    id: f.Name
+
+
+# An id of the same source, or a source and an id.
+AnotherMessage = Annotated[
+    Annotated[f.Name, Tag("[id]")] | Annotated[OtherSource, Tag("[source and id]")],
+    Discriminator(lambda value: "[source and id]" if isinstance(value, dict) else "[id]"),
+]
+
+
 class Data(Strict):
     FACT: ClassVar[type[facts.Fact]]
+    NOTE: ClassVar[str] = ""  # The field of free text, which stays out of the log.
 
     date: f.Day
+    replaces: AnotherMessage | None = None
 
     def __init_subclass__(cls, fact: type[facts.Fact] | None = None) -> None:
         if fact:

@@ -37,4 +37,4 @@ class MeterCurve(Data, fact=metering.MeterCurve):
         expected = len(vt_quarters(self.date))
         if len(self.kwh) != expected:
             raise FieldFault("kwh", f"has {len(self.kwh)} values, but {expected} are expected for {self.date}")
-        return {"date": self.date, "kwh": " ".join(map(str, self.kwh))}
+        return {**vars(self), "kwh": " ".join(map(str, self.kwh))}

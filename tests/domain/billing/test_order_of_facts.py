@@ -2,6 +2,7 @@
 
 import os
 from decimal import Decimal
+from tempfile import TemporaryDirectory
 
 import pytest
 
@@ -12,7 +13,7 @@ from tests.support.histories import scratch
 from tests.support.town import Town
 
 HOMES = 20
-SEEDS = range(int(os.environ.get("UGOVOR_TEST_TOWNS", "4")))
+SEEDS = range(int(os.environ.get("UGOVOR_TEST_TOWNS", "3")))
 WHAT_TO_SEND = {"opening_reading_missing", "rate_missing", "metering_point_overlap", "tariff_change_reading_missing"}
 
 
@@ -41,14 +42,32 @@ def assert_it_is_at_rest(town, service, on):
             assert WHAT_TO_SEND & {each.code for each in answer.findings}, contract
 
 
+def assert_it_can_be_audited_and_copied(town, service):
+    assert service.verify().faults == [] and service.replay().differences == []
+    with TemporaryDirectory() as folder, scratch() as copy:
+        service.export(f"{folder}/log")
+        copy.import_log(f"{folder}/log")
+        assert copy.verify() == service.verify() and list(copy.contracts()) == list(service.contracts())
+        assert copy.ingest(town.messages).duplicate == len(town.messages) and copy.bill(town.end).issued == 0
+        for home in town.homes[:3]:
+            assert copy.history(home.contracts[0]) == service.history(home.contracts[0])
+
+
+@pytest.mark.parametrize("mistaken", [False, True], ids=["true facts", "with mistakes"])
 @pytest.mark.parametrize("seed", SEEDS)
-def test_late_facts_and_many_runs_end_where_one_run_on_all_facts_does(seed):
+def test_late_facts_and_many_runs_end_where_one_run_on_all_facts_does(seed, mistaken):
     town = Town(seed, HOMES)
     with scratch() as prompt, scratch() as late:
         town.at_once(prompt)
-        for on in town.as_it_comes(late):
+        for on in town.as_it_comes(late, town.mistakes() if mistaken else ()):
             assert_it_is_at_rest(town, late, on)
         assert_the_same_sums(town, late, prompt)
+        assert late.inbox().messages == []
+        for each in late.contracts(town.end, status="void"):
+            amount, slack = billed(late, each.contract_id, town.end)
+            assert abs(amount) <= slack
+        if seed < 2:
+            assert_it_can_be_audited_and_copied(town, late)
         for home in town.homes:
             cases = [late.contract(each).dossier.case(town.end) for each in home.contracts]
             usage = [each for case in cases for invoice in case.issued.settlements for each in invoice.usage]

@@ -1,4 +1,5 @@
 import json
+from datetime import timedelta
 
 import pytest
 import schemathesis
@@ -22,7 +23,15 @@ ALLOWED = {
     },
     **{
         f"POST /v1/{each}": OPERATOR
-        for each in ("inbox/{entry}/retry", "inbox/{entry}/assign", "billing-runs", "rebuild")
+        for each in (
+            "inbox/{entry}/retry",
+            "inbox/{entry}/assign",
+            "inbox/{entry}/split",
+            "inbox/{entry}/dismiss",
+            "retractions",
+            "billing-runs",
+            "rebuild",
+        )
     },
 }
 
@@ -34,7 +43,12 @@ def bearer(token):
 def call(client, route, token=None, contract="C-1"):
     method, path = route.format(contract_id=contract, number=1, entry=1).split()
     query = {"diff": {"from": "2016-04-01"}, "assign": {"contract_id": "C-1"}}.get(path.rpartition("/")[2])
-    body = paid("2016-05-01", "1") if path == "/v1/messages" else None
+    body = {
+        "messages": paid("2016-05-01", "1"),
+        "split": {"parts": {"C-1": "2", "C-2": 3}},
+        "dismiss": {"reason": "not ours"},
+        "retractions": {"message_id": "signed-C-2", "reason": "never signed"},
+    }.get(path.rpartition("/")[2])
     return client.request(method, path, params=query, json=body, headers=bearer(token) if token else {})
 
 
@@ -194,3 +208,41 @@ def test_schemathesis_finds_no_server_error(client, tokens, route):
         case.call_and_validate(headers=bearer(tokens["operator"]), checks=[schemathesis.checks.not_a_server_error])
 
     try_it()
+
+
+def test_the_log_and_the_inbox_name_the_token(client, tokens, site):
+    client.post("/v1/messages", json=paid("2016-05-03", "1", "C-3"), headers=bearer(tokens["producer"]))
+    client.post("/v1/messages", json=signed("C-3", metering_point="3"), headers=bearer(tokens["operator"]))
+    client.post("/v1/billing-runs", params={"on": "2016-05-04"}, headers=bearer(tokens["operator"]))
+    call(client, "POST /v1/inbox/{entry}/dismiss", tokens["operator"])
+    producer, operator = (f"token:{tokens[each].partition('_')[0]}" for each in ("producer", "operator"))
+    by = {each.type: each.by for each in site.service.history("C-3").events}
+    assert (by["payment.booked"], by["contract.signed"], by["invoice.issued"]) == (producer, operator, operator)
+    assert site.service.inbox_entry(1).closed_by == operator
+
+
+@pytest.mark.parametrize(
+    ("message", "status"),
+    [
+        (paid("2016-05-03", "1"), 200),
+        (paid("2016-05-03", "1") | {"source": "bank"}, 403),
+        (paid("2016-05-03", "x") | {"source": "bank"}, 403),
+        (paid("2016-05-03", "1", replaces={"source": "bank", "id": "p"}), 403),
+        (fact("credit.granted", "2016-05-03", amount="900", currency="HRK", reason="promotion"), 403),
+    ],
+)
+def test_a_producers_token_is_held_to_its_sources_and_types(client, site, sqlite_url, message, status):
+    token = run(
+        sqlite_url, "token", "create", "--role", "producer", "--source", "test", "--type", "payment.booked"
+    ).stdout
+    before = site.service.count_events(), site.service.inbox()
+    assert client.post("/v1/messages", json=[message], headers=bearer(token.strip())).status_code == status
+    assert ((site.service.count_events(), site.service.inbox()) == before) == (status == 403)
+
+
+def test_a_token_ends_when_it_expires(client, site, monkeypatch):
+    ends = clock.now() + timedelta(hours=1)
+    token = site.service.create_token("auditor", expires_at=ends)
+    assert call(client, "GET /v1/overview", token).status_code == 200
+    monkeypatch.setattr(clock, "now", lambda: ends)
+    assert call(client, "GET /v1/overview", token).status_code == 401

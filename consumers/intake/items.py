@@ -1,0 +1,69 @@
+"""A message on its way through the intake, and what became of it."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from consumers.messages.incoming import Incoming
+from consumers.messages.parsing import Envelope, Fault, Message, parse
+from domain.events.facts import MessageId
+from infra.tables.inbox import Closing, InboxRow
+
+State = Literal["applied", "duplicate", "parked", "rejected"]
+
+
+class NotApplied(Exception):
+    """The message cannot go into the log now. News of `waits_for` offers it again."""
+
+    def __init__(
+        self, state: Literal["parked", "rejected"], reason: str, field: str | None = None, waits_for: str | None = None
+    ) -> None:
+        self.state, self.reason, self.field, self.waits_for = state, reason, field, waits_for
+
+
+class Item(Struct):
+    incoming: Incoming
+    message: Message | None = None
+    fault: Fault | None = None
+    state: State = "rejected"
+    obstacle: NotApplied | None = None
+    before: InboxRow | None = None  # Its row in the inbox, when it is offered again.
+    inbox_id: int | None = None  # Its open entry afterwards.
+    closed_as: Closing | None = None  # Set when it leaves the inbox by hand, and so keeps its entry as a record.
+    note: str | None = None  # Why.
+    was_retracted: bool = False  # For a duplicate: nothing stands in its place.
+
+    @property
+    def envelope(self) -> Envelope | None:
+        return self.fault.envelope if self.fault else None
+
+    @property
+    def name(self) -> MessageId | None:
+        """Also of a message whose data is malformed."""
+        named = self.message.fact if self.message else self.envelope
+        return MessageId(named.source, named.id) if named else None
+
+    @property
+    def type(self) -> str | None:
+        return self.message.fact.TYPE if self.message else getattr(self.envelope, "type", None)
+
+    @property
+    def subject(self) -> str | None:
+        return self.message.subject if self.message else getattr(self.envelope, "subject", None)
+
+
+def check(incoming: Incoming) -> Item:
+    try:
+        return Item(incoming, parse(incoming))
+    except Fault as fault:
+        return Item(incoming, fault=fault.with_traceback(None))
+
+
+def from_inbox(row: InboxRow) -> Item:
+    # What a file reader could not make a message of keeps the reader's reason, which says more than "not JSON".
+    unreadable = row.type is None and not row.raw.lstrip().startswith(b"{")
+    incoming = Incoming(row.raw, row.origin, row.reason if unreadable else None, row.field)
+    incoming.batch, incoming.sent_by = row.batch or "", row.sent_by or ""
+    item = check(incoming)
+    item.before, item.state = row, "parked" if row.state == "parked" else "rejected"
+    return item

@@ -1,0 +1,20 @@
+"""Taking a message back."""
+
+from typing import Any
+
+from consumers.messages import fields as f
+from consumers.messages.schemas.base import AnotherMessage, Data
+from domain.events import mistakes
+
+
+class MessageRetracted(Data, fact=mistakes.MessageRetracted):
+    """The message named never happened. The subject is that message's."""
+
+    NOTE = "reason"
+
+    message: AnotherMessage
+    reason: f.Text
+
+    def fact_fields(self, subject: str) -> dict[str, Any]:
+        self.forbid("in a retraction, which can itself be neither retracted nor replaced", "replaces")
+        return {"date": self.date, "replaces": self.message}
