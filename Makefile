@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := domain projections consumers infra ugovor
 
-.PHONY: demo test lint bench pins
+.PHONY: demo test lint bench soak pins
 
 demo: .venv/.installed
 	@$(BIN)/ugovor demo
@@ -18,6 +18,9 @@ lint: .venv/.developing
 
 bench: .venv/.developing
 	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+soak: .venv/.developing
+	$(BIN)/python -m tests.soak $(ARGS)
 
 # Writes the versions now installed as the ones to install from here on.
 pins: .venv/.developing

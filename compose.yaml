@@ -3,7 +3,10 @@ services:
   kafka:
     image: apache/kafka:3.9.0
     ports: ["127.0.0.1:9092:9092"]
+    volumes: ["kafka:/var/lib/kafka/data"]
     environment:
+      KAFKA_LOG_DIRS: /var/lib/kafka/data
+      KAFKA_LOG_RETENTION_HOURS: 2160
       KAFKA_NODE_ID: 1
       KAFKA_PROCESS_ROLES: broker,controller
       KAFKA_CONTROLLER_QUORUM_VOTERS: 1@localhost:9093
@@ -47,4 +50,5 @@ services:
       postgres: {condition: service_healthy}
 
 volumes:
+  kafka:
   postgres:

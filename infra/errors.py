@@ -1,5 +1,10 @@
 """Errors that a user can mend. Their text is complete, and is shown without a traceback."""
 
+EMPTY = (
+    "the store holds no events. Is UGOVOR_DATABASE_URL right? A mistyped SQLite path makes a new store, and a copy of "
+    "a SQLite file in use lacks what is still in its -wal file: use `ugovor backup`"
+)
+
 
 class UgovorError(Exception):
     """The base of every error that the service raises on purpose."""

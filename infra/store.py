@@ -31,7 +31,7 @@ class _Undo(Exception):
 
 class _OneTransaction:
     def __init__(self, tx: Tx) -> None:
-        self.reading = self.writing = lambda *_: nullcontext(tx)
+        self.reading = self.writing = lambda *_, **__: nullcontext(tx)
 
 
 def _system_user() -> str:
@@ -85,7 +85,7 @@ class Store(Application[str]):
     @contextmanager
     def dry_run(self) -> Iterator["Store"]:
         """A store on which all work is one transaction, undone at the end. Other writers wait meanwhile."""
-        with suppress(_Undo), self.database.writing() as tx:
+        with suppress(_Undo), self.database.writing(is_long=True) as tx:
             stage = copy(self)
             stage.database = cast(Database, _OneTransaction(tx))
             yield stage

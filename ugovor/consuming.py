@@ -14,23 +14,25 @@ from infra.runtime.settings import load_settings
 from ugovor.service import Service, connect
 
 
-def run(*, until_idle: bool, create_topics: bool, host: str, port: int | None) -> None:
+def run(*, until_idle: bool, create_topics: bool, host: str, port: int | None) -> bool:
+    """False when records turned out to be lost."""
     settings = load_settings()
     connection.servers(settings)
     configure_logs(settings.log_level)
 
-    async def consume() -> None:
+    async def consume() -> bool:
         stop, loop = asyncio.Event(), asyncio.get_running_loop()
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
         if create_topics:
             await connection.create_topics(settings, partitions=6, replicas=1)
-        await connection.require_topics(settings)
+        await connection.require_topics(settings)  # Before waiting for a store, so that a wrong call ends at once.
         if service := await _when_the_store_is_there(configured_url(), stop):
             with service, serving(service.metrics, host, port) if port else nullcontext():
-                await service.consume(stop, until_idle=until_idle, settings=settings)
+                return not (await service.consume(stop, until_idle=until_idle, settings=settings)).incidents
+        return True
 
-    asyncio.run(consume())
+    return asyncio.run(consume())
 
 
 async def _when_the_store_is_there(url: str, stop: asyncio.Event) -> Service | None:

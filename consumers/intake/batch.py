@@ -21,9 +21,13 @@ from infra.tables.registry import MessageRow
 def store_batch(store: Store, items: Sequence[Item], *, again: bool = False) -> None:
     """Sets each item's state. After an error nothing was stored, and the same items can be offered once more."""
     with store.appending() as appender:
-        batch = Batch(appender, again=again)
-        batch.offer(items)
-        batch.finish()
+        take(appender, items, again=again)
+
+
+def take(appender: Appender, items: Sequence[Item], *, again: bool = False) -> None:
+    batch = Batch(appender, again=again)
+    batch.offer(items)
+    batch.finish()
 
 
 class Batch:

@@ -17,7 +17,7 @@ from domain.values.calendar import DAY, FOREVER
 from domain.values.text import fold
 from infra import event_log
 from infra.databases.base import Tx
-from infra.errors import NotFound, Refused
+from infra.errors import NotFound, Refused, StoreUnavailable
 from infra.store import Appender, Store
 from infra.tables import inbox, notes, people, tokens
 from infra.tables.inbox import InboxRow
@@ -27,6 +27,7 @@ from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
 
 ERASED = b"[erased]"
+_PERSONAL_TABLES = ("people", "notes", "inbox")
 
 
 def set_hold(store: Store, customer_id: str, held: bool, today: date) -> None:
@@ -38,6 +39,7 @@ def set_hold(store: Store, customer_id: str, held: bool, today: date) -> None:
 
 
 def erase(store: Store, customer_id: str, today: date) -> results.Erased:
+    store.database.require_scrubbing(_PERSONAL_TABLES)
     with store.appending() as appender:
         tx = appender.tx
         rows = people.find(tx, "customer_id", [customer_id])
@@ -57,7 +59,12 @@ def erase(store: Store, customer_id: str, today: date) -> results.Erased:
         people.overwrite(tx, [PersonRow(*row[:3]) for row in rows])
         tokens.revoke_for_customer(tx, customer_id, appender.now)
         _record(appender, customer_id, CustomerErased, today)
-    store.database.scrub(("people", "notes", "inbox"))
+    try:
+        store.database.scrub(_PERSONAL_TABLES)
+    except StoreUnavailable as error:
+        raise StoreUnavailable(
+            f"{customer_id} is erased from the tables, but not yet from their files: {error}. Run this again"
+        ) from None
     return results.Erased(customer_id=customer_id, contracts=contract_ids, inbox_entries=entries)
 
 

@@ -1,13 +1,15 @@
 """Reaching the broker: security, the topics, and errors that say what is wrong."""
 
+import asyncio
 import logging
 import ssl
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from typing import Any
 
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
+from faststream import AckPolicy
 from faststream.kafka import KafkaBroker
 from faststream.kafka.security import parse_security
 from faststream.security import BaseSecurity, SASLPlaintext, SASLScram256, SASLScram512
@@ -15,6 +17,8 @@ from faststream.security import BaseSecurity, SASLPlaintext, SASLScram256, SASLS
 from infra.errors import BadInput, UgovorError
 from infra.runtime.settings import Settings
 
+JOIN_SECONDS = 30
+RETENTION_DAYS = 90
 _MECHANISMS: dict[str, Any] = {"PLAIN": SASLPlaintext, "SCRAM-SHA-256": SASLScram256, "SCRAM-SHA-512": SASLScram512}
 # FastStream sets its logger's level itself, and would log two lines for each batch.
 _ERRORS_ONLY = logging.getLogger("ugovor.broker")
@@ -63,10 +67,49 @@ def broker(settings: Settings) -> KafkaBroker:
         client_id="ugovor",
         acks="all",
         allow_auto_create_topics=False,
-        graceful_timeout=120,
+        request_timeout_ms=15_000,
         logger=_ERRORS_ONLY,
         apply_types=False,
     )
+
+
+@asynccontextmanager
+async def connected(settings: Settings) -> AsyncIterator[KafkaBroker]:
+    client = broker(settings)
+    try:
+        await asyncio.wait_for(client.connect(), JOIN_SECONDS)
+        yield client
+    finally:
+        await _closed(client)
+
+
+@asynccontextmanager
+async def subscribed(settings: Settings, listener: Any) -> AsyncIterator[Any]:
+    """The subscriber's consumer. It has no handler: FastStream's own loop would carry on past an error."""
+    client = broker(settings)
+    subscriber = client.subscriber(
+        *settings.input_topics,
+        group_id=settings.kafka_group,
+        listener=listener,
+        ack_policy=AckPolicy.MANUAL,
+        auto_offset_reset="none",
+        isolation_level="read_committed",
+        session_timeout_ms=settings.kafka_session_timeout_ms,
+        heartbeat_interval_ms=min(settings.kafka_session_timeout_ms // 3, 1_000),
+        max_partition_fetch_bytes=4 * 2**20,
+        fetch_max_wait_ms=200,
+    )
+    try:
+        await asyncio.wait_for(client.start(), JOIN_SECONDS + settings.kafka_session_timeout_ms / 1000)
+        yield subscriber.consumer
+    finally:
+        await _closed(client)
+
+
+async def _closed(client: KafkaBroker) -> None:
+    """A client that has failed may fail again here, with the same error."""
+    with suppress(Exception):
+        await asyncio.wait_for(client.stop(), 10)
 
 
 def all_topics(settings: Settings) -> list[str]:
@@ -96,11 +139,18 @@ async def require_topics(settings: Settings) -> None:
         raise BrokerError(f"the broker is missing the topics {', '.join(missing)}; `ugovor topics` creates them")
 
 
-async def create_topics(settings: Settings, partitions: int, replicas: int) -> dict[str, bool]:
-    """Each topic, and whether it was created now."""
+async def create_topics(
+    settings: Settings, partitions: int, replicas: int, days: int = RETENTION_DAYS
+) -> dict[str, bool]:
+    """Each topic, and whether it was created now. Records are kept for `days`, or for ever when that is 0."""
+    config = {"retention.ms": str(days * 86_400_000 or -1)}
     async with _admin(settings) as admin:
         present = set(await admin.list_topics())
-        missing = [NewTopic(each, partitions, replicas) for each in all_topics(settings) if each not in present]
+        missing = [
+            NewTopic(each, partitions, replicas, topic_configs=config)
+            for each in all_topics(settings)
+            if each not in present
+        ]
         errors = (await admin.create_topics(missing)).topic_errors if missing else []
     for topic, code, *_ in errors:
         if code not in (0, TopicAlreadyExistsError.errno):

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from consumers.kafka.decoding import Undecodable
 from consumers.messages.incoming import Incoming
 from consumers.messages.parsing import from_binary_mode
 
@@ -10,6 +11,8 @@ def incoming(record: Any) -> Incoming:
     origin = f"kafka:{record.topic}/{record.partition}@{record.offset}"
     if record.value is None:
         return Incoming(b"", origin, "the record has a null value")
+    if isinstance(record.value, Undecodable):
+        return Incoming(bytes(record.value), origin, record.value.reason)
     headers = {name.lower(): value for name, value in record.headers or () if value is not None}
     attributes = {name[3:]: value for name, value in headers.items() if name.startswith("ce_") and name != "ce_data"}
     if not attributes or headers.get("content-type", b"").lower().startswith(b"application/cloudevents"):

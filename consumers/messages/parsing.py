@@ -1,6 +1,7 @@
 """From bytes to a checked message, or to the reason why not. Nothing here needs the store."""
 
 import json
+from base64 import b64decode
 from codecs import BOM_UTF8
 from collections.abc import Mapping
 from hashlib import sha256
@@ -66,7 +67,7 @@ def parse(incoming: Incoming) -> Message:
     if incoming.fault:
         raise Fault(incoming.fault, incoming.field)
     try:
-        envelope = Envelope.model_validate(read_json(incoming.raw))
+        envelope = Envelope.model_validate(_with_plain_data(incoming, read_json(incoming.raw)))
     except ValidationError as error:
         raise _fault(error) from None
     try:
@@ -79,6 +80,25 @@ def parse(incoming: Incoming) -> Message:
         fault = error
     fault.envelope = envelope
     raise fault
+
+
+def _with_plain_data(incoming: Incoming, message: Any) -> Any:
+    """The message's bytes are rewritten too, so that the inbox can show them and erasure can search them."""
+    if not isinstance(message, dict) or message.get("data_base64") is None:
+        return message
+    if message.pop("data", None) is not None:
+        raise Fault("is not allowed beside data", "data_base64")
+    try:
+        data = b64decode("".join(message.pop("data_base64").split()), validate=True).removeprefix(BOM_UTF8)
+    except (AttributeError, ValueError):
+        raise Fault("is not base64", "data_base64") from None
+    try:
+        message["data"] = read_json(data)
+    except Fault as fault:
+        incoming.raw = as_incoming({**message, "data": data.decode(errors="replace")}, "").raw
+        raise Fault(fault.reason, "data_base64") from None
+    incoming.raw = as_incoming(message, "").raw
+    return message
 
 
 def _message(incoming: Incoming, envelope: Envelope) -> Message:

@@ -3,9 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
 from typing import Any, Literal
 
 from eventsourcing.persistence import ProcessRecorder, StoredEvent, Tracking
+
+from infra.databases.locks import Writers
 
 Row = tuple[Any, ...]
 Lock = Literal["log", "views", "schema"]
@@ -47,6 +50,7 @@ class Tx(ABC):
 
 class Database(ABC):
     recorder: ProcessRecorder
+    writers: Writers
     url: str
     label: str  # Safe to print: it holds no password.
 
@@ -55,8 +59,14 @@ class Database(ABC):
         """One consistent snapshot, which blocks no writer."""
 
     @abstractmethod
-    def writing(self, lock: Lock = "log") -> AbstractContextManager[Tx]:
-        """A durable transaction, alone among those that take the same lock."""
+    def writing(self, lock: Lock = "log", *, is_long: bool = False) -> AbstractContextManager[Tx]:
+        """A durable transaction, alone among those that take the same lock. A long one may pause to read a file."""
+
+    @abstractmethod
+    def is_read_only(self) -> bool: ...
+
+    @abstractmethod
+    def back_up(self, path: Path) -> None: ...
 
     @abstractmethod
     def has_table(self, tx: Tx, name: str) -> bool: ...
@@ -67,7 +77,11 @@ class Database(ABC):
 
     @abstractmethod
     def scrub(self, tables: Sequence[str]) -> None:
-        """Rewrites storage, so that deleted rows are gone from the files too."""
+        """Rewrites storage, so that deleted rows are gone from the files too. It raises rather than leave any."""
+
+    def require_scrubbing(self, tables: Sequence[str]) -> None:
+        """Raises when `scrub` could never succeed."""
+        return
 
     @abstractmethod
     def close(self) -> None: ...

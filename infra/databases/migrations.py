@@ -59,6 +59,25 @@ MIGRATIONS: list[Sequence[str]] = [
             for x in ("sent_by", "batch", "closed_as", "closed_by", "closed_at", "note")
         ),
         *(f"ALTER TABLE tokens ADD {x} TEXT" for x in ("expires_at", "sources", "types")),
+        """CREATE TABLE positions (consumer_group {name} NOT NULL, topic {name} NOT NULL, part INTEGER NOT NULL,
+            next_offset BIGINT NOT NULL, last_offset BIGINT, last_mark TEXT,
+            PRIMARY KEY (consumer_group, topic, part))""",
+        "CREATE TABLE incidents (kind TEXT NOT NULL, text TEXT NOT NULL, noticed_at TEXT NOT NULL)",
+        "CREATE INDEX outbox_by_channel ON outbox (channel, id)",
+        # A contract's id and a message's key together can be too long for an index entry.
+        "{postgres} ALTER TABLE people DROP CONSTRAINT people_pkey",
+        "{postgres} CREATE INDEX people_by_contract ON people (contract_id)",
+        # The planner's statistics would keep samples of personal data, out of erasure's reach. Retyping drops them.
+        *(
+            f"{{postgres}} ALTER TABLE {table} ALTER {column} TYPE {kind}, ALTER {column} SET STATISTICS 0"
+            for table, column, kind in (
+                *(("people", each, "TEXT") for each in ("name", "address", "email")),
+                ("people", "oib", "{name}"),
+                ("inbox", "raw", "{bytes}"),
+                ("inbox", "note", "TEXT"),
+                ("notes", "text", "TEXT"),
+            )
+        ),
         # The rules have changed, so every row of the view is worked out again.
         "UPDATE portfolio SET revision = revision + 1, stale_on = ''",
     ),

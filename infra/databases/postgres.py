@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import psycopg
@@ -13,19 +14,28 @@ from eventsourcing.postgres import PostgresDatastore, PostgresProcessRecorder
 from psycopg.conninfo import conninfo_to_dict
 from psycopg.rows import dict_row, tuple_row
 
+from infra.databases import postgres_scrubbing
 from infra.databases.base import Database, Lock, Row, Tx
-from infra.errors import BadInput, StoreError, StoreUnavailable
+from infra.databases.locks import Writers
+from infra.errors import BadInput, Refused, StoreError, StoreUnavailable
 
-LOCK_WAIT_SECONDS = 120
 _DEFAULTS = {"connect_timeout": 5, "application_name": "ugovor", "keepalives_idle": 30, "tcp_user_timeout": 60_000}
 # Every query goes by an index, also on tables that grew faster than their statistics.
 _SESSION = "SET enable_seqscan = off; SET jit = off; SET client_encoding = 'UTF8'"
 _ADVISORY = 0x75676F76
+# The SQLSTATE classes that blame the data or the statement. Any other fault may pass, or be mended, by itself.
+_LASTING = ("22", "23", "42", "54", "XX")
+_DENIED = "42501"
+# One that stalls in the middle of COPY is not idle, so the server's own timeout does not end it.
+_END_STALLED_WRITERS = """SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
+    WHERE relation = 'stored_events'::regclass AND datname = current_database() AND mode = 'ExclusiveLock' AND granted
+    AND usename = current_user AND state = 'active' AND wait_event = 'ClientRead'
+    AND query_start < now() - make_interval(secs => %s)"""
 
 
 @lru_cache(maxsize=512)
 def _dialect(sql: str) -> Any:
-    sql = sql.replace("{state holds ?}", "position(? IN state) > 0")
+    sql = sql.removeprefix("{postgres}").replace("{state holds ?}", "position(? IN state) > 0")
     sql = re.sub(r"\{state\.([\w.]+)\}", r"(convert_from(state, 'UTF8')::json #>> string_to_array('\1', '.'))", sql)
     sql = sql.replace("?", "%s").replace("{position}", "notification_id")
     # Ids sort by their bytes, as they do in SQLite.
@@ -70,6 +80,7 @@ class _Tx(Tx):
             for position, each in enumerate(events, first_position):
                 copy.write_row((each.originator_id, each.originator_version, each.topic, each.state, position))
         self.run("SELECT setval('stored_events_notification_id_seq', ?)", first_position + len(events) - 1)
+        self._recorder._notify_channel(self.connection.cursor())
 
     def track(self, tracking: Tracking) -> None:
         self._recorder._insert_tracking(self.connection.cursor(), tracking)
@@ -97,6 +108,7 @@ class Postgres(Database):
             options: dict[str, Any] = {**_DEFAULTS, **conninfo_to_dict(url)}
         except psycopg.Error:
             raise BadInput("the PostgreSQL URL is malformed; escape special characters in its password") from None
+        self.writers = Writers()
         self.url, self.label = url, f"PostgreSQL database {options.get('dbname', '')}".strip()
         try:  # A pool would only time out, without saying why.
             with psycopg.connect(**options) as probe:
@@ -111,7 +123,7 @@ class Postgres(Database):
             schema=schema,
             max_overflow=15,
             pre_ping=True,
-            lock_timeout=LOCK_WAIT_SECONDS,
+            lock_timeout=self.writers.wait_seconds,
             originator_id_type="text",
         )
         self._datastore.pool.kwargs = {**options, "row_factory": dict_row}
@@ -127,16 +139,25 @@ class Postgres(Database):
     def _translated(self) -> Iterator[None]:
         try:
             yield
-        except (persistence.OperationalError, persistence.InterfaceError) as error:
-            raise self._unavailable(error) from None
-        except persistence.PersistenceError as error:
-            raise StoreError(*self._unavailable(error).args) from None
+        except (persistence.PersistenceError, psycopg.Error) as error:
+            code = getattr(error, "sqlstate", None) or getattr(error.__cause__, "sqlstate", None) or ""
+            kind = StoreError if code.startswith(_LASTING) and code != _DENIED else StoreUnavailable
+            raise kind(*self._unavailable(error).args) from None
+
+    @contextmanager
+    def _connection(self) -> Iterator[psycopg.Connection[Any]]:
+        with self._translated(), self._datastore.get_connection() as connection:
+            try:
+                yield connection
+            except psycopg.errors.ReadOnlySqlTransaction:
+                self._datastore.pool.drain()  # After a failover, new connections may reach the new primary.
+                raise
 
     @contextmanager
     def _transaction(self, *first: str) -> Iterator[_Tx]:
-        with self._translated(), self._datastore.get_connection() as connection, connection.transaction():
+        with self._connection() as connection, connection.transaction():
             for statement in first:
-                connection.execute(_dialect(statement))
+                connection.execute(_dialect(statement), prepare=False)
             yield _Tx(connection, self.recorder)
 
     @contextmanager
@@ -145,17 +166,44 @@ class Postgres(Database):
             yield tx
 
     @contextmanager
-    def writing(self, lock: Lock = "log") -> Iterator[Tx]:
-        with self._transaction("SET TRANSACTION ISOLATION LEVEL READ COMMITTED") as tx:
+    def writing(self, lock: Lock = "log", *, is_long: bool = False) -> Iterator[Tx]:
+        limits = self._limits(60 if is_long else 1)
+        with self.writers.turn(lock) as has_the_lock, self._transaction(limits) as tx:
             if lock == "log":
-                self.recorder._lock_table(tx.connection.cursor())
+                self._lock_the_log(tx.connection)
             else:
                 tx.run("SELECT pg_advisory_xact_lock(?::int, hashtext(current_schema() || ?))", _ADVISORY, lock)
+            has_the_lock()
             yield tx
+
+    def _limits(self, times: int) -> str:
+        """The server ends a session that holds a lock and falls silent."""
+        return (
+            f"SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '{self.writers.wait_seconds}s'; "
+            f"SET LOCAL idle_in_transaction_session_timeout = '{self.writers.hold_seconds * times}s'"
+        )
+
+    def _lock_the_log(self, connection: psycopg.Connection[Any]) -> None:
+        try:
+            self.recorder._lock_table(connection.cursor())
+        except psycopg.errors.LockNotAvailable:
+            with self._connection() as other:
+                other.execute(_END_STALLED_WRITERS, [self.writers.hold_seconds])
+            raise
+
+    def is_read_only(self) -> bool:
+        with self._transaction() as tx:
+            is_so = tx.value("SELECT current_setting('transaction_read_only')") == "on"
+        if is_so:
+            self._datastore.pool.drain()
+        return bool(is_so)
+
+    def back_up(self, path: Path) -> None:
+        raise Refused("back up PostgreSQL with pg_dump or its own archiving; the manual's Operations page says how")
 
     @contextmanager
     def turn(self, job: str) -> Iterator[bool]:
-        with self._transaction() as tx:
+        with self._transaction(self._limits(10)) as tx:
             yield tx.value("SELECT pg_try_advisory_xact_lock(?::int, hashtext(current_schema() || ?))", _ADVISORY, job)
 
     def has_table(self, tx: Tx, name: str) -> bool:
@@ -169,9 +217,14 @@ class Postgres(Database):
         self.recorder._create_table(tx.connection.cursor())
         tx.run("ALTER TABLE stored_events ALTER originator_id TYPE {name}")
 
+    def require_scrubbing(self, tables: Sequence[str]) -> None:
+        with self.reading() as tx:
+            postgres_scrubbing.require_ownership(tx, tables)
+
     def scrub(self, tables: Sequence[str]) -> None:
-        with self._translated(), self._datastore.get_connection() as connection:
-            connection.execute(_dialect(f"VACUUM (FULL, ANALYZE) {', '.join(tables)}"))
+        self.require_scrubbing(tables)
+        with self._connection() as connection:
+            postgres_scrubbing.rewrite(connection, tables)
 
     def close(self) -> None:
         self._datastore.close()

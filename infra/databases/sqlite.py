@@ -1,5 +1,6 @@
 """The store in one SQLite file, on the library's datastore and recorder."""
 
+import os
 import re
 import sqlite3
 import time
@@ -21,15 +22,15 @@ from eventsourcing.sqlite import (
 )
 
 from infra.databases.base import Database, Lock, Row, Tx
+from infra.databases.locks import Writers
 from infra.errors import BadInput, StoreError, StoreUnavailable
 
-LOCK_WAIT_SECONDS = 120
 _PRAGMAS = ("synchronous=FULL", "wal_autocheckpoint=20000", "journal_size_limit=134217728")
 
 
-def _when_free(cursor: Any, sql: str) -> None:
+def _when_free(cursor: Any, sql: str, seconds: int = 120) -> None:
     """SQLite's own wait sleeps up to 100 ms at a time, and so starves beside a busy writer."""
-    deadline = time.monotonic() + LOCK_WAIT_SECONDS
+    deadline = time.monotonic() + seconds
     cursor.execute("PRAGMA busy_timeout=0")
     try:
         while True:
@@ -60,6 +61,8 @@ class _Pool(SQLiteConnectionPool):
 
 @lru_cache(maxsize=512)
 def _dialect(sql: str) -> str:
+    if sql.startswith("{postgres}"):
+        return ""
     sql = sql.replace("= ANY(?)", "IN (SELECT value FROM json_each(?))").replace("{position}", "rowid")
     sql = sql.replace("{state holds ?}", "instr(state, ?) > 0")
     sql = re.sub(r"\{state\.([\w.]+)\}", r"json_extract(CAST(state AS TEXT), '$.\1')", sql)
@@ -119,9 +122,12 @@ class SQLite(Database):
         path = (Path(self._scratch.name, "store.db") if self._scratch else Path(name).expanduser()).absolute()
         if not path.parent.is_dir():
             raise StoreError(f"cannot open {name}: the folder {path.parent} does not exist")
+        self._path, self.writers = path, Writers()
         self.url, self.label = f"sqlite:///{path}", name
         self._datastore = SQLiteDatastore(str(path), originator_id_type="text")
-        self._datastore.pool = _Pool(db_name=str(path), pool_size=3, max_overflow=60, pool_timeout=LOCK_WAIT_SECONDS)
+        self._datastore.pool = _Pool(
+            db_name=str(path), pool_size=3, max_overflow=60, pool_timeout=self.writers.wait_seconds
+        )
         self.recorder = SQLiteProcessRecorder(self._datastore)
 
     @contextmanager
@@ -144,12 +150,20 @@ class SQLite(Database):
             yield _Tx(cursor, self.recorder)
 
     @contextmanager
-    def writing(self, lock: Lock = "log") -> Iterator[Tx]:
-        with self._cursor() as cursor:
+    def writing(self, lock: Lock = "log", *, is_long: bool = False) -> Iterator[Tx]:
+        with self.writers.turn("file") as has_the_lock, self._cursor() as cursor:
             cursor.execute("PRAGMA cache_size=-64000")  # Only a writer comes back to the same pages.
-            _when_free(cursor, "BEGIN IMMEDIATE")
+            _when_free(cursor, "BEGIN IMMEDIATE", self.writers.wait_seconds)
+            has_the_lock()
             yield _Tx(cursor, self.recorder)
             cursor.execute("COMMIT")
+
+    def is_read_only(self) -> bool:
+        return not os.access(self._path, os.W_OK)
+
+    def back_up(self, path: Path) -> None:
+        with self._cursor() as cursor:
+            cursor.execute("VACUUM INTO ?", [str(path)])
 
     def has_table(self, tx: Tx, name: str) -> bool:
         return bool(tx.rows("SELECT 1 FROM sqlite_master WHERE name = ?", name))
@@ -162,7 +176,7 @@ class SQLite(Database):
         with self._cursor() as cursor:
             _when_free(cursor, "VACUUM")
             if cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
-                raise StoreUnavailable(f"a long reader keeps old pages of {self.label} alive; run this again after it")
+                raise StoreUnavailable(f"a long reader keeps old pages of {self.label} alive")
 
     def close(self) -> None:
         self._datastore.close()

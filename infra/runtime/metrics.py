@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from typing import Any
+from typing import Any, get_args
 
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Counter, Gauge, Histogram, generate_latest
 from prometheus_client.core import GaugeMetricFamily
@@ -16,7 +16,7 @@ from infra import event_log
 from infra.databases.base import Database
 from infra.errors import BadInput, StoreError
 from infra.runtime import clock
-from infra.tables import inbox, outbox, portfolio
+from infra.tables import inbox, outbox, portfolio, positions
 
 
 class Metrics(Collector):
@@ -48,14 +48,22 @@ class Metrics(Collector):
                 held, oldest = inbox.counts(tx), inbox.page(tx, ["parked"], 0, 1)
                 behind = event_log.last_position(tx) - tx.tracked(portfolio.FOLLOWER)
                 stale, unsent = portfolio.count_stale(tx, clock.today()), outbox.count(tx)
+                incidents = [each.kind for each in positions.incidents(tx)]
         except StoreError:
             return [GaugeMetricFamily("ugovor_store_up", "Whether the store answers", 0)]
         age = (clock.now() - datetime.fromisoformat(oldest[0].received_at)).total_seconds() if oldest else 0
         by_state = GaugeMetricFamily("ugovor_inbox_messages", "Messages in the inbox", labels=["state"])
         for state, count in held.items():
             by_state.add_metric([state], count)
+        by_kind = GaugeMetricFamily("ugovor_kafka_incidents", "Not yet acknowledged", labels=["kind"])
+        for kind in get_args(positions.Kind):
+            by_kind.add_metric([kind], incidents.count(kind))
         return [
             GaugeMetricFamily("ugovor_store_up", "Whether the store answers", 1),
+            GaugeMetricFamily(
+                "ugovor_troubles", "What health now reports as failing", len(self.health()[1].get("troubles", ()))
+            ),
+            by_kind,
             by_state,
             GaugeMetricFamily("ugovor_oldest_parked_seconds", "Age of the oldest parked message", age),
             GaugeMetricFamily("ugovor_views_lag_events", "Events that the views have not seen", behind),
@@ -67,13 +75,21 @@ class Metrics(Collector):
         return generate_latest(self._registry)
 
     def health(self) -> tuple[int, dict[str, Any]]:
-        troubles = dict(self.troubles)
+        troubles, warnings = dict(self.troubles), dict[str, str]()
         try:
             with self._database.reading() as tx:
-                event_log.last_position(tx)
+                incidents = positions.incidents(tx)
+            if self._database.is_read_only():
+                troubles["store"] = "the store is read-only"
+            elif self._database.writers.are_held_up:
+                troubles["store"] = "writers are waiting for a lock that another holds"
         except StoreError:
-            troubles["store"] = "the store does not answer"
-        return (503, {"status": "failing", "troubles": troubles}) if troubles else (200, {"status": "ok"})
+            troubles["store"], incidents = "the store does not answer", []
+        for each in incidents:
+            # A store that was behind catches up by itself. Records that are gone need a person.
+            (warnings if each.kind == "store_behind" else troubles)[each.kind] = f"{each.text}; see `ugovor positions`"
+        report: dict[str, Any] = {"status": "failing", "troubles": troubles} if troubles else {"status": "ok"}
+        return 503 if troubles else 200, {**report, "warnings": warnings} if warnings else report
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """CloudEvents that wait to be published. They are added in the transaction that gives rise to them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from infra.codec import encode
@@ -27,13 +27,17 @@ def add(tx: Tx, events: Sequence[Outgoing]) -> None:
         tx.insert("outbox", "id, channel, subject, event", [(n, *x) for n, x in zip(numbers, events, strict=True)])
 
 
-def oldest(tx: Tx, limit: int) -> dict[int, Outgoing]:
-    rows = tx.rows("SELECT id, channel, subject, event FROM outbox ORDER BY id LIMIT ?", limit)
+def oldest(tx: Tx, limit: int, channel: Channel = "events") -> dict[int, Outgoing]:
+    rows = tx.rows(
+        "SELECT id, channel, subject, event FROM outbox WHERE channel = ? ORDER BY id LIMIT ?", channel, limit
+    )
     return {row[0]: Outgoing(*row[1:]) for row in rows}
 
 
-def remove(tx: Tx, ids: list[int]) -> None:
-    tx.run("DELETE FROM outbox WHERE id = ANY(?)", ids)
+def remove(tx: Tx, sent: Mapping[int, Outgoing]) -> None:
+    """After a restore a number may belong to another event, which stays."""
+    rows = tx.rows("SELECT id, event FROM outbox WHERE id = ANY(?)", list(sent))
+    tx.run("DELETE FROM outbox WHERE id = ANY(?)", [number for number, event in rows if event == sent[number].event])
 
 
 def count(tx: Tx) -> int:

@@ -13,7 +13,7 @@ from domain.events.streams import subject_of
 from infra import event_log
 from infra.codec import Record, decode, hash_in, is_sealed, read_seal
 from infra.databases.base import Row, Tx
-from infra.errors import BadInput, StoreError
+from infra.errors import EMPTY, BadInput, StoreError
 from infra.store import Store
 from infra.tables import portfolio, registry
 from projections import results
@@ -117,7 +117,11 @@ def verify(
     if not faults:
         faults += _view_faults(store, today)
     return results.Verified(
-        ok=not faults, events=check.position, digest=None if faults else check.digest, faults=faults
+        ok=not faults,
+        events=check.position,
+        digest=None if faults else check.digest,
+        faults=faults,
+        warnings=[EMPTY] * (not check.position and not faults),
     )
 
 

@@ -15,6 +15,7 @@ from domain.events.metering import MeterRead
 from domain.events.mistakes import TakeBack
 from domain.events.prices import ParametersSet
 from domain.events.termination import BreachCured, TerminationRequested, TerminationRevoked
+from infra.codec import Record
 from infra.tables.outbox import Outgoing, cloud_event
 from projections.contract.changes import case_or_none
 from projections.contract.history import last_positions
@@ -61,18 +62,23 @@ def _from_the_log(dossier: Dossier, case: Case, announced: Announced) -> Iterato
         announced.position = record.position
         if isinstance(record.fact, InvoiceIssued):
             if record.stream == signed.stream:
-                yield _invoice_issued(case.contract_id, record.fact)
+                yield _invoice_issued(case.contract_id, record.fact, _stamp(record))
         elif may_end and _may_move_the_end(record.fact):
             then = case_or_none(dossier.up_to(max(ends.get(record.fact.key, 0), record.position)), case.on)
-            yield from _end_date(then, announced) if then else ()
+            yield from _end_date(then, announced, _stamp(record)) if then else ()
     yield from _end_date(case, announced)
+
+
+def _stamp(record: Record[Fact]) -> tuple[str, ...]:
+    """Numbers come round again after a restore, but recorded times do not. Events of format 1 keep their ids."""
+    return (_id(record.stream, record.recorded_at.timestamp())[:12],) if record.by else ()
 
 
 def _may_move_the_end(fact: Fact) -> bool:
     return isinstance(fact, _MAY_MOVE_THE_END) or (isinstance(fact, MeterRead) and fact.reason == "ownership_change")
 
 
-def _invoice_issued(contract_id: str, invoice: InvoiceIssued) -> Outgoing:
+def _invoice_issued(contract_id: str, invoice: InvoiceIssued, stamp: tuple[str, ...]) -> Outgoing:
     data = {
         "number": invoice.id,
         "kind": invoice.kind,
@@ -84,15 +90,15 @@ def _invoice_issued(contract_id: str, invoice: InvoiceIssued) -> Outgoing:
         "total": invoice.total,
         "amount": invoice.amount,
     }
-    return _event(f"invoice-{invoice.id}", "invoice.issued", contract_id, data)
+    return _event("-".join(["invoice", invoice.id, *stamp]), "invoice.issued", contract_id, data)
 
 
-def _end_date(case: Case, announced: Announced) -> Iterator[Outgoing]:
+def _end_date(case: Case, announced: Announced, stamp: tuple[str, ...] = ()) -> Iterator[Outgoing]:
     before, decisive = announced.ends_on, case.termination.decisive
     if case.ends_on != before:
         announced.ends_on, announced.end_changes = case.ends_on, announced.end_changes + 1
         data = {"ends_on": case.ends_on, "before": before, "ground": decisive and decisive.request.ground}
-        event_id = _id(case.contract_id, "end", announced.end_changes, case.ends_on)
+        event_id = _id(case.contract_id, "end", announced.end_changes, case.ends_on, *stamp)
         yield _event(event_id, "end_date.changed" if before else "end_date.set", case.contract_id, data)
 
 

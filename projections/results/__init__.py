@@ -26,7 +26,7 @@ from projections.results.contracts import (
 )
 from projections.results.customers import Eligibility, Erased, Lines, Person, RefusalGround, Token
 from projections.results.invoices import BillingRun, Draft, Invoice, Line, Unbilled, Usage
-from projections.results.messages import Inbox, InboxEntry, Ingested, Receipt, Receipts
+from projections.results.messages import Inbox, InboxEntry, Incident, Ingested, Position, Positions, Receipt, Receipts
 from projections.results.network import Assessed, AssessedUse
 from projections.results.portfolio import Duty, Flag, Listed, Overview, Rebuilt
 from projections.results.prices import Prices
@@ -56,6 +56,7 @@ __all__ = [
     "History",
     "Inbox",
     "InboxEntry",
+    "Incident",
     "Ingested",
     "Invoice",
     "Line",
@@ -64,6 +65,8 @@ __all__ = [
     "Number",
     "Overview",
     "Person",
+    "Position",
+    "Positions",
     "Prices",
     "Rebuilt",
     "Receipt",

@@ -23,6 +23,7 @@ class Verified(Result):
     events: int
     digest: str | None
     faults: list[str]
+    warnings: list[str] = []
 
 
 class Difference(Result):

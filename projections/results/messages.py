@@ -54,6 +54,7 @@ class Ingested(Result):
     retracted: int = Field(
         default=0, exclude_if=lambda count: not count, description="Those of the duplicates that had been retracted"
     )
+    incidents: int = Field(default=0, exclude=True, description="Gaps, and topics made anew, that a consumer found")
     retracted_rows: list[str] = Field(default=[], exclude=True)
     batch: str | None = Field(default=None, exclude=True)
     problems: list[InboxEntry] = Field(default=[], exclude=True)
@@ -71,3 +72,21 @@ class Receipt(Result):
 class Receipts(Ingested):
     messages: list[Receipt]
     batch: str | None = Field(default=None, description="For taking back all of them at once")
+
+
+class Position(Result):
+    consumer_group: str
+    topic: str
+    partition: int = Field(validation_alias="part")
+    next_offset: int
+
+
+class Incident(Result):
+    kind: Literal["gap", "topic_anew", "store_behind"]
+    text: str
+    noticed_at: datetime
+
+
+class Positions(Result):
+    positions: list[Position]
+    incidents: list[Incident]

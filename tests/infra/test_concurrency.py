@@ -112,13 +112,13 @@ def test_a_fact_that_arrives_between_deciding_and_recording_is_respected(each_wo
 
 
 def test_views_equal_a_rebuild_though_a_slow_writer_holds_an_earlier_position(postgres_url):
-    with ugovor.connect(postgres_url) as service, ThreadPoolExecutor() as pool:
+    with ugovor.connect(postgres_url) as service, ugovor.connect(postgres_url) as other, ThreadPoolExecutor() as pool:
         World(service).given(*portfolio(2))
         list(service.contracts())
         with service._store.appending() as slow:
             payment = PaymentBooked(date=MAY, id="slow", source="test", amount=ZERO + 75, currency="HRK")
             slow.record("contract/C-00000", payment, Provenance("test"))
-            quick = pool.submit(service.ingest, [paid(MAY, "150", "C-00001")])
+            quick = pool.submit(other.ingest, [paid(MAY, "150", "C-00001")])
             wait_for(lambda: slow.tx.rows("SELECT 1 FROM pg_locks WHERE NOT granted"))
             assert [each.outstanding for each in service.contracts()] == [0, 0]
         quick.result()

@@ -8,7 +8,7 @@ import typer
 from infra.errors import BadInput
 from projections import results
 from ugovor import scenarios
-from ugovor.cli.common import Json, On, app, finish
+from ugovor.cli.common import Json, On, app, existing, finish
 from ugovor.cli.ingest import total_size
 from ugovor.cli.output import print_json, say, warn
 from ugovor.cli.progress import progress_bar
@@ -22,12 +22,12 @@ def verify(
     as_json: Json = False,
 ) -> None:
     """Check every hash chain, and that the views equal a fresh replay. Prints a digest to keep."""
-    with connect() as service, progress_bar("Verifying", service.count_events) as progress:
+    with existing() as service, progress_bar("Verifying", service.count_events) as progress:
         result = service.verify(up_to=up_to, digest=digest, progress=progress)
     if as_json:
         print_json(result)
-    elif result.ok and not result.events:
-        say("The store holds no events. Is UGOVOR_DATABASE_URL right?")
+    elif result.warnings:
+        say("The store holds no events, so there was nothing to verify.")
     elif result.ok:
         say(f"The {result.events} events are whole, and the views agree with them.")
         say(f"Digest: {result.digest}" + " matches" * bool(digest))
@@ -43,9 +43,20 @@ def export(
     personal_data: Annotated[bool, typer.Option(help="Include people's details and the inbox.")] = True,
 ) -> None:
     """Write the log as JSON Lines."""
-    with connect() as service, progress_bar("Exporting", service.count_events) as progress:
+    with existing() as service, progress_bar("Exporting", service.count_events) as progress:
         result = service.export(file, contract_id=contract, personal_data=personal_data, progress=progress)
     (warn if str(file) == "-" else say)(f"Exported {result.events} events.")
+
+
+@app.command()
+def backup(file: Path) -> None:
+    """Copy a SQLite store while it is in use, with its tokens and Kafka positions."""
+    with existing() as service:
+        service.back_up(file)
+    say(
+        f"Wrote {file}. To restore it, stop ugovor and put it in the store's place, without the old -wal "
+        "and -shm files."
+    )
 
 
 @app.command("import")
@@ -82,7 +93,7 @@ def replay(
     if on and not supposed:
         raise BadInput("--on goes with --with")
     result: results.WhatIf | results.Replayed
-    with connect() as service, progress_bar("Replaying", service.count_contracts) as progress:
+    with existing() as service, progress_bar("Replaying", service.count_contracts) as progress:
         result = service.what_if(*supposed, on=on, progress=progress) if supposed else service.replay(progress=progress)
     problems = result.messages.problems if isinstance(result, results.WhatIf) else []
     for problem in problems:

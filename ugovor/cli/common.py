@@ -6,7 +6,10 @@ from typing import Annotated
 
 import typer
 
+from infra.errors import EMPTY
+from ugovor.cli.output import warn
 from ugovor.moments import parse_moment
+from ugovor.service import Service, connect
 
 app = typer.Typer(
     help="Household electricity supply contracts: facts in; the end date, prices and balance out.",
@@ -30,6 +33,14 @@ def _options(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
     pass
+
+
+def existing() -> Service:
+    """For commands that make no sense on an empty store."""
+    service = connect()
+    if not service.count_events():
+        warn(f"ugovor: {EMPTY}")
+    return service
 
 
 def parse_day(text: str) -> date:

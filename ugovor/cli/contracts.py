@@ -9,15 +9,14 @@ import typer
 from infra.errors import BadInput, Refused
 from projections import results
 from ugovor.cli.answers import print_answer, print_steps
-from ugovor.cli.common import ContractId, Csv, Json, KnownAt, On, app, day_option, finish, moment_option
+from ugovor.cli.common import ContractId, Csv, Json, KnownAt, On, app, day_option, existing, finish, moment_option
 from ugovor.cli.output import print_json, print_rows, say, table
-from ugovor.service import connect
 
 
 @app.command()
 def show(contract_id: ContractId, on: On = None, known_at: KnownAt = None, as_json: Json = False) -> None:
     """When a contract ends, which prices apply and what is owed, each with its reason."""
-    with connect() as service:
+    with existing() as service:
         answer = service.show(contract_id, on, known_at)
     (print_json if as_json else print_answer)(answer)
 
@@ -30,7 +29,7 @@ def history(
     as_json: Json = False,
 ) -> None:
     """A contract's events: what happened and when, when it was recorded, from which message, and what it changed."""
-    with connect() as service:
+    with existing() as service:
         result = service.history(contract_id, known_at, everything=everything)
     if as_json:
         return print_json(result)
@@ -49,7 +48,7 @@ def statement(
     as_csv: Csv = False,
 ) -> None:
     """Every charge, payment, allocation and interest period, with a running balance."""
-    with connect() as service:
+    with existing() as service:
         result = service.statement(contract_id, first_day, last_day, known_at)
     if as_json and not as_csv:
         return print_json(result)
@@ -71,7 +70,7 @@ def explain(
     as_json: Json = False,
 ) -> None:
     """Derive the end date, the prices, the balance or one invoice step by step, from articles and events."""
-    with connect() as service:
+    with existing() as service:
         result = service.explain(contract_id, about, on, known_at)
     if as_json:
         return print_json(result)
@@ -89,7 +88,7 @@ def diff(
     as_json: Json = False,
 ) -> None:
     """What changed in a day's answer between two known-at times, and which events did it."""
-    with connect() as service:
+    with existing() as service:
         result = service.diff(contract_id, earlier, later, on)
     if as_json:
         print_json(result)
@@ -108,13 +107,13 @@ def invoice(
     pdf: Annotated[Path | None, typer.Option(metavar="FILE", help="racun-NUMBER.pdf by default.")] = None,
 ) -> None:
     """Write an invoice as PDF, in Croatian, with a barcode to pay by."""
-    with connect() as service:
+    with existing() as service:
         document = service.invoice_pdf(contract_id, number)
     file = pdf or Path(f"racun-{number}.pdf")
     try:
         if file.is_file():
-            with file.open("rb") as existing:
-                if existing.read(4) not in (b"", b"%PDF"):
+            with file.open("rb") as earlier:
+                if earlier.read(4) not in (b"", b"%PDF"):
                     raise Refused(f"{file} exists and is not a PDF; choose another name")
         file.write_bytes(document)
     except OSError as error:

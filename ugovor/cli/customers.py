@@ -4,15 +4,14 @@ from typing import Annotated
 
 import typer
 
-from ugovor.cli.common import Json, On, app
+from ugovor.cli.common import Json, On, app, existing
 from ugovor.cli.output import print_json, say
-from ugovor.service import connect
 
 
 @app.command()
 def eligibility(oib: Annotated[str, typer.Argument(metavar="OIB")], on: On = None, as_json: Json = False) -> None:
     """Whether an applicant may be refused, and on which facts (T4)."""
-    with connect() as service:
+    with existing() as service:
         result = service.eligibility(oib, on)
     if as_json:
         return print_json(result)
@@ -31,7 +30,7 @@ CustomerId = Annotated[str, typer.Argument(metavar="CUSTOMER", help="The custome
 @app.command()
 def erase(customer_id: CustomerId, as_json: Json = False) -> None:
     """Remove a customer's name, OIB, address and e-mail for good. Answers and hashes stay as they are."""
-    with connect() as service:
+    with existing() as service:
         result = service.erase(customer_id)
     if as_json:
         return print_json(result)
@@ -41,6 +40,6 @@ def erase(customer_id: CustomerId, as_json: Json = False) -> None:
 @app.command()
 def hold(customer_id: CustomerId, release: Annotated[bool, typer.Option("--release")] = False) -> None:
     """Set or release a legal hold, which keeps a customer from being erased (N49)."""
-    with connect() as service:
+    with existing() as service:
         service.hold(customer_id, release=release)
     say(f"{customer_id} is {'not ' * release}under a legal hold.")

@@ -8,7 +8,7 @@ import typer
 
 from infra.errors import BadInput
 from projections import results
-from ugovor.cli.common import Json, On, app, finish
+from ugovor.cli.common import Json, On, app, existing, finish
 from ugovor.cli.output import print_json, say, table, warn
 from ugovor.cli.progress import progress_bar
 from ugovor.service import connect
@@ -70,7 +70,7 @@ def report_ingested(result: results.Ingested, as_json: bool) -> None:
 @app.command()
 def bill(on: On = None, dry_run: DryRun = False, as_json: Json = False) -> None:
     """The billing run: issue the corrections, settlements, instalments and charges that are not yet issued."""
-    with connect() as service, progress_bar("Billing", service.count_contracts) as progress:
+    with existing() as service, progress_bar("Billing", service.count_contracts) as progress:
         run = service.bill(on, dry_run=dry_run, progress=progress)
     if as_json:
         print_json(run)
@@ -104,7 +104,7 @@ def retract(
     as_json: Json = False,
 ) -> None:
     """Take back a message, or all that came from one file or batch. The next billing run corrects the invoices."""
-    with connect() as service:
+    with existing() as service:
         result = service.retract(message_id, reason=reason, source=source, file=file, batch=batch, dry_run=dry_run)
     if as_json:
         return print_json(result)

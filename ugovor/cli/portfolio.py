@@ -10,10 +10,9 @@ import typer
 from domain.values.money import ZERO
 from projections import results
 from projections.summary import AGE_NAMES
-from ugovor.cli.common import Csv, Json, On, app, day_option
+from ugovor.cli.common import Csv, Json, On, app, day_option, existing
 from ugovor.cli.output import print_json, print_rows, say
 from ugovor.cli.progress import progress_bar
-from ugovor.service import connect
 
 Flag = typer.Option
 
@@ -35,7 +34,7 @@ def list_contracts(
     as_csv: Csv = False,
 ) -> None:
     """The portfolio, or the part of it that meets all the conditions given."""
-    with connect() as service:
+    with existing() as service:
         contracts = service.contracts(
             on,
             ending_from=ending_from,
@@ -84,7 +83,7 @@ def deadlines(
 ) -> None:
     """The supplier's open duties on a day, overdue or still to come, each with its article."""
     header = ("contract_id", "due_on", "overdue", "code", "article", "text")
-    with connect() as service:
+    with existing() as service:
         duties = service.deadlines(on, until=until, code=code)
         rows = ((x.contract_id, x.due_on, "overdue" if x.overdue else "", x.code, x.article, x.text) for x in duties)
         print_rows(duties, header, rows, as_json=as_json, as_csv=as_csv, empty="Nothing is due.")
@@ -93,7 +92,7 @@ def deadlines(
 @app.command()
 def rebuild(as_json: Json = False) -> None:
     """Recompute the portfolio views from the log. Nothing is published again."""
-    with connect() as service, progress_bar("Rebuilding", service.count_contracts) as progress:
+    with existing() as service, progress_bar("Rebuilding", service.count_contracts) as progress:
         result = service.rebuild(progress=progress)
     if as_json:
         return print_json(result)

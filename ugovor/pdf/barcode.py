@@ -13,6 +13,7 @@ from infra.runtime.settings import Settings
 from projections.contract.printed_invoice import PrintedInvoice
 
 COLUMNS, ERROR_LEVEL = 9, 4
+IBAN_LENGTH = 21
 _NOT_ALLOWED = re.compile(r"[^0-9A-Za-zČĆĐŠŽčćđšž ,.:+?'/()-]")
 
 
@@ -28,7 +29,7 @@ def payment_text(printed: PrintedInvoice, settings: Settings) -> str:
         (settings.supplier_name, 25),
         (settings.supplier_street, 25),
         (settings.supplier_place, 27),
-        (settings.supplier_iban, 21),
+        (settings.supplier_iban, IBAN_LENGTH),
         ("HR01", 4),
         (printed.reference, 22),
         ("ELEC", 4),

@@ -12,7 +12,7 @@ from domain.values.calendar import Period
 from infra.runtime.settings import Settings
 from projections.contract.printed_invoice import PrintedInvoice
 from ugovor.pdf import croatian as hr
-from ugovor.pdf.barcode import bars, payment_text
+from ugovor.pdf.barcode import IBAN_LENGTH, bars, payment_text
 
 INK, MUTED, ACCENT, RULE, PANEL = (28, 37, 44), (92, 103, 112), (15, 94, 99), (210, 216, 220), (238, 244, 244)
 MARGIN, WIDTH = 18, 174
@@ -191,7 +191,10 @@ class _Page(FPDF):
             self._write(f"Primatelj: {self._settings.supplier_name[:45] or '–'}", width=90)
             self._write(f"IBAN: {self._settings.supplier_iban or '–'}", width=90)
             self._write(f"Model i poziv na broj: HR01 {printed.reference}", width=90)
-            self._barcode(MARGIN + WIDTH - 72, top + 4, 68, height - 8)
+            if (
+                len(self._settings.supplier_iban) <= IBAN_LENGTH
+            ):  # A banking app would take a cut one for another account.
+                self._barcode(MARGIN + WIDTH - 72, top + 4, 68, height - 8)
         else:
             overpaid = f"Preplata {hr.number(-invoice.amount)} {invoice.currency}" if invoice.amount < 0 else ""
             self._write(overpaid or "Podmireno", size=16, bold=True, colour=ACCENT, width=160)

@@ -17,7 +17,7 @@ from infra import event_log
 from infra.errors import BadInput, NotFound, Refused
 from infra.runtime import clock
 from infra.store import Store
-from infra.tables import registry, tokens
+from infra.tables import positions, registry, tokens
 from infra.tables.inbox import State
 from infra.tables.portfolio import Selection
 from infra.tables.tokens import Role
@@ -107,7 +107,15 @@ class Service(Contracts):
             self._store, settings or lazy.settings.load_settings(), self.metrics, stop or lazy.asyncio.Event()
         )
         await consumer.run(until_idle=until_idle)
-        return results.Ingested.model_validate(consumer.states)
+        return results.Ingested.model_validate({**consumer.states, "incidents": consumer.places.incidents})
+
+    def positions(self, *, acknowledge: bool = False) -> results.Positions:
+        """Where each Kafka partition is read on from, and the incidents. Acknowledging them clears health."""
+        with self._store.database.writing() if acknowledge else self._store.database.reading() as tx:
+            found = {"positions": positions.every(tx), "incidents": positions.incidents(tx)}
+            if acknowledge:
+                positions.acknowledge(tx)
+        return results.Positions.model_validate(found)
 
     def inbox(self, state: State | None = None, *, after: int = 0, limit: int = 100) -> results.Inbox:
         """Parked and rejected messages, oldest first; or, as `closed`, those that were taken out by hand."""
@@ -276,6 +284,10 @@ class Service(Contracts):
         """Writes the log, or one contract with all that it rests on, as JSON Lines."""
 
         return lazy.exporting.export(self._store, Path(path), contract_id, personal_data, progress)
+
+    def back_up(self, path: FileName) -> None:
+        """Copies a SQLite store, whole, while it is in use."""
+        lazy.exporting.back_up(self._store, Path(path))
 
     def import_log(self, path: FileName, *, progress: Progress | None = None) -> results.Copied:
         """Verifies an export and loads it into this store, which must be empty."""

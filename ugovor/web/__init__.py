@@ -4,6 +4,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from anyio import CapacityLimiter
 from fastapi import FastAPI
 from fastapi.responses import JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
@@ -18,6 +19,8 @@ def create_app(service: Service, *, invitations: dict[str, str] | None = None, l
     # The interactive docs pages would load scripts from elsewhere.
     app = FastAPI(title="ugovor", version=version("ugovor"), docs_url=None, redoc_url=None, lifespan=lifespan)
     app.state.service, app.state.invitations = service, invitations or {}
+    # Requests that wait for the log's lock get threads of their own, and so cannot use up the readers'.
+    app.state.writers = CapacityLimiter(8)
     problems.install(app)
     app.add_middleware(Guards)
     for router in (api.router, api_contracts.router):

@@ -1,10 +1,12 @@
 """The API for messages, the portfolio, the inbox and jobs."""
 
+import re
 from itertools import islice
 from typing import Annotated, Any, Literal
+from urllib.parse import unquote_to_bytes
 
+from anyio import to_thread
 from fastapi import APIRouter, HTTPException, Query, Request
-from fastapi.concurrency import run_in_threadpool
 
 from consumers.files.json_messages import read_array
 from consumers.messages.incoming import Incoming
@@ -42,14 +44,25 @@ _BODY = {
 }
 
 
+def _decoded(header: bytes) -> bytes:
+    """The HTTP binding of CloudEvents: a value may be quoted, and is percent-encoded."""
+    if quoted := re.fullmatch(rb'"((?:[^"\\]|\\.)*)"', header):
+        header = re.sub(rb"\\(.)", rb"\1", quoted[1])
+    return unquote_to_bytes(header)
+
+
 @router.post("/messages", response_model=results.Receipts, openapi_extra={"requestBody": _BODY})
 async def take_messages(request: Request, service: TheService, token: Writer) -> Any:
     """One CloudEvent or an array of them. The answer gives each one's state, in order."""
     body, origin = await request.body(), f"http:{token.id}"
-    attributes = {name[3:].decode("latin-1"): value for name, value in request.headers.raw if name.startswith(b"ce-")}
+    attributes = {
+        name[3:].decode("latin-1"): _decoded(value)
+        for name, value in request.headers.raw
+        if name.startswith(b"ce-") and name != b"ce-data"
+    }
 
     def take() -> results.Receipts:
-        if attributes and "cloudevents" not in request.headers.get("content-type", ""):
+        if attributes and not request.headers.get("content-type", "").lower().startswith("application/cloudevents"):
             messages = [from_binary_mode(attributes, body, origin)]
         elif body.lstrip().startswith(b"["):
             messages = list(islice(read_array(body, origin), MAX_BATCH + 1))
@@ -59,7 +72,7 @@ async def take_messages(request: Request, service: TheService, token: Writer) ->
             raise HTTPException(413, f"a batch holds at most {MAX_BATCH} messages")
         return acting(service, token).ingest_each(messages, token=token)
 
-    receipts = await run_in_threadpool(take)
+    receipts = await to_thread.run_sync(take, limiter=request.app.state.writers)
     service.metrics.count_messages(
         {state: getattr(receipts, state) for state in ("applied", "duplicate", "parked", "rejected")}
     )

@@ -21,7 +21,7 @@ from infra import event_log
 from infra.databases.base import Row, Tx
 from infra.errors import BadInput, Refused
 from infra.store import Store
-from infra.tables import inbox, notes, people, registry
+from infra.tables import inbox, notes, people, positions, registry
 from infra.tables.people import PersonRow
 from projections import results
 from projections.dossiers.loading import Dossiers
@@ -46,6 +46,14 @@ def export(
     return results.Copied(events=events)
 
 
+def back_up(store: Store, path: Path) -> None:
+    """A whole SQLite store, with its tokens and its Kafka positions, while it is in use."""
+    if path.exists():
+        raise Refused(f"{path} exists; choose another name")
+    with _appearing_whole(path) as partial:
+        store.database.back_up(partial)
+
+
 def _event(position: int, row: Row) -> records.Event:
     return records.Event(position, row[1], row[2], row[3], msgspec.Raw(row[4]))
 
@@ -60,6 +68,8 @@ def _whole(tx: Tx, personal_data: bool) -> Iterator[records.Line]:
         yield from (_event(row[0], row) for row in rows)
         position = rows[-1][0]
     yield from (records.Delivery(*each) for each in registry.deliveries(tx))
+    # Without the inbox, a copy has to read the topics again for what waited there.
+    yield from map(records.Position, positions.every(tx) if personal_data else ())
     while personal_data and (contract_ids := registry.contract_ids(tx, after, 5_000)):
         yield from _persons(people.find(tx, "contract_id", contract_ids))
         after = contract_ids[-1]
@@ -84,7 +94,6 @@ def _one(tx: Tx, contract_id: str, personal_data: bool) -> Iterator[records.Line
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[Any]:
-    """The file appears only once it is whole, readable by its owner alone."""
     if str(path) == "-":
         yield sys.stdout.buffer
         return
@@ -93,12 +102,21 @@ def _replacing(path: Path) -> Iterator[Any]:
             start = stream.read(17) if path.is_file() else b"?"
         if start not in (b"", b'{"record":"header'):
             raise Refused(f"{path} exists and is not an export; choose another name")
+    with (
+        _appearing_whole(path) as partial,
+        gzip.open(partial, "wb", 3) if path.suffix == ".gz" else partial.open("wb") as file,
+    ):
+        yield file
+
+
+@contextmanager
+def _appearing_whole(path: Path) -> Iterator[Path]:
+    """Readable by its owner alone."""
     try:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".export-") as folder:
             partial = Path(folder, path.name)
             partial.touch(0o600)
-            with gzip.open(partial, "wb", 3) if path.suffix == ".gz" else partial.open("wb") as file:
-                yield file
+            yield partial
             with partial.open("rb+") as written:
                 os.fsync(written.fileno())
             partial.replace(path)

@@ -17,7 +17,7 @@ from infra.codec import is_sealed
 from infra.databases.base import Tx
 from infra.errors import BadInput, Refused, StoreError, StoreUnavailable
 from infra.store import Store
-from infra.tables import inbox, notes, people, registry
+from infra.tables import inbox, notes, people, positions, registry
 from infra.tables.counters import counter, set_counter
 from infra.tables.people import PersonRow
 from infra.tables.reindex import reindex
@@ -26,7 +26,7 @@ from projections.audit.verification import Broken, LogCheck
 
 
 def load(store: Store, path: Path, progress: Callable[[int], None] | None) -> results.Copied:
-    with opened(path, progress) as (stream, name), store.database.writing() as tx:
+    with opened(path, progress) as (stream, name), store.database.writing(is_long=True) as tx:
         if event_log.last_position(tx) or inbox.page(tx, inbox.EVERY, 0, 1):
             raise Refused(f"{store.database.label} is not empty; an export loads only into an empty store")
         check = LogCheck()
@@ -111,6 +111,7 @@ _LOADERS: dict[type, Callable[[Tx, list[Any]], None]] = {
     records.Event: _events,
     records.Person: _persons,
     records.Note: lambda tx, lines: notes.add(tx, [(each.message_key, each.text) for each in lines]),
+    records.Position: lambda tx, lines: positions.put(tx, [each.position for each in lines]),
     records.Held: _held,
     records.Delivery: _deliveries,
 }

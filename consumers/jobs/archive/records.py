@@ -2,6 +2,7 @@
 
 import msgspec
 
+from infra.tables import positions
 from infra.tables.inbox import InboxRow
 
 FORMAT = "ugovor-log"
@@ -53,9 +54,15 @@ class Delivery(Line):
     delivered_to: int
 
 
+class Position(Line):
+    """In a Kafka partition."""
+
+    position: positions.Position
+
+
 class End(Line):
     events: int
     sha256: str  # Of all earlier lines, each ended by a line feed.
 
 
-read_line = msgspec.json.Decoder(Header | Event | Person | Note | Held | Delivery | End).decode
+read_line = msgspec.json.Decoder(Header | Event | Person | Note | Held | Delivery | Position | End).decode

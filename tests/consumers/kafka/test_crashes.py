@@ -92,19 +92,20 @@ def test_a_consumer_that_starts_before_its_database_waits_for_it(kafka, postgres
 
 async def test_a_second_consumer_joins_between_storing_and_committing(kafka, postgres_url, monkeypatch):
     kafka.produce("payments", payments(1_000))
-    stored, joined, store_batch = threading.Event(), threading.Event(), consumer_module.store_batch
+    stored, joined, store_records = threading.Event(), threading.Event(), consumer_module.store_records
     stop, settings = asyncio.Event(), kafka.settings()
     with ugovor.connect(postgres_url) as first, ugovor.connect(postgres_url) as second:
 
-        def then_wait(store, items):
-            store_batch(store, items)
+        def then_wait(store, *more):
+            states = store_records(store, *more)
             if store is second._store:
                 joined.set()
             elif not stored.is_set():
                 stored.set()
                 assert joined.wait(60)
+            return states
 
-        monkeypatch.setattr(consumer_module, "store_batch", then_wait)
+        monkeypatch.setattr(consumer_module, "store_records", then_wait)
         first.ingest(SIGNINGS)
         tasks = [asyncio.create_task(first.consume(stop, settings=settings))]
         assert await asyncio.to_thread(stored.wait, 60)
@@ -122,16 +123,16 @@ async def test_a_second_consumer_joins_between_storing_and_committing(kafka, pos
 
 async def test_stopping_finishes_and_commits_the_batch_in_hand(kafka, sqlite_url, monkeypatch):
     kafka.produce("crm", SIGNINGS)
-    stop, loop, store_batch = asyncio.Event(), asyncio.get_running_loop(), consumer_module.store_batch
+    stop, loop, store_records = asyncio.Event(), asyncio.get_running_loop(), consumer_module.store_records
 
-    def interrupted(store, items):
+    def interrupted(store, *more):
         loop.call_soon_threadsafe(stop.set)
         threading.Event().wait(0.5)
-        store_batch(store, items)
+        return store_records(store, *more)
 
     with ugovor.connect(sqlite_url) as service:
         with monkeypatch.context() as patch:
-            patch.setattr(consumer_module, "store_batch", interrupted)
+            patch.setattr(consumer_module, "store_records", interrupted)
             before = await service.consume(stop, settings=kafka.settings(kafka_batch_size=10))
         after = await service.consume(until_idle=True, settings=kafka.settings())
     assert (before.applied, after.applied, after.duplicate) == (10, CONTRACTS - 10, 0)

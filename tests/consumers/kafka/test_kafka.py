@@ -6,7 +6,7 @@ import confluent_kafka
 from aiokafka.consumer import fetcher
 
 import ugovor
-from consumers.kafka import consumer as consumer_module
+from consumers.kafka import storing
 from infra.errors import StoreUnavailable
 from tests.support.cli import run
 from tests.support.servers import free_port
@@ -61,15 +61,15 @@ async def test_bad_records_between_good_ones_in_every_mode_and_codec(kafka, post
 
 async def test_a_batch_that_the_store_fails_on_is_not_skipped(kafka, sqlite_url, monkeypatch):
     kafka.produce("payments", [signed(), *(paid("2016-04-20", "1") for _ in range(30))])
-    calls, store_batch = [], consumer_module.store_batch
+    calls, take = [], storing.take
 
-    def failing(store, items):
+    def failing(appender, items):
         calls.append(len(items))
         if len(calls) in (2, 3):
             raise StoreUnavailable("away") if len(calls) == 2 else RuntimeError("a bug")
-        store_batch(store, items)
+        take(appender, items)
 
-    monkeypatch.setattr(consumer_module, "store_batch", failing)
+    monkeypatch.setattr(storing, "take", failing)
     with ugovor.connect(sqlite_url) as service:
         result = await consume(service, kafka, kafka_batch_size=10)
         assert (credit(service), result.applied, result.rejected) == (30, 31, 0) and len(calls) >= 6

@@ -13,13 +13,10 @@ import ugovor
 from consumers.kafka import connection
 from infra.runtime.settings import Settings
 from tests.support import servers
+from tests.support.proxy import frame
 from tests.support.world import signed
 
 API_VERSIONS, SASL_HANDSHAKE, SASL_AUTHENTICATE = 18, 17, 36
-
-
-async def frame(reader):
-    return await reader.readexactly(struct.unpack(">i", await reader.readexactly(4))[0])
 
 
 async def relay(reader, writer, broker):

@@ -3,6 +3,8 @@ from datetime import timedelta
 
 import pytest
 import schemathesis
+from cloudevents.core.bindings import http as binding
+from cloudevents.core.v1.event import CloudEvent
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -246,3 +248,31 @@ def test_a_token_ends_when_it_expires(client, site, monkeypatch):
     assert call(client, "GET /v1/overview", token).status_code == 200
     monkeypatch.setattr(clock, "now", lambda: ends)
     assert call(client, "GET /v1/overview", token).status_code == 401
+
+
+def test_the_official_sdk_sends_one_message_in_every_mode(client, tokens):
+    attributes = {"id": 'račun-1 "100%25"', "source": "test", "type": "payment.booked", "subject": "C-1"}
+    data = paid("2016-04-20", "5")["data"]
+    events = [
+        CloudEvent({**attributes, "datacontenttype": "application/json"}, each)
+        for each in (data, json.dumps(data).encode())
+    ]
+    sent = [
+        to_request(each) for each in events for to_request in (binding.to_binary_event, binding.to_structured_event)
+    ]
+    assert b"data_base64" in sent[-1].body
+    requests = [(each.headers, each.body) for each in sent]
+    requests.append(({"ce-id": "stray", "Content-Type": "Application/CloudEvents+JSON"}, sent[1].body))
+    answers = [
+        client.post("/v1/messages", content=body, headers=headers | bearer(tokens["producer"]))
+        for headers, body in requests
+    ]
+    assert [each.json()["messages"][0]["state"] for each in answers] == ["applied", *["duplicate"] * 4]
+
+
+@pytest.mark.parametrize(
+    "more", [{"data_base64": "!"}, {"data_base64": "e29vcHM="}, {"data_base64": "e30=", "data": {}}]
+)
+def test_bad_base64_is_rejected_by_name(site, more):
+    message = {name: value for name, value in paid("2016-04-20", "5").items() if name != "data"}
+    assert site.service.ingest([message | more]).problems[0].field == "data_base64"

@@ -55,3 +55,9 @@ def test_a_mistyped_iban_is_refused(site, sqlite_url):
         "UGOVOR_SUPPLIER_IBAN"
         in run(sqlite_url, "invoice", "C-1", 1, UGOVOR_SUPPLIER_IBAN="HR1210010051863000161").stderr
     )
+
+
+def test_an_iban_that_does_not_fit_the_barcode_is_printed_whole_and_without_one(site, monkeypatch):
+    monkeypatch.setenv("UGOVOR_SUPPLIER_IBAN", "DE89370400440532013000")
+    text, codes = looked_at(site.bill("2016-06-02").service.invoice_pdf("C-1", "3"))
+    assert "DE89370400440532013000" in text and codes == []
