@@ -40,6 +40,8 @@ class Case:
         self.ends_on = self.termination.ends_on
         first = self.signed.starts_on
         self.span = Period(first, first - DAY if known.is_void else self.ends_on or FOREVER)
+        # The days that are ours to bill: an earlier system has settled those before.
+        self.billable = Period(self.signed.settled_to + DAY if self.signed.settled_to else first, self.span.last)
 
     @property
     def status(self) -> Status:
@@ -82,12 +84,12 @@ class Case:
 
     @cached_property
     def model_changes(self) -> list[ModelChange]:
-        return model_changes(self.known, self.supply, self.span)
+        return [each for each in model_changes(self.known, self.supply, self.span) if each.fact.date in self.billable]
 
     @cached_property
     def meter(self) -> Meter:
-        before = (each.meter for each in self.neighbours if each.span and each.span.last == self.span.first - DAY)
-        return Meter(self.known, self.supply, self.span, next(before, None) if self.span else None)
+        before = (each.meter for each in self.neighbours if each.span and each.span.last == self.billable.first - DAY)
+        return Meter(self.known, self.supply, self.billable, next(before, None) if self.billable else None)
 
     @cached_property
     def curves(self) -> Curves:
@@ -102,7 +104,7 @@ class Case:
         """By the suspension's key. Each is judged on the account as it stood with the lawful ones before it."""
         unlawful: dict[str, Finding] = {}
         for number, each in enumerate(self.suspensions):
-            if each.fact.reason == "non_payment":
+            if each.fact.reason == "non_payment" and each.fact.date in self.billable:
                 ledger = self._ledger([x for x in self.suspensions[:number] if x.fact.key not in unlawful])
                 if finding := Arrears(ledger, self.known).objection_to(each.fact):
                     unlawful[each.fact.key] = finding
@@ -123,11 +125,13 @@ class Case:
         return [each for each in self.suspensions if each.fact.key not in self.unlawful_suspensions]
 
     def _ledger(self, costly: Sequence[Suspension], *, itemise: bool = False) -> Ledger:
-        return Ledger(postings(self.known, self.issued, self.span, costly), self.catalogue, self.on, itemise=itemise)
+        return Ledger(
+            postings(self.known, self.issued, self.billable, costly), self.catalogue, self.on, itemise=itemise
+        )
 
     @cached_property
     def overlaps(self) -> list[Period]:
-        return sorted({shared for other in self.neighbours if (shared := self.span & other.span)})
+        return sorted({shared for other in self.neighbours if (shared := self.billable & other.span)})
 
     def overlap_findings(self) -> Iterator[Finding]:
         for shared in self.overlaps:

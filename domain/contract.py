@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 
 from domain.events import account, complaints, customers, metering, mistakes, prices, supply, termination
-from domain.events.contracts import ContractSigned
+from domain.events.contracts import BalanceBroughtForward, ContractSigned, InstalmentBroughtForward
 from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued
 from domain.events.streams import Provenance, Stream
@@ -17,6 +17,8 @@ from domain.values.calendar import DAY
 # Reported about the contract itself.
 OWN_EVENTS = (
     ContractSigned,
+    BalanceBroughtForward,
+    InstalmentBroughtForward,
     termination.TerminationRequested,
     termination.TerminationRevoked,
     termination.BreachCured,

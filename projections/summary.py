@@ -96,7 +96,7 @@ def stale_on(dossier: Dossier, case: Case, summary: Summary) -> date:
     on = case.on
     if summary.overdue:  # Interest runs, debt ages, and reminders arrive.
         return on + DAY
-    days = [month_end(on) + DAY, case.span.first, case.span.last + DAY]
+    days = [month_end(on) + DAY, case.span.first, case.billable.first, case.span.last + DAY]
     days += (each.catalogue.next_change for each in (case, *case.neighbours))
     days += (record.fact.date for records in dossier.streams.values() for record in records)
     days += (debt.due_on + DAY for debt in case.ledger.open)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from consumers import files
     from consumers.intake import dry_runs, inbox_actions, ingestion, publications
-    from consumers.jobs import access, billing_run, erasure, parameter_sets, retraction
+    from consumers.jobs import access, billing_run, erasure, file_intake, parameter_sets, retraction
     from consumers.jobs.archive import exporting, importing
     from consumers.kafka import connection as kafka_connection
     from consumers.kafka import consumer as kafka_consumer
@@ -33,6 +33,7 @@ _PARTS = {
     "erasure": "consumers.jobs.erasure",
     "exporting": "consumers.jobs.archive.exporting",
     "fields": "consumers.messages.fields",
+    "file_intake": "consumers.jobs.file_intake",
     "files": "consumers.files",
     "generator": "ugovor.example.generator",
     "importing": "consumers.jobs.archive.importing",

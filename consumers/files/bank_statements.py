@@ -1,134 +1,135 @@
-"""Bank statements in camt.053 as `payment.booked` and `payment.reversed` messages."""
+"""The booked entries of camt.052, .053 and .054 as `payment.booked` and `payment.reversed` messages."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
-from decimal import Decimal
 from xml.etree.ElementTree import Element, tostring
 
 from consumers.files.context import Context, as_message, content_id
+from consumers.files.format_1_ids import format_1_identity
 from consumers.files.opening import Stream
-from consumers.files.statement_xml import entries
+from consumers.files.statement_amounts import amounts
+from consumers.files.statement_checks import Sums
+from consumers.files.statement_references import reference_in, words_of
+from consumers.files.statement_xml import BadEntry, amount_of, direction_of, entries, text_of
 from consumers.messages.incoming import BY_REFERENCE, Incoming
 from domain.values.calendar import business_day
 from domain.values.money import plain
-from domain.values.references import check_digit, digits_of
+from domain.values.text import fold
 
-_AMOUNTS = ("Amt", "AmtDtls/TxAmt/Amt", "AmtDtls/InstdAmt/Amt")
-_BANK_REFERENCES = (
-    "Refs/AcctSvcrRef",
-    "Refs/TxId",
-    "Refs/InstrId",
-    "Refs/UETR",
-    "Refs/EndToEndId",
-    "RltdPties/DbtrAcct/Id/IBAN",
-)
-# After its model, or standing alone and long enough not to be a house number or a month.
-_IN_TEXT = re.compile(r"HR ?01 ?([0-9][0-9-]*)|(?<![\w./-])([0-9][0-9-]{7,})(?![\w/])", re.IGNORECASE)
-
-
-class BadEntry(Exception):
-    pass
+_RETURN_CODES = {"RRTN", "RPCR", "UPDD", "ARET", "AREV", "PRDD"}
+_NO_REFERENCE = re.compile(r"|0+|-|N/?A|NOTPROVIDED|NONREF|NOREF", re.IGNORECASE)
+_SKIPPED = "debits and their reversals"
 
 
 def read_statement(stream: Stream, name: str, context: Context) -> Iterator[Incoming]:
-    seen: Counter[str] = Counter()
-    for number, (account, entry) in enumerate(entries(stream, name), 1):
-        origin, status = f"{name}: entry {number}", _text(entry, "Sts/Cd") or _text(entry, "Sts")
+    reader, sums, number = _Entries(context), Sums(), 0
+    context.has_sums = True
+    for header, entry in entries(stream, name):
+        account = "".join((header.findtext("Acct/Id/IBAN") or header.findtext("Acct/Id/Othr/Id") or "").split())
+        if entry is None:
+            sums.report(header, account, name, context)
+            sums, reader.in_statement = Sums(), Counter()
+            continue
+        number += 1
+        origin, status = f"{name}: entry {number}", text_of(entry, "Sts/Cd") or text_of(entry, "Sts")
         try:
             if not status and entry.find("Sts/Prtry") is None:
                 raise BadEntry("it has no status (Sts)")
             if status.upper() == "BOOK":
-                yield from list(_booked(account, entry, origin, seen, context))
+                sums.add(entry)
+                yield from list(reader.booked(account, entry, origin, is_a_copy=bool(text_of(header, "CpyDplctInd"))))
             else:
                 context.skipped["entries that are pending or not booked"] += 1
         except BadEntry as bad:
             yield Incoming(tostring(entry, "utf-8"), origin, str(bad))
 
 
-def _booked(account: str, entry: Element, origin: str, seen: Counter[str], context: Context) -> Iterator[Incoming]:
-    direction, is_reversal = _direction(entry, ""), _text(entry, "RvslInd").lower() in ("true", "1")
-    details = entry.findall("NtryDtls/TxDtls") or [Element("TxDtls")]
-    kinds = [_kind(_direction(x, direction), is_reversal or x.find("RtrInf") is not None) for x in details]
-    if not any(kinds):
-        context.skipped["debits and their reversals"] += 1
-        return
-    day, (total, currency) = _booking_day(entry), _amount(entry, ("Amt",), None)
-    context.note_day(day, origin)
-    amounts = [_amount(each, _AMOUNTS, currency)[0] for each in details] if len(details) > 1 else [total]
-    signed = (
-        amount if _direction(x, direction) == direction else -amount for x, amount in zip(details, amounts, strict=True)
+class _Entries:
+    """Two payments that are alike in every way are still two, so each id ends in how often it was seen."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self.in_statement: Counter[str] = Counter()
+        self._in_file: Counter[str] = Counter()
+
+    def booked(self, account: str, entry: Element, origin: str, *, is_a_copy: bool) -> Iterator[Incoming]:
+        details = entry.findall("NtryDtls/TxDtls") or [Element("TxDtls")]
+        kinds, is_alone = [_kind(entry, each) for each in details], len(details) == 1
+        if not any(kinds):
+            self._context.skipped[_SKIPPED] += 1
+            return
+        day, currency = _booking_day(entry), amount_of(entry)[1]
+        self._context.note_day(day, origin)
+        for index, (each, kind, amount) in enumerate(zip(details, kinds, amounts(entry, details), strict=True), 1):
+            if kind is None:
+                self._context.skipped[_SKIPPED] += 1
+                continue
+            reference, words = reference_in(each, entry if is_alone else None), words_of(each, entry)
+            marks, is_the_banks = _marks(entry, each, reference, words, is_alone=is_alone)
+            seen = self.in_statement if is_the_banks or is_a_copy else self._in_file
+            ids = [_counted(content_id(account, kind, day, str(plain(amount)), currency, mark), seen) for mark in marks]
+            earlier = format_1_identity(account, entry, each, day, is_alone=is_alone)
+            # A notification may lack the reference that the statement had.
+            aliases = [*(ids[1:] if reference else ids), *([_counted(earlier, self._in_file)] if earlier else ())]
+            yield as_message(
+                origin + f".{index}" * (not is_alone),
+                kind,
+                BY_REFERENCE + reference,
+                {"date": day, "amount": format(amount, "f"), "currency": currency},
+                aliases,
+                source="bank-statement",
+                id=ids[0],
+                payer=_payer(each),  # For the clerk who assigns it; neither of these goes into the log.
+                remark=words,
+            )
+
+
+def _counted(identity: str, seen: Counter[str]) -> str:
+    seen[identity] += 1
+    return f"{identity}-{seen[identity]}"
+
+
+def _marks(
+    entry: Element, details: Element, reference: str, words: str, *, is_alone: bool
+) -> tuple[list[object], bool]:
+    """What tells it from other payments of its day and amount, best first; and whether the bank's own ids do."""
+    of_entry = _given(entry, "AcctSvcrRef")
+    own = [x for path in ("Refs/AcctSvcrRef", "Refs/UETR", "Refs/TxId") if (x := _given(details, path))]
+    marks: list[object] = [*dict.fromkeys([of_entry, *own] if is_alone and of_entry else own)]
+    if marks:
+        return marks, True
+    # Spelling changes from one export to the next, so the payer's words count only where there is nothing else.
+    said = reference or sorted(re.findall(r"\w+", fold(f"{_payer(details)} {words}")))
+    payers_own = [_given(details, path) for path in ("Refs/EndToEndId", "Refs/InstrId", "RltdPties/DbtrAcct/Id/IBAN")]
+    return [(of_entry, reference) if of_entry else (said, payers_own)], bool(of_entry)
+
+
+def _given(element: Element, path: str) -> str:
+    return "" if _NO_REFERENCE.fullmatch(text := text_of(element, path)) else text
+
+
+def _payer(details: Element) -> str:
+    return text_of(details, "RltdPties/Dbtr//Nm")
+
+
+def _kind(entry: Element, details: Element) -> str | None:
+    codes = {text_of(x, "BkTxCd/Domn/Fmly/SubFmlyCd").upper() for x in (entry, details)}
+    undoes = (
+        text_of(entry, "RvslInd").lower() in ("true", "1")
+        or details.find("RtrInf") is not None
+        or bool(codes & _RETURN_CODES)
     )
-    if len(details) > 1 and (parts := sum(signed)) != total:
-        raise BadEntry(f"its transactions add up to {parts}, not to its amount of {total}")
-    for index, (each, kind, amount) in enumerate(zip(details, kinds, amounts, strict=True), 1):
-        if kind is None:
-            context.skipped["debits and their reversals"] += 1
-            continue
-        reference, payer = _reference(each), _text(each, "RltdPties/Dbtr//Nm")
-        remark = " ".join(
-            filter(None, (_text(x, ".") for path in ("RmtInf//Ref", "RmtInf/Ustrd") for x in each.findall(path)))
-        )
-        marks = [
-            _text(entry, "AcctSvcrRef"),
-            *(_text(each, path).replace("NOTPROVIDED", "") for path in _BANK_REFERENCES),
-        ]
-        identity = content_id(account, kind, day, str(amount), currency, reference or remark, payer, marks)
-        # Two payments that are alike in every way are still two.
-        seen[identity] += 1
-        yield as_message(
-            origin + (f".{index}" if len(details) > 1 else ""),
-            kind,
-            BY_REFERENCE + reference,
-            {"date": day, "amount": format(amount, "f"), "currency": currency},
-            source="bank-statement",
-            id=f"{identity}-{seen[identity]}",
-            payer=payer,  # For the clerk who assigns it; neither of these goes into the log.
-            remark=remark,
-        )
-
-
-def _kind(direction: str, undoes: bool) -> str | None:
+    direction = direction_of(details, direction_of(entry))
     return {("CRDT", False): "payment.booked", ("DBIT", True): "payment.reversed"}.get((direction, undoes))
-
-
-def _text(element: Element, path: str) -> str:
-    return " ".join((element.findtext(path) or "").split())
-
-
-def _direction(element: Element, default: str) -> str:
-    direction = _text(element, "CdtDbtInd").upper() or default
-    if direction not in ("CRDT", "DBIT"):
-        raise BadEntry("its CdtDbtInd is neither CRDT nor DBIT")
-    return direction
 
 
 def _booking_day(entry: Element) -> str:
     try:
-        if day := _text(entry, "BookgDt/Dt"):
+        if day := text_of(entry, "BookgDt/Dt"):
             return datetime.fromisoformat(day[:10]).date().isoformat()
-        moment = datetime.fromisoformat(_text(entry, "BookgDt/DtTm"))
+        moment = datetime.fromisoformat(text_of(entry, "BookgDt/DtTm"))
         return (business_day(moment) if moment.tzinfo else moment.date()).isoformat()
     except (ValueError, OverflowError):
         raise BadEntry("it has no booking day (BookgDt) in the form 2026-10-21") from None
-
-
-def _amount(element: Element, paths: tuple[str, ...], currency: str | None) -> tuple[Decimal, str]:
-    for path in paths:
-        found = element.find(path)
-        if found is not None and currency in (None, found.get("Ccy")):
-            if not re.fullmatch(r"\+?[0-9]{1,18}(\.[0-9]{0,9})?|\.[0-9]{1,9}", _text(found, ".")):
-                raise BadEntry("an amount (Amt) is not a number with a decimal point")
-            return plain(Decimal(_text(found, "."))), found.get("Ccy", "")
-    raise BadEntry("an amount (Amt) is missing, or is not in the entry's currency")
-
-
-def _reference(details: Element) -> str:
-    """Its digits; nothing when there is none, several, or one of another model."""
-    stated = {digits_of(_text(each, ".")) for each in details.findall("RmtInf/Strd/CdtrRefInf/Ref")} - {"", "HR99"}
-    texts = (_text(each, ".") for each in details.findall("RmtInf/Ustrd"))
-    candidates = (digits_of("".join(match)) for text in texts for match in _IN_TEXT.findall(text))
-    found = stated or {each for each in candidates if len(each) <= 22 and check_digit(each[:-1]) == each[-1]}
-    reference = found.pop() if len(found) == 1 else ""
-    return reference if re.fullmatch("[0-9]{1,35}", reference) else ""

@@ -21,6 +21,8 @@ _NUMBERS: dict[DecimalMark, re.Pattern[str]] = {
     "comma": re.compile(r"(\d+|[1-9]\d{0,2}([. '’]\d{3})+)(,\d+)?|,\d+", re.ASCII),
     "point": re.compile(r"(\d+|[1-9]\d{0,2}([, '’]\d{3})+)(\.\d+)?|\.\d+", re.ASCII),
 }
+_YES = ("yes", "da", "y", "d", "true", "1", "1.0")
+_CURRENCIES = {"eur": "EUR", "€": "EUR", "hrk": "HRK", "kn": "HRK"}
 _HARMLESS = re.compile(r"[-+0-9.,/: ]{1,24}")
 
 
@@ -47,6 +49,51 @@ def metering_point(cell: Cell) -> str:
         raise BadCell(cell, "was rounded by a spreadsheet; format the column as text and export it again")
     digits = re.fullmatch(r"(\d{1,10})([.,]0{1,2})?", text, re.ASCII)
     return digits[1].zfill(10) if digits else text
+
+
+def words(cell: Cell) -> str:
+    """An id or a name, which a spreadsheet may have taken for a number."""
+    if cell is None:
+        raise BadCell(cell, "is empty")
+    if isinstance(cell, date | time | timedelta) or re.fullmatch(r"\d[.,]\d+E\+?\d+", str(cell), re.IGNORECASE):
+        raise BadCell("", "was turned into a date or rounded by a spreadsheet; format the column as text")
+    if "\ufffd" in str(cell):
+        raise BadCell("", "has letters that were lost in saving; save the file as UTF-8")
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def oib(cell: Cell) -> str:
+    """Eleven digits, with the leading zeros that a spreadsheet drops."""
+    digits = re.fullmatch(r"(\d{1,11})([.,]0{1,2})?", text := words(cell), re.ASCII)
+    return digits[1].zfill(11) if digits else text
+
+
+def yes_or_no(cell: Cell) -> bool:
+    answer = str(cell).lower()
+    if answer not in (*_YES, "no", "ne", "n", "false", "0", "0.0"):
+        raise BadCell("", "is neither yes (da) nor no (ne)")
+    return answer in _YES
+
+
+def currency(cell: Cell) -> str:
+    if str(cell).lower() not in _CURRENCIES:
+        raise BadCell("", "is neither EUR nor HRK")
+    return _CURRENCIES[str(cell).lower()]
+
+
+def bare(cell: Cell) -> tuple[Cell, bool, str | None]:
+    """An amount without its sign and currency; whether it is negative; and that currency."""
+    if not isinstance(cell, str):
+        is_negative = isinstance(cell, int | float) and cell < 0
+        return -cell if isinstance(cell, int | float) and is_negative else cell, is_negative, None
+    named = re.search(r"€|eur|hrk|kn", cell, re.IGNORECASE)
+    text = cell.replace(named[0], "", 1).strip() if named else cell
+    signed = re.fullmatch(r"[-−–] ?(.*)|(.*?) ?-|\((.*)\)", text)
+    return (
+        "".join(filter(None, signed.groups())).strip() if signed else text.removeprefix("+"),
+        bool(signed),
+        named and currency(named[0]),
+    )
 
 
 def _readings_of(text: str) -> dict[DecimalMark, str]:

@@ -9,8 +9,10 @@ from typing import Any, Literal
 import msgspec
 
 from consumers.messages.incoming import Incoming
+from domain.events.facts import message_key
 from infra.errors import BadInput
 from infra.runtime import clock
+from infra.tables.statements import Statement
 
 DecimalMark = Literal["comma", "point"]
 DateOrder = Literal["dmy", "mdy"]
@@ -22,6 +24,9 @@ class Context:
     date_order: DateOrder | None = None
     metering_point: str | None = None  # For a table without that column.
     keep_zeros: bool = False
+    table: Literal["payments", "balances"] | None = None  # For a table whose columns fit both.
+    has_sums: bool = False  # Whether a file of contracts or money was read.
+    statements: list[Statement] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
     today: str = field(default_factory=lambda: str(clock.today()))
@@ -35,6 +40,8 @@ class Context:
     def __post_init__(self) -> None:
         if self.decimal not in (None, "comma", "point") or self.date_order not in (None, "dmy", "mdy"):
             raise BadInput("decimal is comma or point, and date_order is dmy or mdy")
+        if self.table not in (None, "payments", "balances"):
+            raise BadInput("table is payments or balances")
 
 
 def content_id(*parts: object) -> str:
@@ -42,9 +49,14 @@ def content_id(*parts: object) -> str:
     return sha256(repr(parts).encode()).hexdigest()[:24]
 
 
-def as_message(origin: str, event_type: str, subject: str, data: dict[str, Any], **envelope: Any) -> Incoming:
+def as_message(
+    origin: str, event_type: str, subject: str, data: dict[str, Any], aliases: Iterable[str] = (), **envelope: Any
+) -> Incoming:
+    """`aliases` are other ids of the same source under which it may have come before."""
     message = {"specversion": "1.0", "type": event_type, "subject": subject, **envelope, "data": data}
-    return Incoming(msgspec.json.encode(message), origin)
+    return Incoming(
+        msgspec.json.encode(message), origin, aliases=tuple(message_key(envelope["source"], x) for x in aliases)
+    )
 
 
 def as_rejection(origin: str, cells: Iterable[object], reason: str, column: str | None = None) -> Incoming:

@@ -1,6 +1,5 @@
 """HEP ODS load curves as one `meter.curve` message for each whole day."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -10,9 +9,10 @@ from functools import lru_cache
 from itertools import groupby
 
 from consumers.files import cells
-from consumers.files.cells import BadCell, Cell
+from consumers.files.cells import Cell
 from consumers.files.columns import BadRow
 from consumers.files.context import Context, as_message, as_rejection, content_id
+from consumers.files.metering_rows import is_consumption
 from consumers.files.table import Table
 from consumers.messages.incoming import Incoming
 from domain.metering.curves import QUARTER, quarter_starts
@@ -40,7 +40,7 @@ def read_curves(table: Table, context: Context) -> Iterator[Incoming]:
     days: dict[tuple[str, date], _Day] = {}
     for number, row in table.rows():
         try:
-            if not table.columns.read(number, row, "obis", _is_consumption):
+            if not is_consumption(table, number, row):
                 context.skipped["rows of export or reactive energy"] += 1
                 continue
             point, day, minute, kwh = _quarter(table, number, row)
@@ -53,16 +53,6 @@ def read_curves(table: Table, context: Context) -> Iterator[Incoming]:
     now = clock.now()
     for point, keys in groupby(sorted(days), lambda key: key[0]):
         yield from _messages(table.place, point, {day: days[point, day] for _, day in keys}, now, context)
-
-
-@lru_cache(maxsize=64)
-def _is_consumption(cell: Cell) -> bool:
-    code = "A+" if cell is None else str(cell).upper().replace("−", "-").replace("–", "-")
-    if re.search(r"A ?\+|\+A|\b1\.(5|8|29)\.", code):
-        return True
-    if re.search(r"A ?-|-A|[RQ][-+1-4IC]|\b[2-8]\.(5|8|29)\.", code):
-        return False
-    raise BadCell(cell, "is neither A+ (consumption) nor A- (export)")
 
 
 def _quarter(table: Table, number: int, row: list[Cell]) -> tuple[str, date, int, str]:

@@ -74,14 +74,14 @@ def opened(path: Path, progress: Callable[[int], None] | None = None) -> Iterato
             stream = stream_of(counted(sys.stdin.buffer if str(path) == "-" else stack.enter_context(path.open("rb"))))
             if stream.peek().startswith(b"\x1f\x8b"):
                 stream = stream_of(unpacked(gzip.GzipFile(fileobj=stream)))
-            yield _as_bytes_of_text(stream), name
+            yield as_bytes_of_text(stream), name
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise BadInput(f"cannot read {name}: its gzip data is damaged or cut short ({error})") from None
     except OSError as error:
         raise BadInput(f"cannot read {name}: {error.strerror or error}") from None
 
 
-def _as_bytes_of_text(stream: Stream) -> Stream:
+def as_bytes_of_text(stream: Stream) -> Stream:
     head = stream.peek()[:64]
     if head.startswith(codecs.BOM_UTF8):
         stream.read(3)

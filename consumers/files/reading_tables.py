@@ -1,15 +1,21 @@
 """Rows of meter readings as `meter.read` messages."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import date
 from functools import lru_cache
 from typing import Any
 
+from consumers.files import cells
 from consumers.files.cells import BadCell, Cell
-from consumers.files.columns import REGISTER_COLUMNS, BadRow
+from consumers.files.columns import BadRow
 from consumers.files.context import Context, as_message, as_rejection, content_id
+from consumers.files.headers import EXPORT_COLUMNS, REGISTER_COLUMNS, word_of
+from consumers.files.metering_rows import is_consumption
 from consumers.files.table import Table
 from consumers.messages.incoming import Incoming
+from domain.values.calendar import DAY
 from domain.values.text import fold
 from infra.runtime import clock
 
@@ -33,8 +39,29 @@ def read_readings(table: Table, context: Context) -> Iterator[Incoming]:
             yield as_rejection(origin, row, bad.reason, bad.column)
         else:
             context.note_day(data["date"], origin)
-            identity = content_id(point, data)
-            yield as_message(origin, "meter.read", point, data, source="meter-table", id=identity, time=taken_at)
+            identity, earlier = (
+                content_id(point, data),
+                content_id(point, _as_format_1_read_it(table, number, row, data)),
+            )
+            hints = {"ugovorhints": {"zero_may_be_blank": True}} if data["registers"].get("nt") == "0" else {}
+            # Export registers are news, even beside the same row without them.
+            aliases = (
+                [earlier]
+                if earlier != identity and "exported" not in data and "replaces" not in data and "confirmed" not in data
+                else []
+            )
+            yield as_message(
+                origin, "meter.read", point, data, aliases, source="meter-table", id=identity, time=taken_at, **hints
+            )
+
+
+def _as_format_1_read_it(table: Table, number: int, row: list[Cell], data: dict[str, Any]) -> dict[str, Any]:
+    """It knew neither the portal's midnight nor the other headings for the kind of reading."""
+    columns, quality = table.columns, "operator"
+    with suppress(BadCell):
+        is_known = "quality" in columns.index and word_of(columns.header[columns.index["quality"]]) == "quality"
+        quality = _quality(columns.cell(row, "quality" if is_known else "description"))
+    return data | {"date": str(table.day(number, row)), "quality": quality}
 
 
 def _slot(point: str, data: dict[str, Any]) -> int:
@@ -56,20 +83,45 @@ def _disputed(table: Table) -> set[int]:
 
 def _reading(table: Table, number: int, row: list[Cell]) -> tuple[str, dict[str, Any]]:
     columns = table.columns
-    point, day = columns.point(number, row), table.day(number, row)
-    given = {name: table.number(number, row, name) for name in REGISTER_COLUMNS if columns.cell(row, name) is not None}
-    if len(given) == 1 and ("jt" in given or "tarifa 1" in given):
-        registers = {"jt": given.popitem()[1]}
-    elif tuple(given) in (("vt", "nt"), ("tarifa 1", "tarifa 2")):
-        registers = dict(zip(("vt", "nt"), given.values(), strict=True))
-    else:
-        raise BadRow("the row needs jt alone, or both vt and nt", "registers")
-    data = {"date": str(day), "registers": registers, "quality": columns.read(number, row, "quality", _quality)}
+    point, day = columns.point(number, row), _day(table, number, row)
+    if not is_consumption(table, number, row):
+        raise BadRow(
+            "the row is not of consumption; give export in the columns exported_vt and exported_nt", "direction"
+        )
+    for name in ("tarifa 3", "tarifa 4"):
+        if table.has(row, name) and table.number(number, row, name) != "0":
+            raise BadRow("no household model has a third register", name)
+    quality = columns.read(number, row, "quality" if table.has(row, "quality") else "description", _quality)
+    data: dict[str, Any] = {"date": str(day), "registers": _registers(table, number, row, ""), "quality": quality}
     if (reason := columns.cell(row, "reason")) and fold(str(reason)) != "periodic":
         data["reason"] = fold(str(reason)).replace(" ", "_")
-    if columns.cell(row, "peak_kw") is not None:
+    if table.has(row, "peak_kw"):
         data["peak_kw"] = table.number(number, row, "peak_kw")
+    if any(table.has(row, name) for name in EXPORT_COLUMNS if name in columns.index):
+        data["exported"] = _registers(table, number, row, "exported ")
+    if table.has(row, "confirmed") and columns.read(number, row, "confirmed", cells.yes_or_no):
+        data["confirmed"] = True
     return point, data | table.replaces(row)
+
+
+def _day(table: Table, number: int, row: list[Cell]) -> date:
+    """The portal dates the end of a month as 00:00 on the first of the next."""
+    day, columns = table.day(number, row), table.columns
+    cell = columns.cell(row, "date")
+    is_midnight = day.day == 1 and isinstance(cell, str) and re.search(r"[ T]0?0:00(:00([.,]0+)?)?$", cell)
+    return day - DAY if is_midnight and word_of(columns.header[columns.index["date"]]).startswith("datum") else day
+
+
+def _registers(table: Table, number: int, row: list[Cell], prefix: str) -> dict[str, str]:
+    given = {x: table.number(number, row, prefix + x) for x in REGISTER_COLUMNS if table.has(row, prefix + x)}
+    if len(given) == 3:  # Zeros stand for the registers that the meter lacks.
+        unused = ("jt",) if given.get("jt") == "0" else ("vt", "nt")
+        given = {name: count for name, count in given.items() if name not in unused or count != "0"}
+    if len(given) == 1 and ("jt" in given or "tarifa 1" in given):
+        return {"jt": given.popitem()[1]}
+    if tuple(given) in (("vt", "nt"), ("tarifa 1", "tarifa 2")):
+        return dict(zip(("vt", "nt"), given.values(), strict=True))
+    raise BadRow("the row needs jt alone, or both vt and nt", f"{prefix}registers")
 
 
 @lru_cache(maxsize=64)

@@ -1,35 +1,42 @@
-"""Tables of readings or of load curves: finding the header, and how the file writes its numbers and dates."""
+"""Tables of every kind: finding the header, and how the file writes its numbers and dates."""
 
 import pickle
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import IO
 
 from consumers.files import cells
 from consumers.files.cells import Cell
-from consumers.files.columns import REGISTER_COLUMNS, Columns, is_header, names_a_point
+from consumers.files.columns import Columns
 from consumers.files.context import Context, DateOrder, DecimalMark
+from consumers.files.headers import ESTIMATE_COLUMNS, EXPORT_COLUMNS, REGISTER_COLUMNS, is_header, names_a_point
 from consumers.files.load_curves import read_curves
-from consumers.files.opening import Stream
 from consumers.files.reading_tables import read_readings
-from consumers.files.sheets import HEADER_WITHIN_ROWS, Rows, text_rows
+from consumers.files.sheets import HEADER_WITHIN_ROWS, Rows
 from consumers.files.table import Table
-from consumers.files.workbooks import workbook_sheets
+from consumers.files.takeover_tables import read_balances, read_contracts, read_instalments, read_payments
 from consumers.messages.incoming import Incoming
 from infra.errors import BadInput
 
-MAX_READING_ROWS = 2_000_000
+MAX_ROWS = 2_000_000
 MAX_CURVE_ROWS = 20_000_000
 
 
-def read_tables(stream: Stream, name: str, context: Context) -> Iterator[Incoming]:
-    head = stream.peek()
-    if head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise BadInput(f"{name} is an old or password-protected Excel file; save it as xlsx or CSV")
-    is_workbook = head.startswith(b"PK\x03\x04")
-    sheets = workbook_sheets(stream, name) if is_workbook else [(name, text_rows(stream, name, is_header))]
+_READERS = {
+    "readings": read_readings,
+    "curves": read_curves,
+    "contracts": read_contracts,
+    "payments": read_payments,
+    "balances": read_balances,
+    "instalments": read_instalments,
+}
+_NUMBERS = (*REGISTER_COLUMNS, *EXPORT_COLUMNS, *ESTIMATE_COLUMNS, "half_year_kwh", "amount", "balance", "total")
+_DAYS = ("date", "starts_on", "settled_to", "balance_date", "due_on", "first_day", "last_day")
+
+
+def read_tables(sheets: Iterable[tuple[str, Rows]], name: str, context: Context) -> Iterator[Incoming]:
     found = False
     for place, rows in sheets:
         number, header = next((row for row in islice(rows, HEADER_WITHIN_ROWS) if is_header(row[1])), (0, None))
@@ -42,11 +49,11 @@ def read_tables(stream: Stream, name: str, context: Context) -> Iterator[Incomin
             columns = Columns(header, f"{place}:{number}", context)
             with tempfile.TemporaryFile() as spool:
                 table = _spooled(place, columns, _until_a_new_header(place, columns, rows, following), spool, context)
-                yield from (read_curves if columns.is_curve else read_readings)(table, context)
+                yield from _READERS[columns.kind](table, context)
     if not found:
         raise BadInput(
             f"{name} holds neither JSON messages nor a camt.053 statement, and none of its first {HEADER_WITHIN_ROWS} "
-            "rows is a known header, such as metering_point,date,jt,vt,nt or Mjerno mjesto;Datum;Tarifa 1;Tarifa 2"
+            "rows is a known header, such as metering_point,date,jt,vt,nt or contract,date,amount,currency"
         )
 
 
@@ -54,7 +61,11 @@ def _until_a_new_header(place: str, columns: Columns, rows: Rows, following: lis
     for number, row in rows:
         if str(columns.cell(row, "date"))[:1].isdigit():
             yield number, row
-        elif "metering_point" not in columns.index and (is_header(row) or names_a_point(row)):
+        elif (
+            columns.kind in ("readings", "curves")
+            and "metering_point" not in columns.index
+            and (is_header(row) or names_a_point(row))
+        ):
             raise BadInput(f"{place}:{number}: a second block starts here, and --metering-point can name only one")
         elif is_header(row):
             if row != columns.header:
@@ -67,8 +78,9 @@ def _until_a_new_header(place: str, columns: Columns, rows: Rows, following: lis
 def _spooled(place: str, columns: Columns, rows: Rows, spool: IO[bytes], context: Context) -> Table:
     """Read once to the end, since any cell may show what the others mean."""
     marks, orders, count = set[DecimalMark](), set[DateOrder | None](), 0
-    limit = MAX_CURVE_ROWS if columns.is_curve else MAX_READING_ROWS
-    numeric = [name for name in REGISTER_COLUMNS if name in columns.index]
+    limit = MAX_CURVE_ROWS if columns.is_curve else MAX_ROWS
+    numeric = [name for name in _NUMBERS if name in columns.index]
+    days = [name for name in _DAYS if name in columns.index]
     certain = context.decimal is not None
     while some := list(islice(rows, 2_000)):
         if (count := count + len(some)) > limit:
@@ -77,11 +89,11 @@ def _spooled(place: str, columns: Columns, rows: Rows, spool: IO[bytes], context
             x: mark
             for _, row in some
             for name in numeric
-            if (mark := cells.decimal_mark_shown(x := columns.cell(row, name)))
+            if (mark := cells.decimal_mark_shown(x := cells.bare(columns.cell(row, name))[0]))
         }
         marks.update(telling.values())
         certain = certain or any(re.search(r"[.,]\d{3}$", str(each)) for each in telling)
-        orders.update(map(cells.date_order_shown, {columns.cell(row, "date") for _, row in some}))
+        orders.update(map(cells.date_order_shown, {columns.cell(row, name) for _, row in some for name in days}))
         pickle.dump(some, spool)
     end = spool.tell()
 

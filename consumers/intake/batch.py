@@ -7,15 +7,18 @@ from msgspec.structs import replace
 
 from consumers.intake.families import Family
 from consumers.intake.inbox_rows import update_inbox
-from consumers.intake.items import Item, NotApplied, State, from_inbox
+from consumers.intake.items import Item, NotApplied, State, check, from_inbox
 from consumers.intake.routing import Router, news_of
 from consumers.intake.take_backs import TakeBacks
-from consumers.messages.parsing import Message, edited, parse
+from consumers.messages.parsing import Message, edited
+from domain.events.mistakes import MessageRetracted
 from infra.errors import NotFound, Refused
 from infra.store import Appender, Store
 from infra.tables import inbox, registry
 from infra.tables.inbox import FOR_MESSAGE, InboxRow
 from infra.tables.registry import MessageRow
+
+_REUSED = "this source has already used the id for other content"
 
 
 def store_batch(store: Store, items: Sequence[Item], *, again: bool = False) -> None:
@@ -82,6 +85,7 @@ class Batch:
         while items or news:
             messages = [item.message for item in items if item.message]
             keys = [message.key for message in messages]
+            keys += (key for x in messages for key in (*x.incoming.aliases, x.after) if key)
             self._in_log = registry.messages(self._tx, keys) | self._in_log
             self._parked = inbox.parked_digests(self._tx, keys) | self._parked
             self._router.prepare(messages)
@@ -153,26 +157,44 @@ class Batch:
             assert item.fault
             raise NotApplied("rejected", item.fault.reason, item.fault.field)
         logged = self._in_log.get(message.key)
+        if logged and logged.is_taken_back:
+            return self._comes_again(item, message, logged)
         seen = logged.digest if logged else self._parked.get(message.key)
-        if seen == message.digest:
-            return self._retracted_duplicate(item, message) if logged and logged.is_taken_back else "duplicate"
+        if seen == message.digest or (item.incoming.aliases and any(map(self._stands, item.incoming.aliases))):
+            return "duplicate"
         if seen:
-            raise NotApplied("rejected", "this source has already used the id for other content", "id")
-        if message.fact.replaces:
+            raise NotApplied("rejected", _REUSED, "id")
+        if message.after and message.after not in self._in_log:
+            raise NotApplied("rejected", "the contract of its row did not go in", None, FOR_MESSAGE + message.after)
+        if target := message.fact.replaces:
             self._take_backs.apply(message)
+            if target.key in self._in_log:
+                self._in_log[target.key] = self._in_log[target.key]._replace(is_taken_back=1)
         else:
             self._router.route(message)
         self._in_log[message.key] = MessageRow(message.digest, 0)
         return "applied"
 
-    def _retracted_duplicate(self, item: Item, message: Message) -> State:
-        self._router.save()
-        family, fact = Family(self._tx, message.key), message.fact
-        item.was_retracted = family.is_retracted
-        if not (self._again and item.was_retracted):
-            return "duplicate"
-        raw = edited(item.incoming.raw, {"replaces": fact.id}, id=f"{fact.id[:240]}+{len(family.take_backs)}")
-        item.incoming = replace(item.incoming, raw=raw)
-        item.message = parse(item.incoming)
-        self._prepare([item], set())
-        return self._apply(item)
+    def _stands(self, key: str) -> bool:
+        """Or has something in its place."""
+        logged = self._in_log.get(key)
+        if logged and logged.is_taken_back:
+            self._router.save()
+            return not Family(self._tx, key).is_retracted
+        return bool(logged or self._parked.get(key))
+
+    def _comes_again(self, item: Item, message: Message, logged: MessageRow) -> State:
+        """Its id was taken back. It can go in only as a replacement of that, under an id made from its content."""
+        fact, item.was_retracted = message.fact, not self._stands(message.key)
+        if not isinstance(fact, MessageRetracted):
+            raw = edited(item.incoming.raw, {"replaces": fact.id}, id=f"{fact.id[:240]}+{message.digest[:8]}")
+            anew = check(replace(item.incoming, raw=raw, aliases=()))
+            self._prepare([anew], set())
+            if anew.message and ((self._again and item.was_retracted) or anew.message.key in self._in_log):
+                item.incoming, item.message, item.was_retracted = anew.incoming, anew.message, False
+                return self._apply(item)
+        if logged.digest != message.digest:
+            raise NotApplied(
+                "rejected", _REUSED + ", now retracted; `ugovor ingest --again` takes this" * item.was_retracted, "id"
+            )
+        return "duplicate"

@@ -1,4 +1,4 @@
-"""Taking messages without keeping them: dry runs, and "what if"."""
+"""Taking messages without keeping them, to see what they would change."""
 
 from collections.abc import Callable, Iterable
 from datetime import date
@@ -14,11 +14,6 @@ from projections.audit import what_if
 from projections.audit.replay import LISTED
 
 MAX_SUPPOSED_EVENTS = 200_000
-
-
-def dry_run(store: Store, messages: Iterable[Incoming], *, again: bool = False) -> results.Ingested:
-    with store.dry_run() as stage:
-        return ingestion.ingest(stage, messages, again=again).model_copy(update={"batch": None})
 
 
 def suppose(

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Self
 
 from consumers.intake.batch import store_batch
+from consumers.intake.control_totals import ControlTotals
 from consumers.intake.items import Item, check
 from consumers.messages.incoming import Incoming, in_one_batch, new_batch
 from infra.errors import Forbidden
@@ -69,11 +70,15 @@ class Tally:
         return Ingested.model_validate({**states, **more})
 
 
-def ingest(store: Store, messages: Iterable[Incoming], *, again: bool = False) -> Ingested:
+def ingest(
+    store: Store, messages: Iterable[Incoming], *, again: bool = False, totals: ControlTotals | None = None
+) -> Ingested:
     tally, batch = Tally(store), new_batch()
     for items in batches(in_one_batch(messages, batch)):
         store_batch(store, items, again=again)
         tally.add(items)
+        if totals:
+            totals.add(items)
     return tally.result(batch)
 
 

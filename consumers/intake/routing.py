@@ -1,9 +1,11 @@
 """Records one batch's messages on the aggregates that they concern."""
 
 from collections.abc import Sequence
-from typing import Any
+from decimal import Decimal
+from typing import Any, cast
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from consumers.intake.copies import Copies
 from consumers.intake.items import NotApplied
@@ -12,7 +14,7 @@ from consumers.messages.schemas.base import FieldFault
 from domain.contract import AlreadySigned, Contract, NotSigned
 from domain.events.account import MoneyMoved
 from domain.events.contracts import ContractSigned
-from domain.events.facts import ContractFact, Fact, MeterFact, Publication
+from domain.events.facts import ContractFact, Fact, MeterFact, Publication, Registers
 from domain.events.metering import MeterRead, MeterReplaced
 from domain.events.streams import RATES, MeteringPoint, Product, Provenance, subject_of
 from domain.events.supply import TariffModelChanged
@@ -79,7 +81,7 @@ class Router:
         """Returns the message's home: the stream of its contract, metering point, product, or of the rates."""
         fact, provenance, position = message.fact, self.provenance(message), self.log.next_position
         if isinstance(fact, MeterFact):
-            home = self._meter_fact(message.subject, fact, provenance)
+            home = self._meter_fact(message.subject, self._as_its_meter_has_it(message, fact), provenance)
         elif isinstance(fact, ContractSigned):
             home = self._sign(message.subject, fact, provenance)
         elif isinstance(fact, ContractFact):
@@ -144,6 +146,14 @@ class Router:
         except FieldFault as fault:
             raise NotApplied("rejected", fault.reason, f"data.{fault.field}") from None
         return matches[0]
+
+    def _as_its_meter_has_it(self, message: Message, fact: MeterFact) -> MeterFact:
+        if message.zero_may_be_blank and isinstance(fact, MeterRead) and fact.registers.get("nt") == 0:
+            dual = registry.layout_bit(DUAL)
+            if not any(each.layouts & dual for each in self._at(message.subject)):
+                exported = fact.exported and {"jt": sum(fact.exported.values(), Decimal())}
+                return replace(fact, registers={"jt": fact.registers["vt"]}, exported=cast(Registers, exported))
+        return fact
 
     def _meter_fact(self, point: str, fact: MeterFact, provenance: Provenance) -> str:
         occupants = self._at(point)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from datetime import date
 
-from domain.billing.instalments import billed_days
+from domain.billing.instalments import billed_days, brought_forward_days
 from domain.billing.run import Run
 from domain.contract import Contract
 from domain.events.customers import CustomerChanged, CustomerErased, LegalHoldReleased, LegalHoldSet
@@ -105,7 +105,7 @@ def _obstacles(dossier: Dossier, customer_id: str, today: date) -> Iterator[str]
         yield f"contract {case.contract_id} has a balance of {case.ledger.outstanding} {case.ledger.currency}"
     elif (run := Run(case)).invoices:
         yield f"the next billing run will bill or correct contract {case.contract_id}"
-    elif run.obstacle or any(case.span.without(billed_days(case.issued))):
+    elif run.obstacle or any(case.billable.without([*billed_days(case.issued), *brought_forward_days(case)])):
         yield f"contract {case.contract_id} has days that were never billed; its findings say what is missing"
 
 

@@ -131,6 +131,7 @@ class Consumer:
         aligned, partitions = places.aligned, sorted(places.aligned)
         await self._with_the_store(self._realign_after_a_restore)
         async with asyncio.timeout(CALL_SECONDS):
+            unknown = await self._unknown_topics()
             ends = await consumer.end_offsets(partitions) if partitions else {}
         if aligned is not places.aligned or aligned.keys() != consumer.assignment() or aligned.keys() != ends.keys():
             return False
@@ -158,10 +159,18 @@ class Consumer:
                 or now - max(min(heard.values()), self._listening_since) > 6 * SILENCE_SECONDS
             ):
                 raise connection.BrokerError(self._metrics.troubles["broker"])
-        elif all(now - each < WATCH_SECONDS for each in heard.values()):
+        elif not unknown and all(now - each < WATCH_SECONDS for each in heard.values()):
             self._reading.recovered()
         places.moved(())
-        return bool(partitions) and is_whole and len(lag) == len(partitions) and not any(lag.values())
+        return bool(partitions) and is_whole and not unknown and len(lag) == len(partitions) and not any(lag.values())
+
+    async def _unknown_topics(self) -> list[str]:
+        """A group's leader gives nobody a topic that it has no word of, and by itself asks again after five minutes."""
+        consumer = self.places.consumer
+        if unknown := [each for each in self._settings.input_topics if not consumer.partitions_for_topic(each)]:
+            self._metrics.troubles["broker"] = f"the broker tells of no partitions of {', '.join(unknown)}"
+            await consumer._client.force_metadata_update()
+        return unknown
 
     async def _realign_after_a_restore(self) -> None:
         stored = await asyncio.to_thread(self.places.stored)

@@ -11,7 +11,7 @@ from stdnum.hr import oib
 
 from domain.values import references
 from domain.values.calendar import EARLIEST_DAY, LATEST_DAY
-from domain.values.money import cents, plain
+from domain.values.money import ZERO, cents, plain
 from domain.values.tariff_models import DUAL, REGISTERS, SINGLE, Model, Register
 from domain.values.text import fold
 
@@ -68,6 +68,13 @@ def _money(value: Any) -> Decimal:
     if amount != number:
         raise ValueError("must be whole cents")
     return amount
+
+
+def _signed_money(value: Any) -> Decimal:
+    if isinstance(value, str) and re.match("-[0-9.]", value):
+        return ZERO - _money(value[1:])
+    is_negative = type(value) in (int, Decimal) and Decimal(value).is_signed()
+    return ZERO - _money(Decimal(value).copy_abs()) if is_negative else _money(value)
 
 
 def _exact(most: int, places: int) -> PlainValidator:
@@ -133,6 +140,11 @@ Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max
 Day = Annotated[date, PlainValidator(_day), WithJsonSchema({"type": "string", "format": "date"})]
 Moment = Annotated[datetime, PlainValidator(_moment), WithJsonSchema({"type": "string", "format": "date-time"})]
 Money = Annotated[Decimal, PlainValidator(_money), _DECIMAL]
+SignedMoney = Annotated[
+    Decimal,
+    PlainValidator(_signed_money),
+    WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string", "pattern": r"^-?[0-9]+(\.[0-9]+)?$"}]}),
+]
 Price = Annotated[Decimal, _exact(10**6, 10), _DECIMAL]
 Percent = Annotated[Decimal, _exact(100, 6), _DECIMAL]
 Factor = Annotated[Decimal, _exact(100, 20), _DECIMAL]

@@ -24,6 +24,9 @@ class Incoming(msgspec.Struct, gc=False):
     fault: str | None = None  # Set by a reader that could not make a message of its input.
     field: str | None = None
     assigned_to: str | None = None  # The contract that a clerk chose for a payment.
+    aliases: tuple[
+        str, ...
+    ] = ()  # The keys of other messages that report the same. If one stands, this is a duplicate.
     batch: str = ""
     sent_by: str | None = None  # Unless it is whoever acts now.
 

@@ -11,13 +11,14 @@ import jiter
 from msgspec import Struct
 from msgspec.structs import replace
 from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic.json_schema import SkipJsonSchema
 
 from consumers.messages.fields import Moment, Name
 from consumers.messages.incoming import BY_REFERENCE, MAX_DEPTH, MAX_MESSAGE_BYTES, Incoming, as_incoming
 from consumers.messages.schemas import SCHEMAS
 from consumers.messages.schemas.base import Details, FieldFault, Personal, check_currency
 from domain.events.account import MoneyMoved, PaymentBooked, PaymentReversed
-from domain.events.facts import Fact, MessageId
+from domain.events.facts import Fact, MessageId, message_key
 from domain.events.mistakes import MessageRetracted
 from domain.values.references import digits_of
 from infra.codec import encode
@@ -40,6 +41,7 @@ class Envelope(BaseModel):
     type: Name
     subject: Name
     time: Moment | None = None
+    ugovorhints: SkipJsonSchema[Any] = None  # From our own file readers; see `Message`.
     data: dict[str, Any]
 
 
@@ -52,6 +54,8 @@ class Message(Struct, gc=False):
     person: Details | None = None
     reference: str | None = None
     note: str | None = None
+    after: str | None = None  # The key of a message without which it must not go in.
+    zero_may_be_blank: bool = False  # A table's second tariff of 0, which a single-tariff meter does not have.
 
 
 class Fault(Exception):
@@ -125,7 +129,11 @@ def _message(incoming: Incoming, envelope: Envelope) -> Message:
         check_money(fact)
     if envelope.time:
         fact = replace(fact, time=envelope.time)
-    return Message(incoming, subject, fact, fact.key, digest, person, reference, note)
+    message = Message(incoming, subject, fact, fact.key, digest, person, reference, note)
+    if isinstance(hints := envelope.ugovorhints, dict):
+        message.after = message_key(fact.source, str(hints["after"])) if "after" in hints else None
+        message.zero_may_be_blank = hints.get("zero_may_be_blank") is True
+    return message
 
 
 def check_money(fact: Fact) -> None:

@@ -1,9 +1,12 @@
 """A contract's invoices: which of them stand, and what each took the place of."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from operator import attrgetter
 
-from domain.events.invoices import InvoiceIssued
+from domain.events.invoices import EarlierInstalment, InvoiceIssued
+from domain.values.money import convert_amount
 
 
 class Issued:
@@ -28,6 +31,22 @@ class Issued:
 
     def deducted_by(self, invoice: InvoiceIssued) -> list[InvoiceIssued]:
         return [self.by_number[number] for number in invoice.deducts]
+
+    def deductions(self, invoice: InvoiceIssued) -> list[tuple[InvoiceIssued | EarlierInstalment, int]]:
+        """What makes up its `deducted`, each with its sign. A correction gives back what it no longer deducts."""
+        earlier = self.deducted_by(invoice)
+        before, now = Counter(x for each in earlier for x in each.brought_forward), Counter(invoice.brought_forward)
+        return [
+            *((x, 1) for x in earlier),
+            *((x, 1) for x in (now - before).elements()),
+            *((x, -1) for x in (before - now).elements()),
+        ]
+
+    def vat_amount(self, invoice: InvoiceIssued) -> Decimal:
+        """Its VAT less that of what it deducts, so that VAT summed over invoices is counted once."""
+        return invoice.vat - sum(
+            sign * convert_amount(x.vat, x.currency, invoice.currency) for x, sign in self.deductions(invoice)
+        )
 
     def corrected_by(self, invoice: InvoiceIssued) -> list[InvoiceIssued]:
         """All that it took the place of, also by way of earlier corrections, in order of issue."""

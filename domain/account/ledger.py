@@ -126,9 +126,9 @@ class Ledger:
             self._owe(Debt(posting, day, day, costs=amount))
         elif amount:
             due_on = posting.due_on or day
-            self._owe(Debt(posting, due_on, due_on, principal=amount))
+            self._owe(Debt(posting, due_on, max(due_on, day), principal=amount))
         if self.entries is not None:
-            self._enter(day, posting.label, posting.fact.id, posting.text, posting.article, amount)
+            self._enter(day, posting.label, posting.reference, posting.text, posting.article, amount)
 
     def _write_off(self, posting: Posting) -> None:
         """It lowers what is open like money in, but never makes credit."""
@@ -136,7 +136,7 @@ class Ledger:
         self._spend_credit(posting.day)
         taken = min(-posting.amount, sum((self.total(part) for part in PARTS), ZERO))
         self.credit += taken
-        self._enter(posting.day, posting.label, posting.fact.id, posting.text, posting.article, 0 - taken)
+        self._enter(posting.day, posting.label, posting.reference, posting.text, posting.article, 0 - taken)
         before = [(debt, debt.principal) for debt in self.open]
         self._spend_credit(posting.day)
         for debt, principal in before:
@@ -166,7 +166,7 @@ class Ledger:
             debt.changes.append((day, debt.principal))
         if self.entries is not None:
             text = f"{paid} pays {part} of {debt.posting.name}"
-            self._enter(day, "allocation", debt.posting.fact.id, text, "T7", ZERO, paid)
+            self._enter(day, "allocation", debt.posting.reference, text, "T7", ZERO, paid)
 
     def _accrue(self, day: date) -> None:
         """T10: simple interest on open principal for each day after the due day, rounded per invoice."""
@@ -188,7 +188,7 @@ class Ledger:
             if self.entries is not None:
                 rates = ", ".join(f"{x.days} days at {f'{r.percent}%' if r else 'no known rate'}" for x, r in pieces)
                 text = f"on {debt.principal} of {debt.posting.name}, {period}: {rates}"
-                self._enter(day, "interest", debt.posting.fact.id, text, "T10", interest)
+                self._enter(day, "interest", debt.posting.reference, text, "T10", interest)
 
     def _change_over_by(self, day: date) -> None:
         """Interest is rounded in kuna; then each open item is converted on its own."""

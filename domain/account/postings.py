@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from operator import attrgetter
-from typing import Literal, get_args
+from typing import Literal, cast, get_args
 
 from msgspec import Struct
 
 from domain.account.issued import Issued
 from domain.account.reversals import reversed_payments
 from domain.events.account import CreditGranted, DebtWrittenOff, PaymentBooked, RefundPaid, RefundRequested
+from domain.events.contracts import BalanceBroughtForward, InstalmentBroughtForward
 from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued
 from domain.events.known import Known
@@ -38,7 +39,12 @@ class Posting(Struct, frozen=True, gc=False):
 
     @property
     def name(self) -> str:
-        return f"{self.label} {self.fact.id}"
+        return f"{self.label} {self.reference}"
+
+    @property
+    def reference(self) -> str:
+        """For what was brought forward, the earlier system's number."""
+        return getattr(self.fact, "invoice", None) or self.fact.id
 
     @property
     def article(self) -> str:
@@ -54,7 +60,13 @@ class Posting(Struct, frozen=True, gc=False):
 
 def postings(known: Known, issued: Issued, span: Period, costly: Sequence[Suspension]) -> list[Posting]:
     """`costly` are the suspensions whose costs the customer bears."""
-    every = [*_invoices(issued, span), *_costs(costly), *_payments(known), *_refunds(known)]
+    every = [
+        *_invoices(issued, span),
+        *_costs(costly, span.first),
+        *_brought_forward(known),
+        *_payments(known),
+        *_refunds(known),
+    ]
     every += (Posting(x.date, "money_in", x.reason, -x.amount, x) for x in known.all(CreditGranted) if x.amount)
     every += (Posting(x.date, "write_off", "write-off", -x.amount, x) for x in known.all(DebtWrittenOff))
     return sorted(every, key=lambda posting: (posting.day, _ORDER[posting.kind]))
@@ -91,6 +103,25 @@ def _given_back(invoice: InvoiceIssued, amount: Decimal, currency: Currency, day
     return Posting(day, "money_in", invoice.kind, -convert_amount(amount, currency, currency_on(day)), invoice)
 
 
+def _brought_forward(known: Known) -> Iterator[Posting]:
+    for item in known.all(BalanceBroughtForward):
+        due_on = item.due_on or item.date
+        kind, remark = ("invoice", f"debt, due {due_on}") if item.amount > 0 else ("money_in", "credit")
+        number = f", invoice {item.invoice}" * bool(item.invoice)
+        yield Posting(
+            item.date,
+            cast(PostingKind, kind),
+            "balance brought forward",
+            item.amount,
+            item,
+            due_on,
+            f"the earlier system's {remark}{number}",
+        )
+    for each in known.all(InstalmentBroughtForward):
+        remark = f"the earlier system's instalment of {each.total} for {each.period}, which the settlement deducts"
+        yield Posting(each.date, "note", "instalment brought forward", ZERO, each, remark=remark)
+
+
 def _refunds(known: Known) -> Iterator[Posting]:
     """T7: credit that was asked for is set aside until its payout. If none comes in time, it never was."""
     payouts = known.all(RefundPaid)
@@ -103,10 +134,10 @@ def _refunds(known: Known) -> Iterator[Posting]:
     yield from (Posting(each.date, "payout", "refund", each.amount, each) for each in payouts)
 
 
-def _costs(suspensions: Sequence[Suspension]) -> Iterator[Posting]:
+def _costs(suspensions: Sequence[Suspension], since: date) -> Iterator[Posting]:
     facts = {fact.key: fact for each in suspensions for fact in (each.fact, each.resumed) if fact}
     for fact in facts.values():
-        if fact.cost:
+        if fact.cost and fact.date >= since:
             yield Posting(fact.date, "cost", "cost", fact.cost, fact, remark=f"cost of {fact.TYPE} {fact.id}")
 
 

@@ -57,7 +57,7 @@ def _model_change_lines(case: Case, change: ModelChange, currency: Currency) -> 
 
 def _unauthorised_uses(case: Case) -> Iterator[Charge]:
     for fact in case.known.all(UnauthorisedUseFound):
-        if fact.date in case.span:
+        if fact.date in case.billable:
             reason = f"unauthorised use ({fact.kind}) found on {fact.date}"
             days = case.known.terms(case.on).assessment_payment_days
             yield Charge(fact, reason, partial(_use_lines, case, fact), days)

@@ -6,6 +6,7 @@ from datetime import date
 from domain.account.issued import Issued
 from domain.case import Case
 from domain.events.account import CorrectionFactorSet
+from domain.events.contracts import InstalmentBroughtForward
 from domain.events.invoices import Usage
 from domain.values.calendar import DAY, FOREVER, Period, days_after, month_end
 from domain.values.money import divide_half_up
@@ -28,10 +29,14 @@ def billed_days(issued: Issued) -> list[Period]:
     return days
 
 
+def brought_forward_days(case: Case) -> list[Period]:
+    return [each.period for each in case.known.all(InstalmentBroughtForward)]
+
+
 def needing_instalments(case: Case, days: Period, billed: Iterable[Period]) -> Iterator[Period]:
     """The unbroken runs of supply among `days` that are neither billed nor read by the customer, month by month."""
-    days &= case.span
-    for run in days.without([*billed, *case.supply.without_instalments]):
+    days &= case.billable
+    for run in days.without([*billed, *brought_forward_days(case), *case.supply.without_instalments]):
         yield from run.by_month()
 
 

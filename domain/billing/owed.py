@@ -4,12 +4,14 @@ It follows from the facts alone. Nothing here looks at an invoice, so a rule add
 """
 
 from decimal import Decimal
+from operator import add, attrgetter
 
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import astuple, replace
 
 from domain.case import Case
-from domain.events.invoices import Line, Usage, net_and_vat
+from domain.events.contracts import InstalmentBroughtForward
+from domain.events.invoices import EarlierInstalment, InvoiceIssued, Line, Usage, net_and_vat
 from domain.events.supply import BY_THE_METER, UnauthorisedUseFound
 from domain.prices.lines import RateMissing, price
 from domain.values.calendar import Period
@@ -24,13 +26,17 @@ class Bill(Struct, frozen=True, gc=False):
     usage: tuple[Usage, ...] = ()
     net: Decimal = ZERO
     vat: Decimal = ZERO
+    brought_forward: tuple[EarlierInstalment, ...] = ()
 
     @classmethod
     def of(cls, lines: tuple[Line, ...], usage: tuple[Usage, ...] = ()) -> "Bill":
         return cls(lines, usage, *net_and_vat(lines))
 
     def __add__(self, other: "Bill") -> "Bill":
-        return Bill(self.lines + other.lines, self.usage + other.usage, self.net + other.net, self.vat + other.vat)
+        return Bill(*map(add, astuple(self), astuple(other)))
+
+    def is_as_in(self, invoice: InvoiceIssued) -> bool:
+        return self.total == invoice.total and self.brought_forward == invoice.brought_forward
 
     @property
     def total(self) -> Decimal:
@@ -60,11 +66,25 @@ class Owed:
     def bill(self, period: Period, currency: Currency) -> Bill:
         bill = self._bills.get((period, currency))
         if bill is None:
-            usage = (self.periods[period],)
-            bill = self._bills[period, currency] = Bill.of(
-                price(usage, self._case.tariff, self._case.curves, currency), usage
+            case, usage = self._case, (self.periods[period],)
+            lines = price(usage, case.tariff, case.curves, currency)
+            bill = self._bills[period, currency] = Bill(
+                lines, usage, *net_and_vat(lines), self._brought_forward(period)
             )
         return bill
+
+    def _brought_forward(self, period: Period) -> tuple[EarlierInstalment, ...]:
+        """Those that start in it. The last period also takes any for days after the end, or they would be lost."""
+        every, billable = self._case.known.all(InstalmentBroughtForward), self._case.billable
+        return (
+            tuple(
+                EarlierInstalment(each.invoice or each.id, each.period, each.currency, each.total, each.vat_percent)
+                for each in sorted(every, key=attrgetter("first_day"))
+                if each.last_day >= billable.first and min(max(each.first_day, billable.first), billable.last) in period
+            )
+            if every
+            else ()
+        )
 
 
 def billable_usage(case: Case) -> list[Usage]:

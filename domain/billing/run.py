@@ -14,10 +14,10 @@ from domain.billing.charges import charges
 from domain.billing.instalments import assumed_usage, billed_days, needing_instalments, unbilled_runs
 from domain.billing.owed import Bill, Owed
 from domain.case import Case
-from domain.events.invoices import InvoiceIssued, Kind, Usage, pack
+from domain.events.invoices import InvoiceIssued, Kind, Usage, pack, total_in
 from domain.prices.lines import RateMissing, price
 from domain.values.calendar import DAY, Period, days_after, spanning
-from domain.values.money import ZERO, Currency, convert_amount, currency_on
+from domain.values.money import ZERO, Currency, currency_on
 from domain.values.tariff_models import layout
 
 _KINDS: tuple[Kind, ...] = ("correction", "settlement", "instalment", "charge")
@@ -55,7 +55,7 @@ class Run:
         def priced(currency: Currency) -> Bill:
             return reduce(add, [self._owed.bill(period, currency) for period in periods] or [Bill()])
 
-        if len(billed) > 1 or billed[0].days != periods or priced(billed[0].currency).total != billed[0].total:
+        if len(billed) > 1 or billed[0].days != periods or not priced(billed[0].currency).is_as_in(billed[0]):
             instalments = self._deduct(spanning(periods)) if periods else []
             self._correct(billed, priced(self._currency), instalments, vat_by_period=len(periods) > 1)
 
@@ -144,6 +144,9 @@ class Run:
         **more: Any,
     ) -> InvoiceIssued:
         on = self._case.on
+        deducted = [total_in(self._currency, each) for each in deducts]
+        deducted += (total_in(self._currency, each) for each in bill.brought_forward)
+        deducted += (-total_in(self._currency, x) for each in deducts for x in each.brought_forward)
         invoice = InvoiceIssued(
             date=on,
             id=f"draft-{len(self.invoices):05}",
@@ -154,10 +157,11 @@ class Run:
             packed_lines=pack(bill.lines),
             net=bill.net,
             vat=bill.vat,
-            deducted=sum((convert_amount(each.total, each.currency, self._currency) for each in deducts), ZERO),
+            deducted=sum(deducted, ZERO),
             reason=reason,
             packed_usage=pack(bill.usage),
             deducts=tuple(each.id for each in deducts),
+            brought_forward=bill.brought_forward,
             **more,
         )
         self.invoices.append(invoice)
@@ -202,4 +206,6 @@ def _difference(billed: Sequence[InvoiceIssued], bill: Bill) -> str:
     )
     if was != now:
         return f"it now comes to {now} kWh, not {was}"
+    if tuple(x for each in billed for x in each.brought_forward) != bill.brought_forward:
+        return "the instalments brought forward are no longer those that it deducted"
     return "a price, a rate or something else that it was priced by has changed"

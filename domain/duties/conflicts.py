@@ -28,7 +28,7 @@ def conflict_findings(case: Case) -> Iterator[Finding]:
 def _readings(case: Case) -> Iterator[tuple[Fact, Fact]]:
     """Not those that a better reading of the same day has made idle."""
     for day, readings in case.meter.readings.by_day.items():
-        if len(readings) > 1 and case.span.first - DAY <= day <= case.span.last and case.span:
+        if len(readings) > 1 and case.billable.first - DAY <= day <= case.billable.last and case.billable:
             best = {layout(each.closing): each.rank for each in reversed(readings)}
             layouts = {x.fact.key: layout(x.closing) for x in readings if x.rank == best[layout(x.closing)]}
             facts = (each.fact for each in readings if each.fact.key in layouts)
@@ -40,10 +40,10 @@ def _publications(case: Case) -> Iterator[tuple[Fact, Fact]]:
     catalogue = case.catalogue
     for winner, loser in catalogue.rivals:
         timeline = catalogue.rate(winner.name) if isinstance(winner, RatePublished) else catalogue.price_lists
-        if any(in_force is winner for _, in_force in timeline.pieces(case.span)):
+        if any(in_force is winner for _, in_force in timeline.pieces(case.billable)):
             yield winner, loser
 
 
 def _settings(case: Case) -> Iterator[tuple[Fact, Fact]]:
     for kind in (TariffModelChanged, CorrectionFactorSet):
-        yield from undecided((each for each in case.known.all(kind) if each.date in case.span), attrgetter("date"))
+        yield from undecided((each for each in case.known.all(kind) if each.date in case.billable), attrgetter("date"))

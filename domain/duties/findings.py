@@ -7,6 +7,7 @@ from domain.billing.charges import charge_findings
 from domain.case import Case
 from domain.duties.complaints import complaint_findings
 from domain.duties.conflicts import conflict_findings
+from domain.events.contracts import InstalmentBroughtForward
 from domain.lifecycle.termination import termination_findings
 from domain.lifecycle.transfers import transfer_findings
 from domain.metering.supply import model_findings
@@ -20,14 +21,15 @@ from domain.values.tariff_models import PEAK_MODEL
 def findings(case: Case) -> list[Finding]:
     every = [
         *termination_findings(case.known),
-        *publication_findings(case.catalogue, case.span),
+        *publication_findings(case.catalogue, case.billable),
         *model_findings(case.known, case.supply, case.model_changes, case.price_day),
         *case.overlap_findings(),
         *case.meter.findings,
         *conflict_findings(case),
         *_peak_findings(case),
-        *rate_findings(case.tariff, case.span & Period(case.span.first, case.on)),
+        *rate_findings(case.tariff, case.billable & Period(case.billable.first, case.on)),
         *charge_findings(case),
+        *_brought_forward_findings(case),
         *case.ledger.findings,
         *reversal_findings(case.known),
         *case.unlawful_suspensions.values(),
@@ -35,6 +37,16 @@ def findings(case: Case) -> list[Finding]:
         *transfer_findings(case.known),
     ]
     return list(dict.fromkeys(every))
+
+
+def _brought_forward_findings(case: Case) -> Iterator[Finding]:
+    for each in case.known.all(InstalmentBroughtForward):
+        if not case.billable or each.last_day < case.billable.first:
+            message = (
+                f"No settlement will deduct the instalment brought forward for {each.period}. Retract it, or "
+                "amend the contract."
+            )
+            yield Finding("instalment_not_deductible", message, "T7", each.id)
 
 
 def _peak_findings(case: Case) -> Iterator[Finding]:

@@ -4,7 +4,9 @@ from datetime import date
 
 from domain.case import Case
 from domain.events.account import ReminderSent
+from domain.events.contracts import BalanceBroughtForward
 from domain.events.supply import SupplySuspended, SuspensionReasonCeased
+from domain.values.calendar import DAY
 
 
 def suspension_permit(case: Case) -> ReminderSent | None:
@@ -16,7 +18,9 @@ def reason_gone_on(case: Case, suspension: SupplySuspended) -> date | None:
         return next((x.date for x in case.known.all(SuspensionReasonCeased) if x.date >= suspension.date), None)
     if suspension.key in case.unlawful_suspensions:
         return suspension.date
-    ledger = case.ledger
-    until_then = [extras for day, extras in ledger.extras_open if day <= suspension.date]
-    days = [(suspension.date, any(until_then[-1:])), *(x for x in ledger.extras_open if x[0] > suspension.date)]
+    ledger, since = case.ledger, suspension.date
+    if since < case.billable.first:  # What was owed then is known only from the balances brought forward.
+        since = max([case.billable.first - DAY, *(each.date for each in case.known.all(BalanceBroughtForward))])
+    until_then = [extras for day, extras in ledger.extras_open if day <= since]
+    days = [(since, any(until_then[-1:])), *(x for x in ledger.extras_open if x[0] > since)]
     return next((day for day, extras in days if not extras and not case.arrears.on(day)), None)

@@ -18,6 +18,8 @@ VAT = "vat"
 DEFAULT_INTEREST = "default_interest"
 UNIVERSAL_SERVICE = "universal_service"
 GUARANTEED_SUPPLY = "guaranteed_supply"
+THRESHOLD = "threshold_surcharge"
+BUY_BACK = {"netting": "buy_back_netting", "net_billing": "buy_back_net_billing"}
 NETWORK_RATES = ("transmission", "distribution", "metering_fee")
 NEVER_LINES = (VAT, DEFAULT_INTEREST, UNIVERSAL_SERVICE, GUARANTEED_SUPPLY)
 

@@ -1,4 +1,4 @@
-"""Signing a contract."""
+"""Signing a contract, and what it brings from an earlier system."""
 
 import datetime as dt
 from decimal import Decimal
@@ -6,6 +6,7 @@ from decimal import Decimal
 from msgspec import Struct
 
 from domain.events.facts import ContractFact, Registers
+from domain.values.calendar import Period
 from domain.values.money import Currency
 from domain.values.tariff_models import Model
 
@@ -31,3 +32,29 @@ class ContractSigned(ContractFact, frozen=True, kw_only=True):
     connection_kw: Decimal | None = None
     payment_reference: str | None = None
     fixed_term: FixedTerm | None = None
+    settled_to: dt.date | None = None
+    half_year_kwh: Decimal | None = None
+
+
+class BalanceBroughtForward(ContractFact, frozen=True, kw_only=True):
+    """One open item: a debt, or a credit when negative."""
+
+    TYPE = "balance.brought_forward"
+    amount: Decimal
+    currency: Currency
+    due_on: dt.date | None = None
+    invoice: str | None = None
+
+
+class InstalmentBroughtForward(ContractFact, frozen=True, kw_only=True):
+    TYPE = "instalment.brought_forward"
+    first_day: dt.date
+    last_day: dt.date
+    total: Decimal
+    currency: Currency
+    vat_percent: Decimal
+    invoice: str | None = None
+
+    @property
+    def period(self) -> Period:
+        return Period(self.first_day, self.last_day)

@@ -9,7 +9,7 @@ from msgspec import Raw, Struct, field, json
 
 from domain.events.facts import ContractFact
 from domain.values.calendar import Period
-from domain.values.money import ZERO, Currency, cents
+from domain.values.money import ZERO, Currency, cents, convert_amount
 from domain.values.tariff_models import Register
 
 Kind = Literal["instalment", "settlement", "correction", "charge"]
@@ -38,6 +38,20 @@ class Usage(Struct, frozen=True, omit_defaults=True, gc=False):
     peak_kw: int | None = None
 
 
+class EarlierInstalment(Struct, frozen=True, gc=False):
+    """One that was brought forward, as a settlement deducts it."""
+
+    number: str
+    period: Period
+    currency: Currency
+    total: Decimal
+    vat_percent: Decimal
+
+    @property
+    def vat(self) -> Decimal:
+        return cents(self.total * self.vat_percent / (100 + self.vat_percent))
+
+
 class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     """`date` is the day of issue and `id` the number."""
 
@@ -56,7 +70,12 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     deducts: tuple[str, ...] = ()  # The numbers of the invoices that make up `deducted`.
     corrects: str | None = None  # The number of the first invoice for the same thing.
     charges: str | None = None  # The key of the fact that a charge is for.
+    brought_forward: tuple[EarlierInstalment, ...] = ()  # Those of its periods, also if what it corrects had them.
     vat_by_period: bool = False  # Set when it carries several periods, each rounded on its own.
+
+    @property
+    def number(self) -> str:
+        return self.id
 
     @property
     def lines(self) -> tuple[Line, ...]:
@@ -117,3 +136,7 @@ def net_and_vat(lines: Iterable[Line]) -> tuple[Decimal, Decimal]:
         net += base
         vat += tax
     return net, vat
+
+
+def total_in(currency: Currency, invoice: InvoiceIssued | EarlierInstalment) -> Decimal:
+    return convert_amount(invoice.total, invoice.currency, currency)

@@ -14,6 +14,7 @@ class MeterRead(MeterFact, frozen=True, kw_only=True):
     quality: Quality = "operator"
     reason: Literal["periodic", "ownership_change"] = "periodic"
     peak_kw: Decimal | None = None
+    exported: Registers | None = None
     confirmed: bool = False
 
 

@@ -34,6 +34,8 @@ class RatePublished(Fact, frozen=True, kw_only=True):
     per_kwh: Decimal | dict[Model, Registers] | None = None
     per_month: Decimal | None = None
     per_kw: Decimal | None = None
+    above_kwh: Decimal | None = None
+    waived: bool = False
 
 
 class ParametersSet(Fact, frozen=True, kw_only=True):

@@ -251,6 +251,10 @@ def termination(known: Known, supply: Supply) -> Termination:
 def termination_findings(known: Known) -> Iterator[Finding]:
     term = known.signed.fixed_term
     for request in known.all(TerminationRequested):
-        if term and request.date <= term.ends_on and request.ground != "legacy_opt_out":
+        if (
+            term
+            and (known.signed.settled_to or date.min) < request.date <= term.ends_on
+            and request.ground != "legacy_opt_out"
+        ):
             message = f"The request of {request.date} falls in the fixed term, which the 2013 terms govern."
             yield Finding("legacy_terms_apply", message, "T24", request.id)

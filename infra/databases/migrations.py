@@ -63,6 +63,8 @@ MIGRATIONS: list[Sequence[str]] = [
             next_offset BIGINT NOT NULL, last_offset BIGINT, last_mark TEXT,
             PRIMARY KEY (consumer_group, topic, part))""",
         "CREATE TABLE incidents (kind TEXT NOT NULL, text TEXT NOT NULL, noticed_at TEXT NOT NULL)",
+        """CREATE TABLE statements (account {name} NOT NULL, day {name} NOT NULL, number BIGINT NOT NULL,
+            opening TEXT NOT NULL, closing TEXT NOT NULL, PRIMARY KEY (account, day, number))""",
         "CREATE INDEX outbox_by_channel ON outbox (channel, id)",
         # A contract's id and a message's key together can be too long for an index entry.
         "{postgres} ALTER TABLE people DROP CONSTRAINT people_pkey",

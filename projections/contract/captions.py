@@ -5,7 +5,7 @@ from decimal import Decimal
 import msgspec
 
 from domain.events.account import MoneyMoved
-from domain.events.contracts import ContractSigned
+from domain.events.contracts import BalanceBroughtForward, ContractSigned
 from domain.events.facts import Fact, Registers
 from domain.events.invoices import InvoiceIssued
 from domain.events.metering import MeterCurve, MeterRead, MeterReplaced
@@ -21,6 +21,8 @@ def caption(fact: Fact) -> str:
             return f"{fact.product}, {fact.tariff_model}, from {fact.starts_on} at {fact.metering_point}"
         case TerminationRequested():
             return f"{fact.ground} by {fact.channel}".replace("_", " ")
+        case BalanceBroughtForward():
+            return f"{fact.amount} {fact.currency}" + f", invoice {fact.invoice}" * bool(fact.invoice)
         case MoneyMoved():
             return f"{fact.amount} {fact.currency}"
         case MeterRead():

@@ -7,11 +7,10 @@ from typing import cast
 from domain.billing.charges import assess_found_use
 from domain.case import Case
 from domain.events.facts import Fact
-from domain.events.invoices import InvoiceIssued, Line, same_number
+from domain.events.invoices import InvoiceIssued, Line, same_number, total_in
 from domain.events.mistakes import MessageRetracted, TakeBack
 from domain.events.supply import UnauthorisedUseFound
 from domain.values.calendar import FOREVER, business_day
-from domain.values.money import convert_amount
 from domain.values.reasons import Derivation, Step
 from infra.codec import Record
 from infra.errors import NotFound
@@ -59,10 +58,13 @@ def _invoice(dossier: Dossier, invoice: InvoiceIssued) -> Derivation:
     steps += (_line(then, line) for line in invoice.lines)
     steps += (Step(f"VAT of {percent}% on {base} is {tax}", "T8") for percent, base, tax in invoice.vat_by_rate)
     steps.append(Step(f"{invoice.net} + {invoice.vat} VAT = {invoice.total}", "T8"))
-    for each in then.invoices:
-        if each.id in invoice.deducts:
-            total = convert_amount(each.total, each.currency, invoice.currency)
-            steps.append(Step(f"less {total} of {each.kind} {each.id}", "T7", (each.id,)))
+    for each, sign in dossier.case(FOREVER).issued.deductions(invoice):
+        kind = each.kind if isinstance(each, InvoiceIssued) else "the earlier system's instalment"
+        text = (
+            f"{'less' if sign > 0 else 'plus, as no longer deducted,'} {total_in(invoice.currency, each)} of "
+            f"{kind} {each.number}"
+        )
+        steps.append(Step(text, "T7", (each.number,)))
     steps.append(Step(f"issued on {invoice.date}, and due on {invoice.due_on}", "T8"))
     return Derivation(f"Invoice {invoice.id} comes to {invoice.amount} {invoice.currency}", steps)
 

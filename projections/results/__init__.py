@@ -26,7 +26,17 @@ from projections.results.contracts import (
 )
 from projections.results.customers import Eligibility, Erased, Lines, Person, RefusalGround, Token
 from projections.results.invoices import BillingRun, Draft, Invoice, Line, Unbilled, Usage
-from projections.results.messages import Inbox, InboxEntry, Incident, Ingested, Position, Positions, Receipt, Receipts
+from projections.results.messages import (
+    Inbox,
+    InboxEntry,
+    Incident,
+    Ingested,
+    Position,
+    Positions,
+    Receipt,
+    Receipts,
+    Total,
+)
 from projections.results.network import Assessed, AssessedUse
 from projections.results.portfolio import Duty, Flag, Listed, Overview, Rebuilt
 from projections.results.prices import Prices
@@ -83,6 +93,7 @@ __all__ = [
     "TakenBack",
     "Termination",
     "Token",
+    "Total",
     "Unbilled",
     "Usage",
     "Verified",

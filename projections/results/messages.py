@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import Field
 
 from infra.tables.inbox import InboxRow
-from projections.results.base import Result
+from projections.results.base import Number, Result
 
 
 class InboxEntry(Result):
@@ -41,6 +41,16 @@ class Inbox(Result):
     next_after: int | None = Field(None, description="Pass it as `after` for the next page")
 
 
+class Total(Result):
+    what: str
+    count: int
+    amount: Number | None
+    currency: str | None
+
+    def __str__(self) -> str:
+        return f"{self.what}: {self.count}" + f", {self.amount} {self.currency}" * (self.amount is not None)
+
+
 class Ingested(Result):
     """This call's messages, by their state when it returned. `problems` are the first 100 rejections."""
 
@@ -58,6 +68,7 @@ class Ingested(Result):
     retracted_rows: list[str] = Field(default=[], exclude=True)
     batch: str | None = Field(default=None, exclude=True)
     problems: list[InboxEntry] = Field(default=[], exclude=True)
+    totals: list[Total] = Field(default=[], exclude=True, description="Of the tables and statements among the files")
     notes: list[str] = Field(default=[], exclude=True)
 
 

@@ -9,7 +9,10 @@ from uuid import uuid4
 from tests.benchmarks import cases, stores
 from tests.support import servers
 
-CASES = {each.__name__: each for each in (cases.ingest, cases.history, cases.growth, cases.show, cases.national)}
+CASES = {
+    each.__name__: each
+    for each in (cases.ingest, cases.history, cases.growth, cases.show, cases.takeover, cases.national)
+}
 
 
 def report(case, database, contracts):

@@ -166,6 +166,19 @@ def show(new_url, contracts, folder):
         yield f"show with curves {milliseconds():.1f} ms; {(_size(url)[1] - before) / days.days:.0f} bytes a curve"
 
 
+def takeover(new_url, contracts, folder):
+    """One table of contracts, each with a balance."""
+    header = "contract,date,customer_id,name,oib,address,metering_point,product,starts_on,tariff_model,estimate_jt,"
+    rows = (
+        f"C-{n},10.02.2019.,K-{n},Probni Kupac {n},10,Probna "
+        f"{n},{n + 1},hepi,1.3.2019.,plavi,200,31.12.2025.,8{n % 99}.50\n"
+        for n in range(contracts)
+    )
+    (folder / "contracts.csv").write_text(f"{header}settled_to,balance\n{''.join(rows)}")
+    cost = commands.run(new_url(), "ingest", folder / "contracts.csv")
+    yield f"a table of contracts with balances: {cost.seconds:.1f} s, {cost.megabytes:.0f} MB"
+
+
 def national(new_url, contracts, folder):
     """Contracts in their first month, all through the front door. Only when asked for by name."""
     url, month = new_url(), Period(generator.first_day(1), date(2026, 10, 31))

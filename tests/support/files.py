@@ -1,9 +1,11 @@
 """Small files of our own making, in the shapes that clerks and banks send."""
 
 import io
-from datetime import UTC, timedelta
+import zipfile
+from datetime import UTC, date, timedelta
 
 import openpyxl
+import xlwt
 
 from domain.metering.curves import quarter_starts
 from domain.values.calendar import ZAGREB
@@ -38,6 +40,23 @@ def xlsx(*sheets):
         for row in rows:
             sheet.append(row)
     workbook.save(file)
+    return file.getvalue()
+
+
+def xls(rows):
+    workbook, file = xlwt.Workbook(), io.BytesIO()
+    sheet, as_day = workbook.add_sheet("List1"), xlwt.easyxf(num_format_str="d.m.yyyy")
+    for number, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            sheet.write(number, column, cell, *[as_day] * isinstance(cell, date))
+    workbook.save(file)
+    return file.getvalue()
+
+
+def zipped(**members):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return file.getvalue()
 
 

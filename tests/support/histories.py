@@ -47,7 +47,7 @@ class History:
             rate("universal_service", "2016-01-01", currency="HRK", per_kwh="0.46"),
             price_list(rise, "rise", rise + timedelta(20), vt="0.55", jt="0.5", tariff_change_fee="9"),
             message("terms_change.published", "hepi", rise, terms="v2", effective_on=str(rise), unfavourable=True),
-            signed(day=self.start - timedelta(9), starts_on=str(self.start), distance=True, register_digits=5),
+            self.signing(),
             read(self.start - timedelta(random.choice([0, 1, 1, 1])), 1000, 500),
         ]
         for _ in range(random.randint(1, 7)):
@@ -57,6 +57,7 @@ class History:
             extra = GROUNDS.get(ground, {"switch_on": str(day + timedelta(20))})
             self.messages.append(request(day, ground, random.choice(CHANNELS), id=f"t{number}", **extra))
         rare = self.rare_messages()
+        self.messages += self.brought_forward() if self.is_taken_over else []
         if random.random() < 0.5:
             wrong = self.reading(self.some_day())
             self.messages += [wrong, retraction(wrong)]
@@ -65,6 +66,25 @@ class History:
             moved = self.some_day()
             self.messages.append(signed("C-2", moved, starts_on=str(moved + timedelta(1))))
             self.messages += [request(moved, "deregistration", "email"), self.reading(moved)][random.randint(0, 1) :]
+
+    def signing(self):
+        taken_over = {"starts_on": str(self.start - timedelta(500)), "settled_to": str(self.start - timedelta(1))}
+        self.is_taken_over = self.random.random() < 0.25
+        data = taken_over if self.is_taken_over else {"starts_on": str(self.start)}
+        return signed(
+            day=date.fromisoformat(data["starts_on"]) - timedelta(9), distance=True, register_digits=5, **data
+        )
+
+    def brought_forward(self):
+        last = (self.start + timedelta(32)).replace(day=1) - timedelta(1)
+        days, unit = {"first_day": str(self.start), "last_day": str(last)}, currency(last)
+        owed = self.random.choice(["", "", "-"]) + self.amount()
+        return [
+            message("balance.brought_forward", "C-1", last, amount=owed, currency=unit, invoice="R-1"),
+            message(
+                "instalment.brought_forward", "C-1", last, total=self.amount(), currency=unit, vat_percent="25", **days
+            ),
+        ]
 
     def some_day(self):
         return self.start + timedelta(self.random.randrange(360))

@@ -1,5 +1,6 @@
 """Commands that add to the log: files and the billing run."""
 
+import json
 import sys
 from pathlib import Path
 from typing import Annotated, Literal
@@ -8,6 +9,7 @@ import typer
 
 from infra.errors import BadInput
 from projections import results
+from ugovor import price_book as book
 from ugovor.cli.common import Json, On, app, existing, finish
 from ugovor.cli.output import print_json, say, table, warn
 from ugovor.cli.progress import progress_bar
@@ -27,13 +29,18 @@ def ingest(
     date_order: Annotated[Literal["dmy", "mdy"] | None, typer.Option(help="Which settles 04/05/2016.")] = None,
     metering_point: Annotated[str | None, typer.Option(help="For a table without that column.")] = None,
     keep_zeros: Annotated[bool, typer.Option("--keep-zeros", help="A curve's last days of zeros are real.")] = False,
+    table_kind: Annotated[
+        Literal["payments", "balances"] | None, typer.Option("--table", help="What a table of plain amounts holds.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Take messages (JSON Lines or an array), reading tables, load curves (CSV or xlsx) and camt.053 statements."""
+    """Take messages; tables of readings, curves, contracts, balances or payments; bank statements; and zips of them."""
     size = total_size(files)
     options = {"decimal": decimal, "date_order": date_order, "metering_point": metering_point, "keep_zeros": keep_zeros}
     with connect() as service, progress_bar("Reading", lambda: size) as progress:
-        result = service.ingest_files(*files, dry_run=dry_run, again=again, progress=progress, **options)
+        result = service.ingest_files(
+            *files, dry_run=dry_run, again=again, progress=progress, table=table_kind, **options
+        )
     if dry_run:
         warn("This was a dry run: nothing was stored.")
     report_ingested(result, as_json)
@@ -64,7 +71,26 @@ def report_ingested(result: results.Ingested, as_json: bool) -> None:
         print_json(result)
     else:
         say(", ".join(f"{count} {state}" for state, count in result.model_dump().items()))
+    for total in result.totals:
+        (warn if as_json else say)(f"  {total}")
     finish(clean=not result.rejected)
+
+
+@app.command("price-book")
+def price_book(
+    product: Annotated[str, typer.Option(help="The product that gets the price lists.")] = "hepi",
+    only_print: Annotated[bool, typer.Option("--print", help="Print its messages to edit, and store nothing.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Load the published prices, rates and interest as a start, and say which periods are missing or unconfirmed."""
+    if only_print:
+        for each in book.messages(product):
+            say(json.dumps(each))
+        for gap in book.gaps():
+            warn(gap)
+        return
+    with connect() as service:
+        report_ingested(service.load_price_book(product), as_json)
 
 
 @app.command()

@@ -25,7 +25,7 @@ from projections import assessments, customers, results
 from projections.portfolio import listing
 from projections.portfolio.views import Views
 from projections.summary import Summary
-from ugovor import lazy
+from ugovor import lazy, price_book
 from ugovor.service.arguments import FileName, Progress, amount, aware, billing_day, day_or_today
 from ugovor.service.contracts import Contracts, CustomerView
 
@@ -77,22 +77,21 @@ class Service(Contracts):
         progress: Progress | None = None,
         **options: Any,
     ) -> results.Ingested:
-        """Takes message files, meter tables, load curves and bank statements, each recognised by its content.
+        """Takes message files, tables, load curves, bank statements and zips, each recognised by its content.
 
         `again` takes rows that had been retracted once more.
-        `options` are `decimal`, `date_order`, `metering_point` and `keep_zeros`, as for `ugovor ingest`.
+        `options` are `decimal`, `date_order`, `metering_point`, `keep_zeros` and `table`, as for `ugovor ingest`.
         """
 
-        context = lazy.files.Context(**options)
-        messages = (each for path in paths for each in lazy.files.read_file(Path(path), context, progress))
-        take = lazy.dry_runs.dry_run if dry_run else lazy.ingestion.ingest
-        result = self._delivered(take(self._store, messages, again=again))
-        notes = [
-            *context.notes,
-            *context.dated_ahead,
-            *(f"skipped {count} {what}" for what, count in context.skipped.items()),
-        ]
-        return result.model_copy(update={"skipped": context.skipped.total(), "notes": notes})
+        files, context = list(map(Path, paths)), lazy.files.Context(**options)
+        result = lazy.file_intake.ingest_files(self._store, files, context, progress, dry_run=dry_run, again=again)
+        return self._delivered(result)
+
+    def load_price_book(self, product: str = "hepi") -> results.Ingested:
+        """Takes the published prices and rates that ship with ugovor. The notes say what is missing or unconfirmed."""
+        return self.ingest(price_book.messages(product), origin="price book").model_copy(
+            update={"notes": price_book.gaps()}
+        )
 
     async def consume(
         self,

@@ -1,12 +1,13 @@
-"""Signing a contract."""
+"""Signing a contract, and what it brings from an earlier system."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from consumers.messages import fields as f
-from consumers.messages.schemas.base import FieldFault, Person, Personal, Strict, check_currency
+from consumers.messages.schemas.base import Data, FieldFault, Person, Personal, Strict, check_currency
 from domain.events import contracts
+from domain.values.calendar import DAY
 from domain.values.money import Currency
 from domain.values.parameters import LAST_FIXED_TERM_SIGNING
 
@@ -34,11 +35,15 @@ class ContractSigned(Personal, fact=contracts.ContractSigned):
     connection_kw: f.Quantity | None = None
     payment_reference: f.Reference | None = None
     fixed_term: FixedTerm | None = None
+    settled_to: f.Day | None = None
+    half_year_kwh: f.Quantity | None = None
 
     def fact_fields(self, subject: str) -> dict[str, Any]:
         fields = super().fact_fields(subject)
         if fault := f.misfit(self.monthly_estimate_kwh, self.tariff_model):
             raise FieldFault("monthly_estimate_kwh", fault)
+        if self.settled_to and self.settled_to < self.starts_on - DAY:
+            raise FieldFault("settled_to", "must not come before the eve of starts_on")
         if term := self.fixed_term:
             if self.date > LAST_FIXED_TERM_SIGNING:
                 raise FieldFault("fixed_term", f"only a contract signed by {LAST_FIXED_TERM_SIGNING} has one (T24)")
@@ -49,3 +54,35 @@ class ContractSigned(Personal, fact=contracts.ContractSigned):
             check_currency(term.currency, self.date, "fixed_term.currency")
             fields["fixed_term"] = contracts.FixedTerm(**vars(term))
         return fields
+
+
+class BroughtForward(Data):
+    currency: Currency
+    invoice: f.Name | None = None
+
+    @model_validator(mode="after")
+    def _is_in_the_currency_of_its_day(self) -> Self:
+        check_currency(self.currency, self.date)
+        return self
+
+
+class BalanceBroughtForward(BroughtForward, fact=contracts.BalanceBroughtForward):
+    """An earlier system's open item on `date`: a debt, or a credit when negative. `invoice` is its number there."""
+
+    amount: f.SignedMoney
+    due_on: f.Day | None = None
+
+
+class InstalmentBroughtForward(BroughtForward, fact=contracts.InstalmentBroughtForward):
+    """An earlier system's instalment, with VAT, for days after `settled_to`. The settlement deducts it."""
+
+    first_day: f.Day
+    last_day: f.Day
+    total: f.Money
+    vat_percent: f.Percent
+
+    @model_validator(mode="after")
+    def _has_days(self) -> Self:
+        if self.last_day < self.first_day:
+            raise FieldFault("last_day", "must not come before first_day")
+        return self

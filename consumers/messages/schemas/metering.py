@@ -1,8 +1,8 @@
 """What the meter shows."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from consumers.messages import fields as f
 from consumers.messages.schemas.base import Data, FieldFault
@@ -17,7 +17,14 @@ class MeterRead(Data, fact=metering.MeterRead):
     quality: metering.Quality = "operator"
     reason: Literal["periodic", "ownership_change"] = "periodic"
     peak_kw: f.Quantity | None = None
+    exported: f.Counts | None = None
     confirmed: bool = False
+
+    @model_validator(mode="after")
+    def _exports_by_the_same_registers(self) -> Self:
+        if self.exported and self.exported.keys() != self.registers.keys():
+            raise FieldFault("exported", "must have the same registers as registers")
+        return self
 
 
 class MeterReplaced(Data, fact=metering.MeterReplaced):

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Self
 from pydantic import Discriminator, Tag, model_validator
 
 from consumers.messages import fields as f
-from consumers.messages.schemas.base import Data, check_currency
+from consumers.messages.schemas.base import Data, FieldFault, check_currency
 from domain.events import prices
-from domain.events.catalogue import DEFAULT_INTEREST, VAT
+from domain.events.catalogue import BUY_BACK, DEFAULT_INTEREST, THRESHOLD, VAT
 from domain.values.calendar import days_after
 from domain.values.money import Currency
 from domain.values.parameters import Parameters
@@ -54,14 +54,20 @@ class RatePublished(Data, fact=prices.RatePublished):
     per_kwh: _FlatOrByModel | None = None
     per_month: f.Price | None = None
     per_kw: f.Price | None = None
+    above_kwh: f.Quantity | None = None
+    waived: bool = False
 
     def fact_fields(self, subject: str) -> dict[str, Any]:
         effective_on, prices = self.effective_on or self.date, ("per_kwh", "per_month", "per_kw")
-        if subject in (VAT, DEFAULT_INTEREST):
+        # With a currency, the newer names are plain levies, as they were before they had a meaning.
+        if subject in (VAT, DEFAULT_INTEREST) or (subject in (THRESHOLD, *BUY_BACK.values()) and not self.currency):
             self.require(f"for {subject}", "percent")
             self.forbid(f"for {subject}", "currency", *prices)
+            (self.require if subject == THRESHOLD else self.forbid)(f"for {subject}", "above_kwh")
+            if self.waived:
+                raise FieldFault("waived", f"is not allowed for {subject}")
         else:
-            self.forbid(f"for a rate other than {VAT} and {DEFAULT_INTEREST}", "percent")
+            self.forbid("with a price", "percent", "above_kwh")
             self.require("for a price", "currency")
             check_currency(self.currency, effective_on)
             if self.per_month is None and self.per_kw is None:

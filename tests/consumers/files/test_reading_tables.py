@@ -162,4 +162,4 @@ def test_a_workbook_that_unpacks_to_far_too_much_is_refused_unread(world, tmp_pa
 
 def test_an_unknown_file_is_named_as_such(world, tmp_path):
     with pytest.raises(ugovor.BadInput, match="known header"):
-        take(world, tmp_path, "name,amount\nx,1\n")
+        take(world, tmp_path, "colour,size\nx,1\n")

@@ -185,6 +185,16 @@ async def test_health_fails_while_the_broker_refuses_and_the_consumer_recovers(
         await until(lambda: credit(store) == 3 and health() == 200)
 
 
+async def test_a_topic_that_was_unknown_when_the_group_formed_is_read_once_it_is_back(faulty, store):
+    kafka, proxy = faulty
+    kafka.produce("payments", payments(3))
+    proxy.answer(api.METADATA, topic=f"{kafka.name}.payments", error_code=errors.UnknownTopicOrPartitionError.errno)
+    async with running(store, kafka) as health:
+        await until(lambda: health() == 503)
+        proxy.lift()
+        await until(lambda: credit(store) == 3 and health() == 200)
+
+
 async def test_a_denied_topic_for_rejections_holds_up_no_invoice(faulty, store):
     kafka, proxy = faulty
     denied = proxy.answer(

@@ -1,0 +1,54 @@
+"""Sums to tick off against the system or the bank that a file came from."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from consumers.intake.items import Item
+from domain.events.account import PaymentBooked, PaymentReversed
+from domain.events.contracts import BalanceBroughtForward, ContractSigned, InstalmentBroughtForward
+from domain.values.calendar import FOREVER
+from domain.values.money import ZERO
+from infra.databases.base import Tx
+from projections import results
+from projections.dossiers.loading import Dossiers
+
+
+class ControlTotals:
+    """Of the messages that were not rejected, so the same file gives the same sums each time."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[tuple[str, str | None]] = Counter()
+        self._amounts: dict[tuple[str, str | None], Decimal] = {}
+        self._products: set[str] = set()
+
+    def add(self, items: Sequence[Item]) -> None:
+        for item in items:
+            match item.message.fact if item.message and item.state != "rejected" else None:
+                case ContractSigned(product=product):
+                    self._counts["contracts", None] += 1
+                    self._products.add(product)
+                case BalanceBroughtForward(amount=amount, currency=currency):
+                    self._add("debts" if amount >= 0 else "credits", abs(amount), currency)
+                case InstalmentBroughtForward(total=total, currency=currency):
+                    self._add("instalments", total, currency)
+                case PaymentBooked(amount=amount, currency=currency):
+                    self._add("payments", amount, currency)
+                case PaymentReversed(amount=Decimal() as amount, currency=str() as currency):
+                    self._add("reversals", amount, currency)
+
+    def _add(self, what: str, amount: Decimal, currency: str) -> None:
+        self._counts[what, currency] += 1
+        self._amounts[what, currency] = self._amounts.get((what, currency), ZERO) + amount
+
+    def totals(self) -> list[results.Total]:
+        return [
+            results.Total(what=key[0], count=count, amount=self._amounts.get(key), currency=key[1])
+            for key, count in self._counts.items()
+        ]
+
+    def warnings(self, tx: Tx) -> Iterator[str]:
+        for product in sorted(self._products)[:1_000]:
+            facts = Dossiers().shared(tx, product).catalogue(FOREVER)
+            if not facts.price_changes:
+                yield f"the product {product} has no price list, so its contracts cannot be billed yet"
