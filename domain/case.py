@@ -1,6 +1,7 @@
 """One contract on one day: the place where the rules meet. Each conclusion is drawn when first asked for."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from datetime import date
 from functools import cached_property
 from typing import Literal
@@ -42,6 +43,14 @@ class Case:
         self.span = Period(first, first - DAY if known.is_void else self.ends_on or FOREVER)
         # The days that are ours to bill: an earlier system has settled those before.
         self.billable = Period(self.signed.settled_to + DAY if self.signed.settled_to else first, self.span.last)
+
+    def after(self, drafts: Sequence[InvoiceIssued]) -> "Case":
+        """As it would be with these invoices issued."""
+        later = copy(self)
+        later.invoices = [*self.invoices, *drafts]
+        for name in ("issued", "unlawful_suspensions", "ledger", "arrears"):
+            vars(later).pop(name, None)
+        return later
 
     @property
     def status(self) -> Status:

@@ -50,6 +50,8 @@ METER_EVENTS = (
     supply.SupplyResumed,
     supply.SelfReadingStarted,
     supply.SelfReadingEnded,
+    supply.SolarStarted,
+    supply.SolarEnded,
     supply.TariffModelChanged,
     supply.UnauthorisedUseFound,
 )

@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Any
 
+from domain.account.issued import Issued
 from domain.duties.deadlines import deadlines
 from domain.duties.findings import findings
 from domain.duties.suspension import suspension_permit
@@ -29,7 +30,7 @@ def answer(dossier: Dossier, on: date) -> results.ContractAnswer:
             "termination": termination(case),
             "prices": price_list(case),
             "balance": balance(case),
-            "invoices": [invoice_fields(invoice) for invoice in case.invoices],
+            "invoices": [invoice_fields(invoice, case.issued) for invoice in case.invoices],
             "deadlines": deadlines(case, dossier.recorded_on),
             "findings": findings(case),
             "suspension_permitted": suspension_permit(case) is not None,
@@ -37,7 +38,8 @@ def answer(dossier: Dossier, on: date) -> results.ContractAnswer:
     )
 
 
-def invoice_fields(invoice: InvoiceIssued) -> dict[str, Any]:
+def invoice_fields(invoice: InvoiceIssued, issued: Issued) -> dict[str, Any]:
+    vat = issued.vat_amount(invoice)
     return {
         "number": invoice.id,
         "kind": invoice.kind,
@@ -60,9 +62,16 @@ def invoice_fields(invoice: InvoiceIssued) -> dict[str, Any]:
                 "kwh": x.kwh,
                 "opening": x.opening,
                 "closing": x.closing,
+                "exported": x.exported,
             }
             for x in invoice.usage
         ],
         "deducts": invoice.deducts,
         "corrects": invoice.corrects,
+        "net_amount": invoice.amount - vat,
+        "vat_amount": vat,
+        "buy_back": invoice.buy_back,
+        "buy_back_amount": issued.buy_back_amount(invoice),
+        "bought": invoice.bought,
+        "to_pay": invoice.to_pay,
     }

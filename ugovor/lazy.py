@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from rich import progress as rich_progress
 
     from consumers import files
-    from consumers.intake import dry_runs, inbox_actions, ingestion, publications
+    from consumers.intake import dry_runs, inbox_actions, ingestion, parked_money, publications
     from consumers.jobs import access, billing_run, erasure, file_intake, parameter_sets, retraction
     from consumers.jobs.archive import exporting, importing
     from consumers.kafka import connection as kafka_connection
@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from consumers.messages import fields, json_schemas
     from infra.runtime import logging, metrics, settings
     from projections.audit import diffs, replay, verification
+    from projections.portfolio import books, register
     from ugovor import consuming
     from ugovor.example import generator
+    from ugovor.pdf import folder as pdf_folder
     from ugovor.pdf import invoice as pdf
     from ugovor.web import serving
 
@@ -27,6 +29,7 @@ _PARTS = {
     "access": "consumers.jobs.access",
     "asyncio": "asyncio",
     "billing_run": "consumers.jobs.billing_run",
+    "books": "projections.portfolio.books",
     "consuming": "ugovor.consuming",
     "diffs": "projections.audit.diffs",
     "dry_runs": "consumers.intake.dry_runs",
@@ -45,8 +48,11 @@ _PARTS = {
     "logging": "infra.runtime.logging",
     "metrics": "infra.runtime.metrics",
     "parameter_sets": "consumers.jobs.parameter_sets",
+    "parked_money": "consumers.intake.parked_money",
     "pdf": "ugovor.pdf.invoice",
+    "pdf_folder": "ugovor.pdf.folder",
     "publications": "consumers.intake.publications",
+    "register": "projections.portfolio.register",
     "replay": "projections.audit.replay",
     "retraction": "consumers.jobs.retraction",
     "rich_console": "rich.console",

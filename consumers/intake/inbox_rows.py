@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from consumers.intake.items import Item, NotApplied
 from consumers.intake.take_backs import content_digest
 from consumers.messages.incoming import MAX_KEPT_BYTES
+from consumers.messages.parsing import edited
 from infra.store import Appender
 from infra.tables import inbox, outbox
 from infra.tables.counters import take_numbers
@@ -18,6 +19,11 @@ def update_inbox(appender: Appender, items: Sequence[Item]) -> None:
         return
     tx = appender.tx
     inbox.remove(tx, [item.before.id for item in items if item.before])
+    for item in items:
+        was = item.before
+        if was and was.state == "parked" and was.type in inbox.MONEY and not (item.obstacle or item.closed_as):
+            # The books need to know how long it was parked, and not who paid it.
+            item.closed_as, item.before = "matched", replace(was, raw=edited(was.raw, payer="", remark=""))
     staying = [(item, _row(appender, item)) for item in items if item.obstacle or item.closed_as]
     kept = {
         row.fingerprint: row for row in inbox.find(tx, "fingerprint", [x.fingerprint for _, x in staying], raw=False)

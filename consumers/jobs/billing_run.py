@@ -3,29 +3,29 @@
 from collections import Counter
 from collections.abc import Callable
 from datetime import date
+from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from domain.billing.run import Run, numbered
+from domain.billing.run import Run, numbered, with_sum_to_pay
 from domain.contract import Contract
-from domain.events.account import PaymentBooked
-from domain.events.invoices import InvoiceIssued, invoice_number
+from domain.events.invoices import InvoiceIssued, Supplier, SupplierDescribed, invoice_number
 from domain.events.mistakes import MessageRetracted, TakeBack
-from domain.events.streams import PARAMETERS, RATES, Product, kind_of, subject_of
+from domain.events.streams import PARAMETERS, RATES, SUPPLIER, Product, kind_of, subject_of
 from domain.values.money import ZERO, currency_on
 from infra.databases.base import Tx
-from infra.store import Store
-from infra.tables import registry
+from infra.store import Appender, Store
+from infra.tables import invoices, registry
 from infra.tables.counters import take_numbers
 from projections import results
 from projections.answer import invoice_fields
 from projections.dossiers.dossier import Dossier
+from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
 from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
 
 LISTED = 1_000
-_NO_BEARING = (PaymentBooked,)  # What is billed never depends on what was paid.
 
 
 class Decision(Struct):
@@ -35,9 +35,16 @@ class Decision(Struct):
     problem: str | None = None
     skipped: bool = False
     readings_left_out: int = 0
+    drafts: list[dict[str, Any]] = []
 
 
-def decide(dossier: Dossier, on: date) -> Decision:
+class Order(Struct, frozen=True):
+    on: date
+    dry_run: bool = False
+    supplier: Supplier | None = None
+
+
+def decide(dossier: Dossier, on: date, *, with_drafts: bool = False) -> Decision:
     decision = Decision(dossier.contract_id)
     latest = next((x.fact for x in reversed(dossier.own) if isinstance(x.fact, InvoiceIssued)), None)
     decision.skipped = latest is not None and latest.date > on
@@ -45,7 +52,10 @@ def decide(dossier: Dossier, on: date) -> Decision:
         return decision
     case = dossier.case(on)
     run = Run(case)
-    decision.invoices = [_naming_the_mistakes(dossier, each) for each in run.invoices]
+    decision.invoices = with_sum_to_pay(case, [_naming_the_mistakes(dossier, each) for each in run.invoices])
+    if with_drafts and run.invoices:
+        issued, draft = case.after(decision.invoices).issued, {"number": "draft", "contract_id": case.contract_id}
+        decision.drafts = [invoice_fields(each, issued) | draft for each in decision.invoices]
     decision.readings_left_out = len(case.meter.left_out)
     if run.obstacle:
         decision.problem = f"rate_missing: {run.obstacle}"
@@ -54,41 +64,55 @@ def decide(dossier: Dossier, on: date) -> Decision:
     return decision
 
 
-def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], on: date) -> list[Decision]:
+def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], order: Order) -> list[Decision]:
     def failed(contract_id: str, error: Exception) -> Decision:
         return Decision(contract_id, problem=f"history_unreadable: {error}")
 
-    decisions = each_dossier(tx, dossiers, contract_ids, lambda dossier: decide(dossier, on), failed, _NO_BEARING)
+    decisions = each_dossier(
+        tx, dossiers, contract_ids, lambda dossier: decide(dossier, order.on, with_drafts=order.dry_run), failed
+    )
     sizes = _sizes(tx, dossiers, [each.contract_id for each in decisions if each.invoices])
     return [replace(each, events_seen=sizes.get(each.contract_id, 0)) for each in decisions]
 
 
-def bill(store: Store, on: date, *, dry_run: bool, progress: Callable[[int], None] | None = None) -> results.BillingRun:
+def bill(store: Store, order: Order, progress: Callable[[int], None] | None = None) -> results.BillingRun:
     tally, dossiers = _Tally(), Dossiers.of(store)
-    for decided in in_chunks(store, all_contracts(store), decide_all, on):
-        decisions = decided if dry_run else _record(store, dossiers, decided, on)
-        tally.add(decisions, with_drafts=dry_run)
+    for decided in in_chunks(store, all_contracts(store), decide_all, order):
+        decisions = decided if order.dry_run else _record(store, dossiers, decided, order)
+        tally.add(decisions)
         if progress:
             progress(len(decisions))
-    return tally.result(on, dry_run)
+    return tally.result(order.on, order.dry_run)
 
 
-def _record(store: Store, dossiers: Dossiers, decisions: list[Decision], on: date) -> list[Decision]:
+def _record(store: Store, dossiers: Dossiers, decisions: list[Decision], order: Order) -> list[Decision]:
     billed = [each for each in decisions if each.invoices]
     if not billed:
         return decisions
     with store.appending() as appender:
         sizes = _sizes(appender.tx, dossiers, [each.contract_id for each in billed])
         if outdated := [each.contract_id for each in billed if sizes[each.contract_id] != each.events_seen]:
-            fresh = {each.contract_id: each for each in decide_all(appender.tx, dossiers, outdated, on)}
+            fresh = {each.contract_id: each for each in decide_all(appender.tx, dossiers, outdated, order)}
             decisions = [fresh.get(each.contract_id, each) for each in decisions]
+        _describe_the_supplier(appender, order)
         numbers = iter(take_numbers(appender.tx, "invoice", sum(len(each.invoices) for each in decisions)))
         appender.load(Contract.id_for(each.contract_id) for each in billed)
         for decision in decisions:
             decision.invoices = numbered(decision.invoices, map(invoice_number, numbers))
             for invoice in decision.invoices:
                 appender.record(Contract.id_for(decision.contract_id), invoice, appender.own("billing run"))
+        invoices.add(appender.tx, [(each.contract_id, invoice) for each in decisions for invoice in each.invoices])
     return decisions
+
+
+def _describe_the_supplier(appender: Appender, order: Order) -> None:
+    """So that a reprint never changes. A run without the settings leaves the last details in force."""
+    if order.supplier and (order.supplier.name or order.supplier.iban):
+        issuer = Issuer(appender.tx)
+        if issuer.at(appender.next_position) != order.supplier:
+            number = f"supplier-{len(issuer.described) + 1}"
+            fact = SupplierDescribed(date=order.on, source="ugovor", id=number, supplier=order.supplier)
+            appender.record(SUPPLIER, fact, appender.own("billing run"))
 
 
 def _sizes(tx: Tx, dossiers: Dossiers, contract_ids: list[str]) -> dict[str, int]:
@@ -125,11 +149,12 @@ class _Tally:
     def __init__(self) -> None:
         self.counts: Counter[str] = Counter()
         self.by_kind: Counter[str] = Counter()
-        self.total = self.amount = ZERO
+        self.total = self.amount = self.to_pay = ZERO
+        self.numbers: list[tuple[str, str]] = []
         self.problems: list[results.Unbilled] = []
         self.drafts: list[results.Draft] = []
 
-    def add(self, decisions: list[Decision], *, with_drafts: bool) -> None:
+    def add(self, decisions: list[Decision]) -> None:
         self.counts["contracts"] += len(decisions)
         for decision in decisions:
             self.counts["skipped"] += decision.skipped
@@ -141,9 +166,15 @@ class _Tally:
                 self.by_kind[invoice.kind] += 1
                 self.total += invoice.total
                 self.amount += invoice.amount
-                if with_drafts and len(self.drafts) < LISTED:
-                    fields = {**invoice_fields(invoice), "number": "draft", "contract_id": decision.contract_id}
-                    self.drafts.append(results.Draft.model_validate(fields))
+                self.to_pay += invoice.to_pay or ZERO
+                self._note(invoice.id)
+            self.drafts += map(results.Draft.model_validate, decision.drafts[: LISTED - len(self.drafts)])
+
+    def _note(self, number: str) -> None:
+        if self.numbers and number == invoice_number(int(self.numbers[-1][1]) + 1):
+            self.numbers[-1] = self.numbers[-1][0], number
+        elif number.isdecimal():
+            self.numbers.append((number, number))
 
     def result(self, on: date, dry_run: bool) -> results.BillingRun:
         return results.BillingRun(
@@ -155,6 +186,8 @@ class _Tally:
             currency=currency_on(on),
             total=self.total,
             amount=self.amount,
+            to_pay=self.to_pay,
+            numbers=[] if dry_run else self.numbers,
             skipped=self.counts["skipped"],
             unbilled=self.counts["unbilled"],
             readings_left_out=self.counts["readings_left_out"],

@@ -48,6 +48,11 @@ class Issued:
             sign * convert_amount(x.vat, x.currency, invoice.currency) for x, sign in self.deductions(invoice)
         )
 
+    def buy_back_amount(self, invoice: InvoiceIssued) -> Decimal:
+        """Its buy-back less that of what it corrects."""
+        earlier = (convert_amount(x.buy_back, x.currency, invoice.currency) for x in self.deducted_by(invoice))
+        return invoice.buy_back - sum(earlier)
+
     def corrected_by(self, invoice: InvoiceIssued) -> list[InvoiceIssued]:
         """All that it took the place of, also by way of earlier corrections, in order of issue."""
         kind, found, ahead = self.first(invoice).kind, [], [invoice]

@@ -2,7 +2,7 @@
 
 from bisect import insort
 from calendar import isleap
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
@@ -11,7 +11,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from domain.account.postings import Posting
+from domain.account.postings import BOUGHT, Posting
 from domain.events.catalogue import DEFAULT_INTEREST, Catalogue
 from domain.values.calendar import DAY, Period
 from domain.values.money import EURO_DAY, KUNA_PER_EURO, ZERO, Currency, cents, convert_amount, currency_on
@@ -57,8 +57,10 @@ class Entry(Struct, frozen=True):
 
 
 class Ledger:
-    def __init__(self, postings: Iterable[Posting], catalogue: Catalogue, on: date, *, itemise: bool = False) -> None:
-        self.on = on
+    def __init__(self, postings: Sequence[Posting], catalogue: Catalogue, on: date, *, itemise: bool = False) -> None:
+        self.on, self.postings = on, postings
+        self.accrued: dict[Currency, Decimal] = {"HRK": ZERO, "EUR": ZERO}  # All interest so far, paid or not.
+        self.written_off: dict[str, Decimal] = {}  # By the fact's key: the part that found something open.
         self.debts: list[Debt] = []
         self.open: list[Debt] = []  # Oldest due first, then in order of issue.
         self.credit = ZERO
@@ -88,8 +90,12 @@ class Ledger:
         return sum((debt.principal for debt in self.open if debt.due_on < self.on), ZERO)
 
     @property
+    def to_pay(self) -> Decimal:
+        return sum((debt.costs + debt.interest + debt.principal for debt in self.open), ZERO)
+
+    @property
     def outstanding(self) -> Decimal:
-        return sum((debt.costs + debt.interest + debt.principal for debt in self.open), ZERO) - self.credit
+        return self.to_pay - self.credit
 
     def _post(self, posting: Posting) -> None:
         day, amount = posting.day, posting.amount
@@ -97,7 +103,11 @@ class Ledger:
             self._accrue(day)
             self.credit -= amount
         elif posting.kind == "lowering":
-            debt = next(each for each in reversed(self.debts) if each.posting.fact.id == posting.lowers)
+            debt = next(
+                each
+                for each in reversed(self.debts)
+                if each.posting.fact.id == posting.lowers and each.posting.label != BOUGHT
+            )
             debt.set_principal(day, debt.principal + amount)
         elif posting.kind == "write_off":
             return self._write_off(posting)
@@ -134,7 +144,7 @@ class Ledger:
         """It lowers what is open like money in, but never makes credit."""
         self._accrue(posting.day)
         self._spend_credit(posting.day)
-        taken = min(-posting.amount, sum((self.total(part) for part in PARTS), ZERO))
+        taken = self.written_off[posting.fact.key] = min(-posting.amount, self.to_pay)
         self.credit += taken
         self._enter(posting.day, posting.label, posting.reference, posting.text, posting.article, 0 - taken)
         before = [(debt, debt.principal) for debt in self.open]
@@ -185,6 +195,7 @@ class Ledger:
                     self.findings.append(Finding("rate_missing", message, "T10", f"interest {piece.first}"))
             interest = cents(debt.principal * percent_parts / (100 * _YEAR))
             debt.interest += interest
+            self.accrued[self.currency] += interest
             if self.entries is not None:
                 rates = ", ".join(f"{x.days} days at {f'{r.percent}%' if r else 'no known rate'}" for x, r in pieces)
                 text = f"on {debt.principal} of {debt.posting.name}, {period}: {rates}"

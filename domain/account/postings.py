@@ -22,6 +22,7 @@ from domain.values.money import ZERO, Currency, convert_amount, currency_on
 PostingKind = Literal["invoice", "lowering", "cost", "money_in", "note", "write_off", "set_aside", "payout"]
 # Within a day, charges come before money in.
 _ORDER = {kind: place for place, kind in enumerate(get_args(PostingKind))} | {"note": 3}
+BOUGHT = "buy-back"
 _ARTICLES = {"payment": "T10", "reversal": "T10", "cost": "T11", "promotion": "T9", "compensation": "T6"}
 
 
@@ -52,7 +53,7 @@ class Posting(Struct, frozen=True, gc=False):
 
     @property
     def text(self) -> str:
-        if not isinstance(self.fact, InvoiceIssued):
+        if self.remark or not isinstance(self.fact, InvoiceIssued):
             return self.remark or self.name
         moved = f", issued {self.fact.date} and counted from the day of what it corrects" * (self.day != self.fact.date)
         return f"for {self.fact.period}" + (f", due {self.due_on}" if self.due_on else moved)
@@ -62,6 +63,7 @@ def postings(known: Known, issued: Issued, span: Period, costly: Sequence[Suspen
     """`costly` are the suspensions whose costs the customer bears."""
     every = [
         *_invoices(issued, span),
+        *_buy_backs(issued),
         *_costs(costly, span.first),
         *_brought_forward(known),
         *_payments(known),
@@ -97,6 +99,20 @@ def _invoices(issued: Issued, span: Period) -> Iterator[Posting]:
                 yield _given_back(invoice, part, target.currency, issued.first(target).date)
         if rest:
             yield _given_back(invoice, rest, invoice.currency, [*corrected, invoice][0].date)
+
+
+def _buy_backs(issued: Issued) -> Iterator[Posting]:
+    """Money in on the period's last day. What a correction takes off it is due with that correction."""
+    every = issued.by_number.values()
+    for invoice in every if any(each.bought for each in every) else ():
+        amount, day = issued.buy_back_amount(invoice), invoice.period.last
+        if amount > 0:
+            money = convert_amount(amount, invoice.currency, currency_on(day))
+            remark = f"buy-back for {invoice.period}, on invoice {invoice.id}"
+            yield Posting(day, "money_in", BOUGHT, -money, invoice, remark=remark)
+        elif amount:
+            remark = f"less buy-back for {invoice.period}, due {invoice.due_on}"
+            yield Posting(invoice.date, "invoice", BOUGHT, -amount, invoice, invoice.due_on, remark)
 
 
 def _given_back(invoice: InvoiceIssued, amount: Decimal, currency: Currency, day: date) -> Posting:

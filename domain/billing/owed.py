@@ -9,6 +9,8 @@ from operator import add, attrgetter
 from msgspec import Struct
 from msgspec.structs import astuple, replace
 
+from domain.billing.solar import NoBuyBackRate, bought, netted
+from domain.billing.threshold import Count, Threshold
 from domain.case import Case
 from domain.events.contracts import InstalmentBroughtForward
 from domain.events.invoices import EarlierInstalment, InvoiceIssued, Line, Usage, net_and_vat
@@ -27,6 +29,7 @@ class Bill(Struct, frozen=True, gc=False):
     net: Decimal = ZERO
     vat: Decimal = ZERO
     brought_forward: tuple[EarlierInstalment, ...] = ()
+    bought: tuple[Line, ...] = ()
 
     @classmethod
     def of(cls, lines: tuple[Line, ...], usage: tuple[Usage, ...] = ()) -> "Bill":
@@ -36,11 +39,19 @@ class Bill(Struct, frozen=True, gc=False):
         return Bill(*map(add, astuple(self), astuple(other)))
 
     def is_as_in(self, invoice: InvoiceIssued) -> bool:
-        return self.total == invoice.total and self.brought_forward == invoice.brought_forward
+        return (self.total, self.brought_forward, self.buy_back) == (
+            invoice.total,
+            invoice.brought_forward,
+            invoice.buy_back,
+        )
 
     @property
     def total(self) -> Decimal:
         return self.net + self.vat
+
+    @property
+    def buy_back(self) -> Decimal:
+        return sum((line.amount for line in self.bought), ZERO)
 
 
 class Owed:
@@ -49,16 +60,23 @@ class Owed:
         self.usage = billable_usage(case)
         self.periods: dict[Period, Usage] = {}  # Those that can be worked out.
         self.unknown = [*case.meter.gaps, *case.overlaps]  # The days that cannot.
-        self.obstacle: RateMissing | None = None
-        self._bills: dict[tuple[Period, Currency], Bill] = {}
+        self.obstacle: RateMissing | None = None  # It holds up all later days.
+        self.unbought: RateMissing | None = None  # It holds up only the periods that need it.
+        self.counts: dict[Period, tuple[Count, Count]] = {}  # Toward the threshold, at each period's two ends.
+        self._threshold, self._bills = Threshold(case), dict[tuple[Period, Currency], Bill]()
+        count = self._threshold.opening
         for usage in self.usage:
             period = usage.period
             if self.obstacle or any(period & shared for shared in case.overlaps):
                 self.unknown.append(period)
                 continue
+            self.periods[period] = usage
+            self.counts[period] = count, (count := self._threshold.after(count, netted(case, usage)))
             try:
-                self.periods[period] = usage
                 self.bill(period, currency_on(case.on))
+            except NoBuyBackRate as missing:
+                self.unbought = self.unbought or missing
+                self.unknown.append(self.periods.pop(period).period)
             except RateMissing as missing:
                 self.obstacle = missing
                 self.unknown.append(self.periods.pop(period).period)
@@ -66,12 +84,17 @@ class Owed:
     def bill(self, period: Period, currency: Currency) -> Bill:
         bill = self._bills.get((period, currency))
         if bill is None:
-            case, usage = self._case, (self.periods[period],)
-            lines = price(usage, case.tariff, case.curves, currency)
-            bill = self._bills[period, currency] = Bill(
-                lines, usage, *net_and_vat(lines), self._brought_forward(period)
-            )
+            bill = self._bills[period, currency] = self._priced(self.periods[period], currency)
         return bill
+
+    def _priced(self, usage: Usage, currency: Currency) -> Bill:
+        case, period, billed = self._case, usage.period, netted(self._case, usage)
+        plain, (before, after) = price((billed,), case.tariff, case.curves, currency), self.counts[period]
+        lines = self._threshold.applied(plain, billed, before)
+        buy_back = (
+            bought(case, usage, plain, self._threshold.percent_if_above(after, period.last)) if usage.exported else ()
+        )
+        return Bill(lines, (usage,), *net_and_vat(lines), self._brought_forward(period), tuple(buy_back))
 
     def _brought_forward(self, period: Period) -> tuple[EarlierInstalment, ...]:
         """Those that start in it. The last period also takes any for days after the end, or they would be lost."""

@@ -13,8 +13,9 @@ from domain.account.issued import Issued
 from domain.billing.charges import charges
 from domain.billing.instalments import assumed_usage, billed_days, needing_instalments, unbilled_runs
 from domain.billing.owed import Bill, Owed
+from domain.billing.threshold import ABOVE
 from domain.case import Case
-from domain.events.invoices import InvoiceIssued, Kind, Usage, pack, total_in
+from domain.events.invoices import InvoiceIssued, Kind, Line, Usage, pack, total_in
 from domain.prices.lines import RateMissing, price
 from domain.values.calendar import DAY, Period, days_after, spanning
 from domain.values.money import ZERO, Currency, currency_on
@@ -117,7 +118,7 @@ class Run:
         for invoice in billed.values():
             if invoice.total:
                 self._correct([invoice], Bill())
-        self.obstacle = self.obstacle or unpriced
+        self.obstacle = self.obstacle or unpriced or self._owed.unbought
 
     def _standing(self) -> Issued:
         return Issued([*self._case.invoices, *self.invoices]) if self.invoices else self._issued
@@ -162,10 +163,19 @@ class Run:
             packed_usage=pack(bill.usage),
             deducts=tuple(each.id for each in deducts),
             brought_forward=bill.brought_forward,
+            bought=bill.bought,
             **more,
         )
         self.invoices.append(invoice)
         return invoice
+
+
+def with_sum_to_pay(case: Case, drafts: list[InvoiceIssued]) -> list[InvoiceIssued]:
+    """The last asks for all that is open once they are issued, so that a customer gets one sum."""
+    if not drafts:
+        return drafts
+    *others, last = drafts
+    return [*(replace(each, to_pay=ZERO) for each in others), replace(last, to_pay=case.after(drafts).ledger.to_pay)]
 
 
 def numbered(drafts: Sequence[InvoiceIssued], numbers: Iterable[str]) -> list[InvoiceIssued]:
@@ -206,6 +216,14 @@ def _difference(billed: Sequence[InvoiceIssued], bill: Bill) -> str:
     )
     if was != now:
         return f"it now comes to {now} kWh, not {was}"
+    if [each.exported for each in before] != [each.exported for each in bill.usage]:
+        return "the kWh exported are no longer the same"
+    if _above([x for each in billed for x in each.lines]) != _above(bill.lines):
+        return f"{_above(bill.lines)} of its kWh are now above the half-year's threshold"
     if tuple(x for each in billed for x in each.brought_forward) != bill.brought_forward:
         return "the instalments brought forward are no longer those that it deducted"
     return "a price, a rate or something else that it was priced by has changed"
+
+
+def _above(lines: Sequence[Line]) -> int:
+    return sum(int(each.quantity) for each in lines if each.code == ABOVE)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from domain.account.reversals import reversal_findings
 from domain.billing.charges import charge_findings
+from domain.billing.solar import solar_findings
 from domain.case import Case
 from domain.duties.complaints import complaint_findings
 from domain.duties.conflicts import conflict_findings
@@ -28,6 +29,7 @@ def findings(case: Case) -> list[Finding]:
         *conflict_findings(case),
         *_peak_findings(case),
         *rate_findings(case.tariff, case.billable & Period(case.billable.first, case.on)),
+        *solar_findings(case),
         *charge_findings(case),
         *_brought_forward_findings(case),
         *case.ledger.findings,

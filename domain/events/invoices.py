@@ -7,7 +7,7 @@ from typing import Literal
 
 from msgspec import Raw, Struct, field, json
 
-from domain.events.facts import ContractFact
+from domain.events.facts import ContractFact, Fact
 from domain.values.calendar import Period
 from domain.values.money import ZERO, Currency, cents, convert_amount
 from domain.values.tariff_models import Register
@@ -36,6 +36,7 @@ class Usage(Struct, frozen=True, omit_defaults=True, gc=False):
     opening: dict[Register, int] | None = None
     closing: dict[Register, int] | None = None
     peak_kw: int | None = None
+    exported: dict[Register, int] | None = None
 
 
 class EarlierInstalment(Struct, frozen=True, gc=False):
@@ -72,6 +73,9 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     charges: str | None = None  # The key of the fact that a charge is for.
     brought_forward: tuple[EarlierInstalment, ...] = ()  # Those of its periods, also if what it corrects had them.
     vat_by_period: bool = False  # Set when it carries several periods, each rounded on its own.
+    bought: tuple[Line, ...] = ()  # The buy-back, which is no part of the total.
+    # On the last of a run's invoices for a contract, all that is then open; 0 on the others. Format 1 has none.
+    to_pay: Decimal | None = None
 
     @property
     def number(self) -> str:
@@ -101,8 +105,30 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
         return self.net + self.vat
 
     @property
+    def buy_back(self) -> Decimal:
+        return sum((line.amount for line in self.bought), ZERO)
+
+    @property
     def amount(self) -> Decimal:
         return self.net + self.vat - self.deducted
+
+
+class Supplier(Struct, frozen=True, omit_defaults=True):
+    name: str = ""
+    street: str = ""
+    place: str = ""
+    oib: str = ""
+    iban: str = ""
+    phone: str = ""
+    email: str = ""
+    disputes: str = ""
+
+
+class SupplierDescribed(Fact, frozen=True, kw_only=True):
+    """Who issues the invoices that follow it in the log."""
+
+    TYPE = "supplier.described"
+    supplier: Supplier
 
 
 _LINES = json.Decoder(tuple[Line, ...])

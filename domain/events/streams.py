@@ -90,6 +90,13 @@ class Withheld(Stream):
     PREFIX = "message/"
 
 
+class Issuer(Stream):
+    """The supplier's own details, which bear on no answer."""
+
+    PREFIX = "issuer/"
+
+
+SUPPLIER = Issuer.id_for("supplier")
 RATES = "rates"
 PARAMETERS = "parameters"
 

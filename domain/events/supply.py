@@ -10,6 +10,7 @@ from domain.values.tariff_models import Model
 
 SuspensionReason = Literal["non_payment", "misuse", "other"]
 UseKind = Literal["bypass", "tariff_device", "after_suspension", "seal", "limiter", "no_contract"]
+Scheme = Literal["netting", "net_billing"]
 BY_THE_METER = ("tariff_device", "after_suspension")  # N86, N90: their kWh went through the meter.
 
 
@@ -37,6 +38,15 @@ class SelfReadingStarted(MeterFact, frozen=True):
 
 class SelfReadingEnded(MeterFact, frozen=True):
     TYPE = "self_reading.ended"
+
+
+class SolarStarted(MeterFact, frozen=True, kw_only=True):
+    TYPE = "solar.started"
+    scheme: Scheme
+
+
+class SolarEnded(MeterFact, frozen=True):
+    TYPE = "solar.ended"
 
 
 class TariffModelChanged(CostlyFact, frozen=True, kw_only=True):

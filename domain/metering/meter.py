@@ -5,11 +5,14 @@ from datetime import date
 from fractions import Fraction
 from itertools import pairwise
 
+from msgspec.structs import replace
+
 from domain.events.invoices import Usage
 from domain.events.known import Known
 from domain.metering.readings import CUSTOMER, ESTIMATE, OPERATOR, REPLACEMENT, Counts, Reading, Readings
 from domain.metering.supply import Supply
 from domain.values.calendar import DAY, Period
+from domain.values.money import whole
 from domain.values.reasons import Finding
 from domain.values.tariff_models import REGISTERS, Register
 
@@ -55,7 +58,7 @@ class Meter:
             days.add(span.last)
         for next_day in sorted(days):
             period = Period(day + DAY, next_day)
-            if last is None or self._supply.layout_changes(period):
+            if last is None or self._is_broken(last, period):
                 restart = self._opening(next_day)
             elif counted := self._count(last, period):
                 # After a replacement or a stand-in, counting goes on from the same reading.
@@ -71,8 +74,20 @@ class Meter:
                 day, last, self._above_floor = next_day, restart, None
                 self._go_on_from(day, last)
         rest = Period(day + DAY, span.last)
-        if rest and (last is None or self._supply.layout_changes(rest)):
+        if rest and (last is None or self._is_broken(last, rest)):
             self.gaps.append(rest)
+
+    def _is_broken(self, opening: Reading, period: Period) -> bool:
+        """Whether no reading at the period's end could tell what happened in it."""
+        if self._supply.solar.on(period.first) and not self.readings.with_export(opening.fact.date, opening.opening):
+            if period.first <= self._known.on:
+                message = (
+                    f"The reading of {opening.fact.date} ({opening.fact.id}) has no export registers, so the solar "
+                    "days after it cannot be settled. Send one that has."
+                )
+                self.findings.append(Finding("export_reading_missing", message, "N48", opening.fact.id))
+            return True
+        return self._supply.needs_a_reading_within(period)
 
     def _go_on_from(self, day: date, reading: Reading) -> None:
         self.counted[day] = reading
@@ -112,9 +127,30 @@ class Meter:
         if self._implausible(total if floor else abs(total), period) and not self._borne_out(reading):
             fault = f"implies {total} kWh in {period.days} days"
             raise _LeftOut("reading_implausible", fault, "send it again as confirmed")
-        self.periods.append(Usage(period, kwh, before.opening, reading.closing, reading.peak_kw))
+        usage = Usage(period, kwh, before.opening, reading.closing, reading.peak_kw)
+        self.periods.append(self._with_export(usage, before, reading) if self._supply.solar.on(period.first) else usage)
         self.counted[period.last] = reading
         self._above_floor = _floor_at(reading) or (floor and {name: floor[name] + kwh[name] for name in kwh})
+
+    def _with_export(self, usage: Usage, before: Reading, reading: Reading) -> Usage:
+        """In a solar home each difference is rounded, and not each register."""
+        start = self.readings.with_export(before.fact.date, before.opening)
+        end = self.readings.with_export(reading.fact.date, reading.closing)
+        assert start and start.exported
+        if not (end and end.exported):
+            raise _LeftOut("export_reading_missing", "has no export registers", "send one that has")
+        kwh, exported = {}, {}
+        for register, count in usage.kwh.items():
+            was, now = start.registers[register], end.registers[register]
+            kwh[register] = whole(count + (now - whole(now)) - (was - whole(was)))
+            was, now = start.exported[register], end.exported[register]
+            if now < was and not self._rollover(whole(was), whole(now)):
+                fault = f"has exported {register} {now}, below the {was} of {start.date} ({start.id})"
+                raise _LeftOut("export_regressed", fault, "the earlier one if that is wrong")
+            exported[register] = whole(
+                now - was + (10 ** (self._known.signed.register_digits or 0) if now < was else 0)
+            )
+        return replace(usage, kwh=kwh, exported=exported)
 
     def _consumed(self, before: Reading, reading: Reading, register: Register) -> int:
         start, count = before.opening[register], reading.closing[register]
@@ -179,6 +215,10 @@ class Meter:
             if self._opening(day) is None or (day != eve and self.readings.closing(day, self._register(day)) is None):
                 message = f"The change to {change.tariff_model} needs a reading of {day} in both models' registers."
                 yield Finding("tariff_change_reading_missing", message, "N46", change.id)
+        for day in self._supply.solar.changes_within(self._span):
+            if day - DAY not in self.readings.by_day:
+                message = f"The solar scheme changes on {day}, which needs a reading of the eve with export registers."
+                yield Finding("export_reading_missing", message, "N48", str(day))
 
 
 def _floor_at(reading: Reading) -> Counts | None:

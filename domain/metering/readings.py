@@ -56,6 +56,11 @@ class Readings:
                 return None if is_refused else reading
         return None
 
+    def with_export(self, day: date, counts: Counts) -> MeterRead | None:
+        """The best of the day's readings that shows these counts and has export registers."""
+        rivals = (each.fact for each in self.by_day[day] if each.closing == counts)
+        return next((each for each in rivals if isinstance(each, MeterRead) and each.exported), None)
+
     def operators_next(self, reading: Reading) -> Reading | None:
         register = next(iter(reading.opening))
         later = (self.closing(day, register) for day in sorted(self.by_day) if day > reading.fact.date)

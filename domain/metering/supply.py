@@ -1,15 +1,19 @@
-"""How a contract is supplied from day to day: its tariff model, self-reading and suspensions."""
+"""How a contract is supplied from day to day: its tariff model, self-reading, solar scheme and suspensions."""
 
 from collections.abc import Callable, Iterator
 from datetime import date
+from operator import attrgetter
 
 from msgspec import Struct
 
 from domain.events.contracts import ContractSigned
 from domain.events.known import Known
 from domain.events.supply import (
+    Scheme,
     SelfReadingEnded,
     SelfReadingStarted,
+    SolarEnded,
+    SolarStarted,
     SupplyResumed,
     SupplySuspended,
     TariffModelChanged,
@@ -23,17 +27,29 @@ Setup = ContractSigned | TariffModelChanged
 
 
 class Supply:
-    """Neither a model nor self-reading carries over from the point's earlier contracts."""
+    """No model, self-reading or solar scheme carries over from the point's earlier contracts."""
 
     def __init__(self, known: Known, supplied_by_another: Callable[[date], bool]) -> None:
         signed = known.signed
         changes = [change for change in known.all(TariffModelChanged) if change.date >= signed.starts_on]
         changes.sort(key=lambda change: (change.date, change.recency))
         self.setups = Timeline[Setup](signed, ((change.date, change) for change in changes))
-        self.self_reading = Timeline(signed.self_reading, _self_reading_switches(known, supplied_by_another))
+
+        def is_ours(day: date) -> bool:
+            return day >= signed.starts_on or (day >= signed.date and not supplied_by_another(day))
+
+        self.self_reading = Timeline(signed.self_reading, (x for x in _self_reading_switches(known) if is_ours(x[0])))
+        self.solar = Timeline[Scheme | None](None, _solar_switches(known, is_ours))
         self.without_instalments = [
-            period for period, on in self.self_reading.pieces(Period(EARLIEST_DAY, FOREVER)) if on
+            period
+            for timeline in (self.self_reading, self.solar)
+            if any(timeline.values)
+            for period, on in timeline.pieces(Period(EARLIEST_DAY, FOREVER))
+            if on
         ]
+
+    def needs_a_reading_within(self, period: Period) -> bool:
+        return bool(self.layout_changes(period) or (self.solar.days and self.solar.changes_within(period)))
 
     def layout_changes(self, period: Period) -> list[date]:
         """The days within it from which the meter has other registers."""
@@ -44,12 +60,19 @@ class Supply:
         return self.setups.on(day).tariff_model
 
 
-def _self_reading_switches(known: Known, supplied_by_another: Callable[[date], bool]) -> Iterator[tuple[date, bool]]:
+def _self_reading_switches(known: Known) -> list[tuple[date, bool]]:
     started = {fact.date for fact in known.all(SelfReadingStarted)}
     ended = {fact.date for fact in known.all(SelfReadingEnded)}
-    for day in sorted(started ^ ended):  # A start and an end on one day cancel out.
-        if day >= known.signed.starts_on or (day >= known.signed.date and not supplied_by_another(day)):
-            yield day, day in started
+    return [(day, day in started) for day in sorted(started ^ ended)]  # A start and an end on one day cancel out.
+
+
+def _solar_switches(known: Known, is_ours: Callable[[date], bool]) -> Iterator[tuple[date, Scheme | None]]:
+    """An end and a start on one day change the scheme; where there was none, they cancel out."""
+    started = {fact.date: fact.scheme for fact in sorted(known.all(SolarStarted), key=attrgetter("recency"))}
+    ended, scheme = {fact.date for fact in known.all(SolarEnded)}, None
+    for day in filter(is_ours, sorted(started.keys() | ended)):
+        if started.get(day) != scheme and (scheme or day not in ended):
+            yield day, (scheme := started.get(day))
 
 
 class ModelChange(Struct, frozen=True):

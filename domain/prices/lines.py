@@ -18,6 +18,7 @@ from domain.values.reasons import Finding
 from domain.values.tariff_models import PEAK_MODEL, Model, Register
 from domain.values.timeline import cut
 
+WAIVED = "_waived"
 _Item = tuple[str, Register | None, Unit]
 
 
@@ -95,6 +96,10 @@ def share_of(usage: Usage, register: Register | None, part: Period, curves: Curv
         so_far = (curves.kwh(Period(period.first, day), register) for day in (part.last, part.first - DAY))
         through, before = (whole(total * Fraction(kwh) / Fraction(measured)) for kwh in so_far)
         return through - before
+    return by_days(total, period, part)
+
+
+def by_days(total: int, period: Period, part: Period) -> int:
     days, through, before = period.days, (part.last - period.first).days + 1, (part.first - period.first).days
     return divide_half_up(total * through, days) - divide_half_up(total * before, days)
 
@@ -173,7 +178,10 @@ def _unit_prices(tariff: Tariff, day: date, model: Model, currency: Currency) ->
             items[name, None, "kWh"] = rate.per_kwh
         items[name, None, "month"] = rate.per_month
         items[name, None, "kW"] = rate.per_kw if model == PEAK_MODEL else None
-        yield from ((item, convert_price(value, rate.currency, currency)) for item, value in items.items() if value)
+        charged = [(item, convert_price(value, rate.currency, currency)) for item, value in items.items() if value]
+        yield from charged
+        if rate.waived:
+            yield from (((name + WAIVED, register, unit), -value) for (_, register, unit), value in charged)
 
 
 def rate_findings(tariff: Tariff, supplied: Period) -> list[Finding]:

@@ -42,6 +42,10 @@ def as_price(number: Decimal) -> Decimal:
     return cents(number) if cents(number) == number else number.normalize()
 
 
+def percent_of(price: Decimal, percent: Decimal) -> Decimal:
+    return as_price((price * percent / 100).quantize(MILLIONTH, ROUND_HALF_UP))
+
+
 def currency_on(day: date) -> Currency:
     return "EUR" if day >= EURO_DAY else "HRK"
 

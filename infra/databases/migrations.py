@@ -65,6 +65,11 @@ MIGRATIONS: list[Sequence[str]] = [
         "CREATE TABLE incidents (kind TEXT NOT NULL, text TEXT NOT NULL, noticed_at TEXT NOT NULL)",
         """CREATE TABLE statements (account {name} NOT NULL, day {name} NOT NULL, number BIGINT NOT NULL,
             opening TEXT NOT NULL, closing TEXT NOT NULL, PRIMARY KEY (account, day, number))""",
+        """CREATE TABLE invoices (number {name} PRIMARY KEY, contract_id TEXT NOT NULL, issued_on {name} NOT NULL)
+            {keyed}""",
+        """INSERT INTO invoices SELECT {state.fact.id}, substr(originator_id, 10), {state.fact.date}
+            FROM stored_events WHERE topic = 'invoice.issued/1'""",
+        "CREATE INDEX invoices_by_day ON invoices (issued_on, number)",
         "CREATE INDEX outbox_by_channel ON outbox (channel, id)",
         # A contract's id and a message's key together can be too long for an index entry.
         "{postgres} ALTER TABLE people DROP CONSTRAINT people_pkey",

@@ -2,19 +2,42 @@
 
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import Field, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from domain.events.invoices import Supplier
 from infra.errors import BadInput
 
+S = TypeVar("S", bound=BaseSettings)
 Topic = Annotated[str, Field(pattern=r"^[A-Za-z0-9._-]{1,249}$")]
 
 
-class Settings(BaseSettings):
+class SupplierSettings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="UGOVOR_", env_ignore_empty=True)
 
+    supplier_name: str = ""
+    supplier_street: str = ""
+    supplier_place: str = ""
+    supplier_oib: str = ""
+    supplier_iban: str = ""
+    supplier_phone: str = ""
+    supplier_email: str = ""
+    supplier_disputes: str = ""
+
+    @field_validator("supplier_iban", "supplier_oib")
+    @classmethod
+    def _check_digits_hold(cls, value: str, info: ValidationInfo) -> str:
+        if not value:
+            return value
+        checker = import_module("stdnum.iban" if info.field_name == "supplier_iban" else "stdnum.hr.oib")
+        if not checker.is_valid(value):
+            raise ValueError("it is malformed, or its check digits are wrong")
+        return str(checker.compact(value))
+
+
+class Settings(SupplierSettings):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     kafka_bootstrap: str | None = None
@@ -35,30 +58,22 @@ class Settings(BaseSettings):
     kafka_session_timeout_ms: int = Field(default=10_000, ge=1_000)
     kafka_batch_size: int = Field(default=5_000, ge=1, le=50_000)
 
-    supplier_name: str = ""
-    supplier_street: str = ""
-    supplier_place: str = ""
-    supplier_oib: str = ""
-    supplier_iban: str = ""
-
-    @field_validator("supplier_iban", "supplier_oib")
-    @classmethod
-    def _check_digits_hold(cls, value: str, info: ValidationInfo) -> str:
-        if not value:
-            return value
-        checker = import_module("stdnum.iban" if info.field_name == "supplier_iban" else "stdnum.hr.oib")
-        if not checker.is_valid(value):
-            raise ValueError("it is malformed, or its check digits are wrong")
-        return str(checker.compact(value))
-
     @property
     def input_topics(self) -> list[str]:
         return [topic.strip() for topic in self.kafka_topics.split(",")]
 
 
 def load_settings() -> Settings:
+    return _load(Settings)
+
+
+def load_supplier() -> Supplier:
+    return Supplier(**{name.removeprefix("supplier_"): value for name, value in _load(SupplierSettings)})
+
+
+def _load(kind: type[S]) -> S:
     try:
-        return Settings()
+        return kind()
     except ValidationError as error:
         first = error.errors()[0]
         raise BadInput(f"UGOVOR_{str(first['loc'][0]).upper()}: {first['msg']}") from None

@@ -9,9 +9,10 @@ from msgspec.structs import astuple
 from infra.databases.base import Tx
 
 State = Literal["parked", "rejected", "closed"]
-Closing = Literal["retried", "mended", "assigned", "split", "dismissed", "taken_back"]
+Closing = Literal["retried", "mended", "assigned", "split", "dismissed", "taken_back", "matched"]
 # An entry that waits for another message waits for this and its key.
 FOR_MESSAGE = "message/"
+MONEY = ("payment.booked", "payment.reversed")
 
 
 class InboxRow(Struct):
@@ -66,6 +67,15 @@ def find(
 def page(tx: Tx, states: Sequence[State], after: int, limit: int, *, raw: bool = False) -> list[InboxRow]:
     sql = f"SELECT {_COLUMNS if raw else _WITHOUT_BYTES} FROM inbox WHERE id > ? AND state = ANY(?) ORDER BY id LIMIT ?"
     return [InboxRow(*row) for row in tx.rows(sql, after, list(states), limit)]
+
+
+def money(tx: Tx, after: int, limit: int) -> list[InboxRow]:
+    sql = f"SELECT {_COLUMNS} FROM inbox WHERE id > ? AND state <> 'rejected' AND type = ANY(?) ORDER BY id LIMIT ?"
+    return [InboxRow(*row) for row in tx.rows(sql, after, list(MONEY), limit)]
+
+
+def last_change(tx: Tx) -> str | None:
+    return max(filter(None, tx.rows("SELECT max(received_at), max(closed_at) FROM inbox")[0]), default=None)
 
 
 def any_waits_for_a_message(tx: Tx) -> bool:

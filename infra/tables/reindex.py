@@ -14,7 +14,7 @@ from domain.events.supply import TariffModelChanged
 from infra import event_log
 from infra.codec import decode
 from infra.databases.base import Row, Tx
-from infra.tables import people, registry
+from infra.tables import invoices, people, registry
 from infra.tables.counters import counter, set_counter
 from infra.tables.people import PersonRow
 
@@ -40,8 +40,9 @@ def reindex(tx: Tx, rows: Sequence[Row]) -> None:
             registry.add_layout(tx, by, subject, registry.layout_bit(record.fact.monthly_estimate_kwh))
     for stream in {x.stream for x in records if isinstance(x.fact, TakeBack) and kind_of(x.stream) is Contract}:
         reindex_signing(tx, stream)
-    numbers = [int(record.fact.id) for record in records if isinstance(record.fact, InvoiceIssued)]
-    set_counter(tx, "invoice", max([counter(tx, "invoice"), *numbers]))
+    issued = [(subject_of(x.stream), x.fact) for x in records if isinstance(x.fact, InvoiceIssued)]
+    invoices.add(tx, issued)
+    set_counter(tx, "invoice", max([counter(tx, "invoice"), *(int(each.id) for _, each in issued)]))
 
 
 def reindex_signing(tx: Tx, stream: str) -> ContractSigned:

@@ -25,7 +25,7 @@ def diff(dossier: Dossier, notes: Mapping[str, str], on: date, earlier: datetime
             ),
         )
         if made := changes(before, latest):
-            causes.append(event(record, made, on))
+            causes.append(event(dossier, record, made, on))
     return results.Diff(
         contract_id=dossier.contract_id,
         on=on,

@@ -15,7 +15,7 @@ from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
 from projections.results import Change, Difference
 
 LISTED = 1_000
-_COMPARED = ("kind", "currency", "period", "due_on", "net", "vat", "deducted", "deducts", "corrects")
+_COMPARED = ("kind", "currency", "period", "due_on", "net", "vat", "deducted", "deducts", "corrects", "bought")
 Checked = tuple[int, list[Difference]]
 
 

@@ -19,6 +19,7 @@ from projections.contract.printed_invoice import PrintedInvoice, printed_invoice
 from projections.contract.statement import statement
 from projections.customers import person
 from projections.dossiers.dossier import Dossier
+from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
 from projections.summary import summarise
 
@@ -61,8 +62,8 @@ class ContractView:
                 return each
         raise NotFound(f"contract {self.dossier.contract_id} has no invoice {number}")
 
-    def printed_invoice(self, number: str, today: date) -> PrintedInvoice:
-        return printed_invoice(self.dossier, number, self.people)
+    def printed_invoice(self, number: str, today: date, issuer: Issuer) -> PrintedInvoice:
+        return printed_invoice(self.dossier, number, self.people, issuer)
 
     def chart(self, on: date) -> Chart:
         return chart(self.dossier.case(on))

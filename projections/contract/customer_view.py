@@ -17,6 +17,7 @@ from projections.contract.explanations import explain
 from projections.contract.history import within_supply
 from projections.contract.printed_invoice import PrintedInvoice
 from projections.dossiers.dossier import Dossier
+from projections.dossiers.issuer import Issuer
 
 
 def _days_held(dossier: Dossier, customer_id: str) -> Period:
@@ -58,9 +59,9 @@ class HoldersView(ContractView):
             explain(self.dossier, self.dossier.case(self._day(on)), about, None), self._days.first
         )
 
-    def printed_invoice(self, number: str, today: date) -> PrintedInvoice:
+    def printed_invoice(self, number: str, today: date, issuer: Issuer) -> PrintedInvoice:
         self.invoice(number, today)  # Raises unless it is theirs.
-        return super().printed_invoice(number, today)
+        return super().printed_invoice(number, today, issuer)
 
     def chart(self, on: date) -> Chart:
         return super().chart(self._day(on)).since(self._days.first)

@@ -5,11 +5,16 @@ from datetime import timedelta
 from typing import cast
 
 from domain.billing.charges import assess_found_use
+from domain.billing.owed import Owed
+from domain.billing.solar import netted
+from domain.billing.threshold import ABOVE
 from domain.case import Case
+from domain.events.catalogue import BUY_BACK, THRESHOLD
 from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued, Line, same_number, total_in
 from domain.events.mistakes import MessageRetracted, TakeBack
 from domain.events.supply import UnauthorisedUseFound
+from domain.prices.lines import WAIVED
 from domain.values.calendar import FOREVER, business_day
 from domain.values.reasons import Derivation, Step
 from infra.codec import Record
@@ -18,6 +23,11 @@ from projections import balance, price_list, results, termination
 from projections.dossiers.dossier import Dossier
 
 TOPICS = {"end": termination.derivation, "prices": price_list.derivation, "balance": balance.derivation}
+_SHARES = {
+    ABOVE: "at the energy price plus {}%",
+    BUY_BACK["netting"]: "the surplus at {}% of the energy price, which is the raised one above the threshold",
+    BUY_BACK["net_billing"]: "the kWh exported, up to those taken, at {}% of the average energy price",
+}
 _SYNONYMS = {"end-date": "end", "termination": "end", "price-list": "prices", "price": "prices"}
 
 
@@ -55,16 +65,22 @@ def _invoice(dossier: Dossier, invoice: InvoiceIssued) -> Derivation:
     recorded_at = next(each.recorded_at for each in dossier.own if each.fact is invoice)
     then = dossier.known_before(recorded_at).case(invoice.date)
     steps = [Step(f"{invoice.kind} for {invoice.period}: {invoice.reason}", "T7"), *_quantities(then, invoice)]
+    steps += _counts(then, invoice)
     steps += (_line(then, line) for line in invoice.lines)
     steps += (Step(f"VAT of {percent}% on {base} is {tax}", "T8") for percent, base, tax in invoice.vat_by_rate)
     steps.append(Step(f"{invoice.net} + {invoice.vat} VAT = {invoice.total}", "T8"))
-    for each, sign in dossier.case(FOREVER).issued.deductions(invoice):
+    for each, sign in dossier.issued.deductions(invoice):
         kind = each.kind if isinstance(each, InvoiceIssued) else "the earlier system's instalment"
         text = (
             f"{'less' if sign > 0 else 'plus, as no longer deducted,'} {total_in(invoice.currency, each)} of "
             f"{kind} {each.number}"
         )
         steps.append(Step(text, "T7", (each.number,)))
+    steps += (_line(then, line) for line in invoice.bought)
+    if invoice.bought:
+        steps.append(
+            Step(f"the buy-back of {invoice.buy_back} has no VAT, and is money in on {invoice.period.last}", "")
+        )
     steps.append(Step(f"issued on {invoice.date}, and due on {invoice.due_on}", "T8"))
     return Derivation(f"Invoice {invoice.id} comes to {invoice.amount} {invoice.currency}", steps)
 
@@ -79,16 +95,35 @@ def _quantities(case: Case, invoice: InvoiceIssued) -> Iterator[Step]:
                 yield Step(f"{register} went from {states}, which counts as {kwh} kWh", "N48", readings)
             else:
                 yield Step(f"{register} is taken as {kwh} kWh for {usage.period}", "T7", readings)
+        for register, kwh in (usage.exported or {}).items():
+            rest = netted(case, usage).kwh[register]
+            yield Step(f"{register} exported {kwh} kWh, and {rest} kWh of {register} are billed", "", readings)
     for found in case.known.all(UnauthorisedUseFound):
         if found.key == invoice.charges:
             yield from assess_found_use(case, found, invoice.currency).steps
 
 
+def _counts(case: Case, invoice: InvoiceIssued) -> Iterator[Step]:
+    counts = Owed(case).counts if invoice.kind != "instalment" and case.catalogue.rate(THRESHOLD).days else {}
+    for period in filter(counts.__contains__, invoice.days):
+        rate, count = case.catalogue.rate(THRESHOLD).on(period.last), counts[period][1]
+        if rate and rate.above_kwh is not None:
+            text = (
+                f"{count.kwh} kWh are billed from {count.since} to {period.last}, against a threshold of "
+                f"{rate.above_kwh}"
+            )
+            yield Step(text, "", (rate.id,))
+
+
 def _line(case: Case, line: Line) -> Step:
-    from_list = line.code in ("energy", "supply_fee", "tariff_change_fee")
-    source = case.tariff.price_list(line.first_day) if from_list else case.catalogue.rate(line.code).on(line.first_day)
-    is_own = from_list and case.tariff.fixed_term(line.first_day, case.supply.model_on(line.first_day))
+    from_list, day = line.code in ("energy", "supply_fee", "tariff_change_fee"), line.first_day
+    rate = case.catalogue.rate(THRESHOLD if line.code == ABOVE else line.code).on(day)
+    waived = None if rate else case.catalogue.rate(line.code.removesuffix(WAIVED)).on(day)
+    source = case.tariff.price_list(day) if from_list else rate or waived
+    is_own = from_list and case.tariff.fixed_term(day, case.supply.model_on(day))
     events = (case.signed.id,) if is_own else (source.id,) if source else ()
     name = " ".join(filter(None, (line.code, line.register)))
-    product = f"{line.quantity} {line.unit} × {line.unit_price:f} = {line.amount}"
-    return Step(f"{name}, {line.first_day} to {line.last_day}: {product}", "T7" if from_list else "T8", events)
+    text = f"{name}, {day} to {line.last_day}: {line.quantity} {line.unit} × {line.unit_price:f} = {line.amount}"
+    if rate and rate.percent is not None:
+        return Step(f"{text}, {_SHARES.get(line.code, '').format(rate.percent)}", "", events)
+    return Step(text + ", since the levy is waived" * bool(waived), "T7" if from_list else "T8", events)

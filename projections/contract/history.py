@@ -135,17 +135,19 @@ def _with_changes(dossier: Dossier, records: Records) -> list[results.Event]:
     for record in records:
         latest = max(latest, record.fact.date)
         if record.position not in affordable:
-            events.append(event(record))
+            events.append(event(dossier, record))
             continue
         after, on = lean.up_to(max(ends.get(record.fact.key, 0), record.position)), latest
         if isinstance(record.fact, Publication):
             on = max(on, after.shared.catalogue(on).takes_effect(record.fact))
         before = outline(case_or_none(lean.up_to(record.position - 1), on))
-        events.append(event(record, changes(before, outline(case_or_none(after, on))), on))
+        events.append(event(dossier, record, changes(before, outline(case_or_none(after, on))), on))
     return events
 
 
-def event(record: Record[Fact], made: Sequence[results.Change] = (), on: date | None = None) -> results.Event:
+def event(
+    dossier: Dossier, record: Record[Fact], made: Sequence[results.Change] = (), on: date | None = None
+) -> results.Event:
     fact = record.fact
     return results.Event(
         type=fact.TYPE,
@@ -157,7 +159,7 @@ def event(record: Record[Fact], made: Sequence[results.Change] = (), on: date | 
         stream=record.stream,
         version=record.version,
         summary=caption(fact),
-        data=_data(fact),
+        data=_data(dossier, fact),
         changes=list(made),
         changes_on=on,
         by=record.by,
@@ -165,7 +167,7 @@ def event(record: Record[Fact], made: Sequence[results.Change] = (), on: date | 
     )
 
 
-def _data(fact: Fact) -> dict[str, Any]:
+def _data(dossier: Dossier, fact: Fact) -> dict[str, Any]:
     if isinstance(fact, InvoiceIssued):
-        return results.Invoice.model_validate(invoice_fields(fact)).model_dump(mode="json")
+        return results.Invoice.model_validate(invoice_fields(fact, dossier.issued)).model_dump(mode="json")
     return {name: value for name, value in msgspec.to_builtins(fact).items() if name not in ("source", "id")}

@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from functools import cached_property
 
+from domain.account.issued import Issued
 from domain.case import Case
 from domain.contract import Contract
 from domain.events.account import DebtWrittenOff
 from domain.events.catalogue import Catalogue
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact, MeterFact
+from domain.events.invoices import InvoiceIssued
 from domain.events.known import Known
 from domain.events.mistakes import TakeBack
 from domain.events.standing import Standing
@@ -30,6 +32,7 @@ class Shared:
         self.records = records
         self.standing = Standing(each.fact for each in records if isinstance(each.fact, TakeBack))
         self._catalogues: dict[date, Catalogue] = {}
+        self._part: Shared | None = None
 
     def catalogue(self, on: date) -> Catalogue:
         catalogue = self._catalogues.get(on)
@@ -41,7 +44,12 @@ class Shared:
 
     def only(self, keep: Callable[[Record[Fact]], bool]) -> "Shared":
         records = list(filter(keep, self.records))
-        return self if len(records) == len(self.records) else Shared(records)
+        if len(records) == len(self.records):
+            return self
+        part = self._part  # Many contracts are asked about one moment.
+        if part is None or part.records != records:
+            part = self._part = Shared(records)
+        return part
 
 
 class Dossier:
@@ -64,6 +72,10 @@ class Dossier:
 
     def _signing(self, records: Records) -> tuple[ContractSigned | None, bool]:
         return self.standing.signing(each.fact for each in (records if self.standing.take_backs else records[:1]))
+
+    @cached_property
+    def issued(self) -> Issued:
+        return Issued([each.fact for each in self.own if isinstance(each.fact, InvoiceIssued)])
 
     def is_at_its_point(self, record: Record[Fact]) -> bool:
         return isinstance(record.fact, MeterFact) and record.point in ("", self.signed.metering_point)

@@ -30,12 +30,17 @@ def all_contracts(store: Store, after: str = "") -> Iterator[str]:
         after = contract_ids[-1]
 
 
-def in_chunks(store: Store, contract_ids: Iterable[str], work: Work[A, R], argument: A) -> Iterator[R]:
+def in_chunks(
+    store: Store, contract_ids: Iterable[str], work: Work[A, R], argument: A, at_once: int = CONTRACTS_AT_ONCE
+) -> Iterator[R]:
     """Each chunk is worked on in a snapshot of its own; in other processes, if there are enough to be worth it."""
-    rest, enough = iter(contract_ids), CONTRACTS_AT_ONCE if store.workers.started else WORTH_WORKERS
+    rest, enough = (
+        iter(contract_ids),
+        at_once if store.workers.started else WORTH_WORKERS * at_once // CONTRACTS_AT_ONCE,
+    )
     first = list(islice(rest, enough))
     ids = chain(first, rest)
-    chunks = iter(lambda: list(islice(ids, CONTRACTS_AT_ONCE)), [])
+    chunks = iter(lambda: list(islice(ids, at_once)), [])
     calls = ((work, chunk, argument) for chunk in chunks)
     if len(first) == enough and store.workers.count:
         return store.workers.map(_work_on, calls)

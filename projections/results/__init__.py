@@ -13,6 +13,7 @@ from projections.results.audit import (
     WhatIf,
 )
 from projections.results.base import Number, Result, Step
+from projections.results.books import Books, JournalEntry, Movement
 from projections.results.contracts import (
     Change,
     ContractAnswer,
@@ -25,7 +26,7 @@ from projections.results.contracts import (
     TakenBack,
 )
 from projections.results.customers import Eligibility, Erased, Lines, Person, RefusalGround, Token
-from projections.results.invoices import BillingRun, Draft, Invoice, Line, Unbilled, Usage
+from projections.results.invoices import BillingRun, Draft, Invoice, Line, Printed, RegisteredInvoice, Unbilled, Usage
 from projections.results.messages import (
     Inbox,
     InboxEntry,
@@ -47,6 +48,7 @@ __all__ = [
     "AssessedUse",
     "Balance",
     "BillingRun",
+    "Books",
     "Change",
     "Checked",
     "ContractAnswer",
@@ -69,19 +71,23 @@ __all__ = [
     "Incident",
     "Ingested",
     "Invoice",
+    "JournalEntry",
     "Line",
     "Lines",
     "Listed",
+    "Movement",
     "Number",
     "Overview",
     "Person",
     "Position",
     "Positions",
     "Prices",
+    "Printed",
     "Rebuilt",
     "Receipt",
     "Receipts",
     "RefusalGround",
+    "RegisteredInvoice",
     "Replayed",
     "Request",
     "Result",

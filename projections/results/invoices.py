@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
+from domain.values.money import ZERO
 from projections.results.base import Number, Result
 
 
@@ -29,6 +30,7 @@ class Usage(Result):
     kwh: dict[str, int]
     opening: dict[str, int] | None
     closing: dict[str, int] | None
+    exported: dict[str, int] | None = None
 
 
 class Invoice(Result):
@@ -49,6 +51,12 @@ class Invoice(Result):
     usage: list[Usage]
     deducts: list[str]
     corrects: str | None
+    net_amount: Number = Field(ZERO, description="The part of `amount` that is not VAT")
+    vat_amount: Number = Field(ZERO, description="Its VAT less that of what it deducts")
+    buy_back: Number = Field(ZERO, description="For exported kWh. It has no VAT, and is no part of `total`")
+    buy_back_amount: Number = Field(ZERO, description="Its buy-back less that of what it corrects")
+    bought: list[Line] = []
+    to_pay: Number | None = Field(None, description="The sum that it asks for, with earlier debt. Format 1 has none")
 
 
 class Unbilled(Result):
@@ -60,6 +68,19 @@ class Draft(Invoice):
     contract_id: str
 
 
+class RegisteredInvoice(Invoice):
+    contract_id: str
+    customer_id: str
+    name: str | None
+    address: str | None
+    email: str | None
+
+
+class Printed(Result):
+    written: int
+    already: int = Field(description="Those that the folder had")
+
+
 class BillingRun(Result):
     on: date
     dry_run: bool
@@ -69,6 +90,8 @@ class BillingRun(Result):
     currency: str
     total: Number
     amount: Number
+    to_pay: Number = Field(ZERO, description="What its invoices ask for, with earlier debt and less credit")
+    numbers: list[tuple[str, str]] = Field([], description="The first and last of each unbroken run that it issued")
     skipped: int = Field(description="Contracts that have an invoice dated after this run's day")
     unbilled: int = Field(description="Contracts that could not be billed in full")
     readings_left_out: int = Field(0, description="Readings that do not count; each has a finding on its contract")

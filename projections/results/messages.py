@@ -19,7 +19,7 @@ class InboxEntry(Result):
     subject: str | None
     received_at: datetime
     sent_by: str | None = None
-    closed_as: Literal["retried", "mended", "assigned", "split", "dismissed", "taken_back"] | None = None
+    closed_as: Literal["retried", "mended", "assigned", "split", "dismissed", "taken_back", "matched"] | None = None
     closed_by: str | None = None
     closed_at: datetime | None = None
     note: str | None = Field(None, description="Why it was dismissed")

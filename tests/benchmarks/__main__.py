@@ -11,7 +11,7 @@ from tests.support import servers
 
 CASES = {
     each.__name__: each
-    for each in (cases.ingest, cases.history, cases.growth, cases.show, cases.takeover, cases.national)
+    for each in (cases.ingest, cases.history, cases.growth, cases.show, cases.pdfs, cases.takeover, cases.national)
 }
 
 

@@ -117,6 +117,11 @@ def history(new_url, contracts, folder):
     yield f"bill {contracts / cost.seconds:,.0f} contracts/s, {cost.megabytes:.0f} MB"
     events, cost = _size(url)[0], commands.run(url, "rebuild")
     yield f"rebuild {events / cost.seconds:,.0f} events/s (bare replay {replay:,.0f}), {cost.megabytes:.0f} MB"
+    rebuilt, cost = cost, commands.run(url, "books", "--from", "2026-11-01", "--to", "2026-11-30")
+    yield (
+        f"a month's books {cost.seconds:.1f} s, against {rebuilt.seconds:.1f} s for the rebuild; "
+        f"{cost.megabytes:.0f} MB"
+    )
     for command in (["verify"], ["export", "-"]):
         cost = commands.run(url, *command)
         yield f"{command[0]} {events / cost.seconds:,.0f} events/s, {cost.megabytes:.0f} MB"
@@ -164,6 +169,15 @@ def show(new_url, contracts, folder):
             for x in days.each_day()
         )
         yield f"show with curves {milliseconds():.1f} ms; {(_size(url)[1] - before) / days.days:.0f} bytes a curve"
+
+
+def pdfs(new_url, contracts, folder):
+    """The invoices of one run on a thousand contracts."""
+    url, day = new_url(), NEXT_BILLING_DAY
+    stores.fill(url, stores.TEMPLATE, 24)
+    commands.run(url, "bill", "--on", day)
+    cost = commands.run(url, "invoices", "--from", day, "--to", day, "--pdf", folder / "pdf")
+    yield f"{len(list((folder / 'pdf').iterdir())) / cost.seconds:.0f} PDFs/s, {cost.megabytes:.0f} MB"
 
 
 def takeover(new_url, contracts, folder):

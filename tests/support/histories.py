@@ -137,6 +137,8 @@ class History:
             message("unauthorised_use.found", POINT, day(), kind="bypass", phases=3, amperes=16),
             message("self_reading.started", POINT, day()),
             message("self_reading.ended", POINT, day()),
+            message("solar.started", POINT, day(), scheme="netting"),
+            message("solar.ended", POINT, day()),
             costly("tariff_model.changed", tariff_model="crveni", monthly_estimate_kwh={"vt": 90, "nt": 40}),
             message("tariff_model.changed", POINT, changed, tariff_model="plavi", monthly_estimate_kwh={"jt": 250}),
             read(changed - timedelta(1), 0),

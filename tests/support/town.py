@@ -31,7 +31,14 @@ class Home:
         self.dual = random.random() < 0.6, random.random() < 0.6  # Before the meter is replaced, and after.
         self._start = random.choice([100, 30_000, 99_000])  # The last rolls over.
         self.is_suspended = random.random() < 0.2
-        self.messages = [*self._contracts(), *self._readings(), *self._prices(), *self._supply()]
+        self.scheme = random.choice([None, None, "netting", "net_billing"]) if self.replaced_on > DAYS else None
+        self._exported = list(accumulate(random.randint(0, 2 * most) for _ in range(DAYS + 2)))
+        self.messages = [
+            *self._contracts(),
+            *map(self._with_export, self._readings()),
+            *self._prices(),
+            *self._supply(),
+        ]
 
     def day(self, offset):
         return self.town.start + timedelta(offset)
@@ -71,6 +78,13 @@ class Home:
                 yield request(sent, contract=contract, id=f"notice-{contract}")
                 yield message("termination.revoked", contract, sent + timedelta(5), request=f"notice-{contract}")
 
+    def _with_export(self, each):
+        if not self.scheme:
+            return each
+        kwh = self._exported[(date.fromisoformat(each["data"]["date"]) - self.town.start).days]
+        exported = {name: 0 if name == "nt" else kwh for name in each["data"]["registers"]}
+        return each | {"data": each["data"] | {"exported": exported}}
+
     def _readings(self):
         for offset in (self.first - 1, self.last):
             yield read(self.day(offset), *self.state(offset), point=self.point)
@@ -101,6 +115,8 @@ class Home:
             yield self.price_list(self.some_day(), f"list-{number}")
 
     def _supply(self):
+        if self.scheme:  # It does not carry over to the successor.
+            yield message("solar.started", self.point, self.day(self.first), scheme=self.scheme)
         if self.is_suspended:
             day, reason = self.some_day(), self.random.choice(["non_payment", "other"])
             yield message("supply.suspended", self.point, day, reason=reason, cost="20", currency=currency(day))
@@ -123,6 +139,11 @@ class Town:
             rate("vat", changes, percent="13"),
             rate("default_interest", "2016-01-01", percent="8"),
             rate("renewables_levy", changes, currency=currency(changes), per_kwh="0.013"),
+            rate("solidarity_levy", changes, currency=currency(changes), per_kwh="0.004", waived=True),
+            rate("threshold_surcharge", "2016-01-01", percent="50", above_kwh=1500),
+            rate("threshold_surcharge", changes, percent="35", above_kwh=2000),
+            rate("buy_back_netting", "2016-01-01", percent="80"),
+            rate("buy_back_net_billing", "2016-01-01", percent="100"),
             *(each for home in self.homes for each in home.messages),
         ]
 
@@ -185,7 +206,7 @@ class Town:
         service.bill(self.end)
 
     def as_it_comes(self, service, more=()):
-        """Yields the day of each billing run. Whoever is never suspended pays each invoice in time."""
+        """Yields the day of each billing run. Whoever is never suspended pays what the invoices ask for, in time."""
         post = [(self._arrival(each), each) for each in (*self.messages, *more)]
         days = sorted({self.start + timedelta(self.random.randrange(DAYS + LATEST)) for _ in range(12)})
         payers = {contract for home in self.homes if not home.is_suspended for contract in home.contracts}
@@ -195,13 +216,15 @@ class Town:
             service.ingest(self.random.sample(arrived, len(arrived)))
             position = service.count_events()
             service.bill(on)
-            owed = [each for each in _issued_after(service, position) if each[0] in payers and each[1].amount > 0]
+            owed = [
+                each for each in _issued_after(service, position) if each[0] in payers and getattr(each[1], "to_pay", 0)
+            ]
             service.ingest(self._payment(*each) for each in owed)
             yield on
 
     def _payment(self, contract, invoice):
         day = invoice.date + timedelta(self.random.randint(0, 15))
-        return paid(day if currency(day) == invoice.currency else invoice.date, str(invoice.amount), contract)
+        return paid(day if currency(day) == invoice.currency else invoice.date, str(invoice.to_pay), contract)
 
     def _arrival(self, each):
         lateness = self.random.choice([0, 0, self.random.randint(0, LATEST)])

@@ -17,6 +17,7 @@ for _module in (
     "ingest",
     "contracts",
     "portfolio",
+    "books",
     "audit",
     "customers",
     "kafka",

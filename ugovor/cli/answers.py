@@ -1,6 +1,6 @@
 """A contract's answer in words."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from projections import results
 from ugovor.cli.output import say, table
@@ -65,10 +65,15 @@ def _print_balance(balance: results.Balance) -> None:
     print_steps(balance.why)
 
 
-def print_invoices(invoices: Iterable[results.Invoice], indent: str = "") -> None:
+def print_invoices(invoices: Sequence[results.Invoice], indent: str = "") -> None:
     header = ("Number", "Kind", "From", "To", "Issued", "Due", "Total", "Deducted", "Amount", "")
     rows = (
         (x.number, x.kind, x.first_day, x.last_day, x.issued_on, x.due_on, x.total, x.deducted, x.amount, x.currency)
         for x in invoices
     )
     table(header, rows, indent=indent)
+    for each in invoices:
+        if above := sum(line.quantity for line in each.lines if line.code == "energy_above_threshold"):
+            say(f"{indent}{each.number} has {above} kWh above the half-year's threshold")
+        if each.buy_back:
+            say(f"{indent}{each.number} buys back {sum(x.quantity for x in each.bought)} kWh for {each.buy_back}")

@@ -10,7 +10,8 @@ from infra.errors import BadInput
 from ugovor import lazy
 from ugovor.cli.common import Json, app
 from ugovor.cli.ingest import report_ingested
-from ugovor.cli.output import print_json, say, table, text
+from ugovor.cli.output import print_json, say, table
+from ugovor.plain_text import text
 from ugovor.service import connect
 
 inbox = typer.Typer(rich_markup_mode=None)

@@ -108,8 +108,12 @@ def bill(on: On = None, dry_run: DryRun = False, as_json: Json = False) -> None:
         kinds = ", ".join(f"{count} {kind}" for kind, count in run.by_kind.items()) or "nothing"
         say(
             f"{run.on}: {'would issue' if dry_run else 'issued'} {kinds} on {run.contracts} contracts; "
-            f"total {run.total}, to pay {run.amount} {run.currency}"
+            f"total {run.total}, after deductions {run.amount}, to pay {run.to_pay} {run.currency}"
         )
+        if run.numbers:
+            say(
+                f"Numbers: {', '.join(first if first == last else f'{first} to {last}' for first, last in run.numbers)}"
+            )
         if run.skipped:
             say(f"{run.skipped} contracts were skipped: they have an invoice dated after {run.on}.")
         if run.readings_left_out:

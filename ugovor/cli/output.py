@@ -1,29 +1,18 @@
 """Writing to a terminal. Users' text is never markup, and never a control sequence."""
 
-import csv
 import re
 import sys
 from collections.abc import Container, Iterable, Sequence
-from datetime import datetime
 from decimal import Decimal
 from itertools import chain, islice
 
 import typer
 from pydantic import BaseModel
 
-from domain.values.calendar import ZAGREB
 from infra.errors import BadInput
+from ugovor.plain_text import csv_lines, text
 
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _ROWS_MEASURED = 1_000
-
-
-def text(value: object) -> str:
-    if isinstance(value, datetime):
-        return value.astimezone(ZAGREB).isoformat()
-    if isinstance(value, Decimal):
-        return format(value, "f")
-    return "" if value is None else _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(value))
 
 
 def say(line: object = "", *, bold: bool = False, dim: bool = False, struck: bool = False) -> None:
@@ -91,11 +80,4 @@ def print_rows(
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    lines = ([_cell(value) for value in row] for row in chain([header], rows))
-    csv.writer(sys.stdout, lineterminator="\n").writerows(lines)
-
-
-def _cell(value: object) -> str:
-    """An apostrophe keeps a spreadsheet from running users' text as a formula."""
-    cell = text(value)
-    return f"'{cell}" if isinstance(value, str) and cell.lstrip()[:1] in tuple("=+-@＝＋－＠") else cell
+    sys.stdout.writelines(csv_lines(header, rows))

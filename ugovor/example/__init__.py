@@ -25,7 +25,8 @@ STORIES = [
     ("C-2016-1", date(2016, 12, 20), "A kuna contract that ends by notice, after an e-mail that did not count"),
     ("C-2016-2", date(2016, 11, 15), "An objection to a (made-up) price rise keeps the old prices; a late payer"),
     ("C-2026-1", date(2026, 10, 20), "A euro contract on the 2026 tariffs: its 44.47 matches a real bill"),
-    ("C-2026-2", date(2026, 11, 20), "Night heating: its 63.39 matches another real bill"),
+    ("C-2026-2", date(2026, 11, 20), "A solar home: its 63.39, with a buy-back of 42.45, matches another real bill"),
+    ("C-2026-5", date(2026, 9, 20), "Taken over from another system, and above the half-year's threshold in August"),
 ]
 
 

@@ -56,6 +56,8 @@ def tariffs() -> Iterator[Message]:
     yield price_list(date(2025, 10, 1))
     old, new = date(2023, 1, 1), date(2026, 1, 1)
     yield message("rate.published", "vat", old, percent="13")
+    for day, percent in ((date(2023, 10, 1), "50"), (new, "35")):
+        yield message("rate.published", "threshold_surcharge", day, percent=percent, above_kwh=3000)
     for day, percent in ((old, "5.50"), (date(2024, 7, 1), "7.25")):
         yield message("rate.published", "default_interest", day, percent=percent)
     for name, day, price in (

@@ -9,7 +9,7 @@ from pdf417gen.compaction.byte import compact_bytes
 from pdf417gen.encoding import encode_rows, get_padding
 from pdf417gen.error_correction import compute_error_correction_code_words
 
-from infra.runtime.settings import Settings
+from domain.events.invoices import Supplier
 from projections.contract.printed_invoice import PrintedInvoice
 
 COLUMNS, ERROR_LEVEL = 9, 4
@@ -17,7 +17,7 @@ IBAN_LENGTH = 21
 _NOT_ALLOWED = re.compile(r"[^0-9A-Za-zČĆĐŠŽčćđšž ,.:+?'/()-]")
 
 
-def payment_text(printed: PrintedInvoice, settings: Settings) -> str:
+def payment_text(printed: PrintedInvoice, supplier: Supplier) -> str:
     street, _, place = (printed.customer.address or "").partition(",")
     fields = (
         ("HRVHUB30", 8),
@@ -26,10 +26,10 @@ def payment_text(printed: PrintedInvoice, settings: Settings) -> str:
         (printed.customer.name or "", 30),
         (street, 27),
         (place, 27),
-        (settings.supplier_name, 25),
-        (settings.supplier_street, 25),
-        (settings.supplier_place, 27),
-        (settings.supplier_iban, IBAN_LENGTH),
+        (supplier.name, 25),
+        (supplier.street, 25),
+        (supplier.place, 27),
+        (supplier.iban, IBAN_LENGTH),
         ("HR01", 4),
         (printed.reference, 22),
         ("ELEC", 4),

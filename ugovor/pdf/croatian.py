@@ -3,7 +3,8 @@
 from datetime import date
 from decimal import Decimal
 
-from domain.events.invoices import Line
+from domain.events.invoices import Line, Supplier
+from domain.prices.lines import WAIVED
 from domain.values.calendar import Period
 
 TITLES = {
@@ -14,9 +15,15 @@ TITLES = {
 }
 MODELS = {"plavi": "Plavi", "bijeli": "Bijeli", "crveni": "Crveni", "zuti": "Žuti", "crni": "Crni"}
 REGISTERS = {"jt": "Jedinstvena tarifa (JT)", "vt": "Viša tarifa (VT)", "nt": "Niža tarifa (NT)"}
+READ_BY = {"operator": "ODS", "customer": "kupac", "estimate": "procjena"}
 UNITS = {"kWh": "kWh", "month": "mj.", "kW": "kW·mj.", "item": "kom."}
 _ITEMS = {
     "energy": "Električna energija",
+    "energy_above_threshold": "Energija iznad praga",
+    "buy_back_netting": "Otkup viška",
+    "buy_back_net_billing": "Otkup predane energije",
+    "solidarity_levy": "Solidarna naknada",
+    "solidarity_levy_waived": "Popust: solidarna naknada",
     "supply_fee": "Opskrbna naknada",
     "transmission": "Prijenos",
     "distribution": "Distribucija",
@@ -28,9 +35,25 @@ _ITEMS = {
 }
 
 
+def notices(supplier: Supplier, ends_on: date | None) -> list[str]:
+    """What Annex I of Directive (EU) 2019/944 asks for beside the sums."""
+    contacts = ", ".join(filter(None, (supplier.phone, supplier.email)))
+    regulator = "Hrvatska energetska regulatorna agencija (HERA), www.hera.hr"
+    return [
+        f"Ugovor prestaje {day(ends_on)}" if ends_on else "Ugovor je sklopljen na neodređeno vrijeme.",
+        "Opskrbljivača možete promijeniti. Ponude usporedite na https://www.hrote.hr/alat-za-usporedbu.",
+        f"Služba za korisnike: {contacts}." if contacts else "",
+        f"Prigovor na račun podnosi se pisanim putem. Rješavanje sporova: {supplier.disputes or regulator}.",
+        "Na zakašnjelo plaćanje obračunava se zatezna kamata.",
+        "Izvori energije mogu primati i poticaje koji se ne financiraju iz naknada na ovom računu.",
+    ]
+
+
 def item(line: Line) -> str:
     detail = "vršna snaga" if line.unit == "kW" else (line.register or "").upper()
-    return ", ".join(filter(None, (_ITEMS.get(line.code, line.code), detail)))
+    levy = line.code.removesuffix(WAIVED)
+    name = _ITEMS.get(line.code) or "Popust: " * (levy != line.code) + _ITEMS.get(levy, levy)
+    return ", ".join(filter(None, (name, detail)))
 
 
 def number(value: Decimal | int) -> str:

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from os import PathLike
 
-from domain.values.calendar import LATEST_DAY
+from domain.values.calendar import EARLIEST_DAY, LATEST_DAY, Period
 from infra.errors import BadInput
 from infra.runtime import clock
 
@@ -18,6 +18,15 @@ def day_or_today(on: date | None) -> date:
     if on is not None and (isinstance(on, datetime) or not isinstance(on, date)):
         raise BadInput(f"a day must be a datetime.date, not {type(on).__name__}")
     return on or clock.today()
+
+
+def period(first_day: date, last_day: date) -> Period:
+    days = Period(day_or_today(first_day), day_or_today(last_day))
+    if not days:
+        raise BadInput(f"the first day, {days.first}, comes after the last")
+    if days.first < EARLIEST_DAY or days.last > LATEST_DAY:
+        raise BadInput(f"the days must lie between {EARLIEST_DAY} and {LATEST_DAY}")
+    return days
 
 
 def billing_day(on: date | None) -> date:

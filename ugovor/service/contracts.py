@@ -14,6 +14,8 @@ from projections import results
 from projections.contract.chart import Chart
 from projections.contract.contract_view import ContractView
 from projections.contract.customer_view import HoldersView
+from projections.contract.printed_invoice import PrintedInvoice
+from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
 from ugovor import lazy
 from ugovor.service.arguments import aware, day_or_today
@@ -94,9 +96,15 @@ class Contracts:
         return self.contract(contract_id).invoice(number, clock.today())
 
     def invoice_pdf(self, contract_id: str, number: str) -> bytes:
-        """The invoice in Croatian, with the supplier's details from the settings and a barcode to pay by."""
-        printed = self.contract(contract_id).printed_invoice(number, clock.today())
-        return lazy.pdf.render(printed, lazy.settings.load_settings())
+        """The invoice in Croatian, with the supplier's details as they were at its issue, and a barcode to pay by."""
+        printed = self.printed_invoice(contract_id, number)
+        return lazy.pdf.render(printed, printed.supplier or lazy.settings.load_supplier())
+
+    def printed_invoice(self, contract_id: str, number: str) -> PrintedInvoice:
+        """All that its PDF shows."""
+        with self._store.database.reading() as tx:
+            issuer = Issuer(tx)
+        return self.contract(contract_id).printed_invoice(number, clock.today(), issuer)
 
     def chart(self, contract_id: str, on: date | None = None, known_at: datetime | None = None) -> Chart:
         """The contract's periods, consumption and balance over time, for drawing."""

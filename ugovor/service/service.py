@@ -1,5 +1,6 @@
 """The front door. Each method checks its arguments and hands the work on; none holds a rule."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from datetime import date, datetime
@@ -11,13 +12,13 @@ from eventsourcing.application import Application
 from msgspec.structs import asdict
 
 from consumers.messages.incoming import Incoming, as_incoming
-from domain.values.calendar import EARLIEST_DAY
+from domain.values.calendar import EARLIEST_DAY, Period
 from domain.values.parameters import Parameters
 from infra import event_log
 from infra.errors import BadInput, NotFound, Refused
 from infra.runtime import clock
 from infra.store import Store
-from infra.tables import positions, registry, tokens
+from infra.tables import inbox, invoices, positions, registry, tokens
 from infra.tables.inbox import State
 from infra.tables.portfolio import Selection
 from infra.tables.tokens import Role
@@ -26,7 +27,7 @@ from projections.portfolio import listing
 from projections.portfolio.views import Views
 from projections.summary import Summary
 from ugovor import lazy, price_book
-from ugovor.service.arguments import FileName, Progress, amount, aware, billing_day, day_or_today
+from ugovor.service.arguments import FileName, Progress, amount, aware, billing_day, day_or_today, period
 from ugovor.service.contracts import Contracts, CustomerView
 
 R = TypeVar("R")
@@ -178,7 +179,9 @@ class Service(Contracts):
         on = billing_day(on)
         if on > clock.today() and not (dry_run or allow_future):
             raise BadInput(f"{on} is in the future, so only a dry run (--dry-run) can be made for it")
-        return lazy.billing_run.bill(self._store, on, dry_run=dry_run, progress=progress)
+        is_set = not dry_run and any(name.upper().startswith("UGOVOR_SUPPLIER_") for name in os.environ)
+        order = lazy.billing_run.Order(on, dry_run, lazy.settings.load_supplier() if is_set else None)
+        return lazy.billing_run.bill(self._store, order, progress)
 
     def _delivered(self, result: R) -> R:
         lazy.publications.deliver_all(self._store)
@@ -240,6 +243,48 @@ class Service(Contracts):
     def search(self, text: str) -> list[results.Listed]:
         """Today's contracts with this id, metering point, customer id, OIB or payment reference."""
         return listing.search(self._store, text, clock.today())
+
+    # The accountant
+
+    def invoices(self, first_day: date, last_day: date, *, after: str = "") -> Iterator[results.RegisteredInvoice]:
+        """Those issued on these days, in order of number, each with its holder's details as they then were."""
+        if after and not (after.isascii() and after.isdecimal() and len(after) < 20):
+            raise BadInput("`after` must be an invoice's number")
+        return lazy.register.register(self._store, period(first_day, last_day), after)
+
+    def count_invoices(self, first_day: date, last_day: date) -> int:
+        with self._store.database.reading() as tx:
+            return invoices.bounds(tx, first_day, last_day)[2]
+
+    def invoice_pdfs(
+        self, first_day: date, last_day: date, folder: FileName, *, progress: Progress | None = None
+    ) -> results.Printed:
+        """Writes `racun-NUMBER.pdf` for each invoice of these days that the folder lacks."""
+        numbers = lazy.register.numbers(self._store, period(first_day, last_day))
+        return lazy.pdf_folder.print_all(self._store, numbers, Path(folder), lazy.settings.load_supplier(), progress)
+
+    def books(
+        self, first_day: date, last_day: date, known_at: datetime | None = None, *, progress: Progress | None = None
+    ) -> results.Books:
+        """Opening and closing receivables, and all that moved between them."""
+        days, moment = self._closing(first_day, last_day, known_at)
+        parked = lazy.parked_money.parked_money(self._store, days.last, moment)
+        return lazy.books.books(self._store, days, moment, parked, progress)
+
+    def journal(
+        self, first_day: date, last_day: date, known_at: datetime | None = None, *, progress: Progress | None = None
+    ) -> Iterator[results.JournalEntry]:
+        """The entries behind `books`, contract by contract."""
+        return lazy.books.entries(self._store, *self._closing(first_day, last_day, known_at), progress)
+
+    def _closing(self, first_day: date, last_day: date, known_at: datetime | None) -> tuple[Period, datetime]:
+        lazy.books.require_one_currency(days := period(first_day, last_day))
+        if known_at:
+            return days, aware(known_at)
+        # Not the clock: a writer may already have stamped an earlier time, and not yet committed.
+        with self._store.database.reading() as tx:
+            changed = inbox.last_change(tx)
+        return days, max([self.last_recorded_at(), *([datetime.fromisoformat(changed)] if changed else [])])
 
     # Audit, export and erasure
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from urllib.parse import unquote_to_bytes
 
 from anyio import to_thread
-from fastapi import APIRouter, HTTPException, Query, Request
+from fastapi import APIRouter, HTTPException, Query, Request, Response
 
 from consumers.files.json_messages import read_array
 from consumers.messages.incoming import Incoming
@@ -15,6 +15,7 @@ from consumers.messages.parsing import from_binary_mode
 from consumers.messages.schemas import SCHEMAS
 from projections import results
 from ugovor.web.access import Operator, Reader, Staff, TheService, Writer, acting
+from ugovor.web.downloads import Document, download
 from ugovor.web.problems import problem
 from ugovor.web.queries import (
     BillingOrder,
@@ -23,13 +24,18 @@ from ugovor.web.queries import (
     Day,
     DutyPage,
     Entry,
+    First,
+    InvoicePage,
+    Last,
     Limit,
+    Moment,
     Reasoned,
     RetractionOrder,
     SplitOrder,
     Word,
     contract_page,
     duty_page,
+    invoice_page,
 )
 
 MAX_BATCH = 10_000
@@ -106,6 +112,28 @@ def deadlines(
     limit: Limit = 100,
 ) -> DutyPage:
     return duty_page(service.deadlines(on, until=until, code=code or None, after=after), limit)
+
+
+@router.get("/invoices")
+def invoices(
+    service: TheService, _: Staff, first_day: First, last_day: Last, after: Word = "", limit: Limit = 100
+) -> InvoicePage:
+    """Those issued on these days, in order of number."""
+    return invoice_page(service.invoices(first_day, last_day, after=after), limit)
+
+
+@router.get("/books")
+def books(service: TheService, _: Staff, first_day: First, last_day: Last, known_at: Moment = None) -> results.Books:
+    return service.books(first_day, last_day, known_at)
+
+
+@router.get(
+    "/books/{document}", response_class=Response, responses={200: {"content": {"text/csv": {}, "text/plain": {}}}}
+)
+def books_document(
+    service: TheService, _: Staff, document: Document, first_day: First, last_day: Last, known_at: Moment = None
+) -> Response:
+    return download(service, document, first_day, last_day, known_at)
 
 
 @router.get("/inbox")

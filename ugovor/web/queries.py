@@ -25,6 +25,8 @@ def _moment(text: Any) -> datetime | None:
 
 Day = Annotated[date | None, BeforeValidator(_day)]
 Moment = Annotated[datetime | None, BeforeValidator(_moment)]
+First = Annotated[date, Query(alias="from")]
+Last = Annotated[date, Query(alias="to")]
 Word = Annotated[str, Query(max_length=256, pattern=r"^[^\x00]*$")]
 Limit = Annotated[int, Query(ge=1, le=1_000)]
 Entry = Annotated[int, Query(ge=0, le=2**62)]
@@ -82,6 +84,16 @@ class ContractPage(results.Result):
 class DutyPage(results.Result):
     deadlines: list[results.Duty]
     next_after: str | None
+
+
+class InvoicePage(results.Result):
+    invoices: list[results.RegisteredInvoice]
+    next_after: str | None
+
+
+def invoice_page(invoices: Iterator[results.RegisteredInvoice], limit: int) -> InvoicePage:
+    some = list(islice(invoices, limit + 1))
+    return InvoicePage(invoices=some[:limit], next_after=some[limit - 1].number if len(some) > limit else None)
 
 
 def contract_page(contracts: Iterator[results.Listed], limit: int) -> ContractPage:

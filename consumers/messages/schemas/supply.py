@@ -42,6 +42,16 @@ class SelfReadingEnded(Data, fact=supply.SelfReadingEnded):
     """The customer no longer reads the meter from this day."""
 
 
+class SolarStarted(Data, fact=supply.SolarStarted):
+    """The home exports from this day. It needs a reading of the eve with `exported`."""
+
+    scheme: supply.Scheme
+
+
+class SolarEnded(Data, fact=supply.SolarEnded):
+    """What the home exports no longer counts from this day."""
+
+
 class TariffModelChanged(Costly, fact=supply.TariffModelChanged):
     """Another tariff model applies from this day."""
 

@@ -1,0 +1,28 @@
+"""An index of the log: whose each invoice is, and its day."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from domain.events.invoices import InvoiceIssued
+from infra.databases.base import Tx
+
+
+def add(tx: Tx, issued: Iterable[tuple[str, InvoiceIssued]]) -> None:
+    tx.insert("invoices", "number, contract_id, issued_on", [(x.id, owner, str(x.date)) for owner, x in issued])
+
+
+def contracts_of(tx: Tx, numbers: list[str]) -> dict[str, str]:
+    return dict(tx.rows("SELECT number, contract_id FROM invoices WHERE number = ANY(?)", numbers))
+
+
+def bounds(tx: Tx, first: date, last: date) -> tuple[str, str, int]:
+    """The lowest and the highest number of those days, and how many they have."""
+    sql = "SELECT min(number), max(number), count(*) FROM invoices WHERE issued_on BETWEEN ? AND ?"
+    lowest, highest, count = tx.rows(sql, str(first), str(last))[0]
+    return lowest or "", highest or "", count
+
+
+def between(tx: Tx, lowest: str, highest: str, limit: int) -> list[tuple[str, str]]:
+    """Each number with its day."""
+    sql = "SELECT number, issued_on FROM invoices WHERE number BETWEEN ? AND ? ORDER BY number LIMIT ?"
+    return [(number, day) for number, day in tx.rows(sql, lowest, highest, limit)]

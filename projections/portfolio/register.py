@@ -1,0 +1,55 @@
+"""The invoices that were issued on some days, in order of number."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+from domain.events.invoices import invoice_number
+from domain.values.calendar import Period
+from infra.databases.base import Tx
+from infra.store import Store
+from infra.tables import invoices, people
+from infra.tables.people import PersonRow
+from projections import results
+from projections.answer import invoice_fields
+from projections.contract.printed_invoice import at_issue
+from projections.customers import person
+from projections.dossiers.dossier import Dossier
+from projections.dossiers.loading import Dossiers
+from projections.portfolio.chunks import in_chunks
+
+
+def numbers(store: Store, days: Period, after: str = "") -> Iterator[str]:
+    with store.database.reading() as tx:
+        lowest, highest, _ = invoices.bounds(tx, days.first, days.last)
+    while True:
+        with store.database.reading() as tx:
+            page = invoices.between(tx, max(lowest, invoice_number(int(after or 0) + 1)), highest, 5_000)
+        if not page:
+            return
+        yield from (number for number, day in page if str(days.first) <= day <= str(days.last))
+        after = page[-1][0]
+
+
+def register(store: Store, days: Period, after: str) -> Iterator[results.RegisteredInvoice]:
+    return chain.from_iterable(in_chunks(store, numbers(store, days, after), entries, None))
+
+
+def with_dossiers(tx: Tx, dossiers: Dossiers, wanted: list[str]) -> Iterator[tuple[str, Dossier, list[PersonRow]]]:
+    owners = invoices.contracts_of(tx, wanted)
+    contract_ids = sorted(set(owners.values()))
+    loaded, rows = (
+        {x.contract_id: x for x in dossiers.load(tx, contract_ids)},
+        people.find(tx, "contract_id", contract_ids),
+    )
+    for number in wanted:
+        yield number, loaded[owners[number]], [each for each in rows if each.contract_id == owners[number]]
+
+
+def entries(tx: Tx, dossiers: Dossiers, wanted: list[str], _: None) -> list[results.RegisteredInvoice]:
+    found = []
+    for number, dossier, rows in with_dossiers(tx, dossiers, wanted):
+        record, case = at_issue(dossier, number)
+        holder = person(case, rows, case.customer_id).model_dump(exclude={"oib"})
+        fields = invoice_fields(record.fact, dossier.issued) | holder | {"contract_id": dossier.contract_id}
+        found.append(results.RegisteredInvoice.model_validate(fields))
+    return found

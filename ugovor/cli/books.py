@@ -1,0 +1,81 @@
+"""Commands for the accountant."""
+
+import sys
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from infra.errors import BadInput
+from ugovor import journal
+from ugovor.cli.common import Csv, Json, KnownAt, app, day_option, existing
+from ugovor.cli.output import print_json, print_rows, say, table, warn, write_csv
+from ugovor.cli.progress import progress_bar
+
+First = Annotated[date, day_option("--from", "The first day.")]
+Last = Annotated[date, day_option("--to", "The last day.")]
+_SHOWN = (
+    "number",
+    "issued_on",
+    "kind",
+    "contract_id",
+    "name",
+    "address",
+    "net_amount",
+    "vat_amount",
+    "amount",
+    "currency",
+)
+
+
+@app.command()
+def invoices(
+    first_day: First,
+    last_day: Last,
+    pdf: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write the PDFs that this folder lacks.")] = None,
+    as_json: Json = False,
+    as_csv: Csv = False,
+) -> None:
+    """The register of the invoices issued on these days, with addresses; or their PDFs."""
+    with existing() as service:
+        if pdf:
+            with progress_bar("Printing", lambda: service.count_invoices(first_day, last_day)) as progress:
+                done = service.invoice_pdfs(first_day, last_day, pdf, progress=progress)
+            (warn if as_json or as_csv else say)(
+                f"Wrote {done.written} PDFs into {pdf}; {done.already} were there already."
+            )
+            if not (as_json or as_csv):
+                return
+        found, header = service.invoices(first_day, last_day), journal.REGISTER if as_csv else _SHOWN
+        rows = ([getattr(each, name) for name in header] for each in found)
+        print_rows(found, header, rows, as_json=as_json, as_csv=as_csv, empty="No invoice was issued on those days.")
+
+
+@app.command()
+def books(
+    first_day: First,
+    last_day: Last,
+    known_at: KnownAt = None,
+    as_json: Json = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print the journal as CSV.")] = False,
+    as_beancount: Annotated[bool, typer.Option("--beancount", help="Print the journal for Beancount.")] = False,
+) -> None:
+    """Opening and closing receivables with all that moved between them; or the double-entry journal."""
+    if as_json + as_csv + as_beancount > 1:
+        raise BadInput("choose one of --json, --csv and --beancount")
+    with existing() as service, progress_bar("Adding up", service.count_contracts) as progress:
+        if as_csv:
+            return write_csv(journal.HEADER, journal.rows(service.journal(first_day, last_day, known_at)))
+        if as_beancount:
+            lines = journal.beancount(service.journal(first_day, last_day, known_at), first_day, last_day)
+            sys.stdout.writelines(f"{each}\n" for each in lines)
+            return None
+        result = service.books(first_day, last_day, known_at, progress=progress)
+    if as_json:
+        return print_json(result)
+    table(
+        (f"{first_day} to {last_day}", result.currency),
+        (("  " * is_part + name, x) for name, x, is_part in journal.figures(result)),
+    )
+    say(f"`--known-at {result.known_at.isoformat()}` gives these figures again.")

@@ -1,0 +1,34 @@
+"""The accountant's files, streamed."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from itertools import islice
+from typing import Literal
+
+from fastapi.responses import StreamingResponse
+
+from ugovor import journal
+from ugovor.plain_text import csv_lines
+from ugovor.service import Service
+
+Document = Literal["journal.csv", "journal.beancount", "invoices.csv"]
+
+
+def download(
+    service: Service, document: Document, first_day: date, last_day: date, known_at: datetime | None
+) -> StreamingResponse:
+    lines: Iterator[str]
+    if document == "invoices.csv":
+        found = service.invoices(first_day, last_day)
+        lines = csv_lines(journal.REGISTER, ([getattr(each, name) for name in journal.REGISTER] for each in found))
+    elif document == "journal.csv":
+        lines = csv_lines(journal.HEADER, journal.rows(service.journal(first_day, last_day, known_at)))
+    else:
+        lines = (
+            f"{x}\n" for x in journal.beancount(service.journal(first_day, last_day, known_at), first_day, last_day)
+        )
+    return StreamingResponse(
+        iter(lambda: "".join(islice(lines, 1_000)), ""),
+        media_type="text/csv" if document.endswith(".csv") else "text/plain",
+        headers={"Content-Disposition": f'attachment; filename="{first_day}-{last_day}-{document}"'},
+    )
