@@ -99,7 +99,8 @@ class Soak:
     def fault(self):
         """An error code lies in wait for its request, and counts only once that has been answered with it."""
         self.proxy.rules = [each for each in self.proxy.rules if not each.hits]
-        self.arm([each for each in ERRORS if each[0] in _LIGHT])
+        light = _LIGHT if self.random.random() < 0.1 else _LIGHT[:2]  # Without any metadata, no work could flow.
+        self.arm([each for each in ERRORS if each[0] in light])
         # One that stops the consumer waits until it has stored something since the last, so that work does flow.
         stored = (self.folder / "log").read_text().count("batch stored")
         if stored >= self.stored + 2:

@@ -14,7 +14,7 @@ from aiokafka.errors import KafkaError, NoOffsetForPartitionError, OffsetOutOfRa
 from consumers.kafka import connection
 from consumers.kafka.decoding import decode_tolerantly
 from consumers.kafka.followers import Followers
-from consumers.kafka.places import Places, StoreWentBack, after, name
+from consumers.kafka.places import CALL_SECONDS, Places, StoreWentBack, after, name
 from consumers.kafka.storing import store_records
 from infra.errors import StoreError
 from infra.runtime.logging import logger
@@ -26,7 +26,6 @@ from infra.tables.positions import Position
 
 WATCH_SECONDS = 2.0
 SILENCE_SECONDS = 10  # A partition that is being read gets several answers a second, also when it is empty.
-CALL_SECONDS = 15
 
 
 class Consumer:
@@ -135,7 +134,8 @@ class Consumer:
             ends = await consumer.end_offsets(partitions) if partitions else {}
         if aligned is not places.aligned or aligned.keys() != consumer.assignment() or aligned.keys() != ends.keys():
             return False
-        read = {each: await consumer.position(each) for each in partitions}
+        async with asyncio.timeout(CALL_SECONDS):
+            read = {each: await consumer.position(each) for each in partitions}
         answered = {each: (consumer.last_poll_timestamp(each) or 0) / 1000 for each in partitions}
         # Some brokers give the true end only with a fetch.
         ends = {x: max(ends[x], consumer.last_stable_offset(x) or 0) for x in partitions if answered[x]}

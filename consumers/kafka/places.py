@@ -16,6 +16,8 @@ from infra.store import Store
 from infra.tables import positions
 from infra.tables.positions import Incident, Position
 
+CALL_SECONDS = 15
+
 
 class StoreWentBack(Exception):
     """The store no longer holds records that were read, as after a restore."""
@@ -44,9 +46,10 @@ class Places(ConsumerRebalanceListener):  # type: ignore[misc]
         if not (partitions := sorted(consumer.assignment() - aligned.keys())):
             return
         # The store is asked last, so that another consumer's progress meanwhile cannot pass for an incident.
-        committed = {each: await consumer.committed(each) for each in partitions}
-        firsts = await consumer.beginning_offsets(partitions)
-        ends = await consumer.end_offsets(partitions)
+        async with asyncio.timeout(CALL_SECONDS):  # A question asked during a rebalance may never be answered.
+            committed = {each: await consumer.committed(each) for each in partitions}
+            firsts = await consumer.beginning_offsets(partitions)
+            ends = await consumer.end_offsets(partitions)
         stored = await asyncio.to_thread(self.stored)
         for each in partitions:
             if aligned is not self.aligned:
@@ -86,8 +89,8 @@ class Places(ConsumerRebalanceListener):  # type: ignore[misc]
     async def _start_over(self, partition: TopicPartition, first: int, kind: positions.Kind, text: str) -> Position:
         place, self.incidents = Position(self._group, partition.topic, partition.partition, first), self.incidents + 1
         await self._put(place, Incident(kind, f"{name(partition)} {text}", clock.now().isoformat()))
-        with suppress(KafkaError):  # Or the old offset would look like a store that is behind.
-            await self.consumer.commit({partition: first})
+        with suppress(KafkaError, TimeoutError):  # Or the old offset would look like a store that is behind.
+            await asyncio.wait_for(self.consumer.commit({partition: first}), CALL_SECONDS)
         return place
 
     async def _put(self, place: Position, incident: Incident | None = None) -> None:

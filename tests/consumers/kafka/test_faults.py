@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager
 from datetime import date
 
 import pytest
-from aiokafka import errors
+from aiokafka import AIOKafkaConsumer, errors
 from aiokafka.record.util import calc_crc32c
 from cloudevents.core.bindings import kafka as binding
 from cloudevents.core.v1.event import CloudEvent
@@ -193,6 +193,19 @@ async def test_a_topic_that_was_unknown_when_the_group_formed_is_read_once_it_is
         await until(lambda: health() == 503)
         proxy.lift()
         await until(lambda: credit(store) == 3 and health() == 200)
+
+
+async def test_a_question_that_the_client_never_answers_does_not_stop_the_consumer(kafka, store, monkeypatch):
+    answering, asked = AIOKafkaConsumer.committed, []
+
+    async def committed(self, partition):
+        asked.append(partition)
+        return await (answering(self, partition) if len(asked) > 1 else asyncio.Future())
+
+    monkeypatch.setattr(AIOKafkaConsumer, "committed", committed)
+    monkeypatch.setattr("consumers.kafka.places.CALL_SECONDS", 2)
+    kafka.produce("payments", payments(2))
+    assert (await until_idle(store, kafka)).applied == 2
 
 
 async def test_a_denied_topic_for_rejections_holds_up_no_invoice(faulty, store):
