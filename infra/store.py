@@ -19,10 +19,10 @@ from domain.events.streams import Provenance, Stream, kind_of
 from infra import event_log
 from infra.codec import ChainMapper
 from infra.databases.base import Database, Tx
-from infra.databases.migrations import migrate
 from infra.databases.urls import open_database
 from infra.runtime import clock
 from infra.runtime.workers import Workers
+from infra.tables.migrations import migrate
 
 
 class _Undo(Exception):

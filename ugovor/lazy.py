@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from rich import progress as rich_progress
 
     from consumers import files
-    from consumers.intake import dry_runs, inbox_actions, ingestion, parked_money, publications
+    from consumers.intake import dry_runs, inbox_actions, ingestion, parked_money, previews, publications
     from consumers.jobs import access, billing_run, erasure, file_intake, parameter_sets, retraction
     from consumers.jobs.archive import exporting, importing
     from consumers.kafka import connection as kafka_connection
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from consumers.messages import fields, json_schemas
     from infra.runtime import logging, metrics, settings
     from projections.audit import diffs, replay, verification
-    from projections.portfolio import books, register
+    from projections.portfolio import books, register, search
     from ugovor import consuming
     from ugovor.example import generator
     from ugovor.pdf import folder as pdf_folder
@@ -51,12 +51,14 @@ _PARTS = {
     "parked_money": "consumers.intake.parked_money",
     "pdf": "ugovor.pdf.invoice",
     "pdf_folder": "ugovor.pdf.folder",
+    "previews": "consumers.intake.previews",
     "publications": "consumers.intake.publications",
     "register": "projections.portfolio.register",
     "replay": "projections.audit.replay",
     "retraction": "consumers.jobs.retraction",
     "rich_console": "rich.console",
     "rich_progress": "rich.progress",
+    "search": "projections.portfolio.search",
     "serving": "ugovor.web.serving",
     "settings": "infra.runtime.settings",
     "verification": "projections.audit.verification",

@@ -10,8 +10,7 @@ from consumers.intake.batch import Batch, store_batch
 from consumers.intake.ingestion import Tally
 from consumers.intake.items import Item, check, from_inbox
 from consumers.messages.incoming import Incoming
-from consumers.messages.parsing import edited
-from domain.events.account import PaymentBooked, PaymentReversed
+from consumers.messages.parsing import edited, read_json
 from infra.errors import BadInput, NotFound, Refused
 from infra.store import Store
 from infra.tables import inbox
@@ -19,7 +18,6 @@ from infra.tables.counters import counter
 from infra.tables.inbox import Closing
 from projections import results
 
-_PAYMENTS = (PaymentBooked.TYPE, PaymentReversed.TYPE)
 MOST_PARTS = 100
 
 
@@ -37,6 +35,21 @@ def entry(store: Store, entry_id: int) -> inbox.InboxRow:
     if not rows:
         raise NotFound(f"the inbox has no entry {entry_id}")
     return rows[0]
+
+
+def clues(store: Store, entry_id: int) -> tuple[Decimal, str, str, str] | None:
+    """Of a parked payment: its amount, its reference, the payer's name and the payer's words."""
+    row = entry(store, entry_id)
+    if row.state != "parked" or row.type not in inbox.MONEY or not (message := from_inbox(row).message):
+        return None
+    said = read_json(row.raw)
+    payer, remark = (str(said.get(name) or "").replace("\0", "") for name in ("payer", "remark"))
+    return (
+        getattr(message.fact, "amount", None) or Decimal(),
+        message.reference or "",
+        payer,
+        f"{message.subject} {remark}",
+    )
 
 
 def retry(store: Store, entry_ids: Sequence[int]) -> results.Ingested:
@@ -140,7 +153,7 @@ def _offer(batch: Batch, items: list[Item], closing: Closing) -> None:
 
 def _parked_payment(batch: Batch, entry_id: int) -> Item:
     item = batch.entry(entry_id)
-    if item.state != "parked" or item.type not in _PAYMENTS:
+    if item.state != "parked" or item.type not in inbox.MONEY:
         raise Refused(f"entry {entry_id} is not a parked payment or reversal")
     return item
 

@@ -75,9 +75,11 @@ def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], order: Order
     return [replace(each, events_seen=sizes.get(each.contract_id, 0)) for each in decisions]
 
 
-def bill(store: Store, order: Order, progress: Callable[[int], None] | None = None) -> results.BillingRun:
+def bill(
+    store: Store, order: Order, only: list[str] | None, progress: Callable[[int], None] | None = None
+) -> results.BillingRun:
     tally, dossiers = _Tally(), Dossiers.of(store)
-    for decided in in_chunks(store, all_contracts(store), decide_all, order):
+    for decided in in_chunks(store, only or all_contracts(store), decide_all, order):
         decisions = decided if order.dry_run else _record(store, dossiers, decided, order)
         tally.add(decisions)
         if progress:

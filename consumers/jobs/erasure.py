@@ -27,7 +27,7 @@ from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
 
 ERASED = b"[erased]"
-_PERSONAL_TABLES = ("people", "notes", "inbox")
+_PERSONAL_TABLES = ("people", "search", "notes", "inbox")
 
 
 def set_hold(store: Store, customer_id: str, held: bool, today: date) -> None:
@@ -127,6 +127,8 @@ class _Traces:
 
     def without_them(self, row: InboxRow) -> bytes:
         raw = row.raw
+        if row.subject in self.contracts and (row.type or "").startswith("complaint."):  # Its text is theirs.
+            return ERASED
         if row.type and b'"customer"' not in raw:  # Such as a parked payment, whose money must not be lost.
             return self.blanked(raw)
         is_their_change = row.subject in self.contracts and b'"customer_id"' not in raw

@@ -16,6 +16,7 @@ from domain.billing.owed import Bill, Owed
 from domain.billing.threshold import ABOVE
 from domain.case import Case
 from domain.events.invoices import InvoiceIssued, Kind, Line, Usage, pack, total_in
+from domain.lifecycle.transfers import holder_on
 from domain.prices.lines import RateMissing, price
 from domain.values.calendar import DAY, Period, days_after, spanning
 from domain.values.money import ZERO, Currency, currency_on
@@ -175,7 +176,10 @@ def with_sum_to_pay(case: Case, drafts: list[InvoiceIssued]) -> list[InvoiceIssu
     if not drafts:
         return drafts
     *others, last = drafts
-    return [*(replace(each, to_pay=ZERO) for each in others), replace(last, to_pay=case.after(drafts).ledger.to_pay)]
+    # One for a former holder's days is addressed to them, and the debt has gone with the contract.
+    is_due = holder_on(case.holders, last.period.last) == case.customer_id
+    to_pay = case.after(drafts).ledger.to_pay if is_due else ZERO
+    return [*(replace(each, to_pay=ZERO) for each in others), replace(last, to_pay=to_pay)]
 
 
 def numbered(drafts: Sequence[InvoiceIssued], numbers: Iterable[str]) -> list[InvoiceIssued]:

@@ -6,6 +6,7 @@ from datetime import date
 from domain.events.contracts import ContractSigned
 from domain.events.customers import ContractTransferred
 from domain.events.known import Known
+from domain.values.calendar import DAY, Period
 from domain.values.reasons import Finding
 
 Holder = tuple[date, ContractSigned | ContractTransferred]
@@ -27,3 +28,12 @@ def transfer_findings(known: Known) -> Iterator[Finding]:
         if not any(x.consent_on and x.customer_id == each.customer_id and x.date >= each.date for x in transfers):
             message = f"The transfer of {each.date} has no written consent, and so no effect."
             yield Finding("transfer_without_consent", message, "T4", each.id)
+
+
+def spell_on(holders: list[Holder], day: date) -> tuple[str, Period]:
+    """Who holds it on that day, and their unbroken days."""
+    customer_id = holder_on(holders, day)
+    others = [first for first, fact in holders if fact.customer_id != customer_id]
+    since = max((each for each in others if each <= day), default=date.min)
+    first = min(first for first, fact in holders if fact.customer_id == customer_id and first >= since)
+    return customer_id, Period(first, min((each - DAY for each in others if each > day), default=date.max))

@@ -59,11 +59,15 @@ class _Pool(SQLiteConnectionPool):
         return SQLiteConnection(connection, max_age=None)
 
 
+_SEARCH = "search_index CROSS JOIN search ON id = search_index.rowid WHERE search_index MATCH ?"
+
+
 @lru_cache(maxsize=512)
 def _dialect(sql: str) -> str:
     if sql.startswith("{postgres}"):
         return ""
     sql = sql.replace("= ANY(?)", "IN (SELECT value FROM json_each(?))").replace("{position}", "rowid")
+    sql = sql.removeprefix("{sqlite}").replace("{search with ?}", _SEARCH)
     sql = sql.replace("{state holds ?}", "instr(state, ?) > 0")
     sql = re.sub(r"\{state\.([\w.]+)\}", r"json_extract(CAST(state AS TEXT), '$.\1')", sql)
     return sql.replace("{name}", "TEXT").replace("{bytes}", "BLOB").replace("{keyed}", "WITHOUT ROWID")
@@ -174,6 +178,9 @@ class SQLite(Database):
 
     def scrub(self, tables: Sequence[str]) -> None:
         with self._cursor() as cursor:
+            _when_free(
+                cursor, "INSERT INTO search_index (search_index) VALUES ('optimize')"
+            )  # It only marks deletions.
             _when_free(cursor, "VACUUM")
             if cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
                 raise StoreUnavailable(f"a long reader keeps old pages of {self.label} alive")

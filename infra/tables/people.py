@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from infra.databases.base import Tx
+from infra.tables import search
 
 
 class PersonRow(NamedTuple):
@@ -20,7 +21,9 @@ _COLUMNS = ", ".join(PersonRow._fields)
 
 
 def add(tx: Tx, rows: Sequence[PersonRow]) -> None:
-    tx.insert("people", _COLUMNS, rows)
+    if rows:
+        tx.insert("people", _COLUMNS, rows)
+        search.refresh(tx, sorted({row.contract_id for row in rows}))
 
 
 def find(tx: Tx, by: Literal["contract_id", "customer_id", "oib"], values: list[str]) -> list[PersonRow]:
@@ -33,3 +36,4 @@ def overwrite(tx: Tx, rows: Sequence[PersonRow]) -> None:
         "UPDATE people SET name = ?, oib = ?, address = ?, email = ? WHERE contract_id = ? AND message_key = ?",
         [(*row[3:], *row[:2]) for row in rows],
     )
+    search.refresh(tx, sorted({row.contract_id for row in rows}))

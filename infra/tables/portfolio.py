@@ -139,3 +139,10 @@ def totals(tx: Tx, day: date) -> list[Row]:
 def most_pressing(tx: Tx, limit: int) -> list[bytes]:
     sql = "SELECT summary FROM portfolio WHERE next_due_on IS NOT NULL ORDER BY next_due_on, contract_id LIMIT ?"
     return [summary for (summary,) in tx.rows(sql, limit)]
+
+
+def owing(tx: Tx, cents: int, limit: int) -> list[str]:
+    return [
+        each
+        for (each,) in tx.rows("SELECT contract_id FROM portfolio WHERE outstanding_cents = ? LIMIT ?", cents, limit)
+    ]

@@ -1,52 +1,95 @@
-"""A fact in a few words."""
+"""A fact as a sentence."""
 
+import re
 from decimal import Decimal
 
-import msgspec
-
-from domain.events.account import MoneyMoved
-from domain.events.contracts import BalanceBroughtForward, ContractSigned
-from domain.events.facts import Fact, Registers
-from domain.events.invoices import InvoiceIssued
-from domain.events.metering import MeterCurve, MeterRead, MeterReplaced
-from domain.events.mistakes import MessageReplaced, MessageRetracted
-from domain.events.prices import ParametersSet, PriceChangePublished, RatePublished
-from domain.events.termination import TerminationRequested
+from domain.events.complaints import ComplaintAnswered, ComplaintFiled
+from domain.events.contracts import BalanceBroughtForward
+from domain.events.facts import Fact
+from domain.events.metering import MeterCurve, MeterRead
+from domain.events.prices import RatePublished, TermsChangePublished
 from domain.values.tariff_models import layout
+
+# In braces are the fact's fields. A part in square brackets is left out when its field is empty.
+SENTENCES = {
+    "contract.signed": (
+        "Signed for {product}, {tariff_model}, from {starts_on} at {metering_point}[, settled to {settled_to}]"
+    ),
+    "balance.brought_forward": "A {wording} {currency} was brought forward[, invoice {invoice}]",
+    "instalment.brought_forward": (
+        "An instalment of {total} {currency} for {period} was brought forward[, invoice {invoice}]"
+    ),
+    "termination.requested": "The {by} asked to end the contract ({ground}, {channel})[, switching on {switch_on}]",
+    "termination.revoked": "Both parties dropped request {request}",
+    "breach.cured": "The breach behind request {request} was put right",
+    "payment.booked": "{amount} {currency} was paid",
+    "payment.reversed": "A payment was reversed[: {payment}][: {amount} {currency}]",
+    "credit.granted": "A {reason} of {amount} {currency} was granted",
+    "debt.written_off": "{amount} {currency} was written off",
+    "refund.requested": "The customer asked for their credit ({channel})",
+    "refund.paid": "{amount} {currency} was paid out",
+    "reminder.sent": "A reminder was sent ({channel})",
+    "correction_factor.set": "Instalments are multiplied by {factor}",
+    "complaint.filed": "The customer complained{wording}[ {invoice}][, disputing {disputed_amount}] ({channel})",
+    "complaint.supplemented": "More was sent for complaint {complaint} ({channel})",
+    "complaint.answered": "Complaint {complaint} was {wording}",
+    "complaint.referred": "Complaint {complaint} went to the regulator",
+    "customer.changed": "The customer reported new details ({channel})",
+    "customer.change_confirmed": "The change of details {change} was confirmed",
+    "contract.transferred": "The contract goes to {customer_id}[, with consent on {consent_on}]",
+    "meter.read": "{wording} {registers}[, and exported {exported}][, with a peak of {peak_kw} kW]",
+    "meter.replaced": "The meter was replaced at {old}; the new one starts at {new}",
+    "meter.curve": "The meter measured {wording}",
+    "supply.suspended": "The supply was cut ({reason})[, at a cost of {cost}]",
+    "supply.resumed": "The supply was restored[, at a cost of {cost}]",
+    "suspension.reason_ceased": "The reason for the suspension is gone",
+    "self_reading.started": "The customer began to read the meter",
+    "self_reading.ended": "The customer stopped reading the meter",
+    "solar.started": "The home began to export, under {scheme}",
+    "solar.ended": "What the home exports no longer counts",
+    "tariff_model.changed": "The tariff model became {tariff_model}[, at a cost of {cost}]",
+    "unauthorised_use.found": "Unauthorised use was found ({kind})[, since {since}]",
+    "price_change.published": "List {price_list} was published, stated for {effective_on}",
+    "terms_change.published": "Terms {terms} were published, stated for {effective_on}{wording}",
+    "rate.published": "The rate {name} {wording} from {effective_on}",
+    "parameters.set": "The parameters {parameters.name} were set",
+    "message.retracted": "Takes back {replaces.id}",
+    "message.replaced": "{replaces.id} is replaced by a message about {subject}",
+    "invoice.issued": "The {kind} for {period} came to {amount} {currency}",
+}
+_CODES = ("ground", "channel", "reason", "scheme", "kind")
+_READERS = {"operator": "The operator read", "customer": "The customer read", "estimate": "It was estimated at"}
 
 
 def caption(fact: Fact) -> str:
+    def given(part: re.Match[str]) -> str:
+        return part[1] if getattr(fact, re.findall(r"{(\w+)", part[1])[0]) else ""
+
+    sentence = re.sub(r"\[(.*?)\]", given, SENTENCES.get(fact.TYPE, fact.TYPE))
+    return sentence.format_map({name: _value(fact, name) for name in re.findall(r"{(\w+)", sentence)})
+
+
+def _value(fact: Fact, name: str) -> object:
+    value = _wording(fact) if name == "wording" else getattr(fact, name)
+    if isinstance(value, dict):
+        return ", ".join(f"{register} {value[register]}" for register in layout(value))
+    return str(value).replace("_", " ") if name in _CODES else value
+
+
+def _wording(fact: Fact) -> str:
     match fact:
-        case ContractSigned():
-            return f"{fact.product}, {fact.tariff_model}, from {fact.starts_on} at {fact.metering_point}"
-        case TerminationRequested():
-            return f"{fact.ground} by {fact.channel}".replace("_", " ")
         case BalanceBroughtForward():
-            return f"{fact.amount} {fact.currency}" + f", invoice {fact.invoice}" * bool(fact.invoice)
-        case MoneyMoved():
-            return f"{fact.amount} {fact.currency}"
+            return f"{'debt' if fact.amount >= 0 else 'credit'} of {abs(fact.amount)}"
+        case ComplaintFiled():
+            return {"invoice": " about an invoice", "suspension": " about a suspension"}.get(fact.about, "")
+        case ComplaintAnswered():
+            return "upheld" if fact.upheld else "refused"
         case MeterRead():
-            return f"{_registers(fact.registers)} ({fact.quality})"
-        case MeterReplaced():
-            return f"{_registers(fact.old)}, then {_registers(fact.new)}"
+            return _READERS[fact.quality]
         case MeterCurve():
             return f"{sum(map(Decimal, fact.kwh.split()))} kWh in {fact.kwh.count(' ') + 1} quarter hours"
-        case PriceChangePublished():
-            return f"list {fact.price_list}, stated for {fact.effective_on}"
+        case TermsChangePublished():
+            return "; they are less favourable" * fact.unfavourable
         case RatePublished():
-            return f"{fact.name}{'' if fact.percent is None else f' {fact.percent}%'} from {fact.effective_on}"
-        case MessageRetracted():
-            return f"takes back {fact.replaces.id}"
-        case MessageReplaced():
-            return f"{fact.replaces.id} is replaced by a message about {fact.subject}"
-        case ParametersSet():
-            return fact.parameters.name
-        case InvoiceIssued():
-            return f"{fact.kind} for {fact.period}: {fact.amount} {fact.currency}"
-    fields = msgspec.to_builtins(fact).items()
-    plain = (f"{name} {value}" for name, value in fields if name not in Fact.__struct_fields__)
-    return ", ".join(plain)
-
-
-def _registers(registers: Registers) -> str:
-    return ", ".join(f"{register} {registers[register]}" for register in layout(registers))
+            return "changes" if fact.percent is None else f"is {fact.percent}%"
+    return ""

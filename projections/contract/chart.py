@@ -39,10 +39,11 @@ class Chart(Struct, frozen=True):
 def chart(case: Case) -> Chart:
     ledger, on = case.itemised_ledger(), min(case.on, FOREVER)
     entries = [each for each in ledger.entries or () if each.amount]
-    first = min([case.signed.date, case.span.first, *(each.day for each in entries[:1])])
+    # Of a contract that was taken over, nothing is known before the day settled.
+    first = min([case.signed.settled_to or min(case.signed.date, case.span.first), *(each.day for each in entries[:1])])
     # An account that was closed long ago is drawn at the scale of its life.
-    last = max(case.ends_on or on, case.span.first, *(each.day for each in entries[-1:]))
-    last = min(last, max(on, case.ends_on or on, case.span.first))
+    last = max(case.ends_on or on, case.billable.first, *(each.day for each in entries[-1:]))
+    last = min(last, max(on, case.ends_on or on, case.billable.first))
     days = Period(first, days_after(last, max(Period(first, last).days // 20, 7)))
     currency = currency_on(min(last, on))
     balance = {each.day: convert_amount(each.balance, each.currency, currency) for each in entries}

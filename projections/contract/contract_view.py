@@ -3,9 +3,17 @@
 from collections.abc import Mapping, Sequence
 from copy import copy
 from datetime import date, datetime
-from typing import Self
+from typing import Any, Self
 
+from msgspec import to_builtins
+
+from domain.events.account import DebtWrittenOff
+from domain.events.facts import Fact, MeterFact, Publication
 from domain.events.invoices import same_number
+from domain.events.mistakes import TakeBack
+from domain.events.prices import RatePublished
+from domain.events.streams import subject_of
+from infra.codec import Record
 from infra.databases.base import Tx
 from infra.errors import BadInput, NotFound
 from infra.tables import notes, people
@@ -15,7 +23,7 @@ from projections.answer import answer
 from projections.contract.chart import Chart, chart
 from projections.contract.explanations import explain
 from projections.contract.history import history
-from projections.contract.printed_invoice import PrintedInvoice, printed_invoice
+from projections.contract.printed_invoice import PrintedInvoice, Slip, printed_invoice
 from projections.contract.statement import statement
 from projections.customers import person
 from projections.dossiers.dossier import Dossier
@@ -64,6 +72,41 @@ class ContractView:
 
     def printed_invoice(self, number: str, today: date, issuer: Issuer) -> PrintedInvoice:
         return printed_invoice(self.dossier, number, self.people, issuer)
+
+    def slip(self, on: date) -> Slip:
+        """For all that is open on the day, due with the oldest part of it."""
+        case = self.dossier.case(on)
+        ledger, purpose = case.ledger, f"Ugovor {case.contract_id}"
+        due_on = min((each.due_on for each in ledger.open), default=None)
+        return Slip(ledger.to_pay, ledger.currency, due_on, case.payment_reference, self.customer(on), purpose)
+
+    def message(self, source: str | None, id: str) -> dict[str, Any]:
+        """As it could be sent again. Without `source`, the latest with that id."""
+        for record in sorted(self.dossier.all_records(), key=lambda each: -each.position):
+            fact = record.fact
+            if record.digest and fact.id == id and source in (None, fact.source) and not isinstance(fact, TakeBack):
+                data = {
+                    x: each for x, each in to_builtins(fact).items() if x not in ("source", "id", "time", "replaces")
+                }
+                if row := next((each for each in self.people if each.message_key == fact.key), None):
+                    data["customer"] = {x: getattr(row, x) for x in ("name", "oib", "address", "email")}
+                if note := self.notes.get(fact.key):
+                    data["reason" if isinstance(fact, DebtWrittenOff) else "text"] = note
+                return {
+                    "type": fact.TYPE,
+                    "source": fact.source,
+                    "id": id,
+                    "subject": self._subject(record, data),
+                    "data": data,
+                }
+        raise NotFound(f"contract {self.dossier.contract_id} has no message {id}")
+
+    def _subject(self, record: Record[Fact], data: dict[str, Any]) -> str:
+        if isinstance(record.fact, MeterFact):
+            return record.point or self.dossier.signed.metering_point
+        if isinstance(record.fact, Publication):
+            return self.dossier.signed.product
+        return str(data.pop("name")) if isinstance(record.fact, RatePublished) else subject_of(record.stream)
 
     def chart(self, on: date) -> Chart:
         return chart(self.dossier.case(on))

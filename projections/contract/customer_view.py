@@ -1,51 +1,82 @@
 """N50: a customer sees their own supply, and nothing of whoever came before or after."""
 
 import re
-from datetime import date
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, Self
+
+from msgspec.structs import replace
 
 from domain.events.contracts import ContractSigned
 from domain.events.customers import ContractTransferred
 from domain.events.facts import Fact, MeterFact
+from domain.events.invoices import InvoiceIssued
 from domain.events.mistakes import TakeBack
-from domain.values.calendar import DAY, FOREVER, Period
+from domain.lifecycle.transfers import spell_on
+from domain.values.calendar import FOREVER, Period
+from domain.values.money import ZERO
 from infra.codec import Record
 from infra.errors import UnknownContract
 from projections import results
+from projections.answer import invoice_fields
 from projections.contract.chart import Chart
 from projections.contract.contract_view import ContractView
 from projections.contract.explanations import explain
 from projections.contract.history import within_supply
-from projections.contract.printed_invoice import PrintedInvoice
+from projections.contract.printed_invoice import PrintedInvoice, Slip
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
+
+_PASSED_ON = "the contract passed to another customer, with its balance"
 
 
 def _days_held(dossier: Dossier, customer_id: str) -> Period:
     """Their latest spell as holder. Another's contract is as unknown to them as one that does not exist."""
     holders = dossier.case(FOREVER).holders
-    spell = None
-    for (first, fact), (following, _) in zip(holders, [*holders[1:], (None, None)], strict=True):
-        if fact.customer_id == customer_id:
-            unbroken = spell and spell.last + DAY == first
-            spell = Period(spell.first if spell and unbroken else first, following - DAY if following else date.max)
-    if not spell:
-        raise UnknownContract(f"no contract {dossier.contract_id} is known")
-    return spell
+    for first, _ in reversed(holders):
+        holder, days = spell_on(holders, first)
+        if holder == customer_id:
+            return days
+    raise UnknownContract(f"no contract {dossier.contract_id} is known")
 
 
 class HoldersView(ContractView):
-    """Later days are hidden by leaving their facts out of the dossier; earlier ones, by trimming each answer."""
+    """Later days are hidden by leaving their facts out of the dossier; earlier ones, by trimming each answer.
+
+    An invoice is for the holder of its last day, whenever it was issued.
+    """
 
     def __init__(self, whole: ContractView, customer_id: str) -> None:
         # By what is known now: asking about an earlier moment must not bring a successor's readings back.
-        self._customer_id, self._days = customer_id, _days_held(whole.dossier, customer_id)
+        self._customer_id, self._days, self._whole = customer_id, _days_held(whole.dossier, customer_id), whole
         super().__init__(_own_part(whole.dossier, customer_id, self._days), whole.people, {})
 
+    def known_at(self, moment: datetime | None) -> Self:
+        earlier = super().known_at(moment)
+        earlier._whole = self._whole.known_at(moment)
+        return earlier
+
     def show(self, on: date) -> results.ContractAnswer:
-        return _answer_since(super().show(self._day(on)), self._days.first)
+        answer, days = super().show(self._day(on)), self._days
+        if days == Period(date.min, date.max):
+            return answer
+        requests = [x for x in answer.termination.requests if x.date >= days.first or x.outcome != "ineffective"]
+        # Duties and findings may be another holder's.
+        own = {"on": on, "invoices": self._invoices(on), "findings": [], "deadlines": []}
+        own |= {"termination": answer.termination.model_copy(update={"requests": requests})}
+        return answer.model_copy(update=own | (_after_leaving(answer, days.last) if on > days.last else {}))
+
+    def _invoices(self, on: date) -> list[results.Invoice]:
+        issued = self._whole.dossier.issued
+        theirs = (x for x in issued.by_number.values() if x.date <= on and x.period.last in self._days)
+        return [_invoice_within(results.Invoice.model_validate(invoice_fields(x, issued)), self._days) for x in theirs]
 
     def history(self, *, everything: bool = False) -> results.History:
-        return _history_since(super().history(), self._days.first)
+        return _history_within(super().history(), self._days)
+
+    def slip(self, on: date) -> Slip:
+        slip = super().slip(self._day(on))
+        return replace(slip, amount=ZERO, due_on=None) if on > self._days.last else slip
 
     def statement(self, first_day: date | None, last_day: date) -> results.Statement:
         since, last_day = self._days.first, self._day(last_day)
@@ -53,15 +84,19 @@ class HoldersView(ContractView):
         return super().statement(first_day and min(first_day, last_day), last_day)
 
     def explain(self, about: str | None, on: date) -> results.Explanation:
+        since = self._days.first
         if about and about.isdecimal():
             self.invoice(about, on)  # Raises unless it is theirs.
-        return _explanation_since(
-            explain(self.dossier, self.dossier.case(self._day(on)), about, None), self._days.first
-        )
+            return explain(self._whole.dossier, self._whole.dossier.case(on), about, None, since)
+        if on > self._days.last:
+            step = results.Step(text=_PASSED_ON, article="T4", events=[])
+            section = results.Derivation(conclusion=f"Your supply ended on {self._days.last}", steps=[step])
+            return results.Explanation(contract_id=self.dossier.contract_id, on=on, sections=[section])
+        return _explanation_since(explain(self.dossier, self.dossier.case(self._day(on)), about, None, since), since)
 
     def printed_invoice(self, number: str, today: date, issuer: Issuer) -> PrintedInvoice:
         self.invoice(number, today)  # Raises unless it is theirs.
-        return super().printed_invoice(number, today, issuer)
+        return self._whole.printed_invoice(number, today, issuer)
 
     def chart(self, on: date) -> Chart:
         return super().chart(self._day(on)).since(self._days.first)
@@ -71,7 +106,11 @@ class HoldersView(ContractView):
         return person if person.customer_id == self._customer_id else results.Person(customer_id=person.customer_id)
 
     def listed(self, on: date) -> results.Listed:
-        return super().listed(self._day(on))
+        listed, last = super().listed(self._day(on)), self._days.last
+        if on > last:
+            nothing = {"outstanding": ZERO, "overdue": ZERO, "aged": dict.fromkeys(listed.aged, ZERO)}
+            listed = listed.model_copy(update={"status": "ended", "ends_on": last, "ground": "transfer", **nothing})
+        return listed if self._days == Period(date.min, date.max) else listed.model_copy(update={"findings": []})
 
     def _day(self, on: date) -> date:
         if on < self._days.first:
@@ -97,29 +136,43 @@ def _own_part(dossier: Dossier, customer_id: str, held: Period) -> Dossier:
     return dossier.only(theirs)
 
 
-def _answer_since(answer: results.ContractAnswer, since: date) -> results.ContractAnswer:
-    if since == date.min:
-        return answer
-    # An invoice issued to them is theirs to pay, whatever its period. Duties and findings may be an earlier holder's.
-    invoices = [each for each in answer.invoices if each.issued_on >= since]
-    return answer.model_copy(update={"invoices": invoices, "findings": [], "deadlines": []})
+def _after_leaving(answer: results.ContractAnswer, last: date) -> dict[str, Any]:
+    why = [results.Step(text=_PASSED_ON, article="T4", events=[])]
+    nothing = {name: ZERO for name, value in answer.balance if isinstance(value, Decimal)}
+    return {
+        "status": "ended",
+        "termination": answer.termination.model_copy(update={"ends_on": last, "ground": "transfer", "why": why}),
+        "balance": answer.balance.model_copy(update={**nothing, "why": why}),
+        "suspension_permitted": False,
+    }
 
 
-def _history_since(history: results.History, since: date) -> results.History:
+def _invoice_within(invoice: results.Invoice, held: Period) -> results.Invoice:
+    """One that spans a transfer is the new holder's to pay, so they see its lines and none of the readings."""
+    hidden: dict[str, Any] = {"usage": [each for each in invoice.usage if each.first_day >= held.first]}
+    hidden |= {"reason": ""} if invoice.first_day < held.first else {}
+    return invoice.model_copy(update=hidden | ({"to_pay": None} if invoice.issued_on > held.last else {}))
+
+
+def _history_within(history: results.History, held: Period) -> results.History:
     def theirs(event: results.Event) -> bool:
-        return max(event.date, date.fromisoformat(event.data.get("consent_on", str(event.date)))) >= since
+        if event.type == InvoiceIssued.TYPE:
+            return date.fromisoformat(event.data["last_day"]) in held
+        return max(event.date, date.fromisoformat(event.data.get("consent_on", str(event.date)))) >= held.first
 
     def trimmed(event: results.Event) -> results.Event:
         # Where a message came from, and who held the contract before, are the supplier's business.
-        return event.model_copy(
-            update={"origin": "", "by": "", "batch": "", "changes": [x for x in event.changes if x.what != "customer"]}
-        )
+        hidden: dict[str, Any] = {
+            "origin": "",
+            "by": "",
+            "batch": "",
+            "changes": [x for x in event.changes if x.what != "customer"],
+        }
+        if event.type == InvoiceIssued.TYPE:
+            hidden["data"] = _invoice_within(results.Invoice.model_validate(event.data), held).model_dump(mode="json")
+        return event.model_copy(update=hidden)
 
-    events = [
-        trimmed(each)
-        for each in history.events
-        if theirs(each) and not (each.taken_back or each.type.startswith("message."))
-    ]
+    events = [trimmed(x) for x in history.events if theirs(x) and not (x.taken_back or x.type.startswith("message."))]
     return history.model_copy(update={"events": events, "left_out": 0})
 
 

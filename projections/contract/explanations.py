@@ -1,7 +1,7 @@
 """A conclusion, derived step by step from articles and events."""
 
 from collections.abc import Iterator, Mapping
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import cast
 
 from domain.billing.charges import assess_found_use
@@ -31,14 +31,16 @@ _SHARES = {
 _SYNONYMS = {"end-date": "end", "termination": "end", "price-list": "prices", "price": "prices"}
 
 
-def explain(dossier: Dossier, case: Case, about: str | None, notes: Mapping[str, str] | None) -> results.Explanation:
+def explain(
+    dossier: Dossier, case: Case, about: str | None, notes: Mapping[str, str] | None, since: date = date.min
+) -> results.Explanation:
     """`about` is one of `TOPICS` or an invoice's number; all three topics without it.
 
-    Without `notes`, it does not tell what was taken back.
+    Without `notes`, it does not tell what was taken back. Nor does it tell of any use before `since`.
     """
     about = about and _SYNONYMS.get(about.replace("_", "-"), about)
     if about and about not in TOPICS:
-        sections = [_invoice(dossier, find_invoice(case, about))]
+        sections = [_invoice(dossier, find_invoice(case, about), since)]
     else:
         sections = [TOPICS[topic](case) for topic in ([about] if about else TOPICS)]
     if notes is not None and (mistakes := [_taken_back(each, notes) for each in dossier.take_backs()]):
@@ -61,11 +63,12 @@ def find_invoice(case: Case, number: str) -> InvoiceIssued:
     raise NotFound(f"contract {case.contract_id} has no invoice {number}" + f" by {case.on}" * (case.on != FOREVER))
 
 
-def _invoice(dossier: Dossier, invoice: InvoiceIssued) -> Derivation:
+def _invoice(dossier: Dossier, invoice: InvoiceIssued, since: date) -> Derivation:
     recorded_at = next(each.recorded_at for each in dossier.own if each.fact is invoice)
     then = dossier.known_before(recorded_at).case(invoice.date)
-    steps = [Step(f"{invoice.kind} for {invoice.period}: {invoice.reason}", "T7"), *_quantities(then, invoice)]
-    steps += _counts(then, invoice)
+    reason = f": {invoice.reason}" * (invoice.period.first >= since)
+    steps = [Step(f"{invoice.kind} for {invoice.period}{reason}", "T7"), *_quantities(then, invoice, since)]
+    steps += _counts(then, invoice, since)
     steps += (_line(then, line) for line in invoice.lines)
     steps += (Step(f"VAT of {percent}% on {base} is {tax}", "T8") for percent, base, tax in invoice.vat_by_rate)
     steps.append(Step(f"{invoice.net} + {invoice.vat} VAT = {invoice.total}", "T8"))
@@ -85,8 +88,8 @@ def _invoice(dossier: Dossier, invoice: InvoiceIssued) -> Derivation:
     return Derivation(f"Invoice {invoice.id} comes to {invoice.amount} {invoice.currency}", steps)
 
 
-def _quantities(case: Case, invoice: InvoiceIssued) -> Iterator[Step]:
-    for usage in invoice.usage:
+def _quantities(case: Case, invoice: InvoiceIssued, since: date) -> Iterator[Step]:
+    for usage in (each for each in invoice.usage if each.period.first >= since):
         ends = (case.meter.counted.get(day) for day in (usage.period.first - timedelta(1), usage.period.last))
         readings = tuple(each.fact.id for each in ends if each and usage.closing)
         for register, kwh in usage.kwh.items():
@@ -103,11 +106,11 @@ def _quantities(case: Case, invoice: InvoiceIssued) -> Iterator[Step]:
             yield from assess_found_use(case, found, invoice.currency).steps
 
 
-def _counts(case: Case, invoice: InvoiceIssued) -> Iterator[Step]:
+def _counts(case: Case, invoice: InvoiceIssued, since: date) -> Iterator[Step]:
     counts = Owed(case).counts if invoice.kind != "instalment" and case.catalogue.rate(THRESHOLD).days else {}
     for period in filter(counts.__contains__, invoice.days):
         rate, count = case.catalogue.rate(THRESHOLD).on(period.last), counts[period][1]
-        if rate and rate.above_kwh is not None:
+        if rate and rate.above_kwh is not None and count.since >= since:
             text = (
                 f"{count.kwh} kWh are billed from {count.since} to {period.last}, against a threshold of "
                 f"{rate.above_kwh}"

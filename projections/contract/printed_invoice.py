@@ -11,6 +11,7 @@ from domain.account.ledger import PARTS, Part
 from domain.case import Case
 from domain.events.invoices import EarlierInstalment, InvoiceIssued, Supplier, Usage, same_number, total_in
 from domain.events.metering import MeterRead
+from domain.lifecycle.transfers import spell_on
 from domain.prices.lines import by_days
 from domain.values.calendar import DAY, Period, months_after
 from domain.values.money import ZERO, convert_amount, currency_on
@@ -34,6 +35,17 @@ class Account(Struct, frozen=True):
     paid_since: date | None
 
 
+class Slip(Struct, frozen=True):
+    """What a payment's barcode holds."""
+
+    amount: Decimal
+    currency: str
+    due_on: date | None
+    reference: str
+    payer: results.Person
+    purpose: str
+
+
 class PrintedInvoice(Struct, frozen=True):
     invoice: InvoiceIssued
     contract_id: str
@@ -55,6 +67,12 @@ class PrintedInvoice(Struct, frozen=True):
     asked_on: str | None  # On those issued with it, its number.
     credit: Decimal  # What is left over when there is nothing to pay.
     held_since: date
+    has_left: bool  # The contract has passed to someone else, with its balance.
+
+    @property
+    def slip(self) -> Slip:
+        invoice = self.invoice
+        return Slip(self.to_pay, invoice.currency, self.due_on, self.reference, self.customer, f"Račun {invoice.id}")
 
 
 def at_issue(dossier: Dossier, number: str) -> tuple[Record[InvoiceIssued], Case]:
@@ -69,12 +87,13 @@ def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow], 
     record, case = at_issue(dossier, number)
     invoice, issued = record.fact, dossier.issued
     run = [x.fact for x in dossier.own if x.recorded_at == record.recorded_at and isinstance(x.fact, InvoiceIssued)]
-    to_pay, asks = invoice.to_pay, invoice.to_pay is not None and invoice is run[-1]
+    # N50: it goes to the holder of its last day, and shows nothing of any other holder's use.
+    customer_id, held = spell_on(case.holders, invoice.period.last)
+    has_left = customer_id != case.customer_id
+    to_pay, asks = invoice.to_pay, invoice.to_pay is not None and invoice is run[-1] and not has_left
     if to_pay is None:  # In format 1 it asked for its own amount, less the credit that covered it.
         to_pay = next((x.principal for x in case.after(run).ledger.debts if x.posting.fact is invoice), ZERO)
-    # N50: what an earlier holder used is not for this one to see.
-    held_since = max(first for first, _ in case.holders if first <= case.on)
-    use = [each for each in case.meter.periods if each.period.first >= held_since]
+    held_since, use = held.first, [each for each in case.meter.periods if each.period & held == each.period]
     last_year = Period(months_after(invoice.period.first, -12), months_after(invoice.period.last + DAY, -12) - DAY)
     return PrintedInvoice(
         invoice=invoice,
@@ -82,8 +101,8 @@ def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow], 
         metering_point=case.signed.metering_point,
         tariff_model=case.supply.model_on(invoice.period.last),
         reference=case.payment_reference,
-        ends_on=case.ends_on,
-        customer=person(case, people, case.customer_id),
+        ends_on=held.last if has_left else case.ends_on,
+        customer=person(case, people, customer_id),
         supplier=issuer.at(record.position),
         deductions=[(x, sign * total_in(invoice.currency, x)) for x, sign in issued.deductions(invoice)],
         vat_amount=issued.vat_amount(invoice),
@@ -94,10 +113,11 @@ def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow], 
         },
         months=[(month.first, _kwh(use, month, whole=False)) for month in _twelve_months(invoice.period.last)],
         year_before=_kwh(use, last_year, whole=True),
-        to_pay=to_pay,
+        to_pay=ZERO if has_left else to_pay,
+        has_left=has_left,
         due_on=min(each.due_on for each in run) if asks else invoice.due_on,
         account=_account(dossier, case, run[:-1], held_since) if asks else None,
-        asked_on=None if asks or invoice.to_pay is None else run[-1].id,
+        asked_on=None if asks or has_left or invoice.to_pay is None else run[-1].id,
         credit=case.after(run).ledger.credit if asks else max(-invoice.amount, ZERO),
         held_since=held_since,
     )

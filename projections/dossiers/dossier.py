@@ -9,6 +9,7 @@ from domain.case import Case
 from domain.contract import Contract
 from domain.events.account import DebtWrittenOff
 from domain.events.catalogue import Catalogue
+from domain.events.complaints import ComplaintAnswered, ComplaintFiled, ComplaintSupplemented
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact, MeterFact
 from domain.events.invoices import InvoiceIssued
@@ -22,7 +23,7 @@ from infra.errors import UnknownContract
 
 Records = list[Record[Fact]]
 _CATALOGUES_KEPT = 8
-_NOTED = (DebtWrittenOff,)
+_NOTED = (DebtWrittenOff, ComplaintFiled, ComplaintSupplemented, ComplaintAnswered)
 
 
 class Shared:

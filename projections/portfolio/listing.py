@@ -7,10 +7,9 @@ from decimal import Decimal
 import msgspec
 
 from domain.values.money import currency_on
-from domain.values.references import digits_of
 from infra.databases.base import Tx
 from infra.store import Store
-from infra.tables import inbox, people, portfolio, registry
+from infra.tables import inbox, portfolio
 from infra.tables.portfolio import Selection
 from projections import results
 from projections.dossiers.dossier import Dossier
@@ -61,7 +60,7 @@ def overview(store: Store, today: date) -> results.Overview:
     with_duties, with_findings, *aged = (sum(int(row[index]) for row in totals) for index in range(2, 9))
     due = sorted((duty for each in pressing for duty in duties(each, today, date.max)), key=lambda duty: duty.due_on)
     found = [
-        results.Flag(contract_id=x.contract_id, code=y.code, message=y.message, article=y.article)
+        results.Flag(contract_id=x.contract_id, code=y.code, message=y.message, article=y.article, about=y.about)
         for x in flagged
         for y in x.findings
     ]
@@ -76,17 +75,3 @@ def overview(store: Store, today: date) -> results.Overview:
         findings=found[:SHOWN],
         **held,
     )
-
-
-def search(store: Store, text: str, today: date) -> list[results.Listed]:
-    text = text.replace("\0", "").strip()
-    with store.database.reading() as tx:
-        found: list[registry.ContractRow | people.PersonRow] = [
-            *registry.contracts(tx, "contract_id", [text]),
-            *registry.contracts(tx, "point", [text, text.zfill(10)]),
-            *registry.contracts(tx, "reference", [digits_of(text)]),
-            *people.find(tx, "oib", [text]),
-            *people.find(tx, "customer_id", [text]),
-        ]
-        contract_ids = sorted({row.contract_id for row in found})[:1_000]
-        return [each.listed() for each in replayed(tx, Dossiers(), contract_ids, today) if each]

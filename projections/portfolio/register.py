@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from domain.events.invoices import invoice_number
+from domain.lifecycle.transfers import holder_on
 from domain.values.calendar import Period
 from infra.databases.base import Tx
 from infra.store import Store
@@ -49,7 +50,7 @@ def entries(tx: Tx, dossiers: Dossiers, wanted: list[str], _: None) -> list[resu
     found = []
     for number, dossier, rows in with_dossiers(tx, dossiers, wanted):
         record, case = at_issue(dossier, number)
-        holder = person(case, rows, case.customer_id).model_dump(exclude={"oib"})
+        holder = person(case, rows, holder_on(case.holders, record.fact.period.last)).model_dump(exclude={"oib"})
         fields = invoice_fields(record.fact, dossier.issued) | holder | {"contract_id": dossier.contract_id}
         found.append(results.RegisteredInvoice.model_validate(fields))
     return found

@@ -6,6 +6,8 @@ from projections.results.audit import (
     Copied,
     Diff,
     Difference,
+    Effect,
+    Preview,
     Replayed,
     Retracted,
     ScenarioOutcome,
@@ -39,7 +41,7 @@ from projections.results.messages import (
     Total,
 )
 from projections.results.network import Assessed, AssessedUse
-from projections.results.portfolio import Duty, Flag, Listed, Overview, Rebuilt
+from projections.results.portfolio import Duty, Flag, Found, Likely, Listed, Overview, Rebuilt
 from projections.results.prices import Prices
 from projections.results.termination import Request, Termination
 
@@ -59,12 +61,14 @@ __all__ = [
     "Difference",
     "Draft",
     "Duty",
+    "Effect",
     "Eligibility",
     "Erased",
     "Event",
     "Explanation",
     "Finding",
     "Flag",
+    "Found",
     "History",
     "Inbox",
     "InboxEntry",
@@ -72,6 +76,7 @@ __all__ = [
     "Ingested",
     "Invoice",
     "JournalEntry",
+    "Likely",
     "Line",
     "Lines",
     "Listed",
@@ -81,6 +86,7 @@ __all__ = [
     "Person",
     "Position",
     "Positions",
+    "Preview",
     "Prices",
     "Printed",
     "Rebuilt",

@@ -1,12 +1,15 @@
 """What an auditor's checks found."""
 
 from datetime import date, datetime
+from typing import Literal
 
 from pydantic import Field
 
 from projections.results.base import Result
-from projections.results.contracts import Change, Event
+from projections.results.contracts import Change, Event, Finding
+from projections.results.invoices import Draft
 from projections.results.messages import Ingested
+from projections.results.termination import Termination
 
 
 class Diff(Result):
@@ -36,6 +39,22 @@ class Replayed(Result):
     invoices: int
     differing: int
     differences: list[Difference] = Field(description="The first 1,000")
+
+
+class Effect(Result):
+    contract_id: str
+    changes: list[Change]
+    termination: Termination | None = Field(description="Afterwards, if the end date or a request's outcome changes")
+    findings: list[Finding] = Field(description="The new ones")
+    drafts: list[Draft] = Field(description="What the next billing run would issue because of it")
+
+
+class Preview(Result):
+    on: date
+    state: Literal["applied", "duplicate", "parked", "rejected"]
+    field: str | None
+    reason: str | None
+    effects: list[Effect]
 
 
 class WhatIf(Result):

@@ -25,6 +25,7 @@ class Finding(Result):
     code: str
     message: str
     article: str
+    about: str = Field("", description="The message or the day that it is about")
 
 
 class ContractAnswer(Result):

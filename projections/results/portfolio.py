@@ -24,6 +24,15 @@ class Listed(Result):
     findings: list[str]
 
 
+class Found(Listed):
+    name: str | None
+    address: str | None
+
+
+class Likely(Found):
+    signs: list[str] = Field(description="What speaks for it: a near `reference`, the `remark`, `payer` or `amount`")
+
+
 class Duty(Deadline):
     contract_id: str
     overdue: bool

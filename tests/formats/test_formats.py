@@ -16,8 +16,8 @@ from eventsourcing.persistence import StoredEvent
 import ugovor
 from domain.events.account import PaymentBooked
 from infra import codec
-from infra.databases import migrations
 from infra.databases.urls import open_database
+from infra.tables import migrations
 from tests.support.histories import scratch
 from tests.support.world import paid, retraction, signed
 from ugovor.scenarios import differences
@@ -104,7 +104,7 @@ def format_1(late_facts, url, tmp_path, monkeypatch):
 
 KILLED_AT = """
 import os, sys, ugovor
-from infra.databases import migrations
+from infra.tables import migrations
 def statements(every=migrations.MIGRATIONS[1]):
     yield from every[: int(sys.argv[2])]
     os.kill(os.getpid(), 9)

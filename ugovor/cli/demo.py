@@ -24,6 +24,8 @@ def demo(
     database: Annotated[str, typer.Option(metavar="URL", help="Keep it in this empty store.")] = "sqlite:///:memory:",
 ) -> None:
     """Take the example portfolio into a scratch store, bill it month by month, and tell a few contracts' stories."""
+    for name, value in example.SUPPLIER.items():
+        os.environ.setdefault(name, value)
     with connect(database) as service:
         if contracts:
             example.require_room(service)
@@ -49,8 +51,6 @@ def demo(
 def _serve(service: Service, port: int) -> None:
 
     lazy.logging.configure_logs("warning")
-    for name, value in example.SUPPLIER.items():
-        os.environ.setdefault(name, value)
     code = secrets.token_urlsafe(16)
     with lazy.serving.listen("127.0.0.1", port) as listener:
         say(f"Sign in at http://127.0.0.1:{listener.getsockname()[1]}/sign-in?code={code}", bold=True)

@@ -62,6 +62,22 @@ def list_contracts(
         print_rows(contracts, header, rows, as_json=as_json, as_csv=as_csv, empty="No contract matches.")
 
 
+@app.command()
+def search(
+    words: Annotated[
+        list[str], typer.Argument(metavar="TEXT...", help="Parts of a name or address, or a whole id or number.")
+    ],
+    as_json: Json = False,
+    as_csv: Csv = False,
+) -> None:
+    """Find contracts by name, address, e-mail, id, OIB, payment reference or invoice number."""
+    header = ("contract_id", "name", "address", "metering_point", "status", "outstanding", "currency")
+    with existing() as service:
+        found = service.search(" ".join(words))
+    rows = ([getattr(each, name) for name in header] for each in found)
+    print_rows(found, header, rows, as_json=as_json, as_csv=as_csv, empty="No contract matches.")
+
+
 def _aged(contracts: Iterable[results.Listed], *, with_total: bool) -> Iterator[tuple[object, ...]]:
     totals: dict[str, Decimal] = dict.fromkeys(AGE_NAMES, ZERO)
     currency = None

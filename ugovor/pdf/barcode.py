@@ -10,20 +10,20 @@ from pdf417gen.encoding import encode_rows, get_padding
 from pdf417gen.error_correction import compute_error_correction_code_words
 
 from domain.events.invoices import Supplier
-from projections.contract.printed_invoice import PrintedInvoice
+from projections.contract.printed_invoice import Slip
 
 COLUMNS, ERROR_LEVEL = 9, 4
 IBAN_LENGTH = 21
 _NOT_ALLOWED = re.compile(r"[^0-9A-Za-zČĆĐŠŽčćđšž ,.:+?'/()-]")
 
 
-def payment_text(printed: PrintedInvoice, supplier: Supplier) -> str:
-    street, _, place = (printed.customer.address or "").partition(",")
+def payment_text(slip: Slip, supplier: Supplier) -> str:
+    street, _, place = (slip.payer.address or "").partition(",")
     fields = (
         ("HRVHUB30", 8),
-        (printed.invoice.currency, 3),
-        (f"{int(printed.to_pay * 100):015}", 15),
-        (printed.customer.name or "", 30),
+        (slip.currency, 3),
+        (f"{int(slip.amount * 100):015}", 15),
+        (slip.payer.name or "", 30),
         (street, 27),
         (place, 27),
         (supplier.name, 25),
@@ -31,9 +31,9 @@ def payment_text(printed: PrintedInvoice, supplier: Supplier) -> str:
         (supplier.place, 27),
         (supplier.iban, IBAN_LENGTH),
         ("HR01", 4),
-        (printed.reference, 22),
+        (slip.reference, 22),
         ("ELEC", 4),
-        (f"Račun {printed.invoice.id}", 35),
+        (slip.purpose, 35),
     )
     return "".join(f"{_allowed(text)[:length].strip()}\n" for text, length in fields)
 

@@ -128,6 +128,13 @@ class _Invoice(Page):
             self.say(f"Model i poziv na broj: HR01 {printed.reference}", width=90)
             if len(self._supplier.iban) <= IBAN_LENGTH:  # A banking app would take a cut one for another account.
                 self._barcode(MARGIN + WIDTH - 72, top + 3, 68, height - 6)
+        elif printed.has_left:
+            self.say("Ugovor je prenesen", size=16, bold=True, colour=ACCENT, width=160)
+            self.say(
+                "Ovaj račun ne plaćajte. Njegov iznos ulazi u stanje ugovora, koje je preuzeo novi kupac.",
+                size=9.5,
+                width=164,
+            )
         elif printed.asked_on:
             self.say(f"Uključeno u račun {printed.asked_on}", size=16, bold=True, colour=ACCENT, width=160)
             self.say(
@@ -178,7 +185,7 @@ class _Invoice(Page):
     def _barcode(self, left: float, top: float, width: float, height: float) -> None:
         self.set_fill_color(255)
         self.rect(left, top, width, height, "F")
-        black, row_mm = list(bars(payment_text(self._printed, self._supplier))), 3 * MODULE_MM
+        black, row_mm = list(bars(payment_text(self._printed.slip, self._supplier))), 3 * MODULE_MM
         rows, at, last = black[-1]
         left, top = left + (width - (at + last) * MODULE_MM) / 2, top + (height - (rows + 1) * row_mm) / 2
         self.set_fill_color(0)

@@ -39,10 +39,12 @@ def to_pay(printed: PrintedInvoice) -> list[Row]:
         rows += _account(printed.account)
         rest = printed.to_pay - amount - sum(each for _, each in rows)
         rows.append(("Umanjenje kamata i troškova" if rest < 0 else "Preplata koja ostaje", rest))
-    elif not printed.asked_on and printed.to_pay < amount:
+    elif printed.invoice.to_pay is None and not printed.has_left and printed.to_pay < amount:
         rows.append(("Podmireno iz preplate", printed.to_pay - amount))
     shown = [(label, each, False) for label, each in rows if each]
-    return shown + [("Ukupno za platiti", printed.to_pay, True)] * bool(shown and not printed.asked_on)
+    return shown + [("Ukupno za platiti", printed.to_pay, True)] * bool(
+        shown and not (printed.asked_on or printed.has_left)
+    )
 
 
 def _account(account: Account) -> Iterator[tuple[str, Decimal]]:

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime
 from functools import cached_property
 from typing import Self
 
+from domain.events.invoices import Supplier
 from infra import event_log
 from infra.errors import UnknownContract
 from infra.runtime import clock
@@ -105,6 +106,11 @@ class Contracts:
         with self._store.database.reading() as tx:
             issuer = Issuer(tx)
         return self.contract(contract_id).printed_invoice(number, clock.today(), issuer)
+
+    def supplier(self) -> Supplier:
+        """As the last billing run recorded it, or else as the settings have it."""
+        with self._store.database.reading() as tx:
+            return Issuer(tx).at(event_log.last_position(tx) + 1) or lazy.settings.load_supplier()
 
     def chart(self, contract_id: str, on: date | None = None, known_at: datetime | None = None) -> Chart:
         """The contract's periods, consumption and balance over time, for drawing."""

@@ -70,6 +70,10 @@ class Service(Contracts):
         """Like `ingest`, in one transaction and with the state of each. All must be within the token's scope."""
         return self._delivered(lazy.ingestion.ingest_each(self._store, messages, token))
 
+    def preview(self, message: Mapping[str, Any] | bytes | str, *contract_ids: str) -> results.Preview:
+        """What one message would change, on the contracts that it names and on these. It stores and locks nothing."""
+        return lazy.previews.preview(self._store, as_incoming(message, "preview"), list(contract_ids), clock.today())
+
     def ingest_files(
         self,
         *paths: FileName,
@@ -126,6 +130,11 @@ class Service(Contracts):
 
         return results.InboxEntry.of(lazy.inbox_actions.entry(self._store, entry_id), content=True)
 
+    def likely_contracts(self, entry_id: int) -> list[results.Likely]:
+        """Those that a parked payment may be for."""
+        clues = lazy.inbox_actions.clues(self._store, entry_id)
+        return lazy.search.likely(self._store, *clues, clock.today()) if clues else []
+
     def retry(self, *entry_ids: int, replacement: bytes | None = None) -> results.Ingested:
         """Offers these inbox entries again, or all open ones. For one entry, a mended message can take its place."""
         if replacement is None:
@@ -172,6 +181,7 @@ class Service(Contracts):
         *,
         dry_run: bool = False,
         allow_future: bool = False,
+        contract_id: str | None = None,
         progress: Progress | None = None,
     ) -> results.BillingRun:
         """Issues what is not yet issued. `allow_future` is for tests: a later invoice blocks all earlier runs."""
@@ -181,7 +191,8 @@ class Service(Contracts):
             raise BadInput(f"{on} is in the future, so only a dry run (--dry-run) can be made for it")
         is_set = not dry_run and any(name.upper().startswith("UGOVOR_SUPPLIER_") for name in os.environ)
         order = lazy.billing_run.Order(on, dry_run, lazy.settings.load_supplier() if is_set else None)
-        return lazy.billing_run.bill(self._store, order, progress)
+        only = None if contract_id is None else [self.contract(contract_id).dossier.contract_id]
+        return lazy.billing_run.bill(self._store, order, only, progress)
 
     def _delivered(self, result: R) -> R:
         lazy.publications.deliver_all(self._store)
@@ -240,9 +251,9 @@ class Service(Contracts):
         """Today's portfolio in a few figures, with the most pressing duties and some findings."""
         return listing.overview(self._store, clock.today())
 
-    def search(self, text: str) -> list[results.Listed]:
-        """Today's contracts with this id, metering point, customer id, OIB or payment reference."""
-        return listing.search(self._store, text, clock.today())
+    def search(self, text: str) -> list[results.Found]:
+        """By a whole id, OIB, e-mail, reference or invoice number; else up to 30, by parts of name and address."""
+        return lazy.search.find(self._store, text, clock.today())
 
     # The accountant
 

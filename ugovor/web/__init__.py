@@ -10,7 +10,7 @@ from fastapi.responses import JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
 
 from ugovor.service import Service
-from ugovor.web import api, api_contracts, console, problems, sessions
+from ugovor.web import api, api_contracts, console, console_books, console_inbox, console_messages, problems, sessions
 from ugovor.web.guards import Guards
 
 
@@ -25,7 +25,13 @@ def create_app(service: Service, *, invitations: dict[str, str] | None = None, l
     app.add_middleware(Guards)
     for router in (api.router, api_contracts.router):
         app.include_router(router, prefix="/v1", responses=problems.DOCUMENTED)
-    for router in (sessions.router, console.router):
+    for router in (
+        sessions.router,
+        console_messages.router,
+        console_inbox.router,
+        console_books.router,
+        console.router,
+    ):
         app.include_router(router, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
 

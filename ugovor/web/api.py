@@ -96,6 +96,12 @@ def list_contracts(service: TheService, token: Reader, wanted: Annotated[Contrac
     return contract_page(service.contracts(**wanted.model_dump(exclude={"limit"})), wanted.limit)
 
 
+@router.get("/search")
+def search(service: TheService, _: Staff, q: Word) -> list[results.Found]:
+    """By parts of a name or address, or by a whole id, OIB, e-mail, payment reference or invoice number."""
+    return service.search(q)
+
+
 @router.get("/overview")
 def overview(service: TheService, _: Staff) -> results.Overview:
     return service.overview()

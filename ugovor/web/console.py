@@ -1,88 +1,69 @@
 """The console's pages."""
 
 from datetime import datetime, timedelta
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request
 from fastapi.responses import RedirectResponse, Response
 
+from consumers.messages.schemas import SCHEMAS
 from domain.values.calendar import ZAGREB, business_day
 from infra.errors import UnknownContract
 from infra.runtime import clock
 from projections import results
 from ugovor.web import drawing
-from ugovor.web.access import STAFF, TheService, acting, contracts_for, require_role
+from ugovor.web.access import TheService, contracts_for
 from ugovor.web.api_contracts import pdf_response
-from ugovor.web.pages import contract_link, link, page
-from ugovor.web.queries import ContractFilter, ContractPage, Day, Entry, Moment, Word, contract_page, duty_page
-from ugovor.web.sessions import OWN_FORM, Field, SignedIn
+from ugovor.web.customer_pages import overview
+from ugovor.web.links import contract_link, link
+from ugovor.web.pages import page
+from ugovor.web.queries import ContractFilter, Day, Moment, Word, contract_page, duty_page
+from ugovor.web.sessions import Colleague, SignedIn
 
 LATE_AFTER_DAYS = 14
 EVENTS_SHOWN = 300
+_USUAL_FORMS = (
+    *(
+        "termination.requested",
+        "meter.read",
+        "payment.booked",
+        "reminder.sent",
+        "complaint.filed",
+        "complaint.answered",
+    ),
+    *("customer.changed", "credit.granted", "debt.written_off"),
+)
 router = APIRouter()
 
 
 @router.get("/")
 def portfolio(request: Request, service: TheService, token: SignedIn) -> Response:
     if token.customer_id:
-        own = ContractPage(contracts=service.as_customer(token.customer_id).contracts(), next_after=None)
-        return page(request, "contracts.html", title="Your contracts", found=own, next_link=None)
+        own = service.as_customer(token.customer_id)
+        return page(request, "customer.html", contracts=[overview(own, each.contract_id) for each in own.contracts()])
     return page(request, "portfolio.html", overview=service.overview(), held=service.inbox(limit=5).messages)
 
 
 @router.get("/search")
-def search(request: Request, service: TheService, token: SignedIn, q: Word = "") -> Response:
-    require_role(token, *STAFF)
+def search(request: Request, service: TheService, _: Colleague, q: Word = "") -> Response:
     found = service.search(q)
     if len(found) == 1:
         return RedirectResponse(contract_link(found[0].contract_id), 303)
-    listed = ContractPage(contracts=found, next_after=None)
-    return page(request, "contracts.html", title=f"Contracts for “{q}”", found=listed, next_link=None)
+    return page(request, "search.html", q=q, found=found)
 
 
 @router.get("/contracts")
 def contracts(
-    request: Request, service: TheService, token: SignedIn, wanted: Annotated[ContractFilter, Query()]
+    request: Request, service: TheService, _: Colleague, wanted: Annotated[ContractFilter, Query()]
 ) -> Response:
-    require_role(token, *STAFF)
     found = contract_page(service.contracts(**wanted.model_dump(exclude={"limit"})), wanted.limit)
     next_link = found.next_after and link("/contracts", **{**wanted.model_dump(), "after": found.next_after})
-    title = (
-        f"{wanted.status or ''} contracts{' with overdue debt' * wanted.overdue}{' with findings' * wanted.findings}"
-    )
-    return page(request, "contracts.html", title=title.strip().capitalize(), found=found, next_link=next_link)
+    return page(request, "contracts.html", wanted=wanted, found=found, next_link=next_link)
 
 
 @router.get("/duties")
-def duties(request: Request, service: TheService, token: SignedIn, after: Word = "") -> Response:
-    require_role(token, *STAFF)
+def duties(request: Request, service: TheService, _: Colleague, after: Word = "") -> Response:
     return page(request, "duties.html", found=duty_page(service.deadlines(after=after), 100))
-
-
-@router.get("/inbox")
-def inbox(
-    request: Request,
-    service: TheService,
-    token: SignedIn,
-    state: Literal["parked", "rejected", "closed"] | None = None,
-    after: Entry = 0,
-) -> Response:
-    require_role(token, *STAFF)
-    return page(request, "inbox.html", inbox=service.inbox(state, after=after), state=state)
-
-
-@router.get("/inbox/{entry}")
-def inbox_entry(request: Request, service: TheService, token: SignedIn, entry: int, tried: bool = False) -> Response:
-    require_role(token, *STAFF)
-    return page(request, "entry.html", entry=service.inbox_entry(entry), tried=tried)
-
-
-@router.post("/inbox/{entry}", dependencies=OWN_FORM)
-def retry_or_assign(service: TheService, token: SignedIn, entry: int, contract_id: Field = "") -> Response:
-    require_role(token, "operator")
-    service = acting(service, token)
-    result = service.assign(entry, contract_id.strip()) if contract_id else service.retry(entry)
-    return RedirectResponse(f"/inbox/{entry}?tried=1" if result.parked or result.rejected else "/inbox", 303)
 
 
 @router.get("/contracts/{contract_id:path}/invoices/{number}/pdf")
@@ -92,9 +73,17 @@ def invoice_pdf(service: TheService, token: SignedIn, contract_id: str, number: 
 
 @router.get("/contracts/{contract_id:path}")
 def contract(
-    request: Request, service: TheService, token: SignedIn, contract_id: str, on: Day = None, known_at: Moment = None
+    request: Request,
+    service: TheService,
+    token: SignedIn,
+    contract_id: str,
+    on: Day = None,
+    known_at: Moment = None,
+    recorded: bool = False,
 ) -> Response:
-    now, day = contracts_for(service, token).contract(contract_id), on or clock.today()
+    if token.customer_id:
+        return page(request, "customer.html", contracts=[overview(contracts_for(service, token), contract_id)])
+    now, day = service.contract(contract_id), on or clock.today()
     then, events = now.known_at(known_at), now.history(everything=True).events
     values: dict[str, Any] = {"contract_id": contract_id, "on": day, "known_at": known_at, **_steps(events, known_at)}
     try:
@@ -106,6 +95,9 @@ def contract(
         request,
         "contract.html",
         answer=answer,
+        recorded=recorded,
+        forms=_USUAL_FORMS,
+        other_forms=sorted(SCHEMAS.keys() - {*_USUAL_FORMS, "contract.signed", "message.retracted"}),
         person=then.customer(day),
         drawn=drawing.draw(then.chart(day)),
         events=[(each, _days_late(each, events[0])) for each in reversed(known[-EVENTS_SHOWN:])],

@@ -6,6 +6,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 MAX_MESSAGES_BYTES = 10_000_000
 MAX_OTHER_BYTES = 16_384
+MAX_FORM_BYTES = 131_072
+_LIMITS = {"/v1/messages": MAX_MESSAGES_BYTES, **dict.fromkeys(("/record", "/correct", "/mend"), MAX_FORM_BYTES)}
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; "
     "base-uri 'none'; frame-ancestors 'none'",
@@ -22,7 +24,7 @@ class Guards:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        limit, read = MAX_MESSAGES_BYTES if scope["path"] == "/v1/messages" else MAX_OTHER_BYTES, 0
+        limit, read = _LIMITS.get(scope["path"], MAX_OTHER_BYTES), 0
         stated = Headers(scope=scope).get("content-length", "")
         too_large = HTTPException(413, f"the body is over the limit of {limit} bytes")
 

@@ -1,16 +1,16 @@
 """Rendering the console's templates. Everything that goes into them is escaped."""
 
 import hmac
-from datetime import date, datetime
-from decimal import Decimal
+from functools import cache
 from typing import Any
-from urllib.parse import quote, urlencode
 
 from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from domain.values.calendar import ZAGREB
+from ugovor.web.answers import answer_link
+from ugovor.web.languages import Language, Wording, language_of, translations
+from ugovor.web.links import contract_link, link
 
 SESSION_COOKIE = "ugovor_session"
 
@@ -20,39 +20,28 @@ def form_key(cookie: str) -> str:
     return hmac.new(cookie.encode(errors="replace"), b"form", "sha256").hexdigest()
 
 
-def link(path: str, **query: Any) -> str:
-    given = {name: value.isoformat() if isinstance(value, date) else value for name, value in query.items() if value}
-    return f"{path}?{urlencode(given)}" if given else path
+@cache
+def _templates(language: Language) -> Environment:
+    options: dict[str, Any] = {"trim_blocks": True, "lstrip_blocks": True, "extensions": ["jinja2.ext.i18n"]}
+    templates = Environment(loader=PackageLoader("ugovor.web"), autoescape=True, undefined=StrictUndefined, **options)
+    templates.install_gettext_translations(translations(language), newstyle=True)  # type: ignore[attr-defined]
+    templates.filters |= {name: getattr(Wording(language), name) for name in ("day", "moment", "number", "label")}
+    templates.globals |= {
+        "link": link,
+        "contract_link": contract_link,
+        "answer_link": answer_link,
+        "language": language,
+    }
+    return templates
 
 
-def contract_link(contract_id: str, rest: str = "", **query: Any) -> str:
-    return link(f"/contracts/{quote(contract_id, safe='')}{rest}", **query)
-
-
-def _day(value: date) -> str:
-    return f"{value.day}\u00a0{value:%b}\u00a0{value.year}"
-
-
-def _moment(value: datetime) -> str:
-    local = value.astimezone(ZAGREB) if 1 < value.year < 9999 else value
-    return f"{_day(local)}, {local:%H:%M:%S}"
-
-
-def _number(value: Decimal | int) -> str:
-    return f"{Decimal(value):,f}".replace("-", "−")
-
-
-_templates = Environment(
-    loader=PackageLoader("ugovor.web"), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-)
-_templates.filters |= {"day": _day, "moment": _moment, "number": _number, "words": lambda code: code.replace("_", " ")}
-_templates.globals |= {"link": link, "contract_link": contract_link}
-
-
-def page(request: Request, template: str, status: int = 200, **values: Any) -> HTMLResponse:
+def page(request: Request, template: str, status: int = 200, /, **values: Any) -> HTMLResponse:
+    token = getattr(request.state, "token", None)
     shared = {
-        "token": getattr(request.state, "token", None),
+        "token": token,
+        "can_write": bool(token and token.role == "operator"),
         "form_key": form_key(request.cookies.get(SESSION_COOKIE, "")),
         "path": request.url.path,
+        "address": request.url.path + f"?{request.url.query}" * bool(request.url.query),
     }
-    return HTMLResponse(_templates.get_template(template).render({**shared, **values}), status)
+    return HTMLResponse(_templates(language_of(request)).get_template(template).render({**shared, **values}), status)

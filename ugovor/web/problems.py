@@ -56,7 +56,7 @@ def _respond(request: Request, error: Exception) -> Response:
         return Response(status_code=status, headers=headers)
     if request.url.path.startswith(("/v1", "/healthz", "/metrics")):
         return problem(status, detail, headers)
-    return page(request, "error.html", status, title=HTTPStatus(status).phrase, detail=detail)
+    return page(request, "error.html", status, code=status, detail=detail)
 
 
 def install(app: FastAPI) -> None:

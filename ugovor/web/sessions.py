@@ -3,14 +3,17 @@
 import hmac
 import re
 import secrets
+from collections.abc import Callable
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Form, HTTPException, Request
 from fastapi.responses import RedirectResponse, Response
 
 from projections.results import Token
-from ugovor.web.access import READERS, TheService, require_role
-from ugovor.web.pages import SESSION_COOKIE, form_key, link, page
+from ugovor.web.access import READERS, STAFF, TheService, require_role
+from ugovor.web.languages import LANGUAGE_COOKIE
+from ugovor.web.links import link
+from ugovor.web.pages import SESSION_COOKIE, form_key, page
 
 SESSION_SECONDS = 12 * 3600
 router = APIRouter()
@@ -36,6 +39,17 @@ def _own_form(request: Request, key: Field = "") -> None:
 
 
 SignedIn = Annotated[Token, Depends(_signed_in)]
+
+
+def _having(*roles: str) -> Callable[[Token], Token]:
+    def check(token: SignedIn) -> Token:
+        return require_role(token, *roles)
+
+    return check
+
+
+Clerk = Annotated[Token, Depends(_having("operator"))]
+Colleague = Annotated[Token, Depends(_having(*STAFF))]
 OWN_FORM = [Depends(_own_form)]
 
 
@@ -57,16 +71,29 @@ def _form(request: Request, to: str, error: str = "") -> Response:
 def sign_in_form(request: Request, to: str = "/", code: str = "") -> Response:
     if secret := request.app.state.invitations.get(code):
         return _with_cookie(request, RedirectResponse("/", 303), secret)
-    return _form(request, to, "This link is no longer valid." if code else "")
+    return _form(request, to, "link" if code else "")
 
 
 @router.post("/sign-in", dependencies=OWN_FORM)
 def sign_in(request: Request, service: TheService, token: Field = "", to: Field = "/") -> Response:
     found = service.authenticate(token.strip())
     if found is None or found.role not in READERS:
-        return _form(request, to, "A producer's token can only send messages." if found else "That token is not valid.")
+        return _form(request, to, "producer" if found else "token")
+    return _with_cookie(request, _back(to), token.strip())
+
+
+def _back(to: str) -> Response:
     within_the_console = re.fullmatch(r"/(?![/\\])[^\x00-\x1f]*", to)
-    return _with_cookie(request, RedirectResponse(to if within_the_console else "/", 303), token.strip())
+    return RedirectResponse(to if within_the_console else "/", 303)
+
+
+@router.post("/language", dependencies=OWN_FORM)
+def choose_language(language: Field = "", to: Field = "/") -> Response:
+    response = _back(to)
+    response.set_cookie(
+        LANGUAGE_COOKIE, "hr" if language == "hr" else "en", 400 * 86_400, httponly=True, samesite="lax"
+    )
+    return response
 
 
 @router.post("/sign-out", dependencies=OWN_FORM)

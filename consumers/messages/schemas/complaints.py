@@ -7,7 +7,13 @@ from consumers.messages.schemas.base import Data, Letter
 from domain.events import complaints, facts
 
 
-class ComplaintFiled(Letter, fact=complaints.ComplaintFiled):
+class Written(Data):
+    NOTE = "text"
+
+    text: f.LongText | None = None
+
+
+class ComplaintFiled(Written, Letter, fact=complaints.ComplaintFiled):
     """The customer complained."""
 
     about: Literal["invoice", "suspension", "other"]
@@ -16,14 +22,14 @@ class ComplaintFiled(Letter, fact=complaints.ComplaintFiled):
     disputed_amount: f.Money | None = None
 
 
-class ComplaintSupplemented(Data, fact=complaints.ComplaintSupplemented):
+class ComplaintSupplemented(Written, fact=complaints.ComplaintSupplemented):
     """More information for a complaint. Without `channel`, `date` is the day it was received."""
 
     complaint: f.Name
     channel: facts.Channel = "in_person"
 
 
-class ComplaintAnswered(Data, fact=complaints.ComplaintAnswered):
+class ComplaintAnswered(Written, fact=complaints.ComplaintAnswered):
     """The supplier decided a complaint."""
 
     complaint: f.Name

@@ -23,6 +23,7 @@ ALLOWED = {
         f"GET {each}": STAFF
         for each in (f"{ONE}/diff", "/v1/overview", "/v1/deadlines", "/v1/inbox", "/v1/inbox/{entry}")
     },
+    **{f"GET /v1/{each}": STAFF for each in ("search", "invoices", "books", "books/{document}")},
     **{
         f"POST /v1/{each}": OPERATOR
         for each in (
@@ -43,8 +44,14 @@ def bearer(token):
 
 
 def call(client, route, token=None, contract="C-1"):
-    method, path = route.format(contract_id=contract, number=1, entry=1).split()
-    query = {"diff": {"from": "2016-04-01"}, "assign": {"contract_id": "C-1"}}.get(path.rpartition("/")[2])
+    method, path = route.format(contract_id=contract, number=1, entry=1, document="journal.csv").split()
+    query = {
+        "/v1/search": {"q": "probna"},
+        **{
+            f"/v1/{each}": {"from": "2016-05-01", "to": "2016-05-31"}
+            for each in ("invoices", "books", "books/journal.csv")
+        },
+    }.get(path) or {"diff": {"from": "2016-04-01"}, "assign": {"contract_id": "C-1"}}.get(path.rpartition("/")[2])
     body = {
         "messages": paid("2016-05-01", "1"),
         "split": {"parts": {"C-1": "2", "C-2": 3}},

@@ -1,3 +1,4 @@
+import io
 import os
 import re
 import shutil
@@ -6,6 +7,8 @@ import sys
 from contextlib import contextmanager
 
 import pytest
+import zxingcpp
+from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.cli import run
@@ -60,6 +63,89 @@ def test_in_a_browser_moving_known_at_to_before_a_late_letter_changes_the_end_da
         expect(page.locator("#end strong")).to_have_text("30 Nov 2026")
         page.set_viewport_size({"width": 360, "height": 740})
         wait_for(lambda: page.evaluate("document.documentElement.scrollWidth") <= 360, seconds=10)
+
+
+def tab_to(page, target):
+    for _ in range(150):
+        if target.evaluate("each => each === document.activeElement"):
+            return
+        page.keyboard.press("Tab")
+    raise AssertionError(f"the keyboard never reaches {target}")
+
+
+def enter(page, role, name):
+    tab_to(page, page.get_by_role(role, name=name, exact=isinstance(name, str)).first)
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+
+
+def type_into(page, label, text):
+    tab_to(page, page.get_by_label(label, exact=True))
+    page.keyboard.type(text)
+
+
+def picture(page, name):
+    """`UGOVOR_TEST_PICTURES` names a folder for screenshots."""
+    if folder := os.environ.get("UGOVOR_TEST_PICTURES"):
+        page.screenshot(path=f"{folder}/{name}.png", full_page=True)
+
+
+def test_in_a_browser_a_clerk_works_by_keyboard_and_a_customer_pays_by_phone(page, sqlite_url):
+    with running("demo", "--serve", "--database", sqlite_url, UGOVOR_SUPPLIER_IBAN="HR1210010051863000160") as link:
+        page.goto(link)
+        type_into(page, "Name, address or number", "dakovo KUPKINJA")
+        enter(page, "button", "Find")
+        picture(page, "contract")
+        enter(page, "link", "Termination request")
+        type_into(page, "Channel", "Reg")
+        type_into(page, "Ground", "Not")
+        enter(page, "button", "Preview")
+        promised = re.search("will end on (.*), because", page.locator("#preview").inner_text())[1]
+        picture(page, "notice")
+        enter(page, "button", "Record")
+        expect(page.locator("#end strong")).to_have_text(promised)
+
+        enter(page, "link", "Correct r-20260930-07")
+        type_into(page, "Reading, VT", "31720")
+        enter(page, "button", "Preview")
+        expect(page.locator("#preview")).to_contain_text("Correction")
+        picture(page, "correct")
+        for role, name in [("button", "Record"), ("link", "Bill this contract"), ("button", "Issue them")]:
+            enter(page, role, name)
+        tab_to(page, page.locator("p.row", has_text="Correction").first.get_by_role("link"))
+        with page.expect_download() as download:
+            page.keyboard.press("Enter")
+        assert download.value.path().read_bytes().startswith(b"%PDF")
+
+        enter(page, "link", "Inbox")
+        enter(page, "link", "No. 1")
+        for label, text in {
+            "Contract 1": "C-2026-3",
+            "Amount 1": "20,77",
+            "Contract 2": "C-2026-5",
+            "Amount 2": "10",
+        }.items():
+            type_into(page, label, text)
+        picture(page, "entry")
+        enter(page, "button", "Split")
+        expect(page.get_by_text("No message is waiting.")).to_be_visible()
+        page.goto(link.partition("/sign-in")[0] + "/books?from=2026-11-01&to=2026-11-30")
+        picture(page, "books")
+
+        page.set_viewport_size({"width": 360, "height": 740})
+        enter(page, "button", "Sign out")
+        type_into(
+            page, "Token", run(sqlite_url, "token", "create", "--role", "customer", "--customer", "K-7").stdout.strip()
+        )
+        enter(page, "button", "Sign in")
+        for each in (page.locator(".pay strong"), page.get_by_role("img", name="Barkod za plaćanje")):
+            expect(each).to_be_in_viewport(ratio=1)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        picture(page, "customer")
+        cents = re.sub(r"\D", "", page.locator(".pay strong").inner_text())
+        page.set_viewport_size({"width": 700, "height": 740})
+        (code,) = zxingcpp.read_barcodes(Image.open(io.BytesIO(page.screenshot())))
+        assert code.bytes.decode().split("\n")[2] == cents.zfill(15)
 
 
 def test_one_process_serves_consumes_and_bills(kafka, world, sqlite_url):

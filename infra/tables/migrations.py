@@ -1,12 +1,13 @@
 """The tables beside the library's own, and the migrations that lead to them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from infra.databases.base import Database, Tx
 from infra.errors import StoreError
+from infra.tables import search
 
 # One entry a format version. A released entry never changes: add the next one.
-MIGRATIONS: list[Sequence[str]] = [
+MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
     (
         "CREATE TABLE counters (name {name} PRIMARY KEY, value BIGINT NOT NULL)",
         "INSERT INTO counters VALUES ('format', 0), ('invoice', 0), ('inbox', 0), ('outbox', 0)",
@@ -70,6 +71,16 @@ MIGRATIONS: list[Sequence[str]] = [
         """INSERT INTO invoices SELECT {state.fact.id}, substr(originator_id, 10), {state.fact.date}
             FROM stored_events WHERE topic = 'invoice.issued/1'""",
         "CREATE INDEX invoices_by_day ON invoices (issued_on, number)",
+        "{sqlite} CREATE TABLE search (id INTEGER PRIMARY KEY, contract_id TEXT UNIQUE, words TEXT, grams TEXT)",
+        """{sqlite} CREATE VIRTUAL TABLE search_index
+            USING fts5(grams, content=search, content_rowid=id, detail=none, columnsize=0, tokenize=ascii)""",
+        """{sqlite} CREATE TRIGGER search_added AFTER INSERT ON search
+            BEGIN INSERT INTO search_index (rowid, grams) VALUES (new.id, new.grams); END""",
+        """{sqlite} CREATE TRIGGER search_removed AFTER DELETE ON search
+            BEGIN INSERT INTO search_index (search_index, rowid, grams) VALUES ('delete', old.id, old.grams); END""",
+        "{postgres} CREATE TABLE search (contract_id {name} PRIMARY KEY, words TEXT, grams TEXT)",
+        "{postgres} CREATE INDEX search_index ON search USING gin (string_to_array(grams, ' '))",
+        "{postgres} ALTER INDEX search_index ALTER 1 SET STATISTICS 0",
         "CREATE INDEX outbox_by_channel ON outbox (channel, id)",
         # A contract's id and a message's key together can be too long for an index entry.
         "{postgres} ALTER TABLE people DROP CONSTRAINT people_pkey",
@@ -83,8 +94,11 @@ MIGRATIONS: list[Sequence[str]] = [
                 ("inbox", "raw", "{bytes}"),
                 ("inbox", "note", "TEXT"),
                 ("notes", "text", "TEXT"),
+                ("search", "words", "TEXT"),
             )
         ),
+        "{postgres} ALTER TABLE search ALTER grams SET STATISTICS 0",
+        search.fill,
         # The rules have changed, so every row of the view is worked out again.
         "UPDATE portfolio SET revision = revision + 1, stale_on = ''",
     ),
@@ -102,7 +116,7 @@ def migrate(database: Database) -> None:
             database.create_log(tx)
         for statements in MIGRATIONS[found:]:
             for statement in statements:
-                tx.run(statement)
+                tx.run(statement) if isinstance(statement, str) else statement(tx)
         tx.run("UPDATE counters SET value = ? WHERE name = 'format'", len(MIGRATIONS))
 
 

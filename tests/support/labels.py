@@ -1,0 +1,33 @@
+"""Every text that the console translates."""
+
+from pathlib import Path
+from typing import get_args
+
+from babel.messages.extract import extract_from_dir
+
+import ugovor.web
+from consumers.messages.schemas import SCHEMAS
+from domain.case import Status
+from domain.events.invoices import Kind
+from infra.tables.inbox import Closing, State
+from ugovor.web.drawing import LANES
+from ugovor.web.forms import Form
+from ugovor.web.languages import english_label
+
+FOLDER = Path(ugovor.web.__file__).parent
+_BADGES = "overdue due finding unreadable effective ineffective transfer reference remark payer"
+
+
+def labels():
+    method = [("**.html", "jinja2.ext:babel_extract")]
+    found = {each[2] for each in extract_from_dir(FOLDER / "templates", method, {"**.html": {"silent": "false"}})}
+    fields = [field for kind in SCHEMAS for field in Form(kind, {}).fields]
+    codes = [
+        *SCHEMAS,
+        *LANES,
+        "subject",
+        *_BADGES.split(),
+        *(x for each in (Status, Kind, Closing, State) for x in get_args(each)),
+    ]
+    codes += (x for each in fields for x in (*each.name.split("."), *each.choices))
+    return {each for each in (*found, *map(english_label, codes)) if not each.isdecimal()}

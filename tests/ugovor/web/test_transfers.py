@@ -1,0 +1,50 @@
+"""N50: after a transfer, each holder sees only their own days."""
+
+from datetime import date
+
+import pypdfium2
+import pytest
+
+import ugovor
+from tests.support.world import PERSON, fact, read, signed
+
+ON = date(2016, 8, 10)
+NEW = PERSON | {"name": "Nova Vlasnica", "oib": "00000000010"}
+
+
+@pytest.fixture
+def sold(world):
+    """Invoice 1 is for the former's days alone, 2 spans the transfer, and all were issued after it."""
+    readings = {"03-31": 71000, "04-30": 71234, "06-30": 71555, "07-31": 71777}
+    world.given(signed(), *(read(f"2016-{day}", vt, 0) for day, vt in readings.items()))
+    world.given(fact("contract.transferred", "2016-06-01", customer_id="K-9", customer=NEW, consent_on="2016-06-01"))
+    return world.bill("2016-08-02").service
+
+
+def all_that_they_see(own):
+    numbers = [each.number for each in own.show("C-1", ON).invoices]
+    answers = [own.show("C-1", ON), own.history("C-1"), own.statement("C-1"), own.customer("C-1"), *own.contracts()]
+    answers += (own.explain("C-1", each, ON) for each in (None, *numbers))
+    pages = (page for each in numbers for page in pypdfium2.PdfDocument(own.invoice_pdf("C-1", each)))
+    printed = "".join(page.get_textpage().get_text_range() for page in pages)
+    return [int(each) for each in numbers], f"{answers}{own.chart('C-1')}{printed.replace('.', '')}"
+
+
+def test_the_new_holder_sees_none_of_the_formers_readings(sold):
+    own = sold.as_customer("K-9")
+    numbers, seen = all_that_they_see(own)
+    assert numbers == [2, 3] and "71777" in seen
+    assert [each for each in ("71000", "71234", "Testni", "K-C-1") if each in seen] == []
+    for ask in (own.invoice, own.invoice_pdf, own.explain):
+        with pytest.raises(ugovor.NotFound):
+            ask("C-1", "1")
+
+
+def test_for_the_former_holder_it_has_ended_and_nothing_is_owed(sold):
+    own = sold.as_customer("K-C-1")
+    numbers, seen = all_that_they_see(own)
+    assert numbers == [1] and "71234" in seen
+    assert [each for each in ("71555", "71777", "Vlasnica", "K-9") if each in seen] == []
+    answer, (listed,) = own.show("C-1", ON), own.contracts(ON)
+    assert (answer.status, answer.termination.ends_on, answer.balance.outstanding) == ("ended", date(2016, 5, 31), 0)
+    assert (listed.status, listed.ends_on, listed.outstanding) == ("ended", date(2016, 5, 31), 0)

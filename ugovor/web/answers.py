@@ -1,0 +1,38 @@
+"""Which page answers a duty or a finding."""
+
+import re
+
+from ugovor.web.links import link
+
+# The type of message, and the field that takes what the duty or the finding is about.
+_FORMS = {
+    "reminder": ("reminder.sent", ""),
+    "resumption": ("supply.resumed", ""),
+    "refund": ("refund.paid", ""),
+    "complaint_answer": ("complaint.answered", "complaint"),
+    "regulator_referral": ("complaint.referred", "complaint"),
+    "data_change_confirmation": ("customer.change_confirmed", "change"),
+    "opening_reading_missing": ("meter.read", ""),
+    "final_reading_missing": ("meter.read", "date"),
+    "tariff_change_reading_missing": ("meter.read", ""),
+    "export_reading_missing": ("meter.read", ""),
+    "peak_missing": ("meter.read", ""),
+    "peak_model_required": ("tariff_model.changed", ""),
+    "metering_point_overlap": ("termination.requested", ""),
+    "suspension_without_debt": ("supply.resumed", ""),
+    "suspension_without_reminder": ("supply.resumed", ""),
+    "rate_lacks_model": ("rate.published", ""),
+    "rate_missing": ("rate.published", ""),
+}
+_MENDED_BY_CORRECTING = re.compile("reading_.*|export_regressed|.*_(conflict|unmatched|consent|deductible|early|soon)")
+
+
+def answer_link(contract_id: str, code: str, about: str) -> str | None:
+    if code in ("monthly_invoice", "settlement"):
+        return link("/billing", contract=contract_id)
+    if _MENDED_BY_CORRECTING.fullmatch(code):
+        return link("/correct", contract=contract_id, id=about)
+    if code not in _FORMS:
+        return None
+    kind, field = ("price_change.published", "") if about.startswith("price list") else _FORMS[code]
+    return link("/record", contract=contract_id, type=kind, **({field: about} if field else {}))

@@ -1,0 +1,62 @@
+"""Billing, the register of invoices and the books, in the console."""
+
+from datetime import date
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request
+from fastapi.responses import Response
+
+from domain.values.calendar import DAY
+from infra.runtime import clock
+from ugovor import journal
+from ugovor.web.access import TheService, acting
+from ugovor.web.downloads import Document, download
+from ugovor.web.pages import page
+from ugovor.web.queries import Day, First, Last, Moment, Word, invoice_page
+from ugovor.web.sessions import OWN_FORM, Clerk, Colleague
+
+router = APIRouter()
+From = Annotated[Day, Query(alias="from")]
+To = Annotated[Day, Query(alias="to")]
+
+
+@router.get("/billing")
+@router.post("/billing", dependencies=OWN_FORM)
+def billing(request: Request, service: TheService, token: Clerk, contract: Word = "") -> Response:
+    run = acting(service, token).bill(dry_run=request.method == "GET", contract_id=contract or None)
+    issued = service.show(contract).invoices[-run.issued :] if contract and run.issued and not run.dry_run else []
+    return page(request, "billing.html", run=run, contract_id=contract, issued=issued)
+
+
+@router.get("/invoices")
+def invoices(
+    request: Request, service: TheService, _: Colleague, first: From = None, last: To = None, after: Word = ""
+) -> Response:
+    days: dict[str, date] = {"from": first or (last or clock.today()).replace(day=1), "to": last or clock.today()}
+    found = invoice_page(service.invoices(*days.values(), after=after), 100)
+    return page(request, "invoices.html", found=found, days=days)
+
+
+@router.get("/books")
+def books(
+    request: Request, service: TheService, _: Colleague, first: From = None, last: To = None, known_at: Moment = None
+) -> Response:
+    """Only when asked for, since they take as long as a rebuild."""
+    ended = clock.today().replace(day=1) - DAY
+    found = service.books(first, last, known_at) if first and last else None
+    days = {"from": first or ended.replace(day=1), "to": last or ended}
+    return page(
+        request,
+        "books.html",
+        books=found,
+        figures=journal.figures(found) if found else (),
+        days=days,
+        known_at=known_at,
+    )
+
+
+@router.get("/books/{document}")
+def books_document(
+    service: TheService, _: Colleague, document: Document, first: First, last: Last, known_at: Moment = None
+) -> Response:
+    return download(service, document, first, last, known_at)

@@ -1,0 +1,106 @@
+"""The inbox in the console: assign, split, mend and dismiss."""
+
+import json
+from contextlib import suppress
+from typing import Any, Literal
+
+from fastapi import APIRouter, Request
+from fastapi.responses import RedirectResponse, Response
+
+from consumers.messages.parsing import Fault, read_json
+from consumers.messages.schemas import SCHEMAS
+from infra.errors import BadInput, NotFound, Refused
+from projections import results
+from ugovor.service import Service
+from ugovor.web.access import TheService, acting
+from ugovor.web.console_messages import Posted, Task, form_page, work_on
+from ugovor.web.forms import Form
+from ugovor.web.pages import page
+from ugovor.web.queries import Entry
+from ugovor.web.sessions import OWN_FORM, Clerk, Colleague
+
+PARTS_OFFERED = 5
+router = APIRouter()
+
+
+@router.get("/inbox")
+def inbox(
+    request: Request,
+    service: TheService,
+    _: Colleague,
+    state: Literal["parked", "rejected", "closed"] | None = None,
+    after: Entry = 0,
+) -> Response:
+    return page(request, "inbox.html", inbox=service.inbox(state, after=after), state=state)
+
+
+@router.get("/inbox/{entry}")
+def inbox_entry(request: Request, service: TheService, _: Colleague, entry: int, tried: bool = False) -> Response:
+    return _entry_page(request, service, entry, {}, "", tried=tried)
+
+
+def _entry_page(
+    request: Request, service: Service, entry_id: int, posted: dict[str, str], error: str, *, tried: bool = False
+) -> Response:
+    entry = service.inbox_entry(entry_id)
+    shown = {"message": _readable(entry), "likely": service.likely_contracts(entry_id), "parts_offered": PARTS_OFFERED}
+    return page(
+        request, "entry.html", 422 if error else 200, entry=entry, tried=tried, posted=posted, error=error, **shown
+    )
+
+
+def _readable(entry: results.InboxEntry) -> dict[str, Any] | None:
+    """Its message, if a form can be made of it."""
+    with suppress(Fault):
+        message = read_json((entry.content or "").encode())
+        if entry.type in SCHEMAS and isinstance(message, dict) and isinstance(message.get("data"), dict):
+            return message
+    return None
+
+
+@router.post("/inbox/{entry}", dependencies=OWN_FORM)
+def act(request: Request, service: TheService, token: Clerk, entry: int, posted: Posted) -> Response:
+    service, given = acting(service, token), {name: value.strip() for name, value in (posted or {}).items()}
+    if service.inbox_entry(entry).closed_as not in (None, "dismissed"):  # The second of a double click.
+        return RedirectResponse("/inbox", 303)
+    try:
+        result = _done(service, entry, given)
+    except (BadInput, NotFound, Refused) as refusal:
+        return _entry_page(request, service, entry, given, str(refusal))
+    if result.problems and given.get("action") == "mend":
+        return _entry_page(request, service, entry, given, str(result.problems[0]))
+    return RedirectResponse(f"/inbox/{entry}?tried=1" if result.parked or result.rejected else "/inbox", 303)
+
+
+def _done(service: Service, entry: int, given: dict[str, str]) -> results.Ingested:
+    match given.get("action"):
+        case "dismiss":
+            if not service.inbox_entry(entry).closed_as:
+                service.dismiss(entry, reason=given.get("reason", ""))
+            return results.Ingested()
+        case "split":
+            parts = [(given.get(f"contract{x}", ""), given.get(f"amount{x}", "")) for x in range(PARTS_OFFERED)]
+            chosen = [(contract_id, amount) for contract_id, amount in parts if amount]
+            if len(dict(chosen)) < len(chosen) or not all(contract_id for contract_id, _ in chosen):
+                raise BadInput("give each amount a contract of its own")
+            return service.split(entry, dict(chosen))
+        case "mend":
+            return service.retry(entry, replacement=given.get("content", "").encode())
+    return service.assign(entry, given["contract_id"]) if given.get("contract_id") else service.retry(entry)
+
+
+@form_page("/mend")
+def mend(request: Request, service: TheService, token: Clerk, posted: Posted, entry: int) -> Response:
+    service, held = acting(service, token), service.inbox_entry(entry)
+    if held.closed_as == "mended":
+        return RedirectResponse("/inbox", 303)
+    message = _readable(held)
+    if message is None:
+        raise NotFound(f"entry {entry} cannot be shown as a form")
+    kept = {name: message["data"][name] for name in ("replaces", "message") if name in message["data"]}
+    envelope = {name: message[name] for name in ("source", "id")}
+    form = Form(message["type"], message["data"])
+    task = Task("mend", message["type"], form, held.subject or "", "", True, kept, envelope, held.origin)
+    return work_on(
+        request, service, task, posted, lambda mended: service.retry(entry, replacement=json.dumps(mended).encode())
+    )

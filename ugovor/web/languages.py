@@ -1,0 +1,98 @@
+"""The console in English and Croatian: its words, dates and numbers."""
+
+import io
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cache
+from gettext import GNUTranslations, NullTranslations
+from pathlib import Path
+from typing import Literal
+
+from babel.dates import format_date
+from babel.messages.mofile import write_mo
+from babel.messages.pofile import read_po
+from babel.numbers import format_decimal
+from fastapi import Request
+
+from domain.values.calendar import ZAGREB
+
+Language = Literal["en", "hr"]
+LANGUAGE_COOKIE = "ugovor_language"
+# Codes whose plain words would not do as a label.
+_LABELS = {
+    "jt": "JT",
+    "vt": "VT",
+    "nt": "NT",
+    "oib": "OIB",
+    "kwh": "kWh",
+    "email": "E-mail",
+    "about": "What it is about",
+    "by": "Requested by",
+    "registers": "Reading",
+    "quality": "Read by",
+    "monthly_estimate_kwh": "Monthly estimate in kWh",
+    "half_year_kwh": "kWh so far in the half-year",
+    "connection_kw": "Connection in kW",
+    "peak_kw": "Peak in kW",
+    "per_kwh": "Per kWh",
+    "per_kw": "Per kW",
+    "above_kwh": "Above kWh",
+    "vat_percent": "VAT rate",
+    "distance": "Signed at a distance",
+    "confirmed": "Count it even if it is implausible",
+    "subject": "Contract, metering point or rate",
+    "contract.signed": "New contract",
+    "termination.requested": "Termination request",
+    "meter.read": "Reading",
+    "payment.booked": "Payment",
+    "reminder.sent": "Reminder",
+    "complaint.filed": "Complaint",
+    "complaint.answered": "Answer to a complaint",
+    "customer.changed": "Changed details",
+    "credit.granted": "Credit",
+    "debt.written_off": "Write-off",
+    "zuti": "Žuti",
+    "HRK": "HRK",
+    "EUR": "EUR",
+}
+
+
+def language_of(request: Request) -> Language:
+    """T1: a customer is addressed in Croatian."""
+    if getattr(getattr(request.state, "token", None), "customer_id", None):
+        return "hr"
+    wanted = request.cookies.get(LANGUAGE_COOKIE) or request.headers.get("accept-language", "")
+    return "hr" if wanted.startswith("hr") else "en"
+
+
+def english_label(code: object) -> str:
+    return _LABELS.get(str(code)) or str(code).replace("_", " ").replace(".", " ").capitalize()
+
+
+@cache
+def translations(language: Language) -> NullTranslations:
+    if language == "en":
+        return NullTranslations()
+    with Path(__file__).with_name(f"{language}.po").open("rb") as file:
+        write_mo(compiled := io.BytesIO(), read_po(file))
+    return GNUTranslations(io.BytesIO(compiled.getvalue()))
+
+
+class Wording:
+    def __init__(self, language: Language) -> None:
+        self._language = language
+
+    def label(self, code: object) -> str:
+        return translations(self._language).gettext(english_label(code))
+
+    def day(self, value: date) -> str:
+        pattern = "d MMM y" if self._language == "en" else "d. M. y."
+        return format_date(value, pattern, self._language).replace(" ", "\u00a0")
+
+    def moment(self, value: datetime) -> str:
+        local = value.astimezone(ZAGREB) if 1 < value.year < 9999 else value
+        return f"{self.day(local.date())}, {local:%H:%M:%S}"
+
+    def number(self, value: Decimal | int) -> str:
+        places = max(-int(Decimal(value).as_tuple().exponent), 0)
+        return format_decimal(value, f"#,##0{'.' * bool(places)}{'0' * places}", self._language).replace("-", "−")
