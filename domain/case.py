@@ -12,7 +12,6 @@ from domain.account.ledger import Ledger
 from domain.account.postings import postings
 from domain.events.invoices import InvoiceIssued
 from domain.events.known import Known
-from domain.events.metering import MeterCurve
 from domain.lifecycle.termination import termination
 from domain.lifecycle.transfers import Holder, holder_on, holders
 from domain.metering.curves import Curves
@@ -102,7 +101,7 @@ class Case:
 
     @cached_property
     def curves(self) -> Curves:
-        return Curves(self.known.all(MeterCurve), self.span)
+        return Curves(self.known.curves, self.span)
 
     @cached_property
     def issued(self) -> Issued:

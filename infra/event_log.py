@@ -1,13 +1,16 @@
 """Reading the log. A row is position, stream, version, topic and state."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import groupby, starmap
 from operator import itemgetter
 
+from domain.events.account import PaymentBooked
 from domain.events.facts import Fact, MeterFact
+from domain.events.invoices import InvoiceIssued
+from domain.events.metering import MeterCurve
 from domain.events.streams import subject_of
-from infra.codec import Record, decode, topic_of
+from infra.codec import Record, decode, encode, topic_of
 from infra.databases.base import Row, Tx
 
 _ROWS = "SELECT {position}, originator_id, originator_version, topic, state FROM stored_events"
@@ -20,6 +23,10 @@ def last_position(tx: Tx) -> int:
 def last_event(tx: Tx) -> tuple[int, datetime | None]:
     rows = tx.rows(f"{_ROWS} ORDER BY 1 DESC LIMIT 1")
     return (rows[0][0], decode(*rows[0]).recorded_at) if rows else (0, None)
+
+
+def streams_after(tx: Tx, position: int) -> set[str]:
+    return {each for (each,) in tx.rows("SELECT originator_id FROM stored_events WHERE {position} > ?", position)}
 
 
 def row_at(tx: Tx, position: int) -> Row:
@@ -41,17 +48,30 @@ def linked_rows_after(tx: Tx, position: int, limit: int) -> list[Row]:
     )
 
 
-def stream_rows(tx: Tx, streams: list[str], without: Sequence[type[Fact]] = ()) -> list[Row]:
+def stream_rows(tx: Tx, streams: list[str]) -> list[Row]:
     """In order of stream, then version."""
-    sql = f"{_ROWS} WHERE originator_id = ANY(?){' AND topic <> ?' * len(without)} ORDER BY 2, 3"
-    return tx.rows(sql, streams, *map(topic_of, without)) if streams else []
+    return tx.rows(f"{_ROWS} WHERE originator_id = ANY(?) ORDER BY 2, 3", streams) if streams else []
 
 
-def records(tx: Tx, streams: list[str], without: Sequence[type[Fact]] = ()) -> dict[str, list[Record[Fact]]]:
-    by_stream: dict[str, list[Record[Fact]]] = {stream: [] for stream in streams}
-    for stream, rows in groupby(stream_rows(tx, streams, without), itemgetter(1)):
-        by_stream[stream] = list(starmap(decode, rows))
-    return by_stream
+def records(tx: Tx, streams: list[str]) -> dict[str, list[Record[Fact]]]:
+    return _by_stream(streams, stream_rows(tx, streams))
+
+
+def records_but_curves(tx: Tx, since: Mapping[str, int]) -> dict[str, list[Record[Fact]]]:
+    """`since` has each stream with the version up to which its invoices and payments are left out too."""
+    sql = (
+        "SELECT e.{position}, originator_id, originator_version, topic, state FROM {pairs in ?} wanted "
+        f"CROSS JOIN stored_events e WHERE originator_id = key AND topic <> '{topic_of(MeterCurve)}' "
+        f"AND (originator_version > value OR topic NOT IN ('{topic_of(InvoiceIssued)}', '{topic_of(PaymentBooked)}'))"
+    )
+    return _by_stream(since, sorted(tx.rows(sql, encode(since).decode()), key=itemgetter(1, 2)))
+
+
+def _by_stream(streams: Iterable[str], rows: list[Row]) -> dict[str, list[Record[Fact]]]:
+    found: dict[str, list[Record[Fact]]] = {stream: [] for stream in streams}
+    for stream, its_rows in groupby(rows, itemgetter(1)):
+        found[stream] = list(starmap(decode, its_rows))
+    return found
 
 
 def records_of(tx: Tx, stream: str, kinds: Sequence[type[Fact]]) -> list[Record[Fact]]:

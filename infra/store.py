@@ -5,8 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from copy import copy
-from datetime import datetime, timedelta
-from functools import partial
+from datetime import date, datetime, timedelta
 from typing import Any, cast
 
 from eventsourcing.application import Application
@@ -15,6 +14,7 @@ from eventsourcing.popo import POPOFactory
 from eventsourcing.utils import Environment
 
 from domain.events.facts import Fact
+from domain.events.metering import MeterCurve
 from domain.events.streams import Provenance, Stream, kind_of
 from infra import event_log
 from infra.codec import ChainMapper
@@ -22,6 +22,7 @@ from infra.databases.base import Database, Tx
 from infra.databases.urls import open_database
 from infra.runtime import clock
 from infra.runtime.workers import Workers
+from infra.tables import curves
 from infra.tables.migrations import migrate
 
 
@@ -46,7 +47,7 @@ class Store(Application[str]):
 
     def __init__(self, url: str, now: Callable[[], datetime] | None = None) -> None:
         self.database = open_database(url)
-        self.workers = Workers(partial(Store, self.database.url))
+        self.workers = Workers(self.database, Store)
         self.actor = _system_user()
         self.now = now or (lambda: clock.now())
         try:
@@ -105,6 +106,7 @@ class Appender:
         self.tx, self.mapper, self.actor = tx, mapper, actor
         self.events: list[StoredEvent] = []
         self.streams: dict[str, Stream] = {}
+        self._curves: list[tuple[str, date, int]] = []
         position, recorded_at = event_log.last_event(tx)
         self.first_position = position + 1
         # Recorded time never goes backwards, even when a clock does.
@@ -127,6 +129,8 @@ class Appender:
         event.previous = stream.head
         self.events.append(self.mapper.to_stored_event(event))
         stream.head = event.hash
+        if type(fact) is MeterCurve:
+            self._curves.append((stream_id, fact.date, self.next_position - 1))
         return self.next_position - 1
 
     @property
@@ -141,5 +145,6 @@ class Appender:
         """Writes the events so far, so that queries in this transaction find them."""
         if self.events:
             self.tx.append(self.events, self.first_position)
+            curves.add(self.tx, self._curves)
             self.first_position += len(self.events)
-            self.events = []
+            self.events, self._curves = [], []

@@ -11,8 +11,9 @@ if TYPE_CHECKING:
 
     from consumers import files
     from consumers.intake import dry_runs, inbox_actions, ingestion, parked_money, previews, publications
-    from consumers.jobs import access, billing_run, erasure, file_intake, parameter_sets, retraction
+    from consumers.jobs import access, erasure, file_intake, parameter_sets, retraction
     from consumers.jobs.archive import exporting, importing
+    from consumers.jobs.billing import run as billing_run
     from consumers.kafka import connection as kafka_connection
     from consumers.kafka import consumer as kafka_consumer
     from consumers.messages import fields, json_schemas
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 _PARTS = {
     "access": "consumers.jobs.access",
     "asyncio": "asyncio",
-    "billing_run": "consumers.jobs.billing_run",
+    "billing_run": "consumers.jobs.billing.run",
     "books": "projections.portfolio.books",
     "consuming": "ugovor.consuming",
     "diffs": "projections.audit.diffs",

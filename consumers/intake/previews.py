@@ -35,11 +35,13 @@ def preview(store: Store, incoming: Incoming, also: list[str], today: date) -> r
             rows = [(position, *row[1:]) for position, row in enumerate(rows, 1)]
             tx.append([StoredEvent(*row[1:]) for row in rows], 1)
             reindex(tx, rows)
-            before = {each.contract_id: each for each in Dossiers().load(tx, contract_ids)}
+            before = {
+                each.contract_id: each for each in Dossiers().load(tx, contract_ids, later=scratch.database.reading)
+            }
         (receipt,) = ingestion.ingest_each(scratch, [incoming]).messages
         with scratch.database.reading() as tx:
             after = Dossiers().load(tx, list(dict.fromkeys([*contract_ids, message.subject])))
-    effects = [found for each in after if (found := effect(before.get(each.contract_id), each, on))]
+            effects = [found for each in after if (found := effect(before.get(each.contract_id), each, on))]
     return results.Preview(on=on, state=receipt.state, field=receipt.field, reason=receipt.reason, effects=effects)
 
 
@@ -54,5 +56,6 @@ def _concerned(tx: Tx, dossiers: Dossiers, message: Message, also: list[str]) ->
     points = [*subjects, getattr(fact, "metering_point", "")]
     placed = (*registry.with_neighbours(tx, subjects), *registry.placements(tx, "point", points))
     contract_ids = list(dict.fromkeys([*also, *sorted(contract_id for contract_id, _ in placed)]))
-    streams.update(record.stream for each in dossiers.load(tx, contract_ids) for record in each.all_records())
+    for each in dossiers.load(tx, contract_ids):
+        streams.update(each.streams, (record.stream for record in each.all_records()))
     return contract_ids, sorted(event_log.stream_rows(tx, sorted(streams)))

@@ -8,6 +8,7 @@ from contextlib import asynccontextmanager, suppress
 from typing import Any
 
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
+from aiokafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor
 from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
 from faststream import AckPolicy
 from faststream.kafka import KafkaBroker
@@ -83,14 +84,30 @@ async def connected(settings: Settings) -> AsyncIterator[KafkaBroker]:
         await _closed(client)
 
 
+class Assignor:
+    """The library's, which gives nobody a topic that the group's leader has no word of just then."""
+
+    def __init__(self) -> None:
+        self.left_out_a_topic = False
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(RoundRobinPartitionAssignor, name)
+
+    def assign(self, cluster: Any, members: dict[str, Any]) -> Any:
+        topics = {topic for each in members.values() for topic in each.subscription}
+        self.left_out_a_topic |= not all(map(cluster.partitions_for_topic, topics))
+        return RoundRobinPartitionAssignor.assign(cluster, members)
+
+
 @asynccontextmanager
-async def subscribed(settings: Settings, listener: Any) -> AsyncIterator[Any]:
+async def subscribed(settings: Settings, listener: Any, assignor: Any) -> AsyncIterator[Any]:
     """The subscriber's consumer. It has no handler: FastStream's own loop would carry on past an error."""
     client = broker(settings)
     subscriber = client.subscriber(
         *settings.input_topics,
         group_id=settings.kafka_group,
         listener=listener,
+        partition_assignment_strategy=[assignor],
         ack_policy=AckPolicy.MANUAL,
         auto_offset_reset="none",
         isolation_level="read_committed",

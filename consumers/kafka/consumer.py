@@ -35,7 +35,7 @@ class Consumer:
         self._storing, self._reading = (Retry(job, stop, metrics.troubles) for job in ("intake", "broker"))
         self.places = Places(store, settings.kafka_group, metrics.troubles)
         self.states: Counter[str] = Counter()
-        self._listening_since = 0.0
+        self._listening_since, self._assignor = 0.0, connection.Assignor()
 
     async def run(self, *, until_idle: bool = False) -> None:
         """Until `stop` is set, which lets the batch in hand finish; or until all that was there is done."""
@@ -51,8 +51,8 @@ class Consumer:
     async def _session(self, until_idle: bool) -> None:
         """One membership of the group. Some refusals leave aiokafka failing for good, so any fault starts a new one."""
         decode_tolerantly()
-        self.places.aligned, watch_at = {}, 0.0
-        async with connection.subscribed(self._settings, self.places) as consumer:
+        self.places.aligned, self._assignor, watch_at = {}, connection.Assignor(), 0.0
+        async with connection.subscribed(self._settings, self.places, self._assignor) as consumer:
             self.places.consumer, self._listening_since = consumer, time.time()
             logger.info("consuming", topics=self._settings.input_topics, group=self._settings.kafka_group)
             while not self._stop.is_set():
@@ -165,11 +165,13 @@ class Consumer:
         return bool(partitions) and is_whole and not unknown and len(lag) == len(partitions) and not any(lag.values())
 
     async def _unknown_topics(self) -> list[str]:
-        """A group's leader gives nobody a topic that it has no word of, and by itself asks again after five minutes."""
+        """By itself, the client would ask for them again only after five minutes."""
         consumer = self.places.consumer
         if unknown := [each for each in self._settings.input_topics if not consumer.partitions_for_topic(each)]:
             self._metrics.troubles["broker"] = f"the broker tells of no partitions of {', '.join(unknown)}"
             await consumer._client.force_metadata_update()
+        elif self._assignor.left_out_a_topic:
+            raise connection.BrokerError("a topic was unknown when the group formed, so it must form again")
         return unknown
 
     async def _realign_after_a_restore(self) -> None:

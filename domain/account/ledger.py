@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import groupby
 from operator import attrgetter
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
@@ -56,16 +56,30 @@ class Entry(Struct, frozen=True):
     allocated: Decimal | None = None
 
 
+class Clear(NamedTuple):
+    """A day that ended with nothing open, and so all that later days need to know of it."""
+
+    day: date
+    credit: Decimal
+
+
+NEW = Clear(date.min, ZERO)
+
+
 class Ledger:
-    def __init__(self, postings: Sequence[Posting], catalogue: Catalogue, on: date, *, itemise: bool = False) -> None:
+    def __init__(
+        self, postings: Sequence[Posting], catalogue: Catalogue, on: date, *, itemise: bool = False, clear: Clear = NEW
+    ) -> None:
+        """`postings` are those after the day of `clear`."""
         self.on, self.postings = on, postings
         self.accrued: dict[Currency, Decimal] = {"HRK": ZERO, "EUR": ZERO}  # All interest so far, paid or not.
         self.written_off: dict[str, Decimal] = {}  # By the fact's key: the part that found something open.
         self.debts: list[Debt] = []
         self.open: list[Debt] = []  # Oldest due first, then in order of issue.
-        self.credit = ZERO
+        self.credit = clear.credit
+        self.clear = clear  # The last before `on`.
         self._set_aside: list[tuple[date, Decimal]] = []  # The part of the credit that waits for a payout.
-        self.currency: Currency = "HRK"
+        self.currency: Currency = currency_on(clear.day)
         self.extras_open: list[tuple[date, bool]] = []  # After each day's postings: are costs or interest unpaid?
         self.entries: list[Entry] | None = [] if itemise else None
         self.findings: list[Finding] = []
@@ -75,6 +89,8 @@ class Ledger:
             for posting in todays:
                 self._post(posting)
             self._spend_credit(day)
+            if not self.open and day < on:
+                self.clear = Clear(day, self.credit)
             self.extras_open.append((day, bool(self.open) and any(x.costs or x.interest for x in self.open)))
         self._change_over_by(on)
         self._accrue(on)

@@ -3,6 +3,7 @@
 It follows from the facts alone. Nothing here looks at an invoice, so a rule added here is corrected for free.
 """
 
+from datetime import date
 from decimal import Decimal
 from operator import add, attrgetter
 
@@ -10,7 +11,7 @@ from msgspec import Struct
 from msgspec.structs import astuple, replace
 
 from domain.billing.solar import NoBuyBackRate, bought, netted
-from domain.billing.threshold import Count, Threshold
+from domain.billing.threshold import Threshold
 from domain.case import Case
 from domain.events.contracts import InstalmentBroughtForward
 from domain.events.invoices import EarlierInstalment, InvoiceIssued, Line, Usage, net_and_vat
@@ -55,23 +56,31 @@ class Bill(Struct, frozen=True, gc=False):
 
 
 class Owed:
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, after: date = date.min) -> None:
+        """Only the periods that end `after` a day are priced."""
         self._case = case
         self.usage = billable_usage(case)
         self.periods: dict[Period, Usage] = {}  # Those that can be worked out.
         self.unknown = [*case.meter.gaps, *case.overlaps]  # The days that cannot.
         self.obstacle: RateMissing | None = None  # It holds up all later days.
         self.unbought: RateMissing | None = None  # It holds up only the periods that need it.
-        self.counts: dict[Period, tuple[Count, Count]] = {}  # Toward the threshold, at each period's two ends.
-        self._threshold, self._bills = Threshold(case), dict[tuple[Period, Currency], Bill]()
-        count = self._threshold.opening
+        self._bills: dict[tuple[Period, Currency], Bill] = {}
+        undisputed = (
+            [x for x in self.usage if not any(x.period & each for each in case.overlaps)]
+            if case.overlaps
+            else self.usage
+        )
+        self.threshold = Threshold(
+            case, [netted(case, each) for each in undisputed] if case.supply.solar.days else undisputed
+        )
         for usage in self.usage:
             period = usage.period
-            if self.obstacle or any(period & shared for shared in case.overlaps):
+            if period.last <= after:
+                continue
+            if self.obstacle or (case.overlaps and usage not in undisputed):
                 self.unknown.append(period)
                 continue
             self.periods[period] = usage
-            self.counts[period] = count, (count := self._threshold.after(count, netted(case, usage)))
             try:
                 self.bill(period, currency_on(case.on))
             except NoBuyBackRate as missing:
@@ -89,11 +98,9 @@ class Owed:
 
     def _priced(self, usage: Usage, currency: Currency) -> Bill:
         case, period, billed = self._case, usage.period, netted(self._case, usage)
-        plain, (before, after) = price((billed,), case.tariff, case.curves, currency), self.counts[period]
-        lines = self._threshold.applied(plain, billed, before)
-        buy_back = (
-            bought(case, usage, plain, self._threshold.percent_if_above(after, period.last)) if usage.exported else ()
-        )
+        plain = price((billed,), case.tariff, case.curves, currency)
+        lines = self.threshold.applied(plain, billed)
+        buy_back = bought(case, usage, plain, self.threshold.percent_if_above(period.last)) if usage.exported else ()
         return Bill(lines, (usage,), *net_and_vat(lines), self._brought_forward(period), tuple(buy_back))
 
     def _brought_forward(self, period: Period) -> tuple[EarlierInstalment, ...]:

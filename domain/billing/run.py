@@ -10,6 +10,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from domain.account.issued import Issued
+from domain.account.ledger import Ledger
 from domain.billing.charges import charges
 from domain.billing.instalments import assumed_usage, billed_days, needing_instalments, unbilled_runs
 from domain.billing.owed import Bill, Owed
@@ -28,8 +29,9 @@ _KINDS: tuple[Kind, ...] = ("correction", "settlement", "instalment", "charge")
 class Run:
     """`invoices` are what is not yet issued on the case's day, under draft numbers."""
 
-    def __init__(self, case: Case) -> None:
-        self._case, self._issued, self._owed = case, case.issued, Owed(case)
+    def __init__(self, case: Case, after: date = date.min) -> None:
+        """The caller vouches that all days up to `after` are settled as owed, so the case may lack their invoices."""
+        self._case, self._issued, self._owed, self._after = case, case.issued, Owed(case, after), after
         self._currency = currency_on(case.on)
         self.obstacle = self._owed.obstacle
         self.invoices: list[InvoiceIssued] = []
@@ -43,10 +45,23 @@ class Run:
         self._charge()
         self.invoices.sort(key=lambda invoice: (_KINDS.index(invoice.kind), invoice.period))
 
+    @property
+    def usage(self) -> list[Usage]:
+        return self._owed.usage
+
+    def settled_to(self) -> date:
+        """Once its invoices are issued, all days up to this one are settled as owed."""
+        day = max(self._after, self._case.billable.first - DAY)
+        for each in sorted(self._standing().settlements, key=attrgetter("period")):
+            if each.period.first == day + DAY and not any(each.period & gap for gap in self._owed.unknown):
+                day = each.period.last
+        return day
+
     def _correct_settlements(self) -> list[Period]:
         """Returns the periods owed that no invoice covers."""
         unsettled, unknown = [], self._owed.unknown
-        for periods, billed in _sharing_days(self._owed.periods, self._issued.settlements):
+        later = [each for each in self._issued.settlements if each.period.last > self._after]
+        for periods, billed in _sharing_days(self._owed.periods, later):
             if not billed:
                 unsettled += periods
             elif not (unknown and any(days.meets(gap) for each in billed for days in each.days for gap in unknown)):
@@ -66,7 +81,9 @@ class Run:
         if not self._undeducted:
             return
         case, since = self._case, min(each.period.first for each in self._undeducted)
-        settled = [days for each in self._standing().settlements if each.period.last >= since for days in each.days]
+        settled = [Period(date.min, self._after)] + [
+            days for each in self._standing().settlements if each.period.last >= since for days in each.days
+        ]
         tolerance = case.known.terms(case.on).instalment_tolerance
         for invoice in list(self._undeducted):
             basis = self._owed.usage
@@ -89,7 +106,7 @@ class Run:
         return taken
 
     def _issue_instalments(self) -> None:
-        for run in unbilled_runs(self._case, billed_days(self._standing())):
+        for run in unbilled_runs(self._case, [Period(date.min, self._after), *billed_days(self._standing())]):
             if self.obstacle and run.last >= self.obstacle.day:
                 return
             usage, reason = assumed_usage(self._case, run, self._owed.usage)
@@ -171,14 +188,14 @@ class Run:
         return invoice
 
 
-def with_sum_to_pay(case: Case, drafts: list[InvoiceIssued]) -> list[InvoiceIssued]:
+def with_sum_to_pay(case: Case, drafts: list[InvoiceIssued], afterwards: Ledger) -> list[InvoiceIssued]:
     """The last asks for all that is open once they are issued, so that a customer gets one sum."""
     if not drafts:
         return drafts
     *others, last = drafts
     # One for a former holder's days is addressed to them, and the debt has gone with the contract.
     is_due = holder_on(case.holders, last.period.last) == case.customer_id
-    to_pay = case.after(drafts).ledger.to_pay if is_due else ZERO
+    to_pay = afterwards.to_pay if is_due else ZERO
     return [*(replace(each, to_pay=ZERO) for each in others), replace(last, to_pay=to_pay)]
 
 

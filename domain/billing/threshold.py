@@ -1,17 +1,16 @@
 """The surcharge on energy above the half-year's threshold."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
-from msgspec import Struct
 from msgspec.structs import replace
 
 from domain.case import Case
 from domain.events.catalogue import THRESHOLD
 from domain.events.invoices import Line, Usage
 from domain.prices.lines import share_of
-from domain.values.calendar import Period
+from domain.values.calendar import DAY, Period
 from domain.values.money import cents, percent_of, whole
 from domain.values.tariff_models import Register, shared_out
 from domain.values.timeline import cut
@@ -19,40 +18,47 @@ from domain.values.timeline import cut
 ABOVE = "energy_above_threshold"
 
 
-class Count(Struct, frozen=True, gc=False):
-    """The kWh billed so far in the half-year that began on `since`."""
-
-    since: date
-    kwh: int
-
-
 def half_year_start(day: date) -> date:
     return date(day.year - (day.month < 4), 4 if 4 <= day.month < 10 else 10, 1)
 
 
 class Threshold:
-    def __init__(self, case: Case) -> None:
-        self._case, self._rates, signed = case, case.catalogue.rate(THRESHOLD), case.signed
-        self.opening = Count(
-            half_year_start(signed.settled_to or signed.starts_on), whole(signed.half_year_kwh or Decimal())
+    def __init__(self, case: Case, billed: Sequence[Usage]) -> None:
+        self._case, self._rates, self._billed = case, case.catalogue.rate(THRESHOLD), billed
+        self._lowest = min((x.above_kwh for x in self._rates.values if x and x.above_kwh is not None), default=None)
+
+    def count(self, since: date, day: date) -> int:
+        """The kWh billed from a half-year's start through `day`."""
+        days, curves = Period(since, day), self._case.curves
+        shares = (
+            kwh if part == each.period else share_of(each, register, part, curves)
+            for each in self._billed
+            if (part := each.period & days)
+            for register, kwh in each.kwh.items()
         )
+        return self._brought_forward(since) + sum(shares)
 
-    def percent_if_above(self, count: Count, day: date) -> Decimal | None:
+    def _brought_forward(self, since: date) -> int:
+        signed = self._case.signed
+        is_its_half_year = signed.half_year_kwh and since == half_year_start(signed.settled_to or signed.starts_on)
+        return whole(signed.half_year_kwh or Decimal()) if is_its_half_year else 0
+
+    def _is_out_of_reach(self, period: Period) -> bool:
+        """Most homes are far below it however their periods are split, and then no curve need be read."""
+        if self._lowest is None:
+            return True
+        days = Period(half_year_start(period.first), period.last)
+        most = sum(kwh for each in self._billed if each.period.meets(days) for kwh in each.kwh.values() if kwh > 0)
+        return most + (self._case.signed.half_year_kwh or 0) <= self._lowest
+
+    def percent_if_above(self, day: date) -> Decimal | None:
         rate = self._rates.on(day)
-        return rate.percent if rate and rate.above_kwh is not None and count.kwh > rate.above_kwh else None
+        is_above = rate and rate.above_kwh is not None and self.count(half_year_start(day), day) > rate.above_kwh
+        return rate.percent if rate and is_above else None
 
-    def after(self, count: Count, billed: Usage) -> Count:
-        """The count at the end of a period, from that at its start."""
-        period, since = billed.period, half_year_start(billed.period.last)
-        if since > period.first:
-            days = Period(since, period.last)
-            return Count(since, sum(share_of(billed, each, days, self._case.curves) for each in billed.kwh))
-        return Count(since, count.kwh * (count.since == since) + sum(billed.kwh.values()))
-
-    def applied(self, lines: tuple[Line, ...], billed: Usage, count: Count) -> tuple[Line, ...]:
+    def applied(self, lines: tuple[Line, ...], billed: Usage) -> tuple[Line, ...]:
         """The same lines, with the kWh above the threshold on lines of their own."""
-        most = max(count.kwh, 0) + sum(kwh for kwh in billed.kwh.values() if kwh > 0)
-        if not any(rate and rate.above_kwh is not None and most > rate.above_kwh for rate in self._rates.values):
+        if self._is_out_of_reach(billed.period):
             return lines
         starts = [x.first for x in billed.period.by_month() if x.first == half_year_start(x.first)]
         days = {
@@ -60,7 +66,7 @@ class Threshold:
             *self._rates.changes_within(billed.period),
             *(x.first_day for x in lines if x.code == "energy"),
         }
-        excess = list(self._excess(billed, count, cut(billed.period, sorted(days - {billed.period.first}))))
+        excess = list(self._excess(billed, cut(billed.period, sorted(days - {billed.period.first}))))
         if not excess:
             return lines
         return tuple(
@@ -69,17 +75,14 @@ class Threshold:
             for x in (self._parted(line, billed, starts, excess) if line.code == "energy" else [line])
         )
 
-    def _excess(
-        self, billed: Usage, count: Count, pieces: list[Period]
-    ) -> Iterator[tuple[Period, Decimal, dict[Register, int]]]:
+    def _excess(self, billed: Usage, pieces: list[Period]) -> Iterator[tuple[Period, Decimal, dict[Register, int]]]:
         """The kWh above are the last ones used. Those that a later reading takes back are credited alike."""
         for piece in pieces:
             kwh = {each: share_of(billed, each, piece, self._case.curves) for each in billed.kwh}
-            before = count.kwh * (count.since == half_year_start(piece.first))
-            count, rate = Count(half_year_start(piece.first), before + sum(kwh.values())), self._rates.on(piece.first)
+            before, rate = self.count(half_year_start(piece.first), piece.first - DAY), self._rates.on(piece.first)
             if rate and rate.percent and rate.above_kwh is not None:
                 limit = whole(rate.above_kwh)
-                if above := max(count.kwh, limit) - max(before, limit):
+                if above := max(before + sum(kwh.values()), limit) - max(before, limit):
                     yield piece, rate.percent, shared_out(above, {x: y if above > 0 else -y for x, y in kwh.items()})
 
     def _parted(

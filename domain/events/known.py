@@ -1,6 +1,6 @@
 """The facts that an answer on one day may use."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from operator import attrgetter
 from typing import Any, TypeVar
@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 from domain.events.catalogue import Catalogue
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Channel, Fact
-from domain.values.calendar import days_after
+from domain.events.metering import MeterCurve
+from domain.values.calendar import Period, days_after
 from domain.values.parameters import Parameters
 
 F = TypeVar("F", bound=Fact)
@@ -29,9 +30,14 @@ class Known:
         *,
         is_void: bool = False,
         rivals: Sequence[tuple[Fact, Fact]] = (),
+        curves: Callable[[Period], Iterable[Fact]] | None = None,
     ) -> None:
-        """`rivals` are pairs of reports of which only the first was let through."""
+        """`rivals` are pairs of reports of which only the first was let through.
+
+        `curves` gives those that `facts` leaves out, when a rule asks for their days.
+        """
         self.signed, self.catalogue, self.on, self.is_void, self.rivals = signed, catalogue, on, is_void, rivals
+        self._curves = curves
         self._by_kind: dict[type[Fact], list[Any]] = {}
         for fact in sorted(facts, key=_DATE_THEN_ID):
             if fact.date > on:
@@ -40,6 +46,10 @@ class Known:
 
     def all(self, kind: type[F]) -> Sequence[F]:
         return self._by_kind.get(kind, ())
+
+    def curves(self, days: Period) -> list[MeterCurve]:
+        more = self._curves(days) if self._curves else ()
+        return [*self.all(MeterCurve), *(x for x in more if isinstance(x, MeterCurve) and x.date <= self.on)]
 
     def terms(self, day: date) -> Parameters:
         """A fact is judged by the parameters of its own day."""

@@ -1,6 +1,6 @@
 """15-minute load curves: which values are VT, and the peak (N41, N43)."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
@@ -46,16 +46,23 @@ def day_totals(curve: MeterCurve) -> DayTotals:
 
 
 class Curves:
-    def __init__(self, curves: Iterable[MeterCurve], span: Period) -> None:
-        self._span = span
+    def __init__(self, source: Callable[[Period], Iterable[MeterCurve]], span: Period) -> None:
+        """`source` gives at least the curves of the days asked for."""
+        self._source, self._span = source, span
+        self._asked: list[Period] = []
         self._by_day: dict[date, MeterCurve] = {}
-        for curve in curves:
-            rival = self._by_day.setdefault(curve.date, curve)
-            if rival is not curve and curve.recency > rival.recency:
-                self._by_day[curve.date] = curve
         self._totals: dict[date, DayTotals] = {}
 
+    def _know(self, period: Period) -> None:
+        for days in list(period.without(self._asked)):
+            self._asked.append(days)
+            for curve in self._source(days):
+                rival = self._by_day.setdefault(curve.date, curve)
+                if rival is not curve and curve.recency > rival.recency:
+                    self._by_day[curve.date] = curve
+
     def cover(self, period: Period) -> bool:
+        self._know(period)
         return period.first in self._by_day and all(day in self._by_day for day in period.each_day())
 
     def kwh(self, period: Period, register: Register | None) -> Decimal:
@@ -64,6 +71,7 @@ class Curves:
     def peak_kw(self, part: Period) -> int | None:
         """The peak of the whole month that holds `part`, over the contract's days that have a curve."""
         month = Period(part.first.replace(day=1), min(month_end(part.last), max(self._span.last, part.last)))
+        self._know(month)
         days = (day for day in month.each_day() if day >= self._span.first and day in self._by_day)
         peaks = [self._day(day).peak_kw for day in days]
         return whole(max(peaks)) if peaks else None

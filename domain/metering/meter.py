@@ -80,12 +80,11 @@ class Meter:
     def _is_broken(self, opening: Reading, period: Period) -> bool:
         """Whether no reading at the period's end could tell what happened in it."""
         if self._supply.solar.on(period.first) and not self.readings.with_export(opening.fact.date, opening.opening):
-            if period.first <= self._known.on:
-                message = (
-                    f"The reading of {opening.fact.date} ({opening.fact.id}) has no export registers, so the solar "
-                    "days after it cannot be settled. Send one that has."
-                )
-                self.findings.append(Finding("export_reading_missing", message, "N48", opening.fact.id))
+            message = (
+                f"The reading of {opening.fact.date} ({opening.fact.id}) has no export registers, so the solar "
+                "days after it cannot be settled. Send one that has."
+            )
+            self.findings.append(Finding("export_reading_missing", message, "N48", opening.fact.id))
             return True
         return self._supply.needs_a_reading_within(period)
 

@@ -52,6 +52,7 @@ class Database(ABC):
     recorder: ProcessRecorder
     writers: Writers
     url: str
+    is_scratch = False  # It goes when it is closed.
     label: str  # Safe to print: it holds no password.
 
     @abstractmethod

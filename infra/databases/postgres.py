@@ -38,6 +38,7 @@ def _dialect(sql: str) -> Any:
     if sql.startswith("{sqlite}"):
         return ""
     sql = sql.replace("{search with ?}", "search WHERE string_to_array(grams, ' ') @> string_to_array(?, ' ')")
+    sql = sql.replace("{pairs in ?}", "(SELECT key, value::int FROM json_each_text(?::text::json))")
     sql = sql.removeprefix("{postgres}").replace("{state holds ?}", "position(? IN state) > 0")
     sql = re.sub(r"\{state\.([\w.]+)\}", r"(convert_from(state, 'UTF8')::json #>> string_to_array('\1', '.'))", sql)
     sql = sql.replace("?", "%s").replace("{position}", "notification_id")

@@ -67,7 +67,11 @@ def _dialect(sql: str) -> str:
     if sql.startswith("{postgres}"):
         return ""
     sql = sql.replace("= ANY(?)", "IN (SELECT value FROM json_each(?))").replace("{position}", "rowid")
-    sql = sql.removeprefix("{sqlite}").replace("{search with ?}", _SEARCH)
+    sql = (
+        sql.removeprefix("{sqlite}")
+        .replace("{pairs in ?}", "(SELECT key, value FROM json_each(?))")
+        .replace("{search with ?}", _SEARCH)
+    )
     sql = sql.replace("{state holds ?}", "instr(state, ?) > 0")
     sql = re.sub(r"\{state\.([\w.]+)\}", r"json_extract(CAST(state AS TEXT), '$.\1')", sql)
     return sql.replace("{name}", "TEXT").replace("{bytes}", "BLOB").replace("{keyed}", "WITHOUT ROWID")
@@ -126,7 +130,7 @@ class SQLite(Database):
         path = (Path(self._scratch.name, "store.db") if self._scratch else Path(name).expanduser()).absolute()
         if not path.parent.is_dir():
             raise StoreError(f"cannot open {name}: the folder {path.parent} does not exist")
-        self._path, self.writers = path, Writers()
+        self._path, self.writers, self.is_scratch = path, Writers(), bool(self._scratch)
         self.url, self.label = f"sqlite:///{path}", name
         self._datastore = SQLiteDatastore(str(path), originator_id_type="text")
         self._datastore.pool = _Pool(

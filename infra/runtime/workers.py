@@ -1,26 +1,29 @@
-"""Other processes on the same store, for work that would keep one core busy for long.
+"""Other processes on the same store, for jobs over the portfolio: a local pool, or a Dask cluster."""
 
-They are plain subprocesses: `multiprocessing` would run the calling program's main module again in each.
-"""
-
-import gc
 import os
-import pickle
-import signal
-import subprocess
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
-from pathlib import Path
-from typing import Any, TypeVar
+from concurrent.futures import BrokenExecutor, Executor, Future
+from importlib import import_module
+from typing import Any, Protocol, TypeVar
 
+from infra.databases.base import Database
 from infra.errors import BadInput, StoreUnavailable
 
 R = TypeVar("R")
 MOST_BY_DEFAULT = 4
+
+
+class Pool(Protocol):
+    executor: Executor
+
+    def prepare(self) -> tuple[int, Callable[..., Any]]:
+        """For one job: how many calls can run at once, and what calls a function with the worker's store."""
+
+    def result(self, future: Future[R]) -> R: ...
+
+    def close(self) -> None: ...
 
 
 def wanted() -> int:
@@ -32,82 +35,49 @@ def wanted() -> int:
 
 
 class Workers:
-    """Each thread of the pool talks to one process, which it starts when it is first needed."""
-
-    def __init__(self, open_store: Callable[[], Any]) -> None:
-        self.count, self._open_store = wanted(), open_store
-        self._threads, self._own = ThreadPoolExecutor(self.count or 1), threading.local()
-        self._processes: list[subprocess.Popen[bytes]] = []
+    def __init__(self, database: Database, open_store: Callable[[str], Any]) -> None:
+        self.count, self._database, self._open_store = wanted(), database, open_store
+        self.cluster = "" if database.is_scratch else os.environ.get("UGOVOR_CLUSTER", "").strip()
+        self._pool: Pool | None = None
+        self._starting = threading.Lock()
 
     @property
     def started(self) -> bool:
-        return bool(self._processes)
+        return self._pool is not None
 
     def map(self, function: Callable[..., R], calls: Iterable[tuple[Any, ...]]) -> Iterator[R]:
-        """`function(store, *call)` for each call, in order, and only a few ahead of the reader."""
-        ahead: deque[Future[R]] = deque()
-        for arguments in calls:
-            ahead.append(self._threads.submit(self._call, function, arguments))
-            if len(ahead) > 2 * self.count:
-                yield ahead.popleft().result()
-        while ahead:
-            yield ahead.popleft().result()
+        """`function(store, *call)` for each call, in order, and only a few ahead of the reader.
 
-    def _call(self, function: Callable[..., R], arguments: tuple[Any, ...]) -> R:
-        process = getattr(self._own, "process", None)
+        A function must only read, since a cluster runs it again when its worker dies.
+        """
+        pool, ahead = self._started(), deque[Future[R]]()
         try:
-            if process is None or process.poll() is not None:
-                process = self._own.process = self._start()
-            _send(process.stdin, (function, arguments))
-            result: R
-            result, error = pickle.load(process.stdout)  # type: ignore[arg-type]
-        except (EOFError, OSError, pickle.UnpicklingError):
-            self._own.process = None
-            raise StoreUnavailable("a worker process ended; try again, or set UGOVOR_WORKERS=0") from None
-        if error:
-            raise error
-        return result
+            width, with_store = pool.prepare()
+            for arguments in calls:
+                ahead.append(pool.executor.submit(with_store, function, *arguments))
+                if len(ahead) > 2 * width:
+                    yield pool.result(ahead.popleft())
+            while ahead:
+                yield pool.result(ahead.popleft())
+        except BrokenExecutor as error:
+            self.close()
+            cause = f"the cluster at {self.cluster} failed ({error})" if self.cluster else "a worker process ended"
+            raise StoreUnavailable(f"{cause}; try again" + ", or set UGOVOR_WORKERS=0" * (not self.cluster)) from None
 
-    def _start(self) -> subprocess.Popen[bytes]:
-        root = str(Path(__file__).absolute().parents[2])
-        env = {**os.environ, "PYTHONPATH": os.pathsep.join([root, *filter(None, sys.path)])}
-        command = [sys.executable, "-P", "-m", __name__]
-        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=env)
-        self._processes.append(process)
-        _send(process.stdin, self._open_store)  # Not as an argument, where anyone could read the database's password.
-        return process
+    def _started(self) -> Pool:
+        with self._starting:  # Both libraries are slow to import, and most commands need neither.
+            if self._pool is None and self.cluster:
+                self._pool = import_module("infra.runtime.cluster").Cluster(
+                    self.cluster, self._database, self._open_store
+                )
+            elif self._pool is None:
+                self._pool = import_module("infra.runtime.local_pool").LocalPool(
+                    self.count, self._database.url, self._open_store
+                )
+            assert self._pool
+            return self._pool
 
     def close(self) -> None:
-        self._threads.shutdown(cancel_futures=True)
-        while self._processes:
-            self._processes.pop().communicate()
-
-
-def _send(pipe: Any, value: object) -> None:
-    pipe.write(pickle.dumps(value, pickle.HIGHEST_PROTOCOL))
-    pipe.flush()
-
-
-def _serve() -> None:
-    """Until its input closes, which also happens when the parent is killed."""
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.SIG_IGN)
-    gc.set_threshold(50_000)
-    open_store, store = pickle.load(sys.stdin.buffer), None
-    with suppress(EOFError, BrokenPipeError):
-        while True:
-            function, arguments = pickle.load(sys.stdin.buffer)
-            outcome: tuple[object, Exception | None]
-            try:
-                store = store or open_store()
-                outcome = function(store, *arguments), None
-            except Exception as error:
-                outcome = None, error
-            _send(sys.stdout.buffer, outcome)
-    if store:
-        store.close()
-    os._exit(0)  # Without flushing into a pipe that may be gone.
-
-
-if __name__ == "__main__":
-    _serve()
+        pool, self._pool = self._pool, None
+        if pool:
+            pool.close()

@@ -81,6 +81,16 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         "{postgres} CREATE TABLE search (contract_id {name} PRIMARY KEY, words TEXT, grams TEXT)",
         "{postgres} CREATE INDEX search_index ON search USING gin (string_to_array(grams, ' '))",
         "{postgres} ALTER INDEX search_index ALTER 1 SET STATISTICS 0",
+        # Curves are reached by day, and all other events without passing over them.
+        """CREATE TABLE curves (stream {name} NOT NULL, day {name} NOT NULL, place BIGINT NOT NULL,
+            PRIMARY KEY (stream, day, place)) {keyed}""",
+        """INSERT INTO curves SELECT originator_id, {state.fact.date}, {position}
+            FROM stored_events WHERE topic = 'meter.curve/1'""",
+        """CREATE INDEX stored_events_but_curves ON stored_events (originator_id, originator_version)
+            WHERE topic <> 'meter.curve/1'""",
+        """CREATE TABLE billing (contract_id {name} PRIMARY KEY, checked_on TEXT NOT NULL, wake_on TEXT NOT NULL,
+            curves_to TEXT NOT NULL, readings_left_out INTEGER NOT NULL, memo {bytes}) {keyed}""",
+        "INSERT INTO counters VALUES ('billing position', 0), ('billing release', 0)",
         "CREATE INDEX outbox_by_channel ON outbox (channel, id)",
         # A contract's id and a message's key together can be too long for an index entry.
         "{postgres} ALTER TABLE people DROP CONSTRAINT people_pkey",

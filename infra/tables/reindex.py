@@ -7,6 +7,7 @@ from domain.contract import Contract
 from domain.events.contracts import ContractSigned
 from domain.events.customers import ContractTransferred, CustomerChanged
 from domain.events.invoices import InvoiceIssued
+from domain.events.metering import MeterCurve
 from domain.events.mistakes import MessageReplaced, MessageRetracted, TakeBack
 from domain.events.standing import Standing
 from domain.events.streams import kind_of, subject_of
@@ -14,7 +15,7 @@ from domain.events.supply import TariffModelChanged
 from infra import event_log
 from infra.codec import decode
 from infra.databases.base import Row, Tx
-from infra.tables import invoices, people, registry
+from infra.tables import curves, invoices, people, registry
 from infra.tables.counters import counter, set_counter
 from infra.tables.people import PersonRow
 
@@ -42,6 +43,7 @@ def reindex(tx: Tx, rows: Sequence[Row]) -> None:
         reindex_signing(tx, stream)
     issued = [(subject_of(x.stream), x.fact) for x in records if isinstance(x.fact, InvoiceIssued)]
     invoices.add(tx, issued)
+    curves.add(tx, [(x.stream, x.fact.date, x.position) for x in records if isinstance(x.fact, MeterCurve)])
     set_counter(tx, "invoice", max([counter(tx, "invoice"), *(int(each.id) for _, each in issued)]))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from itertools import groupby, zip_longest
 
-from domain.billing.run import Run, numbered
+from domain.billing.run import Run, numbered, with_sum_to_pay
 from domain.events.invoices import InvoiceIssued
 from infra.databases.base import Tx
 from infra.store import Store
@@ -15,7 +15,19 @@ from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
 from projections.results import Change, Difference
 
 LISTED = 1_000
-_COMPARED = ("kind", "currency", "period", "due_on", "net", "vat", "deducted", "deducts", "corrects", "bought")
+_COMPARED = (
+    "kind",
+    "currency",
+    "period",
+    "due_on",
+    "net",
+    "vat",
+    "deducted",
+    "deducts",
+    "corrects",
+    "bought",
+    "to_pay",
+)
 Checked = tuple[int, list[Difference]]
 
 
@@ -39,8 +51,11 @@ def _recompute(dossier: Dossier) -> Checked:
     differences = []
     for recorded_at, run in groupby(issued, lambda each: each[0]):
         stored = [invoice for _, invoice in run]
-        known = dossier.known_before(recorded_at)
-        for was, now in zip_longest(stored, numbered(Run(known.case(stored[0].date)).invoices, [x.id for x in stored])):
+        case = dossier.known_before(recorded_at).case(stored[0].date)
+        drafts = Run(case).invoices
+        if stored[0].to_pay is not None:  # Format 1 has none.
+            drafts = with_sum_to_pay(case, drafts, case.after(drafts).ledger)
+        for was, now in zip_longest(stored, numbered(drafts, [x.id for x in stored])):
             if changes := list(_changes(was, now)):
                 differences.append(
                     Difference(contract_id=dossier.contract_id, invoice=was.id if was else None, changes=changes)

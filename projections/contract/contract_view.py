@@ -28,7 +28,7 @@ from projections.contract.statement import statement
 from projections.customers import person
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
-from projections.dossiers.loading import Dossiers
+from projections.dossiers.loading import Dossiers, Reading
 from projections.summary import summarise
 
 
@@ -37,8 +37,8 @@ class ContractView:
         self.dossier, self.people, self.notes = dossier, people, notes
 
     @staticmethod
-    def load(tx: Tx, dossiers: Dossiers, contract_id: str) -> "ContractView":
-        dossier = dossiers.one(tx, contract_id)
+    def load(tx: Tx, dossiers: Dossiers, contract_id: str, later: Reading) -> "ContractView":
+        dossier = dossiers.one(tx, contract_id, later)
         return ContractView(
             dossier,
             people.find(tx, "contract_id", [contract_id]),
@@ -54,7 +54,7 @@ class ContractView:
         return answer(self.dossier, on)
 
     def history(self, *, everything: bool = False) -> results.History:
-        return history(self.dossier, self.notes, everything=everything)
+        return history(self.dossier.with_curves(), self.notes, everything=everything)
 
     def statement(self, first_day: date | None, last_day: date) -> results.Statement:
         if first_day and first_day > last_day:
@@ -82,7 +82,7 @@ class ContractView:
 
     def message(self, source: str | None, id: str) -> dict[str, Any]:
         """As it could be sent again. Without `source`, the latest with that id."""
-        for record in sorted(self.dossier.all_records(), key=lambda each: -each.position):
+        for record in sorted(self.dossier.with_curves().all_records(), key=lambda each: -each.position):
             fact = record.fact
             if record.digest and fact.id == id and source in (None, fact.source) and not isinstance(fact, TakeBack):
                 data = {

@@ -7,7 +7,7 @@ from typing import cast
 from domain.billing.charges import assess_found_use
 from domain.billing.owed import Owed
 from domain.billing.solar import netted
-from domain.billing.threshold import ABOVE
+from domain.billing.threshold import ABOVE, half_year_start
 from domain.case import Case
 from domain.events.catalogue import BUY_BACK, THRESHOLD
 from domain.events.facts import Fact
@@ -107,15 +107,13 @@ def _quantities(case: Case, invoice: InvoiceIssued, since: date) -> Iterator[Ste
 
 
 def _counts(case: Case, invoice: InvoiceIssued, since: date) -> Iterator[Step]:
-    counts = Owed(case).counts if invoice.kind != "instalment" and case.catalogue.rate(THRESHOLD).days else {}
-    for period in filter(counts.__contains__, invoice.days):
-        rate, count = case.catalogue.rate(THRESHOLD).on(period.last), counts[period][1]
-        if rate and rate.above_kwh is not None and count.since >= since:
-            text = (
-                f"{count.kwh} kWh are billed from {count.since} to {period.last}, against a threshold of "
-                f"{rate.above_kwh}"
+    for day in (each.period.last for each in invoice.usage if each.closing):
+        rate, start = case.catalogue.rate(THRESHOLD).on(day), half_year_start(day)
+        if rate and rate.above_kwh is not None and start >= since:
+            kwh = Owed(case, after=date.max).threshold.count(start, day)
+            yield Step(
+                f"{kwh} kWh are billed from {start} to {day}, against a threshold of {rate.above_kwh}", "", (rate.id,)
             )
-            yield Step(text, "", (rate.id,))
 
 
 def _line(case: Case, line: Line) -> Step:

@@ -128,7 +128,11 @@ def annotated(dossier: Dossier, events: Sequence[results.Event], notes: Mapping[
 
 def _with_changes(dossier: Dossier, records: Records) -> list[results.Event]:
     """Each event's effect on the latest day known by then, or on the day it takes effect if that is later."""
-    lean, events, latest = dossier.only(lambda record: not isinstance(record.fact, MeterCurve)), [], dossier.signed.date
+    lean, events, latest = (
+        dossier.only(lambda record: not isinstance(record.fact, MeterCurve)),
+        [],
+        max(dossier.signed.date, dossier.signed.settled_to or date.min),
+    )
     judged = [record.position for record in records if not isinstance(record.fact, MeterCurve)]
     affordable = set(judged[-max(REPLAY_BUDGET // len(judged), 10) :])
     ends = last_positions(dossier)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from functools import cached_property
+from operator import attrgetter
 
 from domain.account.issued import Issued
 from domain.case import Case
@@ -17,11 +18,12 @@ from domain.events.known import Known
 from domain.events.mistakes import TakeBack
 from domain.events.standing import Standing
 from domain.events.streams import MeteringPoint, kind_of, subject_of
-from domain.values.calendar import business_day
+from domain.values.calendar import Period, business_day
 from infra.codec import Record
 from infra.errors import UnknownContract
 
 Records = list[Record[Fact]]
+CurveSource = Callable[[Period], Records]
 _CATALOGUES_KEPT = 8
 _NOTED = (DebtWrittenOff, ComplaintFiled, ComplaintSupplemented, ComplaintAnswered)
 
@@ -54,9 +56,18 @@ class Shared:
 
 
 class Dossier:
-    def __init__(self, contract_id: str, streams: dict[str, Records], shared: dict[str, Shared]) -> None:
-        """`streams` are those of its metering points and of their contracts; `shared` is by product."""
-        self.contract_id, self.streams, self._shared = contract_id, streams, shared
+    def __init__(
+        self,
+        contract_id: str,
+        streams: dict[str, Records],
+        shared: dict[str, Shared],
+        curves: CurveSource | None = None,
+    ) -> None:
+        """`streams` are those of its metering points and of their contracts; `shared` is by product.
+
+        The streams lack the curves, which `curves` reads when they are needed.
+        """
+        self.contract_id, self.streams, self._shared, self._curves = contract_id, streams, shared, curves
         self.own = streams[Contract.id_for(contract_id)]
 
     @cached_property
@@ -106,11 +117,26 @@ class Dossier:
 
     def with_own(self, records: Iterable[Record[Fact]]) -> "Dossier":
         streams = {**self.streams, Contract.id_for(self.contract_id): [*self.own, *records]}
-        return Dossier(self.contract_id, streams, self._shared)
+        return Dossier(self.contract_id, streams, self._shared, self._curves)
 
     def only(self, keep: Callable[[Record[Fact]], bool]) -> "Dossier":
         streams = {stream: list(filter(keep, records)) for stream, records in self.streams.items()}
-        return Dossier(self.contract_id, streams, {name: each.only(keep) for name, each in self._shared.items()})
+        shared, curves = {name: each.only(keep) for name, each in self._shared.items()}, self._curves
+        return Dossier(self.contract_id, streams, shared, curves and (lambda days: list(filter(keep, curves(days)))))
+
+    def with_curves(self) -> "Dossier":
+        """With every event in its streams, for telling the history."""
+        if self._curves is None:
+            return self
+        streams = {stream: list(records) for stream, records in self.streams.items()}
+        for each in self._curves(Period(date.min, date.max)):
+            streams[each.stream].append(each)
+        return Dossier(
+            self.contract_id, {x: sorted(y, key=attrgetter("version")) for x, y in streams.items()}, self._shared
+        )
+
+    def _curves_that_stand(self, days: Period) -> Iterable[Fact]:
+        return self.standing.of(x.fact for x in self._curves(days) if self.is_at_its_point(x)) if self._curves else ()
 
     def all_records(self) -> Iterator[Record[Fact]]:
         for records in (*self.streams.values(), *(each.records for each in self._shared.values())):
@@ -119,7 +145,7 @@ class Dossier:
     def case(self, on: date) -> Case:
         if self.signed.date > on:
             raise UnknownContract(f"contract {self.contract_id} was not signed until {self.signed.date}")
-        point = self.signed.metering_point
+        point, curves = self.signed.metering_point, self._curves and self._curves_that_stand
         if not (self.standing.take_backs or any(each and each is not self.own for each in self.streams.values())):
             return Case(
                 self.contract_id,
@@ -129,6 +155,7 @@ class Dossier:
                     self.shared.catalogue(on),
                     on,
                     rivals=self.shared.standing.rivals,
+                    curves=curves,
                 ),
             )
         # A meter fact is read from whichever of the point's streams has it, so the bound on copying costs no answer.
@@ -139,7 +166,9 @@ class Dossier:
             if signed and signed.date <= on and signed.metering_point == point:
                 facts = [*(x.fact for x in records if not isinstance(x.fact, MeterFact)), *metered.values()]
                 catalogue = self._shared[signed.product].catalogue(on)
-                knowns[subject_of(stream)] = Known(signed, self.standing.of(facts), catalogue, on, is_void=is_void)
+                knowns[subject_of(stream)] = Known(
+                    signed, self.standing.of(facts), catalogue, on, is_void=is_void, curves=curves
+                )
         knowns[self.contract_id].rivals = self._rivals()
         cases: dict[str, Case] = {}
         for contract_id in sorted(knowns, key=lambda each: knowns[each].signed.starts_on):

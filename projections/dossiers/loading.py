@@ -1,19 +1,24 @@
 """Loading dossiers from the store."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from weakref import WeakKeyDictionary
 
 from domain.contract import Contract
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact
 from domain.events.streams import PARAMETERS, RATES, MeteringPoint, Product, subject_of
+from domain.values.calendar import Period
 from infra import event_log
 from infra.codec import Record
 from infra.databases.base import Tx
 from infra.errors import UnknownContract
 from infra.store import Store
-from infra.tables import registry
+from infra.tables import curves, registry
 from projections.dossiers.dossier import Dossier, Records, Shared
+
+Reading = Callable[[], AbstractContextManager[Tx]]
 
 
 class Dossiers:
@@ -33,8 +38,8 @@ class Dossiers:
     def of(cls, store: Store) -> "Dossiers":
         return _BY_STORE.setdefault(store.workers, cls())  # Which a store shares with its copies.
 
-    def one(self, tx: Tx, contract_id: str) -> Dossier:
-        loaded = self.load(tx, [contract_id]) if "\0" not in contract_id else []
+    def one(self, tx: Tx, contract_id: str, later: Reading | None = None) -> Dossier:
+        loaded = self.load(tx, [contract_id], later=later) if "\0" not in contract_id else []
         if not loaded:
             raise UnknownContract(f"no contract {contract_id} is known")
         return loaded[0]
@@ -51,10 +56,18 @@ class Dossiers:
             found.setdefault(contract_id, set()).update(at_point[point])
         return {each: sorted(found[each]) for each in contract_ids if each in found}
 
-    def load(self, tx: Tx, contract_ids: list[str], without: Sequence[type[Fact]] = ()) -> list[Dossier]:
-        """`without` are kinds of fact that the caller has no use for."""
+    def load(
+        self, tx: Tx, contract_ids: list[str], *, since: Mapping[str, int] = {}, later: Reading | None = None
+    ) -> list[Dossier]:
+        """`since` has, by contract, the version up to which the caller has no use for invoices and payments.
+
+        Curves are read when they are needed: in `tx`, or by way of `later` if the dossiers outlive it.
+        """
         names, shared = self.streams(tx, contract_ids), dict[str, Shared]()
-        records = event_log.records(tx, sorted({stream for each in names.values() for stream in each}), without)
+        wanted = dict.fromkeys((stream for each in names.values() for stream in each), 0)
+        records = event_log.records_but_curves(tx, wanted | {Contract.id_for(x): since[x] for x in names if x in since})
+        with_curves = curves.streams_with_any(tx, list(wanted))
+        read = partial(_curves, later or (lambda: nullcontext(tx)), event_log.last_position(tx) if with_curves else 0)
         for stream in records.keys() & self._supposed.keys():
             records[stream] += self._supposed[stream]
         dossiers = []
@@ -64,7 +77,9 @@ class Dossiers:
                     event_log.with_points(records[stream])
             products = {x.fact.product for each in streams for x in records[each] if type(x.fact) is ContractSigned}
             shared |= {product: self.shared(tx, product) for product in products - shared.keys()}
-            dossiers.append(Dossier(contract_id, {x: records[x] for x in streams}, {x: shared[x] for x in products}))
+            curved = {x: records[x][:1] for x in streams if x in with_curves}
+            own, source = {x: records[x] for x in streams}, partial(read, curved) if curved else None
+            dossiers.append(Dossier(contract_id, own, {x: shared[x] for x in products}, source))
         return dossiers
 
     def shared(self, tx: Tx, product: str) -> Shared:
@@ -77,6 +92,13 @@ class Dossiers:
                 Shared([each for stream in streams for each in (*records[stream], *self._supposed.get(stream, ()))]),
             )
         return kept[1]
+
+
+def _curves(reading: Reading, through: int, streams: dict[str, Records], days: Period) -> Records:
+    """The log only grows, so a later transaction still gives the snapshot's. `streams` have their first events."""
+    with reading() as tx:
+        found = {stream: curves.records(tx, stream, days, through) for stream in streams}
+    return [x for stream, first in streams.items() for x in event_log.with_points(first + found[stream])[len(first) :]]
 
 
 _BY_STORE: WeakKeyDictionary[object, Dossiers] = WeakKeyDictionary()

@@ -6,7 +6,6 @@ from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
 
-from domain.events.metering import MeterCurve
 from domain.values.calendar import DAY, Period
 from domain.values.money import EURO_DAY, ZERO, currency_on
 from infra.databases.base import Tx
@@ -33,7 +32,7 @@ def require_one_currency(days: Period) -> None:
 def journals(tx: Tx, dossiers: Dossiers, contract_ids: list[str], asked: Asked) -> list[Journal]:
     """A damaged history stops the books, since they would be wrong without it."""
     found = []
-    for dossier in dossiers.load(tx, contract_ids, (MeterCurve,)):
+    for dossier in dossiers.load(tx, contract_ids):
         with suppress(UnknownContract):
             found.append(journal(dossier.known_at(asked[1]), asked[0]))
     return found

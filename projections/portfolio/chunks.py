@@ -1,10 +1,9 @@
 """Work on many contracts, a few at a time and in order, so that memory stays flat."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import TypeVar
 
-from domain.events.facts import Fact
 from infra.databases.base import Tx
 from infra.errors import StoreError, StoreUnavailable
 from infra.store import Store
@@ -31,19 +30,19 @@ def all_contracts(store: Store, after: str = "") -> Iterator[str]:
 
 
 def in_chunks(
-    store: Store, contract_ids: Iterable[str], work: Work[A, R], argument: A, at_once: int = CONTRACTS_AT_ONCE
+    store: Store, contract_ids: Iterable[str], work: Work[A, R], argument: A, smaller: int = 1
 ) -> Iterator[R]:
-    """Each chunk is worked on in a snapshot of its own; in other processes, if there are enough to be worth it."""
-    rest, enough = (
-        iter(contract_ids),
-        at_once if store.workers.started else WORTH_WORKERS * at_once // CONTRACTS_AT_ONCE,
-    )
+    """Each chunk is worked on in a snapshot of its own; in other processes, if there are enough to be worth it.
+
+    `smaller` is for work that takes that many times longer than usual.
+    """
+    rest, workers, at_once = iter(contract_ids), store.workers, max(CONTRACTS_AT_ONCE // smaller, 1)
+    enough = at_once if workers.started else WORTH_WORKERS // smaller
     first = list(islice(rest, enough))
     ids = chain(first, rest)
-    chunks = iter(lambda: list(islice(ids, at_once)), [])
-    calls = ((work, chunk, argument) for chunk in chunks)
-    if len(first) == enough and store.workers.count:
-        return store.workers.map(_work_on, calls)
+    calls = ((work, chunk, argument) for chunk in iter(lambda: list(islice(ids, at_once)), []))
+    if workers.cluster or (len(first) == enough and workers.count):
+        return workers.map(_work_on, calls)
     return (_work_on(store, *call) for call in calls)
 
 
@@ -58,14 +57,14 @@ def each_dossier(
     contract_ids: list[str],
     work: Callable[[Dossier], R],
     failed: Callable[[str, Exception], R],
-    without: Sequence[type[Fact]] = (),
+    since: Mapping[str, int] = {},
 ) -> list[R]:
     """One damaged history does not stop the others."""
     try:
-        return [work(dossier) for dossier in dossiers.load(tx, contract_ids, without)]
+        return [work(dossier) for dossier in dossiers.load(tx, contract_ids, since=since)]
     except StoreUnavailable:
         raise
     except (StoreError, ArithmeticError, LookupError, ValueError) as error:
         if len(contract_ids) == 1:
             return [failed(contract_ids[0], error)]
-        return [result for each in contract_ids for result in each_dossier(tx, dossiers, [each], work, failed, without)]
+        return [result for each in contract_ids for result in each_dossier(tx, dossiers, [each], work, failed, since)]

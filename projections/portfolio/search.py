@@ -6,7 +6,6 @@ from datetime import date
 from decimal import Decimal
 
 from domain.events.invoices import invoice_number
-from domain.events.metering import MeterCurve
 from domain.values.references import digits_of
 from infra.databases.base import Tx
 from infra.store import Store
@@ -69,7 +68,7 @@ def _described(
     def damaged(contract_id: str, error: Exception) -> results.Found:
         return results.Found(**vars(unreadable(contract_id, today, error).listed()), name=None, address=None)
 
-    return [each for each in each_dossier(tx, dossiers, contract_ids, described, damaged, (MeterCurve,)) if each]
+    return [each for each in each_dossier(tx, dossiers, contract_ids, described, damaged) if each]
 
 
 def likely(store: Store, amount: Decimal, reference: str, payer: str, remark: str, today: date) -> list[results.Likely]:

@@ -77,7 +77,7 @@ class Views:
     def _refresh(self, today: date, progress: Callable[[int], None] | None = None) -> int:
         with self._database.reading() as tx:
             stale = portfolio.stale(tx, today, CONTRACTS_AT_ONCE)
-        for refreshed in in_chunks(self._store, stale, recompute, today):
+        for refreshed in in_chunks(self._store, stale, recompute, today) if stale else ():
             with self._database.writing("views") as tx:
                 # A row that was marked again, or refreshed by another process, since the snapshot is left as it is.
                 states = portfolio.states(tx, [each.row.contract_id for each in refreshed])

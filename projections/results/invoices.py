@@ -85,6 +85,7 @@ class BillingRun(Result):
     on: date
     dry_run: bool
     contracts: int
+    looked_at: int = Field(0, description="Those that a new fact or the calendar can have changed")
     issued: int
     by_kind: dict[str, int]
     currency: str

@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 
 import ugovor
-from consumers.jobs import billing_run
+from consumers.jobs.billing import run as billing_run
 from domain.contract import Contract
 from domain.events.account import PaymentBooked
 from domain.events.streams import Provenance

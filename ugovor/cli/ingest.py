@@ -94,10 +94,15 @@ def price_book(
 
 
 @app.command()
-def bill(on: On = None, dry_run: DryRun = False, as_json: Json = False) -> None:
+def bill(
+    on: On = None,
+    dry_run: DryRun = False,
+    full: Annotated[bool, typer.Option("--full", help="Look also at what has not changed since the last run.")] = False,
+    as_json: Json = False,
+) -> None:
     """The billing run: issue the corrections, settlements, instalments and charges that are not yet issued."""
     with existing() as service, progress_bar("Billing", service.count_contracts) as progress:
-        run = service.bill(on, dry_run=dry_run, progress=progress)
+        run = service.bill(on, dry_run=dry_run, full=full, progress=progress)
     if as_json:
         print_json(run)
     else:

@@ -15,7 +15,7 @@ from projections.portfolio.chunks import in_chunks
 from projections.portfolio.register import with_dossiers
 from ugovor.pdf.invoice import render
 
-AT_ONCE = 10
+SLOWER = 40  # Than other work on a contract.
 
 
 def print_all(
@@ -36,7 +36,7 @@ def print_all(
 
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for chunk in in_chunks(store, missing(), documents, supplier, AT_ONCE):
+        for chunk in in_chunks(store, missing(), documents, supplier, SLOWER):
             for number, document in chunk:
                 partial = folder / f".racun-{number}.part"
                 partial.write_bytes(document)

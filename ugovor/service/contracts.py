@@ -56,7 +56,7 @@ class Contracts:
     def contract(self, contract_id: str, known_at: datetime | None = None) -> ContractView:
         """One snapshot of the contract, for asking several questions at the price of one."""
         with self._store.database.reading() as tx:
-            view = ContractView.load(tx, self._dossiers, contract_id)
+            view = ContractView.load(tx, self._dossiers, contract_id, self._store.database.reading)
         return self._visible(view).known_at(known_at and aware(known_at))
 
     def _visible(self, view: ContractView) -> ContractView:

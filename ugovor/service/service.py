@@ -18,7 +18,7 @@ from infra import event_log
 from infra.errors import BadInput, NotFound, Refused
 from infra.runtime import clock
 from infra.store import Store
-from infra.tables import inbox, invoices, positions, registry, tokens
+from infra.tables import billing, inbox, invoices, positions, registry, tokens
 from infra.tables.inbox import State
 from infra.tables.portfolio import Selection
 from infra.tables.tokens import Role
@@ -181,16 +181,20 @@ class Service(Contracts):
         *,
         dry_run: bool = False,
         allow_future: bool = False,
+        full: bool = False,
         contract_id: str | None = None,
         progress: Progress | None = None,
     ) -> results.BillingRun:
-        """Issues what is not yet issued. `allow_future` is for tests: a later invoice blocks all earlier runs."""
+        """Issues what is not yet issued. `full` looks also at what no fact or day has changed since the last run.
+
+        `allow_future` is for tests: a later invoice blocks all earlier runs.
+        """
 
         on = billing_day(on)
         if on > clock.today() and not (dry_run or allow_future):
             raise BadInput(f"{on} is in the future, so only a dry run (--dry-run) can be made for it")
         is_set = not dry_run and any(name.upper().startswith("UGOVOR_SUPPLIER_") for name in os.environ)
-        order = lazy.billing_run.Order(on, dry_run, lazy.settings.load_supplier() if is_set else None)
+        order = lazy.billing_run.Order(on, dry_run, full, lazy.settings.load_supplier() if is_set else None)
         only = None if contract_id is None else [self.contract(contract_id).dossier.contract_id]
         return lazy.billing_run.bill(self._store, order, only, progress)
 
@@ -242,7 +246,9 @@ class Service(Contracts):
             return customers.eligibility(tx, self._dossiers, oib, on)
 
     def rebuild(self, *, progress: Progress | None = None) -> results.Rebuilt:
-        """Recomputes the portfolio views from the log."""
+        """Recomputes the portfolio views from the log, and makes the next billing run look at everything."""
+        with self._store.database.writing() as tx:
+            billing.forget(tx)
         Views(self._store).rebuild(clock.today(), progress)
         with self._store.database.reading() as tx:
             return results.Rebuilt(contracts=registry.count_contracts(tx), events=event_log.last_position(tx))
@@ -308,7 +314,7 @@ class Service(Contracts):
         if aware(earlier) > aware(later):
             raise BadInput("the earlier time comes after the later one")
         view = self.contract(contract_id)
-        return lazy.diffs.diff(view.dossier, view.notes, day_or_today(on), earlier, later)
+        return lazy.diffs.diff(view.dossier.with_curves(), view.notes, day_or_today(on), earlier, later)
 
     def verify(
         self, *, up_to: int | None = None, digest: str | None = None, progress: Progress | None = None

@@ -187,11 +187,16 @@ def retract(service: TheService, token: Operator, order: RetractionOrder) -> res
 
 @router.post("/billing-runs")
 def bill(
-    service: TheService, token: Operator, on: Day = None, dry_run: bool = False, body: BillingOrder | None = None
+    service: TheService,
+    token: Operator,
+    on: Day = None,
+    dry_run: bool = False,
+    full: bool = False,
+    body: BillingOrder | None = None,
 ) -> results.BillingRun:
     """Takes its options from the query or the body. If the connection is lost, ask again: nothing is issued twice."""
     body = body or BillingOrder()
-    return acting(service, token).bill(on or body.on, dry_run=dry_run or body.dry_run)
+    return acting(service, token).bill(on or body.on, dry_run=dry_run or body.dry_run, full=full or body.full)
 
 
 @router.post("/rebuild")

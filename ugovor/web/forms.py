@@ -11,7 +11,7 @@ from consumers.messages.json_schemas import message_schema
 from domain.values.money import currency_on
 
 Control = Literal["date", "number", "integer", "choice", "checkbox", "text", "long", "numbers"]
-_FEW = 9  # A form with more fields folds the optional ones away.
+_FEW = 8  # A form with more fields folds the optional ones away.
 
 
 @dataclass
@@ -48,7 +48,7 @@ class Form:
             yield Field(name, _control(node), is_required, node.get("enum", []), text)
             return
         keys = node.get("propertyNames", {}).get("enum", [])
-        keys = self._registers if "jt" in keys and self._registers else keys
+        keys = [x for x in keys if x in self._registers] if "jt" in keys and self._registers else keys
         for key, part in (node.get("properties") or dict.fromkeys(keys, node["additionalProperties"])).items():
             needed = is_required and (key in node.get("required", keys))
             given = initial.get(key) if isinstance(initial, Mapping) else None

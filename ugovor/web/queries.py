@@ -47,6 +47,7 @@ class ContractFilter(BaseModel):
 class BillingOrder(BaseModel, extra="forbid"):
     on: Day = None
     dry_run: bool = False
+    full: bool = False
 
 
 class Reasoned(BaseModel, extra="forbid"):

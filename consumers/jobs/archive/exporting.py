@@ -84,7 +84,7 @@ def _whole(tx: Tx, personal_data: bool) -> Iterator[records.Line]:
 def _one(tx: Tx, contract_id: str, personal_data: bool) -> Iterator[records.Line]:
     """With every stream that its answers rest on, each whole, so that the hashes still hold."""
     dossier = Dossiers().one(tx, contract_id)
-    streams = {SUPPLIER, *(record.stream for record in dossier.all_records())}
+    streams = {SUPPLIER, *dossier.streams, *(record.stream for record in dossier.all_records())}
     streams.update(Customer.id_for(fact.customer_id) for _, fact in dossier.case(FOREVER).holders)
     yield from (_event(*each) for each in enumerate(sorted(event_log.stream_rows(tx, sorted(streams))), 1))
     if personal_data:

@@ -55,8 +55,8 @@ def test_each_form_gives_what_the_clean_file_gives(metered, tmp_path, form):
     result = take(metered, tmp_path, FORMS[form])
     assert (result.applied, result.problems) == (2, [])
     assert sorted(readings(metered)) == [
-        ("2016-03-31", "vt 1000, nt 500 (operator)"),
-        ("2016-04-30", "vt 1200, nt 600.5 (customer)"),
+        ("2016-03-31", "The operator read vt 1000, nt 500"),
+        ("2016-04-30", "The customer read vt 1200, nt 600.5"),
     ]
     assert take(metered, tmp_path, CLEAN).duplicate == 2
 
@@ -125,12 +125,15 @@ def test_tarifa_1_alone_is_jt_and_the_point_can_be_given(world, tmp_path):
     with pytest.raises(ugovor.BadInput, match="--metering-point"):
         take(world, tmp_path, content)
     take(world, tmp_path, content, metering_point="100000001")
-    assert readings(world) == [(str(date(2016, 4, 30)), "jt 5 (estimate)")]
+    assert readings(world) == [(str(date(2016, 4, 30)), "It was estimated at jt 5")]
 
 
 def test_a_new_header_starts_a_new_table_but_one_given_point_cannot_serve_two_blocks(metered, tmp_path):
     take(metered, tmp_path, "OMM;Datum;VT;NT\n100000001;1.4.2016;2;1\nOMM;Datum;NT;VT\n100000001;2.4.2016;3;4\n")
-    assert [summary for _, summary in readings(metered)] == ["vt 2, nt 1 (operator)", "vt 4, nt 3 (operator)"]
+    assert [summary for _, summary in readings(metered)] == [
+        "The operator read vt 2, nt 1",
+        "The operator read vt 4, nt 3",
+    ]
     with pytest.raises(ugovor.BadInput, match="file:3: a second block"):
         take(
             metered, tmp_path, "Datum;VT;NT\n3.4.2016;5;5\nMjerno mjesto: 4\n4.4.2016;6;6\n", metering_point="100000001"

@@ -61,7 +61,7 @@ def assert_the_books_add_up(town, late, prompt):
 
 
 def assert_it_is_at_rest(town, service, on):
-    assert service.bill(on).issued == 0
+    assert service.bill(on, dry_run=True).issued == 0  # It looks at everything, and leaves the next run's memos.
     for contract in town.random.sample([each for home in town.homes for each in home.contracts], 5):
         try:
             answer = service.show(contract, on)
@@ -72,7 +72,7 @@ def assert_it_is_at_rest(town, service, on):
 
 
 def assert_it_can_be_audited_and_copied(town, service):
-    assert service.verify().faults == [] and service.replay().differences == []
+    assert service.verify().faults == []
     with TemporaryDirectory() as folder, scratch() as copy:
         service.export(f"{folder}/log")
         copy.import_log(f"{folder}/log")
@@ -95,6 +95,7 @@ def test_late_facts_and_many_runs_end_where_one_run_on_all_facts_does(seed, mist
         for each in late.contracts(town.end, status="void"):
             amount, slack = billed(late, each.contract_id, town.end)
             assert abs(amount) <= slack
+        assert late.replay().differences == [] and late.bill(town.end, full=True).issued == 0
         if seed < 2:
             assert_it_can_be_audited_and_copied(town, late)
         assert_the_books_add_up(town, late, prompt)

@@ -180,7 +180,7 @@ def test_after_a_transfer_each_holder_sees_their_own_days(client, tokens, site):
     def seen(path, auth):
         return client.get(f"/v1/contracts/C-1{path}", headers=auth)
 
-    assert seen("", old).json()["on"] == "2016-05-19" and "1777" not in seen("/history", old).text
+    assert seen("", old).json()["termination"]["ends_on"] == "2016-05-19" and "1777" not in seen("/history", old).text
     assert "K-new" not in seen("/history", old).text and "K-C-1" not in json.dumps(seen("/history", new).json())
     assert [seen(f"/invoices/{number}/pdf", auth).status_code for auth in (old, new) for number in (1, 3)] == [
         200,

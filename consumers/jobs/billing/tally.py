@@ -1,0 +1,63 @@
+"""A billing run in figures."""
+
+from collections import Counter
+from datetime import date
+
+from consumers.jobs.billing.deciding import Decision
+from domain.events.invoices import invoice_number
+from domain.values.money import ZERO, currency_on
+from projections import results
+
+LISTED = 1_000
+
+
+class Tally:
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+        self.by_kind: Counter[str] = Counter()
+        self.total = self.amount = self.to_pay = ZERO
+        self.numbers: list[tuple[str, str]] = []
+        self.problems: list[results.Unbilled] = []
+        self.drafts: list[results.Draft] = []
+
+    def add(self, decisions: list[Decision]) -> None:
+        self.counts.update(contracts=len(decisions), looked_at=len(decisions))
+        for decision in decisions:
+            self.counts["skipped"] += decision.skipped
+            self.counts["readings_left_out"] += decision.readings_left_out
+            self.counts["unbilled"] += bool(decision.problem)
+            if decision.problem and len(self.problems) < LISTED:
+                self.problems.append(results.Unbilled(contract_id=decision.contract_id, reason=decision.problem))
+            for invoice in decision.invoices:
+                self.by_kind[invoice.kind] += 1
+                self.total += invoice.total
+                self.amount += invoice.amount
+                self.to_pay += invoice.to_pay or ZERO
+                self._note(invoice.id)
+            self.drafts += map(results.Draft.model_validate, decision.drafts[: LISTED - len(self.drafts)])
+
+    def _note(self, number: str) -> None:
+        if self.numbers and number == invoice_number(int(self.numbers[-1][1]) + 1):
+            self.numbers[-1] = self.numbers[-1][0], number
+        elif number.isdecimal():
+            self.numbers.append((number, number))
+
+    def result(self, on: date, dry_run: bool) -> results.BillingRun:
+        return results.BillingRun(
+            on=on,
+            dry_run=dry_run,
+            contracts=self.counts["contracts"],
+            looked_at=self.counts["looked_at"],
+            issued=self.by_kind.total(),
+            by_kind=dict(sorted(self.by_kind.items())),
+            currency=currency_on(on),
+            total=self.total,
+            amount=self.amount,
+            to_pay=self.to_pay,
+            numbers=[] if dry_run else self.numbers,
+            skipped=self.counts["skipped"],
+            unbilled=self.counts["unbilled"],
+            readings_left_out=self.counts["readings_left_out"],
+            problems=self.problems,
+            drafts=self.drafts,
+        )

@@ -1,0 +1,101 @@
+"""Which contracts a billing run must look at: those that a new fact or the calendar can have changed."""
+
+from collections import defaultdict
+from datetime import date
+from itertools import chain
+
+from domain.case import Case
+from domain.contract import Contract
+from domain.events import account, complaints, customers
+from domain.events.facts import Fact, Publication
+from domain.events.invoices import InvoiceIssued
+from domain.events.streams import MeteringPoint, Product, Stream, kind_of, subject_of
+from domain.values.calendar import DAY, FOREVER, month_end
+from domain.values.tariff_models import PEAK_MODEL
+from infra import event_log
+from infra.codec import KINDS, topic_of, type_of
+from infra.databases.base import Tx
+from infra.runtime.release import release
+from infra.store import Store
+from infra.tables import billing, registry
+from infra.tables.counters import counter, set_counter
+from projections.dossiers.dossier import Dossier
+
+EVENTS_AT_ONCE = 50_000
+_POSITION, _RELEASE = "billing position", "billing release"
+# What is billed never depends on these. A new kind of fact wakes its contract until it is named here.
+NO_BEARING: tuple[type[Fact], ...] = (
+    *(account.PaymentBooked, account.PaymentReversed, account.CreditGranted, account.DebtWrittenOff),
+    *(account.RefundRequested, account.RefundPaid, account.ReminderSent),
+    *(complaints.ComplaintFiled, complaints.ComplaintSupplemented, complaints.ComplaintAnswered),
+    *(complaints.ComplaintReferred, customers.CustomerChanged, customers.CustomerChangeConfirmed),
+)
+
+
+def follow(store: Store) -> None:
+    """Wakes the contracts that the log has had news of since the last run."""
+    with store.database.reading() as tx:
+        last, is_current = event_log.last_position(tx), counter(tx, _RELEASE) == release()
+        position = counter(tx, _POSITION) if is_current else -1
+    while position < last:
+        with store.database.writing() as tx:
+            if counter(tx, _RELEASE) == release():
+                position = max(after := counter(tx, _POSITION), min(after + EVENTS_AT_ONCE, last))
+                _wake(tx, after, position)
+            else:
+                billing.forget(tx)
+                set_counter(tx, _RELEASE, release())
+                position = event_log.last_position(tx)
+            set_counter(tx, _POSITION, position)
+
+
+def may_rest(tx: Tx, seen: int) -> bool:
+    """Whether what was decided at that position may be kept. Another run may have followed the log further since."""
+    return counter(tx, _POSITION) <= seen and counter(tx, _RELEASE) == release()
+
+
+def _wake(tx: Tx, after: int, through: int) -> None:
+    streams, curves = set[str](), dict[str, str]()
+    ignored = [topic_of(InvoiceIssued), *map(topic_of, NO_BEARING)]
+    for stream, topic, day in billing.changes(tx, after, through, ignored):
+        if day:
+            curves[stream] = day
+        elif kind_of(stream) in (Stream, Product):  # The rates, the parameters or a product.
+            return billing.forget(tx)
+        elif not issubclass(KINDS.get(type_of(topic), Fact), Publication):  # A copy tells nothing new.
+            streams.add(stream)
+    billing.wake(tx, sorted({x for each in _reached(tx, streams).values() for x in each}))
+    reached = _reached(tx, set(curves))
+    billed_to = {x.contract_id: x.curves_to for x in billing.rests(tx, sorted(set(chain(*reached.values()))))}
+    billing.forget(tx, [x for stream, each in reached.items() for x in each if curves[stream] <= billed_to.get(x, "")])
+
+
+def _reached(tx: Tx, streams: set[str]) -> dict[str, list[str]]:
+    """By stream, the contracts at its metering points."""
+    contract_ids, points = (
+        [subject_of(x) for x in streams if kind_of(x) is kind] for kind in (Contract, MeteringPoint)
+    )
+    places = [(Contract.id_for(x), point) for x, point in registry.placements(tx, "contract_id", contract_ids)]
+    places += ((MeteringPoint.id_for(point), point) for point in points)
+    at_point, reached = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
+    for contract_id, point in registry.placements(tx, "point", sorted({point for _, point in places})):
+        at_point[point].append(contract_id)
+    for stream, point in places:
+        reached[stream] += at_point[point]
+    return reached
+
+
+def wake_on(dossier: Dossier, case: Case) -> date:
+    on = case.on
+    days = [each.catalogue.next_change for each in (case, *case.neighbours)]
+    days += (record.fact.date for records in dossier.streams.values() for record in records)
+    days += (each.first + DAY for each in case.overlaps)
+    if case.billable.last >= on.replace(day=1):
+        days.append(month_end(on) + DAY)
+    return min(day for day in (*days, FOREVER) if day > on)
+
+
+def curves_to(case: Case) -> date:
+    """Instalments reach the end of last month, and settlements the last reading. A peak is that of its whole month."""
+    last = max([case.on.replace(day=1) - DAY, *(each.period.last for each in case.meter.periods[-1:])])
+    return month_end(last) if any(each.tariff_model == PEAK_MODEL for each in case.supply.setups.values) else last

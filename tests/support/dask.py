@@ -1,0 +1,35 @@
+"""A Dask scheduler and its workers, as processes on loopback."""
+
+import os
+import subprocess
+import sys
+from contextlib import ExitStack, contextmanager
+from types import SimpleNamespace
+
+from distributed import Client
+
+from tests.support.servers import free_port
+
+_QUIET = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+@contextmanager
+def cluster(url, workers):
+    port = free_port()
+    address = f"tcp://127.0.0.1:{port}"
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            command, env = (
+                [sys.executable, "-m", "dask", *arguments, *_QUIET],
+                os.environ | {"UGOVOR_DATABASE_URL": url},
+            )
+            process = stack.enter_context(subprocess.Popen(command, env=env, stderr=subprocess.DEVNULL))
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--port", str(port))
+        started = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(workers)]
+        with Client(address, timeout=60, set_as_default=False) as client:
+            client.wait_for_workers(workers, 60)
+        yield SimpleNamespace(address=address, workers=started)
