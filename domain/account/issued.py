@@ -62,6 +62,12 @@ class Issued:
             ahead += earlier
         return sorted(found, key=attrgetter("date", "id"))
 
+    def standing_for(self, invoice: InvoiceIssued) -> InvoiceIssued:
+        """Itself, or the last of the corrections that took its place."""
+        for each in self.by_number.values():
+            invoice = each if each.corrects and invoice.id in each.deducts else invoice
+        return invoice
+
     def instalments_in(self, invoice: InvoiceIssued) -> Iterator[tuple[InvoiceIssued, InvoiceIssued]]:
         """Each instalment that a settlement or those that it corrects deducted, with the invoice that did."""
         if self.first(invoice).kind == "settlement":

@@ -82,10 +82,11 @@ def _invoices(issued: Issued, span: Period) -> Iterator[Posting]:
         if rest <= 0:
             yield Posting(invoice.date, "invoice", invoice.kind, invoice.amount, invoice, invoice.due_on)
             continue
-        corrected = issued.corrected_by(invoice)
-        unsupplied = sorted(
-            (x for x, _ in issued.instalments_in(invoice) if not x.period & span), key=attrgetter("period")
-        )
+        # A negative settlement that a correction has since joined to earlier periods was itself a correction of them.
+        last = issued.standing_for(invoice) if invoice.kind == "settlement" else invoice
+        corrected = [x for x in issued.corrected_by(last) if (x.date, x.id) < (invoice.date, invoice.id)]
+        instalments = (x for x, by in issued.instalments_in(last) if by is invoice or by in corrected)
+        unsupplied = sorted((each for each in instalments if not each.period & span), key=attrgetter("period"))
         for target in (*reversed(corrected), *unsupplied):
             is_lowered = target not in unsupplied
             most = left.get(target.id, max(target.amount, ZERO) if is_lowered else target.total)

@@ -29,15 +29,18 @@ _KINDS: tuple[Kind, ...] = ("correction", "settlement", "instalment", "charge")
 class Run:
     """`invoices` are what is not yet issued on the case's day, under draft numbers."""
 
-    def __init__(self, case: Case, after: date = date.min) -> None:
-        """The caller vouches that all days up to `after` are settled as owed, so the case may lack their invoices."""
+    def __init__(self, case: Case, after: date = date.min, *, instalments_hold: bool = False) -> None:
+        """The caller may vouch that all days up to `after` are settled as owed, and the case may then lack their
+        invoices; and that no fact has come since the instalments were last worked out.
+        """
         self._case, self._issued, self._owed, self._after = case, case.issued, Owed(case, after), after
         self._currency = currency_on(case.on)
         self.obstacle = self._owed.obstacle
         self.invoices: list[InvoiceIssued] = []
         self._undeducted = list(self._issued.instalments)
         unsettled = self._correct_settlements()
-        self._correct_instalments(unsettled)
+        if not instalments_hold:
+            self._correct_instalments(unsettled)
         for period in unsettled:
             reason = f"the kWh between the readings of {period.first - DAY} and {period.last}"
             self._issue("settlement", period, self._owed.bill(period, self._currency), reason, self._deduct(period))

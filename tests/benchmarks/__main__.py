@@ -6,13 +6,21 @@ from contextlib import ExitStack
 from pathlib import Path
 from uuid import uuid4
 
-from tests.benchmarks import cases, stores
+from tests.benchmarks import billing, cases, stores
 from tests.support import servers
 
-CASES = {
-    each.__name__: each
-    for each in (cases.ingest, cases.history, cases.growth, cases.show, cases.pdfs, cases.takeover, cases.national)
-}
+_OF_BILLING = (billing.billing, billing.curves, billing.cluster)
+_OTHERS = (
+    cases.ingest,
+    cases.history,
+    cases.growth,
+    cases.show,
+    cases.pdfs,
+    cases.takeover,
+    cases.search,
+    cases.national,
+)
+CASES = {each.__name__: each for each in (*_OF_BILLING, *_OTHERS)}
 
 
 def report(case, database, contracts):

@@ -18,14 +18,21 @@ from domain.metering.curves import vt_quarters
 from domain.values.calendar import Period
 from infra import event_log
 from infra.runtime import clock
-from infra.tables import portfolio
+from infra.tables import people, portfolio
 from tests.benchmarks import baseline, commands, stores
+from tests.benchmarks.billing import first_release, python
 from tests.benchmarks.stores import MONTHS_FOR_25_EVENTS as SHORT
 from tests.benchmarks.stores import NEXT_BILLING_DAY
 from tests.support import servers, world
 from ugovor.example import generator
 
 MESSAGES = 100_000
+_FIRST_INGEST = """
+import sys
+from tests.benchmarks import cases, stores
+stores.fill(sys.argv[1], int(sys.argv[2]), cases.SHORT)
+print(cases.ingest_rate(sys.argv[1], int(sys.argv[2])))
+"""
 
 
 def ingest_rate(url, contracts, first_day=date(2026, 11, 6)):
@@ -44,6 +51,9 @@ def ingest(new_url, contracts, folder):
     usual, rate = library["baseline"], ingest_rate(url, contracts)
     yield f"baseline {usual:,.0f} messages/s; ceiling {library['ceiling']:,.0f} events/s"
     yield f"ingest {rate:,.0f} messages/s: {rate / usual:.1f} times the baseline"
+    first = new_url()
+    (before,) = python(_FIRST_INGEST, first, first, contracts, source=first_release(folder))
+    yield f"the first release: {before:,.0f} messages/s"
     seconds, longest_wait = _publication(url)
     yield f"publication {seconds:.1f} s, against {contracts / rate:.1f} s for as many messages"
     yield f"other messages waited up to {longest_wait:.2f} s meanwhile"
@@ -191,6 +201,56 @@ def takeover(new_url, contracts, folder):
     (folder / "contracts.csv").write_text(f"{header}settled_to,balance\n{''.join(rows)}")
     cost = commands.run(new_url(), "ingest", folder / "contracts.csv")
     yield f"a table of contracts with balances: {cost.seconds:.1f} s, {cost.megabytes:.0f} MB"
+
+
+def search(new_url, contracts, folder):
+    """The index is filled directly, with names as common as real ones. Only the first thousand contracts are whole."""
+    url, random = new_url(), Random(1)
+    syllables = [
+        a + b
+        for a in ["b", "c", "č", "d", "đ", "g", "h", "j", "k", "l", "m", "n", "p", "r", "s", "š", "t", "v", "z", "ž"]
+        for b in "aeiou"
+    ]
+    first, last, streets = (
+        ["".join(random.choices(syllables, k=k)) + end for _ in range(n)]
+        for k, end, n in ((2, "n", 2_000), (3, "ić", 60_000), (3, "ska", 20_000))
+    )
+
+    def person(number):
+        name, surname, street = (each[int(len(each) * random.random() ** 4)] for each in (first, last, streets))
+        town = random.choice(["Zagreb", "Zagreb", "Split", "Rijeka", "Osijek"])
+        return {"name": f"{name} {surname}", "oib": world.PERSON["oib"], "address": f"{street} {number % 150}, {town}"}
+
+    with ugovor.connect(url) as service:
+        whole = [world.signed(f"C-{n}", customer=person(n), metering_point=str(n)) for n in range(1_000)]
+        service.ingest([*world.tariffs(), *whole])
+        for start in range(1_000, contracts, 20_000):
+            with service._store.database.writing() as tx:
+                people.add(
+                    tx,
+                    [
+                        people.PersonRow(f"C-{n}", "", f"K-{n}", **person(n))
+                        for n in range(start, min(start + 20_000, contracts))
+                    ],
+                )
+        with service._store.database.writing() as tx:
+            tx.run("{postgres} ANALYZE")
+        texts = [
+            whole[7]["data"]["customer"]["name"],
+            last[0],
+            f"{first[0]} zagreb",
+            "zagreb",
+            "zagreb split",
+            "k-c-77",
+            "qq",
+        ]
+        for text in texts:
+            seconds = []
+            for _ in range(3):
+                started = time.perf_counter()
+                service.search(text)
+                seconds.append(time.perf_counter() - started)
+            yield f"{text!r}: {1000 * statistics.median(seconds):.0f} ms"
 
 
 def national(new_url, contracts, folder):

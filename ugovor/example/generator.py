@@ -14,6 +14,7 @@ from stdnum.iso7064 import mod_11_10
 from domain.events.invoices import InvoiceIssued
 from domain.events.streams import subject_of
 from domain.values.calendar import DAY, Period, days_after, month_end, months_after
+from domain.values.money import currency_on
 from ugovor.service import Service
 
 LAST_BILLING_DAY = date(2026, 11, 5)
@@ -154,7 +155,7 @@ class Household:
 
     def payment(self, issued_on: date, amount: Decimal) -> Message:
         day = days_after(issued_on, 24 if self.slow_payer else 2 + (self.number + issued_on.month) % 13)
-        return message("payment.booked", self.contract_id, day, amount=amount, currency="EUR")
+        return message("payment.booked", self.contract_id, day, amount=amount, currency=currency_on(day))
 
 
 def first_day(months: int) -> date:

@@ -37,18 +37,19 @@ class Memo(Struct, array_like=True):
     usage: str = ""  # A digest of the periods up to then.
     version: int = 0  # Invoices and payments up to here are all about those periods, and dated by `clear`.
     clear: Clear = NEW
-    kept: Decimal = ZERO  # The sizes of the other postings up to `clear`, summed.
+    kept: Decimal = ZERO  # A checksum of the other postings up to `clear`.
 
     def run(self, dossier: Dossier, case: Case) -> Run:
-        if self.seen and not all(_is_harmless(dossier, x) for x in self._news(dossier, case.on)):
+        if not self.seen:
+            return Run(case)
+        news = [x for x in dossier.all_records() if x.position > self.seen or self.on < x.fact.date <= case.on]
+        if not all(_is_harmless(dossier, each) for each in news):
             raise Outdated
-        run = Run(case, self.settled_to)
-        if self.seen and _digest(run, self.settled_to) != self.usage:
+        was_read = any(isinstance(each.fact, MeterRead) for each in news)
+        run = Run(case, self.settled_to, instalments_hold=not was_read)
+        if was_read and _digest(run, self.settled_to) != self.usage:
             raise Outdated
         return run
-
-    def _news(self, dossier: Dossier, on: date) -> list[Record[Fact]]:
-        return [x for x in dossier.all_records() if x.position > self.seen or self.on < x.fact.date <= on]
 
     def ledger(self, case: Case) -> tuple[Ledger, Sequence[Posting]]:
         """From the last day on which nothing was open, and the postings up to that day."""
@@ -56,19 +57,23 @@ class Memo(Struct, array_like=True):
             return case.ledger, ()
         every = postings(case.known, case.issued, case.billable, ())
         earlier = [each for each in every if each.day <= self.clear.day]
-        if _size(earlier) != self.kept:
+        if _checksum(earlier) != self.kept:
             raise Outdated
         return Ledger(every[len(earlier) :], case.catalogue, case.on, clear=self.clear), earlier
 
     def next(self, dossier: Dossier, after: Case, run: Run, ledger: Ledger, earlier: Sequence[Posting]) -> "Memo":
         """`after` is the case with the run's invoices. Whoever records them sets `seen`."""
         settled_to, clear = run.settled_to(), ledger.clear
-        memo = Memo(on=after.on, settled_to=settled_to, usage=_digest(run, settled_to))
+        is_same = self.seen and settled_to == self.settled_to
+        memo = Memo(on=after.on, settled_to=settled_to, usage=self.usage if is_same else _digest(run, settled_to))
         if not (after.suspensions or any(after.known.all(kind) for kind in _REACHING_BACK)):
             versions = {x.fact.key: x.version for x in dossier.own if type(x.fact) in (InvoiceIssued, PaymentBooked)}
             memo.version = _past_version(dossier, after, settled_to, clear.day, versions) or self.version
             every = (each for each in (*earlier, *ledger.postings) if each.day <= clear.day)
-            memo.clear, memo.kept = clear, _size([x for x in every if versions.get(x.fact.key, 2**62) > memo.version])
+            memo.clear, memo.kept = (
+                clear,
+                _checksum([x for x in every if versions.get(x.fact.key, 2**62) > memo.version]),
+            )
         return memo
 
 
@@ -86,8 +91,8 @@ def _digest(run: Run, last: date) -> str:
     return sha256(encode([each for each in run.usage if each.period.first <= last])).hexdigest()[:16]
 
 
-def _size(some: Sequence[Posting]) -> Decimal:
-    return sum((abs(each.amount) for each in some), ZERO)
+def _checksum(some: Sequence[Posting]) -> Decimal:
+    return sum((abs(each.amount) * each.day.toordinal() for each in some), ZERO)
 
 
 def _past_version(dossier: Dossier, case: Case, settled_to: date, clear_on: date, versions: dict[str, int]) -> int:

@@ -19,7 +19,7 @@ def curve(on, kwh="0.1"):
 def test_only_a_new_fact_or_the_calendar_makes_a_run_look(each_world, monkeypatch):
     def looked_at(on, *news, **options):
         run = each_world.given(*news).service.bill(day(on), **options)
-        assert (run.contracts, run.readings_left_out) == (3, 1)
+        assert (run.contracts, run.readings_left_out) == (3, 0 if run.skipped else 1)
         return run.looked_at
 
     each_world.given(signed(), *portfolio(2), read("2016-03-31", 9, 9), read("2016-04-10", 1, 1))

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.world import at_point, fact, paid, price_list, read, request, signed
+from tests.support.world import at_point, day, fact, paid, price_list, read, request, retraction, signed
 
 OPENING = read("2016-03-31", 1000, 500)
 
@@ -70,3 +70,17 @@ def test_credit_is_set_aside_up_to_a_late_payout_but_not_for_one_that_never_come
     )
     world.given(*(fact("refund.paid", each, amount="200", currency="HRK") for each in payout))
     assert world.balance("2016-06-10", "interest") == (interest,)
+
+
+def test_no_interest_stays_on_an_overestimate_once_its_periods_are_joined(world):
+    estimate = read("2016-04-30", 3000, 500, quality="estimate")
+    world.given(signed(), read("2016-03-31", 1000, 500), estimate).bill("2016-05-02")
+    world.given(read("2016-05-31", 1000, 500)).bill("2016-12-01")
+    overcharged = [
+        each for each in world.service.statement("C-1", last_day=day("2016-12-01")).entries if each.kind == "interest"
+    ]
+    world.given(retraction(estimate)).bill("2016-12-01")
+    left = [
+        each for each in world.service.statement("C-1", last_day=day("2016-12-01")).entries if each.kind == "interest"
+    ]
+    assert sum(each.amount for each in overcharged) > 40 > 1 > sum(each.amount for each in left)

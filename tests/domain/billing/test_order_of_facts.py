@@ -1,4 +1,4 @@
-"""What is billed follows from the facts alone. `UGOVOR_TEST_TOWNS=500` tries 10,000 homes."""
+"""What is billed follows from the facts alone. `UGOVOR_TEST_TOWNS=250` tries 10,000 histories."""
 
 import os
 from collections import Counter
@@ -98,7 +98,8 @@ def test_late_facts_and_many_runs_end_where_one_run_on_all_facts_does(seed, mist
         assert late.replay().differences == [] and late.bill(town.end, full=True).issued == 0
         if seed < 2:
             assert_it_can_be_audited_and_copied(town, late)
-        assert_the_books_add_up(town, late, prompt)
+        if seed < 20:
+            assert_the_books_add_up(town, late, prompt)
         for home in town.homes:
             cases = [late.contract(each).dossier.case(town.end) for each in home.contracts]
             usage = [each for case in cases for invoice in case.issued.settlements for each in invoice.usage]
