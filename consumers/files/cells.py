@@ -47,7 +47,8 @@ def metering_point(cell: Cell) -> str:
     text = str(cell)
     if re.fullmatch(r"[\d.,]+E\+?\d+", text, re.IGNORECASE):
         raise BadCell(cell, "was rounded by a spreadsheet; format the column as text and export it again")
-    digits = re.fullmatch(r"(\d{1,10})([.,]0{1,2})?", text, re.ASCII)
+    is_grouped = re.fullmatch(r"[0-9]{1,3}([.,\s][0-9]{3}){2,3}", text)  # As a number with thousands.
+    digits = re.fullmatch(r"(\d{1,10})([.,]0{1,2})?", re.sub(r"\D", "", text) if is_grouped else text, re.ASCII)
     return digits[1].zfill(10) if digits else text
 
 

@@ -64,5 +64,8 @@ def _lines(stream: Stream, name: str) -> Iterator[tuple[int, str]]:
             try:
                 text = line.decode()
             except UnicodeDecodeError:
-                text = line.decode("cp1250", "replace")
+                text = line.decode(errors="replace")
+                # With more good letters than bad bytes it is damaged UTF-8, and a name must not turn into another.
+                if 2 * text.count("\ufffd") >= sum(not each.isascii() for each in text):
+                    text = line.decode("cp1250", "replace")
             yield number, text.rstrip("\r\n\x1a")

@@ -14,7 +14,7 @@ from domain.billing.solar import NoBuyBackRate, bought, netted
 from domain.billing.threshold import Threshold
 from domain.case import Case
 from domain.events.contracts import InstalmentBroughtForward
-from domain.events.invoices import EarlierInstalment, InvoiceIssued, Line, Usage, net_and_vat
+from domain.events.invoices import EarlierInstalment, InvoiceIssued, Line, Usage, amount_of, net_and_vat
 from domain.events.supply import BY_THE_METER, UnauthorisedUseFound
 from domain.prices.lines import RateMissing, price
 from domain.values.calendar import Period
@@ -40,7 +40,7 @@ class Bill(Struct, frozen=True, gc=False):
         return Bill(*map(add, astuple(self), astuple(other)))
 
     def is_as_in(self, invoice: InvoiceIssued) -> bool:
-        return (self.total, self.brought_forward, self.buy_back) == (
+        return (self.total, self.brought_forward, amount_of(self.bought)) == (
             invoice.total,
             invoice.brought_forward,
             invoice.buy_back,
@@ -49,10 +49,6 @@ class Bill(Struct, frozen=True, gc=False):
     @property
     def total(self) -> Decimal:
         return self.net + self.vat
-
-    @property
-    def buy_back(self) -> Decimal:
-        return sum((line.amount for line in self.bought), ZERO)
 
 
 class Owed:

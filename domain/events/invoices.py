@@ -106,7 +106,7 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
 
     @property
     def buy_back(self) -> Decimal:
-        return sum((line.amount for line in self.bought), ZERO)
+        return amount_of(self.bought)
 
     @property
     def amount(self) -> Decimal:
@@ -146,6 +146,10 @@ def invoice_number(sequence: int) -> str:
 
 def same_number(number: str, typed: str) -> bool:
     return number.lstrip("0") == typed.lstrip("0")
+
+
+def amount_of(lines: Iterable[Line]) -> Decimal:
+    return sum((line.amount for line in lines), ZERO)
 
 
 def vat_by_rate(lines: Iterable[Line]) -> list[tuple[Decimal, Decimal, Decimal]]:

@@ -29,7 +29,9 @@ class Home:
         if random.random() < 0.6:
             self.replaced_on = DAYS + 9
         self.dual = random.random() < 0.6, random.random() < 0.6  # Before the meter is replaced, and after.
-        self._start = random.choice([100, 30_000, 99_000])  # The last rolls over.
+        self._start = random.choice(
+            [100, 30_000, 99_000 if most < 30 else 0]
+        )  # A rollover must end in the bottom tenth.
         self.is_suspended = random.random() < 0.2
         self.scheme = random.choice([None, None, "netting", "net_billing"]) if self.replaced_on > DAYS else None
         self._exported = list(accumulate(random.randint(0, 2 * most) for _ in range(DAYS + 2)))

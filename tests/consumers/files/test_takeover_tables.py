@@ -96,3 +96,12 @@ def test_a_plain_table_of_amounts_is_payments_unless_told_otherwise(world, tmp_p
 def test_a_table_that_lacks_columns_names_them(world, tmp_path):
     with pytest.raises(ugovor.BadInput, match="oib"):
         take(world, tmp_path, text([[x for x in HEADER if x != "OIB"], ["1"] * 13]))
+
+
+def test_a_stray_byte_does_not_change_a_name_and_a_point_may_be_grouped_in_thousands(world, tmp_path):
+    content = text([HEADER, [ROW.replace("100000007", "100 000 007")]]).encode()
+    assert "lost in saving" in take(world, tmp_path, content.replace(b"Probna", b"Pro\xffbna")).problems[0].reason
+    assert (
+        take(world, tmp_path, content).applied == 2
+        and world.show("2026-01-01", "C-7")["metering_point"] == "0100000007"
+    )

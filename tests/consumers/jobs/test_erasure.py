@@ -17,19 +17,21 @@ def close_the_account(world):
 def test_after_erasure_no_file_and_no_export_holds_the_person(each_world, tmp_path):
     service = each_world.service
     moved = fact("customer.changed", "2016-04-10", channel="email", customer={"address": "Nova 9, Pag"})
-    each_world.given(signed(customer=HER), moved, signed("C-2", metering_point="2"))
+    said = fact("complaint.filed", "2016-04-11", about="other", channel="email", text="Moj pas Floki")
+    each_world.given(signed(customer=HER), moved, said, signed("C-2", metering_point="2"))
     close_the_account(each_world)
     misfit = signed("C-3", customer=HER, tariff_model="plavi")
     broken = json.dumps(HER, ensure_ascii=False).encode("cp1250")
     payer = paid("2016-04-20", "5", "ref:1") | {"payer": "ĐURĐICA ŠARIĆ", "remark": "SARIC DURDICA, ZITNA 7"}
     service.ingest([json.dumps(misfit).encode(), broken, payer, signed("C-4", tariff_model="plavi")])
-    before = (service.show("C-1"), service.history("C-1"), service.verify().digest)
-    assert service.erase("K-C-1").inbox_entries == 3
-    assert (service.show("C-1"), service.history("C-1"), service.verify(digest=before[2]).digest) == before
+    before = (service.show("C-1"), service.verify().digest)
+    assert service.search("saric") and service.erase("K-C-1").inbox_entries == 3
+    assert (service.show("C-1"), service.verify(digest=before[1]).digest) == before
+    assert not (service.search("saric") or service.search(HER["email"])) and service.search("k-c-1")
     service.export(tmp_path / "log")
     kept = [each.read_bytes() for each in tmp_path.iterdir()]
     kept += (service.inbox_entry(each.id).content.encode() for each in service.inbox().messages)
-    for trace in (*HER.values(), "Nova 9", "ŠARIĆ", "SARIC", "ZITNA", "ur\\u0111ica"):
+    for trace in (*HER.values(), "Nova 9", "ŠARIĆ", "SARIC", "ZITNA", "saric", "Floki", "ur\\u0111ica"):
         assert not any(trace.encode(coding) in data for data in kept for coding in ("utf-8", "cp1250"))
     log = (tmp_path / "log").read_text("utf-8")
     assert PERSON["name"] in log and "customer.erased/1" in log and service.inbox().parked == 1
