@@ -59,6 +59,10 @@ class Cluster:
             return future.result()
         except (CancelledError, self._dask.KilledWorker):
             raise BrokenExecutor("its scheduler is gone, or its workers keep dying") from None
+        except RuntimeError as error:
+            if "deserialization" in str(error):  # The scheduler reads each task too.
+                raise Refused("the scheduler cannot read the job; install this release of ugovor there too") from None
+            raise
 
     def _threads(self) -> int:
         deadline = time.monotonic() + WORKERS_SECONDS

@@ -1,7 +1,7 @@
 """The invoices that were issued on some days, in order of number."""
 
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 
 from domain.events.invoices import invoice_number
 from domain.lifecycle.transfers import holder_on
@@ -31,8 +31,8 @@ def numbers(store: Store, days: Period, after: str = "") -> Iterator[str]:
         after = page[-1][0]
 
 
-def register(store: Store, days: Period, after: str) -> Iterator[results.RegisteredInvoice]:
-    return chain.from_iterable(in_chunks(store, numbers(store, days, after), entries, None))
+def register(store: Store, days: Period, after: str, limit: int | None) -> Iterator[results.RegisteredInvoice]:
+    return chain.from_iterable(in_chunks(store, islice(numbers(store, days, after), limit), entries, None))
 
 
 def with_dossiers(tx: Tx, dossiers: Dossiers, wanted: list[str]) -> Iterator[tuple[str, Dossier, list[PersonRow]]]:

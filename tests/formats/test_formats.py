@@ -56,6 +56,25 @@ def test_a_sqlite_store_of_format_1(old_store):
         assert_it_gives_its_answers(service)
 
 
+@pytest.mark.parametrize("kept", ["store", "export"])
+def test_format_2(kept, sqlite_url, tmp_path):
+    """It has every type of event, mistakes taken back, free text, a closed inbox entry and the supplier's details."""
+    expected = json.loads(gzip.decompress((HERE / "2.answers.json.gz").read_bytes()))
+    if kept == "store":
+        (tmp_path / "store.db").write_bytes(gzip.decompress((HERE / "2.sqlite.gz").read_bytes()))
+    with ugovor.connect(sqlite_url) as service:
+        if kept == "export":
+            service.import_log(HERE / "2.export.jsonl.gz")
+        for each in expected["answers"]:
+            answer = service.show(each["contract_id"], date.fromisoformat(each["on"]))
+            assert list(differences(answer.model_dump(mode="json"), each)) == []
+        books = service.books(date(2026, 11, 1), date(2026, 11, 30))
+        assert list(differences(books.model_dump(mode="json"), expected["books"])) == []
+        assert service.verify(digest=expected["digest"]).ok and not service.replay().differing
+        assert service.supplier().phone == "0800 0000" and service.search("kupkinja dakovo")
+        assert any(each.note for each in service.history("C-2026-5").events) and service.inbox("closed").messages
+
+
 @pytest.fixture
 def late_facts(sqlite_url, tmp_path):
     """Ten homes that format 1 billed while their facts came late, and what it knew of them."""
@@ -121,7 +140,10 @@ def test_format_1_migrates_whole_though_it_is_killed_and_its_messages_can_be_tak
             service.verify(digest=late_facts["digest"]).ok and service.authenticate(late_facts["token"]).label == "bank"
         )
         assert service.ingest(late_facts["messages"]).duplicate == len(late_facts["messages"])
-        assert service.ingest(map(retraction, late_facts["messages"])).applied == len(late_facts["messages"])
+        assert len(service.search("kupac testni")) == len(late_facts["invoices"]) and service.search("1")
+        assert service.ingest(retraction(x, id=f"not-{x['id']}") for x in late_facts["messages"]).applied == len(
+            late_facts["messages"]
+        )
         on = date.fromisoformat(late_facts["on"])
         service.bill(on)
         for contract in late_facts["invoices"]:

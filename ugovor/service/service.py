@@ -263,11 +263,13 @@ class Service(Contracts):
 
     # The accountant
 
-    def invoices(self, first_day: date, last_day: date, *, after: str = "") -> Iterator[results.RegisteredInvoice]:
+    def invoices(
+        self, first_day: date, last_day: date, *, after: str = "", limit: int | None = None
+    ) -> Iterator[results.RegisteredInvoice]:
         """Those issued on these days, in order of number, each with its holder's details as they then were."""
         if after and not (after.isascii() and after.isdecimal() and len(after) < 20):
             raise BadInput("`after` must be an invoice's number")
-        return lazy.register.register(self._store, period(first_day, last_day), after)
+        return lazy.register.register(self._store, period(first_day, last_day), after, limit)
 
     def count_invoices(self, first_day: date, last_day: date) -> int:
         with self._store.database.reading() as tx:

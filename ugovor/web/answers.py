@@ -31,7 +31,9 @@ def answer_link(contract_id: str, code: str, about: str) -> str | None:
     if code in ("monthly_invoice", "settlement"):
         return link("/billing", contract=contract_id)
     if _MENDED_BY_CORRECTING.fullmatch(code):
-        return link("/correct", contract=contract_id, id=about)
+        return link(
+            "/correct", contract=contract_id, id=about.rpartition(" ")[2] if code == "reports_conflict" else about
+        )
     if code not in _FORMS:
         return None
     kind, field = ("price_change.published", "") if about.startswith("price list") else _FORMS[code]

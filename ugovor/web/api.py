@@ -125,7 +125,7 @@ def invoices(
     service: TheService, _: Staff, first_day: First, last_day: Last, after: Word = "", limit: Limit = 100
 ) -> InvoicePage:
     """Those issued on these days, in order of number."""
-    return invoice_page(service.invoices(first_day, last_day, after=after), limit)
+    return invoice_page(service.invoices(first_day, last_day, after=after, limit=limit + 1), limit)
 
 
 @router.get("/books")

@@ -33,7 +33,7 @@ def invoices(
     request: Request, service: TheService, _: Colleague, first: From = None, last: To = None, after: Word = ""
 ) -> Response:
     days: dict[str, date] = {"from": first or (last or clock.today()).replace(day=1), "to": last or clock.today()}
-    found = invoice_page(service.invoices(*days.values(), after=after), 100)
+    found = invoice_page(service.invoices(*days.values(), after=after, limit=101), 100)
     return page(request, "invoices.html", found=found, days=days)
 
 
