@@ -68,7 +68,7 @@ class Memo(Struct, array_like=True):
         memo = Memo(on=after.on, settled_to=settled_to, usage=self.usage if is_same else _digest(run, settled_to))
         if not (after.suspensions or any(after.known.all(kind) for kind in _REACHING_BACK)):
             versions = {x.fact.key: x.version for x in dossier.own if type(x.fact) in (InvoiceIssued, PaymentBooked)}
-            memo.version = _past_version(dossier, after, settled_to, clear.day, versions) or self.version
+            memo.version = max(_past_version(dossier, after, settled_to, clear.day, versions), self.version)
             every = (each for each in (*earlier, *ledger.postings) if each.day <= clear.day)
             memo.clear, memo.kept = (
                 clear,

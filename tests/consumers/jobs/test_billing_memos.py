@@ -69,3 +69,10 @@ def test_an_old_contract_is_billed_from_its_recent_events_and_without_its_curves
     assert world.service.bill(date(2020, 6, 2)).issued == 1 and decoded.count("invoice.issued/1") < 9
     assert len(world.show("2020-06-02")["invoices"]) == 50 and "meter.curve/1" not in decoded
     assert sum(each.type == "meter.curve" for each in world.service.history("C-1").events) == 91
+
+
+def test_what_a_memo_has_left_behind_stays_behind_through_quiet_months(world):
+    world.given(signed(), read("2016-03-31", 0, 0), at_point("self_reading.started", "2016-05-01")).bill("2016-05-02")
+    world.given(read("2016-05-31", 400, 200)).bill("2016-06-02").given(paid("2016-06-03", "400"))
+    world.bill("2016-07-02", "2016-08-02").given(read("2016-08-31", 900, 400))
+    assert world.service.bill(day("2016-09-02")).by_kind == {"settlement": 1}
