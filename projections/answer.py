@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from domain.account.issued import Issued
+from domain.case import Case
 from domain.duties.deadlines import deadlines
 from domain.duties.findings import findings
 from domain.duties.suspension import suspension_permit
@@ -75,3 +76,8 @@ def invoice_fields(invoice: InvoiceIssued, issued: Issued) -> dict[str, Any]:
         "bought": invoice.bought,
         "to_pay": invoice.to_pay,
     }
+
+
+def draft_fields(draft: InvoiceIssued, after: Case) -> dict[str, Any]:
+    """`after` is the case with the drafts."""
+    return invoice_fields(draft, after.issued) | {"number": "draft", "contract_id": after.contract_id}

@@ -187,12 +187,8 @@ class Soak:
             assert service.inbox().messages == [] and service.verify().faults == []
             assert {each.kind for each in service.positions().incidents} <= {"store_behind"}
             answers = [service.show(f"C-{number:05}", self.day) for number in range(CONTRACTS)]
-            recorded = Counter(
-                x.id
-                for each in answers
-                for x in service.history(each.contract_id).events
-                if x.type in ("payment.booked", "meter.read")
-            )
+            facts = (x.fact for each in answers for x in service.contract(each.contract_id).dossier.own)
+            recorded = Counter(x.id for x in facts if x.TYPE in ("payment.booked", "meter.read"))
             assert recorded == Counter(x["id"] for x in self.sent if x["type"] in ("payment.booked", "meter.read"))
             invoices = {(x.contract_id, y.number, str(y.amount)) for x in answers for y in x.invoices}
             assert sorted(int(number) for _, number, _ in invoices) == list(range(1, len(invoices) + 1))

@@ -30,8 +30,10 @@ class Run:
     """`invoices` are what is not yet issued on the case's day, under draft numbers."""
 
     def __init__(self, case: Case, after: date = date.min, *, instalments_hold: bool = False) -> None:
-        """The caller may vouch that all days up to `after` are settled as owed, and the case may then lack their
-        invoices; and that no fact has come since the instalments were last worked out.
+        """The caller vouches for both options.
+
+        `after`: all days up to it are settled as owed, so the case may lack their invoices.
+        `instalments_hold`: nothing that bears on the instalments has come since they were last worked out.
         """
         self._case, self._issued, self._owed, self._after = case, case.issued, Owed(case, after), after
         self._currency = currency_on(case.on)
@@ -192,14 +194,14 @@ class Run:
 
 
 def with_sum_to_pay(case: Case, drafts: list[InvoiceIssued], afterwards: Ledger) -> list[InvoiceIssued]:
-    """The last asks for all that is open once they are issued, so that a customer gets one sum."""
-    if not drafts:
-        return drafts
-    *others, last = drafts
-    # One for a former holder's days is addressed to them, and the debt has gone with the contract.
-    is_due = holder_on(case.holders, last.period.last) == case.customer_id
-    to_pay = afterwards.to_pay if is_due else ZERO
-    return [*(replace(each, to_pay=ZERO) for each in others), replace(last, to_pay=to_pay)]
+    """One of them asks for all that is open once they are issued, so that a customer gets one sum."""
+    asker = asking(case, drafts)
+    return [replace(each, to_pay=afterwards.to_pay if each is asker else ZERO) for each in drafts]
+
+
+def asking(case: Case, run: Sequence[InvoiceIssued]) -> InvoiceIssued | None:
+    """The last that is addressed to the present holder, since the debt has gone with the contract."""
+    return next((x for x in reversed(run) if holder_on(case.holders, x.period.last) == case.customer_id), None)
 
 
 def numbered(drafts: Sequence[InvoiceIssued], numbers: Iterable[str]) -> list[InvoiceIssued]:

@@ -105,5 +105,10 @@ def kind_of(stream_id: str) -> type[Stream]:
     return Stream.KINDS.get(stream_id.partition("/")[0], Stream)
 
 
+def is_shared(stream_id: str) -> bool:
+    """The rates, the parameters or a product: what many contracts rest on."""
+    return kind_of(stream_id) in (Stream, Product)
+
+
 def subject_of(stream_id: str) -> str:
     return stream_id.partition("/")[2]

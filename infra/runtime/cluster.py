@@ -43,13 +43,13 @@ class Cluster:
             partial(_with_store, self._open_store, release(), _identity(self._database)),
         )
         try:
-            self._client.run(with_store, bool)
+            self._client.run(with_store, bool)  # `bool` does nothing, so only the checks run.
         except UgovorError:
             raise
         except OSError:
             pass  # One has just gone. Each call checks its own worker anyway.
-        except Exception:
-            raise Refused(_OTHER_RELEASE) from None
+        except Exception as error:
+            raise Refused(f"{_OTHER_RELEASE} ({type(error).__name__})") from None
         return width, with_store
 
     def result(self, future: Future[R]) -> R:

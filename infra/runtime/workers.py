@@ -63,6 +63,9 @@ class Workers:
             self.close()
             cause = f"the cluster at {self.cluster} failed ({error})" if self.cluster else "a worker process ended"
             raise StoreUnavailable(f"{cause}; try again" + ", or set UGOVOR_WORKERS=0" * (not self.cluster)) from None
+        finally:
+            for each in ahead:
+                each.cancel()
 
     def _started(self) -> Pool:
         with self._starting:  # Both libraries are slow to import, and most commands need neither.

@@ -13,7 +13,7 @@ class Rest(NamedTuple):
     contract_id: str
     checked_on: str
     wake_on: str  # The first day on which a run may issue something, though no event has come.
-    curves_to: str  # A curve of a later day bears on nothing that was billed.
+    curves_to: str  # A new curve up to this day drops the row. A later one bears on nothing that was billed.
     readings_left_out: int
     memo: bytes | None
 

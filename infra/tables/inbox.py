@@ -70,7 +70,11 @@ def page(tx: Tx, states: Sequence[State], after: int, limit: int, *, raw: bool =
 
 
 def money(tx: Tx, after: int, limit: int) -> list[InboxRow]:
-    sql = f"SELECT {_COLUMNS} FROM inbox WHERE id > ? AND state <> 'rejected' AND type = ANY(?) ORDER BY id LIMIT ?"
+    """What is parked or once was. An entry that names a field at fault was rejected."""
+    sql = (
+        f"SELECT {_COLUMNS} FROM inbox WHERE id > ? AND state <> 'rejected' AND field IS NULL AND type = ANY(?) "
+        "ORDER BY id LIMIT ?"
+    )
     return [InboxRow(*row) for row in tx.rows(sql, after, list(MONEY), limit)]
 
 

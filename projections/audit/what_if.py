@@ -8,7 +8,7 @@ from domain.billing.run import Run, numbered
 from domain.contract import Contract
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact
-from domain.events.streams import MeteringPoint, Product, Stream, kind_of, subject_of
+from domain.events.streams import MeteringPoint, is_shared, kind_of, subject_of
 from infra.codec import Record
 from infra.databases.base import Tx
 from infra.store import Store
@@ -29,7 +29,7 @@ def moved(store: Store, supposed: Records, on: date, progress: Callable[[int], N
 
 def _concerned(store: Store, supposed: Records) -> Iterable[str]:
     streams = {each.stream for each in supposed}
-    if any(kind_of(stream) in (Product, Stream) for stream in streams):
+    if any(map(is_shared, streams)):
         return all_contracts(store)
     points = [each.fact.metering_point for each in supposed if isinstance(each.fact, ContractSigned)]
     points += (subject_of(each) for each in streams if kind_of(each) is MeteringPoint)

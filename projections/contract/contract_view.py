@@ -13,6 +13,7 @@ from domain.events.invoices import same_number
 from domain.events.mistakes import TakeBack
 from domain.events.prices import RatePublished
 from domain.events.streams import subject_of
+from domain.values.calendar import Period
 from infra.codec import Record
 from infra.databases.base import Tx
 from infra.errors import BadInput, NotFound
@@ -33,6 +34,8 @@ from projections.summary import summarise
 
 
 class ContractView:
+    days = Period(date.min, date.max)  # Those that it may tell of.
+
     def __init__(self, dossier: Dossier, people: Sequence[PersonRow], notes: Mapping[str, str]) -> None:
         self.dossier, self.people, self.notes = dossier, people, notes
 

@@ -13,10 +13,10 @@ from domain.events.facts import Fact, MeterFact
 from domain.events.invoices import InvoiceIssued
 from domain.events.mistakes import TakeBack
 from domain.lifecycle.transfers import spell_on
-from domain.values.calendar import FOREVER, Period
+from domain.values.calendar import DAY, FOREVER, Period
 from domain.values.money import ZERO
 from infra.codec import Record
-from infra.errors import UnknownContract
+from infra.errors import NotFound, UnknownContract
 from projections import results
 from projections.answer import invoice_fields
 from projections.contract.chart import Chart
@@ -43,13 +43,13 @@ def _days_held(dossier: Dossier, customer_id: str) -> Period:
 class HoldersView(ContractView):
     """Later days are hidden by leaving their facts out of the dossier; earlier ones, by trimming each answer.
 
-    An invoice is for the holder of its last day, whenever it was issued.
+    An invoice is addressed to the holder of its last day, whenever it was issued.
     """
 
     def __init__(self, whole: ContractView, customer_id: str) -> None:
         # By what is known now: asking about an earlier moment must not bring a successor's readings back.
-        self._customer_id, self._days, self._whole = customer_id, _days_held(whole.dossier, customer_id), whole
-        super().__init__(_own_part(whole.dossier, customer_id, self._days), whole.people, {})
+        self._customer_id, self.days, self._whole = customer_id, _days_held(whole.dossier, customer_id), whole
+        super().__init__(_own_part(whole.dossier, customer_id, self.days), whole.people, {})
 
     def known_at(self, moment: datetime | None) -> Self:
         earlier = super().known_at(moment)
@@ -57,7 +57,7 @@ class HoldersView(ContractView):
         return earlier
 
     def show(self, on: date) -> results.ContractAnswer:
-        answer, days = super().show(self._day(on)), self._days
+        answer, days = super().show(self._day(on)), self.days
         if days == Period(date.min, date.max):
             return answer
         requests = [x for x in answer.termination.requests if x.date >= days.first or x.outcome != "ineffective"]
@@ -67,55 +67,69 @@ class HoldersView(ContractView):
         return answer.model_copy(update=own | (_after_leaving(answer, days.last) if on > days.last else {}))
 
     def _invoices(self, on: date) -> list[results.Invoice]:
-        issued = self._whole.dossier.issued
-        theirs = (x for x in issued.by_number.values() if x.date <= on and x.period.last in self._days)
-        return [_invoice_within(results.Invoice.model_validate(invoice_fields(x, issued)), self._days) for x in theirs]
+        """Those for any of their days, and those that came to them with the balance."""
+        dossier, days = self._whole.dossier, self.days
+        debts = dossier.case(days.first - DAY).ledger.debts if days.first > dossier.signed.date else ()
+        owed, issued = {each.posting.fact.id for each in debts if each.principal}, dossier.issued
+        theirs = (x for x in issued.by_number.values() if x.period.meets(days) or x.date in days or x.id in owed)
+        return [
+            _invoice_within(results.Invoice.model_validate(invoice_fields(x, issued)), days)
+            for x in theirs
+            if x.date <= on
+        ]
 
     def history(self, *, everything: bool = False) -> results.History:
-        return _history_within(super().history(), self._days)
+        return _history_within(super().history(), self.days)
 
     def slip(self, on: date) -> Slip:
         slip = super().slip(self._day(on))
-        return replace(slip, amount=ZERO, due_on=None) if on > self._days.last else slip
+        return replace(slip, amount=ZERO, due_on=None) if on > self.days.last else slip
 
     def statement(self, first_day: date | None, last_day: date) -> results.Statement:
-        since, last_day = self._days.first, self._day(last_day)
+        since, last_day = self.days.first, self._day(last_day)
         first_day = first_day if since == date.min else max(first_day or since, since)
         return super().statement(first_day and min(first_day, last_day), last_day)
 
     def explain(self, about: str | None, on: date) -> results.Explanation:
-        since = self._days.first
+        since = self.days.first
         if about and about.isdecimal():
-            self.invoice(about, on)  # Raises unless it is theirs.
-            return explain(self._whole.dossier, self._whole.dossier.case(on), about, None, since)
-        if on > self._days.last:
-            step = results.Step(text=_PASSED_ON, article="T4", events=[])
-            section = results.Derivation(conclusion=f"Your supply ended on {self._days.last}", steps=[step])
-            return results.Explanation(contract_id=self.dossier.contract_id, on=on, sections=[section])
+            if _is_within(invoice := self.invoice(about, on), self.days):
+                return explain(self._whole.dossier, self._whole.dossier.case(on), about, None, since)
+            text = f"it is due on {invoice.due_on}; its details are not shown, since it has another customer's days"
+            return self._in_short(
+                on, f"Invoice {invoice.number} comes to {invoice.amount} {invoice.currency}", text, "N50"
+            )
+        if on > self.days.last:
+            return self._in_short(on, f"Your supply ended on {self.days.last}", _PASSED_ON, "T4")
         return _explanation_since(explain(self.dossier, self.dossier.case(self._day(on)), about, None, since), since)
 
+    def _in_short(self, on: date, conclusion: str, text: str, article: str) -> results.Explanation:
+        section = results.Derivation(conclusion=conclusion, steps=[results.Step(text=text, article=article)])
+        return results.Explanation(contract_id=self.dossier.contract_id, on=on, sections=[section])
+
     def printed_invoice(self, number: str, today: date, issuer: Issuer) -> PrintedInvoice:
-        self.invoice(number, today)  # Raises unless it is theirs.
+        if self.invoice(number, today).last_day not in self.days:
+            raise NotFound(f"invoice {number} is addressed to another customer")
         return self._whole.printed_invoice(number, today, issuer)
 
     def chart(self, on: date) -> Chart:
-        return super().chart(self._day(on)).since(self._days.first)
+        return super().chart(self._day(on)).since(self.days.first)
 
     def customer(self, on: date) -> results.Person:
         person = super().customer(self._day(on))
         return person if person.customer_id == self._customer_id else results.Person(customer_id=person.customer_id)
 
     def listed(self, on: date) -> results.Listed:
-        listed, last = super().listed(self._day(on)), self._days.last
+        listed, last = super().listed(self._day(on)), self.days.last
         if on > last:
             nothing = {"outstanding": ZERO, "overdue": ZERO, "aged": dict.fromkeys(listed.aged, ZERO)}
             listed = listed.model_copy(update={"status": "ended", "ends_on": last, "ground": "transfer", **nothing})
-        return listed if self._days == Period(date.min, date.max) else listed.model_copy(update={"findings": []})
+        return listed if self.days == Period(date.min, date.max) else listed.model_copy(update={"findings": []})
 
     def _day(self, on: date) -> date:
-        if on < self._days.first:
+        if on < self.days.first:
             raise UnknownContract(f"no contract {self.dossier.contract_id} is known")
-        return min(on, self._days.last)
+        return min(on, self.days.last)
 
 
 def _own_part(dossier: Dossier, customer_id: str, held: Period) -> Dossier:
@@ -147,11 +161,18 @@ def _after_leaving(answer: results.ContractAnswer, last: date) -> dict[str, Any]
     }
 
 
+def _is_within(invoice: results.Invoice, held: Period) -> bool:
+    return invoice.first_day in held and invoice.last_day in held
+
+
 def _invoice_within(invoice: results.Invoice, held: Period) -> results.Invoice:
-    """One that spans a transfer is the new holder's to pay, so they see its lines and none of the readings."""
-    hidden: dict[str, Any] = {"usage": [each for each in invoice.usage if each.first_day >= held.first]}
-    hidden |= {"reason": ""} if invoice.first_day < held.first else {}
-    return invoice.model_copy(update=hidden | ({"to_pay": None} if invoice.issued_on > held.last else {}))
+    """Of one with someone else's days there is the number, the amount and the due day."""
+    hidden: dict[str, Any] = {"to_pay": None} if invoice.issued_on > held.last else {}
+    if not _is_within(invoice, held):
+        hidden |= {"lines": [], "usage": [], "bought": [], "deducts": [], "reason": "", "deducted": ZERO}
+        hidden |= {"total": invoice.amount, "net": invoice.net_amount, "vat": invoice.vat_amount}
+        hidden |= {"buy_back": ZERO, "buy_back_amount": ZERO}
+    return invoice.model_copy(update=hidden)
 
 
 def _history_within(history: results.History, held: Period) -> results.History:

@@ -8,7 +8,7 @@ from domain.duties.deadlines import deadlines
 from domain.duties.findings import findings
 from domain.events.invoices import InvoiceIssued
 from projections import results
-from projections.answer import invoice_fields
+from projections.answer import draft_fields
 from projections.contract.changes import Outline, case_or_none, changes, outline
 from projections.dossiers.dossier import Dossier
 from projections.termination import termination
@@ -20,14 +20,14 @@ def effect(before: Dossier | None, after: Dossier, on: date) -> results.Effect |
         return None
     earlier, known = {_gist(each) for each in Run(was).invoices} if was else set(), findings(was) if was else []
     drafts, ending = Run(now).invoices, termination(now)
-    issued, draft = now.after(drafts).issued, {"number": "draft", "contract_id": now.contract_id}
+    billed = now.after(drafts)
     found = results.Effect.model_validate(
         {
             "contract_id": now.contract_id,
             "changes": changes(_outline(before, was), _outline(after, now)),
             "termination": ending if was and ending != termination(was) else None,
             "findings": [each for each in findings(now) if each not in known],
-            "drafts": [invoice_fields(each, issued) | draft for each in drafts if _gist(each) not in earlier],
+            "drafts": [draft_fields(each, billed) for each in drafts if _gist(each) not in earlier],
         }
     )
     return found if found.changes or found.termination or found.findings or found.drafts else None

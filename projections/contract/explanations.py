@@ -20,6 +20,7 @@ from domain.values.reasons import Derivation, Step
 from infra.codec import Record
 from infra.errors import NotFound
 from projections import balance, price_list, results, termination
+from projections.contract.printed_invoice import at_issue
 from projections.dossiers.dossier import Dossier
 
 TOPICS = {"end": termination.derivation, "prices": price_list.derivation, "balance": balance.derivation}
@@ -36,7 +37,7 @@ def explain(
 ) -> results.Explanation:
     """`about` is one of `TOPICS` or an invoice's number; all three topics without it.
 
-    Without `notes`, it does not tell what was taken back. Nor does it tell of any use before `since`.
+    Without `notes`, it does not tell what was taken back. Nor does it count any use before `since`.
     """
     about = about and _SYNONYMS.get(about.replace("_", "-"), about)
     if about and about not in TOPICS:
@@ -64,10 +65,8 @@ def find_invoice(case: Case, number: str) -> InvoiceIssued:
 
 
 def _invoice(dossier: Dossier, invoice: InvoiceIssued, since: date) -> Derivation:
-    recorded_at = next(each.recorded_at for each in dossier.own if each.fact is invoice)
-    then = dossier.known_before(recorded_at).case(invoice.date)
-    reason = f": {invoice.reason}" * (invoice.period.first >= since)
-    steps = [Step(f"{invoice.kind} for {invoice.period}{reason}", "T7"), *_quantities(then, invoice, since)]
+    _, then = at_issue(dossier, invoice.id)
+    steps = [Step(f"{invoice.kind} for {invoice.period}: {invoice.reason}", "T7"), *_quantities(then, invoice)]
     steps += _counts(then, invoice, since)
     steps += (_line(then, line) for line in invoice.lines)
     steps += (Step(f"VAT of {percent}% on {base} is {tax}", "T8") for percent, base, tax in invoice.vat_by_rate)
@@ -88,8 +87,8 @@ def _invoice(dossier: Dossier, invoice: InvoiceIssued, since: date) -> Derivatio
     return Derivation(f"Invoice {invoice.id} comes to {invoice.amount} {invoice.currency}", steps)
 
 
-def _quantities(case: Case, invoice: InvoiceIssued, since: date) -> Iterator[Step]:
-    for usage in (each for each in invoice.usage if each.period.first >= since):
+def _quantities(case: Case, invoice: InvoiceIssued) -> Iterator[Step]:
+    for usage in invoice.usage:
         ends = (case.meter.counted.get(day) for day in (usage.period.first - timedelta(1), usage.period.last))
         readings = tuple(each.fact.id for each in ends if each and usage.closing)
         for register, kwh in usage.kwh.items():

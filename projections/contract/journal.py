@@ -39,14 +39,14 @@ class Journal(Struct, frozen=True):
 
 
 def journal(dossier: Dossier, days: Period) -> Journal:
-    """A late fact about an earlier day that is dated in the period, such as a reversal, moves the period's figures."""
+    """A reversal that is dated in the period counts in it, even when the payment was earlier."""
     currency, eve = currency_on(days.last), days.first - DAY
     if dossier.signed.date > days.last:
         return Journal(dossier.contract_id, [], ZERO)
     case, before = dossier.case(days.last), dossier.case(eve).ledger if dossier.signed.date <= eve else None
     opening = convert_amount(before.outstanding, before.currency, currency) if before else ZERO
     entries = [Entry(eve, "opening balance", {("opening", ""): opening})] if opening else []
-    entries += (x for each in case.invoices if each.date > eve for x in _invoice(case.issued, each))
+    entries += (x for each in case.invoices if each.date > eve or not before for x in _invoice(case.issued, each))
     was, now = _money(before) if before else {}, _money(case.ledger)
     for item in (*now, *(each for each in was if each not in now)):
         day, figure, text, unit, _ = item

@@ -8,6 +8,7 @@ from typing import cast
 from msgspec import Struct
 
 from domain.account.ledger import PARTS, Part
+from domain.billing.run import asking
 from domain.case import Case
 from domain.events.invoices import EarlierInstalment, InvoiceIssued, Supplier, Usage, same_number, total_in
 from domain.events.metering import MeterRead
@@ -66,7 +67,7 @@ class PrintedInvoice(Struct, frozen=True):
     account: Account | None  # On the invoice that asks for the sum.
     asked_on: str | None  # On those issued with it, its number.
     credit: Decimal  # What is left over when there is nothing to pay.
-    held_since: date
+    spans_a_transfer: bool  # Then its kWh are in part someone else's, and are not shown.
     has_left: bool  # The contract has passed to someone else, with its balance.
 
     @property
@@ -90,7 +91,8 @@ def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow], 
     # N50: it goes to the holder of its last day, and shows nothing of any other holder's use.
     customer_id, held = spell_on(case.holders, invoice.period.last)
     has_left = customer_id != case.customer_id
-    to_pay, asks = invoice.to_pay, invoice.to_pay is not None and invoice is run[-1] and not has_left
+    asker = None if invoice.to_pay is None else asking(case, run)
+    to_pay, asks = invoice.to_pay, invoice is asker
     if to_pay is None:  # In format 1 it asked for its own amount, less the credit that covered it.
         to_pay = next((x.principal for x in case.after(run).ledger.debts if x.posting.fact is invoice), ZERO)
     held_since, use = held.first, [each for each in case.meter.periods if each.period & held == each.period]
@@ -116,10 +118,10 @@ def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow], 
         to_pay=ZERO if has_left else to_pay,
         has_left=has_left,
         due_on=min(each.due_on for each in run) if asks else invoice.due_on,
-        account=_account(dossier, case, run[:-1], held_since) if asks else None,
-        asked_on=None if asks or has_left or invoice.to_pay is None else run[-1].id,
+        account=_account(dossier, case, [x for x in run if x is not invoice], held_since) if asks else None,
+        asked_on=asker.id if asker and not (asks or has_left) else None,
         credit=case.after(run).ledger.credit if asks else max(-invoice.amount, ZERO),
-        held_since=held_since,
+        spans_a_transfer=invoice.period.first < held_since,
     )
 
 

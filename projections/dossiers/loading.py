@@ -36,7 +36,7 @@ class Dossiers:
 
     @classmethod
     def of(cls, store: Store) -> "Dossiers":
-        return _BY_STORE.setdefault(store.workers, cls())  # Which a store shares with its copies.
+        return _BY_STORE.setdefault(store.workers, cls())  # A store shares its workers with its copies.
 
     def one(self, tx: Tx, contract_id: str, later: Reading | None = None) -> Dossier:
         loaded = self.load(tx, [contract_id], later=later) if "\0" not in contract_id else []
@@ -72,7 +72,7 @@ class Dossiers:
             records[stream] += self._supposed[stream]
         dossiers = []
         for contract_id, streams in names.items():
-            if len(streams) > 2:
+            if len(streams) > 2:  # More than its own and its metering point's.
                 for stream in streams:
                     event_log.with_points(records[stream])
             products = {x.fact.product for each in streams for x in records[each] if type(x.fact) is ContractSigned}

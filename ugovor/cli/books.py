@@ -66,9 +66,13 @@ def books(
         raise BadInput("choose one of --json, --csv and --beancount")
     with existing() as service, progress_bar("Adding up", service.count_contracts) as progress:
         if as_csv:
-            return write_csv(journal.HEADER, journal.rows(service.journal(first_day, last_day, known_at)))
+            return write_csv(
+                journal.HEADER, journal.rows(service.journal(first_day, last_day, known_at, progress=progress))
+            )
         if as_beancount:
-            lines = journal.beancount(service.journal(first_day, last_day, known_at), first_day, last_day)
+            lines = journal.beancount(
+                service.journal(first_day, last_day, known_at, progress=progress), first_day, last_day
+            )
             sys.stdout.writelines(f"{each}\n" for each in lines)
             return None
         result = service.books(first_day, last_day, known_at, progress=progress)

@@ -64,7 +64,7 @@ class _Invoice(Page):
         self.set_xy(MARGIN, bottom + 3)
 
     def readings(self) -> None:
-        printed, usages = self._printed, self._invoice.usage
+        printed, usages = self._printed, () if self._printed.spans_a_transfer else self._invoice.usage
         exports = any(each.exported for each in usages)
         rows = [
             (
@@ -77,7 +77,7 @@ class _Invoice(Page):
             )
             for usage in usages
             for register in hr.REGISTERS
-            if register in usage.kwh and usage.period.first >= printed.held_since
+            if register in usage.kwh
         ]
         if rows:
             quantity = "Preuzeto" if exports else "Procjena" if self._invoice.kind == "instalment" else "Potrošnja"
@@ -86,8 +86,11 @@ class _Invoice(Page):
             self.grid((*header, *["Predano (kWh)"] * exports), widths, rows)
 
     def charges(self) -> None:
-        self._lines("Stavka", self._invoice.lines)
-        self._lines("Otkup (nije dio iznosa računa)", self._invoice.bought)
+        if self._printed.spans_a_transfer:
+            self.say("Razdoblje obuhvaća i dane prijašnjeg kupca, pa očitanja i količine nisu prikazani.", size=9)
+        else:
+            self._lines("Stavka", self._invoice.lines)
+            self._lines("Otkup (nije dio iznosa računa)", self._invoice.bought)
         for label, amount, bold in (*sums.own(self._printed), *sums.to_pay(self._printed)):
             self.keep_room(5)
             self.style(9.5, bold)

@@ -12,6 +12,11 @@ Row = tuple[str, Decimal, bool]  # The last is for bold.
 
 def own(printed: PrintedInvoice) -> Iterator[Row]:
     invoice = printed.invoice
+    if printed.spans_a_transfer:  # The totals would tell what the former holder used.
+        yield "Iznos bez PDV-a", invoice.amount - printed.vat_amount, False
+        yield "PDV", printed.vat_amount, False
+        yield "Iznos s PDV-om", invoice.amount, True
+        return
     yield "Ukupno bez PDV-a", invoice.net, False
     yield from (
         (f"PDV {hr.number(x)} % na osnovicu {hr.number(base)}", tax, False) for x, base, tax in invoice.vat_by_rate

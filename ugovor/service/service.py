@@ -298,12 +298,11 @@ class Service(Contracts):
 
     def _closing(self, first_day: date, last_day: date, known_at: datetime | None) -> tuple[Period, datetime]:
         lazy.books.require_one_currency(days := period(first_day, last_day))
-        if known_at:
-            return days, aware(known_at)
         # Not the clock: a writer may already have stamped an earlier time, and not yet committed.
         with self._store.database.reading() as tx:
             changed = inbox.last_change(tx)
-        return days, max([self.last_recorded_at(), *([datetime.fromisoformat(changed)] if changed else [])])
+        latest = max([self.last_recorded_at(), *([datetime.fromisoformat(changed)] if changed else [])])
+        return days, min(aware(known_at), latest) if known_at else latest
 
     # Audit, export and erasure
 

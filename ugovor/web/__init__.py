@@ -9,6 +9,7 @@ from fastapi import FastAPI
 from fastapi.responses import JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
 
+from infra.runtime.release import release
 from ugovor.service import Service
 from ugovor.web import api, api_contracts, console, console_books, console_inbox, console_messages, problems, sessions
 from ugovor.web.guards import Guards
@@ -21,6 +22,7 @@ def create_app(service: Service, *, invitations: dict[str, str] | None = None, l
     app.state.service, app.state.invitations = service, invitations or {}
     # Requests that wait for the log's lock get threads of their own, and so cannot use up the readers'.
     app.state.writers = CapacityLimiter(8)
+    release()  # Now, before an upgrade can change the files under a running server.
     problems.install(app)
     app.add_middleware(Guards)
     for router in (api.router, api_contracts.router):

@@ -24,17 +24,20 @@ _FORMS = {
     "rate_lacks_model": ("rate.published", ""),
     "rate_missing": ("rate.published", ""),
 }
-_MENDED_BY_CORRECTING = re.compile("reading_.*|export_regressed|.*_(conflict|unmatched|consent|deductible|early|soon)")
+_MENDED_BY_CORRECTING = re.compile("reading_.*|export_regressed|.*_(unmatched|consent|deductible|early|soon)")
 
 
 def answer_link(contract_id: str, code: str, about: str) -> str | None:
     if code in ("monthly_invoice", "settlement"):
         return link("/billing", contract=contract_id)
-    if _MENDED_BY_CORRECTING.fullmatch(code):
-        return link(
-            "/correct", contract=contract_id, id=about.rpartition(" ")[2] if code == "reports_conflict" else about
-        )
+    if code == "reports_conflict":
+        return link("/take-back", contract=contract_id, id=about.rpartition(" ")[2])
+    is_about_a_reading = code == "export_reading_missing" and not re.fullmatch(r"\d{4}-\d\d-\d\d", about)
+    if is_about_a_reading or _MENDED_BY_CORRECTING.fullmatch(code):
+        return link("/correct", contract=contract_id, id=about)
     if code not in _FORMS:
         return None
     kind, field = ("price_change.published", "") if about.startswith("price list") else _FORMS[code]
-    return link("/record", contract=contract_id, type=kind, **({field: about} if field else {}))
+    # A missing reading is never today's, so its day is left for the clerk to give.
+    given = {field: about} if field else {"date": "-"} if kind == "meter.read" else {}
+    return link("/record", contract=contract_id, type=kind, **given)

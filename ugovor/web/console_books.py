@@ -24,7 +24,10 @@ To = Annotated[Day, Query(alias="to")]
 @router.post("/billing", dependencies=OWN_FORM)
 def billing(request: Request, service: TheService, token: Clerk, contract: Word = "") -> Response:
     run = acting(service, token).bill(dry_run=request.method == "GET", contract_id=contract or None)
-    issued = service.show(contract).invoices[-run.issued :] if contract and run.issued and not run.dry_run else []
+    # All of the day's, so that the second of a double click shows them too.
+    issued = (
+        [x for x in service.show(contract).invoices if x.issued_on == run.on] if contract and not run.dry_run else []
+    )
     return page(request, "billing.html", run=run, contract_id=contract, issued=issued)
 
 

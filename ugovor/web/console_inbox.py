@@ -98,9 +98,14 @@ def mend(request: Request, service: TheService, token: Clerk, posted: Posted, en
     if message is None:
         raise NotFound(f"entry {entry} cannot be shown as a form")
     kept = {name: message["data"][name] for name in ("replaces", "message") if name in message["data"]}
-    envelope = {name: message[name] for name in ("source", "id")}
+    # A parked message keeps its id to itself, so that it is a duplicate when it comes again.
+    envelope = {name: message[name] for name in ("source", "id")[: 1 if held.state == "parked" else 2]}
     form = Form(message["type"], message["data"])
     task = Task("mend", message["type"], form, held.subject or "", "", True, kept, envelope, held.origin)
     return work_on(
-        request, service, task, posted, lambda mended: service.retry(entry, replacement=json.dumps(mended).encode())
+        request,
+        service,
+        task,
+        posted,
+        lambda mended: service.retry(entry, replacement=json.dumps(mended, default=str).encode()),
     )

@@ -14,10 +14,10 @@ from consumers.messages.schemas import SCHEMAS
 from domain.events.account import PaymentBooked
 from domain.events.complaints import ComplaintFiled
 from domain.events.customers import CustomerChanged
-from domain.events.facts import ContractFact, Fact, MeterFact, Publication
+from domain.events.facts import ContractFact, Fact, MeterFact, Publication, message_key
 from domain.events.termination import TerminationRequested
 from domain.values.tariff_models import REGISTERS
-from infra.errors import NotFound
+from infra.errors import NotFound, Refused
 from infra.runtime import clock
 from projections import results
 from projections.contract.captions import caption
@@ -91,8 +91,8 @@ def record(
         for name, other in _NAMES_ANOTHER.items():
             task.offers[name] = [(each.id, f"{each.date}: {caption(each)}") for each in case.known.all(other)]
         for each in task.form.fields:
-            if each.is_required and not each.value and task.offers.get(each.name):
-                each.value = task.offers[each.name][-1][0]
+            if each.is_required and not each.value and len(task.offers.get(each.name, ())) == 1:
+                each.value = task.offers[each.name][0][0]
     return work_on(request, acting(service, token), task, posted)
 
 
@@ -100,7 +100,10 @@ def record(
 def correct(
     request: Request, service: TheService, token: Clerk, posted: Posted, contract: Word, id: Word, source: Word = ""
 ) -> Response:
-    wrong = service.contract(contract).message(source or None, id)
+    view = service.contract(contract)
+    wrong = view.message(source or None, id)
+    if posted is None and message_key(wrong["source"], id) in view.dossier.standing.fallen:
+        raise Refused(f"{id} has been taken back already; correct what stands in its place")
     form, replaces = Form(wrong["type"], wrong["data"], tuple(wrong["data"].get("registers", ()))), _name(wrong)
     task = Task("correct", wrong["type"], form, wrong["subject"], contract, True, {"replaces": replaces}, about=id)
     return work_on(request, acting(service, token), task, posted)
@@ -142,7 +145,7 @@ def work_on(
     form.fields[:0] = [subject] * task.asks_subject
     if posted is not None and not form.has_errors:
         content = {"type": task.kind, "subject": subject.value if task.asks_subject else task.subject, "data": data}
-        digest = sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+        digest = sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()
         named = {
             "source": SOURCE,
             "id": sha256(f"{nonce}{digest}".encode()).hexdigest()[:12],

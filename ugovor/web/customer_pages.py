@@ -24,6 +24,7 @@ def overview(contracts: Contracts, contract_id: str) -> dict[str, Any]:
     return {
         "answer": view.show(today),
         "slip": slip,
+        "days": view.days,
         "supplier": supplier,
         "barcode": barcode,
         "use": [

@@ -7,6 +7,7 @@ from typing import Literal
 
 from fastapi.responses import StreamingResponse
 
+from infra.errors import BadInput
 from ugovor import journal
 from ugovor.plain_text import csv_lines
 from ugovor.service import Service
@@ -19,6 +20,8 @@ def download(
 ) -> StreamingResponse:
     lines: Iterator[str]
     if document == "invoices.csv":
+        if known_at:
+            raise BadInput("the register takes no known_at; it holds every invoice of its days")
         found = service.invoices(first_day, last_day)
         lines = csv_lines(journal.REGISTER, ([getattr(each, name) for name in journal.REGISTER] for each in found))
     elif document == "journal.csv":

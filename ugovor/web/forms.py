@@ -21,6 +21,7 @@ class Field:
     is_required: bool
     choices: list[Any]
     value: str
+    can_be_empty: bool = False
     is_folded: bool = False
     error: str = ""
 
@@ -30,8 +31,10 @@ class Form:
         """`registers` are those to offer for a reading; all when there are none."""
         schema = message_schema(kind)["properties"]["data"]
         self._registers = registers if kind == "meter.read" else ()
-        self._needs_currency = "currency" in schema.get("required", ())
-        self._has_currency = schema["properties"].pop("currency", None) is not None
+        self.unknown = sorted(initial.keys() - schema["properties"].keys())
+        # A new message is in the currency of its day. One that states a currency keeps it, in plain sight.
+        self._has_currency = "currency" not in initial and schema["properties"].pop("currency", None) is not None
+        self._needs_currency = self._has_currency and "currency" in schema.get("required", ())
         schema["properties"].pop("replaces")
         schema["properties"].pop("message", None)
         self.fields = list(self._fields("", schema, initial, is_required=True))
@@ -44,8 +47,14 @@ class Form:
         default, node = node.get("default"), _variant(node, initial)
         if node.get("type") != "object":
             value = default if initial is None else initial
-            text = "true" * value if isinstance(value, bool) else "" if value is None else str(value)
-            yield Field(name, _control(node), is_required, node.get("enum", []), text)
+            yield Field(
+                name,
+                _control(node),
+                is_required,
+                node.get("enum", []),
+                _text(value, _control(node)),
+                not is_required and default is None,
+            )
             return
         keys = node.get("propertyNames", {}).get("enum", [])
         keys = [x for x in keys if x in self._registers] if "jt" in keys and self._registers else keys
@@ -83,9 +92,9 @@ class Form:
             try:
                 return "-" * text.startswith(("-", "−")) + cells.number(text.lstrip("-−"), None)
             except cells.BadCell as bad:
-                field.error = str(bad).partition(";")[0] + "; write it without a mark for thousands" * (
-                    "--" in str(bad)
-                )
+                field.error = str(bad).partition(";")[
+                    0
+                ] + "; write no mark for thousands, and not exactly three decimals" * ("--" in str(bad))
         return text
 
     def blame(self, path: str | None, reason: str) -> None:
@@ -100,6 +109,12 @@ class Form:
     @property
     def has_errors(self) -> bool:
         return bool(self.error) or any(each.error for each in self.fields)
+
+
+def _text(value: Any, control: Control) -> str:
+    if control == "checkbox":
+        return "true" * (value is True)
+    return "" if value is None else " ".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
 def _variant(node: dict[str, Any], initial: Any) -> dict[str, Any]:

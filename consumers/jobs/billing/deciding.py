@@ -9,14 +9,14 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from consumers.jobs.billing.memo import Memo, Outdated
-from consumers.jobs.billing.waking import curves_to, wake_on
+from consumers.jobs.billing.waking import NO_BEARING, curves_to, followed_to, wake_on
 from domain.billing.run import with_sum_to_pay
 from domain.events.invoices import InvoiceIssued, Supplier
 from domain.events.mistakes import MessageRetracted, TakeBack
 from infra import event_log
 from infra.databases.base import Tx
 from infra.tables import billing
-from projections.answer import invoice_fields
+from projections.answer import draft_fields
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
 from projections.portfolio.chunks import each_dossier
@@ -45,6 +45,7 @@ class Decision(Struct, gc=False):
 
 class Decided(Struct):
     seen: int  # The snapshot's position in the log.
+    followed: int  # How far the log had been looked through for news.
     decisions: list[Decision]
 
 
@@ -62,7 +63,9 @@ def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], order: Order
         return Decision(contract_id, problem=f"history_unreadable: {error}")
 
     since = {contract_id: memo.version for contract_id, memo in memos.items()}
-    return Decided(event_log.last_position(tx), each_dossier(tx, dossiers, contract_ids, decided, failed, since))
+    return Decided(
+        event_log.last_position(tx), followed_to(tx), each_dossier(tx, dossiers, contract_ids, decided, failed, since)
+    )
 
 
 def _decide(dossier: Dossier, order: Order, memo: Memo) -> Decision:
@@ -84,10 +87,9 @@ def _decide(dossier: Dossier, order: Order, memo: Memo) -> Decision:
     elif case.overlaps and case.overlaps[0].first < on:
         decision.problem = f"metering_point_overlap: another contract supplies {case.overlaps[0]}"
     if order.dry_run:
-        draft = {"number": "draft", "contract_id": case.contract_id}
-        decision.drafts = [invoice_fields(each, after.issued) | draft for each in decision.invoices]
-    elif not decision.problem:
-        decision.wake_on, decision.curves_to = wake_on(dossier, case), curves_to(case)
+        decision.drafts = [draft_fields(each, after) for each in decision.invoices]
+    elif not decision.problem and (last_curve := curves_to(case)) <= on:  # A later one may be in the log already.
+        decision.wake_on, decision.curves_to = wake_on(dossier, case), last_curve
         decision.memo = memo.next(dossier, after, run, ledger, earlier)
     return decision
 
@@ -98,7 +100,9 @@ def _naming_the_mistakes(dossier: Dossier, draft: InvoiceIssued) -> InvoiceIssue
         return draft
     since = min(x.position for x in dossier.own if isinstance(x.fact, InvoiceIssued) and x.fact.id in draft.deducts)
     facts = {
-        each.fact.key: each.fact for each in dossier.with_curves().all_records() if not isinstance(each.fact, TakeBack)
+        each.fact.key: each.fact
+        for each in dossier.with_curves().all_records()
+        if not isinstance(each.fact, (TakeBack, *NO_BEARING))
     }
     mistakes = [
         f"{wrong.TYPE} {wrong.id} was "

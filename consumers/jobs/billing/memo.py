@@ -31,8 +31,8 @@ class Outdated(Exception):
 
 
 class Memo(Struct, array_like=True):
-    seen: int = 0  # The position in the log, and
-    on: date = date.min  # the day, up to which it knows the facts.
+    seen: int = 0  # The position in the log up to which it knows the events.
+    on: date = date.min  # The day of the run. A fact dated later was not yet known to it.
     settled_to: date = date.min
     usage: str = ""  # A digest of the periods up to then.
     version: int = 0  # Invoices and payments up to here are all about those periods, and dated by `clear`.
@@ -72,7 +72,7 @@ class Memo(Struct, array_like=True):
             every = (each for each in (*earlier, *ledger.postings) if each.day <= clear.day)
             memo.clear, memo.kept = (
                 clear,
-                _checksum([x for x in every if versions.get(x.fact.key, 2**62) > memo.version]),
+                _checksum([x for x in every if x.fact.key not in versions or versions[x.fact.key] > memo.version]),
             )
         return memo
 
@@ -96,7 +96,10 @@ def _checksum(some: Sequence[Posting]) -> Decimal:
 
 
 def _past_version(dossier: Dossier, case: Case, settled_to: date, clear_on: date, versions: dict[str, int]) -> int:
-    """The greatest up to which no invoice or payment is needed, not even by an invoice that is."""
+    """The version up to which invoices and payments need not be loaded.
+
+    An invoice that a loaded one deducts or corrects is loaded too.
+    """
     first = dossier.own[-1].version + 1
     for each in dossier.own:
         fact = each.fact

@@ -11,7 +11,7 @@ from consumers.jobs.billing.tally import Tally
 from domain.billing.run import numbered
 from domain.contract import Contract
 from domain.events.invoices import SupplierDescribed, invoice_number
-from domain.events.streams import SUPPLIER, Product, Stream, kind_of
+from domain.events.streams import SUPPLIER, is_shared
 from infra import event_log
 from infra.databases.base import Tx
 from infra.store import Appender, Store
@@ -31,7 +31,7 @@ def bill(store: Store, order: Order, only: list[str] | None, progress: Progress 
     tally, tell, order = Tally(), progress or (lambda _: None), replace(order, full=order.full or order.dry_run)
     if not order.dry_run:
         waking.follow(store)
-    for decided in in_chunks(store, only or _due(store, order, tally, tell), decide_all, order):
+    for decided in in_chunks(store, _due(store, order, tally, tell) if only is None else only, decide_all, order):
         decisions = decided.decisions if order.dry_run else _record(store, decided, order)
         tally.add(decisions)
         tell(len(decisions))
@@ -61,7 +61,7 @@ def _record(store: Store, decided: Decided, order: Order) -> list[Decision]:
             _describe_the_supplier(appender, order)
             _issue(appender, billed)
         billing.forget(tx, [each.contract_id for each in decisions if not each.skipped])
-        if waking.may_rest(tx, decided.seen):
+        if waking.followed_to(tx) == decided.followed >= 0:  # Or another run may have woken them since.
             billing.add(tx, [_rest(each, order, appender.next_position - 1) for each in decisions if each.memo])
     return decisions
 
@@ -69,7 +69,7 @@ def _record(store: Store, decided: Decided, order: Order) -> list[Decision]:
 def _outdated(tx: Tx, dossiers: Dossiers, decided: Decided) -> list[str]:
     """The contracts that an event since the snapshot may bear on."""
     contract_ids, news = [each.contract_id for each in decided.decisions], event_log.streams_after(tx, decided.seen)
-    if any(kind_of(each) in (Stream, Product) for each in news):  # The rates, the parameters or a product.
+    if any(map(is_shared, news)):
         return contract_ids
     # A contract that has just come to the same metering point is in no snapshot, so the streams are asked anew.
     streams = dossiers.streams(tx, contract_ids) if news else {}

@@ -9,7 +9,7 @@ from domain.contract import Contract
 from domain.events import account, complaints, customers
 from domain.events.facts import Fact, Publication
 from domain.events.invoices import InvoiceIssued
-from domain.events.streams import MeteringPoint, Product, Stream, kind_of, subject_of
+from domain.events.streams import MeteringPoint, is_shared, kind_of, subject_of
 from domain.values.calendar import DAY, FOREVER, month_end
 from domain.values.tariff_models import PEAK_MODEL
 from infra import event_log
@@ -35,8 +35,7 @@ NO_BEARING: tuple[type[Fact], ...] = (
 def follow(store: Store) -> None:
     """Wakes the contracts that the log has had news of since the last run."""
     with store.database.reading() as tx:
-        last, is_current = event_log.last_position(tx), counter(tx, _RELEASE) == release()
-        position = counter(tx, _POSITION) if is_current else -1
+        last, position = event_log.last_position(tx), followed_to(tx)
     while position < last:
         with store.database.writing() as tx:
             if counter(tx, _RELEASE) == release():
@@ -49,9 +48,9 @@ def follow(store: Store) -> None:
             set_counter(tx, _POSITION, position)
 
 
-def may_rest(tx: Tx, seen: int) -> bool:
-    """Whether what was decided at that position may be kept. Another run may have followed the log further since."""
-    return counter(tx, _POSITION) <= seen and counter(tx, _RELEASE) == release()
+def followed_to(tx: Tx) -> int:
+    """-1 when what the table holds is another release's."""
+    return counter(tx, _POSITION) if counter(tx, _RELEASE) == release() else -1
 
 
 def _wake(tx: Tx, after: int, through: int) -> None:
@@ -60,7 +59,7 @@ def _wake(tx: Tx, after: int, through: int) -> None:
     for stream, topic, day in billing.changes(tx, after, through, ignored):
         if day:
             curves[stream] = day
-        elif kind_of(stream) in (Stream, Product):  # The rates, the parameters or a product.
+        elif is_shared(stream):
             return billing.forget(tx)
         elif not issubclass(KINDS.get(type_of(topic), Fact), Publication):  # A copy tells nothing new.
             streams.add(stream)

@@ -56,7 +56,9 @@ def test_every_figure_and_vat_counted_once(world):
 def test_a_closed_month_comes_again_exactly(world):
     payment = paid("2016-05-10", "100")
     world.given(signed(), payment, paid("2016-05-11", "9", "C-2")).bill("2016-05-02")
+    world.service.ingest([paid("2016-05-12", "4", id=payment["id"])])
     closed = world.service.books(*MAY)
+    world.service.dismiss(2, reason="a reused id")
     world.given(retraction(payment), signed("C-2", metering_point="2"))
     assert world.service.books(*MAY, closed.known_at) == closed and closed.parked == 9
     now = world.service.books(*MAY)

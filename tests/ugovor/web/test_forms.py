@@ -130,3 +130,16 @@ def test_the_inbox_suggests_mends_and_dismisses(clerk, site):
     ] * 2
     assert [each.closed_as for each in site.service.inbox("closed").messages] == ["mended", "dismissed"]
     assert site.service.chart("C-1", date(2016, 6, 1)).consumption
+
+
+def test_mending_changes_nothing_unseen_and_the_original_cannot_come_in_again(clerk, site):
+    parked = paid("2016-05-03", "7", "C-77")
+    site.service.ingest([parked, paid("2026-05-03", "750", currency="HRK", amout="1", replaces=12.5)])
+    form = clerk.get("/mend?entry=3").text
+    assert '<option value="HRK" selected>' in form and "left out: amout" in form
+    assert (
+        previewed(clerk, "/mend?entry=3", subject="C-1", date="2026-05-03", amount="750", currency="HRK")[0].status_code
+        == 422
+    )
+    record(clerk, "/mend?entry=2", subject="C-1", date="2016-05-03", amount="7", currency="HRK")
+    assert site.service.ingest([parked]).duplicate == 1

@@ -6,7 +6,7 @@ import pypdfium2
 import pytest
 
 import ugovor
-from tests.support.world import PERSON, fact, read, signed
+from tests.support.world import PERSON, World, at_point, fact, read, signed
 
 ON = date(2016, 8, 10)
 NEW = PERSON | {"name": "Nova Vlasnica", "oib": "00000000010"}
@@ -25,7 +25,8 @@ def all_that_they_see(own):
     numbers = [each.number for each in own.show("C-1", ON).invoices]
     answers = [own.show("C-1", ON), own.history("C-1"), own.statement("C-1"), own.customer("C-1"), *own.contracts()]
     answers += (own.explain("C-1", each, ON) for each in (None, *numbers))
-    pages = (page for each in numbers for page in pypdfium2.PdfDocument(own.invoice_pdf("C-1", each)))
+    addressed = [each.number for each in answers[0].invoices if each.last_day in own.contract("C-1").days]
+    pages = (page for each in addressed for page in pypdfium2.PdfDocument(own.invoice_pdf("C-1", each)))
     printed = "".join(page.get_textpage().get_text_range() for page in pages)
     return [int(each) for each in numbers], f"{answers}{own.chart('C-1')}{printed.replace('.', '')}"
 
@@ -33,18 +34,27 @@ def all_that_they_see(own):
 def test_the_new_holder_sees_none_of_the_formers_readings(sold):
     own = sold.as_customer("K-9")
     numbers, seen = all_that_they_see(own)
-    assert numbers == [2, 3] and "71777" in seen
-    assert [each for each in ("71000", "71234", "Testni", "K-C-1") if each in seen] == []
-    for ask in (own.invoice, own.invoice_pdf, own.explain):
-        with pytest.raises(ugovor.NotFound):
-            ask("C-1", "1")
+    assert numbers == [1, 2, 3] and "71777" in seen
+    assert [
+        each for each in ("71000", "71234", "234 kWh", "321 kWh", "'234'", "'321'", "Testni", "K-C-1") if each in seen
+    ] == []
+    assert [bool(each.lines) for each in own.show("C-1", ON).invoices] == [False, False, True]
+    with pytest.raises(ugovor.NotFound):
+        own.invoice_pdf("C-1", "1")
+
+
+def test_a_charge_for_the_former_holder_does_not_hide_the_sum_to_pay(sold):
+    found = at_point("unauthorised_use.found", "2016-04-20", kind="seal", cost="50", currency="HRK")
+    run = World(sold).given(found).service.bill(date(2016, 9, 2))
+    asked = [(each.kind, each.to_pay) for each in sold.invoices(run.on, run.on)]
+    assert asked == [("instalment", sold.show("C-1", run.on).balance.outstanding), ("charge", 0)]
 
 
 def test_for_the_former_holder_it_has_ended_and_nothing_is_owed(sold):
     own = sold.as_customer("K-C-1")
     numbers, seen = all_that_they_see(own)
-    assert numbers == [1] and "71234" in seen
-    assert [each for each in ("71555", "71777", "Vlasnica", "K-9") if each in seen] == []
+    assert numbers == [1, 2] and "71234" in seen
+    assert [each for each in ("71555", "71777", "'321'", "Vlasnica", "K-9") if each in seen] == []
     answer, (listed,) = own.show("C-1", ON), own.contracts(ON)
     assert (answer.status, answer.termination.ends_on, answer.balance.outstanding) == ("ended", date(2016, 5, 31), 0)
     assert (listed.status, listed.ends_on, listed.outstanding) == ("ended", date(2016, 5, 31), 0)
