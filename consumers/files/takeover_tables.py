@@ -62,8 +62,9 @@ def _reading(
                     )
                     first = first or id
                     context.note_day(each.data["date"], origin)
-                for message in messages if len(messages) > 1 else ():  # So that no half of a row goes in.
-                    parse(message)
+                if len(messages) > 1:  # So that no half of a row goes in.
+                    for parsed in list(map(parse, messages)):
+                        parsed.incoming.parsed = parsed
             except BadRow as bad:
                 yield as_rejection(origin, row, bad.reason, bad.column)
             except Fault as fault:

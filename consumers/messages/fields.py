@@ -1,12 +1,14 @@
 """The kinds of value that messages hold. No error repeats a value, which may be personal."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, StringConstraints, WithJsonSchema
+from stdnum.exceptions import ValidationError
 from stdnum.hr import oib
 
 from domain.values import references
@@ -90,9 +92,10 @@ def _exact(most: int, places: int) -> PlainValidator:
 
 
 def checked_oib(value: str) -> str:
-    if not (value.isascii() and oib.is_valid(value)):
-        raise ValueError("is not a valid OIB: eleven digits, the last of which checks the others")
-    return str(oib.compact(value))
+    with suppress(ValidationError):
+        if value.isascii():
+            return str(oib.validate(value))
+    raise ValueError("is not a valid OIB: eleven digits, the last of which checks the others")
 
 
 def _reference(value: str) -> str:

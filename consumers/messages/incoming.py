@@ -24,11 +24,11 @@ class Incoming(msgspec.Struct, gc=False):
     fault: str | None = None  # Set by a reader that could not make a message of its input.
     field: str | None = None
     assigned_to: str | None = None  # The contract that a clerk chose for a payment.
-    aliases: tuple[
-        str, ...
-    ] = ()  # The keys of other messages that report the same. If one stands, this is a duplicate.
+    # The keys of other messages that report the same. If one stands, this is a duplicate.
+    aliases: tuple[str, ...] = ()
     batch: str = ""
     sent_by: str | None = None  # Unless it is whoever acts now.
+    parsed: Any = None  # From a reader that had to parse it anyway. The intake takes it over.
 
 
 def as_incoming(item: object, origin: str) -> Incoming:

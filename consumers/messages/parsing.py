@@ -68,6 +68,10 @@ class Fault(Exception):
 
 
 def parse(incoming: Incoming) -> Message:
+    if incoming.parsed:
+        parsed: Message = incoming.parsed
+        incoming.parsed = None
+        return parsed
     if incoming.fault:
         raise Fault(incoming.fault, incoming.field)
     try:

@@ -1,5 +1,6 @@
 """The command line. Each command only turns its arguments into a call on `Service`, and prints the result."""
 
+import gc
 import io
 import os
 import sys
@@ -34,6 +35,7 @@ def _name(command: CommandInfo) -> str:
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # A batch makes many objects that live on, and hardly any cycles.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")

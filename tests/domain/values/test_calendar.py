@@ -62,7 +62,7 @@ def test_halves_round_away_from_zero():
 def test_split_kwh_add_up_and_stay_near_their_share(total, offsets):
     period = Period(date(2016, 1, 1), date(2016, 1, 1) + timedelta(199))
     pieces = cut(period, [period.first + timedelta(each) for each in sorted(offsets)])
-    shares = [share_of(Usage(period, {"jt": total}), "jt", piece, Curves([], period)) for piece in pieces]
+    shares = [share_of(Usage(period, {"jt": total}), "jt", piece, Curves(lambda _: (), period)) for piece in pieces]
     assert sum(shares) == total
     assert all(abs(share - total * piece.days / 200) <= 1 for share, piece in zip(shares, pieces, strict=True))
 
