@@ -49,6 +49,8 @@ def amounts(entry: Element, details: Sequence[Element]) -> list[Decimal]:
                 and entry.find(f".//{_PATHS[0]}") is None
             )
             return [x if stays and not is_net else x + fee for x, stays, fee in zip(parts, ordered, fees, strict=True)]
+    if len(details) == 1 and min(sums) > total + charges:  # None can be missing, so what the bank booked counts.
+        return [total + charges]
     raise BadEntry(f"its transactions add up to {sums[0]}, not to its amount of {total}: some may be missing")
 
 

@@ -69,6 +69,12 @@ def test_the_banks_charges_are_not_the_customers(bank, tmp_path, one):
     assert not take(bank, tmp_path, statement(one)).problems and credit(bank) == "10.00"
 
 
+@pytest.mark.parametrize(("stated", "booked"), [("105.75", "10.00"), ("4", "0.00")])
+def test_a_lone_transaction_that_states_another_amount(bank, tmp_path, stated, booked):
+    take(bank, tmp_path, statement(entry("10", transaction(OURS, stated))))
+    assert credit(bank) == booked
+
+
 def test_a_return_that_only_its_code_marks_reverses_the_payment(bank, tmp_path):
     code = "<BkTxCd><Domn><Cd>PMNT</Cd><Fmly><Cd>RCDT</Cd><SubFmlyCd>RRTN</SubFmlyCd></Fmly></Domn></BkTxCd>"
     back = with_fields(entry("10", transaction(OURS), direction="DBIT", day="<Dt>2026-10-23</Dt>"), code)
