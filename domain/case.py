@@ -6,16 +6,18 @@ from datetime import date
 from functools import cached_property
 from typing import Literal
 
+from msgspec import Struct
+
 from domain.account.arrears import Arrears
 from domain.account.issued import Issued
-from domain.account.ledger import Ledger
+from domain.account.ledger import NEW, Carried, Ledger
 from domain.account.postings import postings
 from domain.events.invoices import InvoiceIssued
 from domain.events.known import Known
 from domain.lifecycle.termination import termination
 from domain.lifecycle.transfers import Holder, holder_on, holders
 from domain.metering.curves import Curves
-from domain.metering.meter import Meter
+from domain.metering.meter import Meter, SoFar
 from domain.metering.supply import ModelChange, Supply, Suspension, model_changes, suspensions
 from domain.prices.price_lists import Prices, Tariff
 from domain.values.calendar import DAY, FOREVER, Period
@@ -26,10 +28,21 @@ from domain.values.references import generated_reference
 Status = Literal["void", "pending", "active", "suspended", "ended"]
 
 
+class Past(Struct, frozen=True, array_like=True, gc=False):
+    """What an earlier look at the contract concluded. It stands in for older invoices, payments and readings."""
+
+    settled_to: date = date.min  # All days up to it are settled as owed.
+    meter: SoFar | None = None
+    account: Carried = NEW
+
+
+NO_PAST = Past()
+
+
 class Case:
-    def __init__(self, contract_id: str, known: Known, earlier: Sequence["Case"] = ()) -> None:
+    def __init__(self, contract_id: str, known: Known, earlier: Sequence["Case"] = (), past: Past = NO_PAST) -> None:
         """`earlier` are the contracts of the same metering point that start before this one."""
-        self.contract_id, self.known = contract_id, known
+        self.contract_id, self.known, self.past = contract_id, known, past
         self.neighbours = list(earlier)  # The later ones add themselves.
         for each in earlier:
             each.neighbours.append(self)
@@ -96,6 +109,8 @@ class Case:
 
     @cached_property
     def meter(self) -> Meter:
+        if self.past.meter:
+            return Meter(self.known, self.supply, self.billable, so_far=self.past.meter)
         before = (each.meter for each in self.neighbours if each.span and each.span.last == self.billable.first - DAY)
         return Meter(self.known, self.supply, self.billable, next(before, None) if self.billable else None)
 
@@ -133,9 +148,8 @@ class Case:
         return [each for each in self.suspensions if each.fact.key not in self.unlawful_suspensions]
 
     def _ledger(self, costly: Sequence[Suspension], *, itemise: bool = False) -> Ledger:
-        return Ledger(
-            postings(self.known, self.issued, self.billable, costly), self.catalogue, self.on, itemise=itemise
-        )
+        every = postings(self.known, self.issued, self.billable, costly)
+        return Ledger(every, self.catalogue, self.on, itemise=itemise, carried=self.past.account)
 
     @cached_property
     def overlaps(self) -> list[Period]:

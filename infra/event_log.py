@@ -2,12 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
-from itertools import groupby, starmap
-from operator import itemgetter
+from itertools import starmap
 
-from domain.events.account import PaymentBooked
 from domain.events.facts import Fact, MeterFact
-from domain.events.invoices import InvoiceIssued
 from domain.events.metering import MeterCurve
 from domain.events.streams import subject_of
 from infra.codec import Record, decode, encode, topic_of
@@ -57,20 +54,21 @@ def records(tx: Tx, streams: list[str]) -> dict[str, list[Record[Fact]]]:
     return _by_stream(streams, stream_rows(tx, streams))
 
 
-def records_but_curves(tx: Tx, since: Mapping[str, int]) -> dict[str, list[Record[Fact]]]:
-    """`since` has each stream with the version up to which its invoices and payments are left out too."""
+def records_but_curves(tx: Tx, since: Mapping[str, int], also: list[int]) -> dict[str, list[Record[Fact]]]:
+    """Each stream's events after a version, and `also` those at these positions."""
     sql = (
-        "SELECT e.{position}, originator_id, originator_version, topic, state FROM {pairs in ?} wanted "
-        f"CROSS JOIN stored_events e WHERE originator_id = key AND topic <> '{topic_of(MeterCurve)}' "
-        f"AND (originator_version > value OR topic NOT IN ('{topic_of(InvoiceIssued)}', '{topic_of(PaymentBooked)}'))"
+        "SELECT e.{position}, originator_id, originator_version, topic, state FROM {pairs in ?} wanted CROSS JOIN "
+        "stored_events e WHERE originator_id = key AND originator_version > value AND topic <> "
+        f"'{topic_of(MeterCurve)}'"
     )
-    return _by_stream(since, sorted(tx.rows(sql, encode(since).decode()), key=itemgetter(1, 2)))
+    rows = tx.rows(sql, encode(since).decode()) + (tx.rows(_ROWS + " WHERE {position} = ANY(?)", also) if also else [])
+    return _by_stream(since, sorted(rows))
 
 
 def _by_stream(streams: Iterable[str], rows: list[Row]) -> dict[str, list[Record[Fact]]]:
     found: dict[str, list[Record[Fact]]] = {stream: [] for stream in streams}
-    for stream, its_rows in groupby(rows, itemgetter(1)):
-        found[stream] = list(starmap(decode, its_rows))
+    for record in starmap(decode, rows):
+        found[record.stream].append(record)
     return found
 
 

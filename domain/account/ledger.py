@@ -1,13 +1,13 @@
 """The balance: charges, money in, and default interest, day by day (T7, T10)."""
 
-from bisect import insort
+from bisect import bisect_left, bisect_right, insort
 from calendar import isleap
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
 from operator import attrgetter
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from msgspec import Struct
 
@@ -56,41 +56,62 @@ class Entry(Struct, frozen=True):
     allocated: Decimal | None = None
 
 
-class Clear(NamedTuple):
-    """A day that ended with nothing open, and so all that later days need to know of it."""
+class Unpaid(Struct, frozen=True, array_like=True, gc=False):
+    """An open debt, with the key of its fact and the label of its posting."""
 
-    day: date
-    credit: Decimal
+    key: str
+    label: str
+    due_on: date
+    interest_to: date
+    costs: Decimal
+    interest: Decimal
+    principal: Decimal
 
 
-NEW = Clear(date.min, ZERO)
+class Carried(Struct, frozen=True, array_like=True, gc=False):
+    """The account at the end of a day: all that later days need to know of it."""
+
+    day: date = date.min
+    credit: Decimal = ZERO
+    unpaid: tuple[Unpaid, ...] = ()
+
+
+NEW = Carried()
+_DAY, _DUE_ON = attrgetter("day"), attrgetter("due_on")
 
 
 class Ledger:
     def __init__(
-        self, postings: Sequence[Posting], catalogue: Catalogue, on: date, *, itemise: bool = False, clear: Clear = NEW
+        self,
+        postings: Sequence[Posting],
+        catalogue: Catalogue,
+        on: date,
+        *,
+        itemise: bool = False,
+        carried: Carried = NEW,
     ) -> None:
-        """`postings` are those after the day of `clear`."""
+        """Of the postings up to the day of `carried`, it needs only those that were then unpaid."""
         self.on, self.postings = on, postings
         self.accrued: dict[Currency, Decimal] = {"HRK": ZERO, "EUR": ZERO}  # All interest so far, paid or not.
         self.written_off: dict[str, Decimal] = {}  # By the fact's key: the part that found something open.
-        self.debts: list[Debt] = []
-        self.open: list[Debt] = []  # Oldest due first, then in order of issue.
-        self.credit = clear.credit
-        self.clear = clear  # The last before `on`.
+        self.debts = _debts_in(carried, postings)
+        self.open = list(self.debts)  # Oldest due first, then in order of issue.
+        self.credit = carried.credit
+        self.carried = carried  # Moves to the last day before `on` that has a posting.
         self._set_aside: list[tuple[date, Decimal]] = []  # The part of the credit that waits for a payout.
-        self.currency: Currency = currency_on(clear.day)
+        self.currency: Currency = currency_on(carried.day)
         self.extras_open: list[tuple[date, bool]] = []  # After each day's postings: are costs or interest unpaid?
         self.entries: list[Entry] | None = [] if itemise else None
         self.findings: list[Finding] = []
         self._rates = catalogue.rate(DEFAULT_INTEREST)
-        for day, todays in groupby(postings, attrgetter("day")):
+        first, today = bisect_right(postings, carried.day, key=_DAY), bisect_left(postings, on, key=_DAY)
+        for day, todays in groupby(postings[first:], _DAY):
             self._change_over_by(day)
             for posting in todays:
                 self._post(posting)
             self._spend_credit(day)
-            if not self.open and day < on:
-                self.clear = Clear(day, self.credit)
+            if today and day == postings[today - 1].day and not self.findings:
+                self.carried = Carried(day, self.credit, tuple(map(_unpaid, self.open)))
             self.extras_open.append((day, bool(self.open) and any(x.costs or x.interest for x in self.open)))
         self._change_over_by(on)
         self._accrue(on)
@@ -171,7 +192,7 @@ class Ledger:
     def _owe(self, debt: Debt) -> None:
         self.debts.append(debt)
         debt.set_principal(debt.posting.day, debt.principal)
-        insort(self.open, debt, key=attrgetter("due_on"))
+        insort(self.open, debt, key=_DUE_ON)
 
     def _spend_credit(self, day: date) -> None:
         """T7: costs, then interest, then principal."""
@@ -239,6 +260,27 @@ class Ledger:
     ) -> None:
         if self.entries is not None:
             self.entries.append(Entry(day, kind, ref, text, article, self.currency, amount, self.outstanding, paid))
+
+
+def _unpaid(debt: Debt) -> Unpaid:
+    name = debt.posting.fact.key, debt.posting.label
+    return Unpaid(*name, debt.due_on, debt.interest_to, debt.costs, debt.interest, debt.principal)
+
+
+def _debts_in(carried: Carried, postings: Sequence[Posting]) -> list[Debt]:
+    by_name = {(each.fact.key, each.label): each for each in postings} if carried.unpaid else {}
+    return [
+        Debt(
+            by_name[x.key, x.label],
+            x.due_on,
+            x.interest_to,
+            x.costs,
+            x.interest,
+            x.principal,
+            [(carried.day, x.principal)],
+        )
+        for x in carried.unpaid
+    ]
 
 
 def _value_on(changes: list[tuple[date, Decimal]], day: date) -> Decimal:

@@ -1,17 +1,20 @@
 """Which days need a monthly instalment, and the kWh that it assumes (T7)."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 
 from domain.account.issued import Issued
 from domain.case import Case
 from domain.events.account import CorrectionFactorSet
 from domain.events.contracts import InstalmentBroughtForward
 from domain.events.invoices import Usage
-from domain.values.calendar import DAY, FOREVER, Period, days_after, month_end
+from domain.values.calendar import DAY, FOREVER, Period, month_end
 from domain.values.money import divide_half_up
 from domain.values.tariff_models import REGISTERS, Register
 from domain.values.timeline import cut
+
+_YEAR = timedelta(365)
 
 
 def billed_days(issued: Issued) -> list[Period]:
@@ -35,7 +38,7 @@ def brought_forward_days(case: Case) -> list[Period]:
 
 def needing_instalments(case: Case, days: Period, billed: Iterable[Period]) -> Iterator[Period]:
     """The unbroken runs of supply among `days` that are neither billed nor read by the customer, month by month."""
-    days &= case.billable
+    days &= Period(max(case.billable.first, case.past.settled_to + DAY), case.billable.last)
     for run in days.without([*billed, *brought_forward_days(case), *case.supply.without_instalments]):
         yield from run.by_month()
 
@@ -68,7 +71,7 @@ def assumed_usage(case: Case, run: Period, owed: Sequence[Usage]) -> tuple[tuple
 def _monthly_kwh(case: Case, day: date, owed: Sequence[Usage]) -> tuple[dict[Register, tuple[int, int]], str]:
     """Each register's as an exact ratio."""
     setup, shortest = case.supply.setups.on(day), case.known.terms(day).shortest_basis_days
-    registers, year_before, basis = REGISTERS[setup.tariff_model], days_after(day, -365), None
+    registers, year_before, basis = REGISTERS[setup.tariff_model], day - _YEAR, None
     for usage in owed:
         if usage.period.last < day and registers[0] in usage.kwh and usage.period.days >= shortest:
             basis = usage
@@ -78,3 +81,14 @@ def _monthly_kwh(case: Case, day: date, owed: Sequence[Usage]) -> tuple[dict[Reg
         return {each: setup.monthly_estimate_kwh[each].as_integer_ratio() for each in registers}, "the monthly estimate"
     monthly = {each: (max(basis.kwh[each], 0) * 365, basis.period.days * 12) for each in registers}
     return monthly, f"the monthly average of {basis.period}"
+
+
+def recent(case: Case, usage: list[Usage]) -> list[Usage]:
+    """Those that an instalment for later days can still rest on. They reach back past the half-year's start too."""
+    day = usage[-1].period.last + DAY
+    register = REGISTERS[case.supply.model_on(day)][0]
+    shortest = max(each.shortest_basis_days for each in case.catalogue.parameters.values)
+    for index in range(bisect_left(usage, day - _YEAR, key=lambda each: each.period.last) - 1, 0, -1):
+        if register in usage[index].kwh and usage[index].period.days >= shortest:
+            return usage[index:]
+    return usage

@@ -29,13 +29,10 @@ _KINDS: tuple[Kind, ...] = ("correction", "settlement", "instalment", "charge")
 class Run:
     """`invoices` are what is not yet issued on the case's day, under draft numbers."""
 
-    def __init__(self, case: Case, after: date = date.min, *, instalments_hold: bool = False) -> None:
-        """The caller vouches for both options.
-
-        `after`: all days up to it are settled as owed, so the case may lack their invoices.
-        `instalments_hold`: nothing that bears on the instalments has come since they were last worked out.
-        """
-        self._case, self._issued, self._owed, self._after = case, case.issued, Owed(case, after), after
+    def __init__(self, case: Case, *, instalments_hold: bool = False) -> None:
+        """`instalments_hold` vouches that nothing which bears on the instalments has come since the last run."""
+        self._case, self._issued, self._after = case, case.issued, case.past.settled_to
+        self._owed = Owed(case, self._after)
         self._currency = currency_on(case.on)
         self.obstacle = self._owed.obstacle
         self.invoices: list[InvoiceIssued] = []
@@ -49,10 +46,6 @@ class Run:
         self._issue_instalments()
         self._charge()
         self.invoices.sort(key=lambda invoice: (_KINDS.index(invoice.kind), invoice.period))
-
-    @property
-    def usage(self) -> list[Usage]:
-        return self._owed.usage
 
     def settled_to(self) -> date:
         """Once its invoices are issued, all days up to this one are settled as owed."""
@@ -86,9 +79,7 @@ class Run:
         if not self._undeducted:
             return
         case, since = self._case, min(each.period.first for each in self._undeducted)
-        settled = [Period(date.min, self._after)] + [
-            days for each in self._standing().settlements if each.period.last >= since for days in each.days
-        ]
+        settled = [days for each in self._standing().settlements if each.period.last >= since for days in each.days]
         tolerance = case.known.terms(case.on).instalment_tolerance
         for invoice in list(self._undeducted):
             basis = self._owed.usage
@@ -111,7 +102,7 @@ class Run:
         return taken
 
     def _issue_instalments(self) -> None:
-        for run in unbilled_runs(self._case, [Period(date.min, self._after), *billed_days(self._standing())]):
+        for run in unbilled_runs(self._case, billed_days(self._standing())):
             if self.obstacle and run.last >= self.obstacle.day:
                 return
             usage, reason = assumed_usage(self._case, run, self._owed.usage)

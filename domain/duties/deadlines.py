@@ -43,7 +43,7 @@ def _monthly_invoices(case: Case) -> Iterator[Deadline]:
 def _settlements(case: Case, recorded_on: Callable[[Fact], date]) -> Iterator[Deadline]:
     settled = {period.last for invoice in case.issued.settlements for period in invoice.days}
     for period in (each.period for each in case.meter.periods if each.period.last not in settled):
-        if any(period & shared for shared in case.overlaps):
+        if period.last <= case.past.settled_to or any(period & shared for shared in case.overlaps):
             continue
         reading = case.meter.counted[period.last].fact
         due_on = days_after(max(recorded_on(reading), reading.date), case.known.terms(reading.date).settlement_days)

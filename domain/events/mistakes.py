@@ -14,6 +14,10 @@ class TakeBack(Fact, frozen=True, kw_only=True):
 
     replaces: MessageId
 
+    @property
+    def how(self) -> str:
+        return "retracted" if isinstance(self, MessageRetracted) else f"replaced by {self.id}"
+
 
 class MessageRetracted(TakeBack, frozen=True):
     """Its reason may be personal, and so is kept outside the log."""

@@ -5,6 +5,7 @@ from datetime import date
 from fractions import Fraction
 from itertools import pairwise
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from domain.events.invoices import Usage
@@ -22,8 +23,21 @@ class _LeftOut(Exception):
         self.code, self.fault, self.remedy = code, fault, remedy
 
 
+class SoFar(Struct, frozen=True, array_like=True, gc=False):
+    """Where the counting stands: it can go on from the reading that ends these periods, without those before."""
+
+    periods: list[Usage]
+    above_floor: Counts | None
+
+    @property
+    def day(self) -> date:
+        return self.periods[-1].period.last
+
+
 class Meter:
-    def __init__(self, known: Known, supply: Supply, span: Period, before: "Meter | None" = None) -> None:
+    def __init__(
+        self, known: Known, supply: Supply, span: Period, before: "Meter | None" = None, so_far: SoFar | None = None
+    ) -> None:
         """`before` is the meter of the contract that ended on the eve: one reading closes it and opens this one."""
         self._known, self._supply, self._span = known, supply, span
         self.periods: list[Usage] = []
@@ -32,13 +46,24 @@ class Meter:
         self.findings: list[Finding] = []
         self.left_out: set[str] = set()
         # By register, the kWh counted since the operator's last reading. None until there is one.
-        self._above_floor: Counts | None = (
-            before._above_floor if before and span.first - DAY in before.counted else None
-        )
+        self._above_floor: Counts | None = None
+        if so_far:
+            self._span = Period(so_far.day + DAY, span.last)
+            self.periods, self._above_floor = list(so_far.periods), so_far.above_floor
+        elif before and span.first - DAY in before.counted:
+            self._above_floor = before._above_floor
         self.readings = Readings(known, before.left_out if before else ())
         if span:
             self._chain()
             self.findings.extend(self._missing())
+
+    def so_far(self) -> SoFar | None:
+        """None where a later reading could still change what was counted, or something is amiss."""
+        if self.periods and not (self.findings or self.gaps):
+            day = self.periods[-1].period.last
+            if day < self._span.last and self._opening(day) is self.counted[day]:
+                return SoFar(self.periods, self._above_floor)
+        return None
 
     def _register(self, day: date) -> Register:
         return REGISTERS[self._supply.model_on(day)][0]

@@ -15,7 +15,7 @@ class Rest(NamedTuple):
     wake_on: str  # The first day on which a run may issue something, though no event has come.
     curves_to: str  # A new curve up to this day drops the row. A later one bears on nothing that was billed.
     readings_left_out: int
-    memo: bytes | None
+    memo: bytes
 
 
 def changes(tx: Tx, after: int, through: int, ignored: list[str]) -> list[Row]:
@@ -27,14 +27,24 @@ def changes(tx: Tx, after: int, through: int, ignored: list[str]) -> list[Row]:
     )
 
 
-def forget(tx: Tx, contract_ids: list[str] | None = None) -> None:
-    tx.run("DELETE FROM billing") if contract_ids is None else tx.run(
-        "DELETE FROM billing WHERE contract_id = ANY(?)", contract_ids
-    )
+def forget(tx: Tx, contract_ids: list[str]) -> None:
+    tx.run("DELETE FROM billing WHERE contract_id = ANY(?)", contract_ids)
+
+
+def forget_all(tx: Tx) -> None:
+    tx.run("DELETE FROM billing")
 
 
 def wake(tx: Tx, contract_ids: list[str]) -> None:
     tx.run("UPDATE billing SET wake_on = '' WHERE contract_id = ANY(?)", contract_ids)
+
+
+def wake_all(tx: Tx) -> None:
+    tx.run("UPDATE billing SET wake_on = '' WHERE wake_on <> ''")
+
+
+def memos(tx: Tx, contract_ids: list[str]) -> list[tuple[str, bytes]]:
+    return tx.rows("SELECT contract_id, memo FROM billing WHERE contract_id = ANY(?)", contract_ids)
 
 
 def rests(tx: Tx, contract_ids: list[str]) -> list[Rest]:

@@ -12,7 +12,7 @@ from domain.case import Case
 from domain.events.catalogue import BUY_BACK, THRESHOLD
 from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued, Line, same_number, total_in
-from domain.events.mistakes import MessageRetracted, TakeBack
+from domain.events.mistakes import TakeBack
 from domain.events.supply import UnauthorisedUseFound
 from domain.prices.lines import WAIVED
 from domain.values.calendar import FOREVER, business_day
@@ -51,8 +51,7 @@ def explain(
 
 def _taken_back(record: Record[Fact], notes: Mapping[str, str]) -> Step:
     fact, why = cast(TakeBack, record.fact), notes.get(record.fact.key)
-    how = "retracted" if isinstance(fact, MessageRetracted) else f"replaced by {fact.id}"
-    text = f"{fact.replaces.id} was {how} on {business_day(record.recorded_at)}"
+    text = f"{fact.replaces.id} was {fact.how} on {business_day(record.recorded_at)}"
     return Step(text + f" ({record.by})" * bool(record.by) + f": {why}" * bool(why), "", (fact.replaces.id, fact.id))
 
 

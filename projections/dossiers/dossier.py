@@ -6,7 +6,7 @@ from functools import cached_property
 from operator import attrgetter
 
 from domain.account.issued import Issued
-from domain.case import Case
+from domain.case import NO_PAST, Case, Past
 from domain.contract import Contract
 from domain.events.account import DebtWrittenOff
 from domain.events.catalogue import Catalogue
@@ -36,6 +36,8 @@ class Shared:
         self.standing = Standing(each.fact for each in records if isinstance(each.fact, TakeBack))
         self._catalogues: dict[date, Catalogue] = {}
         self._part: Shared | None = None
+        self._last_position = max((each.position for each in records), default=0)
+        self._last_day = max((each.fact.date for each in records), default=date.min)
 
     def catalogue(self, on: date) -> Catalogue:
         catalogue = self._catalogues.get(on)
@@ -44,6 +46,12 @@ class Shared:
                 self._catalogues = {}
             catalogue = self._catalogues[on] = Catalogue(self.standing.of(each.fact for each in self.records), on)
         return catalogue
+
+    def news(self, position: int, day: date) -> Records:
+        """Those recorded after the position, or dated after the day."""
+        if position >= self._last_position and day >= self._last_day:
+            return []
+        return [each for each in self.records if each.position > position or each.fact.date > day]
 
     def only(self, keep: Callable[[Record[Fact]], bool]) -> "Shared":
         records = list(filter(keep, self.records))
@@ -142,22 +150,35 @@ class Dossier:
         for records in (*self.streams.values(), *(each.records for each in self._shared.values())):
             yield from records
 
-    def case(self, on: date) -> Case:
+    def news(self, position: int, day: date) -> Records:
+        """The events recorded after the position, or dated after the day."""
+        found = [x for each in self.streams.values() for x in each if x.position > position or x.fact.date > day]
+        for each in self._shared.values():
+            found += each.news(position, day)
+        return found
+
+    def with_keys(self, keys: set[str]) -> Records:
+        """The curves are read only if some key is not found among the rest."""
+        found = [each for each in self.all_records() if each.fact.key in keys]
+        if self._curves and len({each.fact.key for each in found}) < len(keys):
+            found += (each for each in self._curves(Period(date.min, date.max)) if each.fact.key in keys)
+        return found
+
+    def case(self, on: date, past: Past = NO_PAST) -> Case:
         if self.signed.date > on:
             raise UnknownContract(f"contract {self.contract_id} was not signed until {self.signed.date}")
+        cases: dict[str, Case] = {}
+        for contract_id, known in self._known_at_its_point(on):
+            its_past = past if contract_id == self.contract_id else NO_PAST
+            cases[contract_id] = Case(contract_id, known, list(cases.values()), its_past)
+        return cases[self.contract_id]
+
+    def _known_at_its_point(self, on: date) -> list[tuple[str, Known]]:
+        """For each contract there, in the order in which they start."""
         point, curves = self.signed.metering_point, self._curves and self._curves_that_stand
         if not (self.standing.take_backs or any(each and each is not self.own for each in self.streams.values())):
-            return Case(
-                self.contract_id,
-                Known(
-                    self.signed,
-                    [x.fact for x in self.own],
-                    self.shared.catalogue(on),
-                    on,
-                    rivals=self.shared.standing.rivals,
-                    curves=curves,
-                ),
-            )
+            facts, catalogue = [each.fact for each in self.own], self.shared.catalogue(on)
+            return [(self.contract_id, Known(self.signed, facts, catalogue, on, rivals=self._rivals(), curves=curves))]
         # A meter fact is read from whichever of the point's streams has it, so the bound on copying costs no answer.
         metered = {x.fact.key: x.fact for each in self.streams.values() for x in each if self.is_at_its_point(x)}
         knowns = {}
@@ -170,10 +191,7 @@ class Dossier:
                     signed, self.standing.of(facts), catalogue, on, is_void=is_void, curves=curves
                 )
         knowns[self.contract_id].rivals = self._rivals()
-        cases: dict[str, Case] = {}
-        for contract_id in sorted(knowns, key=lambda each: knowns[each].signed.starts_on):
-            cases[contract_id] = Case(contract_id, knowns[contract_id], list(cases.values()))
-        return cases[self.contract_id]
+        return sorted(knowns.items(), key=lambda each: each[1].signed.starts_on)
 
     def _rivals(self) -> list[tuple[Fact, Fact]]:
         ours = {each.fact.key for each in self.take_backs()} if self.standing.rivals else ()

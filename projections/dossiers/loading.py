@@ -5,6 +5,8 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from weakref import WeakKeyDictionary
 
+from msgspec import Struct
+
 from domain.contract import Contract
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact
@@ -19,6 +21,16 @@ from infra.tables import curves, registry
 from projections.dossiers.dossier import Dossier, Records, Shared
 
 Reading = Callable[[], AbstractContextManager[Tx]]
+
+
+class Excerpt(Struct, frozen=True, array_like=True, gc=False):
+    """Of a contract's own stream: the events after a version, and those at these positions."""
+
+    after: int = 0
+    also: list[int] = []
+
+    def of(self, records: Records) -> Records:
+        return [each for each in records if each.version > self.after or each.position in self.also]
 
 
 class Dossiers:
@@ -57,30 +69,41 @@ class Dossiers:
         return {each: sorted(found[each]) for each in contract_ids if each in found}
 
     def load(
-        self, tx: Tx, contract_ids: list[str], *, since: Mapping[str, int] = {}, later: Reading | None = None
+        self, tx: Tx, contract_ids: list[str], *, excerpts: Mapping[str, Excerpt] = {}, later: Reading | None = None
     ) -> list[Dossier]:
-        """`since` has, by contract, the version up to which the caller has no use for invoices and payments.
-
-        Curves are read when they are needed: in `tx`, or by way of `later` if the dossiers outlive it.
-        """
+        """Curves are read when they are needed: in `tx`, or by way of `later` if the dossiers outlive it."""
         names, shared = self.streams(tx, contract_ids), dict[str, Shared]()
-        wanted = dict.fromkeys((stream for each in names.values() for stream in each), 0)
-        records = event_log.records_but_curves(tx, wanted | {Contract.id_for(x): since[x] for x in names if x in since})
-        with_curves = curves.streams_with_any(tx, list(wanted))
+        records = self._records(tx, names, excerpts)
+        with_curves = curves.streams_with_any(tx, list(records))
         read = partial(_curves, later or (lambda: nullcontext(tx)), event_log.last_position(tx) if with_curves else 0)
-        for stream in records.keys() & self._supposed.keys():
-            records[stream] += self._supposed[stream]
         dossiers = []
         for contract_id, streams in names.items():
-            if len(streams) > 2:  # More than its own and its metering point's.
-                for stream in streams:
-                    event_log.with_points(records[stream])
-            products = {x.fact.product for each in streams for x in records[each] if type(x.fact) is ContractSigned}
-            shared |= {product: self.shared(tx, product) for product in products - shared.keys()}
-            curved = {x: records[x][:1] for x in streams if x in with_curves}
-            own, source = {x: records[x] for x in streams}, partial(read, curved) if curved else None
-            dossiers.append(Dossier(contract_id, own, {x: shared[x] for x in products}, source))
+            its = {each: records[each] for each in streams}
+            if _has_neighbours(streams):
+                its = {stream: event_log.with_points(each) for stream, each in its.items()}
+                if contract_id in excerpts:
+                    own = Contract.id_for(contract_id)
+                    its[own] = excerpts[contract_id].of(its[own])
+            products = {x.fact.product for each in its.values() for x in each if type(x.fact) is ContractSigned}
+            for product in products - shared.keys():
+                shared[product] = self.shared(tx, product)
+            curved = {x: its[x][:1] for x in streams if x in with_curves}
+            source = partial(read, curved) if curved else None
+            dossiers.append(Dossier(contract_id, its, {x: shared[x] for x in products}, source))
         return dossiers
+
+    def _records(self, tx: Tx, names: dict[str, list[str]], excerpts: Mapping[str, Excerpt]) -> dict[str, Records]:
+        """Neighbours read each other's streams, and so those come whole."""
+        since, also = {stream: 0 for each in names.values() for stream in each}, []
+        whole = {stream for each in names.values() if _has_neighbours(each) for stream in each}
+        for contract_id in excerpts.keys() & names.keys():
+            if (stream := Contract.id_for(contract_id)) not in whole:
+                since[stream] = excerpts[contract_id].after
+                also += excerpts[contract_id].also
+        records = event_log.records_but_curves(tx, since, also)
+        for stream in records.keys() & self._supposed.keys():
+            records[stream] += self._supposed[stream]
+        return records
 
     def shared(self, tx: Tx, product: str) -> Shared:
         streams = [PARAMETERS, RATES, Product.id_for(product)]
@@ -92,6 +115,10 @@ class Dossiers:
                 Shared([each for stream in streams for each in (*records[stream], *self._supposed.get(stream, ()))]),
             )
         return kept[1]
+
+
+def _has_neighbours(streams: list[str]) -> bool:
+    return len(streams) > 2  # More than its own and its metering point's.
 
 
 def _curves(reading: Reading, through: int, streams: dict[str, Records], days: Period) -> Records:

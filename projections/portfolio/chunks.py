@@ -1,6 +1,7 @@
 """Work on many contracts, a few at a time and in order, so that memory stays flat."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -9,7 +10,8 @@ from infra.errors import StoreError, StoreUnavailable
 from infra.store import Store
 from infra.tables import registry
 from projections.dossiers.dossier import Dossier
-from projections.dossiers.loading import Dossiers
+from projections.dossiers.loading import Dossiers, Excerpt
+from projections.memos.memo import NO_MEMO, Memo, Outdated
 
 A = TypeVar("A")
 R = TypeVar("R")
@@ -19,14 +21,19 @@ CONTRACTS_AT_ONCE = 250
 WORTH_WORKERS = 2_000
 
 
-def all_contracts(store: Store, after: str = "") -> Iterator[str]:
+def pages(store: Store, after: str = "") -> Iterator[list[str]]:
+    """The ids of all contracts, in order."""
     while True:
         with store.database.reading() as tx:
             contract_ids = registry.contract_ids(tx, after, 5_000)
         if not contract_ids:
             return
-        yield from contract_ids
+        yield contract_ids
         after = contract_ids[-1]
+
+
+def all_contracts(store: Store, after: str = "") -> Iterator[str]:
+    return chain.from_iterable(pages(store, after))
 
 
 def in_chunks(
@@ -57,14 +64,44 @@ def each_dossier(
     contract_ids: list[str],
     work: Callable[[Dossier], R],
     failed: Callable[[str, Exception], R],
-    since: Mapping[str, int] = {},
+    excerpts: Mapping[str, Excerpt] = {},
 ) -> list[R]:
     """One damaged history does not stop the others."""
     try:
-        return [work(dossier) for dossier in dossiers.load(tx, contract_ids, since=since)]
+        return [work(dossier) for dossier in dossiers.load(tx, contract_ids, excerpts=excerpts)]
     except StoreUnavailable:
         raise
     except (StoreError, ArithmeticError, LookupError, ValueError) as error:
         if len(contract_ids) == 1:
             return [failed(contract_ids[0], error)]
-        return [result for each in contract_ids for result in each_dossier(tx, dossiers, [each], work, failed, since)]
+        return [
+            result for each in contract_ids for result in each_dossier(tx, dossiers, [each], work, failed, excerpts)
+        ]
+
+
+def each_from_its_memo(
+    tx: Tx,
+    dossiers: Dossiers,
+    contract_ids: list[str],
+    memos: Mapping[str, Memo],
+    work: Callable[[Dossier, Memo], R],
+    failed: Callable[[str, Exception], R],
+) -> list[R]:
+    """Those whose memo turns out to be outdated are done again, whole."""
+    done: dict[str, R] = {}
+
+    def try_it(dossier: Dossier) -> None:
+        with suppress(Outdated):
+            done[dossier.contract_id] = work(dossier, memos[dossier.contract_id])
+
+    def do_it(dossier: Dossier) -> None:
+        done[dossier.contract_id] = work(dossier, NO_MEMO)
+
+    def give_up(contract_id: str, error: Exception) -> None:
+        done[contract_id] = failed(contract_id, error)
+
+    if memos:
+        each_dossier(tx, dossiers, list(memos), try_it, lambda *_: None, {x: memos[x].excerpt for x in memos})
+    if rest := [each for each in contract_ids if each not in done]:
+        each_dossier(tx, dossiers, rest, do_it, give_up)
+    return [done[each] for each in contract_ids if each in done]

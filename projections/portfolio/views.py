@@ -20,8 +20,10 @@ from infra.tables import outbox, portfolio, registry
 from infra.tables.portfolio import ViewRow
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
+from projections.memos import stored
+from projections.memos.memo import Memo
 from projections.portfolio.announcements import Announced, announce
-from projections.portfolio.chunks import each_dossier, in_chunks
+from projections.portfolio.chunks import each_from_its_memo, in_chunks
 from projections.summary import Summary, stale_on, summarise, unreadable
 
 EVENTS_AT_ONCE = 50_000
@@ -110,12 +112,19 @@ def _mark(tx: Tx, after: int, through: int) -> None:
 
 def recompute(tx: Tx, dossiers: Dossiers, contract_ids: list[str], today: date) -> list[Refreshed]:
     states = portfolio.states(tx, contract_ids)
+    # What a memo leaves behind must have been announced.
+    memos = {
+        x: memo
+        for x, memo in stored.memos(tx, list(states), today).items()
+        if memo.left_to <= _announced(states[x][1]).position
+    }
 
-    def refreshed(dossier: Dossier) -> Refreshed:
+    def refreshed(dossier: Dossier, memo: Memo) -> Refreshed:
         revision, said = states[dossier.contract_id]
         if dossier.signed.date > today:
             return Refreshed(revision, view_row(dossier.contract_id, None, today, dossier.signed.date, said), [])
-        case, announced = dossier.case(today), _read_announced(said) if said else Announced()
+        (case, _), announced = memo.case(dossier, today), _announced(said)
+        memo.check_account(case)
         summary = summarise(dossier, case)
         events = announce(dossier, case, summary, announced)
         row = view_row(case.contract_id, summary, today, stale_on(dossier, case, summary), encode(announced))
@@ -126,7 +135,11 @@ def recompute(tx: Tx, dossiers: Dossiers, contract_ids: list[str], today: date) 
         summary = unreadable(contract_id, today, error)
         return Refreshed(revision, view_row(contract_id, summary, today, today + DAY, said), [])
 
-    return each_dossier(tx, dossiers, list(states), refreshed, failed)
+    return each_from_its_memo(tx, dossiers, list(states), memos, refreshed, failed)
+
+
+def _announced(said: bytes | None) -> Announced:
+    return _read_announced(said) if said else Announced()
 
 
 def view_row(contract_id: str, summary: Summary | None, on: date, stale: date, announced: bytes | None) -> ViewRow:

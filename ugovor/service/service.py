@@ -248,7 +248,7 @@ class Service(Contracts):
     def rebuild(self, *, progress: Progress | None = None) -> results.Rebuilt:
         """Recomputes the portfolio views from the log, and makes the next billing run look at everything."""
         with self._store.database.writing() as tx:
-            billing.forget(tx)
+            billing.forget_all(tx)
         Views(self._store).rebuild(clock.today(), progress)
         with self._store.database.reading() as tx:
             return results.Rebuilt(contracts=registry.count_contracts(tx), events=event_log.last_position(tx))

@@ -1,27 +1,25 @@
 """What a billing run would issue, decided from a snapshot of the log. This part can run on any worker."""
 
-from contextlib import suppress
 from datetime import date
+from functools import partial
 from typing import Any
 
-import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from consumers.jobs.billing.memo import Memo, Outdated
-from consumers.jobs.billing.waking import NO_BEARING, curves_to, followed_to, wake_on
-from domain.billing.run import with_sum_to_pay
+from consumers.jobs.billing.waking import curves_to, followed_to, wake_on
+from domain.billing.run import Run, with_sum_to_pay
 from domain.events.invoices import InvoiceIssued, Supplier
-from domain.events.mistakes import MessageRetracted, TakeBack
+from domain.events.mistakes import TakeBack
 from infra import event_log
 from infra.databases.base import Tx
-from infra.tables import billing
 from projections.answer import draft_fields
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import each_dossier
-
-_read_memo = msgspec.msgpack.Decoder(Memo).decode
+from projections.memos import stored
+from projections.memos.making import next_memo
+from projections.memos.memo import NO_BEARING, Memo
+from projections.portfolio.chunks import each_from_its_memo
 
 
 class Order(Struct, frozen=True):
@@ -50,37 +48,26 @@ class Decided(Struct):
 
 
 def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], order: Order) -> Decided:
-    rests = [] if order.full else billing.rests(tx, contract_ids)
-    memos = {each.contract_id: _read_memo(each.memo) for each in rests if each.memo}
-
-    def decided(dossier: Dossier) -> Decision:
-        memo = memos.get(dossier.contract_id) or Memo()
-        with suppress(Outdated):
-            return _decide(dossier, order, memo)
-        return _decide(dossiers.one(tx, dossier.contract_id) if memo.version else dossier, order, Memo())
-
     def failed(contract_id: str, error: Exception) -> Decision:
         return Decision(contract_id, problem=f"history_unreadable: {error}")
 
-    since = {contract_id: memo.version for contract_id, memo in memos.items()}
-    return Decided(
-        event_log.last_position(tx), followed_to(tx), each_dossier(tx, dossiers, contract_ids, decided, failed, since)
-    )
+    memos = {} if order.full else stored.memos(tx, contract_ids, order.on)
+    decisions = each_from_its_memo(tx, dossiers, contract_ids, memos, partial(_decide, order), failed)
+    return Decided(event_log.last_position(tx), followed_to(tx), decisions)
 
 
-def _decide(dossier: Dossier, order: Order, memo: Memo) -> Decision:
+def _decide(order: Order, dossier: Dossier, memo: Memo) -> Decision:
     decision, on = Decision(dossier.contract_id), order.on
-    if on < memo.on:
-        raise Outdated
     latest = next((x.fact for x in reversed(dossier.own) if isinstance(x.fact, InvoiceIssued)), None)
     decision.skipped = latest is not None and latest.date > on
     if decision.skipped or dossier.signed.date > on:
         return decision
-    case = dossier.case(on)
-    run = memo.run(dossier, case)
-    after = case.after(run.invoices)
-    ledger, earlier = memo.ledger(after)
-    decision.invoices = with_sum_to_pay(case, [_naming_the_mistakes(dossier, each) for each in run.invoices], ledger)
+    case, news = memo.case(dossier, on)
+    run = Run(case, instalments_hold=bool(memo.seen) and not news)
+    after = case.after(run.invoices) if run.invoices else case
+    memo.check_account(after)
+    if run.invoices:
+        decision.invoices = with_sum_to_pay(case, _naming_the_mistakes(dossier, run.invoices), after.ledger)
     decision.readings_left_out = len(case.meter.left_out)
     if run.obstacle:
         decision.problem = f"rate_missing: {run.obstacle}"
@@ -90,25 +77,26 @@ def _decide(dossier: Dossier, order: Order, memo: Memo) -> Decision:
         decision.drafts = [draft_fields(each, after) for each in decision.invoices]
     elif not decision.problem and (last_curve := curves_to(case)) <= on:  # A later one may be in the log already.
         decision.wake_on, decision.curves_to = wake_on(dossier, case), last_curve
-        decision.memo = memo.next(dossier, after, run, ledger, earlier)
+        decision.memo = next_memo(memo, dossier, after, run.settled_to())
     return decision
 
 
-def _naming_the_mistakes(dossier: Dossier, draft: InvoiceIssued) -> InvoiceIssued:
-    """Those that were taken back since what it corrects was issued. Their reasons may be personal, and stay out."""
-    if not (draft.corrects and dossier.take_backs()):
-        return draft
-    since = min(x.position for x in dossier.own if isinstance(x.fact, InvoiceIssued) and x.fact.id in draft.deducts)
-    facts = {
-        each.fact.key: each.fact
-        for each in dossier.with_curves().all_records()
-        if not isinstance(each.fact, (TakeBack, *NO_BEARING))
-    }
-    mistakes = [
-        f"{wrong.TYPE} {wrong.id} was "
-        + ("retracted" if isinstance(x.fact, MessageRetracted) else f"replaced by {x.fact.id}")
-        for x in dossier.take_backs()
-        if x.position > since and x.fact.replaces and (wrong := facts.get(x.fact.replaces.key))
-    ]
-    more = [f"{len(mistakes) - 3} more were taken back"] * (len(mistakes) > 3)
-    return replace(draft, reason="; ".join([draft.reason, *mistakes[:3], *more]))
+def _naming_the_mistakes(dossier: Dossier, drafts: list[InvoiceIssued]) -> list[InvoiceIssued]:
+    """A correction names those taken back since what it corrects was issued. Their reasons may be personal."""
+    if not (any(each.corrects for each in drafts) and (take_backs := dossier.take_backs())):
+        return drafts
+    keys = {each.fact.replaces.key for each in take_backs if each.fact.replaces}
+    wrong = {x.fact.key: x.fact for x in dossier.with_keys(keys) if not isinstance(x.fact, (TakeBack, *NO_BEARING))}
+    issued_at = {each.fact.id: each.position for each in dossier.own if isinstance(each.fact, InvoiceIssued)}
+
+    def named(draft: InvoiceIssued) -> InvoiceIssued:
+        since = min(issued_at[each] for each in draft.deducts if each in issued_at)
+        mistakes = [
+            f"{fact.TYPE} {fact.id} was {x.fact.how}"
+            for x in take_backs
+            if x.position > since and isinstance(x.fact, TakeBack) and (fact := wrong.get(x.fact.replaces.key))
+        ]
+        more = [f"{len(mistakes) - 3} more were taken back"] * (len(mistakes) > 3)
+        return replace(draft, reason="; ".join([draft.reason, *mistakes[:3], *more]))
+
+    return [named(each) if each.corrects else each for each in drafts]

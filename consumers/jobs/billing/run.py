@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 
-import msgspec
 from msgspec.structs import replace
 
 from consumers.jobs.billing import waking
@@ -15,12 +14,13 @@ from domain.events.streams import SUPPLIER, is_shared
 from infra import event_log
 from infra.databases.base import Tx
 from infra.store import Appender, Store
-from infra.tables import billing, invoices, registry
+from infra.tables import billing, invoices
 from infra.tables.counters import take_numbers
 from projections import results
 from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import in_chunks
+from projections.memos import stored
+from projections.portfolio.chunks import in_chunks, pages
 
 __all__ = ["Order", "bill"]
 Progress = Callable[[int], None]
@@ -39,16 +39,12 @@ def bill(store: Store, order: Order, only: list[str] | None, progress: Progress 
 
 
 def _due(store: Store, order: Order, tally: Tally, tell: Progress) -> Iterator[str]:
-    after = ""
-    while True:
+    for page in pages(store):
         with store.database.reading() as tx:
-            if not (page := registry.contract_ids(tx, after, 5_000)):
-                return
             resting = {} if order.full else billing.at_rest(tx, order.on, page[0], page[-1])
         tally.counts.update(contracts=len(resting), readings_left_out=sum(resting.values()))
         tell(len(resting))
         yield from (each for each in page if each not in resting)
-        after = page[-1]
 
 
 def _record(store: Store, decided: Decided, order: Order) -> list[Decision]:
@@ -89,7 +85,7 @@ def _issue(appender: Appender, decisions: list[Decision]) -> None:
 
 def _rest(decision: Decision, order: Order, position: int) -> billing.Rest:
     assert decision.memo
-    memo, days = msgspec.msgpack.encode(replace(decision.memo, seen=position)), (decision.wake_on, decision.curves_to)
+    memo, days = stored.packed(replace(decision.memo, seen=position)), (decision.wake_on, decision.curves_to)
     return billing.Rest(
         decision.contract_id, str(order.on), str(days[0]), str(days[1]), decision.readings_left_out, memo
     )

@@ -6,7 +6,6 @@ from itertools import chain
 
 from domain.case import Case
 from domain.contract import Contract
-from domain.events import account, complaints, customers
 from domain.events.facts import Fact, Publication
 from domain.events.invoices import InvoiceIssued
 from domain.events.streams import MeteringPoint, is_shared, kind_of, subject_of
@@ -15,21 +14,15 @@ from domain.values.tariff_models import PEAK_MODEL
 from infra import event_log
 from infra.codec import KINDS, topic_of, type_of
 from infra.databases.base import Tx
-from infra.runtime.release import release
 from infra.store import Store
 from infra.tables import billing, registry
 from infra.tables.counters import counter, set_counter
 from projections.dossiers.dossier import Dossier
+from projections.memos import stored
+from projections.memos.memo import NO_BEARING
 
 EVENTS_AT_ONCE = 50_000
-_POSITION, _RELEASE = "billing position", "billing release"
-# What is billed never depends on these. A new kind of fact wakes its contract until it is named here.
-NO_BEARING: tuple[type[Fact], ...] = (
-    *(account.PaymentBooked, account.PaymentReversed, account.CreditGranted, account.DebtWrittenOff),
-    *(account.RefundRequested, account.RefundPaid, account.ReminderSent),
-    *(complaints.ComplaintFiled, complaints.ComplaintSupplemented, complaints.ComplaintAnswered),
-    *(complaints.ComplaintReferred, customers.CustomerChanged, customers.CustomerChangeConfirmed),
-)
+_POSITION = "billing position"
 
 
 def follow(store: Store) -> None:
@@ -38,32 +31,34 @@ def follow(store: Store) -> None:
         last, position = event_log.last_position(tx), followed_to(tx)
     while position < last:
         with store.database.writing() as tx:
-            if counter(tx, _RELEASE) == release():
+            if stored.are_this_releases(tx):
                 position = max(after := counter(tx, _POSITION), min(after + EVENTS_AT_ONCE, last))
                 _wake(tx, after, position)
             else:
-                billing.forget(tx)
-                set_counter(tx, _RELEASE, release())
+                stored.start_anew(tx)
                 position = event_log.last_position(tx)
             set_counter(tx, _POSITION, position)
 
 
 def followed_to(tx: Tx) -> int:
     """-1 when what the table holds is another release's."""
-    return counter(tx, _POSITION) if counter(tx, _RELEASE) == release() else -1
+    return counter(tx, _POSITION) if stored.are_this_releases(tx) else -1
 
 
 def _wake(tx: Tx, after: int, through: int) -> None:
-    streams, curves = set[str](), dict[str, str]()
+    streams, curves, is_for_all = set[str](), dict[str, str](), False
     ignored = [topic_of(InvoiceIssued), *map(topic_of, NO_BEARING)]
     for stream, topic, day in billing.changes(tx, after, through, ignored):
         if day:
             curves[stream] = day
         elif is_shared(stream):
-            return billing.forget(tx)
+            is_for_all = True
         elif not issubclass(KINDS.get(type_of(topic), Fact), Publication):  # A copy tells nothing new.
             streams.add(stream)
-    billing.wake(tx, sorted({x for each in _reached(tx, streams).values() for x in each}))
+    if is_for_all:
+        billing.wake_all(tx)
+    else:
+        billing.wake(tx, sorted({x for each in _reached(tx, streams).values() for x in each}))
     reached = _reached(tx, set(curves))
     billed_to = {x.contract_id: x.curves_to for x in billing.rests(tx, sorted(set(chain(*reached.values()))))}
     billing.forget(tx, [x for stream, each in reached.items() for x in each if curves[stream] <= billed_to.get(x, "")])

@@ -35,7 +35,7 @@ def test_only_a_new_fact_or_the_calendar_makes_a_run_look(each_world, monkeypatc
     assert [looked_at("2016-05-07", curve(day("2016-04-20"))), looked_at("2016-05-07", full=True)] == [1, 3]
     assert [looked_at("2016-05-08", price_list("2016-05-08", "new", "2016-07-01")), looked_at("2016-05-01")] == [3, 3]
     assert [looked_at("2016-06-01"), looked_at("2016-06-02")] == [3, 0]
-    monkeypatch.setattr("consumers.jobs.billing.waking.release", lambda: 7)
+    monkeypatch.setattr("projections.memos.stored.release", lambda: 7)
     assert looked_at("2016-06-02") == 3
 
 
