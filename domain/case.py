@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from copy import copy
 from datetime import date
-from functools import cached_property
 from typing import Literal
 
 from msgspec import Struct
@@ -22,6 +21,7 @@ from domain.metering.supply import ModelChange, Supply, Suspension, model_change
 from domain.prices.price_lists import Prices, Tariff
 from domain.values.calendar import DAY, FOREVER, Period
 from domain.values.money import currency_on
+from domain.values.once import once
 from domain.values.reasons import Finding
 from domain.values.references import generated_reference
 
@@ -81,7 +81,8 @@ class Case:
 
     @property
     def prices(self) -> Prices | None:
-        return self.tariff.prices(self.price_day, currency_on(self.price_day))
+        tariff, day = self.tariff, self.price_day
+        return self.catalogue.remembered((tariff.identity, day), lambda: tariff.prices(day, currency_on(day)))
 
     @property
     def payment_reference(self) -> str:
@@ -91,38 +92,38 @@ class Case:
     def customer_id(self) -> str:
         return holder_on(self.holders, min(self.on, self.span.last))
 
-    @cached_property
+    @once
     def holders(self) -> list[Holder]:
         return holders(self.known)
 
-    @cached_property
+    @once
     def tariff(self) -> Tariff:
         return Tariff(self.known, self.supply, self.termination.keeps_prices_from)
 
-    @cached_property
+    @once
     def suspensions(self) -> list[Suspension]:
         return suspensions(self.known, self.span)
 
-    @cached_property
+    @once
     def model_changes(self) -> list[ModelChange]:
         return [each for each in model_changes(self.known, self.supply, self.span) if each.fact.date in self.billable]
 
-    @cached_property
+    @once
     def meter(self) -> Meter:
         if self.past.meter:
             return Meter(self.known, self.supply, self.billable, so_far=self.past.meter)
         before = (each.meter for each in self.neighbours if each.span and each.span.last == self.billable.first - DAY)
         return Meter(self.known, self.supply, self.billable, next(before, None) if self.billable else None)
 
-    @cached_property
+    @once
     def curves(self) -> Curves:
         return Curves(self.known.curves, self.span)
 
-    @cached_property
+    @once
     def issued(self) -> Issued:
         return Issued(self.invoices)
 
-    @cached_property
+    @once
     def unlawful_suspensions(self) -> dict[str, Finding]:
         """By the suspension's key. Each is judged on the account as it stood with the lawful ones before it."""
         unlawful: dict[str, Finding] = {}
@@ -133,11 +134,11 @@ class Case:
                     unlawful[each.fact.key] = finding
         return unlawful
 
-    @cached_property
+    @once
     def ledger(self) -> Ledger:
         return self._ledger(self._lawful_suspensions())
 
-    @cached_property
+    @once
     def arrears(self) -> Arrears:
         return Arrears(self.ledger, self.known)
 
@@ -151,7 +152,7 @@ class Case:
         every = postings(self.known, self.issued, self.billable, costly)
         return Ledger(every, self.catalogue, self.on, itemise=itemise, carried=self.past.account)
 
-    @cached_property
+    @once
     def overlaps(self) -> list[Period]:
         return sorted({shared for other in self.neighbours if (shared := self.billable & other.span)})
 

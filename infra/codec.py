@@ -41,8 +41,8 @@ class Record(msgspec.Struct, Generic[F_co], gc=False):
     """An event as projections read it."""
 
     recorded_at: datetime
-    origin: str
     fact: F_co
+    origin: str = ""
     position: int = 0
     stream: str = ""
     version: int = 0

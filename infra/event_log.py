@@ -88,6 +88,13 @@ def records_holding(tx: Tx, text: bytes) -> Iterator[Record[Fact]]:
         yield from starmap(decode, tx.rows(sql, after, after + 50_000, text))
 
 
+def pages_of(tx: Tx, kind: type[Fact]) -> Iterator[list[Record[Fact]]]:
+    """It reads the whole log, a part at a time."""
+    sql = _ROWS + " WHERE {position} > ? AND {position} <= ? AND topic = ?"
+    for after in range(0, last_position(tx), 10_000):
+        yield list(starmap(decode, tx.rows(sql, after, after + 10_000, topic_of(kind))))
+
+
 def with_points(records: list[Record[Fact]]) -> list[Record[Fact]]:
     """One whole stream. In format 1 a meter fact did not name its point, which was always the stream's own."""
     if records:

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from copy import copy
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any, cast
 
 from eventsourcing.application import Application
@@ -17,7 +17,7 @@ from domain.events.facts import Fact
 from domain.events.metering import MeterCurve
 from domain.events.streams import Provenance, Stream, kind_of
 from infra import event_log
-from infra.codec import ChainMapper
+from infra.codec import ChainMapper, Record
 from infra.databases.base import Database, Tx
 from infra.databases.urls import open_database
 from infra.runtime import clock
@@ -106,7 +106,7 @@ class Appender:
         self.tx, self.mapper, self.actor = tx, mapper, actor
         self.events: list[StoredEvent] = []
         self.streams: dict[str, Stream] = {}
-        self._curves: list[tuple[str, date, int]] = []
+        self._curves: list[Record[Fact]] = []
         position, recorded_at = event_log.last_event(tx)
         self.first_position = position + 1
         # Recorded time never goes backwards, even when a clock does.
@@ -130,7 +130,9 @@ class Appender:
         self.events.append(self.mapper.to_stored_event(event))
         stream.head = event.hash
         if type(fact) is MeterCurve:
-            self._curves.append((stream_id, fact.date, self.next_position - 1))
+            self._curves.append(
+                Record(self.now, fact, position=self.next_position - 1, stream=stream_id, point=provenance.point)
+            )
         return self.next_position - 1
 
     @property

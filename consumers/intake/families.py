@@ -1,6 +1,5 @@
 """A message in the log with all that have taken it back, and recording one more that does."""
 
-from functools import cached_property
 from typing import cast
 
 from domain.events.facts import Fact, MeterFact
@@ -8,6 +7,7 @@ from domain.events.mistakes import MessageReplaced, MessageRetracted, MessageWit
 from domain.events.prices import RatePublished
 from domain.events.standing import Standing
 from domain.events.streams import MeteringPoint, Provenance, subject_of
+from domain.values.once import once
 from infra import event_log
 from infra.codec import Record, decode
 from infra.databases.base import Tx
@@ -39,7 +39,7 @@ class Family:
         key = self.member.fact.key
         return key in self.standing.fallen and self.standing.heir(key) is None
 
-    @cached_property
+    @once
     def homes(self) -> list[str]:
         replacements = (each.fact.key for each in self.take_backs if isinstance(each.fact, MessageReplaced))
         keys = (self.standing.original(self.member.fact.key), *replacements)

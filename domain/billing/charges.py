@@ -26,6 +26,8 @@ class Charge(Struct, frozen=True):
 
 
 def charges(case: Case) -> list[Charge]:
+    if not (case.model_changes or case.known.all(UnauthorisedUseFound)):
+        return []
     return sorted([*_model_changes(case), *_unauthorised_uses(case)], key=lambda charge: charge.fact.date)
 
 

@@ -61,6 +61,8 @@ def _lines(
 
 
 def solar_findings(case: Case) -> Iterator[Finding]:
+    if not case.supply.solar.days:
+        return
     for days, scheme in case.supply.solar.pieces(case.billable & Period(case.billable.first, case.on)):
         if scheme and case.catalogue.percent(BUY_BACK[scheme], days.first) is None:
             message = (

@@ -46,4 +46,5 @@ def _publications(case: Case) -> Iterator[tuple[Fact, Fact]]:
 
 def _settings(case: Case) -> Iterator[tuple[Fact, Fact]]:
     for kind in (TariffModelChanged, CorrectionFactorSet):
-        yield from undecided((each for each in case.known.all(kind) if each.date in case.billable), attrgetter("date"))
+        if len(facts := case.known.all(kind)) > 1:
+            yield from undecided((each for each in facts if each.date in case.billable), attrgetter("date"))

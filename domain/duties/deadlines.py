@@ -41,9 +41,10 @@ def _monthly_invoices(case: Case) -> Iterator[Deadline]:
 
 
 def _settlements(case: Case, recorded_on: Callable[[Fact], date]) -> Iterator[Deadline]:
-    settled = {period.last for invoice in case.issued.settlements for period in invoice.days}
-    for period in (each.period for each in case.meter.periods if each.period.last not in settled):
-        if period.last <= case.past.settled_to or any(period & shared for shared in case.overlaps):
+    periods = [each.period for each in case.meter.periods if each.period.last > case.past.settled_to]
+    settled = {period.last for invoice in case.issued.settlements for period in invoice.days} if periods else ()
+    for period in periods:
+        if period.last in settled or any(period & shared for shared in case.overlaps):
             continue
         reading = case.meter.counted[period.last].fact
         due_on = days_after(max(recorded_on(reading), reading.date), case.known.terms(reading.date).settlement_days)

@@ -52,7 +52,7 @@ def _brought_forward_findings(case: Case) -> Iterator[Finding]:
 
 
 def _peak_findings(case: Case) -> Iterator[Finding]:
-    for usage in case.meter.periods:
+    for usage in case.meter.periods if case.supply.has_peak_model else ():
         if case.supply.model_on(usage.period.last) == PEAK_MODEL:
             for month in usage.period.by_month():
                 if peak_of(usage, month, case.curves) is None:

@@ -34,7 +34,7 @@ class Known:
     ) -> None:
         """`rivals` are pairs of reports of which only the first was let through.
 
-        `curves` gives those that `facts` leaves out, when a rule asks for their days.
+        `curves` gives the totals of those that `facts` leaves out, when a rule asks for their days.
         """
         self.signed, self.catalogue, self.on, self.is_void, self.rivals = signed, catalogue, on, is_void, rivals
         self._curves = curves
@@ -47,9 +47,12 @@ class Known:
     def all(self, kind: type[F]) -> Sequence[F]:
         return self._by_kind.get(kind, ())
 
-    def curves(self, days: Period) -> list[MeterCurve]:
-        more = self._curves(days) if self._curves else ()
-        return [*self.all(MeterCurve), *(x for x in more if isinstance(x, MeterCurve) and x.date <= self.on)]
+    def curves(self, days: Period) -> list[Fact]:
+        days &= Period(date.min, self.on)
+        return [
+            *(each for each in self.all(MeterCurve) if each.date in days),
+            *(self._curves(days) if self._curves else ()),
+        ]
 
     def terms(self, day: date) -> Parameters:
         """A fact is judged by the parameters of its own day."""

@@ -1,17 +1,19 @@
 """15-minute load curves: which values are VT, and the peak (N41, N43)."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
-from itertools import compress
+from itertools import accumulate, chain, compress
+from operator import attrgetter
+from typing import cast
 
-from msgspec import Struct
-
+from domain.events.facts import Fact, MeterFact
 from domain.events.metering import MeterCurve
 from domain.values.calendar import DAY, ZAGREB, Period, month_end
 from domain.values.money import whole
-from domain.values.tariff_models import Register
+from domain.values.tariff_models import DUAL, Register
 
 QUARTER = timedelta(minutes=15)
 WINTER_VT_HOURS = range(7, 21)
@@ -29,54 +31,70 @@ def vt_quarters(day: date) -> tuple[bool, ...]:
     return tuple(at.hour in (SUMMER_VT_HOURS if at.dst() else WINTER_VT_HOURS) for at in quarter_starts(day))
 
 
-class DayTotals(Struct, frozen=True):
+class DayTotals(MeterFact, frozen=True, kw_only=True):
+    """All that the rules ask of a curve, under the curve's own source, id and time."""
+
     vt: Decimal
     nt: Decimal
     peak_kw: Decimal
-
-    def of(self, register: Register | None) -> Decimal:
-        return self.vt if register == "vt" else self.nt if register == "nt" else self.vt + self.nt
 
 
 def day_totals(curve: MeterCurve) -> DayTotals:
     values = list(map(Decimal, curve.kwh.split()))
     high = list(compress(values, vt_quarters(curve.date)))
-    vt = sum(high, Decimal())
-    return DayTotals(vt, sum(values, Decimal()) - vt, max(high) * 4)
+    vt, whole_day = sum(high, Decimal()), sum(values, Decimal())
+    return DayTotals(
+        date=curve.date,
+        source=curve.source,
+        id=curve.id,
+        time=curve.time,
+        vt=vt,
+        nt=whole_day - vt,
+        peak_kw=max(high) * 4,
+    )
 
 
 class Curves:
-    def __init__(self, source: Callable[[Period], Iterable[MeterCurve]], span: Period) -> None:
-        """`source` gives at least the curves of the days asked for."""
+    def __init__(self, source: Callable[[Period], Iterable[Fact]], span: Period) -> None:
+        """`source` gives the curves of the days asked for, or their totals."""
         self._source, self._span = source, span
         self._asked: list[Period] = []
-        self._by_day: dict[date, MeterCurve] = {}
-        self._totals: dict[date, DayTotals] = {}
+        self._by_day: dict[date, DayTotals] = {}
+        self._days: list[date] = []
+        self._vt = self._nt = [Decimal()]  # The sums before each of those days, and after the last.
 
     def _know(self, period: Period) -> None:
-        for days in list(period.without(self._asked)):
-            self._asked.append(days)
-            for curve in self._source(days):
-                rival = self._by_day.setdefault(curve.date, curve)
-                if rival is not curve and curve.recency > rival.recency:
-                    self._by_day[curve.date] = curve
+        if not (unknown := list(period.without(self._asked))):
+            return
+        self._asked += unknown
+        for each in chain.from_iterable(map(self._source, unknown)):
+            totals = each if type(each) is DayTotals else day_totals(cast(MeterCurve, each))
+            rival = self._by_day.setdefault(totals.date, totals)
+            if rival is not totals and totals.recency > rival.recency:
+                self._by_day[totals.date] = totals
+        if len(self._by_day) > len(self._days):
+            self._days = sorted(self._by_day)
+            in_order = [self._by_day[day] for day in self._days]
+            self._vt, self._nt = (list(accumulate(map(attrgetter(x), in_order), initial=Decimal())) for x in DUAL)
+
+    def _bounds(self, period: Period) -> tuple[int, int]:
+        return bisect_left(self._days, period.first), bisect_right(self._days, period.last)
 
     def cover(self, period: Period) -> bool:
         self._know(period)
-        return period.first in self._by_day and all(day in self._by_day for day in period.each_day())
+        first, end = self._bounds(period)
+        return end - first == period.days > 0
 
     def kwh(self, period: Period, register: Register | None) -> Decimal:
-        return sum((self._day(day).of(register) for day in period.each_day()), Decimal())
+        """Of days that they cover."""
+        first, end = self._bounds(period)
+        vt, nt = self._vt[end] - self._vt[first], self._nt[end] - self._nt[first]
+        return vt if register == "vt" else nt if register == "nt" else vt + nt
 
     def peak_kw(self, part: Period) -> int | None:
         """The peak of the whole month that holds `part`, over the contract's days that have a curve."""
         month = Period(part.first.replace(day=1), min(month_end(part.last), max(self._span.last, part.last)))
         self._know(month)
-        days = (day for day in month.each_day() if day >= self._span.first and day in self._by_day)
-        peaks = [self._day(day).peak_kw for day in days]
+        first, end = self._bounds(Period(max(month.first, self._span.first), month.last))
+        peaks = [self._by_day[day].peak_kw for day in self._days[first:end]]
         return whole(max(peaks)) if peaks else None
-
-    def _day(self, day: date) -> DayTotals:
-        if day not in self._totals:
-            self._totals[day] = day_totals(self._by_day[day])
-        return self._totals[day]

@@ -19,11 +19,13 @@ from domain.events.supply import (
     TariffModelChanged,
 )
 from domain.values.calendar import DAY, EARLIEST_DAY, FOREVER, Period, months_after
+from domain.values.once import once
 from domain.values.reasons import Finding
 from domain.values.tariff_models import MODELS_FREE_OF_POWER_LIMIT, PEAK_MODEL, REGISTERS, Model
 from domain.values.timeline import Timeline
 
 Setup = ContractSigned | TariffModelChanged
+_DATE, _DATE_THEN_RECENCY = attrgetter("date"), attrgetter("date", "recency")
 
 
 class Supply:
@@ -31,22 +33,23 @@ class Supply:
 
     def __init__(self, known: Known, supplied_by_another: Callable[[date], bool]) -> None:
         signed = known.signed
-        changes = [change for change in known.all(TariffModelChanged) if change.date >= signed.starts_on]
-        changes.sort(key=lambda change: (change.date, change.recency))
-        self.setups = Timeline[Setup](signed, ((change.date, change) for change in changes))
 
         def is_ours(day: date) -> bool:
             return day >= signed.starts_on or (day >= signed.date and not supplied_by_another(day))
 
-        self.self_reading = Timeline(signed.self_reading, (x for x in _self_reading_switches(known) if is_ours(x[0])))
-        self.solar = Timeline[Scheme | None](None, _solar_switches(known, is_ours))
-        self.without_instalments = [
-            period
-            for timeline in (self.self_reading, self.solar)
-            if any(timeline.values)
-            for period, on in timeline.pieces(Period(EARLIEST_DAY, FOREVER))
-            if on
-        ]
+        self.setups: Timeline[Setup] = Timeline(signed, _setups(known))
+        self.self_reading = Timeline(signed.self_reading, _self_reading_switches(known, is_ours))
+        self.solar: Timeline[Scheme | None] = Timeline(None, _solar_switches(known, is_ours))
+
+    @once
+    def without_instalments(self) -> list[Period]:
+        always, timelines = Period(EARLIEST_DAY, FOREVER), (self.self_reading, self.solar)
+        return [period for each in timelines if any(each.values) for period, on in each.pieces(always) if on]
+
+    @property
+    def has_peak_model(self) -> bool:
+        """On any day."""
+        return PEAK_MODEL in [each.tariff_model for each in self.setups.values]
 
     def needs_a_reading_within(self, period: Period) -> bool:
         return bool(self.layout_changes(period) or (self.solar.days and self.solar.changes_within(period)))
@@ -60,14 +63,22 @@ class Supply:
         return self.setups.on(day).tariff_model
 
 
-def _self_reading_switches(known: Known) -> list[tuple[date, bool]]:
-    started = {fact.date for fact in known.all(SelfReadingStarted)}
-    ended = {fact.date for fact in known.all(SelfReadingEnded)}
-    return [(day, day in started) for day in sorted(started ^ ended)]  # A start and an end on one day cancel out.
+def _setups(known: Known) -> Iterator[tuple[date, Setup]]:
+    for change in sorted(known.all(TariffModelChanged), key=_DATE_THEN_RECENCY):
+        if change.date >= known.signed.starts_on:
+            yield change.date, change
+
+
+def _self_reading_switches(known: Known, is_ours: Callable[[date], bool]) -> list[tuple[date, bool]]:
+    """A start and an end on one day cancel out."""
+    started, ended = set(map(_DATE, known.all(SelfReadingStarted))), set(map(_DATE, known.all(SelfReadingEnded)))
+    return [(day, day in started) for day in sorted(started ^ ended) if is_ours(day)] if started or ended else []
 
 
 def _solar_switches(known: Known, is_ours: Callable[[date], bool]) -> Iterator[tuple[date, Scheme | None]]:
     """An end and a start on one day change the scheme; where there was none, they cancel out."""
+    if not known.all(SolarStarted):
+        return
     started = {fact.date: fact.scheme for fact in sorted(known.all(SolarStarted), key=attrgetter("recency"))}
     ended, scheme = {fact.date for fact in known.all(SolarEnded)}, None
     for day in filter(is_ours, sorted(started.keys() | ended)):

@@ -1,17 +1,36 @@
-"""An index of the log: each stream's curves by day. They are most of its bytes, and few answers need them."""
+"""Each curve's totals, by stream and day. Curves are most of the log's bytes, and no rule needs their single values."""
 
-from collections.abc import Iterable
-from datetime import date
-from itertools import starmap
+from collections.abc import Iterable, Sequence
+from typing import Any, cast
+
+import msgspec
 
 from domain.events.facts import Fact
+from domain.events.metering import MeterCurve
+from domain.metering.curves import DayTotals, day_totals
 from domain.values.calendar import Period
-from infra.codec import Record, decode, encode
-from infra.databases.base import Tx
+from infra import event_log
+from infra.codec import Record, encode
+from infra.databases.base import Row, Tx
+from infra.errors import StoreError
+
+_read = msgspec.json.Decoder(list[Record[DayTotals]]).decode
 
 
-def add(tx: Tx, streams_days_and_positions: Iterable[tuple[str, date, int]]) -> None:
-    tx.insert("curves", "stream, day, place", [(x, str(day), place) for x, day, place in streams_days_and_positions])
+def _row(curve: Record[Fact]) -> Row:
+    """The totals are written like an event, so that what is asked of events can be asked of them."""
+    totals = day_totals(cast(MeterCurve, curve.fact))
+    fields: dict[str, Any] = {"recorded_at": curve.recorded_at, "position": curve.position, "point": curve.point}
+    return curve.stream, str(totals.date), curve.position, encode({**fields, "fact": totals})
+
+
+def add(tx: Tx, curves: Iterable[Record[Fact]]) -> None:
+    tx.insert("curves", "stream, day, place, totals", list(map(_row, curves)))
+
+
+def fill(tx: Tx) -> None:
+    for some in event_log.pages_of(tx, MeterCurve):
+        add(tx, some)
 
 
 def streams_with_any(tx: Tx, streams: list[str]) -> set[str]:
@@ -22,9 +41,24 @@ def streams_with_any(tx: Tx, streams: list[str]) -> set[str]:
     return {each for (each,) in tx.rows(sql, encode(dict.fromkeys(streams, 0)).decode())}
 
 
-def records(tx: Tx, stream: str, days: Period, through: int) -> list[Record[Fact]]:
-    sql = (
-        "SELECT place, stream, originator_version, topic, state FROM curves JOIN stored_events e "
-        "ON e.{position} = place WHERE stream = ? AND day BETWEEN ? AND ? AND place <= ?"
-    )
-    return list(starmap(decode, tx.rows(sql, stream, str(days.first), str(days.last), through)))
+def totals(tx: Tx, stream: str, days: Period, through: int) -> list[Record[Fact]]:
+    sql = "SELECT totals FROM curves WHERE stream = ? AND day BETWEEN ? AND ? AND place <= ?"
+    rows = tx.rows(sql, stream, str(days.first), str(days.last), through)
+    try:
+        return list(_read(b"[%b]" % b",".join([each for (each,) in rows])))
+    except (msgspec.DecodeError, UnicodeDecodeError, TypeError) as error:
+        raise StoreError(f"the totals of the curves of {stream} are damaged; run `ugovor verify`") from error
+
+
+def first_differing(tx: Tx, curves: Sequence[Record[Fact]]) -> int | None:
+    """The position of the first of these whose row is missing or wrong."""
+    rows, by_day = list(map(_row, curves)), dict[str, list[str]]()
+    for stream, day, *_ in rows:
+        by_day.setdefault(day, []).append(stream)
+    sql = "SELECT stream, day, place, totals FROM curves WHERE day = ? AND stream = ANY(?)"
+    stored = {row for day, streams in by_day.items() for row in tx.rows(sql, day, streams)}
+    return next((row[2] for row in rows if row not in stored), None)
+
+
+def count(tx: Tx, through: int) -> int:
+    return int(tx.value("SELECT count(*) FROM curves WHERE place <= ?", through))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from infra.databases.base import Database, Tx
 from infra.errors import StoreError
-from infra.tables import search
+from infra.tables import curves, search
 
 # One entry a format version. A released entry never changes: add the next one.
 MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
@@ -83,13 +83,12 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         "{postgres} ALTER INDEX search_index ALTER 1 SET STATISTICS 0",
         # Curves are reached by day, and all other events without passing over them.
         """CREATE TABLE curves (stream {name} NOT NULL, day {name} NOT NULL, place BIGINT NOT NULL,
-            PRIMARY KEY (stream, day, place)) {keyed}""",
-        """INSERT INTO curves SELECT originator_id, {state.fact.date}, {position}
-            FROM stored_events WHERE topic = 'meter.curve/1'""",
+            totals {bytes} NOT NULL, PRIMARY KEY (stream, day, place)) {keyed}""",
+        curves.fill,
         """CREATE INDEX stored_events_but_curves ON stored_events (originator_id, originator_version)
             WHERE topic <> 'meter.curve/1'""",
         """CREATE TABLE billing (contract_id {name} PRIMARY KEY, checked_on TEXT NOT NULL, wake_on TEXT NOT NULL,
-            curves_to TEXT NOT NULL, readings_left_out INTEGER NOT NULL, memo {bytes}) {keyed}""",
+            curves_to TEXT NOT NULL, readings_left_out INTEGER NOT NULL, memo {bytes} NOT NULL) {keyed}""",
         "INSERT INTO counters VALUES ('billing position', 0), ('billing release', 0)",
         "CREATE INDEX outbox_by_channel ON outbox (channel, id)",
         # A contract's id and a message's key together can be too long for an index entry.

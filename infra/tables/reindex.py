@@ -43,7 +43,7 @@ def reindex(tx: Tx, rows: Sequence[Row]) -> None:
         reindex_signing(tx, stream)
     issued = [(subject_of(x.stream), x.fact) for x in records if isinstance(x.fact, InvoiceIssued)]
     invoices.add(tx, issued)
-    curves.add(tx, [(x.stream, x.fact.date, x.position) for x in records if isinstance(x.fact, MeterCurve)])
+    curves.add(tx, [each for each in records if isinstance(each.fact, MeterCurve)])
     set_counter(tx, "invoice", max([counter(tx, "invoice"), *(int(each.id) for _, each in issued)]))
 
 

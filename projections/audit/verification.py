@@ -3,96 +3,21 @@
 import re
 from collections.abc import Callable, Iterator
 from datetime import date
-from hashlib import sha256
 
-import msgspec
-
-from domain.events.contracts import ContractSigned
-from domain.events.facts import Fact
-from domain.events.streams import subject_of
 from infra import event_log
-from infra.codec import Record, decode, hash_in, is_sealed, read_seal
-from infra.databases.base import Row, Tx
-from infra.errors import EMPTY, BadInput, StoreError
+from infra.databases.base import Tx
+from infra.errors import EMPTY, BadInput
 from infra.store import Store
 from infra.tables import portfolio, registry
 from projections import results
+from projections.audit.log_check import Broken, LogCheck, Part, check_part, starts
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
+from projections.portfolio.chunks import CONTRACTS_AT_ONCE, all_contracts, each_dossier, in_chunks
 from projections.portfolio.views import Views, view_row
 from projections.summary import summarise
 
-EVENTS_AT_ONCE = 5_000
 FAULTS_LISTED = 20
-
-
-class Broken(Exception):
-    """The first event that is not as it was recorded."""
-
-
-class LogCheck:
-    """Walks the log in order. The digest is a running SHA-256 over the events' hashes."""
-
-    def __init__(self, digest_at: int | None = None) -> None:
-        self.position, self.digest_at = 0, digest_at
-        self.digest: str | None = None
-        self._running, self._recorded_at = sha256(), ""
-
-    def run(self, tx: Tx, progress: Callable[[int], None] | None = None) -> None:
-        self._keep_digest()
-        while rows := event_log.linked_rows_after(tx, self.position or -(2**62), EVENTS_AT_ONCE):
-            self._indexes(tx, [self._event(*row) for row in rows])
-            if progress:
-                progress(len(rows))
-        if self.digest_at is None:
-            self.digest = f"{self.position}:{self._running.hexdigest()}"
-
-    def _keep_digest(self) -> None:
-        if self.position == self.digest_at:
-            self.digest = f"{self.position}:{self._running.hexdigest()}"
-
-    def _event(self, position: int, stream: str, version: int, topic: str, state: bytes, *earlier: Row) -> Record[Fact]:
-        before_position, before_state = earlier
-        place, state = f"event {version} of {stream}, at position {position},", _as_bytes(state)
-        if position != self.position + 1:
-            raise Broken(f"the event at position {self.position + 1} is missing: the next is {place[:-1]}")
-        if not is_sealed(stream, version, topic, state):
-            raise Broken(f"{place} does not match its hash: it was edited or moved")
-        try:
-            seal, record = read_seal(state), decode(position, stream, version, topic, state)
-        except (msgspec.DecodeError, StoreError) as error:
-            raise Broken(f"{place} cannot be read: {error}") from None
-        if version != 1 and (not isinstance(before_position, int) or before_position > position):
-            raise Broken(f"{place} does not follow event {version - 1} of its stream, which is missing or moved")
-        if seal.previous != (hash_in(_as_bytes(before_state)) if version != 1 else ""):
-            raise Broken(f"{place} does not hold the hash of the event before it, which was replaced")
-        recorded_at = record.recorded_at.isoformat(timespec="microseconds")
-        if recorded_at < self._recorded_at:
-            raise Broken(f"{place} was recorded earlier than the event before it: they were reordered")
-        self.position, self._recorded_at = position, recorded_at
-        self._running.update(seal.hash.encode())
-        self._keep_digest()
-        return record
-
-    def _indexes(self, tx: Tx, records: list[Record[Fact]]) -> None:
-        """Duplicate detection and every lookup of a contract rest on these."""
-        indexed = registry.messages(tx, [record.fact.key for record in records if record.digest])
-        for record in records:
-            row = indexed.get(record.fact.key)
-            if record.digest and (row is None or row.digest != record.digest or row.position > record.position):
-                raise Broken(f"the message of the event at position {record.position} is not in the index of messages")
-        signings = [
-            (subject_of(x.stream), x.fact.metering_point) for x in records if isinstance(x.fact, ContractSigned)
-        ]
-        placed = set(registry.placements(tx, "contract_id", [contract_id for contract_id, _ in signings]))
-        for each in signings:
-            if each not in placed:
-                raise Broken(f"the index of contracts does not agree with the signing of {each[0]}")
-
-
-def _as_bytes(state: object) -> bytes:
-    return state if isinstance(state, bytes) else str(state).encode()
 
 
 def verify(
@@ -106,7 +31,13 @@ def verify(
     check, faults = LogCheck(up_to), []
     try:
         with store.database.reading() as tx:
-            check.run(tx, progress)
+            last = event_log.last_position(tx)
+        for part in in_chunks(store, starts(last), _checked, last, CONTRACTS_AT_ONCE):
+            check.add(part)
+            if progress:
+                progress(len(part.hashes))
+        with store.database.reading() as tx:
+            check.finish(tx)
     except Broken as broken:
         faults.append(str(broken))
     else:
@@ -123,6 +54,10 @@ def verify(
         faults=faults,
         warnings=[EMPTY] * (not check.position and not faults),
     )
+
+
+def _checked(tx: Tx, _: Dossiers, after: list[int], last: int) -> Part:
+    return check_part(tx, after[0], last)
 
 
 def _view_faults(store: Store, today: date) -> Iterator[str]:

@@ -57,6 +57,6 @@ def after_billing(dossier: Dossier, on: date) -> Outline:
     """A price or a late fact moves a balance only through an invoice, so both sides are billed on the day."""
     if case := case_or_none(dossier, on):
         drafts = numbered(Run(case).invoices, (f"supposed-{number:05}" for number in count()))
-        added = (Record[Fact](datetime.max.replace(tzinfo=UTC), "", draft) for draft in drafts)
+        added = (Record[Fact](datetime.max.replace(tzinfo=UTC), draft) for draft in drafts)
         dossier = dossier.with_own(added)
     return outline(case_or_none(dossier, on))

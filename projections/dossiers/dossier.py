@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
-from functools import cached_property
 from operator import attrgetter
+from typing import NamedTuple, Protocol
 
 from domain.account.issued import Issued
 from domain.case import NO_PAST, Case, Past
@@ -19,13 +19,32 @@ from domain.events.mistakes import TakeBack
 from domain.events.standing import Standing
 from domain.events.streams import MeteringPoint, kind_of, subject_of
 from domain.values.calendar import Period, business_day
+from domain.values.once import once
 from infra.codec import Record
 from infra.errors import UnknownContract
 
 Records = list[Record[Fact]]
-CurveSource = Callable[[Period], Records]
+Keep = Callable[[Record[Fact]], bool]
 _CATALOGUES_KEPT = 8
+_ALL_STAND = Standing(())
 _NOTED = (DebtWrittenOff, ComplaintFiled, ComplaintSupplemented, ComplaintAnswered)
+
+
+class CurveSource(Protocol):
+    def totals(self, days: Period) -> Records: ...
+
+    def events(self) -> Records: ...
+
+
+class _Only(NamedTuple):
+    keep: Keep
+    source: CurveSource
+
+    def totals(self, days: Period) -> Records:
+        return list(filter(self.keep, self.source.totals(days)))
+
+    def events(self) -> Records:
+        return list(filter(self.keep, self.source.events()))
 
 
 class Shared:
@@ -53,7 +72,7 @@ class Shared:
             return []
         return [each for each in self.records if each.position > position or each.fact.date > day]
 
-    def only(self, keep: Callable[[Record[Fact]], bool]) -> "Shared":
+    def only(self, keep: Keep) -> "Shared":
         records = list(filter(keep, self.records))
         if len(records) == len(self.records):
             return self
@@ -78,11 +97,12 @@ class Dossier:
         self.contract_id, self.streams, self._shared, self._curves = contract_id, streams, shared, curves
         self.own = streams[Contract.id_for(contract_id)]
 
-    @cached_property
+    @once
     def standing(self) -> Standing:
-        return Standing(x.fact for each in self.streams.values() for x in each if isinstance(x.fact, TakeBack))
+        take_backs = [x.fact for each in self.streams.values() for x in each if isinstance(x.fact, TakeBack)]
+        return Standing(take_backs) if take_backs else _ALL_STAND
 
-    @cached_property
+    @once
     def signed(self) -> ContractSigned:
         """The signing that stands; for a void contract, its last."""
         signed, _ = self._signing(self.own)
@@ -93,7 +113,7 @@ class Dossier:
     def _signing(self, records: Records) -> tuple[ContractSigned | None, bool]:
         return self.standing.signing(each.fact for each in (records if self.standing.take_backs else records[:1]))
 
-    @cached_property
+    @once
     def issued(self) -> Issued:
         return Issued([each.fact for each in self.own if isinstance(each.fact, InvoiceIssued)])
 
@@ -127,24 +147,25 @@ class Dossier:
         streams = {**self.streams, Contract.id_for(self.contract_id): [*self.own, *records]}
         return Dossier(self.contract_id, streams, self._shared, self._curves)
 
-    def only(self, keep: Callable[[Record[Fact]], bool]) -> "Dossier":
+    def only(self, keep: Keep) -> "Dossier":
         streams = {stream: list(filter(keep, records)) for stream, records in self.streams.items()}
         shared, curves = {name: each.only(keep) for name, each in self._shared.items()}, self._curves
-        return Dossier(self.contract_id, streams, shared, curves and (lambda days: list(filter(keep, curves(days)))))
+        return Dossier(self.contract_id, streams, shared, curves and _Only(keep, curves))
 
     def with_curves(self) -> "Dossier":
         """With every event in its streams, for telling the history."""
         if self._curves is None:
             return self
         streams = {stream: list(records) for stream, records in self.streams.items()}
-        for each in self._curves(Period(date.min, date.max)):
+        for each in self._curves.events():
             streams[each.stream].append(each)
         return Dossier(
             self.contract_id, {x: sorted(y, key=attrgetter("version")) for x, y in streams.items()}, self._shared
         )
 
     def _curves_that_stand(self, days: Period) -> Iterable[Fact]:
-        return self.standing.of(x.fact for x in self._curves(days) if self.is_at_its_point(x)) if self._curves else ()
+        points, every = ("", self.signed.metering_point), self._curves.totals(days) if self._curves else ()
+        return self.standing.of([each.fact for each in every if each.point in points])
 
     def all_records(self) -> Iterator[Record[Fact]]:
         for records in (*self.streams.values(), *(each.records for each in self._shared.values())):
@@ -161,7 +182,7 @@ class Dossier:
         """The curves are read only if some key is not found among the rest."""
         found = [each for each in self.all_records() if each.fact.key in keys]
         if self._curves and len({each.fact.key for each in found}) < len(keys):
-            found += (each for each in self._curves(Period(date.min, date.max)) if each.fact.key in keys)
+            found += (each for each in self._curves.events() if each.fact.key in keys)
         return found
 
     def case(self, on: date, past: Past = NO_PAST) -> Case:
@@ -175,7 +196,7 @@ class Dossier:
 
     def _known_at_its_point(self, on: date) -> list[tuple[str, Known]]:
         """For each contract there, in the order in which they start."""
-        point, curves = self.signed.metering_point, self._curves and self._curves_that_stand
+        point, curves = self.signed.metering_point, self._curves_that_stand if self._curves else None
         if not (self.standing.take_backs or any(each and each is not self.own for each in self.streams.values())):
             facts, catalogue = [each.fact for each in self.own], self.shared.catalogue(on)
             return [(self.contract_id, Known(self.signed, facts, catalogue, on, rivals=self._rivals(), curves=curves))]

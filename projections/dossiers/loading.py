@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from functools import partial
 from weakref import WeakKeyDictionary
 
 from msgspec import Struct
@@ -10,6 +9,7 @@ from msgspec import Struct
 from domain.contract import Contract
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact
+from domain.events.metering import MeterCurve
 from domain.events.streams import PARAMETERS, RATES, MeteringPoint, Product, subject_of
 from domain.values.calendar import Period
 from infra import event_log
@@ -75,7 +75,7 @@ class Dossiers:
         names, shared = self.streams(tx, contract_ids), dict[str, Shared]()
         records = self._records(tx, names, excerpts)
         with_curves = curves.streams_with_any(tx, list(records))
-        read = partial(_curves, later or (lambda: nullcontext(tx)), event_log.last_position(tx) if with_curves else 0)
+        reading, through = later or (lambda: nullcontext(tx)), event_log.last_position(tx) if with_curves else 0
         dossiers = []
         for contract_id, streams in names.items():
             its = {each: records[each] for each in streams}
@@ -88,7 +88,7 @@ class Dossiers:
             for product in products - shared.keys():
                 shared[product] = self.shared(tx, product)
             curved = {x: its[x][:1] for x in streams if x in with_curves}
-            source = partial(read, curved) if curved else None
+            source = _StoredCurves(reading, through, curved) if curved else None
             dossiers.append(Dossier(contract_id, its, {x: shared[x] for x in products}, source))
         return dossiers
 
@@ -121,11 +121,26 @@ def _has_neighbours(streams: list[str]) -> bool:
     return len(streams) > 2  # More than its own and its metering point's.
 
 
-def _curves(reading: Reading, through: int, streams: dict[str, Records], days: Period) -> Records:
-    """The log only grows, so a later transaction still gives the snapshot's. `streams` have their first events."""
-    with reading() as tx:
-        found = {stream: curves.records(tx, stream, days, through) for stream in streams}
-    return [x for stream, first in streams.items() for x in event_log.with_points(first + found[stream])[len(first) :]]
+class _StoredCurves:
+    """The log only grows, so a later transaction still gives the snapshot's."""
+
+    def __init__(self, reading: Reading, through: int, streams: dict[str, Records]) -> None:
+        """`streams` have their first events."""
+        self._reading, self._through, self._streams = reading, through, streams
+
+    def totals(self, days: Period) -> Records:
+        return self._read(lambda tx, stream: curves.totals(tx, stream, days, self._through))
+
+    def events(self) -> Records:
+        every = self._read(lambda tx, stream: event_log.records_of(tx, stream, [MeterCurve]))
+        return [each for each in every if each.position <= self._through]
+
+    def _read(self, read: Callable[[Tx, str], Records]) -> Records:
+        found: Records = []
+        with self._reading() as tx:
+            for stream, first in self._streams.items():
+                found += event_log.with_points(first + read(tx, stream))[len(first) :]
+        return found
 
 
 _BY_STORE: WeakKeyDictionary[object, Dossiers] = WeakKeyDictionary()

@@ -10,7 +10,6 @@ from domain.events.facts import Fact, Publication
 from domain.events.invoices import InvoiceIssued
 from domain.events.metering import MeterRead
 from domain.metering.meter import SoFar
-from domain.values.tariff_models import PEAK_MODEL
 from projections.dossiers.dossier import Dossier, Records
 from projections.dossiers.loading import Excerpt
 from projections.memos.memo import REACHING_BACK, Memo, checksum
@@ -40,17 +39,9 @@ def next_memo(before: Memo, dossier: Dossier, case: Case, settled_to: date) -> M
 def _meter(case: Case, settled_to: date) -> SoFar | None:
     """A missing peak is a finding for as long as it is missing, so its period cannot be left behind."""
     so_far = case.meter.so_far()
-    if (
-        so_far is None
-        or so_far.day != settled_to
-        or any(x.tariff_model == PEAK_MODEL for x in case.supply.setups.values)
-    ):
+    if so_far is None or so_far.day != settled_to or case.supply.has_peak_model:
         return None
-    return (
-        case.past.meter
-        if case.past.meter and case.past.meter.day == settled_to
-        else SoFar(recent(case, so_far.periods), so_far.above_floor)
-    )
+    return SoFar(recent(case, so_far.periods), so_far.above_floor)
 
 
 def _is_behind(fact: Fact, case: Case, past: Past, first_invoice: str) -> bool:

@@ -15,7 +15,8 @@ from projections.memos.memo import NO_MEMO, Memo, Outdated
 
 A = TypeVar("A")
 R = TypeVar("R")
-Work = Callable[[Tx, Dossiers, list[str], A], R]
+T = TypeVar("T")
+Work = Callable[[Tx, Dossiers, list[T], A], R]
 
 CONTRACTS_AT_ONCE = 250
 WORTH_WORKERS = 2_000
@@ -36,26 +37,24 @@ def all_contracts(store: Store, after: str = "") -> Iterator[str]:
     return chain.from_iterable(pages(store, after))
 
 
-def in_chunks(
-    store: Store, contract_ids: Iterable[str], work: Work[A, R], argument: A, smaller: int = 1
-) -> Iterator[R]:
+def in_chunks(store: Store, items: Iterable[T], work: Work[T, A, R], argument: A, smaller: int = 1) -> Iterator[R]:
     """Each chunk is worked on in a snapshot of its own; in other processes, if there are enough to be worth it.
 
-    `smaller` is for work that takes that many times longer than usual.
+    `smaller` is for items that take that many times longer than a contract usually does.
     """
-    rest, workers, at_once = iter(contract_ids), store.workers, max(CONTRACTS_AT_ONCE // smaller, 1)
+    rest, workers, at_once = iter(items), store.workers, max(CONTRACTS_AT_ONCE // smaller, 1)
     enough = at_once if workers.started else WORTH_WORKERS // smaller
     first = list(islice(rest, enough))
-    ids = chain(first, rest)
-    calls = ((work, chunk, argument) for chunk in iter(lambda: list(islice(ids, at_once)), []))
+    every = chain(first, rest)
+    calls = ((work, chunk, argument) for chunk in iter(lambda: list(islice(every, at_once)), []))
     if workers.cluster or (len(first) == enough and workers.count):
         return workers.map(_work_on, calls)
     return (_work_on(store, *call) for call in calls)
 
 
-def _work_on(store: Store, work: Work[A, R], contract_ids: list[str], argument: A) -> R:
+def _work_on(store: Store, work: Work[T, A, R], items: list[T], argument: A) -> R:
     with store.database.reading() as tx:
-        return work(tx, Dossiers.of(store), contract_ids, argument)
+        return work(tx, Dossiers.of(store), items, argument)
 
 
 def each_dossier(

@@ -73,4 +73,4 @@ def schema(folder: Annotated[Path, typer.Argument(help="Where to write them.")] 
             (folder / name).write_text(json.dumps(document, indent=2) + "\n", "utf-8")
     except OSError as error:
         raise BadInput(f"cannot write to {folder}: {error.strerror}") from None
-    say(f"Wrote {len(documents) - 1} message schemas and lazy.json_schemas.asyncapi.json to {folder}.")
+    say(f"Wrote {len(documents) - 1} message schemas and asyncapi.json to {folder}.")

@@ -22,7 +22,7 @@ from infra.tables.counters import counter, set_counter
 from infra.tables.people import PersonRow
 from infra.tables.reindex import reindex
 from projections import results
-from projections.audit.verification import Broken, LogCheck
+from projections.audit.log_check import Broken, LogCheck
 
 
 def load(store: Store, path: Path, progress: Callable[[int], None] | None) -> results.Copied:

@@ -10,7 +10,6 @@ from domain.events.facts import Fact, Publication
 from domain.events.invoices import InvoiceIssued
 from domain.events.streams import MeteringPoint, is_shared, kind_of, subject_of
 from domain.values.calendar import DAY, FOREVER, month_end
-from domain.values.tariff_models import PEAK_MODEL
 from infra import event_log
 from infra.codec import KINDS, topic_of, type_of
 from infra.databases.base import Tx
@@ -92,4 +91,4 @@ def wake_on(dossier: Dossier, case: Case) -> date:
 def curves_to(case: Case) -> date:
     """Instalments reach the end of last month, and settlements the last reading. A peak is that of its whole month."""
     last = max([case.on.replace(day=1) - DAY, *(each.period.last for each in case.meter.periods[-1:])])
-    return month_end(last) if any(each.tariff_model == PEAK_MODEL for each in case.supply.setups.values) else last
+    return month_end(last) if case.supply.has_peak_model else last
