@@ -4,7 +4,7 @@ import ugovor
 from infra.codec import event_hash
 from tests.support.cli import run
 from tests.support.histories import History, answers, scratch
-from tests.support.world import World, day, paid, portfolio, read, signed
+from tests.support.world import World, at_point, day, paid, portfolio, read, signed
 
 ROW = " WHERE {position} = "
 
@@ -144,3 +144,29 @@ def test_a_damaged_export_loads_nothing(service, tmp_path, ugovor_service, damag
 def test_an_export_never_overwrites_something_else(world, tmp_path):
     with pytest.raises(ugovor.Refused):
         world.service.export(tmp_path / "store.db")
+
+
+@pytest.mark.parametrize(
+    ("statement", "words"),
+    [
+        ("DELETE FROM curves WHERE day = '2016-04-02'", "the curve at position 9"),
+        ("UPDATE curves SET totals = (SELECT totals FROM curves WHERE place = 8)", "the curve at position 9"),
+        ("INSERT INTO curves SELECT stream, '2016-05-01', place, totals FROM curves", "has no curve for"),
+        ("DELETE FROM invoices", "index of invoices"),
+    ],
+)
+def test_the_totals_of_curves_and_the_index_of_invoices_are_checked_against_the_log(each_world, statement, words):
+    curves = [at_point("meter.curve", f"2016-04-0{n}", kwh=[f"0.{n}"] * 96) for n in (1, 2)]
+    assert each_world.given(signed(), *curves).bill("2016-05-02").service.verify().ok
+    tamper(each_world.service, statement)
+    assert words in each_world.service.verify().faults[0]
+
+
+@pytest.mark.parametrize("size", [1, 3, 8, 9])
+def test_a_log_that_is_checked_in_parts_gives_the_same_digest_and_faults(filled, monkeypatch, size):
+    digests = [filled.verify(up_to=each).digest for each in (None, 0, 8, 9)]
+    monkeypatch.setattr("projections.audit.log_check.EVENTS_AT_ONCE", size)
+    monkeypatch.setattr(filled._store.workers, "count", 0)
+    assert [filled.verify(up_to=each).digest for each in (None, 0, 8, 9)] == digests
+    tamper(filled, "DELETE FROM stored_events" + ROW + "9")
+    assert "position 9 is missing" in filled.verify().faults[0]
