@@ -11,6 +11,11 @@ from infra.codec import Record, decode, encode, topic_of
 from infra.databases.base import Row, Tx
 
 _ROWS = "SELECT {position}, originator_id, originator_version, topic, state FROM stored_events"
+BUT_CURVES = (
+    "SELECT e.{position}, originator_id, originator_version, topic, state FROM {pairs in ?} wanted "
+    "CROSS JOIN stored_events e WHERE originator_id || '' = key AND originator_version > value "
+    f"AND topic <> '{topic_of(MeterCurve)}'"
+)
 
 
 def last_position(tx: Tx) -> int:
@@ -56,12 +61,9 @@ def records(tx: Tx, streams: list[str]) -> dict[str, list[Record[Fact]]]:
 
 def records_but_curves(tx: Tx, since: Mapping[str, int], also: list[int]) -> dict[str, list[Record[Fact]]]:
     """Each stream's events after a version, and `also` those at these positions."""
-    sql = (
-        "SELECT e.{position}, originator_id, originator_version, topic, state FROM {pairs in ?} wanted CROSS JOIN "
-        "stored_events e WHERE originator_id = key AND originator_version > value AND topic <> "
-        f"'{topic_of(MeterCurve)}'"
-    )
-    rows = tx.rows(sql, encode(since).decode()) + (tx.rows(_ROWS + " WHERE {position} = ANY(?)", also) if also else [])
+    rows = tx.rows(BUT_CURVES, encode(since).decode())
+    if also:
+        rows += tx.rows(_ROWS + " WHERE {position} = ANY(?)", sorted(also))
     return _by_stream(since, sorted(rows))
 
 

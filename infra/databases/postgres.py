@@ -20,8 +20,9 @@ from infra.databases.locks import Writers
 from infra.errors import BadInput, Refused, StoreError, StoreUnavailable
 
 _DEFAULTS = {"connect_timeout": 5, "application_name": "ugovor", "keepalives_idle": 30, "tcp_user_timeout": 60_000}
-# Every query goes by an index, also on tables that grew faster than their statistics.
-_SESSION = "SET enable_seqscan = off; SET jit = off; SET client_encoding = 'UTF8'"
+# Every query and every join goes by an index, also on tables that grew faster than their statistics.
+_OFF = ("enable_seqscan", "enable_hashjoin", "enable_mergejoin", "jit")
+_SESSION = "".join(f"SET {each} = off; " for each in _OFF) + "SET client_encoding = 'UTF8'"
 _ADVISORY = 0x75676F76
 # The SQLSTATE classes that blame the data or the statement. Any other fault may pass, or be mended, by itself.
 _LASTING = ("22", "23", "42", "54", "XX")

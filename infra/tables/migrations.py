@@ -85,7 +85,8 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         """CREATE TABLE curves (stream {name} NOT NULL, day {name} NOT NULL, place BIGINT NOT NULL,
             totals {bytes} NOT NULL, PRIMARY KEY (stream, day, place)) {keyed}""",
         curves.fill,
-        """CREATE INDEX stored_events_but_curves ON stored_events (originator_id, originator_version)
+        # Only this index has the expression, so a query that names it cannot be planned over the primary key.
+        """CREATE INDEX stored_events_but_curves ON stored_events ((originator_id || ''), originator_version)
             WHERE topic <> 'meter.curve/1'""",
         """CREATE TABLE billing (contract_id {name} PRIMARY KEY, checked_on TEXT NOT NULL, wake_on TEXT NOT NULL,
             curves_to TEXT NOT NULL, readings_left_out INTEGER NOT NULL, memo {bytes} NOT NULL) {keyed}""",

@@ -86,9 +86,7 @@ def _publication(url):
 
 
 def _from_kafka(url, contracts, consumers, folder):
-    """From the first record produced, with the group already formed and the views up to date."""
-    messages = list(stores.traffic(contracts, SHORT, 1, date(2026, 12, 6 + consumers)))
-    keys = [msgspec.json.decode(each)["subject"] for each in messages]
+    """From the first record produced. A round that is not timed forms the group and starts the workers."""
     with ugovor.connect(url) as service, servers.broker() as address, ExitStack() as running:
         kafka, database = servers.Topics(address, partitions=4), service._store.database
         service.overview()
@@ -97,24 +95,29 @@ def _from_kafka(url, contracts, consumers, folder):
 
         def is_viewed():
             with database.reading() as tx:
-                return tx.tracked(portfolio.FOLLOWER) == event_log.last_position(tx) and not portfolio.stale(
-                    tx, clock.today(), 1
-                )
+                is_followed = tx.tracked(portfolio.FOLLOWER) == event_log.last_position(tx)
+                return is_followed and not portfolio.stale(tx, clock.today(), 1)
+
+        def a_round(day):
+            messages = list(stores.traffic(contracts, SHORT, 1, day))
+            keys = [msgspec.json.decode(each)["subject"] for each in messages]
+            last, started = service.count_events() + len(messages), time.perf_counter()
+            for key, message in zip(keys, messages, strict=True):
+                producer.produce(f"{kafka.name}.meter", message, key)
+            producer.flush()
+            servers.wait_for(lambda: service.count_events() >= last, 3_600)
+            logged = time.perf_counter() - started
+            servers.wait_for(is_viewed, 3_600)
+            return len(messages) / logged, len(messages) / (time.perf_counter() - started)
 
         for _ in range(consumers):
             running.enter_context(kafka.consumer(url, folder / "log"))
-        time.sleep(15)
+        time.sleep(10 * (consumers - 1))  # So that the second has joined too.
         producer = confluent_kafka.Producer(
             {"bootstrap.servers": address, "queue.buffering.max.messages": 0, "linger.ms": 50}
         )
-        last, started = service.count_events() + len(messages), time.perf_counter()
-        for key, message in zip(keys, messages, strict=True):
-            producer.produce(f"{kafka.name}.meter", message, key)
-        producer.flush()
-        servers.wait_for(lambda: service.count_events() >= last, 3_600)
-        logged = time.perf_counter() - started
-        servers.wait_for(is_viewed, 3_600)
-        return len(messages) / logged, len(messages) / (time.perf_counter() - started)
+        _, *timed = (a_round(date(2026, 12, 2 + 4 * consumers + each)) for each in range(4))
+        return map(statistics.median, zip(*timed, strict=True))
 
 
 def history(new_url, contracts, folder):

@@ -1,5 +1,6 @@
 """A run skips what nothing can have changed, and must still issue exactly what a full one would."""
 
+import re
 from datetime import date, timedelta
 from random import Random
 
@@ -7,7 +8,7 @@ import pytest
 
 from domain.metering.curves import vt_quarters
 from domain.values.calendar import Period
-from infra import codec
+from infra import codec, event_log
 from tests.support.histories import History, scratch
 from tests.support.world import at_point, day, paid, portfolio, price_list, read, signed
 
@@ -76,3 +77,13 @@ def test_what_a_memo_has_left_behind_stays_behind_through_quiet_months(world):
     world.given(read("2016-05-31", 400, 200)).bill("2016-06-02").given(paid("2016-06-03", "400"))
     world.bill("2016-07-02", "2016-08-02").given(read("2016-08-31", 900, 400))
     assert world.service.bill(day("2016-09-02")).by_kind == {"settlement": 1}
+
+
+def test_the_database_reaches_other_events_without_passing_over_curves(each_world):
+    store = each_world.given(signed(), curve(date(2016, 4, 1))).service._store
+    explain = "EXPLAIN QUERY PLAN " if store.database.url.startswith("sqlite") else "EXPLAIN "
+    with store.database.reading() as tx:
+        plan = str(tx.rows(explain + event_log.BUT_CURVES, '{"contract/C-1": 0}'))
+    assert re.search(r"stored_events_but_curves \(<expr>=|Nested Loop.*stored_events_but_curves.*Index Cond", plan), (
+        plan
+    )
