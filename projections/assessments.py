@@ -17,7 +17,7 @@ from domain.values.parameters import Parameters
 from domain.values.text import fold
 from infra.errors import BadInput
 from projections import results
-from projections.dossiers.dossier import Shared
+from projections.dossiers.shared import Shared
 
 T = TypeVar("T")
 LARGEST = 10**7

@@ -85,7 +85,7 @@ class Batch:
         while items or news:
             messages = [item.message for item in items if item.message]
             keys = [message.key for message in messages]
-            keys += (key for x in messages for key in (*x.incoming.aliases, x.after) if key)
+            keys += [key for x in messages for key in x.incoming.aliases] + [x.after for x in messages if x.after]
             self._in_log = registry.messages(self._tx, keys) | self._in_log
             self._parked = inbox.parked_digests(self._tx, keys) | self._parked
             self._router.prepare(messages)
@@ -112,8 +112,8 @@ class Batch:
         ahead = list(reversed(items))
         while ahead:
             item = ahead.pop()
-            if item.state in ("parked", "rejected") and not item.closed_as:
-                ahead += reversed(self._woken_by(self._offer(item)))
+            if item.state in ("parked", "rejected") and not item.closed_as and (news := self._offer(item)):
+                ahead += reversed(self._woken_by(news))
 
     def _offer(self, item: Item) -> list[str]:
         """Returns the news that it brings."""

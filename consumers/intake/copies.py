@@ -13,7 +13,7 @@ from infra.codec import decode
 from infra.store import Appender
 from infra.tables import registry
 from infra.tables.registry import Occupant
-from projections.dossiers.dossier import Records
+from projections.dossiers.shared import Records
 
 
 class Copies:

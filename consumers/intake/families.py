@@ -13,7 +13,7 @@ from infra.codec import Record, decode
 from infra.databases.base import Tx
 from infra.store import Appender
 from infra.tables import registry
-from projections.dossiers.dossier import Records
+from projections.dossiers.shared import Records
 
 
 class Family:

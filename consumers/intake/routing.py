@@ -30,10 +30,10 @@ ALREADY_SIGNED = "this contract id is already signed; to amend it, name its sign
 
 def news_of(subject: str, fact: Fact) -> tuple[str, ...]:
     """What other messages may be waiting for, and this one brings."""
-    if isinstance(fact, ContractSigned):
+    if type(fact) is ContractSigned:
         reference = f"reference/{registry.reference_of(subject, fact)}"
         return Contract.id_for(subject), MeteringPoint.id_for(fact.metering_point), reference
-    return (MeteringPoint.id_for(subject),) if isinstance(fact, TariffModelChanged) else ()
+    return (MeteringPoint.id_for(subject),) if type(fact) is TariffModelChanged else ()
 
 
 class Router:
@@ -46,7 +46,7 @@ class Router:
 
     def prepare(self, messages: Sequence[Message]) -> None:
         """Loads all that `messages` need in a fixed number of queries."""
-        signings = [x.fact for x in messages if isinstance(x.fact, ContractSigned)]
+        signings = [x.fact for x in messages if type(x.fact) is ContractSigned]
         points = {x.subject for x in messages if isinstance(x.fact, MeterFact)} | {x.metering_point for x in signings}
         ids = {x.subject for x in messages if isinstance(x.fact, ContractFact)}
         ids.update(self._load_points(points), self._load_references({x.reference for x in messages if x.reference}))

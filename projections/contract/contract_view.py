@@ -27,9 +27,10 @@ from projections.contract.history import history
 from projections.contract.printed_invoice import PrintedInvoice, Slip, printed_invoice
 from projections.contract.statement import statement
 from projections.customers import person
+from projections.dossiers.curves import Reading
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
-from projections.dossiers.loading import Dossiers, Reading
+from projections.dossiers.loading import Dossiers
 from projections.summary import summarise
 
 

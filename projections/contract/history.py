@@ -19,7 +19,8 @@ from projections import results
 from projections.answer import invoice_fields
 from projections.contract.captions import caption
 from projections.contract.changes import case_or_none, changes, outline
-from projections.dossiers.dossier import Dossier, Records
+from projections.dossiers.dossier import Dossier
+from projections.dossiers.shared import Records
 
 # Working out an event's effect replays all before it, so past 700 events only the latest are worked out.
 REPLAY_BUDGET = 500_000

@@ -1,15 +1,13 @@
 """Everything in the log that bears on one contract, and the case that it makes on a day."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from operator import attrgetter
-from typing import NamedTuple, Protocol
 
 from domain.account.issued import Issued
 from domain.case import NO_PAST, Case, Past
 from domain.contract import Contract
 from domain.events.account import DebtWrittenOff
-from domain.events.catalogue import Catalogue
 from domain.events.complaints import ComplaintAnswered, ComplaintFiled, ComplaintSupplemented
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact, MeterFact
@@ -22,64 +20,11 @@ from domain.values.calendar import Period, business_day
 from domain.values.once import once
 from infra.codec import Record
 from infra.errors import UnknownContract
+from projections.dossiers.curves import StoredCurves
+from projections.dossiers.shared import Keep, Records, Shared
 
-Records = list[Record[Fact]]
-Keep = Callable[[Record[Fact]], bool]
-_CATALOGUES_KEPT = 8
 _ALL_STAND = Standing(())
 _NOTED = (DebtWrittenOff, ComplaintFiled, ComplaintSupplemented, ComplaintAnswered)
-
-
-class CurveSource(Protocol):
-    def totals(self, days: Period) -> Records: ...
-
-    def events(self) -> Records: ...
-
-
-class _Only(NamedTuple):
-    keep: Keep
-    source: CurveSource
-
-    def totals(self, days: Period) -> Records:
-        return list(filter(self.keep, self.source.totals(days)))
-
-    def events(self) -> Records:
-        return list(filter(self.keep, self.source.events()))
-
-
-class Shared:
-    """A product's publications, the rates and the parameters."""
-
-    def __init__(self, records: Records) -> None:
-        self.records = records
-        self.standing = Standing(each.fact for each in records if isinstance(each.fact, TakeBack))
-        self._catalogues: dict[date, Catalogue] = {}
-        self._part: Shared | None = None
-        self._last_position = max((each.position for each in records), default=0)
-        self._last_day = max((each.fact.date for each in records), default=date.min)
-
-    def catalogue(self, on: date) -> Catalogue:
-        catalogue = self._catalogues.get(on)
-        if catalogue is None:
-            if len(self._catalogues) >= _CATALOGUES_KEPT:
-                self._catalogues = {}
-            catalogue = self._catalogues[on] = Catalogue(self.standing.of(each.fact for each in self.records), on)
-        return catalogue
-
-    def news(self, position: int, day: date) -> Records:
-        """Those recorded after the position, or dated after the day."""
-        if position >= self._last_position and day >= self._last_day:
-            return []
-        return [each for each in self.records if each.position > position or each.fact.date > day]
-
-    def only(self, keep: Keep) -> "Shared":
-        records = list(filter(keep, self.records))
-        if len(records) == len(self.records):
-            return self
-        part = self._part  # Many contracts are asked about one moment.
-        if part is None or part.records != records:
-            part = self._part = Shared(records)
-        return part
 
 
 class Dossier:
@@ -88,7 +33,7 @@ class Dossier:
         contract_id: str,
         streams: dict[str, Records],
         shared: dict[str, Shared],
-        curves: CurveSource | None = None,
+        curves: StoredCurves | None = None,
     ) -> None:
         """`streams` are those of its metering points and of their contracts; `shared` is by product.
 
@@ -150,7 +95,7 @@ class Dossier:
     def only(self, keep: Keep) -> "Dossier":
         streams = {stream: list(filter(keep, records)) for stream, records in self.streams.items()}
         shared, curves = {name: each.only(keep) for name, each in self._shared.items()}, self._curves
-        return Dossier(self.contract_id, streams, shared, curves and _Only(keep, curves))
+        return Dossier(self.contract_id, streams, shared, curves and curves.only(keep))
 
     def with_curves(self) -> "Dossier":
         """With every event in its streams, for telling the history."""

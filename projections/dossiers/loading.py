@@ -1,7 +1,7 @@
 """Loading dossiers from the store."""
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from weakref import WeakKeyDictionary
 
 from msgspec import Struct
@@ -9,18 +9,16 @@ from msgspec import Struct
 from domain.contract import Contract
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact
-from domain.events.metering import MeterCurve
 from domain.events.streams import PARAMETERS, RATES, MeteringPoint, Product, subject_of
-from domain.values.calendar import Period
 from infra import event_log
 from infra.codec import Record
 from infra.databases.base import Tx
 from infra.errors import UnknownContract
 from infra.store import Store
-from infra.tables import curves, registry
-from projections.dossiers.dossier import Dossier, Records, Shared
-
-Reading = Callable[[], AbstractContextManager[Tx]]
+from infra.tables import registry
+from projections.dossiers.curves import Reading, Snapshot, StoredCurves
+from projections.dossiers.dossier import Dossier
+from projections.dossiers.shared import Records, Shared
 
 
 class Excerpt(Struct, frozen=True, array_like=True, gc=False):
@@ -74,8 +72,7 @@ class Dossiers:
         """Curves are read when they are needed: in `tx`, or by way of `later` if the dossiers outlive it."""
         names, shared = self.streams(tx, contract_ids), dict[str, Shared]()
         records = self._records(tx, names, excerpts)
-        with_curves = curves.streams_with_any(tx, list(records))
-        reading, through = later or (lambda: nullcontext(tx)), event_log.last_position(tx) if with_curves else 0
+        snapshot = Snapshot(later or (lambda: nullcontext(tx)), event_log.last_position(tx), list(records))
         dossiers = []
         for contract_id, streams in names.items():
             its = {each: records[each] for each in streams}
@@ -87,9 +84,7 @@ class Dossiers:
             products = {x.fact.product for each in its.values() for x in each if type(x.fact) is ContractSigned}
             for product in products - shared.keys():
                 shared[product] = self.shared(tx, product)
-            curved = {x: its[x][:1] for x in streams if x in with_curves}
-            source = _StoredCurves(reading, through, curved) if curved else None
-            dossiers.append(Dossier(contract_id, its, {x: shared[x] for x in products}, source))
+            dossiers.append(Dossier(contract_id, its, {x: shared[x] for x in products}, StoredCurves(snapshot, its)))
         return dossiers
 
     def _records(self, tx: Tx, names: dict[str, list[str]], excerpts: Mapping[str, Excerpt]) -> dict[str, Records]:
@@ -119,28 +114,6 @@ class Dossiers:
 
 def _has_neighbours(streams: list[str]) -> bool:
     return len(streams) > 2  # More than its own and its metering point's.
-
-
-class _StoredCurves:
-    """The log only grows, so a later transaction still gives the snapshot's."""
-
-    def __init__(self, reading: Reading, through: int, streams: dict[str, Records]) -> None:
-        """`streams` have their first events."""
-        self._reading, self._through, self._streams = reading, through, streams
-
-    def totals(self, days: Period) -> Records:
-        return self._read(lambda tx, stream: curves.totals(tx, stream, days, self._through))
-
-    def events(self) -> Records:
-        every = self._read(lambda tx, stream: event_log.records_of(tx, stream, [MeterCurve]))
-        return [each for each in every if each.position <= self._through]
-
-    def _read(self, read: Callable[[Tx, str], Records]) -> Records:
-        found: Records = []
-        with self._reading() as tx:
-            for stream, first in self._streams.items():
-                found += event_log.with_points(first + read(tx, stream))[len(first) :]
-        return found
 
 
 _BY_STORE: WeakKeyDictionary[object, Dossiers] = WeakKeyDictionary()

@@ -10,8 +10,9 @@ from domain.events.facts import Fact, Publication
 from domain.events.invoices import InvoiceIssued
 from domain.events.metering import MeterRead
 from domain.metering.meter import SoFar
-from projections.dossiers.dossier import Dossier, Records
+from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Excerpt
+from projections.dossiers.shared import Records
 from projections.memos.memo import REACHING_BACK, Memo, checksum
 
 

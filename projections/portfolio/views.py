@@ -164,4 +164,4 @@ def view_row(contract_id: str, summary: Summary | None, on: date, stale: date, a
 
 def _cents(amount: Decimal) -> int:
     # An absurd reading must not overflow the column or its sum; the summary keeps the exact amount.
-    return max(min(int(amount * 100), 10**13), -(10**13))
+    return max(min(int(amount * 100), 10**13), -(10**13)) if amount else 0

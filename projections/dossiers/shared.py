@@ -1,0 +1,49 @@
+"""What many contracts rest on, and the catalogue that it makes on a day."""
+
+from collections.abc import Callable
+from datetime import date
+
+from domain.events.catalogue import Catalogue
+from domain.events.facts import Fact
+from domain.events.mistakes import TakeBack
+from domain.events.standing import Standing
+from infra.codec import Record
+
+Records = list[Record[Fact]]
+Keep = Callable[[Record[Fact]], bool]
+_CATALOGUES_KEPT = 8
+
+
+class Shared:
+    """A product's publications, the rates and the parameters."""
+
+    def __init__(self, records: Records) -> None:
+        self.records = records
+        self.standing = Standing(each.fact for each in records if isinstance(each.fact, TakeBack))
+        self._catalogues: dict[date, Catalogue] = {}
+        self._part: Shared | None = None
+        self._last_position = max((each.position for each in records), default=0)
+        self._last_day = max((each.fact.date for each in records), default=date.min)
+
+    def catalogue(self, on: date) -> Catalogue:
+        catalogue = self._catalogues.get(on)
+        if catalogue is None:
+            if len(self._catalogues) >= _CATALOGUES_KEPT:
+                self._catalogues = {}
+            catalogue = self._catalogues[on] = Catalogue(self.standing.of(each.fact for each in self.records), on)
+        return catalogue
+
+    def news(self, position: int, day: date) -> Records:
+        """Those recorded after the position, or dated after the day."""
+        if position >= self._last_position and day >= self._last_day:
+            return []
+        return [each for each in self.records if each.position > position or each.fact.date > day]
+
+    def only(self, keep: Keep) -> "Shared":
+        records = list(filter(keep, self.records))
+        if len(records) == len(self.records):
+            return self
+        part = self._part  # Many contracts are asked about one moment.
+        if part is None or part.records != records:
+            part = self._part = Shared(records)
+        return part
