@@ -88,7 +88,9 @@ def _exact(most: int, places: int) -> PlainValidator:
             raise ValueError(f"must have at most {places} decimal places")
         return plain(number)
 
-    return PlainValidator(check)
+    # A curve has 96 short values, and most have been seen before.
+    known = lru_cache(maxsize=8192, typed=True)(check)
+    return PlainValidator(lambda x: known(x) if type(x) in (str, Decimal) and len(str(x)) < 12 else check(x))
 
 
 def checked_oib(value: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
-from itertools import accumulate, chain, compress
+from itertools import compress
 from operator import attrgetter
 from typing import cast
 
@@ -13,7 +13,7 @@ from domain.events.facts import Fact, MeterFact
 from domain.events.metering import MeterCurve
 from domain.values.calendar import DAY, ZAGREB, Period, month_end
 from domain.values.money import whole
-from domain.values.tariff_models import DUAL, Register
+from domain.values.tariff_models import Register
 
 QUARTER = timedelta(minutes=15)
 WINTER_VT_HOURS = range(7, 21)
@@ -39,6 +39,13 @@ class DayTotals(MeterFact, frozen=True, kw_only=True):
     peak_kw: Decimal
 
 
+_KWH: dict[Register, Callable[[DayTotals], Decimal]] = {
+    "vt": attrgetter("vt"),
+    "nt": attrgetter("nt"),
+    "jt": lambda each: each.vt + each.nt,
+}
+
+
 def day_totals(curve: MeterCurve) -> DayTotals:
     values = list(map(Decimal, curve.kwh.split()))
     high = list(compress(values, vt_quarters(curve.date)))
@@ -59,42 +66,35 @@ class Curves:
         """`source` gives the curves of the days asked for, or their totals."""
         self._source, self._span = source, span
         self._asked: list[Period] = []
-        self._by_day: dict[date, DayTotals] = {}
-        self._days: list[date] = []
-        self._vt = self._nt = [Decimal()]  # The sums before each of those days, and after the last.
+        self._days: list[date] = []  # Those that have a curve, in order.
+        self._totals: list[DayTotals] = []
 
     def _know(self, period: Period) -> None:
-        if not (unknown := list(period.without(self._asked))):
-            return
-        self._asked += unknown
-        for each in chain.from_iterable(map(self._source, unknown)):
-            totals = each if type(each) is DayTotals else day_totals(cast(MeterCurve, each))
-            rival = self._by_day.setdefault(totals.date, totals)
-            if rival is not totals and totals.recency > rival.recency:
-                self._by_day[totals.date] = totals
-        if len(self._by_day) > len(self._days):
-            self._days = sorted(self._by_day)
-            in_order = [self._by_day[day] for day in self._days]
-            self._vt, self._nt = (list(accumulate(map(attrgetter(x), in_order), initial=Decimal())) for x in DUAL)
+        for days in list(period.without(self._asked)):
+            self._asked.append(days)
+            by_day: dict[date, DayTotals] = {}
+            for each in self._source(days):
+                totals = each if type(each) is DayTotals else day_totals(cast(MeterCurve, each))
+                rival = by_day.setdefault(totals.date, totals)
+                if rival is not totals and totals.recency > rival.recency:
+                    by_day[totals.date] = totals
+            at, in_order = bisect_left(self._days, days.first), sorted(by_day)
+            self._days[at:at], self._totals[at:at] = in_order, map(by_day.__getitem__, in_order)
 
-    def _bounds(self, period: Period) -> tuple[int, int]:
-        return bisect_left(self._days, period.first), bisect_right(self._days, period.last)
+    def _of(self, period: Period) -> list[DayTotals]:
+        return self._totals[bisect_left(self._days, period.first) : bisect_right(self._days, period.last)]
 
     def cover(self, period: Period) -> bool:
         self._know(period)
-        first, end = self._bounds(period)
-        return end - first == period.days > 0
+        return len(self._of(period)) == period.days > 0
 
     def kwh(self, period: Period, register: Register | None) -> Decimal:
         """Of days that they cover."""
-        first, end = self._bounds(period)
-        vt, nt = self._vt[end] - self._vt[first], self._nt[end] - self._nt[first]
-        return vt if register == "vt" else nt if register == "nt" else vt + nt
+        return sum(map(_KWH[register or "jt"], self._of(period)), Decimal())
 
     def peak_kw(self, part: Period) -> int | None:
         """The peak of the whole month that holds `part`, over the contract's days that have a curve."""
         month = Period(part.first.replace(day=1), min(month_end(part.last), max(self._span.last, part.last)))
         self._know(month)
-        first, end = self._bounds(Period(max(month.first, self._span.first), month.last))
-        peaks = [self._by_day[day].peak_kw for day in self._days[first:end]]
+        peaks = [each.peak_kw for each in self._of(Period(max(month.first, self._span.first), month.last))]
         return whole(max(peaks)) if peaks else None

@@ -20,11 +20,11 @@ def next_memo(before: Memo, dossier: Dossier, case: Case, settled_to: date) -> M
     """`case` has the run's invoices. Whoever records them sets `seen`."""
     is_judged_whole = case.suspensions or any(case.known.all(each) for each in REACHING_BACK)
     past = Past(settled_to, _meter(case, settled_to), NEW if is_judged_whole else case.ledger.carried)
-    first, fallen = _first_invoice_needed(case, past), dossier.standing.fallen
+    needed, fallen = _invoices_needed(case, past), dossier.standing.fallen
     kept: Records = []
     left: Records = []
     for each in dossier.own:
-        is_behind = _is_behind(each.fact, case, past, first) and not (fallen and each.fact.key in fallen)
+        is_behind = _is_behind(each.fact, case, past, needed) and not (fallen and each.fact.key in fallen)
         (left if is_behind else kept).append(each)
     gone = {each.fact.key for each in left}
     return Memo(
@@ -45,10 +45,10 @@ def _meter(case: Case, settled_to: date) -> SoFar | None:
     return SoFar(recent(case, so_far.periods), so_far.above_floor)
 
 
-def _is_behind(fact: Fact, case: Case, past: Past, first_invoice: str) -> bool:
+def _is_behind(fact: Fact, case: Case, past: Past, invoices: set[str]) -> bool:
     match fact:
         case InvoiceIssued():
-            return fact.id < first_invoice and case.issued.first(fact).kind != "charge"
+            return fact.id not in invoices
         case PaymentBooked():
             return fact.date <= past.account.day
         case MeterRead(reason="periodic"):  # Two of one day may be a finding.
@@ -60,11 +60,16 @@ def _is_behind(fact: Fact, case: Case, past: Past, first_invoice: str) -> bool:
     return isinstance(fact, Publication) and fact.date <= case.on  # A copy: the rules read the product's own.
 
 
-def _first_invoice_needed(case: Case, past: Past) -> str:
-    """Its number. All later ones stay too, and so does any that one of those deducts or corrects."""
-    unpaid, first = {each.key for each in past.account.unpaid}, "~"
-    for each in reversed(case.invoices):
-        is_open = each.period.last > past.settled_to or each.date > past.account.day or (unpaid and each.key in unpaid)
-        if (is_open or each.id >= first) and case.issued.first(each).kind != "charge":
-            first = min(first, each.id, each.corrects or each.id, *each.deducts)
-    return first
+def _invoices_needed(case: Case, past: Past) -> set[str]:
+    """The numbers of those that are still open, and of all that are tied to one of those by a deduction."""
+    unpaid, needed, tied = {each.key for each in past.account.unpaid}, set[str](), dict[str, set[str]]()
+    for each in case.invoices:
+        group = tied[each.id] = {each.id}
+        if each.deducts:
+            group.update(*(tied[x] for x in (*each.deducts, each.corrects) if x))
+            tied |= dict.fromkeys(group, group)
+    for each in case.invoices:
+        is_open = each.period.last > past.settled_to or each.date > past.account.day or each.kind == "charge"
+        if is_open or (unpaid and each.key in unpaid):
+            needed |= tied[each.id]
+    return needed

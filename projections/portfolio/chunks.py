@@ -100,7 +100,11 @@ def each_from_its_memo(
         done[contract_id] = failed(contract_id, error)
 
     if memos:
-        each_dossier(tx, dossiers, list(memos), try_it, lambda *_: None, {x: memos[x].excerpt for x in memos})
+        each_dossier(tx, dossiers, list(memos), try_it, _leave_undone, {x: memos[x].excerpt for x in memos})
     if rest := [each for each in contract_ids if each not in done]:
         each_dossier(tx, dossiers, rest, do_it, give_up)
     return [done[each] for each in contract_ids if each in done]
+
+
+def _leave_undone(contract_id: str, error: Exception) -> None:
+    """A memo only saves work, so whatever goes wrong with one is no reason to give up on the contract."""

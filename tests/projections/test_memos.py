@@ -14,6 +14,11 @@ from tests.support.lives import Street
 from tests.support.world import paid, price_list, rate, read, signed
 
 
+@pytest.fixture(autouse=True)
+def no_hidden_errors(monkeypatch):
+    monkeypatch.setattr("projections.portfolio.chunks._leave_undone", lambda _, error: pytest.fail(repr(error)))
+
+
 def views(service, on):
     Views(service._store).catch_up(on)
     with service._store.database.reading() as tx:
