@@ -1,7 +1,7 @@
-"""The books as text: their figures, double-entry rows for CSV, and Beancount's format."""
+"""The books as text: their figures, the register, double-entry rows for CSV, and Beancount's format."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
@@ -13,21 +13,11 @@ from projections import results
 
 RECEIVABLES = "Assets:Receivables"
 HEADER = ("entry", "day", "contract_id", "text", "account", "debit", "credit", "currency")
-REGISTER = (
-    *(
-        "number",
-        "kind",
-        "issued_on",
-        "due_on",
-        "first_day",
-        "last_day",
-        "contract_id",
-        "customer_id",
-        "name",
-        "address",
-    ),
-    *("email", "total", "deducted", "amount", "net_amount", "vat_amount", "buy_back_amount", "to_pay", "currency"),
+_REGISTER = (
+    "number kind issued_on due_on first_day last_day contract_id customer_id name address email "
+    "total deducted amount net_amount vat_amount buy_back_amount to_pay currency"
 )
+REGISTER = tuple(_REGISTER.split())
 _ACCOUNTS = {
     "opening": "Equity:Opening",
     "net": "Income:Revenue",
@@ -65,6 +55,12 @@ def figures(books: results.Books) -> Iterator[tuple[str, Decimal, bool]]:
         "Parked in the inbox": books.parked,
     }
     yield from ((name, amount, False) for name, amount in moved.items())
+
+
+def register_rows(
+    invoices: Iterable[results.RegisteredInvoice], columns: Sequence[str] = REGISTER
+) -> Iterator[list[object]]:
+    return ([getattr(each, name) for name in columns] for each in invoices)
 
 
 def _account(movement: results.Movement) -> str:

@@ -21,6 +21,7 @@ GUARANTEED_SUPPLY = "guaranteed_supply"
 THRESHOLD = "threshold_surcharge"
 BUY_BACK = {"netting": "buy_back_netting", "net_billing": "buy_back_net_billing"}
 NETWORK_RATES = ("transmission", "distribution", "metering_fee")
+# Every other rate with a price is billed. The threshold and the buy-backs have none, unless a levy bears their name.
 NEVER_LINES = (VAT, DEFAULT_INTEREST, UNIVERSAL_SERVICE, GUARANTEED_SUPPLY)
 
 T = TypeVar("T")

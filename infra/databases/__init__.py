@@ -1,1 +1,1 @@
-"""SQLite and PostgreSQL behind one interface, and the migrations of their schema."""
+"""SQLite and PostgreSQL behind one interface."""

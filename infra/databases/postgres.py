@@ -204,7 +204,7 @@ class Postgres(Database):
         return bool(is_so)
 
     def back_up(self, path: Path) -> None:
-        raise Refused("back up PostgreSQL with pg_dump or its own archiving; the manual's Operations page says how")
+        raise Refused("back up PostgreSQL with pg_dump or its own archiving; the manual's page on backups says how")
 
     @contextmanager
     def turn(self, job: str) -> Iterator[bool]:

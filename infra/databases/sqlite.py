@@ -182,9 +182,8 @@ class SQLite(Database):
 
     def scrub(self, tables: Sequence[str]) -> None:
         with self._cursor() as cursor:
-            _when_free(
-                cursor, "INSERT INTO search_index (search_index) VALUES ('optimize')"
-            )  # It only marks deletions.
+            # Until it is merged, the search index only marks what was deleted.
+            _when_free(cursor, "INSERT INTO search_index (search_index) VALUES ('optimize')")
             _when_free(cursor, "VACUUM")
             if cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
                 raise StoreUnavailable(f"a long reader keeps old pages of {self.label} alive")

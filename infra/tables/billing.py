@@ -15,6 +15,7 @@ class Rest(NamedTuple):
     wake_on: str  # The first day on which a run may issue something, though no event has come.
     curves_to: str  # A new curve up to this day drops the row. A later one bears on nothing that was billed.
     readings_left_out: int
+    seen: int  # The position in the log up to which the memo knows the events.
     memo: bytes
 
 
@@ -43,13 +44,16 @@ def wake_all(tx: Tx) -> None:
     tx.run("UPDATE billing SET wake_on = '' WHERE wake_on <> ''")
 
 
-def memos(tx: Tx, contract_ids: list[str]) -> list[tuple[str, bytes]]:
-    return tx.rows("SELECT contract_id, memo FROM billing WHERE contract_id = ANY(?)", contract_ids)
+def memos(tx: Tx, contract_ids: list[str], on: date) -> list[tuple[str, int, bytes]]:
+    return tx.rows(
+        "SELECT contract_id, seen, memo FROM billing WHERE contract_id = ANY(?) AND checked_on <= ?",
+        contract_ids,
+        str(on),
+    )
 
 
-def rests(tx: Tx, contract_ids: list[str]) -> list[Rest]:
-    rows = tx.rows(f"SELECT {', '.join(Rest._fields)} FROM billing WHERE contract_id = ANY(?)", contract_ids)
-    return list(map(Rest._make, rows))
+def curves_to(tx: Tx, contract_ids: list[str]) -> dict[str, str]:
+    return dict(tx.rows("SELECT contract_id, curves_to FROM billing WHERE contract_id = ANY(?)", contract_ids))
 
 
 def add(tx: Tx, rows: Sequence[Rest]) -> None:

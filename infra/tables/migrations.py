@@ -89,7 +89,8 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         """CREATE INDEX stored_events_but_curves ON stored_events ((originator_id || ''), originator_version)
             WHERE topic <> 'meter.curve/1'""",
         """CREATE TABLE billing (contract_id {name} PRIMARY KEY, checked_on TEXT NOT NULL, wake_on TEXT NOT NULL,
-            curves_to TEXT NOT NULL, readings_left_out INTEGER NOT NULL, memo {bytes} NOT NULL) {keyed}""",
+            curves_to TEXT NOT NULL, readings_left_out INTEGER NOT NULL, seen BIGINT NOT NULL,
+            memo {bytes} NOT NULL) {keyed}""",
         "INSERT INTO counters VALUES ('billing position', 0), ('billing release', 0)",
         "CREATE INDEX outbox_by_channel ON outbox (channel, id)",
         # A contract's id and a message's key together can be too long for an index entry.

@@ -11,14 +11,13 @@ from domain.billing.threshold import ABOVE, half_year_start
 from domain.case import Case
 from domain.events.catalogue import BUY_BACK, THRESHOLD
 from domain.events.facts import Fact
-from domain.events.invoices import InvoiceIssued, Line, same_number, total_in
+from domain.events.invoices import InvoiceIssued, Line, total_in
 from domain.events.mistakes import TakeBack
 from domain.events.supply import UnauthorisedUseFound
 from domain.prices.lines import WAIVED
-from domain.values.calendar import FOREVER, business_day
+from domain.values.calendar import business_day
 from domain.values.reasons import Derivation, Step
 from infra.codec import Record
-from infra.errors import NotFound
 from projections import balance, price_list, results, termination
 from projections.contract.printed_invoice import at_issue
 from projections.dossiers.dossier import Dossier
@@ -41,7 +40,7 @@ def explain(
     """
     about = about and _SYNONYMS.get(about.replace("_", "-"), about)
     if about and about not in TOPICS:
-        sections = [_invoice(dossier, find_invoice(case, about), since)]
+        sections = [_invoice(dossier, about, case.on, since)]
     else:
         sections = [TOPICS[topic](case) for topic in ([about] if about else TOPICS)]
     if notes is not None and (mistakes := [_taken_back(each, notes) for each in dossier.take_backs()]):
@@ -55,16 +54,9 @@ def _taken_back(record: Record[Fact], notes: Mapping[str, str]) -> Step:
     return Step(text + f" ({record.by})" * bool(record.by) + f": {why}" * bool(why), "", (fact.replaces.id, fact.id))
 
 
-def find_invoice(case: Case, number: str) -> InvoiceIssued:
-    """The leading zeros may be left out."""
-    for invoice in case.invoices:
-        if same_number(invoice.id, number):
-            return invoice
-    raise NotFound(f"contract {case.contract_id} has no invoice {number}" + f" by {case.on}" * (case.on != FOREVER))
-
-
-def _invoice(dossier: Dossier, invoice: InvoiceIssued, since: date) -> Derivation:
-    _, then = at_issue(dossier, invoice.id)
+def _invoice(dossier: Dossier, number: str, on: date, since: date) -> Derivation:
+    record, then = at_issue(dossier, number, on)
+    invoice = record.fact
     steps = [Step(f"{invoice.kind} for {invoice.period}: {invoice.reason}", "T7"), *_quantities(then, invoice)]
     steps += _counts(then, invoice, since)
     steps += (_line(then, line) for line in invoice.lines)

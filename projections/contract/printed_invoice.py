@@ -14,7 +14,7 @@ from domain.events.invoices import EarlierInstalment, InvoiceIssued, Supplier, U
 from domain.events.metering import MeterRead
 from domain.lifecycle.transfers import spell_on
 from domain.prices.lines import by_days
-from domain.values.calendar import DAY, Period, months_after
+from domain.values.calendar import DAY, FOREVER, Period, months_after
 from domain.values.money import ZERO, convert_amount, currency_on
 from domain.values.tariff_models import Model
 from infra.codec import Record
@@ -76,12 +76,12 @@ class PrintedInvoice(Struct, frozen=True):
         return Slip(self.to_pay, invoice.currency, self.due_on, self.reference, self.customer, f"Račun {invoice.id}")
 
 
-def at_issue(dossier: Dossier, number: str) -> tuple[Record[InvoiceIssued], Case]:
+def at_issue(dossier: Dossier, number: str, by: date = FOREVER) -> tuple[Record[InvoiceIssued], Case]:
     """The leading zeros may be left out."""
     for record in dossier.own:
-        if isinstance(record.fact, InvoiceIssued) and same_number(record.fact.id, number):
+        if isinstance(record.fact, InvoiceIssued) and same_number(record.fact.id, number) and record.fact.date <= by:
             return cast(Record[InvoiceIssued], record), dossier.known_before(record.recorded_at).case(record.fact.date)
-    raise NotFound(f"contract {dossier.contract_id} has no invoice {number}")
+    raise NotFound(f"contract {dossier.contract_id} has no invoice {number}" + f" by {by}" * (by != FOREVER))
 
 
 def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow], issuer: Issuer) -> PrintedInvoice:

@@ -1,6 +1,6 @@
 """Loading dossiers from the store."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from weakref import WeakKeyDictionary
 
@@ -19,6 +19,8 @@ from infra.tables import registry
 from projections.dossiers.curves import Reading, Snapshot, StoredCurves
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.shared import Records, Shared
+
+WHOLE_AT_ONCE = 50
 
 
 class Excerpt(Struct, frozen=True, array_like=True, gc=False):
@@ -65,6 +67,12 @@ class Dossiers:
         for contract_id, point in own:
             found.setdefault(contract_id, set()).update(at_point[point])
         return {each: sorted(found[each]) for each in contract_ids if each in found}
+
+    def each(self, tx: Tx, contract_ids: list[str], excerpts: Mapping[str, Excerpt] = {}) -> Iterator[Dossier]:
+        """A few at a time, since whole histories of many years take much memory."""
+        at_once = max(len(excerpts), WHOLE_AT_ONCE)
+        for first in range(0, len(contract_ids), at_once):
+            yield from self.load(tx, contract_ids[first : first + at_once], excerpts=excerpts)
 
     def load(
         self, tx: Tx, contract_ids: list[str], *, excerpts: Mapping[str, Excerpt] = {}, later: Reading | None = None

@@ -17,7 +17,7 @@ from projections.memos.memo import REACHING_BACK, Memo, checksum
 
 
 def next_memo(before: Memo, dossier: Dossier, case: Case, settled_to: date) -> Memo:
-    """`case` has the run's invoices. Whoever records them sets `seen`."""
+    """`case` has the run's invoices. `seen` is known only once they are recorded."""
     is_judged_whole = case.suspensions or any(case.known.all(each) for each in REACHING_BACK)
     past = Past(settled_to, _meter(case, settled_to), NEW if is_judged_whole else case.ledger.carried)
     needed, fallen = _invoices_needed(case, past), dossier.standing.fallen

@@ -26,7 +26,13 @@ def start_anew(tx: Tx) -> None:
 
 def memos(tx: Tx, contract_ids: list[str], on: date) -> dict[str, Memo]:
     """Those of runs up to that day."""
-    found = billing.memos(tx, contract_ids)
+    found = billing.memos(tx, contract_ids, on)
     if not (found and are_this_releases(tx)):
         return {}
-    return {contract_id: memo for contract_id, each in found if (memo := _read(each)).on <= on}
+    readable = {}
+    for contract_id, seen, each in found:
+        try:
+            readable[contract_id] = msgspec.structs.replace(_read(each), seen=seen)
+        except (msgspec.DecodeError, TypeError):
+            continue  # The contract is looked at whole.
+    return readable

@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from datetime import datetime
+from datetime import UTC, datetime
 from decimal import Decimal
 
 from domain.values.calendar import DAY, Period
 from domain.values.money import EURO_DAY, ZERO, currency_on
+from infra import event_log
 from infra.databases.base import Tx
 from infra.errors import Refused, UnknownContract
 from infra.store import Store
+from infra.tables import inbox
 from projections import results
 from projections.contract.journal import Journal, Parts, journal
 from projections.dossiers.loading import Dossiers
@@ -21,18 +23,25 @@ LOWERING = ("payments", "credits", "buy_backs", "write_offs")
 Asked = tuple[Period, datetime]
 
 
-def require_one_currency(days: Period) -> None:
+def closing(store: Store, days: Period, known_at: datetime | None) -> Asked:
+    """With the moment that gives the same figures again."""
     if currency_on(days.first) != currency_on(days.last):
         raise Refused(
             f"the books are in kuna until {EURO_DAY - DAY} and in euro from {EURO_DAY}, and the two cannot be added; "
             "ask for each part on its own"
         )
+    # Not the clock: a writer may already have stamped an earlier time, and not yet committed.
+    with store.database.reading() as tx:
+        recorded, changed = event_log.last_event(tx)[1], inbox.last_change(tx)
+    moments = filter(None, (recorded, datetime.fromisoformat(changed) if changed else None))
+    latest = max(moments, default=datetime.min.replace(tzinfo=UTC))
+    return days, min(known_at, latest) if known_at else latest
 
 
 def journals(tx: Tx, dossiers: Dossiers, contract_ids: list[str], asked: Asked) -> list[Journal]:
     """A damaged history stops the books, since they would be wrong without it."""
     found = []
-    for dossier in dossiers.load(tx, contract_ids):
+    for dossier in dossiers.each(tx, contract_ids):
         with suppress(UnknownContract):
             found.append(journal(dossier.known_at(asked[1]), asked[0]))
     return found

@@ -67,7 +67,7 @@ def each_dossier(
 ) -> list[R]:
     """One damaged history does not stop the others."""
     try:
-        return [work(dossier) for dossier in dossiers.load(tx, contract_ids, excerpts=excerpts)]
+        return [work(dossier) for dossier in dossiers.each(tx, contract_ids, excerpts)]
     except StoreUnavailable:
         raise
     except (StoreError, ArithmeticError, LookupError, ValueError) as error:

@@ -27,7 +27,7 @@ from projections.portfolio.chunks import each_from_its_memo, in_chunks
 from projections.summary import Summary, stale_on, summarise, unreadable
 
 EVENTS_AT_ONCE = 50_000
-CONTRACTS_AT_ONCE = 10_000
+CONTRACTS_AT_ONCE = 5_000
 _read_announced = msgspec.json.Decoder(Announced).decode
 
 

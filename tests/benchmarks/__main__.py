@@ -12,6 +12,7 @@ from tests.support import servers
 _OF_BILLING = (billing.billing, billing.curves, billing.cluster)
 _OTHERS = (
     cases.ingest,
+    cases.memory,
     cases.history,
     cases.growth,
     cases.show,

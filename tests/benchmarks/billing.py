@@ -2,14 +2,19 @@
 
 import io
 import os
+import statistics
 import subprocess
 import sys
 import tarfile
 import time
+from contextlib import contextmanager
 from datetime import date, timedelta
 from functools import partial
+from itertools import starmap
+from operator import truediv
 from pathlib import Path
 from unittest import mock
+from uuid import uuid4
 
 import msgspec
 
@@ -17,23 +22,30 @@ import ugovor
 from consumers.jobs.billing import run as billing_run
 from domain.metering.curves import vt_quarters
 from domain.values.calendar import Period
-from tests.benchmarks import stores
+from tests.benchmarks import commands, stores
 from tests.support import dask
 from ugovor.example import generator
 
 FIRST_RELEASE = "3fdbde0"
-NOVEMBER = Period(date(2026, 11, 1), date(2026, 11, 30))
+WINTER = list(Period(date(2026, 11, 1), date(2027, 2, 28)).by_month())
 SMALL = 125  # Different contracts in the stores that take long to make.
-# It runs under either release, in a process of its own, with the workers already started.
-_TIMED = """
-import sys, time, datetime, ugovor
+# It runs under either release. For each day on its input it takes the file's news, bills, and has the invoices paid.
+_BILLER = """
+import datetime, gc, sys, time, ugovor
+from ugovor.example import generator
+gc.set_threshold(50_000)
 with ugovor.connect() as service:
-    service.bill(datetime.date(2026, 11, 5))
-    service.ingest_files(sys.argv[1])
-    for day in (5, 6):
-        started = time.perf_counter()
-        service.bill(datetime.date(2026, 12, day))
-        print(time.perf_counter() - started)
+    for line in sys.stdin:
+        day = datetime.date.fromisoformat(line.strip())
+        service.ingest_files(sys.argv[1])
+        position, started = service.count_events(), time.perf_counter()
+        service.bill(day, allow_future=True)
+        seconds = time.perf_counter() - started
+        service.ingest(
+            generator.Household.of(1, int(each[2:]) % 1000, day).payment(day, amount) | {"subject": each, "id": f"{day}{each}"}
+            for each, amount in generator._billed_after(service, position) if amount > 0
+        )
+        print(seconds, flush=True)
 """
 
 
@@ -45,44 +57,65 @@ def first_release(folder):
     return folder / "first"
 
 
-def python(code, url, *arguments, source=None, **env):
+def _process(code, url, *arguments, source=None, **env):
     source = source or Path.cwd()
     env = os.environ | {"UGOVOR_DATABASE_URL": url, "PYTHONPATH": str(source)} | env
     command = [sys.executable, "-c", code, *map(str, arguments)]
-    return [
-        float(x)
-        for x in subprocess.run(command, cwd=source, env=env, stdout=subprocess.PIPE, check=True).stdout.split()
-    ]
+    return subprocess.Popen(command, cwd=source, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 
 
-def _november(contracts, months, template=stores.TEMPLATE):
-    return [x for each in stores.households(contracts, months, template) for x in each.news(NOVEMBER)]
+def python(code, url, *arguments, source=None):
+    with _process(code, url, *arguments, source=source) as process:
+        output, _ = process.communicate()
+    assert process.returncode == 0
+    return list(map(float, output.split()))
 
 
-def _timed(url, news, folder, **options):
-    """Seconds for the monthly run, and for the next day's."""
-    (folder / "news").write_bytes(b"\n".join(map(msgspec.json.encode, news)))
-    return python(_TIMED, url, folder / "news", **options)
+@contextmanager
+def _biller(url, homes, folder, **options):
+    """Gives a function that bills a month, and returns the seconds a contract. The first run starts the workers."""
+    homes, file = list(homes), folder / uuid4().hex
+
+    def bill(month, days_later=5):
+        news = (x for home in homes for x in home.news(month)) if month in WINTER and days_later == 5 else ()
+        file.write_bytes(b"\n".join(map(msgspec.json.encode, news)))
+        print(month.last + timedelta(days_later), file=process.stdin, flush=True)
+        return float(process.stdout.readline()) / len(homes)
+
+    with _process(_BILLER, url, file, **options) as process:
+        bill(Period(date(2026, 10, 1), date(2026, 10, 31)))
+        yield bill
+
+
+def _in_turns(*billers):
+    """Each one's mean over four months. They take turns, so that the machine's moods hit all alike."""
+    return map(statistics.mean, zip(*([each(month) for each in billers] for month in WINTER), strict=True))
 
 
 def billing(new_url, contracts, folder):
     """The monthly run after a month's readings and payments, and a run with nothing to bill."""
-    first, old, new, aged = first_release(folder), new_url(), new_url(), new_url()
-    fill = "import sys; from tests.benchmarks import stores; stores.fill(sys.argv[1], int(sys.argv[2]), 24)"
+    first, old, new, aged, fewer = first_release(folder), new_url(), new_url(), new_url(), max(contracts // 4, 2_000)
+    fill = "import sys; from tests.benchmarks import commands, stores; stores.fill(sys.argv[1], int(sys.argv[2]), 24)"
     python(fill, old, old, contracts, source=first)
     stores.fill(new, contracts, 24)
-    stores.fill(aged, contracts, 120, template=SMALL)
-    (before, _), (monthly, idle) = (
-        _timed(url, _november(contracts, 24), folder, source=x) for url, x in ((old, first), (new, None))
-    )
-    yield f"at two years {contracts / monthly:,.0f} contracts/s: {before / monthly:.2f} times the first release"
+    stores.fill(aged, fewer // SMALL * SMALL, 120, template=SMALL)
+    with (
+        _biller(old, stores.households(contracts, 24), folder, source=first) as released,
+        _biller(new, stores.households(contracts, 24), folder) as young,
+        _biller(aged, stores.households(fewer // SMALL * SMALL, 120, SMALL), folder) as ten_years_old,
+    ):
+        before, monthly, with_age = _in_turns(released, young, ten_years_old)
+        idle = young(WINTER[-1], 6)
+    yield f"at two years {1 / monthly:,.0f} contracts/s: {before / monthly:.2f} times the first release"
     yield f"a run with nothing to bill: {100 * idle / monthly:.1f}% of that"
-    yield f"at ten years: {_timed(aged, _november(contracts, 120, SMALL), folder)[0] / monthly:.2f} times the cost"
+    yield f"at ten years: {with_age / monthly:.2f} times the cost"
     yield f"the serial part: {_serial(new, contracts)} µs a contract"
+    cost = commands.run(aged, "bill", "--dry-run", "--on", "2027-04-05")
+    yield f"a look at everything at ten years: {fewer / cost.seconds:,.0f} contracts/s, {cost.megabytes:.0f} MB"
 
 
 def _serial(url, contracts):
-    """January's run in one process: the time under the log's lock, beside the whole."""
+    """April's run in one process: the time under the log's lock, beside the whole."""
     spent, record = [], billing_run._record
 
     def timed(*arguments):
@@ -97,7 +130,7 @@ def _serial(url, contracts):
         mock.patch.object(billing_run, "_record", timed),
         ugovor.connect(url) as service,
     ):
-        whole = _seconds(lambda: service.bill(date(2027, 1, 5), allow_future=True))
+        whole = _seconds(lambda: service.bill(date(2027, 4, 5), allow_future=True))
     return f"{1e6 * sum(spent) / contracts:.0f} of {1e6 * whole / contracts:.0f}"
 
 
@@ -109,32 +142,26 @@ def _seconds(work):
 
 def curves(new_url, contracts, folder):
     """Contracts of three years, with a curve for every day against none."""
-    with ugovor.connect(new_url()) as plain, ugovor.connect(new_url()) as curved:
-        homes, days = list(stores.households(SMALL, 36, SMALL)), Period(generator.first_day(36), NOVEMBER.last)
-        for each in (plain, curved):
-            stores.fill(each.url, SMALL, 36, template=SMALL)
-        curved.ingest(
+    plain, curved, homes = new_url(), new_url(), list(stores.households(SMALL, 36, SMALL))
+    for url in (plain, curved):
+        stores.fill(url, SMALL, 36, template=SMALL)
+    with ugovor.connect(curved) as service:
+        days = Period(generator.first_day(36), WINTER[-1].last)
+        every = (
             generator.message("meter.curve", home.point, day, kwh=["0.125"] * len(vt_quarters(day)))
             for day in days.each_day()
             for home in homes
         )
-        spent = {}
-        for month in Period(date(2026, 10, 1), date(2027, 1, 31)).by_month():
-            for each in (plain, curved):
-                each.ingest(x for home in homes for x in home.news(month))
-                on = month.last + timedelta(5)
-                spent.setdefault(("billing", each), []).append(_seconds(partial(each.bill, on, allow_future=True)))
-        for _ in range(3):
-            for each in (plain, curved):
-                spent.setdefault(("views", each), []).append(_seconds(each.rebuild))
-                shows = (_seconds(partial(each.show, home.contract_id)) for home in homes)
-                spent.setdefault(("show", each), []).append(sum(shows))
-        for work in ("billing", "views", "show"):
-            # The first run has no memos.
-            with_them, without = (
-                sum(spent[work, x][1:]) if work == "billing" else min(spent[work, x]) for x in (curved, plain)
-            )
-            yield f"{work}: {with_them / without:.2f} times the cost without"
+        yield f"ingest {days.days * SMALL / _seconds(lambda: service.ingest(every)):,.0f} curves/s"
+    with _biller(plain, homes, folder) as without, _biller(curved, homes, folder) as with_them:
+        yield f"billing: {truediv(*_in_turns(with_them, without)):.2f} times the cost without"
+    with ugovor.connect(plain) as without, ugovor.connect(curved) as with_them:
+        for name, work in {
+            "views": lambda x: x.rebuild(),
+            "show": lambda x: [x.show(y.contract_id) for y in homes],
+        }.items():
+            turns = [[_seconds(partial(work, each)) for each in (with_them, without)] for _ in range(5)]
+            yield f"{name}: {statistics.median(starmap(truediv, turns)):.2f} times the cost without"
 
 
 def cluster(new_url, contracts, folder):
@@ -142,7 +169,9 @@ def cluster(new_url, contracts, folder):
     if local.startswith("postgres"):
         for url in (local, spread):
             stores.fill(url, contracts, 24)
-        alone, _ = _timed(local, _november(contracts, 24), folder, UGOVOR_WORKERS="2")
-        with dask.cluster(spread, 2) as started:
-            helped, _ = _timed(spread, _november(contracts, 24), folder, UGOVOR_CLUSTER=started.address)
-        yield f"two Dask workers: {helped / alone:.2f} times the time of the local pool"
+        with (
+            dask.cluster(spread, 2) as started,
+            _biller(spread, stores.households(contracts, 24), folder, UGOVOR_CLUSTER=started.address) as helped,
+            _biller(local, stores.households(contracts, 24), folder, UGOVOR_WORKERS="2") as alone,
+        ):
+            yield f"two Dask workers: {truediv(*_in_turns(helped, alone)):.2f} times the time of the local pool"

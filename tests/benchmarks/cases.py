@@ -148,6 +148,25 @@ def _size(url):
         )
 
 
+def memory(new_url, contracts, folder):
+    """Each job with its workers, on contracts in their third month: on half as many, and on twice as many."""
+    (folder / "list").write_bytes(msgspec.json.encode(generator.price_list(date(2026, 10, 5), "0.1 0.11 0.05")))
+    jobs = {
+        "bill": ["bill", "--on", NEXT_BILLING_DAY],
+        "views": ["rebuild"],
+        "books": ["books", "--from", "2026-11-01", "--to", "2026-11-30"],
+        "replay": ["replay"],
+        "what-if": ["replay", "--with", folder / "list", "--on", "2026-12-06"],
+        "verify": ["verify"],
+    }
+    peaks = {name: [] for name in jobs}
+    for count in (max(contracts // 2_000, 2) * 1_000, 2 * contracts):
+        stores.fill(url := new_url(), count, 2)
+        for name, arguments in jobs.items():
+            peaks[name].append(f"{commands.run(url, *arguments).megabytes:.0f} MB at {count:,}")
+    yield from (f"{name}: {', '.join(each)}" for name, each in peaks.items())
+
+
 def growth(new_url, contracts, folder):
     """The cost of a message on a tenth of the contracts, with 25 and with 250 events each."""
     for extra in (0, 225):

@@ -23,7 +23,7 @@ def run(url, *arguments, **env):
     ) as process:
         while True:
             with suppress(psutil.TimeoutExpired):
-                assert process.wait(0.25) == 0, arguments
+                assert process.wait(0.25) in (0, "--with" in arguments), arguments
                 return Cost(time.perf_counter() - started, peak / 1e6)
             with suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children()]))

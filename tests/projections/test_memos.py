@@ -66,3 +66,11 @@ def test_a_home_that_is_read_monthly_and_never_paid_up_is_not_loaded_whole(world
     assert views(world.service, date(2020, 6, 2))[0]["C-1"].overdue_cents > 0
     assert world.service.bill(date(2020, 6, 2)).issued == 1
     assert all(0 < decoded.count(f"{kind}/1") < 12 for kind in ("invoice.issued", "payment.booked", "meter.read"))
+
+
+def test_a_damaged_memo_costs_only_time(each_world):
+    service = each_world.given(signed(), read("2016-03-31", 0, 0)).bill("2016-05-02").service
+    with service._store.database.writing() as tx:
+        tx.run("UPDATE billing SET memo = ?", b"damaged")
+    assert [each.status for each in service.contracts()] == ["active"]
+    assert service.bill(date(2016, 6, 2)).by_kind == {"instalment": 1}

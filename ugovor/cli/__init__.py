@@ -36,7 +36,6 @@ def _name(command: CommandInfo) -> str:
 
 def main() -> None:
     gc.set_threshold(50_000)  # A batch makes many objects that live on, and hardly any cycles.
-    sys.setswitchinterval(0.0005)  # A thread that talks to the database lets go of the interpreter for each row.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")

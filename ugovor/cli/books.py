@@ -48,7 +48,7 @@ def invoices(
             if not (as_json or as_csv):
                 return
         found, header = service.invoices(first_day, last_day), journal.REGISTER if as_csv else _SHOWN
-        rows = ([getattr(each, name) for name in header] for each in found)
+        rows = journal.register_rows(found, header)
         print_rows(found, header, rows, as_json=as_json, as_csv=as_csv, empty="No invoice was issued on those days.")
 
 

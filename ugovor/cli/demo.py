@@ -49,7 +49,6 @@ def demo(
 
 
 def _serve(service: Service, port: int) -> None:
-
     lazy.logging.configure_logs("warning")
     code = secrets.token_urlsafe(16)
     with lazy.serving.listen("127.0.0.1", port) as listener:

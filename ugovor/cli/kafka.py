@@ -22,7 +22,6 @@ def consume(
     host: Host = "127.0.0.1",
 ) -> None:
     """Take messages from Kafka (UGOVOR_KAFKA_BOOTSTRAP), and publish what follows from them."""
-
     finish(clean=lazy.consuming.run(until_idle=until_idle, create_topics=create_topics, host=host, port=port))
 
 
@@ -35,7 +34,6 @@ def topics(
     ] = 90,
 ) -> None:
     """Create the Kafka topics that are missing."""
-
     settings = lazy.settings.load_settings()
     lazy.logging.configure_logs(settings.log_level)
     for topic, created in lazy.asyncio.run(
@@ -64,7 +62,6 @@ def positions(
 @app.command()
 def schema(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path("schemas")) -> None:
     """Write a JSON Schema for each message type, and the AsyncAPI document."""
-
     documents = {f"{kind}.schema.json": each for kind, each in lazy.json_schemas.json_schemas().items()}
     documents["asyncapi.json"] = lazy.json_schemas.asyncapi(lazy.settings.load_settings(), version("ugovor"))
     try:

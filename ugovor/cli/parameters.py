@@ -19,7 +19,6 @@ app.add_typer(parameters, name="parameters")
 @parameters.callback(invoke_without_command=True)
 def _print_by_default(context: typer.Context, on: On = None, as_json: Json = False) -> None:
     """Print the terms' periods and thresholds in force on a day, as TOML; or set your own."""
-
     if context.invoked_subcommand is None:
         with connect() as service:
             values = service.parameters(on)

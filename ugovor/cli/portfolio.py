@@ -14,8 +14,6 @@ from ugovor.cli.common import Csv, Json, On, app, day_option, existing
 from ugovor.cli.output import print_json, print_rows, say
 from ugovor.cli.progress import progress_bar
 
-Flag = typer.Option
-
 
 @app.command("list")
 def list_contracts(
@@ -24,12 +22,12 @@ def list_contracts(
         date | None, day_option("--ending-from", "Only those that end on this day or later.")
     ] = None,
     ending_to: Annotated[date | None, day_option("--ending-to", "Only those that end by this day.")] = None,
-    overdue: Annotated[bool, Flag("--overdue", help="Only those with principal past its due day.")] = False,
-    suspended: Annotated[bool, Flag("--suspended", help="Short for --status suspended.")] = False,
+    overdue: Annotated[bool, typer.Option("--overdue", help="Only those with principal past its due day.")] = False,
+    suspended: Annotated[bool, typer.Option("--suspended", help="Short for --status suspended.")] = False,
     status: Annotated[Literal["pending", "active", "suspended", "ended", "void"] | None, typer.Option()] = None,
     price_list: Annotated[str | None, typer.Option(metavar="NAME", help="Only those on this list.")] = None,
-    findings: Annotated[bool, Flag("--findings", help="Only those with findings.")] = False,
-    aged: Annotated[bool, Flag("--aged", help="Show open principal by days past due.")] = False,
+    findings: Annotated[bool, typer.Option("--findings", help="Only those with findings.")] = False,
+    aged: Annotated[bool, typer.Option("--aged", help="Show open principal by days past due.")] = False,
     as_json: Json = False,
     as_csv: Csv = False,
 ) -> None:

@@ -32,7 +32,6 @@ def serve(
     ] = None,
 ) -> None:
     """The HTTP API and the console."""
-
     lazy.logging.configure_logs(lazy.settings.load_settings().log_level)
     with connect() as service, lazy.serving.listen(host, port) as listener:
         lazy.logging.logger.info("serving", url=f"http://{host}:{listener.getsockname()[1]}/")

@@ -37,7 +37,6 @@ class Contracts:
 
     @cached_property
     def metrics(self) -> "lazy.metrics.Metrics":
-
         return lazy.metrics.Metrics(self._store.database)
 
     def last_recorded_at(self) -> datetime:

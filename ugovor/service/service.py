@@ -1,6 +1,5 @@
 """The front door. Each method checks its arguments and hands the work on; none holds a rule."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from datetime import date, datetime
@@ -12,13 +11,13 @@ from eventsourcing.application import Application
 from msgspec.structs import asdict
 
 from consumers.messages.incoming import Incoming, as_incoming
-from domain.values.calendar import EARLIEST_DAY, Period
+from domain.values.calendar import EARLIEST_DAY
 from domain.values.parameters import Parameters
 from infra import event_log
 from infra.errors import BadInput, NotFound, Refused
 from infra.runtime import clock
 from infra.store import Store
-from infra.tables import billing, inbox, invoices, positions, registry, tokens
+from infra.tables import billing, invoices, positions, registry, tokens
 from infra.tables.inbox import State
 from infra.tables.portfolio import Selection
 from infra.tables.tokens import Role
@@ -87,7 +86,6 @@ class Service(Contracts):
         `again` takes rows that had been retracted once more.
         `options` are `decimal`, `date_order`, `metering_point`, `keep_zeros` and `table`, as for `ugovor ingest`.
         """
-
         files, context = list(map(Path, paths)), lazy.files.Context(**options)
         result = lazy.file_intake.ingest_files(self._store, files, context, progress, dry_run=dry_run, again=again)
         return self._delivered(result)
@@ -106,7 +104,6 @@ class Service(Contracts):
         settings: "lazy.settings.Settings | None" = None,
     ) -> results.Ingested:
         """Takes messages from Kafka and publishes what follows, until `stop` is set or, if asked, all is done."""
-
         consumer = lazy.kafka_consumer.Consumer(
             self._store, settings or lazy.settings.load_settings(), self.metrics, stop or lazy.asyncio.Event()
         )
@@ -123,11 +120,9 @@ class Service(Contracts):
 
     def inbox(self, state: State | None = None, *, after: int = 0, limit: int = 100) -> results.Inbox:
         """Parked and rejected messages, oldest first; or, as `closed`, those that were taken out by hand."""
-
         return lazy.inbox_actions.page(self._store, state, after, limit)
 
     def inbox_entry(self, entry_id: int) -> results.InboxEntry:
-
         return results.InboxEntry.of(lazy.inbox_actions.entry(self._store, entry_id), content=True)
 
     def likely_contracts(self, entry_id: int) -> list[results.Likely]:
@@ -189,12 +184,10 @@ class Service(Contracts):
 
         `allow_future` is for tests: a later invoice blocks all earlier runs.
         """
-
         on = billing_day(on)
         if on > clock.today() and not (dry_run or allow_future):
             raise BadInput(f"{on} is in the future, so only a dry run (--dry-run) can be made for it")
-        is_set = not dry_run and any(name.upper().startswith("UGOVOR_SUPPLIER_") for name in os.environ)
-        order = lazy.billing_run.Order(on, dry_run, full, lazy.settings.load_supplier() if is_set else None)
+        order = lazy.billing_run.Order(on, dry_run, full, None if dry_run else lazy.settings.load_supplier())
         only = None if contract_id is None else [self.contract(contract_id).dossier.contract_id]
         return lazy.billing_run.bill(self._store, order, only, progress)
 
@@ -237,7 +230,6 @@ class Service(Contracts):
 
     def eligibility(self, oib: str, on: date | None = None) -> results.Eligibility:
         """Whether the person with this OIB may be refused a contract (T4)."""
-
         try:
             oib, on = lazy.fields.checked_oib(oib), max(day_or_today(on), EARLIEST_DAY)
         except ValueError as error:
@@ -286,7 +278,7 @@ class Service(Contracts):
         self, first_day: date, last_day: date, known_at: datetime | None = None, *, progress: Progress | None = None
     ) -> results.Books:
         """Opening and closing receivables, and all that moved between them."""
-        days, moment = self._closing(first_day, last_day, known_at)
+        days, moment = lazy.books.closing(self._store, period(first_day, last_day), known_at and aware(known_at))
         parked = lazy.parked_money.parked_money(self._store, days.last, moment)
         return lazy.books.books(self._store, days, moment, parked, progress)
 
@@ -294,15 +286,8 @@ class Service(Contracts):
         self, first_day: date, last_day: date, known_at: datetime | None = None, *, progress: Progress | None = None
     ) -> Iterator[results.JournalEntry]:
         """The entries behind `books`, contract by contract."""
-        return lazy.books.entries(self._store, *self._closing(first_day, last_day, known_at), progress)
-
-    def _closing(self, first_day: date, last_day: date, known_at: datetime | None) -> tuple[Period, datetime]:
-        lazy.books.require_one_currency(days := period(first_day, last_day))
-        # Not the clock: a writer may already have stamped an earlier time, and not yet committed.
-        with self._store.database.reading() as tx:
-            changed = inbox.last_change(tx)
-        latest = max([self.last_recorded_at(), *([datetime.fromisoformat(changed)] if changed else [])])
-        return days, min(aware(known_at), latest) if known_at else latest
+        days, moment = lazy.books.closing(self._store, period(first_day, last_day), known_at and aware(known_at))
+        return lazy.books.entries(self._store, days, moment, progress)
 
     # Audit, export and erasure
 
@@ -310,7 +295,6 @@ class Service(Contracts):
         self, contract_id: str, earlier: datetime, later: datetime | None = None, on: date | None = None
     ) -> results.Diff:
         """How the answer for a day changed between two known-at times, and which events did it."""
-
         later = later or max(self.last_recorded_at(), clock.now())
         if aware(earlier) > aware(later):
             raise BadInput("the earlier time comes after the later one")
@@ -321,17 +305,14 @@ class Service(Contracts):
         self, *, up_to: int | None = None, digest: str | None = None, progress: Progress | None = None
     ) -> results.Verified:
         """Checks the hash chains and the views, and gives the log's digest or checks an earlier one."""
-
         return lazy.verification.verify(self._store, clock.today(), up_to, digest, progress)
 
     def replay(self, *, progress: Progress | None = None) -> results.Replayed:
         """Recomputes every invoice from what was known at its issue."""
-
         return lazy.replay.replay(self._store, progress)
 
     def what_if(self, *paths: FileName, on: date | None = None, progress: Progress | None = None) -> results.WhatIf:
         """Which contracts would differ on a day if these files were taken. Stores nothing."""
-
         messages = (each for path in paths for each in lazy.files.read_file(Path(path), lazy.files.Context()))
         return lazy.dry_runs.suppose(self._store, messages, billing_day(on), progress)
 
@@ -344,7 +325,6 @@ class Service(Contracts):
         progress: Progress | None = None,
     ) -> results.Copied:
         """Writes the log, or one contract with all that it rests on, as JSON Lines."""
-
         return lazy.exporting.export(self._store, Path(path), contract_id, personal_data, progress)
 
     def back_up(self, path: FileName) -> None:
@@ -353,17 +333,14 @@ class Service(Contracts):
 
     def import_log(self, path: FileName, *, progress: Progress | None = None) -> results.Copied:
         """Verifies an export and loads it into this store, which must be empty."""
-
         return lazy.importing.load(self._store, Path(path), progress)
 
     def erase(self, customer_id: str) -> results.Erased:
         """Removes a customer's name, OIB, address and e-mail for good, or raises `Refused` with the reasons."""
-
         return lazy.erasure.erase(self._store, customer_id, clock.today())
 
     def hold(self, customer_id: str, *, release: bool = False) -> None:
         """Sets or releases a legal hold, which keeps a customer from being erased (N49)."""
-
         lazy.erasure.set_hold(self._store, customer_id, not release, clock.today())
 
     # Parameters and network assessments
@@ -376,7 +353,6 @@ class Service(Contracts):
         self, source: Mapping[str, Any] | FileName, applies_from: date, *, backdate: bool = False
     ) -> dict[str, Any]:
         """Records a named set, from a mapping or a TOML file. What it leaves out carries over."""
-
         if day_or_today(applies_from) < clock.today() and not backdate:
             raise Refused(f"{applies_from} is past, so answers already given would change; --backdate allows that")
         if isinstance(source, Mapping):
@@ -398,7 +374,6 @@ class Service(Contracts):
             return assessments.unauthorised_use({"kind": kind, **case}, self._dossiers.shared(tx, ""))
 
     def _terms(self, on: date | None) -> Parameters:
-
         with self._store.database.reading() as tx:
             return lazy.parameter_sets.in_force(tx, day_or_today(on))
 

@@ -23,15 +23,15 @@ from ugovor.web.sessions import Colleague, SignedIn
 LATE_AFTER_DAYS = 14
 EVENTS_SHOWN = 300
 _USUAL_FORMS = (
-    *(
-        "termination.requested",
-        "meter.read",
-        "payment.booked",
-        "reminder.sent",
-        "complaint.filed",
-        "complaint.answered",
-    ),
-    *("customer.changed", "credit.granted", "debt.written_off"),
+    "termination.requested",
+    "meter.read",
+    "payment.booked",
+    "reminder.sent",
+    "complaint.filed",
+    "complaint.answered",
+    "customer.changed",
+    "credit.granted",
+    "debt.written_off",
 )
 router = APIRouter()
 

@@ -22,8 +22,7 @@ def download(
     if document == "invoices.csv":
         if known_at:
             raise BadInput("the register takes no known_at; it holds every invoice of its days")
-        found = service.invoices(first_day, last_day)
-        lines = csv_lines(journal.REGISTER, ([getattr(each, name) for name in journal.REGISTER] for each in found))
+        lines = csv_lines(journal.REGISTER, journal.register_rows(service.invoices(first_day, last_day)))
     elif document == "journal.csv":
         lines = csv_lines(journal.HEADER, journal.rows(service.journal(first_day, last_day, known_at)))
     else:

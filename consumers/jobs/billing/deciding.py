@@ -38,7 +38,7 @@ class Decision(Struct, gc=False):
     drafts: list[dict[str, Any]] = []
     wake_on: date = date.min
     curves_to: date = date.max
-    memo: Memo | None = None
+    memo: bytes = b""
 
 
 class Decided(Struct):
@@ -77,7 +77,7 @@ def _decide(order: Order, dossier: Dossier, memo: Memo) -> Decision:
         decision.drafts = [draft_fields(each, after) for each in decision.invoices]
     elif not decision.problem and (last_curve := curves_to(case)) <= on:  # A later one may be in the log already.
         decision.wake_on, decision.curves_to = wake_on(dossier, case), last_curve
-        decision.memo = next_memo(memo, dossier, after, run.settled_to())
+        decision.memo = stored.packed(next_memo(memo, dossier, after, run.settled_to()))
     return decision
 
 

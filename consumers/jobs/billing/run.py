@@ -19,7 +19,6 @@ from infra.tables.counters import take_numbers
 from projections import results
 from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
-from projections.memos import stored
 from projections.portfolio.chunks import in_chunks, pages
 
 __all__ = ["Order", "bill"]
@@ -84,11 +83,8 @@ def _issue(appender: Appender, decisions: list[Decision]) -> None:
 
 
 def _rest(decision: Decision, order: Order, position: int) -> billing.Rest:
-    assert decision.memo
-    memo, days = stored.packed(replace(decision.memo, seen=position)), (decision.wake_on, decision.curves_to)
-    return billing.Rest(
-        decision.contract_id, str(order.on), str(days[0]), str(days[1]), decision.readings_left_out, memo
-    )
+    days = str(order.on), str(decision.wake_on), str(decision.curves_to)
+    return billing.Rest(decision.contract_id, *days, decision.readings_left_out, position, decision.memo)
 
 
 def _describe_the_supplier(appender: Appender, order: Order) -> None:

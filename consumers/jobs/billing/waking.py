@@ -59,7 +59,7 @@ def _wake(tx: Tx, after: int, through: int) -> None:
     else:
         billing.wake(tx, sorted({x for each in _reached(tx, streams).values() for x in each}))
     reached = _reached(tx, set(curves))
-    billed_to = {x.contract_id: x.curves_to for x in billing.rests(tx, sorted(set(chain(*reached.values()))))}
+    billed_to = billing.curves_to(tx, sorted(set(chain(*reached.values()))))
     billing.forget(tx, [x for stream, each in reached.items() for x in each if curves[stream] <= billed_to.get(x, "")])
 
 

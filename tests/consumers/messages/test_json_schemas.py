@@ -14,7 +14,8 @@ from tests.support.world import paid
 
 
 def test_the_written_schemas_accept_good_messages_and_refuse_a_typo(sqlite_url, tmp_path):
-    assert run(sqlite_url, "schema", tmp_path / "out").returncode == 0
+    done = run(sqlite_url, "schema", tmp_path / "out")
+    assert done.returncode == 0 and "message schemas and asyncapi.json to" in done.stdout
     schemas = {kind: json.loads((tmp_path / "out" / f"{kind}.schema.json").read_text()) for kind in SCHEMAS}
     for message in (*History(1).messages, *History(1).rare_messages()):
         jsonschema_rs.validate(schemas[message["type"]], message)
