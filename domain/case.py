@@ -32,6 +32,7 @@ class Past(Struct, frozen=True, array_like=True, gc=False):
     """What an earlier look at the contract concluded. It stands in for older invoices, payments and readings."""
 
     settled_to: date = date.min  # All days up to it are settled as owed.
+    billed_to: date = date.min  # No day up to it lacks an instalment.
     meter: SoFar | None = None
     account: Carried = NEW
 

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
+from itertools import chain
 
 from domain.account.issued import Issued
 from domain.case import Case
@@ -17,19 +18,15 @@ from domain.values.timeline import cut
 _YEAR = timedelta(365)
 
 
-def billed_days(issued: Issued) -> list[Period]:
+def billed_days(issued: Issued) -> Iterator[Period]:
     """Those of the invoices that stand, and the last days of an instalment that a settlement deducted in mid-month."""
-    days = [period for invoice in (*issued.settlements, *issued.instalments) for period in invoice.days]
+    for invoice in (*issued.settlements, *issued.instalments):
+        yield from invoice.days
     for invoice in issued.settlements:
-        if invoice.deducts:
-            last = invoice.period.last
-            days += (
-                period
-                for x, by in issued.instalments_in(invoice)
-                if by.period.last <= last < x.period.last
-                for period in x.days
-            )
-    return days
+        last = invoice.period.last
+        for instalment, by in issued.instalments_in(invoice) if invoice.deducts else ():
+            if by.period.last <= last < instalment.period.last:
+                yield from instalment.days
 
 
 def brought_forward_days(case: Case) -> list[Period]:
@@ -43,10 +40,14 @@ def needing_instalments(case: Case, days: Period, billed: Iterable[Period]) -> I
         yield from run.by_month()
 
 
+def last_month_end(on: date) -> date:
+    return min(on, FOREVER).replace(day=1) - DAY
+
+
 def unbilled_runs(case: Case, billed: Iterable[Period]) -> Iterator[Period]:
     """In the months that have ended."""
-    ended = Period(case.span.first, min(case.on, FOREVER).replace(day=1) - DAY)
-    return needing_instalments(case, ended, [*billed, *case.overlaps])
+    ended = Period(case.past.billed_to + DAY, last_month_end(case.on))
+    return needing_instalments(case, ended, chain(billed, case.overlaps)) if ended else iter(())
 
 
 def assumed_usage(case: Case, run: Period, owed: Sequence[Usage]) -> tuple[tuple[Usage, ...], str]:

@@ -44,6 +44,11 @@ def wake_all(tx: Tx) -> None:
     tx.run("UPDATE billing SET wake_on = '' WHERE wake_on <> ''")
 
 
+def woken(tx: Tx, contract_ids: list[str]) -> list[str]:
+    sql = "SELECT contract_id FROM billing WHERE contract_id = ANY(?) AND wake_on = ''"
+    return [each for (each,) in tx.rows(sql, contract_ids)] if contract_ids else []
+
+
 def memos(tx: Tx, contract_ids: list[str], on: date) -> list[tuple[str, int, bytes]]:
     return tx.rows(
         "SELECT contract_id, seen, memo FROM billing WHERE contract_id = ANY(?) AND checked_on <= ?",

@@ -3,7 +3,7 @@
 from datetime import date
 
 from domain.account.ledger import NEW
-from domain.billing.instalments import recent
+from domain.billing.instalments import last_month_end, recent
 from domain.case import Case, Past
 from domain.events.account import PaymentBooked
 from domain.events.facts import Fact, Publication
@@ -12,28 +12,30 @@ from domain.events.metering import MeterRead
 from domain.metering.meter import SoFar
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Excerpt
-from projections.dossiers.shared import Records
-from projections.memos.memo import REACHING_BACK, Memo, checksum
+from projections.memos.memo import REACHING_BACK, Memo
 
 
 def next_memo(before: Memo, dossier: Dossier, case: Case, settled_to: date) -> Memo:
     """`case` has the run's invoices. `seen` is known only once they are recorded."""
     is_judged_whole = case.suspensions or any(case.known.all(each) for each in REACHING_BACK)
-    past = Past(settled_to, _meter(case, settled_to), NEW if is_judged_whole else case.ledger.carried)
-    needed, fallen = _invoices_needed(case, past), dossier.standing.fallen
-    kept: Records = []
-    left: Records = []
+    account = NEW if is_judged_whole else case.ledger.carried
+    past = Past(settled_to, last_month_end(case.on), _meter(case, settled_to), account)
+    needed, to_deduct = _invoices(case, past)
+    kept, instalments, left_to = [], list(before.instalments), before.left_to
     for each in dossier.own:
-        is_behind = _is_behind(each.fact, case, past, needed) and not (fallen and each.fact.key in fallen)
-        (left if is_behind else kept).append(each)
-    gone = {each.fact.key for each in left}
+        if not _is_behind(each.fact, case, past, needed):
+            kept.append(each.position)
+            continue
+        left_to = max(left_to, each.position)
+        if isinstance(each.fact, InvoiceIssued) and each.fact.id in to_deduct:
+            instalments.append(each.position)
     return Memo(
         on=case.on,
         past=past,
-        excerpt=Excerpt(max(dossier.own[-1].version, before.excerpt.after), [each.position for each in kept]),
-        left_to=max(left[-1].position if left else 0, before.left_to),
+        excerpt=Excerpt(max(dossier.own[-1].version, before.excerpt.after), kept),
+        instalments=instalments,
+        left_to=left_to,
         readings_after=settled_to if past.meter else date.min if settled_to < case.billable.first else date.max,
-        checksum=checksum([x for x in case.ledger.postings if not (gone and x.fact.key in gone)], past.account.day),
     )
 
 
@@ -60,16 +62,22 @@ def _is_behind(fact: Fact, case: Case, past: Past, invoices: set[str]) -> bool:
     return isinstance(fact, Publication) and fact.date <= case.on  # A copy: the rules read the product's own.
 
 
-def _invoices_needed(case: Case, past: Past) -> set[str]:
-    """The numbers of those that are still open, and of all that are tied to one of those by a deduction."""
-    unpaid, needed, tied = {each.key for each in past.account.unpaid}, set[str](), dict[str, set[str]]()
+def _invoices(case: Case, past: Past) -> tuple[set[str], set[str]]:
+    """The numbers of those that are needed, and of the instalments that a settlement has yet to deduct.
+
+    Invoices that are tied together by a deduction go together.
+    """
+    unpaid, tied = {each.key for each in past.account.unpaid}, dict[str, set[str]]()
     for each in case.invoices:
         group = tied[each.id] = {each.id}
         if each.deducts:
             group.update(*(tied[x] for x in (*each.deducts, each.corrects) if x))
             tied |= dict.fromkeys(group, group)
+    needed, to_deduct = set[str](), set[str]()
     for each in case.invoices:
-        is_open = each.period.last > past.settled_to or each.date > past.account.day or each.kind == "charge"
-        if is_open or (unpaid and each.key in unpaid):
+        if each.date > past.account.day or each.kind == "charge" or (unpaid and each.key in unpaid):
             needed |= tied[each.id]
-    return needed
+        elif each.period.last > past.settled_to:
+            is_plain_instalment = each.kind == "instalment" and len(tied[each.id]) == 1
+            (to_deduct if is_plain_instalment else needed).update(tied[each.id])
+    return needed, to_deduct

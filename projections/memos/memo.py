@@ -1,12 +1,12 @@
 """A memo, and whether it still holds."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
+from itertools import takewhile
 
 from msgspec import Struct
+from msgspec.structs import replace
 
-from domain.account.postings import Posting
 from domain.case import NO_PAST, Case, Past
 from domain.events import account, complaints, customers
 from domain.events.catalogue import DEFAULT_INTEREST
@@ -15,7 +15,6 @@ from domain.events.invoices import InvoiceIssued
 from domain.events.metering import MeterRead
 from domain.events.prices import RatePublished
 from domain.events.termination import TerminationRequested
-from domain.values.money import ZERO
 from infra.codec import Record
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Excerpt
@@ -42,9 +41,13 @@ class Memo(Struct, array_like=True, gc=False):
     on: date = date.min  # The day of the run. A fact dated later was not yet known to it.
     past: Past = NO_PAST
     excerpt: Excerpt = Excerpt()  # The events that are still needed.
-    left_to: int = 0  # The position of the last that is not.
+    instalments: list[int] = []  # The positions of those that are paid, and so are needed only to deduct or correct.
+    left_to: int = 0  # The position of the last event that the excerpt lacks.
     readings_after: date = date.min  # A new reading of a later day leaves the past as it is.
-    checksum: Decimal = ZERO  # Of the postings that the excerpt has up to the day of `past.account`.
+
+    def with_instalments(self) -> "Memo":
+        excerpt = Excerpt(self.excerpt.after, self.excerpt.also + self.instalments)
+        return replace(self, excerpt=excerpt, instalments=[])
 
     def case(self, dossier: Dossier, on: date) -> tuple[Case, list[Fact]]:
         """With the facts that are new to the memo and can bear on a bill."""
@@ -58,15 +61,19 @@ class Memo(Struct, array_like=True, gc=False):
             raise Outdated
         return case, [each.fact for each in news if not isinstance(each.fact, NO_BEARING)]
 
-    def check_account(self, case: Case) -> None:
-        """Late money, and what a new invoice gives back, can fall on a day that the memo has closed."""
-        if self.seen and checksum(case.ledger.postings, self.past.account.day) != self.checksum:
-            raise Outdated
+    def check_drafts(self, drafts: Sequence[InvoiceIssued], after: Case) -> None:
+        """A correction, a buy-back or what is given back can fall on a day that the memo has closed."""
+        if self.seen and drafts:
+            closed = takewhile(lambda each: each.day <= self.past.account.day, after.ledger.postings)
+            if any(each.corrects for each in drafts) or any(each.fact in drafts for each in closed):
+                raise Outdated
 
     def _is_reached_by(self, dossier: Dossier, news: Record[Fact]) -> bool:
         match fact := news.fact:
             case MeterRead():
                 return fact.reason != "periodic" or fact.date <= self.readings_after
+            case account.MoneyMoved():
+                return fact.date <= self.past.account.day
             case InvoiceIssued():
                 return news.stream == dossier.own[0].stream
             case RatePublished(name=name, effective_on=day):
@@ -77,10 +84,6 @@ class Memo(Struct, array_like=True, gc=False):
 
 
 NO_MEMO = Memo()
-
-
-def checksum(postings: Iterable[Posting], last: date) -> Decimal:
-    return sum([abs(each.amount) * each.day.toordinal() for each in postings if each.day <= last], ZERO)
 
 
 def _has_an_objection(dossier: Dossier) -> bool:

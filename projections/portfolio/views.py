@@ -124,7 +124,6 @@ def recompute(tx: Tx, dossiers: Dossiers, contract_ids: list[str], today: date) 
         if dossier.signed.date > today:
             return Refreshed(revision, view_row(dossier.contract_id, None, today, dossier.signed.date, said), [])
         (case, _), announced = memo.case(dossier, today), _announced(said)
-        memo.check_account(case)
         summary = summarise(dossier, case)
         events = announce(dossier, case, summary, announced)
         row = view_row(case.contract_id, summary, today, stale_on(dossier, case, summary), encode(announced))

@@ -42,7 +42,8 @@ with ugovor.connect() as service:
         service.bill(day, allow_future=True)
         seconds = time.perf_counter() - started
         service.ingest(
-            generator.Household.of(1, int(each[2:]) % 1000, day).payment(day, amount) | {"subject": each, "id": f"{day}{each}"}
+            generator.Household.of(1, int(each[2:]) % 1000, day).payment(day, amount)
+            | {"subject": each, "id": f"{day}{each}"}
             for each, amount in generator._billed_after(service, position) if amount > 0
         )
         print(seconds, flush=True)

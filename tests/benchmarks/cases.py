@@ -28,8 +28,9 @@ from ugovor.example import generator
 
 MESSAGES = 100_000
 _FIRST_INGEST = """
-import sys
+import gc, sys
 from tests.benchmarks import cases, stores
+gc.set_threshold(50_000)
 stores.fill(sys.argv[1], int(sys.argv[2]), cases.SHORT)
 print(cases.ingest_rate(sys.argv[1], int(sys.argv[2])))
 """

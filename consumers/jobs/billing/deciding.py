@@ -13,12 +13,13 @@ from domain.events.invoices import InvoiceIssued, Supplier
 from domain.events.mistakes import TakeBack
 from infra import event_log
 from infra.databases.base import Tx
+from infra.tables import billing
 from projections.answer import draft_fields
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
 from projections.memos import stored
 from projections.memos.making import next_memo
-from projections.memos.memo import NO_BEARING, Memo
+from projections.memos.memo import NO_BEARING, Memo, Outdated
 from projections.portfolio.chunks import each_from_its_memo
 
 
@@ -52,6 +53,7 @@ def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], order: Order
         return Decision(contract_id, problem=f"history_unreadable: {error}")
 
     memos = {} if order.full else stored.memos(tx, contract_ids, order.on)
+    memos |= {each: memos[each].with_instalments() for each in billing.woken(tx, list(memos))}
     decisions = each_from_its_memo(tx, dossiers, contract_ids, memos, partial(_decide, order), failed)
     return Decided(event_log.last_position(tx), followed_to(tx), decisions)
 
@@ -63,9 +65,11 @@ def _decide(order: Order, dossier: Dossier, memo: Memo) -> Decision:
     if decision.skipped or dossier.signed.date > on:
         return decision
     case, news = memo.case(dossier, on)
+    if news and memo.instalments:  # Such as a reading that was dated ahead, and whose day has now come.
+        raise Outdated
     run = Run(case, instalments_hold=bool(memo.seen) and not news)
     after = case.after(run.invoices) if run.invoices else case
-    memo.check_account(after)
+    memo.check_drafts(run.invoices, after)
     if run.invoices:
         decision.invoices = with_sum_to_pay(case, _naming_the_mistakes(dossier, run.invoices), after.ledger)
     decision.readings_left_out = len(case.meter.left_out)

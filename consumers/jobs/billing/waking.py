@@ -4,6 +4,7 @@ from collections import defaultdict
 from datetime import date
 from itertools import chain
 
+from domain.billing.instalments import last_month_end
 from domain.case import Case
 from domain.contract import Contract
 from domain.events.facts import Fact, Publication
@@ -90,5 +91,5 @@ def wake_on(dossier: Dossier, case: Case) -> date:
 
 def curves_to(case: Case) -> date:
     """Instalments reach the end of last month, and settlements the last reading. A peak is that of its whole month."""
-    last = max([case.on.replace(day=1) - DAY, *(each.period.last for each in case.meter.periods[-1:])])
+    last = max([last_month_end(case.on), *(each.period.last for each in case.meter.periods[-1:])])
     return month_end(last) if case.supply.has_peak_model else last
