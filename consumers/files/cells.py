@@ -21,6 +21,7 @@ _NUMBERS: dict[DecimalMark, re.Pattern[str]] = {
     "comma": re.compile(r"(\d+|[1-9]\d{0,2}([. '’]\d{3})+)(,\d+)?|,\d+", re.ASCII),
     "point": re.compile(r"(\d+|[1-9]\d{0,2}([, '’]\d{3})+)(\.\d+)?|\.\d+", re.ASCII),
 }
+_ROUNDED = re.compile(r"\d[.,]\d+E\+?\d+", re.IGNORECASE)
 _YES = ("yes", "da", "y", "d", "true", "1", "1.0")
 _CURRENCIES = {"eur": "EUR", "€": "EUR", "hrk": "HRK", "kn": "HRK"}
 _HARMLESS = re.compile(r"[-+0-9.,/: ]{1,24}")
@@ -56,7 +57,7 @@ def words(cell: Cell) -> str:
     """An id or a name, which a spreadsheet may have taken for a number."""
     if cell is None:
         raise BadCell(cell, "is empty")
-    if isinstance(cell, date | time | timedelta) or re.fullmatch(r"\d[.,]\d+E\+?\d+", str(cell), re.IGNORECASE):
+    if isinstance(cell, date | time | timedelta) or _ROUNDED.fullmatch(str(cell)):
         raise BadCell("", "was turned into a date or rounded by a spreadsheet; format the column as text")
     if "\ufffd" in str(cell):
         raise BadCell("", "has letters that were lost in saving; save the file as UTF-8")
