@@ -97,11 +97,10 @@ def pages_of(tx: Tx, kind: type[Fact]) -> Iterator[list[Record[Fact]]]:
         yield list(starmap(decode, tx.rows(sql, after, after + 10_000, topic_of(kind))))
 
 
-def with_points(records: list[Record[Fact]]) -> list[Record[Fact]]:
-    """One whole stream. In format 1 a meter fact did not name its point, which was always the stream's own."""
-    if records:
-        point = getattr(records[0].fact, "metering_point", None) or subject_of(records[0].stream)
-        for each in records:
-            if not each.point and isinstance(each.fact, MeterFact):
-                each.point = point
+def with_points(stream: str, start: list[Record[Fact]], records: list[Record[Fact]]) -> list[Record[Fact]]:
+    """In format 1 a meter fact did not name its point, which was always that of its stream. `start` is the stream's."""
+    point = getattr(start[0].fact, "metering_point", None) if start else None
+    for each in records:
+        if not each.point and isinstance(each.fact, MeterFact):
+            each.point = point or subject_of(stream)
     return records

@@ -96,9 +96,9 @@ def stale_on(dossier: Dossier, case: Case, summary: Summary) -> date:
     on = case.on
     if summary.overdue:  # Interest runs, debt ages, and reminders arrive.
         return on + DAY
-    days = [month_end(on) + DAY, case.span.first, case.billable.first, case.span.last + DAY]
-    days += (each.catalogue.next_change for each in (case, *case.neighbours))
-    days += (record.fact.date for records in dossier.streams.values() for record in records)
+    if any(each.code == "peak_missing" for each in summary.findings):  # A curve may be dated ahead.
+        return on + DAY
+    days = [dossier.next_news(case), month_end(on) + DAY, case.span.first, case.billable.first, case.span.last + DAY]
     days += (debt.due_on + DAY for debt in case.ledger.open)
     days += (day for each in summary.deadlines for day in (each.due_on, each.due_on + DAY))
     days += (day for day, _ in case.holders[1:])

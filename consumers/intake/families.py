@@ -65,9 +65,9 @@ def located(tx: Tx, key: str) -> Record[Fact]:
 def home_of(tx: Tx, first: Record[Fact]) -> str:
     if not isinstance(first.fact, MeterFact):
         return first.stream
-    return MeteringPoint.id_for(
-        first.point or event_log.with_points([event_log.first_record(tx, first.stream), first])[1].point
-    )
+    if not first.point:
+        event_log.with_points(first.stream, [event_log.first_record(tx, first.stream)], [first])
+    return MeteringPoint.id_for(first.point)
 
 
 def subject_in(tx: Tx, first: Record[Fact]) -> str:

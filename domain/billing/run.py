@@ -37,6 +37,7 @@ class Run:
         self.obstacle = self._owed.obstacle
         self.invoices: list[InvoiceIssued] = []
         self._undeducted = list(self._issued.instalments)
+        self._undecided: list[InvoiceIssued] = []  # They stand only because what is owed cannot be worked out.
         unsettled = self._correct_settlements()
         if not instalments_hold:
             self._correct_instalments(unsettled)
@@ -51,7 +52,8 @@ class Run:
         """Once its invoices are issued, all days up to this one are settled as owed."""
         day = max(self._after, self._case.billable.first - DAY)
         for each in sorted(self._standing().settlements, key=attrgetter("period")):
-            if each.period.first == day + DAY and not any(each.period & gap for gap in self._owed.unknown):
+            is_as_owed = each not in self._undecided and not any(each.period & gap for gap in self._owed.unknown)
+            if each.period.first == day + DAY and is_as_owed:
                 day = each.period.last
         return day
 
@@ -62,7 +64,9 @@ class Run:
         for periods, billed in _sharing_days(self._owed.periods, later):
             if not billed:
                 unsettled += periods
-            elif not (unknown and any(days.meets(gap) for each in billed for days in each.days for gap in unknown)):
+            elif unknown and any(days.meets(gap) for each in billed for days in each.days for gap in unknown):
+                self._undecided += billed
+            else:
                 self._correct_periods(periods, billed)
         return unsettled
 

@@ -25,7 +25,7 @@ NETWORK_RATES = ("transmission", "distribution", "metering_fee")
 NEVER_LINES = (VAT, DEFAULT_INTEREST, UNIVERSAL_SERVICE, GUARANTEED_SUPPLY)
 
 T = TypeVar("T")
-_MEMO_SIZE = 15_000
+_CACHE_SIZE = 15_000
 _NO_RATE: Timeline[RatePublished | None] = Timeline(None)
 
 
@@ -60,14 +60,14 @@ class Catalogue:
         days.add(self.parameters.on(on).network_billing_from)
         self.next_change = min((day for day in days if day > on), default=date.max)
         # Contracts on the same prices share what is worked out from them.
-        self._memo: dict[Hashable, Any] = {}
+        self._cache: dict[Hashable, Any] = {}
 
     def remembered(self, key: Hashable, work_out: Callable[[], T]) -> T:
-        value: T | None = self._memo.get(key)
+        value: T | None = self._cache.get(key)
         if value is None:
-            if len(self._memo) >= _MEMO_SIZE:
-                self._memo = {}
-            value = self._memo[key] = work_out()
+            if len(self._cache) >= _CACHE_SIZE:
+                self._cache = {}
+            value = self._cache[key] = work_out()
         return value
 
     def takes_effect(self, publication: Publication) -> date:

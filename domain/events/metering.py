@@ -26,7 +26,7 @@ class MeterReplaced(MeterFact, frozen=True, kw_only=True):
 
 
 class MeterCurve(MeterFact, frozen=True, kw_only=True):
-    """The values are one string, parted by spaces, so that loading years of curves parses none of them."""
+    """The values are one string, parted by spaces, which is smaller than a list and quicker to pass over."""
 
     TYPE = "meter.curve"
     kwh: str

@@ -47,8 +47,7 @@ class StoredCurves(Struct, frozen=True):
         found: Records = []
         for stream in filter(self.snapshot.with_curves.__contains__, self.streams):
             with self.snapshot.reading() as tx:
-                first = self.streams[stream][:1]
-                found += event_log.with_points(first + read(tx, stream))[len(first) :]
+                found += event_log.with_points(stream, self.streams[stream], read(tx, stream))
         for keep in self.filters:
             found = list(filter(keep, found))
         return found

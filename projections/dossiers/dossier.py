@@ -123,6 +123,11 @@ class Dossier:
             found += each.news(position, day)
         return found
 
+    def next_news(self, case: Case) -> date:
+        """The first later day on which a price changes or a fact becomes known, curves aside."""
+        ahead = [x.fact.date for each in self.streams.values() for x in each if x.fact.date > case.on]
+        return min(ahead + [each.catalogue.next_change for each in (case, *case.neighbours)])
+
     def with_keys(self, keys: set[str]) -> Records:
         """The curves are read only if some key is not found among the rest."""
         found = [each for each in self.all_records() if each.fact.key in keys]

@@ -85,7 +85,7 @@ class Dossiers:
         for contract_id, streams in names.items():
             its = {each: records[each] for each in streams}
             if _has_neighbours(streams):
-                its = {stream: event_log.with_points(each) for stream, each in its.items()}
+                its = {stream: event_log.with_points(stream, each, each) for stream, each in its.items()}
                 if contract_id in excerpts:
                     own = Contract.id_for(contract_id)
                     its[own] = excerpts[contract_id].of(its[own])

@@ -12,7 +12,7 @@ from domain.events.metering import MeterRead
 from domain.metering.meter import SoFar
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Excerpt
-from projections.memos.memo import REACHING_BACK, Memo
+from projections.memos.memo import REACHING_BACK, Memo, Outdated
 
 
 def next_memo(before: Memo, dossier: Dossier, case: Case, settled_to: date) -> Memo:
@@ -20,6 +20,8 @@ def next_memo(before: Memo, dossier: Dossier, case: Case, settled_to: date) -> M
     is_judged_whole = case.suspensions or any(case.known.all(each) for each in REACHING_BACK)
     account = NEW if is_judged_whole else case.ledger.carried
     past = Past(settled_to, last_month_end(case.on), _meter(case, settled_to), account)
+    if before.past.meter and not past.meter:  # The counting must start over, from readings that were left behind.
+        raise Outdated
     needed, to_deduct = _invoices(case, past)
     kept, instalments, left_to = [], list(before.instalments), before.left_to
     for each in dossier.own:
@@ -35,7 +37,7 @@ def next_memo(before: Memo, dossier: Dossier, case: Case, settled_to: date) -> M
         excerpt=Excerpt(max(dossier.own[-1].version, before.excerpt.after), kept),
         instalments=instalments,
         left_to=left_to,
-        readings_after=settled_to if past.meter else date.min if settled_to < case.billable.first else date.max,
+        readings_after=_readings_after(case, past),
     )
 
 
@@ -45,6 +47,13 @@ def _meter(case: Case, settled_to: date) -> SoFar | None:
     if so_far is None or so_far.day != settled_to or case.supply.has_peak_model:
         return None
     return SoFar(recent(case, so_far.periods), so_far.above_floor)
+
+
+def _readings_after(case: Case, past: Past) -> date:
+    if past.meter:
+        return past.settled_to
+    # A reading can bear out an earlier one, so it is harmless only while nothing is settled.
+    return date.min if past.settled_to < case.billable.first else date.max
 
 
 def _is_behind(fact: Fact, case: Case, past: Past, invoices: set[str]) -> bool:

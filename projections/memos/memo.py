@@ -19,14 +19,14 @@ from infra.codec import Record
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Excerpt
 
-# What is billed never depends on these. A new kind of fact ends a memo until it is named here.
+# No invoice is called for or priced by these. A new kind of fact ends a memo until it is named here.
 NO_BEARING: tuple[type[Fact], ...] = (
     *(account.PaymentBooked, account.PaymentReversed, account.CreditGranted, account.DebtWrittenOff),
     *(account.RefundRequested, account.RefundPaid, account.ReminderSent),
     *(complaints.ComplaintFiled, complaints.ComplaintSupplemented, complaints.ComplaintAnswered),
     *(complaints.ComplaintReferred, customers.CustomerChanged, customers.CustomerChangeConfirmed),
 )
-# Like a suspension, these are judged on the whole account.
+# Of those, these end a memo all the same: like a suspension, they are judged on the whole account.
 REACHING_BACK = (account.PaymentReversed, account.RefundRequested, complaints.ComplaintFiled)
 
 

@@ -48,6 +48,7 @@ class Life:
     def _mishap(self, day):
         contract, later = self.contract, day + timedelta(25)
         wrong = self.random.choice([self.reading(day, off_by=60), paid(day, "55.00", contract)])
+        end, state = day + timedelta(90), self.reading(day, "operator")["data"]["registers"]
         money = {"amount": "30.00", "currency": currency(day)}
         return self.random.choice(
             [
@@ -62,6 +63,17 @@ class Life:
                 [message("unauthorised_use.found", self.point, day, kind="seal", cost="9", currency=currency(day))],
                 [message("correction_factor.set", contract, day, factor="0.5")],
                 [request(day, "ownership_change", contract=contract), self.reading(day, reason="ownership_change")],
+                [
+                    request(day, "supplier_switch", contract=contract, switch_on=str(end)),
+                    self.reading(end - timedelta(1)),
+                ],
+                [
+                    signed(f"next-{contract}-{day}", day, starts_on=str(end), metering_point=self.point),
+                    self.reading(end),
+                ],
+                [message("solar.started", self.point, day, scheme="net_billing")],
+                [message("self_reading.ended", self.point, day)],
+                [message("meter.replaced", self.point, day, old=state, new=state)],
                 [request(day, "price_objection", contract=contract, price_list="list-1")],
                 [
                     message("meter.curve", self.point, each, kwh=[f"0.{each.day:02}"] * len(vt_quarters(each)))

@@ -81,9 +81,7 @@ def _reached(tx: Tx, streams: set[str]) -> dict[str, list[str]]:
 
 def wake_on(dossier: Dossier, case: Case) -> date:
     on = case.on
-    days = [each.catalogue.next_change for each in (case, *case.neighbours)]
-    days += (record.fact.date for records in dossier.streams.values() for record in records)
-    days += (each.first + DAY for each in case.overlaps)
+    days = [dossier.next_news(case), *(each.first + DAY for each in case.overlaps)]
     if case.billable.last >= on.replace(day=1):
         days.append(month_end(on) + DAY)
     return min(day for day in (*days, FOREVER) if day > on)

@@ -1,4 +1,5 @@
 from datetime import date, timedelta
+from functools import partial
 
 import pytest
 from hypothesis import given, settings
@@ -70,3 +71,11 @@ def test_duties_and_the_permission_to_suspend_are_announced_once_on_their_day(wo
         ("2016-05-23", "suspension.permitted"),
         ("2016-06-14", "duty.due"),
     ]
+
+
+def test_a_curve_that_was_dated_ahead_clears_a_finding_on_its_day(world, monkeypatch):
+    curve = at_point("meter.curve", "2016-04-13", kwh=["0.1"] * 96)
+    world.given(signed(tariff_model="crveni"), read("2016-03-31", 0, 0), read("2016-04-10", 9, 9), curve)
+    for today, findings in (("2016-04-12", ["peak_missing"]), ("2016-04-13", [])):
+        monkeypatch.setattr("infra.runtime.clock.today", partial(day, today))
+        assert [each.findings for each in world.service.contracts()] == [findings]
