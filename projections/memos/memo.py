@@ -45,9 +45,14 @@ class Memo(Struct, array_like=True, gc=False):
     left_to: int = 0  # The position of the last event that the excerpt lacks.
     readings_after: date = date.min  # A new reading of a later day leaves the past as it is.
 
-    def with_instalments(self) -> "Memo":
+    def for_news(self) -> "Memo":
+        """For a run that may deduct or correct instalments, and so leave days unbilled."""
         excerpt = Excerpt(self.excerpt.after, self.excerpt.also + self.instalments)
-        return replace(self, excerpt=excerpt, instalments=[])
+        return replace(self, excerpt=excerpt, instalments=[], past=replace(self.past, billed_to=date.min))
+
+    @property
+    def is_for_news(self) -> bool:
+        return self.past.billed_to == date.min
 
     def case(self, dossier: Dossier, on: date) -> tuple[Case, list[Fact]]:
         """With the facts that are new to the memo and can bear on a bill."""

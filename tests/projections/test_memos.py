@@ -72,6 +72,14 @@ _TURNS = {
         "2016-06-15": [read("2016-06-15", 1500, 750)],
         "2016-07-02": [],
     },
+    "a settlement after a gap, which deducts an instalment that began before it": {
+        "2016-07-02": [
+            _SPRING[0],
+            at_point("tariff_model.changed", "2016-04-25", tariff_model="plavi", monthly_estimate_kwh={"jt": 300}),
+            read("2016-06-05", 50),
+        ],
+        "2016-08-02": [read("2016-07-10", 400)],
+    },
     "a settlement that stands only because its neighbour cannot be worked out": {
         "2016-08-02": [_SPRING[0], _SPRING[2], read("2016-07-31", 2400, 1200)],
         "2016-08-03": [

@@ -53,7 +53,7 @@ def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], order: Order
         return Decision(contract_id, problem=f"history_unreadable: {error}")
 
     memos = {} if order.full else stored.memos(tx, contract_ids, order.on)
-    memos |= {each: memos[each].with_instalments() for each in billing.woken(tx, list(memos))}
+    memos |= {each: memos[each].for_news() for each in billing.woken(tx, list(memos))}
     decisions = each_from_its_memo(tx, dossiers, contract_ids, memos, partial(_decide, order), failed)
     return Decided(event_log.last_position(tx), followed_to(tx), decisions)
 
@@ -65,7 +65,7 @@ def _decide(order: Order, dossier: Dossier, memo: Memo) -> Decision:
     if decision.skipped or dossier.signed.date > on:
         return decision
     case, news = memo.case(dossier, on)
-    if news and memo.instalments:  # Such as a reading that was dated ahead, and whose day has now come.
+    if news and not memo.is_for_news:  # Such as a reading that was dated ahead, and whose day has now come.
         raise Outdated
     run = Run(case, instalments_hold=bool(memo.seen) and not news)
     after = case.after(run.invoices) if run.invoices else case
