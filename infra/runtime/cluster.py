@@ -50,7 +50,7 @@ class Cluster:
             pass  # One has just gone. Each call checks its own worker anyway.
         except Exception as error:
             raise Refused(f"{_OTHER_RELEASE} ({type(error).__name__})") from None
-        return width, with_store
+        return 2 * width, with_store  # More calls wait, since a result is longer on its way.
 
     def result(self, future: Future[R]) -> R:
         while not wait([future], 1).done and not future.cancelled():

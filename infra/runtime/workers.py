@@ -19,7 +19,7 @@ class Pool(Protocol):
     executor: Executor
 
     def prepare(self) -> tuple[int, Callable[..., Any]]:
-        """For one job: how many calls can run at once, and what calls a function with the worker's store."""
+        """For one job: how many calls keep the workers busy, and what calls a function with the worker's store."""
 
     def result(self, future: Future[R]) -> R: ...
 

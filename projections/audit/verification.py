@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from datetime import date
+from itertools import chain
 
 from infra import event_log
 from infra.databases.base import Tx
@@ -32,7 +33,7 @@ def verify(
     try:
         with store.database.reading() as tx:
             last = event_log.last_position(tx)
-        for part in in_chunks(store, starts(last), _checked, last, CONTRACTS_AT_ONCE):
+        for part in chain.from_iterable(in_chunks(store, starts(last), _checked, last, CONTRACTS_AT_ONCE)):
             check.add(part)
             if progress:
                 progress(len(part.hashes))
@@ -56,8 +57,8 @@ def verify(
     )
 
 
-def _checked(tx: Tx, _: Dossiers, after: list[int], last: int) -> Part:
-    return check_part(tx, after[0], last)
+def _checked(tx: Tx, _: Dossiers, some_starts: list[int], last: int) -> list[Part]:
+    return [check_part(tx, after, last) for after in some_starts]
 
 
 def _view_faults(store: Store, today: date) -> Iterator[str]:

@@ -19,6 +19,7 @@ T = TypeVar("T")
 Work = Callable[[Tx, Dossiers, list[T], A], R]
 
 CONTRACTS_AT_ONCE = 250
+ON_A_CLUSTER = 500  # There, handing a chunk out costs as much as some dozens of contracts.
 WORTH_WORKERS = 2_000
 
 
@@ -42,7 +43,8 @@ def in_chunks(store: Store, items: Iterable[T], work: Work[T, A, R], argument: A
 
     `smaller` is for items that take that many times longer than a contract usually does.
     """
-    rest, workers, at_once = iter(items), store.workers, max(CONTRACTS_AT_ONCE // smaller, 1)
+    rest, workers = iter(items), store.workers
+    at_once = max((ON_A_CLUSTER if workers.cluster else CONTRACTS_AT_ONCE) // smaller, 1)
     enough = at_once if workers.started else WORTH_WORKERS // smaller
     first = list(islice(rest, enough))
     every = chain(first, rest)

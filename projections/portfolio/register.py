@@ -18,6 +18,8 @@ from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
 from projections.portfolio.chunks import in_chunks
 
+SLOWER = 4  # Each invoice needs its contract whole, and those of a chunk are held together.
+
 
 def numbers(store: Store, days: Period, after: str = "") -> Iterator[str]:
     with store.database.reading() as tx:
@@ -32,7 +34,7 @@ def numbers(store: Store, days: Period, after: str = "") -> Iterator[str]:
 
 
 def register(store: Store, days: Period, after: str, limit: int | None) -> Iterator[results.RegisteredInvoice]:
-    return chain.from_iterable(in_chunks(store, islice(numbers(store, days, after), limit), entries, None))
+    return chain.from_iterable(in_chunks(store, islice(numbers(store, days, after), limit), entries, None, SLOWER))
 
 
 def with_dossiers(tx: Tx, dossiers: Dossiers, wanted: list[str]) -> Iterator[tuple[str, Dossier, list[PersonRow]]]:

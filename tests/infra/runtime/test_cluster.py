@@ -21,7 +21,7 @@ ON = date(2016, 6, 2)
 def test_a_worker_is_killed_in_mid_run_and_wrong_workers_are_refused(postgres, postgres_url, monkeypatch, tmp_path):
     with dask.cluster(postgres_url, 2) as cluster, postgres.database() as other:
         monkeypatch.setenv("UGOVOR_CLUSTER", cluster.address)
-        monkeypatch.setattr(chunks, "CONTRACTS_AT_ONCE", 20)
+        monkeypatch.setattr(chunks, "ON_A_CLUSTER", 20)
         with ugovor.connect(postgres_url) as service, ugovor.connect(other) as elsewhere:
             World(service).given(*portfolio(600))
             assert service.bill(ON, progress=lambda done: done and cluster.workers[0].kill()).issued == 1200
