@@ -116,7 +116,7 @@ def billing(new_url, contracts, folder):
 
 
 def _serial(url, contracts):
-    """April's run in one process: the time under the log's lock, beside the whole."""
+    """Three more runs, in one process: the time under the log's lock, beside the whole."""
     spent, record = [], billing_run._record
 
     def timed(*arguments):
@@ -131,8 +131,8 @@ def _serial(url, contracts):
         mock.patch.object(billing_run, "_record", timed),
         ugovor.connect(url) as service,
     ):
-        whole = _seconds(lambda: service.bill(date(2027, 4, 5), allow_future=True))
-    return f"{1e6 * sum(spent) / contracts:.0f} of {1e6 * whole / contracts:.0f}"
+        whole = sum(_seconds(partial(service.bill, date(2027, x, 5), allow_future=True)) for x in (4, 5, 6))
+    return f"{1e6 * sum(spent) / contracts / 3:.0f} of {1e6 * whole / contracts / 3:.0f}"
 
 
 def _seconds(work):

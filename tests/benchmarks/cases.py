@@ -115,7 +115,7 @@ def _from_kafka(url, contracts, consumers, folder):
             running.enter_context(kafka.consumer(url, folder / "log"))
         time.sleep(10 * (consumers - 1))  # So that the second has joined too.
         producer = confluent_kafka.Producer(
-            {"bootstrap.servers": address, "queue.buffering.max.messages": 0, "linger.ms": 50}
+            {"bootstrap.servers": address, "queue.buffering.max.messages": 0, "linger.ms": 50, "log_level": 0}
         )
         _, *timed = (a_round(date(2026, 12, 2 + 4 * consumers + each)) for each in range(4))
         return map(statistics.median, zip(*timed, strict=True))
