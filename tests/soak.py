@@ -98,6 +98,7 @@ class Soak:
 
     def fault(self):
         """An error code lies in wait for its request, and counts only once that has been answered with it."""
+        assert all(each.poll() is None for each in self.consumers), "a consumer ended by itself"
         self.proxy.rules = [each for each in self.proxy.rules if not each.hits]
         light = _LIGHT if self.random.random() < 0.1 else _LIGHT[:2]  # Without any metadata, no work could flow.
         self.arm([each for each in ERRORS if each[0] in light])
@@ -139,7 +140,6 @@ class Soak:
             self.billing.kill()
             self.faults["killed billing runs"] += 1
         victim = self.consumers.pop(0)
-        assert victim.poll() is None, "a consumer ended by itself"
         victim.kill()
         victim.wait()
         self.consumers.append(self.start("consume"))
