@@ -7,57 +7,25 @@ projections. So its whole state is its version and its last hash, and recording 
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 
-from domain.events import account, complaints, customers, metering, mistakes, prices, supply, termination
-from domain.events.contracts import BalanceBroughtForward, ContractSigned, InstalmentBroughtForward
-from domain.events.facts import Fact
-from domain.events.invoices import InvoiceIssued
+from domain.events.contracts import ContractSigned
+from domain.events.facts import ContractFact, Fact, MeterFact, Publication
+from domain.events.mistakes import TakeBack
 from domain.events.streams import Provenance, Stream
 from domain.values.calendar import DAY
 
-# Reported about the contract itself.
-OWN_EVENTS = (
-    ContractSigned,
-    BalanceBroughtForward,
-    InstalmentBroughtForward,
-    termination.TerminationRequested,
-    termination.TerminationRevoked,
-    termination.BreachCured,
-    account.PaymentBooked,
-    account.PaymentReversed,
-    account.CreditGranted,
-    account.DebtWrittenOff,
-    account.RefundRequested,
-    account.RefundPaid,
-    account.ReminderSent,
-    account.CorrectionFactorSet,
-    complaints.ComplaintFiled,
-    complaints.ComplaintSupplemented,
-    complaints.ComplaintAnswered,
-    complaints.ComplaintReferred,
-    customers.CustomerChanged,
-    customers.CustomerChangeConfirmed,
-    customers.ContractTransferred,
-    supply.SuspensionReasonCeased,
-    mistakes.MessageRetracted,
-    mistakes.MessageReplaced,
+# What a contract records. The modules named are in `domain/events`.
+RECORDED = (
+    # About itself: its signing and what it brings forward (`contracts`), requests to end it (`termination`), money
+    # and reminders (`account`), `complaints`, its holder (`customers`), and its `invoices`.
+    ContractFact,
+    # About its metering point: readings and curves (`metering`); suspensions, self-reading, solar schemes, changes of
+    # tariff model and unauthorised use (`supply`).
+    MeterFact,
+    # About its product: price lists and changes of terms (`prices`).
+    Publication,
+    # The retraction or replacement of a message about itself (`mistakes`).
+    TakeBack,
 )
-# Reported about its metering point.
-METER_EVENTS = (
-    metering.MeterRead,
-    metering.MeterReplaced,
-    metering.MeterCurve,
-    supply.SupplySuspended,
-    supply.SupplyResumed,
-    supply.SelfReadingStarted,
-    supply.SelfReadingEnded,
-    supply.SolarStarted,
-    supply.SolarEnded,
-    supply.TariffModelChanged,
-    supply.UnauthorisedUseFound,
-)
-# Published for its product.
-PRODUCT_EVENTS = (prices.PriceChangePublished, prices.TermsChangePublished)
-EVENTS = frozenset((*OWN_EVENTS, *METER_EVENTS, *PRODUCT_EVENTS, InvoiceIssued))
 
 # For this long after a successor starts, the earlier contract still records the point's facts.
 HANDOVER = timedelta(days=62)
@@ -80,13 +48,14 @@ class Contract(Stream):
 
     def record(self, fact: Fact, provenance: Provenance, now: datetime) -> None:
         """The guards stand here and not in an event, so that they never run on replay."""
-        if type(fact) not in EVENTS:
+        if not isinstance(fact, RECORDED):
             raise NotAboutAContract(fact.TYPE)
-        if not isinstance(fact, ContractSigned):
-            if not self.version:
-                raise NotSigned(self.id)
-        elif self.version and not fact.replaces:
-            raise AlreadySigned(self.id)
+        is_signed = self.version > 0
+        if isinstance(fact, ContractSigned):
+            if is_signed and not fact.replaces:
+                raise AlreadySigned(self.id)
+        elif not is_signed:
+            raise NotSigned(self.id)
         super().record(fact, provenance, now)
 
 
@@ -99,5 +68,6 @@ def recording_contracts(first_days: Mapping[str, date], day: date) -> list[str]:
     begun = {contract_id: first for contract_id, first in first_days.items() if first <= day + DAY}
     if len(begun) < 2:
         return list(begun)
-    established = max((first for first in begun.values() if first + HANDOVER < day), default=date.min)
-    return sorted(contract_id for contract_id, first in begun.items() if first >= established)
+    well_under_way = [first for first in begun.values() if first + HANDOVER < day]
+    latest_start = max(well_under_way, default=date.min)
+    return sorted(contract_id for contract_id, first in begun.items() if first >= latest_start)

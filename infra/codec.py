@@ -10,20 +10,10 @@ import msgspec
 from eventsourcing.domain import DomainEventProtocol
 from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
 
-from domain.events import (
-    account,
-    complaints,
-    contracts,
-    customers,
-    invoices,
-    metering,
-    mistakes,
-    prices,
-    supply,
-    termination,
-)
+from domain import events
 from domain.events.facts import Fact
 from domain.events.streams import Provenance, Recorded
+from infra.discovery import classes_in
 from infra.errors import StoreError
 
 F_co = TypeVar("F_co", bound=Fact, covariant=True)
@@ -75,10 +65,7 @@ class _Body(msgspec.Struct, gc=False, omit_defaults=True):
     point: str = ""
 
 
-_SUBJECTS = (account, complaints, contracts, customers, invoices, metering, mistakes, prices, supply, termination)
-KINDS: dict[str, type[Fact]] = {
-    kind.TYPE: kind for module in _SUBJECTS for kind in vars(module).values() if "TYPE" in getattr(kind, "__dict__", ())
-}
+KINDS: dict[str, type[Fact]] = {kind.TYPE: kind for kind in classes_in(events, Fact) if "TYPE" in vars(kind)}
 read_seal = msgspec.json.Decoder(Seal).decode
 
 
@@ -114,7 +101,9 @@ def decode(position: int, stream: str, version: int, topic: str, state: bytes) -
         record = decoder_for(topic)(state)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
         raise StoreError(f"event {version} of {stream} is damaged ({error}); run `ugovor verify`") from error
-    record.position, record.stream, record.version = position, stream, version
+    record.position = position
+    record.stream = stream
+    record.version = version
     return record
 
 
@@ -137,18 +126,30 @@ class ChainMapper(Mapper[str]):
 
     def to_stored_event(self, domain_event: DomainEventProtocol[str]) -> StoredEvent:
         event: Any = domain_event
-        stream, version, topic = event.originator_id, event.originator_version, topic_of(event.fact)
-        came = event.provenance
+        stream = event.originator_id
+        version = event.originator_version
+        topic = topic_of(event.fact)
+        provenance = event.provenance
         body = _Body(
-            event.previous, event.timestamp, came.origin, came.digest, event.fact, came.by, came.batch, came.point
+            previous=event.previous,
+            recorded_at=event.timestamp,
+            origin=provenance.origin,
+            digest=provenance.digest,
+            fact=event.fact,
+            by=provenance.by,
+            batch=provenance.batch,
+            point=provenance.point,
         )
         rest = encode(body)[1:]
         event.hash = event_hash(stream, version, topic, rest)
         return StoredEvent(stream, version, topic, b'{"hash":"%b",%b' % (event.hash.encode(), rest))
 
     def to_domain_event(self, stored_event: StoredEvent) -> DomainEventProtocol[str]:
-        stream, version = str(stored_event.originator_id), stored_event.originator_version
-        record, seal = decode(0, stream, version, stored_event.topic, stored_event.state), read_seal(stored_event.state)
+        stream = str(stored_event.originator_id)
+        version = stored_event.originator_version
+        record = decode(0, stream, version, stored_event.topic, stored_event.state)
+        seal = read_seal(stored_event.state)
         event = Recorded(stream, version, record.recorded_at, record.fact, record.provenance)
-        event.previous, event.hash = seal.previous, seal.hash
+        event.previous = seal.previous
+        event.hash = seal.hash
         return event

@@ -30,14 +30,14 @@ class Family:
 
     @property
     def take_backs(self) -> Records:
-        keys = {each.key for each in self.standing.family(self.member.fact.key)}
+        keys = {each.key for each in self.standing.chain(self.member.fact.key)}
         return [each for each in self._take_backs if each.fact.key in keys]
 
     @property
     def is_retracted(self) -> bool:
         """Whether it was taken back, and nothing stands in its place."""
         key = self.member.fact.key
-        return key in self.standing.fallen and self.standing.heir(key) is None
+        return key in self.standing.superseded and self.standing.replacement(key) is None
 
     @once
     def homes(self) -> list[str]:

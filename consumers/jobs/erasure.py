@@ -5,17 +5,19 @@ import re
 from collections.abc import Iterator
 from datetime import date
 
+from consumers.messages.parsing import edited
 from domain.billing.instalments import billed_days, brought_forward_days
 from domain.billing.run import Run
 from domain.contract import Contract
-from domain.events.customers import CustomerChanged, CustomerErased, LegalHoldReleased, LegalHoldSet
-from domain.events.facts import CustomerFact
+from domain.events.customers import CustomerErased, LegalHoldReleased, LegalHoldSet
+from domain.events.facts import CustomerFact, Fact
 from domain.events.mistakes import TakeBack
 from domain.events.streams import Customer, MeteringPoint, kind_of
 from domain.lifecycle.transfers import holder_on
 from domain.values.calendar import DAY, FOREVER
 from domain.values.text import fold
 from infra import event_log
+from infra.codec import KINDS
 from infra.databases.base import Tx
 from infra.errors import NotFound, Refused, StoreUnavailable
 from infra.store import Appender, Store
@@ -70,16 +72,21 @@ def erase(store: Store, customer_id: str, today: date) -> results.Erased:
 
 def _messages_of(dossier: Dossier, customer_id: str) -> Iterator[str]:
     """The keys of those that may have told of this customer, whether they stand or not."""
-    holders, days = (case := dossier.case(FOREVER)).holders, {x.fact.key: x.fact.date for x in dossier.all_records()}
-    theirs = {x.fact.key for x in dossier.own if getattr(x.fact, "customer_id", None) == customer_id}
-    for each in (*dossier.with_notes(), *(x for x in dossier.own if isinstance(x.fact, CustomerChanged))):
-        about = each.fact.replaces.key if isinstance(each.fact, TakeBack) else each.fact.key
-        day, kind = days.get(about, each.fact.date), kind_of(each.stream)
-        is_the_contracts = kind is Contract or (
-            kind is MeteringPoint and case.span.first - DAY <= day <= case.span.last + DAY
-        )
-        if about in theirs or (is_the_contracts and holder_on(holders, day) == customer_id):
-            yield each.fact.key
+    case = dossier.case(FOREVER)
+    days = {record.fact.key: record.fact.date for record in dossier.all_records()}
+    naming_them = {x.fact.key for x in dossier.own if getattr(x.fact, "customer_id", None) == customer_id}
+    # Details without a customer's id are those of whoever held the contract on their day.
+    details = [x for x in dossier.own if x.fact.DESCRIBES_A_PERSON and not hasattr(x.fact, "customer_id")]
+    for record in (*dossier.with_notes(), *details):
+        about = record.fact.key
+        if isinstance(record.fact, TakeBack):
+            about = record.fact.replaces.key
+        day = days.get(about, record.fact.date)
+        is_the_contracts = kind_of(record.stream) is Contract
+        if kind_of(record.stream) is MeteringPoint:
+            is_the_contracts = case.span.first - DAY <= day <= case.span.last + DAY
+        if about in naming_them or (is_the_contracts and holder_on(case.holders, day) == customer_id):
+            yield record.fact.key
 
 
 def _is_held(tx: Tx, customer_id: str) -> bool:
@@ -127,8 +134,11 @@ class _Traces:
 
     def without_them(self, row: InboxRow) -> bytes:
         raw = row.raw
-        if row.subject in self.contracts and (row.type or "").startswith("complaint."):  # Its text is theirs.
-            return ERASED
+        free_text = KINDS.get(row.type or "", Fact).FREE_TEXT
+        if free_text and row.subject in self.contracts:  # That text is theirs.
+            if row.state != "parked":
+                return ERASED
+            raw = edited(raw, {free_text: ERASED.decode()})  # The rest of it may still go in.
         if row.type and b'"customer"' not in raw:  # Such as a parked payment, whose money must not be lost.
             return self.blanked(raw)
         is_their_change = row.subject in self.contracts and b'"customer_id"' not in raw

@@ -17,8 +17,8 @@ from consumers.messages.fields import Moment, Name
 from consumers.messages.incoming import BY_REFERENCE, MAX_DEPTH, MAX_MESSAGE_BYTES, Incoming, as_incoming
 from consumers.messages.schemas import SCHEMAS
 from consumers.messages.schemas.base import Details, FieldFault, Personal, check_currency
-from domain.events.account import MoneyMoved, PaymentBooked, PaymentReversed
-from domain.events.facts import Fact, MessageId, message_key
+from domain.events.account import PaymentBooked, PaymentReversed
+from domain.events.facts import ContractFact, Fact, MessageId, MeterFact, message_key
 from domain.events.mistakes import MessageRetracted
 from domain.values.references import digits_of
 from infra.codec import encode
@@ -114,8 +114,9 @@ def _message(incoming: Incoming, envelope: Envelope) -> Message:
     if schema is None:
         raise Fault(f"{envelope.type[:60]!r} is not a known message type", "type")
     data, subject = schema.model_validate(envelope.data), envelope.subject
-    fields, note = data.fact_fields(subject), vars(data).get(schema.NOTE)
-    fields.pop(schema.NOTE, None)
+    fields = data.fact_fields(subject)
+    note = vars(data).get(schema.FACT.FREE_TEXT)
+    fields.pop(schema.FACT.FREE_TEXT, None)
     if named := fields["replaces"]:
         fields["replaces"] = (
             MessageId(envelope.source, named) if isinstance(named, str) else MessageId(named.source, named.id)
@@ -141,8 +142,9 @@ def _message(incoming: Incoming, envelope: Envelope) -> Message:
 
 
 def check_money(fact: Fact) -> None:
-    if isinstance(fact, MoneyMoved | PaymentReversed):
-        check_currency(fact.currency, fact.date)
+    """Money on a contract or a metering point is in the currency of its day. Prices have rules of their own."""
+    if isinstance(fact, ContractFact | MeterFact):
+        check_currency(getattr(fact, "currency", None), fact.date)
 
 
 def edited(raw: bytes, data: Mapping[str, Any] = {}, **attributes: str) -> bytes:

@@ -1,23 +1,30 @@
 """Money in and out, and letters about it."""
 
 from decimal import Decimal
-from typing import Literal
+from typing import Annotated, Literal
 
-from domain.events.facts import Channel, ContractFact
+from domain.events.facts import Channel, ContractFact, Names
 from domain.values.money import Currency
 
 
-class ReminderSent(ContractFact, frozen=True, kw_only=True):
+class AccountFact(ContractFact, frozen=True):
+    """About paying what was billed."""
+
+    BEARS_ON_INVOICES = False
+    MAY_MOVE_THE_END = False
+
+
+class ReminderSent(AccountFact, frozen=True, kw_only=True):
     TYPE = "reminder.sent"
     channel: Channel
 
 
-class RefundRequested(ContractFact, frozen=True, kw_only=True):
+class RefundRequested(AccountFact, frozen=True, kw_only=True):
     TYPE = "refund.requested"
     channel: Channel
 
 
-class MoneyMoved(ContractFact, frozen=True, kw_only=True):
+class MoneyMoved(AccountFact, frozen=True, kw_only=True):
     amount: Decimal
     currency: Currency
 
@@ -36,20 +43,20 @@ class CreditGranted(MoneyMoved, frozen=True, kw_only=True):
 
 
 class DebtWrittenOff(MoneyMoved, frozen=True):
-    """Its reason may be personal, and so is kept outside the log."""
-
     TYPE = "debt.written_off"
+    FREE_TEXT = "reason"
 
 
-class PaymentReversed(ContractFact, frozen=True, kw_only=True):
+class PaymentReversed(AccountFact, frozen=True, kw_only=True):
     """Names the payment or, as a bank does, only its amount."""
 
     TYPE = "payment.reversed"
-    payment: str | None = None
+    payment: Annotated[str | None, Names(PaymentBooked)] = None
     amount: Decimal | None = None
     currency: Currency | None = None
 
 
 class CorrectionFactorSet(ContractFact, frozen=True, kw_only=True):
     TYPE = "correction_factor.set"
+    MAY_MOVE_THE_END = False
     factor: Decimal

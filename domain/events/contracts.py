@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from domain.events.facts import ContractFact, Registers
+from domain.events.facts import ContractFact, Label, Registers
 from domain.values.calendar import Period
 from domain.values.money import Currency
 from domain.values.tariff_models import Model
@@ -20,9 +20,10 @@ class FixedTerm(Struct, frozen=True):
 
 class ContractSigned(ContractFact, frozen=True, kw_only=True):
     TYPE = "contract.signed"
-    customer_id: str
-    metering_point: str
-    product: str
+    DESCRIBES_A_PERSON = True
+    customer_id: Label
+    metering_point: Label
+    product: Label
     starts_on: dt.date
     tariff_model: Model
     monthly_estimate_kwh: Registers
@@ -30,7 +31,7 @@ class ContractSigned(ContractFact, frozen=True, kw_only=True):
     self_reading: bool = False
     register_digits: int | None = None
     connection_kw: Decimal | None = None
-    payment_reference: str | None = None
+    payment_reference: Label | None = None
     fixed_term: FixedTerm | None = None
     settled_to: dt.date | None = None
     half_year_kwh: Decimal | None = None
@@ -40,20 +41,22 @@ class BalanceBroughtForward(ContractFact, frozen=True, kw_only=True):
     """One open item: a debt, or a credit when negative."""
 
     TYPE = "balance.brought_forward"
+    MAY_MOVE_THE_END = False
     amount: Decimal
     currency: Currency
     due_on: dt.date | None = None
-    invoice: str | None = None
+    invoice: Label | None = None
 
 
 class InstalmentBroughtForward(ContractFact, frozen=True, kw_only=True):
     TYPE = "instalment.brought_forward"
+    MAY_MOVE_THE_END = False
     first_day: dt.date
     last_day: dt.date
     total: Decimal
     currency: Currency
     vat_percent: Decimal
-    invoice: str | None = None
+    invoice: Label | None = None
 
     @property
     def period(self) -> Period:

@@ -1,10 +1,11 @@
-"""What all events have in common, and the four kinds of subject that they can be about."""
+"""What all events have in common, what each says of itself, and the four kinds of subject that they can be about."""
 
 import datetime as dt
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from decimal import Decimal
+from functools import cache
 from operator import attrgetter
-from typing import ClassVar, Literal, TypeVar
+from typing import Annotated, ClassVar, Literal, TypeVar, get_args, get_type_hints
 
 from msgspec import Struct
 
@@ -12,6 +13,8 @@ from domain.values.tariff_models import Register
 
 Channel = Literal["post", "registered_post", "courier", "email", "fax", "in_person"]
 Registers = dict[Register, Decimal]
+# Text in an event is a `Label` or says which message it `Names`. Any other text may be personal: see `FREE_TEXT`.
+Label = Annotated[str, "a name or a number that is not personal, and is no message's id"]
 
 F = TypeVar("F", bound="Fact")
 _NOT_CONTENT = ("source", "id", "replaces", "confirmed", "reason")
@@ -21,6 +24,10 @@ _NO_TIME = dt.datetime.min.replace(tzinfo=dt.UTC)
 def message_key(source: str, id: str) -> str:
     """Unique among messages, since neither part may hold a line break."""
     return f"{source}\n{id}"
+
+
+def id_in(key: str) -> str:
+    return key.partition("\n")[2]
 
 
 class MessageId(Struct, frozen=True, gc=False):
@@ -37,6 +44,12 @@ class Fact(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
 
     TYPE: ClassVar[str]
     VERSION: ClassVar[int] = 1
+    # These two only save work where they are false, so a type that says nothing is safe.
+    BEARS_ON_INVOICES: ClassVar[bool] = True  # It can call for an invoice, or change what one should come to.
+    MAY_MOVE_THE_END: ClassVar[bool] = True
+    # What its message carries beside the event. Both are kept outside the log, and are erased with the person.
+    FREE_TEXT: ClassVar[str] = ""  # The name of that field.
+    DESCRIBES_A_PERSON: ClassVar[bool] = False  # In the field `customer`.
 
     date: dt.date
     source: str = ""
@@ -52,6 +65,9 @@ class Fact(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     def recency(self) -> tuple[dt.datetime, str, str]:
         """Of two reports of one thing, the greater corrects the other (N49)."""
         return self.time or _NO_TIME, self.id, self.source
+
+    def may_move_the_end(self) -> bool:
+        return self.MAY_MOVE_THE_END
 
 
 class ContractFact(Fact, frozen=True):
@@ -72,13 +88,30 @@ class CustomerFact(Fact, frozen=True):
     """About a customer, across their contracts."""
 
 
+class Names(Struct, frozen=True):
+    """Marks a field that holds the id of another message, as in `request: Annotated[str, Names(Request)]`."""
+
+    kind: type[Fact]
+
+
+@cache
+def naming_fields(kind: type[Fact]) -> dict[str, type[Fact]]:
+    """The fields with which it names another message, each with the kind of that message."""
+    found = {}
+    for field, hint in get_type_hints(kind, include_extras=True).items():
+        for mark in get_args(hint):
+            if isinstance(mark, Names):
+                found[field] = mark.kind
+    return found
+
+
 def undecided(reports: Iterable[F], about: Callable[[F], Hashable]) -> Iterator[tuple[F, F]]:
     """The report that counts and each that differs from it, where nothing but the id decided between them."""
     winners: dict[Hashable, F] = {}
-    for each in sorted(reports, key=attrgetter("recency"), reverse=True):
-        winner = winners.setdefault(about(each), each)
-        if winner is not each and winner.time == each.time and _content(winner) != _content(each):
-            yield winner, each
+    for report in sorted(reports, key=attrgetter("recency"), reverse=True):
+        winner = winners.setdefault(about(report), report)
+        if winner.time == report.time and _content(winner) != _content(report):
+            yield winner, report
 
 
 def _content(fact: Fact) -> list[object]:

@@ -57,6 +57,8 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     """`date` is the day of issue and `id` the number."""
 
     TYPE = "invoice.issued"
+    BEARS_ON_INVOICES = False  # The run that issued it has issued all that was owed.
+    MAY_MOVE_THE_END = False
     kind: Kind
     currency: Currency
     due_on: dt.date

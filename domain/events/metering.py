@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Literal
 
-from domain.events.facts import MeterFact, Registers
+from domain.events.facts import Label, MeterFact, Registers
 
 Quality = Literal["operator", "customer", "estimate"]
 
@@ -17,9 +17,13 @@ class MeterRead(MeterFact, frozen=True, kw_only=True):
     exported: Registers | None = None
     confirmed: bool = False
 
+    def may_move_the_end(self) -> bool:
+        return self.reason == "ownership_change"
+
 
 class MeterReplaced(MeterFact, frozen=True, kw_only=True):
     TYPE = "meter.replaced"
+    MAY_MOVE_THE_END = False
     old: Registers
     new: Registers
     confirmed: bool = False
@@ -29,4 +33,5 @@ class MeterCurve(MeterFact, frozen=True, kw_only=True):
     """The values are one string, parted by spaces, which is smaller than a list and quicker to pass over."""
 
     TYPE = "meter.curve"
-    kwh: str
+    MAY_MOVE_THE_END = False
+    kwh: Label

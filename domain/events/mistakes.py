@@ -8,21 +8,22 @@ from domain.events.facts import Fact, MessageId
 class TakeBack(Fact, frozen=True, kw_only=True):
     """Takes back the message `replaces`.
 
-    It is recorded wherever that message or any of its replacements is at home: on a contract, a metering point, a
-    product or the rates. So each of those streams can tell by itself which of its facts stand.
+    It is recorded on the stream that each message of its chain is about: a contract, a metering point, a product or
+    the rates. So each of those streams can tell by itself which of its facts stand.
     """
 
     replaces: MessageId
 
     @property
     def how(self) -> str:
-        return "retracted" if isinstance(self, MessageRetracted) else f"replaced by {self.id}"
+        if isinstance(self, MessageRetracted):
+            return "retracted"
+        return f"replaced by {self.id}"
 
 
 class MessageRetracted(TakeBack, frozen=True):
-    """Its reason may be personal, and so is kept outside the log."""
-
     TYPE = "message.retracted"
+    FREE_TEXT = "reason"
 
 
 class MessageReplaced(TakeBack, frozen=True, kw_only=True):

@@ -3,7 +3,7 @@
 import datetime as dt
 from decimal import Decimal
 
-from domain.events.facts import Fact, Publication, Registers
+from domain.events.facts import Fact, Label, Publication, Registers
 from domain.values.money import Currency
 from domain.values.parameters import Parameters
 from domain.values.tariff_models import Model
@@ -11,7 +11,7 @@ from domain.values.tariff_models import Model
 
 class PriceChangePublished(Publication, frozen=True, kw_only=True):
     TYPE = "price_change.published"
-    price_list: str
+    price_list: Label
     currency: Currency
     energy: dict[Model, Registers]
     supply_fee: Decimal
@@ -21,13 +21,14 @@ class PriceChangePublished(Publication, frozen=True, kw_only=True):
 
 class TermsChangePublished(Publication, frozen=True, kw_only=True):
     TYPE = "terms_change.published"
-    terms: str
+    terms: Label
     unfavourable: bool
 
 
 class RatePublished(Fact, frozen=True, kw_only=True):
     TYPE = "rate.published"
-    name: str
+    MAY_MOVE_THE_END = False
+    name: Label
     effective_on: dt.date
     percent: Decimal | None = None
     currency: Currency | None = None

@@ -1,9 +1,9 @@
 """Asking to end a contract, and what can undo a request."""
 
 import datetime as dt
-from typing import Literal
+from typing import Annotated, Literal
 
-from domain.events.facts import Channel, ContractFact
+from domain.events.facts import Channel, ContractFact, Label, Names
 
 Ground = Literal[
     "notice",
@@ -25,17 +25,17 @@ class TerminationRequested(ContractFact, frozen=True, kw_only=True):
     channel: Channel
     by: Literal["customer", "supplier"] = "customer"
     bounced: bool = False
-    price_list: str | None = None
-    terms: str | None = None
+    price_list: Label | None = None
+    terms: Label | None = None
     documented: bool = False
     switch_on: dt.date | None = None
 
 
 class TerminationRevoked(ContractFact, frozen=True, kw_only=True):
     TYPE = "termination.revoked"
-    request: str
+    request: Annotated[str, Names(TerminationRequested)]
 
 
 class BreachCured(ContractFact, frozen=True, kw_only=True):
     TYPE = "breach.cured"
-    request: str
+    request: Annotated[str, Names(TerminationRequested)]

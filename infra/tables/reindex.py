@@ -5,7 +5,6 @@ from typing import cast
 
 from domain.contract import Contract
 from domain.events.contracts import ContractSigned
-from domain.events.customers import ContractTransferred, CustomerChanged
 from domain.events.invoices import InvoiceIssued
 from domain.events.metering import MeterCurve
 from domain.events.mistakes import MessageReplaced, MessageRetracted, TakeBack
@@ -31,7 +30,7 @@ def reindex(tx: Tx, rows: Sequence[Row]) -> None:
     registry.add_contracts(
         tx, [registry.contract_row(x.stream, cast(ContractSigned, x.fact), x.position) for x in signings]
     )
-    personal = (x for x in records if isinstance(x.fact, ContractSigned | ContractTransferred | CustomerChanged))
+    personal = (x for x in records if x.fact.DESCRIBES_A_PERSON)
     people.add(
         tx, [PersonRow(subject_of(x.stream), x.fact.key, getattr(x.fact, "customer_id", None)) for x in personal]
     )

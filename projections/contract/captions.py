@@ -61,19 +61,28 @@ _CODES = ("ground", "channel", "reason", "scheme", "kind")
 _READERS = {"operator": "The operator read", "customer": "The customer read", "estimate": "It was estimated at"}
 
 
-def caption(fact: Fact) -> str:
-    def given(part: re.Match[str]) -> str:
-        return part[1] if getattr(fact, re.findall(r"{(\w+)", part[1])[0]) else ""
+def fields_in(sentence: str) -> list[str]:
+    return re.findall(r"{(\w+)", sentence)
 
-    sentence = re.sub(r"\[(.*?)\]", given, SENTENCES.get(fact.TYPE, fact.TYPE))
-    return sentence.format_map({name: _value(fact, name) for name in re.findall(r"{(\w+)", sentence)})
+
+def caption(fact: Fact) -> str:
+    def if_given(part: re.Match[str]) -> str:
+        field = fields_in(part[1])[0]
+        return part[1] if getattr(fact, field) else ""
+
+    sentence = re.sub(r"\[(.*?)\]", if_given, SENTENCES.get(fact.TYPE, fact.TYPE))
+    return sentence.format_map({name: _value(fact, name) for name in fields_in(sentence)})
 
 
 def _value(fact: Fact, name: str) -> object:
-    value = _wording(fact) if name == "wording" else getattr(fact, name)
+    if name == "wording":
+        return _wording(fact)
+    value = getattr(fact, name)
     if isinstance(value, dict):
         return ", ".join(f"{register} {value[register]}" for register in layout(value))
-    return str(value).replace("_", " ") if name in _CODES else value
+    if name in _CODES:
+        return str(value).replace("_", " ")
+    return value
 
 
 def _wording(fact: Fact) -> str:
@@ -89,7 +98,7 @@ def _wording(fact: Fact) -> str:
         case MeterCurve():
             return f"{sum(map(Decimal, fact.kwh.split()))} kWh in {fact.kwh.count(' ') + 1} quarter hours"
         case TermsChangePublished():
-            return "; they are less favourable" * fact.unfavourable
+            return "; they are less favourable" if fact.unfavourable else ""
         case RatePublished():
             return "changes" if fact.percent is None else f"is {fact.percent}%"
     return ""

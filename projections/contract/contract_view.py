@@ -7,7 +7,6 @@ from typing import Any, Self
 
 from msgspec import to_builtins
 
-from domain.events.account import DebtWrittenOff
 from domain.events.facts import Fact, MeterFact, Publication
 from domain.events.invoices import same_number
 from domain.events.mistakes import TakeBack
@@ -95,7 +94,7 @@ class ContractView:
                 if row := next((each for each in self.people if each.message_key == fact.key), None):
                     data["customer"] = {x: getattr(row, x) for x in ("name", "oib", "address", "email")}
                 if note := self.notes.get(fact.key):
-                    data["reason" if isinstance(fact, DebtWrittenOff) else "text"] = note
+                    data[fact.FREE_TEXT] = note
                 return {
                     "type": fact.TYPE,
                     "source": fact.source,

@@ -141,7 +141,9 @@ def _own_part(dossier: Dossier, customer_id: str, held: Period) -> Dossier:
             record.stream == signing.stream or isinstance(fact, TakeBack)
         ):
             return True
-        if isinstance(fact, MeterFact) and (fact.key in dossier.standing.fallen or not dossier.is_at_its_point(record)):
+        if isinstance(fact, MeterFact) and (
+            fact.key in dossier.standing.superseded or not dossier.is_at_its_point(record)
+        ):
             return False  # It may be a neighbour's.
         if isinstance(fact, ContractTransferred) and fact.customer_id != customer_id:
             return False

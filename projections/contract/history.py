@@ -84,7 +84,7 @@ def history(dossier: Dossier, notes: Mapping[str, str], *, everything: bool = Fa
 
 def _is_its_own(dossier: Dossier, case: Case, record: Record[Fact]) -> bool:
     """What was taken back is shown even where it lay outside the supply, which may have been the very mistake."""
-    if record.fact.key in dossier.standing.fallen:
+    if record.fact.key in dossier.standing.superseded:
         return record.stream == dossier.own[0].stream or within_supply(case, record.fact)
     return within_supply(case, record.fact) and (
         not isinstance(record.fact, MeterFact) or dossier.is_at_its_point(record)
@@ -99,7 +99,7 @@ def last_positions(dossier: Dossier) -> dict[str, int]:
 def annotated(dossier: Dossier, events: Sequence[results.Event], notes: Mapping[str, str]) -> list[results.Event]:
     """With their free text, and with who took them back and why."""
     fallen, records = (
-        dossier.standing.fallen | dossier.shared.standing.fallen,
+        dossier.standing.superseded | dossier.shared.standing.superseded,
         {x.fact.key: x for x in dossier.take_backs()},
     )
 

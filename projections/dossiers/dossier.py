@@ -7,8 +7,6 @@ from operator import attrgetter
 from domain.account.issued import Issued
 from domain.case import NO_PAST, Case, Past
 from domain.contract import Contract
-from domain.events.account import DebtWrittenOff
-from domain.events.complaints import ComplaintAnswered, ComplaintFiled, ComplaintSupplemented
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact, MeterFact
 from domain.events.invoices import InvoiceIssued
@@ -24,7 +22,6 @@ from projections.dossiers.curves import StoredCurves
 from projections.dossiers.shared import Keep, Records, Shared
 
 _ALL_STAND = Standing(())
-_NOTED = (DebtWrittenOff, ComplaintFiled, ComplaintSupplemented, ComplaintAnswered)
 
 
 class Dossier:
@@ -67,7 +64,7 @@ class Dossier:
 
     def with_notes(self) -> Records:
         """The events whose message may have had free text."""
-        return [*self.take_backs(), *(each for each in self.own if isinstance(each.fact, _NOTED))]
+        return [*self.take_backs(), *(each for each in self.own if each.fact.FREE_TEXT)]
 
     def take_backs(self) -> Records:
         """Those that bear on this contract, each once."""

@@ -8,29 +8,15 @@ from typing import Any
 from msgspec import Struct
 
 from domain.case import Case
-from domain.events.customers import ContractTransferred
-from domain.events.facts import Fact, Publication
+from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued
-from domain.events.metering import MeterRead
-from domain.events.mistakes import TakeBack
-from domain.events.prices import ParametersSet
-from domain.events.termination import BreachCured, TerminationRequested, TerminationRevoked
+from domain.events.termination import TerminationRequested
 from infra.codec import Record
 from infra.tables.outbox import Outgoing, cloud_event
 from projections.contract.changes import case_or_none
 from projections.contract.history import last_positions
 from projections.dossiers.dossier import Dossier
 from projections.summary import Summary
-
-_MAY_MOVE_THE_END = (
-    TerminationRequested,
-    TerminationRevoked,
-    BreachCured,
-    Publication,
-    ParametersSet,
-    ContractTransferred,
-    TakeBack,
-)
 
 
 class Announced(Struct, omit_defaults=True):
@@ -63,7 +49,7 @@ def _from_the_log(dossier: Dossier, case: Case, announced: Announced) -> Iterato
         if isinstance(record.fact, InvoiceIssued):
             if record.stream == signed.stream:
                 yield _invoice_issued(case.contract_id, record.fact, _stamp(record))
-        elif may_end and _may_move_the_end(record.fact):
+        elif may_end and record.fact.may_move_the_end():
             then = case_or_none(dossier.up_to(max(ends.get(record.fact.key, 0), record.position)), case.on)
             yield from _end_date(then, announced, _stamp(record)) if then else ()
     yield from _end_date(case, announced)
@@ -72,10 +58,6 @@ def _from_the_log(dossier: Dossier, case: Case, announced: Announced) -> Iterato
 def _stamp(record: Record[Fact]) -> tuple[str, ...]:
     """Numbers come round again after a restore, but recorded times do not. Events of format 1 keep their ids."""
     return (_id(record.stream, record.recorded_at.timestamp())[:12],) if record.by else ()
-
-
-def _may_move_the_end(fact: Fact) -> bool:
-    return isinstance(fact, _MAY_MOVE_THE_END) or (isinstance(fact, MeterRead) and fact.reason == "ownership_change")
 
 
 def _invoice_issued(contract_id: str, invoice: InvoiceIssued, stamp: tuple[str, ...]) -> Outgoing:

@@ -11,11 +11,7 @@ from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import RedirectResponse, Response
 
 from consumers.messages.schemas import SCHEMAS
-from domain.events.account import PaymentBooked
-from domain.events.complaints import ComplaintFiled
-from domain.events.customers import CustomerChanged
-from domain.events.facts import ContractFact, Fact, MeterFact, Publication, message_key
-from domain.events.termination import TerminationRequested
+from domain.events.facts import ContractFact, MeterFact, Publication, message_key, naming_fields
 from domain.values.tariff_models import REGISTERS
 from infra.errors import NotFound, Refused
 from infra.runtime import clock
@@ -30,12 +26,6 @@ from ugovor.web.queries import Word
 from ugovor.web.sessions import OWN_FORM, Clerk
 
 SOURCE = "console"
-_NAMES_ANOTHER: dict[str, type[Fact]] = {
-    "complaint": ComplaintFiled,
-    "request": TerminationRequested,
-    "change": CustomerChanged,
-    "payment": PaymentBooked,
-}
 router = APIRouter()
 Kind = Annotated[str, Query(alias="type", max_length=64)]
 
@@ -88,7 +78,7 @@ def record(
         subject = next((each for base, each in subjects.items() if issubclass(fact, base)), "")
         registers = tuple({each: None for x in case.supply.setups.values for each in REGISTERS[x.tariff_model]})
         task = Task("record", kind, Form(kind, initial, registers), subject, contract, asks_subject=not subject)
-        for name, other in _NAMES_ANOTHER.items():
+        for name, other in naming_fields(fact).items():
             task.offers[name] = [(each.id, f"{each.date}: {caption(each)}") for each in case.known.all(other)]
         for each in task.form.fields:
             if each.is_required and not each.value and len(task.offers.get(each.name, ())) == 1:
@@ -102,7 +92,7 @@ def correct(
 ) -> Response:
     view = service.contract(contract)
     wrong = view.message(source or None, id)
-    if posted is None and message_key(wrong["source"], id) in view.dossier.standing.fallen:
+    if posted is None and message_key(wrong["source"], id) in view.dossier.standing.superseded:
         raise Refused(f"{id} has been taken back already; correct what stands in its place")
     form, replaces = Form(wrong["type"], wrong["data"], tuple(wrong["data"].get("registers", ()))), _name(wrong)
     task = Task("correct", wrong["type"], form, wrong["subject"], contract, True, {"replaces": replaces}, about=id)

@@ -1,21 +1,10 @@
 """The `data` of each message type, by subject. Docstrings become the descriptions in the published JSON Schema."""
 
-from consumers.messages.schemas import (
-    account,
-    complaints,
-    contracts,
-    customers,
-    metering,
-    mistakes,
-    prices,
-    supply,
-    termination,
-)
+import sys
+
 from consumers.messages.schemas.base import Data
+from infra.discovery import classes_in
 
 SCHEMAS: dict[str, type[Data]] = {
-    schema.FACT.TYPE: schema
-    for module in (account, complaints, contracts, customers, metering, mistakes, prices, supply, termination)
-    for schema in vars(module).values()
-    if "FACT" in getattr(schema, "__dict__", ())
+    schema.FACT.TYPE: schema for schema in classes_in(sys.modules[__name__], Data) if "FACT" in vars(schema)
 }

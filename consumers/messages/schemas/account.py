@@ -40,8 +40,6 @@ class CreditGranted(Amount, fact=account.CreditGranted):
 class DebtWrittenOff(Amount, fact=account.DebtWrittenOff):
     """The supplier gave up this much of what is open."""
 
-    NOTE = "reason"
-
     reason: f.Text
 
 

@@ -51,7 +51,6 @@ AnotherMessage = Annotated[
 
 class Data(Strict):
     FACT: ClassVar[type[facts.Fact]]
-    NOTE: ClassVar[str] = ""  # The field of free text, which stays out of the log.
 
     date: f.Day
     replaces: AnotherMessage | None = None

@@ -8,8 +8,6 @@ from domain.events import complaints, facts
 
 
 class Written(Data):
-    NOTE = "text"
-
     text: f.LongText | None = None
 
 

@@ -60,11 +60,6 @@ class BroughtForward(Data):
     currency: Currency
     invoice: f.Name | None = None
 
-    @model_validator(mode="after")
-    def _is_in_the_currency_of_its_day(self) -> Self:
-        check_currency(self.currency, self.date)
-        return self
-
 
 class BalanceBroughtForward(BroughtForward, fact=contracts.BalanceBroughtForward):
     """An earlier system's open item on `date`: a debt, or a credit when negative. `invoice` is its number there."""

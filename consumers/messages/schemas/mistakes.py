@@ -10,8 +10,6 @@ from domain.events import mistakes
 class MessageRetracted(Data, fact=mistakes.MessageRetracted):
     """The message named never happened. The subject is that message's."""
 
-    NOTE = "reason"
-
     message: AnotherMessage
     reason: f.Text
 

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from consumers.messages import fields as f
-from consumers.messages.schemas.base import Data, FieldFault, check_currency
+from consumers.messages.schemas.base import Data, FieldFault
 from domain.events import supply
 from domain.values.money import Currency
 
@@ -13,11 +13,6 @@ from domain.values.money import Currency
 class Costly(Data):
     cost: f.Money | None = None
     currency: Currency | None = None
-
-    @model_validator(mode="after")
-    def _cost_is_in_the_currency_of_its_day(self) -> Self:
-        check_currency(self.currency, self.date)
-        return self
 
 
 class SupplySuspended(Costly, fact=supply.SupplySuspended):

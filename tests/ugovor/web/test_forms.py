@@ -5,8 +5,6 @@ from datetime import date
 
 import pytest
 
-from consumers.messages.schemas import SCHEMAS
-from projections.contract.captions import SENTENCES
 from tests.support.console import key, previewed, record, sign_in
 from tests.support.histories import History, scratch
 from tests.support.world import PERSON, paid, read, signed
@@ -93,7 +91,6 @@ def test_a_duty_links_to_its_form_and_the_text_stays_out_of_the_log(clerk, site,
 
 
 def test_the_form_of_any_message_gives_that_message_back():
-    assert SCHEMAS.keys() <= SENTENCES.keys()
     for seed in range(6):
         with scratch() as service:
             service.ingest(History(seed).messages)

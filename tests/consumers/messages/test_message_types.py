@@ -1,0 +1,79 @@
+"""A message type is its event, its schema and its words. Each test here names what a new one still lacks."""
+
+from typing import get_args, get_type_hints
+
+import pytest
+
+from consumers.messages.schemas import SCHEMAS
+from consumers.messages.schemas.base import Personal
+from domain.events.facts import ContractFact, Fact, MeterFact, Publication
+from domain.events.invoices import InvoiceIssued
+from domain.events.mistakes import MessageRetracted
+from infra.codec import KINDS
+from projections.contract.captions import SENTENCES, fields_in
+from tests.support.world import fact, message, read, request, retraction, signed
+
+REPORTED = [
+    kind
+    for kind in KINDS.values()
+    if issubclass(kind, ContractFact | MeterFact | Publication) and kind is not InvoiceIssued
+]
+each_schema = pytest.mark.parametrize("schema", SCHEMAS.values(), ids=SCHEMAS)
+
+
+def own_fields(kind):
+    hints = get_type_hints(kind, include_extras=True)
+    return {name: hints[name] for name in kind.__struct_fields__ if name not in Fact.__struct_fields__}
+
+
+@pytest.mark.parametrize("kind", REPORTED, ids=lambda kind: kind.TYPE)
+def test_an_event_has_a_schema(kind):
+    assert kind.TYPE in SCHEMAS, "give it a schema in consumers/messages/schemas"
+
+
+@each_schema
+def test_a_schema_has_an_event_that_the_log_can_read_back(schema):
+    assert KINDS.get(schema.FACT.TYPE) is schema.FACT, "define it in domain/events, under a TYPE of its own"
+    assert schema.__doc__, "say in the schema's docstring what happened; producers read it"
+
+
+@each_schema
+def test_each_field_of_a_message_is_in_its_event_or_is_kept_outside_the_log(schema):
+    kind = schema.FACT
+    sent = schema.model_fields.keys() - {"date", "replaces"}
+    if kind is MessageRetracted:
+        sent.remove("message")  # Its event calls this `replaces`.
+    outside = set()
+    if kind.FREE_TEXT:
+        outside.add(kind.FREE_TEXT)
+    if kind.DESCRIBES_A_PERSON:
+        outside.add("customer")
+    assert issubclass(schema, Personal) == kind.DESCRIBES_A_PERSON, "set DESCRIBES_A_PERSON on the event"
+    assert sent - own_fields(kind).keys() == outside, "add the field to the event, or name it as its FREE_TEXT"
+    assert own_fields(kind).keys() - sent <= {"name"}, "add the field to the schema"  # A rate's name is its subject.
+
+
+@each_schema
+def test_text_in_an_event_says_what_it_is(schema):
+    for name, hint in own_fields(schema.FACT).items():
+        is_bare_text = hint is str or (str in get_args(hint) and not hasattr(hint, "__metadata__"))
+        assert not is_bare_text, f"make `{name}` a Label, mark it with Names(...), or keep it out as FREE_TEXT"
+
+
+@each_schema
+def test_a_message_has_a_sentence_made_of_its_fields(schema):
+    kind = schema.FACT
+    assert kind.TYPE in SENTENCES, "give it a sentence in projections/contract/captions.py"
+    for name in fields_in(SENTENCES[kind.TYPE]):
+        assert name == "wording" or hasattr(kind, name), f"the event has no `{name}`"
+
+
+def test_erasure_takes_the_free_text_of_any_type_out_of_the_inbox(world):
+    never_sent = fact("payment.booked", "2016-04-02")
+    world.given(signed(), read("2016-03-31", 0, 0), request("2016-03-21", "deregistration", "email"))
+    malformed = message("debt.written_off", "C-1", "2016-04-02", reason="has moved to a hospice")
+    taken = world.service.ingest([retraction(never_sent, reason="has moved to a hospice"), malformed])
+    assert (taken.parked, taken.rejected) == (1, 1)
+    world.service.erase("K-C-1")
+    entries = [world.service.inbox_entry(each.id) for each in world.service.inbox().messages]
+    assert [(each.state, "hospice" in each.content) for each in entries] == [("parked", False), ("rejected", False)]
