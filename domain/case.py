@@ -5,19 +5,21 @@ from copy import copy
 from datetime import date
 from typing import Literal
 
-from msgspec import Struct
-
 from domain.account.arrears import Arrears
+from domain.account.from_facts import cost_postings, fact_postings
+from domain.account.from_invoices import invoice_postings
 from domain.account.issued import Issued
-from domain.account.ledger import NEW, Carried, Ledger
-from domain.account.postings import postings
+from domain.account.ledger import Ledger
+from domain.account.postings import Posting
 from domain.events.invoices import InvoiceIssued
 from domain.events.known import Known
 from domain.lifecycle.termination import termination
 from domain.lifecycle.transfers import Holder, holder_on, holders
 from domain.metering.curves import Curves
-from domain.metering.meter import Meter, SoFar
-from domain.metering.supply import ModelChange, Supply, Suspension, model_changes, suspensions
+from domain.metering.meter import Meter
+from domain.metering.model_changes import ModelChange, model_changes
+from domain.metering.supply import Supply
+from domain.metering.suspensions import Suspension, suspensions
 from domain.prices.price_lists import Prices, Tariff
 from domain.values.calendar import DAY, FOREVER, Period
 from domain.values.money import currency_on
@@ -28,34 +30,28 @@ from domain.values.references import generated_reference
 Status = Literal["void", "pending", "active", "suspended", "ended"]
 
 
-class Past(Struct, frozen=True, array_like=True, gc=False):
-    """What an earlier look at the contract concluded. It stands in for older invoices, payments and readings."""
-
-    settled_to: date = date.min  # All days up to it are settled as owed.
-    billed_to: date = date.min  # No day up to it lacks an instalment.
-    meter: SoFar | None = None
-    account: Carried = NEW
-
-
-NO_PAST = Past()
-
-
 class Case:
-    def __init__(self, contract_id: str, known: Known, earlier: Sequence["Case"] = (), past: Past = NO_PAST) -> None:
+    def __init__(self, contract_id: str, known: Known, earlier: Sequence["Case"] = ()) -> None:
         """`earlier` are the contracts of the same metering point that start before this one."""
-        self.contract_id, self.known, self.past = contract_id, known, past
-        self.neighbours = list(earlier)  # The later ones add themselves.
+        self.contract_id = contract_id
+        self.known = known
+        self.signed = known.signed
+        self.on = known.on
+        self.catalogue = known.catalogue
+        self.invoices = known.all(InvoiceIssued)
+        self.neighbours = list(earlier)  # The point's other contracts. The later ones add themselves.
         for each in earlier:
             each.neighbours.append(self)
-        self.signed, self.on, self.catalogue = known.signed, known.on, known.catalogue
-        self.invoices = known.all(InvoiceIssued)
         self.supply = Supply(known, lambda day: any(day in each.span for each in earlier))
         self.termination = termination(known, self.supply)
         self.ends_on = self.termination.ends_on
         first = self.signed.starts_on
-        self.span = Period(first, first - DAY if known.is_void else self.ends_on or FOREVER)
-        # The days that are ours to bill: an earlier system has settled those before.
-        self.billable = Period(self.signed.settled_to + DAY if self.signed.settled_to else first, self.span.last)
+        self.span = Period(first, self.ends_on or FOREVER)  # The days of supply.
+        if known.is_void:
+            self.span = Period(first, first - DAY)
+        self.billable = self.span  # The days that are ours to bill.
+        if self.signed.settled_to:
+            self.billable = Period(self.signed.settled_to + DAY, self.span.last)
 
     def after(self, drafts: Sequence[InvoiceIssued]) -> "Case":
         """As it would be with these invoices issued."""
@@ -73,7 +69,9 @@ class Case:
             return "ended"
         if self.on < self.span.first:
             return "pending"
-        return "suspended" if any(each.resumed is None for each in self.suspensions) else "active"
+        if any(each.resumed is None for each in self.suspensions):
+            return "suspended"
+        return "active"
 
     @property
     def price_day(self) -> date:
@@ -82,8 +80,7 @@ class Case:
 
     @property
     def prices(self) -> Prices | None:
-        tariff, day = self.tariff, self.price_day
-        return self.catalogue.remembered((tariff.identity, day), lambda: tariff.prices(day, currency_on(day)))
+        return self.tariff.prices(self.price_day, currency_on(self.price_day))
 
     @property
     def payment_reference(self) -> str:
@@ -110,11 +107,17 @@ class Case:
         return [each for each in model_changes(self.known, self.supply, self.span) if each.fact.date in self.billable]
 
     @once
+    def predecessor(self) -> "Case | None":
+        """The contract that supplied the point until the eve of the first day that is ours to bill."""
+        if self.billable:
+            for other in self.neighbours:
+                if other.span and other.span.last == self.billable.first - DAY:
+                    return other
+        return None
+
+    @once
     def meter(self) -> Meter:
-        if self.past.meter:
-            return Meter(self.known, self.supply, self.billable, so_far=self.past.meter)
-        before = (each.meter for each in self.neighbours if each.span and each.span.last == self.billable.first - DAY)
-        return Meter(self.known, self.supply, self.billable, next(before, None) if self.billable else None)
+        return Meter(self.known, self.supply, self.billable, self.predecessor.meter if self.predecessor else None)
 
     @once
     def curves(self) -> Curves:
@@ -150,8 +153,13 @@ class Case:
         return [each for each in self.suspensions if each.fact.key not in self.unlawful_suspensions]
 
     def _ledger(self, costly: Sequence[Suspension], *, itemise: bool = False) -> Ledger:
-        every = postings(self.known, self.issued, self.billable, costly)
-        return Ledger(every, self.catalogue, self.on, itemise=itemise, carried=self.past.account)
+        """`costly` are the suspensions whose costs the customer bears."""
+        postings = [
+            *invoice_postings(self.issued, self.billable),
+            *cost_postings(costly, self.billable.first),
+            *fact_postings(self.known),
+        ]
+        return Ledger(sorted(postings, key=Posting.place), self.catalogue, self.on, itemise=itemise)
 
     @once
     def overlaps(self) -> list[Period]:

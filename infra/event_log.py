@@ -1,6 +1,6 @@
 """Reading the log. A row is position, stream, version, topic and state."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import starmap
 
@@ -10,11 +10,12 @@ from domain.events.streams import subject_of
 from infra.codec import Record, decode, encode, topic_of
 from infra.databases.base import Row, Tx
 
+_PAGE = 10_000
 _ROWS = "SELECT {position}, originator_id, originator_version, topic, state FROM stored_events"
+# Only the index that leaves curves out has the expression `originator_id || ''`.
 BUT_CURVES = (
     "SELECT e.{position}, originator_id, originator_version, topic, state FROM {pairs in ?} wanted "
-    "CROSS JOIN stored_events e WHERE originator_id || '' = key AND originator_version > value "
-    f"AND topic <> '{topic_of(MeterCurve)}'"
+    f"CROSS JOIN stored_events e WHERE originator_id || '' = key AND topic <> '{topic_of(MeterCurve)}'"
 )
 
 
@@ -27,8 +28,13 @@ def last_event(tx: Tx) -> tuple[int, datetime | None]:
     return (rows[0][0], decode(*rows[0]).recorded_at) if rows else (0, None)
 
 
-def streams_after(tx: Tx, position: int) -> set[str]:
-    return {each for (each,) in tx.rows("SELECT originator_id FROM stored_events WHERE {position} > ?", position)}
+def changes(tx: Tx, after: int, through: int, ignored: Sequence[type[Fact]]) -> list[Row]:
+    """Each stream and topic that occurs in this part of the log; for curves, with their earliest day."""
+    sql = (
+        "SELECT originator_id, topic, min(CASE WHEN topic = ? THEN {state.fact.date} END) FROM stored_events "
+        "WHERE {position} > ? AND {position} <= ? AND NOT topic = ANY(?) GROUP BY 1, 2"
+    )
+    return tx.rows(sql, topic_of(MeterCurve), after, through, list(map(topic_of, ignored)))
 
 
 def row_at(tx: Tx, position: int) -> Row:
@@ -59,12 +65,9 @@ def records(tx: Tx, streams: list[str]) -> dict[str, list[Record[Fact]]]:
     return _by_stream(streams, stream_rows(tx, streams))
 
 
-def records_but_curves(tx: Tx, since: Mapping[str, int], also: list[int]) -> dict[str, list[Record[Fact]]]:
-    """Each stream's events after a version, and `also` those at these positions."""
-    rows = tx.rows(BUT_CURVES, encode(since).decode())
-    if also:
-        rows += tx.rows(_ROWS + " WHERE {position} = ANY(?)", sorted(also))
-    return _by_stream(since, sorted(rows))
+def records_but_curves(tx: Tx, streams: list[str]) -> dict[str, list[Record[Fact]]]:
+    rows = tx.rows(BUT_CURVES, encode(dict.fromkeys(streams, 0)).decode())
+    return _by_stream(streams, sorted(rows))
 
 
 def _by_stream(streams: Iterable[str], rows: list[Row]) -> dict[str, list[Record[Fact]]]:
@@ -84,17 +87,20 @@ def first_record(tx: Tx, stream: str) -> Record[Fact]:
 
 
 def records_holding(tx: Tx, text: bytes) -> Iterator[Record[Fact]]:
-    """Those whose stored JSON holds these bytes. It reads the whole log, a part at a time."""
-    sql = _ROWS + " WHERE {position} > ? AND {position} <= ? AND {state holds ?} ORDER BY 1"
-    for after in range(0, last_position(tx), 50_000):
-        yield from starmap(decode, tx.rows(sql, after, after + 50_000, text))
+    """Those whose stored JSON holds these bytes."""
+    for page in _pages_where(tx, "{state holds ?}", text):
+        yield from page
 
 
 def pages_of(tx: Tx, kind: type[Fact]) -> Iterator[list[Record[Fact]]]:
+    return _pages_where(tx, "topic = ?", topic_of(kind))
+
+
+def _pages_where(tx: Tx, condition: str, value: object) -> Iterator[list[Record[Fact]]]:
     """It reads the whole log, a part at a time."""
-    sql = _ROWS + " WHERE {position} > ? AND {position} <= ? AND topic = ?"
-    for after in range(0, last_position(tx), 10_000):
-        yield list(starmap(decode, tx.rows(sql, after, after + 10_000, topic_of(kind))))
+    sql = _ROWS + " WHERE {position} > ? AND {position} <= ? AND " + condition + " ORDER BY 1"
+    for after in range(0, last_position(tx), _PAGE):
+        yield list(starmap(decode, tx.rows(sql, after, after + _PAGE, value)))
 
 
 def with_points(stream: str, start: list[Record[Fact]], records: list[Record[Fact]]) -> list[Record[Fact]]:

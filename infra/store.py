@@ -3,10 +3,10 @@
 import getpass
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from copy import copy
 from datetime import datetime, timedelta
-from typing import Any, cast
+from typing import Any, NoReturn, cast
 
 from eventsourcing.application import Application
 from eventsourcing.persistence import ApplicationRecorder, InfrastructureFactory, Mapper, StoredEvent
@@ -20,6 +20,7 @@ from infra import event_log
 from infra.codec import ChainMapper, Record
 from infra.databases.base import Database, Tx
 from infra.databases.urls import open_database
+from infra.errors import Refused
 from infra.runtime import clock
 from infra.runtime.workers import Workers
 from infra.tables import curves
@@ -32,7 +33,29 @@ class _Undo(Exception):
 
 class _OneTransaction:
     def __init__(self, tx: Tx) -> None:
-        self.reading = self.writing = lambda *_, **__: nullcontext(tx)
+        self._tx = tx
+
+    def reading(self) -> AbstractContextManager[Tx]:
+        return nullcontext(self._tx)
+
+    def writing(self, *_: object, **__: object) -> AbstractContextManager[Tx]:
+        return nullcontext(self._tx)
+
+
+class _ForReading:
+    """The recorder as the library's application gets it. Its own append knows nothing of the chain or the indexes."""
+
+    def __init__(self, recorder: ApplicationRecorder) -> None:
+        self._recorder = recorder
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._recorder, name)
+
+    def insert_events(self, *_: object, **__: object) -> NoReturn:
+        raise Refused(
+            "the application is for reading: an event saved through it would miss the hash chain, the checks and the "
+            "indexes. Nothing was stored. Send the fact as a message, with `Service.ingest`"
+        )
 
 
 def _system_user() -> str:
@@ -68,7 +91,7 @@ class Store(Application[str]):
         return ChainMapper()
 
     def construct_recorder(self) -> ApplicationRecorder:
-        return self.database.recorder
+        return cast(ApplicationRecorder, _ForReading(self.database.recorder))
 
     def close(self) -> None:
         self.workers.close()
@@ -103,7 +126,9 @@ class Store(Application[str]):
 
 class Appender:
     def __init__(self, tx: Tx, mapper: Mapper[str], now: datetime, actor: str) -> None:
-        self.tx, self.mapper, self.actor = tx, mapper, actor
+        self.tx = tx
+        self.mapper = mapper
+        self.actor = actor
         self.events: list[StoredEvent] = []
         self.streams: dict[str, Stream] = {}
         self._curves: list[Record[Fact]] = []
@@ -115,9 +140,12 @@ class Appender:
     def load(self, stream_ids: Iterable[str]) -> None:
         """Brings these aggregates to their latest version in one query."""
         wanted = sorted({each for each in stream_ids if each not in self.streams})
-        heads = {stream: (version, head) for stream, version, head in self.tx.heads(wanted)} if wanted else {}
+        if not wanted:
+            return
+        heads = {stream: (version, head) for stream, version, head in self.tx.heads(wanted)}
         for stream in wanted:
-            self.streams[stream] = kind_of(stream).resume(stream, *heads.get(stream, (0, "")), self.now)
+            version, head = heads.get(stream, (0, ""))
+            self.streams[stream] = kind_of(stream).resume(stream, version, head, self.now)
 
     def record(self, stream_id: str, fact: Fact, provenance: Provenance) -> int:
         """Returns the event's position in the log."""
@@ -149,4 +177,5 @@ class Appender:
             self.tx.append(self.events, self.first_position)
             curves.add(self.tx, self._curves)
             self.first_position += len(self.events)
-            self.events, self._curves = [], []
+            self.events = []
+            self._curves = []

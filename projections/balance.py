@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from domain.account.ledger import Entry
 from domain.case import Case
 from domain.values.reasons import Derivation, Step
 from projections import results
@@ -26,21 +27,23 @@ def balance(case: Case) -> results.Balance:
 def derivation(case: Case) -> Derivation:
     """From the first charge on."""
     ledger = case.itemised_ledger()
-    steps = [
-        Step(
-            f"{x.day}: {x.text}" if x.allocated else f"{x.day}: {x.kind} {x.amount:+} ({x.text}) makes {x.balance}",
-            x.article,
-            (x.reference,) if x.reference else (),
-        )
-        for x in ledger.entries or ()
-    ]
-    return Derivation(f"{ledger.outstanding} {ledger.currency} is outstanding", [*steps, *_open_items(case)])
+    steps = [*map(_step, ledger.entries), *_open_items(case)]
+    return Derivation(f"{ledger.outstanding} {ledger.currency} is outstanding", steps)
+
+
+def _step(entry: Entry) -> Step:
+    text = f"{entry.kind} {entry.amount:+} ({entry.text}) makes {entry.balance}"
+    if entry.allocated:
+        text = entry.text
+    events = (entry.reference,) if entry.reference else ()
+    return Step(f"{entry.day}: {text}", entry.article, events)
 
 
 def _open_items(case: Case) -> Iterator[Step]:
     ledger = case.ledger
     for debt in ledger.open:
-        posting, events = debt.posting, (debt.posting.fact.id,)
+        posting = debt.posting
+        events = (debt.posting.fact.id,)
         if debt.costs:
             yield Step(f"{debt.costs} of the {posting.text} is unpaid", "T11", events)
         if debt.principal:

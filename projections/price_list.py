@@ -14,7 +14,8 @@ def price_list(case: Case) -> results.Prices | None:
 
 
 def derivation(case: Case) -> Derivation:
-    steps, prices = list(case.tariff.why(case.price_day)), case.prices
+    steps = list(case.tariff.why(case.price_day))
+    prices = case.prices
     if prices is None:
         return Derivation(f"No prices apply on {case.price_day}", steps)
     energy = ", ".join(f"{register} {price:f}" for register, price in prices.energy.items())

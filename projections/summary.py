@@ -11,7 +11,6 @@ from domain.case import Case
 from domain.duties.deadlines import deadlines
 from domain.duties.findings import findings
 from domain.duties.suspension import suspension_permit
-from domain.values.calendar import DAY, month_end
 from domain.values.money import ZERO, currency_on
 from domain.values.reasons import Deadline, Finding
 from infra.tables.portfolio import Selection
@@ -49,7 +48,8 @@ class Summary(Struct, array_like=True, gc=False):
         return results.Listed.model_validate({**asdict(self), "findings": codes, "aged": aged})
 
     def matches(self, wanted: Selection) -> bool:
-        ends, due = self.ends_on, self.next_due_on
+        ends = self.ends_on
+        due = self.next_due_on
         return (
             (wanted.ending_from is None or (ends is not None and ends >= wanted.ending_from))
             and (wanted.ending_to is None or (ends is not None and ends <= wanted.ending_to))
@@ -62,7 +62,9 @@ class Summary(Struct, array_like=True, gc=False):
 
 
 def summarise(dossier: Dossier, case: Case) -> Summary:
-    ledger, prices, decisive = case.ledger, case.prices, case.termination.decisive
+    ledger = case.ledger
+    prices = case.prices
+    decisive = case.termination.decisive
     aged = [ZERO] * len(AGE_NAMES)
     for debt in ledger.open:
         aged[bisect_left(AGE_LIMITS, (case.on - debt.due_on).days)] += debt.principal
@@ -89,19 +91,3 @@ def summarise(dossier: Dossier, case: Case) -> Summary:
 def unreadable(contract_id: str, on: date, error: Exception) -> Summary:
     finding = Finding("history_unreadable", f"No answer can be derived: {error}", "")
     return Summary(contract_id, "unreadable", currency_on(on), [finding], aged=[ZERO] * len(AGE_NAMES))
-
-
-def stale_on(dossier: Dossier, case: Case, summary: Summary) -> date:
-    """The first later day on which the summary may differ, though no event is added."""
-    on = case.on
-    if summary.overdue:  # Interest runs, debt ages, and reminders arrive.
-        return on + DAY
-    if any(each.code == "peak_missing" for each in summary.findings):  # A curve may be dated ahead.
-        return on + DAY
-    days = [dossier.next_news(case), month_end(on) + DAY, case.span.first, case.billable.first, case.span.last + DAY]
-    days += (debt.due_on + DAY for debt in case.ledger.open)
-    days += (day for each in summary.deadlines for day in (each.due_on, each.due_on + DAY))
-    days += (day for day, _ in case.holders[1:])
-    if term := case.signed.fixed_term:
-        days.append(term.ends_on + DAY)
-    return min(day for day in days if day > on)

@@ -112,7 +112,7 @@ def _obstacles(dossier: Dossier, customer_id: str, today: date) -> Iterator[str]
         yield f"contract {case.contract_id} has a balance of {case.ledger.outstanding} {case.ledger.currency}"
     elif (run := Run(case)).invoices:
         yield f"the next billing run will bill or correct contract {case.contract_id}"
-    elif run.obstacle or any(case.billable.without([*billed_days(case.issued), *brought_forward_days(case)])):
+    elif run.missing_rate or any(case.billable.without([*billed_days(case.issued), *brought_forward_days(case)])):
         yield f"contract {case.contract_id} has days that were never billed; its findings say what is missing"
 
 

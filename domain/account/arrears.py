@@ -2,7 +2,8 @@
 
 from datetime import date
 
-from domain.account.ledger import Debt, Ledger
+from domain.account.debts import Debt
+from domain.account.ledger import Ledger
 from domain.events.account import ReminderSent
 from domain.events.known import Known
 from domain.events.supply import SupplySuspended
@@ -12,7 +13,8 @@ from domain.values.reasons import Finding
 
 class Arrears:
     def __init__(self, ledger: Ledger, known: Known) -> None:
-        self._ledger, self._known = ledger, known
+        self._ledger = ledger
+        self._known = known
 
     def on(self, day: date, *, due_before: date | None = None) -> list[Debt]:
         """What is open at the end of `day` and was due before it; nothing when that comes to a petty sum.
@@ -20,11 +22,11 @@ class Arrears:
         Credit that is set aside for a payout counts against it.
         """
         due_before = due_before or day
-        debts = [each for each in self._ledger.debts if each.due_on < due_before and each.open_on(day)]
+        debts = [each for each in self._ledger.debts if each.due_on < due_before and each.principal_on(day)]
         if not debts:
             return debts
         petty = convert_amount(self._known.terms(day).petty_debt_eur, "EUR", currency_on(day))
-        overdue = sum(each.open_on(day) for each in debts) - self._ledger.set_aside_on(day)
+        overdue = sum(each.principal_on(day) for each in debts) - self._ledger.set_aside_on(day)
         return debts if overdue > 0 and overdue >= petty else []
 
     def permitting_reminder(self, day: date) -> ReminderSent | None:

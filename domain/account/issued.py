@@ -19,14 +19,20 @@ class Issued:
         self.charges: dict[str | None, InvoiceIssued] = {}  # By the key of the fact charged for.
         deducted = {number for each in invoices for number in each.deducts}
         for invoice in invoices:
-            if invoice.id not in deducted:
-                first = self.first(invoice)
-                if first.kind == "charge":
-                    self.charges[first.charges] = invoice
-                elif invoice.days:
-                    (self.settlements if first.kind == "settlement" else self.instalments).append(invoice)
+            if invoice.id in deducted:
+                continue
+            first = self.first(invoice)
+            if first.kind == "charge":
+                self.charges[first.charges] = invoice
+            elif not invoice.days:  # It corrected something to nothing.
+                continue
+            elif first.kind == "settlement":
+                self.settlements.append(invoice)
+            else:
+                self.instalments.append(invoice)
 
     def first(self, invoice: InvoiceIssued) -> InvoiceIssued:
+        """The first invoice for the same thing: itself, unless it is a correction."""
         return self.by_number[invoice.corrects] if invoice.corrects else invoice
 
     def deducted_by(self, invoice: InvoiceIssued) -> list[InvoiceIssued]:
@@ -35,18 +41,19 @@ class Issued:
     def deductions(self, invoice: InvoiceIssued) -> list[tuple[InvoiceIssued | EarlierInstalment, int]]:
         """What makes up its `deducted`, each with its sign. A correction gives back what it no longer deducts."""
         earlier = self.deducted_by(invoice)
-        before, now = Counter(x for each in earlier for x in each.brought_forward), Counter(invoice.brought_forward)
-        return [
-            *((x, 1) for x in earlier),
-            *((x, 1) for x in (now - before).elements()),
-            *((x, -1) for x in (before - now).elements()),
-        ]
+        before = Counter(instalment for each in earlier for instalment in each.brought_forward)
+        now = Counter(invoice.brought_forward)
+        deductions: list[tuple[InvoiceIssued | EarlierInstalment, int]] = [(each, 1) for each in earlier]
+        deductions += [(each, 1) for each in (now - before).elements()]
+        deductions += [(each, -1) for each in (before - now).elements()]
+        return deductions
 
     def vat_amount(self, invoice: InvoiceIssued) -> Decimal:
         """Its VAT less that of what it deducts, so that VAT summed over invoices is counted once."""
-        return invoice.vat - sum(
-            sign * convert_amount(x.vat, x.currency, invoice.currency) for x, sign in self.deductions(invoice)
-        )
+        vat = invoice.vat
+        for each, sign in self.deductions(invoice):
+            vat -= sign * convert_amount(each.vat, each.currency, invoice.currency)
+        return vat
 
     def buy_back_amount(self, invoice: InvoiceIssued) -> Decimal:
         """Its buy-back less that of what it corrects."""
@@ -55,21 +62,29 @@ class Issued:
 
     def corrected_by(self, invoice: InvoiceIssued) -> list[InvoiceIssued]:
         """All that it took the place of, also by way of earlier corrections, in order of issue."""
-        kind, found, ahead = self.first(invoice).kind, [], [invoice]
-        while ahead and invoice.corrects:
-            earlier = [each for each in self.deducted_by(ahead.pop()) if self.first(each).kind == kind]
+        if not invoice.corrects:
+            return []
+        kind = self.first(invoice).kind
+        found = []
+        to_follow = [invoice]
+        while to_follow:
+            earlier = [each for each in self.deducted_by(to_follow.pop()) if self.first(each).kind == kind]
             found += earlier
-            ahead += earlier
+            to_follow += earlier
         return sorted(found, key=attrgetter("date", "id"))
 
     def standing_for(self, invoice: InvoiceIssued) -> InvoiceIssued:
         """Itself, or the last of the corrections that took its place."""
         for each in self.by_number.values():
-            invoice = each if each.corrects and invoice.id in each.deducts else invoice
+            if each.corrects and invoice.id in each.deducts:
+                invoice = each
         return invoice
 
     def instalments_in(self, invoice: InvoiceIssued) -> Iterator[tuple[InvoiceIssued, InvoiceIssued]]:
         """Each instalment that a settlement or those that it corrects deducted, with the invoice that did."""
-        if self.first(invoice).kind == "settlement":
-            for each in (*self.corrected_by(invoice), invoice):
-                yield from ((x, each) for x in self.deducted_by(each) if self.first(x).kind == "instalment")
+        if self.first(invoice).kind != "settlement":
+            return
+        for settlement in (*self.corrected_by(invoice), invoice):
+            for deducted in self.deducted_by(settlement):
+                if self.first(deducted).kind == "instalment":
+                    yield deducted, settlement

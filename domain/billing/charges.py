@@ -10,7 +10,7 @@ from domain.case import Case
 from domain.events.catalogue import VAT
 from domain.events.invoices import Line, Unit
 from domain.events.supply import CostlyFact, UnauthorisedUseFound
-from domain.metering.supply import ModelChange
+from domain.metering.model_changes import ModelChange
 from domain.network.unauthorised_use import UseAssessment, UseCase
 from domain.prices.lines import RateMissing
 from domain.values.calendar import Period
@@ -26,8 +26,6 @@ class Charge(Struct, frozen=True):
 
 
 def charges(case: Case) -> list[Charge]:
-    if not (case.model_changes or case.known.all(UnauthorisedUseFound)):
-        return []
     return sorted([*_model_changes(case), *_unauthorised_uses(case)], key=lambda charge: charge.fact.date)
 
 
@@ -47,7 +45,8 @@ def _model_changes(case: Case) -> Iterator[Charge]:
 
 
 def _model_change_lines(case: Case, change: ModelChange, currency: Currency) -> tuple[Line, ...]:
-    fact, prices = change.fact, {}
+    fact = change.fact
+    prices = {}
     source = case.tariff.price_list(fact.date)
     if change.too_soon and source and source.tariff_change_fee:
         prices["tariff_change_fee"] = convert_price(source.tariff_change_fee, source.currency, currency)

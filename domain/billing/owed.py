@@ -3,12 +3,12 @@
 It follows from the facts alone. Nothing here looks at an invoice, so a rule added here is corrected for free.
 """
 
-from datetime import date
+from collections.abc import Iterator
 from decimal import Decimal
-from operator import add, attrgetter
+from operator import attrgetter
 
 from msgspec import Struct
-from msgspec.structs import astuple, replace
+from msgspec.structs import replace
 
 from domain.billing.solar import NoBuyBackRate, bought, netted
 from domain.billing.threshold import Threshold
@@ -37,13 +37,20 @@ class Bill(Struct, frozen=True, gc=False):
         return cls(lines, usage, *net_and_vat(lines))
 
     def __add__(self, other: "Bill") -> "Bill":
-        return Bill(*map(add, astuple(self), astuple(other)))
+        return Bill(
+            lines=self.lines + other.lines,
+            usage=self.usage + other.usage,
+            net=self.net + other.net,
+            vat=self.vat + other.vat,
+            brought_forward=self.brought_forward + other.brought_forward,
+            bought=self.bought + other.bought,
+        )
 
     def is_as_in(self, invoice: InvoiceIssued) -> bool:
-        return (self.total, self.brought_forward, amount_of(self.bought)) == (
-            invoice.total,
-            invoice.brought_forward,
-            invoice.buy_back,
+        return (
+            self.total == invoice.total
+            and self.brought_forward == invoice.brought_forward
+            and amount_of(self.bought) == invoice.buy_back
         )
 
     @property
@@ -52,76 +59,74 @@ class Bill(Struct, frozen=True, gc=False):
 
 
 class Owed:
-    def __init__(self, case: Case, after: date = date.min) -> None:
-        """Only the periods that end `after` a day are priced."""
+    def __init__(self, case: Case) -> None:
         self._case = case
         self.usage = billable_usage(case)
+        self.threshold = threshold_of(case)
         self.periods: dict[Period, Usage] = {}  # Those that can be worked out.
         self.unknown = [*case.meter.gaps, *case.overlaps]  # The days that cannot.
-        self.obstacle: RateMissing | None = None  # It holds up all later days.
-        self.unbought: RateMissing | None = None  # It holds up only the periods that need it.
-        self._bills: dict[tuple[Period, Currency], Bill] = {}
-        undisputed = (
-            [x for x in self.usage if not any(x.period & each for each in case.overlaps)]
-            if case.overlaps
-            else self.usage
-        )
-        self.threshold = Threshold(
-            case, [netted(case, each) for each in undisputed] if case.supply.solar.days else undisputed
-        )
+        self.missing_rate: RateMissing | None = None  # It holds up all later days.
+        self.missing_buy_back_rate: RateMissing | None = None  # It holds up only the periods that need it.
+        self._bills: dict[Period, Bill] = {}  # In the currency of the case's day.
         for usage in self.usage:
-            period = usage.period
-            if period.last <= after:
-                continue
-            if self.obstacle or (case.overlaps and usage not in undisputed):
-                self.unknown.append(period)
-                continue
-            self.periods[period] = usage
-            try:
-                self.bill(period, currency_on(case.on))
-            except NoBuyBackRate as missing:
-                self.unbought = self.unbought or missing
-                self.unknown.append(self.periods.pop(period).period)
-            except RateMissing as missing:
-                self.obstacle = missing
-                self.unknown.append(self.periods.pop(period).period)
+            if not self.missing_rate and not _is_in_an_overlap(case, usage):
+                self._try_to_price(usage)
+            if usage.period not in self.periods:
+                self.unknown.append(usage.period)
+
+    def _try_to_price(self, usage: Usage) -> None:
+        try:
+            self._bills[usage.period] = self._priced(usage, currency_on(self._case.on))
+            self.periods[usage.period] = usage
+        except NoBuyBackRate as missing:
+            self.missing_buy_back_rate = self.missing_buy_back_rate or missing
+        except RateMissing as missing:
+            self.missing_rate = missing
 
     def bill(self, period: Period, currency: Currency) -> Bill:
-        bill = self._bills.get((period, currency))
-        if bill is None:
-            bill = self._bills[period, currency] = self._priced(self.periods[period], currency)
-        return bill
+        if currency == currency_on(self._case.on):
+            return self._bills[period]
+        return self._priced(self.periods[period], currency)
 
     def _priced(self, usage: Usage, currency: Currency) -> Bill:
-        case, period, billed = self._case, usage.period, netted(self._case, usage)
-        plain = price((billed,), case.tariff, case.curves, currency)
-        lines = self.threshold.applied(plain, billed)
-        buy_back = bought(case, usage, plain, self.threshold.percent_if_above(period.last)) if usage.exported else ()
-        return Bill(lines, (usage,), *net_and_vat(lines), self._brought_forward(period), tuple(buy_back))
+        case = self._case
+        billed = netted(case, usage)
+        without_surcharge = price((billed,), case.tariff, case.curves, currency)
+        lines = self.threshold.applied(without_surcharge, billed)
+        net, vat = net_and_vat(lines)
+        buy_back: tuple[Line, ...] = ()
+        if usage.exported:
+            raised_by = self.threshold.percent_if_above(usage.period.last)
+            buy_back = tuple(bought(case, usage, without_surcharge, raised_by))
+        return Bill(lines, (usage,), net, vat, tuple(self._brought_forward(usage.period)), buy_back)
 
-    def _brought_forward(self, period: Period) -> tuple[EarlierInstalment, ...]:
+    def _brought_forward(self, period: Period) -> Iterator[EarlierInstalment]:
         """Those that start in it. The last period also takes any for days after the end, or they would be lost."""
-        every, billable = self._case.known.all(InstalmentBroughtForward), self._case.billable
-        return (
-            tuple(
-                EarlierInstalment(each.invoice or each.id, each.period, each.currency, each.total, each.vat_percent)
-                for each in sorted(every, key=attrgetter("first_day"))
-                if each.last_day >= billable.first and min(max(each.first_day, billable.first), billable.last) in period
-            )
-            if every
-            else ()
-        )
+        billable = self._case.billable
+        for each in sorted(self._case.known.all(InstalmentBroughtForward), key=attrgetter("first_day")):
+            nearest_billable_day = min(max(each.first_day, billable.first), billable.last)
+            if each.last_day >= billable.first and nearest_billable_day in period:
+                number = each.invoice or each.id
+                yield EarlierInstalment(number, each.period, each.currency, each.total, each.vat_percent)
+
+
+def threshold_of(case: Case) -> Threshold:
+    """It counts the kWh that are billed."""
+    return Threshold(case, [netted(case, each) for each in billable_usage(case) if not _is_in_an_overlap(case, each)])
+
+
+def _is_in_an_overlap(case: Case, usage: Usage) -> bool:
+    return any(usage.period & shared for shared in case.overlaps)
 
 
 def billable_usage(case: Case) -> list[Usage]:
     """The metered kWh, less those that a charge bills (N86, N90)."""
-    charged = [x for x in case.known.all(UnauthorisedUseFound) if x.kind in BY_THE_METER and x.kwh]
-    if not charged:
-        return case.meter.periods
-    return [
-        _less(usage, sum(whole(x.kwh) for x in charged if x.kwh and x.date in usage.period))
-        for usage in case.meter.periods
-    ]
+    usages = list(case.meter.periods)
+    charged = [each for each in case.known.all(UnauthorisedUseFound) if each.kind in BY_THE_METER]
+    for number, usage in enumerate(usages):
+        if kwh := sum(whole(each.kwh) for each in charged if each.kwh and each.date in usage.period):
+            usages[number] = _less(usage, kwh)
+    return usages
 
 
 def _less(usage: Usage, kwh: int) -> Usage:

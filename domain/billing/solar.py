@@ -23,46 +23,63 @@ def netted(case: Case, usage: Usage) -> Usage:
     """The kWh to bill. Under netting each register stands alone, and a negative quantity is credited whole."""
     if not usage.exported or case.supply.solar.on(usage.period.first) != "netting":
         return usage
-    return replace(usage, kwh={x: min(kwh, max(kwh - usage.exported[x], 0)) for x, kwh in usage.kwh.items()})
+    billed = {}
+    for register, taken in usage.kwh.items():
+        if taken < 0:
+            billed[register] = taken
+        else:
+            billed[register] = max(taken - usage.exported[register], 0)
+    return replace(usage, kwh=billed)
 
 
 def bought(case: Case, usage: Usage, lines: Sequence[Line], raised_by: Decimal | None) -> Iterator[Line]:
     """`lines` are the period's without surcharge. `raised_by` is the threshold's percentage, if it is passed."""
-    scheme, energy = case.supply.solar.on(usage.period.first), [each for each in lines if each.code == "energy"]
-    assert scheme and usage.exported
-    if scheme == "netting":
-        for line in energy:
-            assert line.register
-            surplus = max(usage.exported[line.register] - max(usage.kwh[line.register], 0), 0)
-            price = percent_of(line.unit_price, 100 + raised_by) if raised_by else line.unit_price
-            yield from _lines(
-                case,
-                BUY_BACK[scheme],
-                line.register,
-                surplus,
-                usage.period,
-                Period(line.first_day, line.last_day),
-                price,
-            )
-    elif (taken := sum(usage.kwh.values())) > 0:
-        average = sum((each.quantity * each.unit_price for each in energy), Decimal()) / taken
-        kwh = min(sum(usage.exported.values()), taken)
-        yield from _lines(case, BUY_BACK[scheme], None, kwh, usage.period, usage.period, average)
+    energy = [line for line in lines if line.code == "energy"]
+    if case.supply.solar.on(usage.period.first) == "netting":
+        return _bought_under_netting(case, usage, energy, raised_by)
+    return _bought_under_net_billing(case, usage, energy)
+
+
+def _bought_under_netting(case: Case, usage: Usage, energy: list[Line], raised_by: Decimal | None) -> Iterator[Line]:
+    """Each register's surplus, at a share of that register's price."""
+    assert usage.exported
+    for line in energy:
+        assert line.register
+        taken = max(usage.kwh[line.register], 0)
+        surplus = max(usage.exported[line.register] - taken, 0)
+        price = line.unit_price
+        if raised_by:
+            price = percent_of(price, 100 + raised_by)
+        days = Period(line.first_day, line.last_day)
+        yield from _lines(case, BUY_BACK["netting"], line.register, surplus, usage.period, days, price)
+
+
+def _bought_under_net_billing(case: Case, usage: Usage, energy: list[Line]) -> Iterator[Line]:
+    """The kWh exported, up to those taken, at a share of the average price."""
+    assert usage.exported
+    taken = sum(usage.kwh.values())
+    if taken <= 0:
+        return
+    average = sum((line.quantity * line.unit_price for line in energy), Decimal()) / taken
+    kwh = min(sum(usage.exported.values()), taken)
+    yield from _lines(case, BUY_BACK["net_billing"], None, kwh, usage.period, usage.period, average)
 
 
 def _lines(
     case: Case, name: str, register: Register | None, kwh: int, period: Period, days: Period, price: Decimal
 ) -> Iterator[Line]:
-    for piece, rate in case.catalogue.rate(name).pieces(days) if kwh else ():
+    """For the share of a period's `kwh` that falls on `days`: one line for each rate `name` in force then."""
+    if not kwh:
+        return
+    for piece, rate in case.catalogue.rate(name).pieces(days):
         if rate is None or rate.percent is None:
             raise NoBuyBackRate(f"rate {name}", piece.first)
-        share, paid = Decimal(by_days(kwh, period, piece)), percent_of(price, rate.percent)
+        share = Decimal(by_days(kwh, period, piece))
+        paid = percent_of(price, rate.percent)
         yield Line(name, register, piece.first, piece.last, share, "kWh", paid, cents(share * paid), Decimal())
 
 
 def solar_findings(case: Case) -> Iterator[Finding]:
-    if not case.supply.solar.days:
-        return
     for days, scheme in case.supply.solar.pieces(case.billable & Period(case.billable.first, case.on)):
         if scheme and case.catalogue.percent(BUY_BACK[scheme], days.first) is None:
             message = (

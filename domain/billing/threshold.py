@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from domain.case import Case
@@ -19,91 +20,141 @@ ABOVE = "energy_above_threshold"
 
 
 def half_year_start(day: date) -> date:
-    return date(day.year - (day.month < 4), 4 if 4 <= day.month < 10 else 10, 1)
+    """The last 1 April or 1 October."""
+    if day.month >= 10:
+        return date(day.year, 10, 1)
+    if day.month >= 4:
+        return date(day.year, 4, 1)
+    return date(day.year - 1, 10, 1)
+
+
+class Excess(Struct, frozen=True):
+    """The kWh above the threshold on some days, and the surcharge on them."""
+
+    days: Period
+    percent: Decimal
+    kwh: dict[Register, int]
 
 
 class Threshold:
     def __init__(self, case: Case, billed: Sequence[Usage]) -> None:
-        self._case, self._rates, self._billed = case, case.catalogue.rate(THRESHOLD), billed
-        self._lowest = min((x.above_kwh for x in self._rates.values if x and x.above_kwh is not None), default=None)
+        self._case = case
+        self._billed = billed
+        self._rates = case.catalogue.rate(THRESHOLD)
+        self._limits = [rate.above_kwh for rate in self._rates.values if rate and rate.above_kwh is not None]
 
     def count(self, since: date, day: date) -> int:
         """The kWh billed from a half-year's start through `day`."""
-        days, curves = Period(since, day), self._case.curves
-        shares = (
-            kwh if part == each.period else share_of(each, register, part, curves)
-            for each in self._billed
-            if (part := each.period & days)
-            for register, kwh in each.kwh.items()
-        )
-        return self._brought_forward(since) + sum(shares)
+        count = self._brought_forward(since)
+        for usage in self._billed:
+            part = usage.period & Period(since, day)
+            if part == usage.period:
+                count += sum(usage.kwh.values())
+            elif part:
+                count += sum(share_of(usage, register, part, self._case.curves) for register in usage.kwh)
+        return count
 
     def _brought_forward(self, since: date) -> int:
         signed = self._case.signed
-        is_its_half_year = signed.half_year_kwh and since == half_year_start(signed.settled_to or signed.starts_on)
-        return whole(signed.half_year_kwh or Decimal()) if is_its_half_year else 0
+        if signed.half_year_kwh and since == half_year_start(signed.settled_to or signed.starts_on):
+            return whole(signed.half_year_kwh)
+        return 0
 
     def _is_out_of_reach(self, period: Period) -> bool:
         """Most homes are far below it however their periods are split, and then no curve need be read."""
-        if self._lowest is None:
+        if not self._limits:
             return True
         days = Period(half_year_start(period.first), period.last)
-        most = sum(kwh for each in self._billed if each.period.meets(days) for kwh in each.kwh.values() if kwh > 0)
-        return most + (self._case.signed.half_year_kwh or 0) <= self._lowest
+        most = self._case.signed.half_year_kwh or Decimal()
+        for usage in self._billed:
+            if usage.period.meets(days):
+                most += sum(kwh for kwh in usage.kwh.values() if kwh > 0)
+        return most <= min(self._limits)
 
     def percent_if_above(self, day: date) -> Decimal | None:
         rate = self._rates.on(day)
-        is_above = rate and rate.above_kwh is not None and self.count(half_year_start(day), day) > rate.above_kwh
-        return rate.percent if rate and is_above else None
+        if rate and rate.above_kwh is not None and self.count(half_year_start(day), day) > rate.above_kwh:
+            return rate.percent
+        return None
 
     def applied(self, lines: tuple[Line, ...], billed: Usage) -> tuple[Line, ...]:
         """The same lines, with the kWh above the threshold on lines of their own."""
         if self._is_out_of_reach(billed.period):
             return lines
-        starts = [x.first for x in billed.period.by_month() if x.first == half_year_start(x.first)]
-        days = {
-            *starts,
-            *self._rates.changes_within(billed.period),
-            *(x.first_day for x in lines if x.code == "energy"),
-        }
-        excess = list(self._excess(billed, cut(billed.period, sorted(days - {billed.period.first}))))
-        if not excess:
+        excesses = list(self._excesses(billed, lines))
+        if not excesses:
             return lines
-        return tuple(
-            x
-            for line in lines
-            for x in (self._parted(line, billed, starts, excess) if line.code == "energy" else [line])
-        )
+        parted: list[Line] = []
+        for line in lines:
+            if line.code == "energy":
+                parted += self._parted(line, billed, excesses)
+            else:
+                parted.append(line)
+        return tuple(parted)
 
-    def _excess(self, billed: Usage, pieces: list[Period]) -> Iterator[tuple[Period, Decimal, dict[Register, int]]]:
+    def _excesses(self, billed: Usage, lines: tuple[Line, ...]) -> Iterator[Excess]:
         """The kWh above are the last ones used. Those that a later reading takes back are credited alike."""
-        for piece in pieces:
-            kwh = {each: share_of(billed, each, piece, self._case.curves) for each in billed.kwh}
-            before, rate = self.count(half_year_start(piece.first), piece.first - DAY), self._rates.on(piece.first)
-            if rate and rate.percent and rate.above_kwh is not None:
-                limit = whole(rate.above_kwh)
-                if above := max(before + sum(kwh.values()), limit) - max(before, limit):
-                    yield piece, rate.percent, shared_out(above, {x: y if above > 0 else -y for x, y in kwh.items()})
+        period = billed.period
+        price_changes = {line.first_day for line in lines if line.code == "energy"} - {period.first}
+        changes = {*price_changes, *_half_year_starts_within(period), *self._rates.changes_within(period)}
+        for days in cut(period, sorted(changes)):
+            rate = self._rates.on(days.first)
+            if rate is None or not rate.percent or rate.above_kwh is None:
+                continue
+            kwh = {register: share_of(billed, register, days, self._case.curves) for register in billed.kwh}
+            limit = whole(rate.above_kwh)
+            before = self.count(half_year_start(days.first), days.first - DAY)
+            after = before + sum(kwh.values())
+            above = max(after, limit) - max(before, limit)
+            if above < 0:  # It is shared among the registers that went back.
+                kwh = {register: -count for register, count in kwh.items()}
+            if above:
+                yield Excess(days, rate.percent, shared_out(above, kwh))
 
-    def _parted(
-        self, line: Line, billed: Usage, starts: list[date], excess: list[tuple[Period, Decimal, dict[Register, int]]]
-    ) -> Iterator[Line]:
-        days, register = Period(line.first_day, line.last_day), line.register
-        assert register
-        for part in cut(days, [each for each in starts if days.first < each <= days.last]):
-            above: list[Line] = []
-            for piece, percent, kwh in excess:
-                if piece.first in part and kwh[register]:
-                    raised = percent_of(line.unit_price, 100 + percent)
-                    earlier = above.pop() if above and above[-1].unit_price == raised else None
-                    first, so_far = (earlier.first_day, int(earlier.quantity)) if earlier else (piece.first, 0)
-                    above.append(_like(line, ABOVE, Period(first, piece.last), so_far + kwh[register], raised))
-            rest = share_of(billed, register, part, self._case.curves) - sum(int(each.quantity) for each in above)
+    def _parted(self, line: Line, billed: Usage, excesses: list[Excess]) -> Iterator[Line]:
+        """For each half-year in an energy line: its kWh up to the threshold, then those above."""
+        assert line.register
+        days = Period(line.first_day, line.last_day)
+        for part in cut(days, _half_year_starts_within(days)):
+            above = _lines_above(line, [each for each in excesses if each.days.first in part])
+            kwh = share_of(billed, line.register, part, self._case.curves)
+            rest = kwh - sum(int(each.quantity) for each in above)
             if rest or not above:
                 yield _like(line, line.code, part, rest, line.unit_price)
             yield from above
 
 
+def _half_year_starts_within(period: Period) -> list[date]:
+    """After its first day."""
+    months = (month.first for month in period.by_month())
+    return [day for day in months if day > period.first and day == half_year_start(day)]
+
+
+def _lines_above(line: Line, excesses: list[Excess]) -> list[Line]:
+    """Neighbouring excesses at one price share a line."""
+    assert line.register
+    above: list[Line] = []
+    for excess in excesses:
+        kwh = excess.kwh[line.register]
+        if not kwh:
+            continue
+        days = excess.days
+        raised = percent_of(line.unit_price, 100 + excess.percent)
+        if above and above[-1].unit_price == raised:
+            earlier = above.pop()
+            days = Period(earlier.first_day, days.last)
+            kwh += int(earlier.quantity)
+        above.append(_like(line, ABOVE, days, kwh, raised))
+    return above
+
+
 def _like(line: Line, code: str, days: Period, kwh: int, price: Decimal) -> Line:
-    figures = {"quantity": Decimal(kwh), "unit_price": price, "amount": cents(kwh * price)}
-    return replace(line, code=code, first_day=days.first, last_day=days.last, **figures)
+    return replace(
+        line,
+        code=code,
+        first_day=days.first,
+        last_day=days.last,
+        quantity=Decimal(kwh),
+        unit_price=price,
+        amount=cents(kwh * price),
+    )

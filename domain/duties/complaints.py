@@ -15,16 +15,23 @@ def complaint_deadlines(case: Case) -> Iterator[Deadline]:
     for complaint in case.known.all(ComplaintFiled):
         answer = next((x for x in case.known.all(ComplaintAnswered) if x.complaint == complaint.id), None)
         receipts = _information_received(case, complaint, answer)
-        terms, about_suspension = case.known.terms(complaint.date), complaint.about == "suspension"
+        terms = case.known.terms(complaint.date)
+        about_suspension = complaint.about == "suspension"
         days = terms.suspension_answer_days if about_suspension else terms.complaint_answer_days
         due_days = [days_after(each, days) for each in receipts]
         if due_days and answer is None:
             article = "T19" if about_suspension else "T18"
             yield Deadline(due_days[-1], "complaint_answer", complaint.id, article, f"answer complaint {complaint.id}")
         if about_suspension:
-            # More information puts the day off only while that day has not passed.
-            kept = (due_on for due_on, more in zip_longest(due_days, receipts[1:]) if not more or more > due_on)
-            yield from _referral(case, complaint, answer, next(kept, None))
+            yield from _referral(case, complaint, answer, _day_to_keep(receipts, due_days))
+
+
+def _day_to_keep(receipts: list[date], due_days: list[date]) -> date | None:
+    """More information puts the day for the answer off only while that day has not passed."""
+    for due_on, next_receipt in zip_longest(due_days, receipts[1:]):
+        if next_receipt is None or next_receipt > due_on:
+            return due_on
+    return None
 
 
 def _information_received(case: Case, complaint: ComplaintFiled, answer: ComplaintAnswered | None) -> list[date]:
@@ -33,7 +40,10 @@ def _information_received(case: Case, complaint: ComplaintFiled, answer: Complai
     added = [x for x in known.all(ComplaintSupplemented) if x.complaint == complaint.id]
     added = [x for x in added if answer is None or x.date <= answer.date]
     filed = known.received(complaint.date, complaint.channel)
-    return sorted([filed] * complaint.complete + [max(known.received(x.date, x.channel), filed) for x in added])
+    receipts = [max(known.received(each.date, each.channel), filed) for each in added]
+    if complaint.complete:
+        receipts.append(filed)
+    return sorted(receipts)
 
 
 def _referral(
@@ -44,9 +54,11 @@ def _referral(
     if referred or (suspension and suspension.reason == "non_payment"):
         return
     if answer_due_on and answer_due_on < (answer.date if answer else case.on):
-        since, why = answer_due_on, "was not answered in time"
+        since = answer_due_on
+        why = "was not answered in time"
     elif answer and not answer.upheld:
-        since, why = answer.date, "was refused"
+        since = answer.date
+        why = "was refused"
     else:
         return
     due_on = days_after(since, case.known.terms(complaint.date).referral_days)
@@ -60,12 +72,19 @@ def _suspension(case: Case, complaint: ComplaintFiled) -> SupplySuspended | None
 
 def complaint_findings(case: Case) -> Iterator[Finding]:
     for complaint in case.known.all(ComplaintFiled):
-        terms, until, article = case.known.terms(complaint.date), None, "T8"
-        if complaint.about == "suspension" and (suspension := _suspension(case, complaint)):
-            until, article = days_after(suspension.date, terms.suspension_complaint_days), "T19"
-        elif complaint.about == "invoice":
-            issued = [x for x in case.invoices if x.date <= complaint.date and complaint.invoice in (None, x.id)]
-            until = days_after(issued[-1].date, terms.invoice_complaint_days) if issued else None
+        until = _in_time_until(case, complaint)
         if until and complaint.date > until:
             message = f"The complaint of {complaint.date} is late: it was in time until {until}."
+            article = "T19" if complaint.about == "suspension" else "T8"
             yield Finding("complaint_late", message, article, complaint.id)
+
+
+def _in_time_until(case: Case, complaint: ComplaintFiled) -> date | None:
+    terms = case.known.terms(complaint.date)
+    if complaint.about == "suspension" and (suspension := _suspension(case, complaint)):
+        return days_after(suspension.date, terms.suspension_complaint_days)
+    if complaint.about == "invoice":
+        issued = [x for x in case.invoices if x.date <= complaint.date and complaint.invoice in (None, x.id)]
+        if issued:
+            return days_after(issued[-1].date, terms.invoice_complaint_days)
+    return None

@@ -9,30 +9,33 @@ from domain.events.facts import Fact, undecided
 from domain.events.mistakes import TakeBack
 from domain.events.prices import RatePublished
 from domain.events.supply import TariffModelChanged
+from domain.metering.readings import Reading
 from domain.values.calendar import DAY
 from domain.values.reasons import Finding
-from domain.values.tariff_models import layout
+from domain.values.tariff_models import DUAL, SINGLE, layout
 
 
 def conflict_findings(case: Case) -> Iterator[Finding]:
     for winner, loser in (*case.known.rivals, *_readings(case), *_publications(case), *_settings(case)):
-        what = (
-            "replace one message"
-            if isinstance(winner, TakeBack)
-            else f"are two {winner.TYPE} of {winner.date} that differ"
-        )
+        what = f"are two {winner.TYPE} of {winner.date} that differ"
+        if isinstance(winner, TakeBack):
+            what = "replace one message"
         message = f"{winner.id} and {loser.id} {what}. {winner.id} counts; retract the one that is wrong."
         yield Finding("reports_conflict", message, "N49", f"{winner.id} {loser.id}")
 
 
 def _readings(case: Case) -> Iterator[tuple[Fact, Fact]]:
-    """Not those that a better reading of the same day has made idle."""
+    if not case.billable:
+        return
     for day, readings in case.meter.readings.by_day.items():
-        if len(readings) > 1 and case.billable.first - DAY <= day <= case.billable.last and case.billable:
-            best = {layout(each.closing): each.rank for each in reversed(readings)}
-            layouts = {x.fact.key: layout(x.closing) for x in readings if x.rank == best[layout(x.closing)]}
-            facts = (each.fact for each in readings if each.fact.key in layouts)
-            yield from undecided(facts, lambda fact: layouts[fact.key])  # noqa: B023 (used at once)
+        if len(readings) > 1 and case.billable.first - DAY <= day <= case.billable.last:
+            for registers in (SINGLE, DUAL):
+                yield from _among([each for each in readings if layout(each.closing) == registers])
+
+
+def _among(readings: list[Reading]) -> Iterator[tuple[Fact, Fact]]:
+    """They are of one day and the same registers, best first. Only those of the best rank matter."""
+    return undecided((each.fact for each in readings if each.rank == readings[0].rank), attrgetter("date"))
 
 
 def _publications(case: Case) -> Iterator[tuple[Fact, Fact]]:
@@ -46,5 +49,5 @@ def _publications(case: Case) -> Iterator[tuple[Fact, Fact]]:
 
 def _settings(case: Case) -> Iterator[tuple[Fact, Fact]]:
     for kind in (TariffModelChanged, CorrectionFactorSet):
-        if len(facts := case.known.all(kind)) > 1:
-            yield from undecided((each for each in facts if each.date in case.billable), attrgetter("date"))
+        facts = [each for each in case.known.all(kind) if each.date in case.billable]
+        yield from undecided(facts, attrgetter("date"))

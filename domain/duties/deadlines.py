@@ -41,9 +41,9 @@ def _monthly_invoices(case: Case) -> Iterator[Deadline]:
 
 
 def _settlements(case: Case, recorded_on: Callable[[Fact], date]) -> Iterator[Deadline]:
-    periods = [each.period for each in case.meter.periods if each.period.last > case.past.settled_to]
-    settled = {period.last for invoice in case.issued.settlements for period in invoice.days} if periods else ()
-    for period in periods:
+    settled = {period.last for invoice in case.issued.settlements for period in invoice.days}
+    for usage in case.meter.periods:
+        period = usage.period
         if period.last in settled or any(period & shared for shared in case.overlaps):
             continue
         reading = case.meter.counted[period.last].fact
@@ -53,7 +53,7 @@ def _settlements(case: Case, recorded_on: Callable[[Fact], date]) -> Iterator[De
 
 def _reminders(case: Case) -> Iterator[Deadline]:
     sent = case.known.all(ReminderSent)
-    for debt in case.arrears.on(case.on) if case.ledger.overdue else ():
+    for debt in case.arrears.on(case.on):
         if not (sent and sent[-1].date > debt.due_on):
             text = f"remind the customer of {debt.posting.name}, due {debt.due_on}"
             yield Deadline(debt.due_on + DAY, "reminder", debt.posting.fact.id, "T11", text)
@@ -70,7 +70,8 @@ def _resumption(case: Case) -> Iterator[Deadline]:
 
 
 def _refunds(case: Case) -> Iterator[Deadline]:
-    known, paid = case.known, case.known.all(RefundPaid)
+    known = case.known
+    paid = known.all(RefundPaid)
     for request in known.all(RefundRequested):
         due_on = days_after(known.received(request.date, request.channel), known.terms(request.date).refund_days)
         if not (paid and paid[-1].date >= request.date):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from domain.account.ledger import Debt
+from domain.account.debts import Debt
 from domain.case import Case
 from domain.events.invoices import InvoiceIssued
 from domain.events.supply import UnauthorisedUseFound
@@ -13,16 +13,27 @@ from domain.values.reasons import Step
 
 
 def grounds_to_refuse(case: Case, customer_id: str) -> Iterator[tuple[str, Step]]:
-    ledger, terms = case.ledger, case.known.terms(case.on)
-    owed = ledger.total("costs") + (ledger.overdue + ledger.total("interest") if case.arrears.on(case.on) else 0)
+    recent = Period(months_after(case.on, -case.known.terms(case.on).refusal_lookback_months) + DAY, case.on)
+    yield from _overdue_debt(case, customer_id)
+    yield from _late_payments(case, customer_id, recent)
+    yield from _unauthorised_use(case, customer_id, recent)
+
+
+def _overdue_debt(case: Case, customer_id: str) -> Iterator[tuple[str, Step]]:
+    ledger = case.ledger
+    owed = ledger.total("costs")
+    if case.arrears.on(case.on):
+        owed += ledger.overdue + ledger.total("interest")
     if owed and case.customer_id == customer_id:
         unpaid = tuple(each.posting.fact.id for each in ledger.open if each.due_on < case.on or each.costs)
         yield "overdue_debt", Step(f"{owed} {ledger.currency} is overdue", "T4", unpaid)
 
-    recent = Period(months_after(case.on, -terms.refusal_lookback_months) + DAY, case.on)
+
+def _late_payments(case: Case, customer_id: str, recent: Period) -> Iterator[tuple[str, Step]]:
+    terms = case.known.terms(case.on)
     monthly = [
         debt
-        for debt in ledger.debts
+        for debt in case.ledger.debts
         if _is_monthly(debt) and debt.due_on in recent and holder_on(case.holders, debt.posting.day) == customer_id
     ]
     for late, group in groupby(monthly, lambda debt: _was_late(case, debt)):
@@ -33,6 +44,8 @@ def grounds_to_refuse(case: Case, customer_id: str) -> Iterator[tuple[str, Step]
             )
             yield "late_payments", Step(text, "T4", tuple(debt.posting.fact.id for debt in run))
 
+
+def _unauthorised_use(case: Case, customer_id: str, recent: Period) -> Iterator[tuple[str, Step]]:
     for use in case.known.all(UnauthorisedUseFound):
         if use.date in (recent & case.span) and holder_on(case.holders, use.date) == customer_id:
             yield "unauthorised_use", Step(f"unauthorised use ({use.kind}) was found on {use.date}", "T4", (use.id,))

@@ -11,7 +11,8 @@ from domain.duties.conflicts import conflict_findings
 from domain.events.contracts import InstalmentBroughtForward
 from domain.lifecycle.termination import termination_findings
 from domain.lifecycle.transfers import transfer_findings
-from domain.metering.supply import model_findings
+from domain.metering.missing import missing_readings
+from domain.metering.model_changes import model_findings
 from domain.prices.lines import peak_of, rate_findings
 from domain.prices.price_lists import publication_findings
 from domain.values.calendar import Period
@@ -26,6 +27,7 @@ def findings(case: Case) -> list[Finding]:
         *model_findings(case.known, case.supply, case.model_changes, case.price_day),
         *case.overlap_findings(),
         *case.meter.findings,
+        *missing_readings(case.meter, case.supply, case.billable, case.on),
         *conflict_findings(case),
         *_peak_findings(case),
         *rate_findings(case.tariff, case.billable & Period(case.billable.first, case.on)),
@@ -52,7 +54,7 @@ def _brought_forward_findings(case: Case) -> Iterator[Finding]:
 
 
 def _peak_findings(case: Case) -> Iterator[Finding]:
-    for usage in case.meter.periods if case.supply.has_peak_model else ():
+    for usage in case.meter.periods:
         if case.supply.model_on(usage.period.last) == PEAK_MODEL:
             for month in usage.period.by_month():
                 if peak_of(usage, month, case.curves) is None:

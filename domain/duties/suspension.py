@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from domain.account.debts import amount_on
 from domain.case import Case
 from domain.events.account import ReminderSent
 from domain.events.contracts import BalanceBroughtForward
@@ -18,9 +19,12 @@ def reason_gone_on(case: Case, suspension: SupplySuspended) -> date | None:
         return next((x.date for x in case.known.all(SuspensionReasonCeased) if x.date >= suspension.date), None)
     if suspension.key in case.unlawful_suspensions:
         return suspension.date
-    ledger, since = case.ledger, suspension.date
+    since = suspension.date
     if since < case.billable.first:  # What was owed then is known only from the balances brought forward.
         since = max([case.billable.first - DAY, *(each.date for each in case.known.all(BalanceBroughtForward))])
-    until_then = [extras for day, extras in ledger.extras_open if day <= since]
-    days = [(since, any(until_then[-1:])), *(x for x in ledger.extras_open if x[0] > since)]
-    return next((day for day, extras in days if not extras and not case.arrears.on(day)), None)
+    unpaid = case.ledger.unpaid_interest_or_costs
+    later_days = [day for day, _ in unpaid if day > since]
+    for day in (since, *later_days):
+        if not amount_on(unpaid, day) and not case.arrears.on(day):
+            return day
+    return None

@@ -1,10 +1,9 @@
 """What all contracts of a product share on a day: its publications, the rates and the parameters."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from datetime import date
 from decimal import Decimal
 from operator import attrgetter
-from typing import Any, TypeVar
 
 from domain.events.facts import Fact, Publication, undecided
 from domain.events.prices import ParametersSet, PriceChangePublished, RatePublished, TermsChangePublished
@@ -24,8 +23,6 @@ NETWORK_RATES = ("transmission", "distribution", "metering_fee")
 # Every other rate with a price is billed. The threshold and the buy-backs have none, unless a levy bears their name.
 NEVER_LINES = (VAT, DEFAULT_INTEREST, UNIVERSAL_SERVICE, GUARANTEED_SUPPLY)
 
-T = TypeVar("T")
-_CACHE_SIZE = 15_000
 _NO_RATE: Timeline[RatePublished | None] = Timeline(None)
 
 
@@ -59,16 +56,7 @@ class Catalogue:
         days = {*(fact.date for fact in every), *self.price_lists.days, *(rate.effective_on for rate in rates)}
         days.add(self.parameters.on(on).network_billing_from)
         self.next_change = min((day for day in days if day > on), default=date.max)
-        # Contracts on the same prices share what is worked out from them.
-        self._cache: dict[Hashable, Any] = {}
-
-    def remembered(self, key: Hashable, work_out: Callable[[], T]) -> T:
-        value: T | None = self._cache.get(key)
-        if value is None:
-            if len(self._cache) >= _CACHE_SIZE:
-                self._cache = {}
-            value = self._cache[key] = work_out()
-        return value
+        self.shared_results: dict[Hashable, object] = {}  # See `prices/sharing.py`.
 
     def takes_effect(self, publication: Publication) -> date:
         """T20, T22: on its stated day, but no sooner than 18 days after publication."""

@@ -36,7 +36,11 @@ class Known:
 
         `curves` gives the totals of those that `facts` leaves out, when a rule asks for their days.
         """
-        self.signed, self.catalogue, self.on, self.is_void, self.rivals = signed, catalogue, on, is_void, rivals
+        self.signed = signed
+        self.catalogue = catalogue
+        self.on = on
+        self.is_void = is_void
+        self.rivals = rivals
         self._curves = curves
         self._by_kind: dict[type[Fact], list[Any]] = {}
         for fact in sorted(facts, key=_DATE_THEN_ID):
@@ -49,10 +53,10 @@ class Known:
 
     def curves(self, days: Period) -> list[Fact]:
         days &= Period(date.min, self.on)
-        return [
-            *(each for each in self.all(MeterCurve) if each.date in days),
-            *(self._curves(days) if self._curves else ()),
-        ]
+        found: list[Fact] = [each for each in self.all(MeterCurve) if each.date in days]
+        if self._curves:
+            found += self._curves(days)
+        return found
 
     def terms(self, day: date) -> Parameters:
         """A fact is judged by the parameters of its own day."""

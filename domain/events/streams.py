@@ -107,7 +107,7 @@ def kind_of(stream_id: str) -> type[Stream]:
 
 def is_shared(stream_id: str) -> bool:
     """The rates, the parameters or a product: what many contracts rest on."""
-    return kind_of(stream_id) in (Stream, Product)
+    return stream_id in (RATES, PARAMETERS) or kind_of(stream_id) is Product
 
 
 def subject_of(stream_id: str) -> str:

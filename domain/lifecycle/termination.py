@@ -49,14 +49,17 @@ class Stopped(Exception):
     """A condition of the ground is not met, or not yet."""
 
     def __init__(self, outcome: Outcome, reason: str) -> None:
-        self.outcome, self.reason = outcome, reason
+        self.outcome = outcome
+        self.reason = reason
 
 
 class Examination:
     """One request under examination, with the steps taken so far."""
 
     def __init__(self, request: TerminationRequested, known: Known, supply: Supply) -> None:
-        self.request, self.known, self.supply = request, known, supply
+        self.request = request
+        self.known = known
+        self.supply = supply
         self.article = GROUNDS[request.ground][0]
         self.terms = known.terms(request.date)
         self.received = known.received(request.date, request.channel)
@@ -84,7 +87,8 @@ def ten_day_rule(received: date, days: int) -> date:
 
 
 def _by_ten_day_rule(exam: Examination) -> date:
-    left, needed = (month_end(exam.received) - exam.received).days, exam.terms.month_end_days
+    left = (month_end(exam.received) - exam.received).days
+    needed = exam.terms.month_end_days
     exam.note(f"received {left} days before the month's end; ending in that month needs {needed}")
     return ten_day_rule(exam.received, needed)
 
@@ -119,7 +123,9 @@ def _objected(exam: Examination, name: str | None, published: Sequence[P], test:
 
 
 def _price_objection(exam: Examination) -> date:
-    name, catalogue, day = exam.request.price_list, exam.known.catalogue, exam.received
+    name = exam.request.price_list
+    catalogue = exam.known.catalogue
+    day = exam.received
 
     def raises_a_price(change: PriceChangePublished) -> None:
         # Judged as things stood at the receipt, so that nothing later reopens it.
@@ -153,7 +159,8 @@ def _withdrawal(exam: Examination) -> date:
 
 
 def _ownership_change(exam: Examination) -> date:
-    known, asked = exam.known, exam.request.date
+    known = exam.known
+    asked = exam.request.date
     # A reading from before any of these was made for another sale.
     sales = {x.id for x in known.all(TerminationRequested) if x.ground == "ownership_change" and x is not exam.request}
     earlier = [x.date for x in known.all(ContractTransferred) if x.consent_on and x.date < asked]
@@ -227,14 +234,17 @@ def _judge(exam: Examination) -> Verdict:
         ends_on = GROUNDS[request.ground][1](exam)
         exam.note(f"the last day of supply is {ends_on}")
     except Stopped as stopped:
-        outcome, reason = stopped.outcome, stopped.reason
+        outcome = stopped.outcome
+        reason = stopped.reason
     for revocation in exam.known.all(TerminationRevoked):
         was_pending = revocation.date < exam.pending_until and reason != "revoked"
         if revocation.request != request.id or (outcome == "ineffective" and not was_pending):
             continue
         if ends_on is None or revocation.date <= ends_on:
             exam.note(f"revoked by agreement on {revocation.date}", revocation.id)
-            outcome, reason, ends_on = "ineffective", "revoked", None
+            outcome = "ineffective"
+            reason = "revoked"
+            ends_on = None
         else:
             exam.note(f"the revocation of {revocation.date} came after the end", revocation.id)
     kept = exam.keeps_prices_from if ends_on else None

@@ -36,4 +36,5 @@ def spell_on(holders: list[Holder], day: date) -> tuple[str, Period]:
     others = [first for first, fact in holders if fact.customer_id != customer_id]
     since = max((each for each in others if each <= day), default=date.min)
     first = min(first for first, fact in holders if fact.customer_id == customer_id and first >= since)
-    return customer_id, Period(first, min((each - DAY for each in others if each > day), default=date.max))
+    last = min((each - DAY for each in others if each > day), default=date.max)
+    return customer_id, Period(first, last)

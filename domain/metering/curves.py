@@ -1,6 +1,5 @@
 """15-minute load curves: which values are VT, and the peak (N41, N43)."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
@@ -22,7 +21,8 @@ SUMMER_VT_HOURS = range(8, 22)
 
 def quarter_starts(day: date) -> list[datetime]:
     """In Zagreb time: 96 of them, or 92 or 100 when the clock changes."""
-    first, end = (datetime.combine(each, time(), ZAGREB).astimezone(UTC) for each in (day, day + DAY))
+    first = datetime.combine(day, time(), ZAGREB).astimezone(UTC)
+    end = datetime.combine(day + DAY, time(), ZAGREB).astimezone(UTC)
     return [(first + QUARTER * index).astimezone(ZAGREB) for index in range((end - first) // QUARTER)]
 
 
@@ -49,7 +49,8 @@ _KWH: dict[Register, Callable[[DayTotals], Decimal]] = {
 def day_totals(curve: MeterCurve) -> DayTotals:
     values = list(map(Decimal, curve.kwh.split()))
     high = list(compress(values, vt_quarters(curve.date)))
-    vt, whole_day = sum(high, Decimal()), sum(values, Decimal())
+    vt = sum(high, Decimal())
+    whole_day = sum(values, Decimal())
     return DayTotals(
         date=curve.date,
         source=curve.source,
@@ -64,29 +65,26 @@ def day_totals(curve: MeterCurve) -> DayTotals:
 class Curves:
     def __init__(self, source: Callable[[Period], Iterable[Fact]], span: Period) -> None:
         """`source` gives the curves of the days asked for, or their totals."""
-        self._source, self._span = source, span
+        self._source = source
+        self._span = span
         self._asked: list[Period] = []
-        self._days: list[date] = []  # Those that have a curve, in order.
-        self._totals: list[DayTotals] = []
-
-    def _know(self, period: Period) -> None:
-        for days in list(period.without(self._asked)):
-            self._asked.append(days)
-            by_day: dict[date, DayTotals] = {}
-            for each in self._source(days):
-                totals = each if type(each) is DayTotals else day_totals(cast(MeterCurve, each))
-                rival = by_day.setdefault(totals.date, totals)
-                if rival is not totals and totals.recency > rival.recency:
-                    by_day[totals.date] = totals
-            at, in_order = bisect_left(self._days, days.first), sorted(by_day)
-            self._days[at:at], self._totals[at:at] = in_order, map(by_day.__getitem__, in_order)
+        self._by_day: dict[date, DayTotals] = {}
 
     def _of(self, period: Period) -> list[DayTotals]:
-        return self._totals[bisect_left(self._days, period.first) : bisect_right(self._days, period.last)]
+        """Those of its days that have a curve."""
+        for days in list(period.without(self._asked)):
+            self._asked.append(days)
+            for curve in self._source(days):
+                self._add(curve if isinstance(curve, DayTotals) else day_totals(cast(MeterCurve, curve)))
+        return [totals for day, totals in self._by_day.items() if period.first <= day <= period.last]
+
+    def _add(self, totals: DayTotals) -> None:
+        rival = self._by_day.get(totals.date)
+        if rival is None or totals.recency > rival.recency:
+            self._by_day[totals.date] = totals
 
     def cover(self, period: Period) -> bool:
-        self._know(period)
-        return len(self._of(period)) == period.days > 0
+        return bool(period) and len(self._of(period)) == period.days
 
     def kwh(self, period: Period, register: Register | None) -> Decimal:
         """Of days that they cover."""
@@ -94,7 +92,7 @@ class Curves:
 
     def peak_kw(self, part: Period) -> int | None:
         """The peak of the whole month that holds `part`, over the contract's days that have a curve."""
-        month = Period(part.first.replace(day=1), min(month_end(part.last), max(self._span.last, part.last)))
-        self._know(month)
-        peaks = [each.peak_kw for each in self._of(Period(max(month.first, self._span.first), month.last))]
+        first = max(part.first.replace(day=1), self._span.first)
+        last = min(month_end(part.last), max(self._span.last, part.last))
+        peaks = [each.peak_kw for each in self._of(Period(first, last))]
         return whole(max(peaks)) if peaks else None

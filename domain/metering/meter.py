@@ -1,249 +1,187 @@
-"""From readings to the kWh between them: which readings count for a contract, and which are left out (N48, N49)."""
+"""From readings to the kWh between them: which readings count for a contract, and which are left out (N48, N49).
 
-from collections.abc import Iterator
+The counting starts at the opening reading, and takes one `step` for each later day that has a reading.
+"""
+
 from datetime import date
-from fractions import Fraction
-from itertools import pairwise
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from domain.events.invoices import Usage
 from domain.events.known import Known
-from domain.metering.readings import CUSTOMER, ESTIMATE, OPERATOR, REPLACEMENT, Counts, Reading, Readings
+from domain.metering.checks import Checks, Count, LeftOut
+from domain.metering.readings import Counts, Reading, Readings
 from domain.metering.supply import Supply
 from domain.values.calendar import DAY, Period
-from domain.values.money import whole
 from domain.values.reasons import Finding
-from domain.values.tariff_models import REGISTERS, Register
 
 
-class _LeftOut(Exception):
-    def __init__(self, code: str, fault: str, remedy: str) -> None:
-        self.code, self.fault, self.remedy = code, fault, remedy
+class Outcome(Struct, frozen=True, gc=False):
+    """Of one step. With neither `usage` nor `gap`, the count stays where it was and waits for a later reading."""
 
-
-class SoFar(Struct, frozen=True, array_like=True, gc=False):
-    """Where the counting stands: it can go on from the reading that ends these periods, without those before."""
-
-    periods: list[Usage]
-    above_floor: Counts | None
-
-    @property
-    def day(self) -> date:
-        return self.periods[-1].period.last
+    count: Count
+    counted: Reading | None = None  # The reading that now stands for the count's day.
+    usage: Usage | None = None
+    gap: Period | None = None
+    findings: tuple[Finding, ...] = ()
+    left_out: tuple[Reading, ...] = ()
 
 
 class Meter:
-    def __init__(
-        self, known: Known, supply: Supply, span: Period, before: "Meter | None" = None, so_far: SoFar | None = None
-    ) -> None:
-        """`before` is the meter of the contract that ended on the eve: one reading closes it and opens this one."""
-        self._known, self._supply, self._span = known, supply, span
+    def __init__(self, known: Known, supply: Supply, span: Period, predecessor: "Meter | None" = None) -> None:
+        """`predecessor` is the meter of the contract that ended on the eve of `span`."""
+        self._supply = supply
+        self._span = span
+        self.readings = Readings(known, predecessor.left_out if predecessor else ())
+        self._checks = Checks(known, supply, self.readings)
         self.periods: list[Usage] = []
         self.gaps: list[Period] = []  # Days whose kWh cannot be worked out, whatever later readings say.
-        self.counted: dict[date, Reading] = {}  # By the day that each is counted for.
+        self.counted: dict[date, Reading] = {}  # By the day that each stands for.
         self.findings: list[Finding] = []
-        self.left_out: set[str] = set()
-        # By register, the kWh counted since the operator's last reading. None until there is one.
-        self._above_floor: Counts | None = None
-        if so_far:
-            self._span = Period(so_far.day + DAY, span.last)
-            self.periods, self._above_floor = list(so_far.periods), so_far.above_floor
-        elif before and span.first - DAY in before.counted:
-            self._above_floor = before._above_floor
-        self.readings = Readings(known, before.left_out if before else ())
+        self.left_out: set[str] = set()  # The keys of the readings that were checked, and failed.
+        self.count: Count | None = None  # Where the counting ended.
         if span:
-            self._chain()
-            self.findings.extend(self._missing())
+            self._count_all(predecessor)
 
-    def so_far(self) -> SoFar | None:
-        """None where a later reading could still change what was counted, or something is amiss."""
-        if self.periods and not (self.findings or self.gaps):
-            day = self.periods[-1].period.last
-            if day < self._span.last and self._opening(day) is self.counted[day]:
-                return SoFar(self.periods, self._above_floor)
-        return None
-
-    def _register(self, day: date) -> Register:
-        return REGISTERS[self._supply.model_on(day)][0]
-
-    def _opening(self, day: date) -> Reading | None:
-        return self.readings.opening(day, self._register(day + DAY))
-
-    def _chain(self) -> None:
-        span, day = self._span, self._span.first - DAY
-        last = self._opening(day) or self.readings.opening(span.first, self._register(span.first))
-        if last is None:
-            self.gaps.append(span)
+    def _count_all(self, predecessor: "Meter | None") -> None:
+        count = self._start(predecessor)
+        if count is None:
+            self.gaps.append(self._span)
             return
-        self._go_on_from(day, last)
-        days = {each for each in self.readings.by_day if last.fact.date < each <= span.last}
-        if span.last + DAY in self.readings.by_day:
-            days.add(span.last)
-        for next_day in sorted(days):
-            period = Period(day + DAY, next_day)
-            if last is None or self._is_broken(last, period):
-                restart = self._opening(next_day)
-            elif counted := self._count(last, period):
-                # After a replacement or a stand-in, counting goes on from the same reading.
-                day, last = next_day, counted if self._register(next_day + DAY) in counted.opening else None
-                last = last or self._opening(next_day)
-                if last and last is not counted:
-                    self._above_floor = _floor_at(last)
-                continue
-            else:
-                restart = next((x for x in self.readings.by_day.get(next_day, ()) if x.rank == REPLACEMENT), None)
-            if restart and self._register(next_day + DAY) in restart.opening:
-                self.gaps.append(period)
-                day, last, self._above_floor = next_day, restart, None
-                self._go_on_from(day, last)
-        rest = Period(day + DAY, span.last)
-        if rest and (last is None or self._is_broken(last, rest)):
-            self.gaps.append(rest)
+        self._note(Outcome(count, counted=count.reading))
+        for day in self._days_to_try(count):
+            outcome = self.step(count, day)
+            self._note(outcome)
+            count = outcome.count
+        rest = Period(count.day + DAY, self._span.last)
+        if rest and not self._can_be_counted(count, rest):
+            self._note(Outcome(count, gap=rest, findings=self._lacking_export(count)))
 
-    def _is_broken(self, opening: Reading, period: Period) -> bool:
-        """Whether no reading at the period's end could tell what happened in it."""
-        if self._supply.solar.on(period.first) and not self.readings.with_export(opening.fact.date, opening.opening):
-            message = (
-                f"The reading of {opening.fact.date} ({opening.fact.id}) has no export registers, so the solar "
-                "days after it cannot be settled. Send one that has."
-            )
-            self.findings.append(Finding("export_reading_missing", message, "N48", opening.fact.id))
-            return True
-        return self._supply.needs_a_reading_within(period)
+    def _note(self, outcome: Outcome) -> None:
+        self.count = outcome.count
+        if outcome.counted:
+            self.counted[outcome.count.day] = outcome.counted
+        if outcome.usage:
+            self.periods.append(outcome.usage)
+        if outcome.gap:
+            self.gaps.append(outcome.gap)
+        self.findings += outcome.findings
+        self.left_out.update(reading.fact.key for reading in outcome.left_out)
 
-    def _go_on_from(self, day: date, reading: Reading) -> None:
-        self.counted[day] = reading
-        if self._above_floor is None or self._above_floor.keys() != reading.opening.keys():
-            self._above_floor = _floor_at(reading)
+    def _start(self, predecessor: "Meter | None") -> Count | None:
+        """At the reading of the eve. While that is missing, the first day's stands in."""
+        first = self._span.first
+        eve = first - DAY
+        register = self._supply.register_on(first)
+        reading = self.readings.opening(eve, register) or self.readings.opening(first, register)
+        if reading is None:
+            return None
+        above_floor = _above_floor_at(reading)
+        if predecessor and predecessor.count and eve in predecessor.counted:
+            # One reading closes that contract and opens this one, so the operator's last reading is the same too.
+            carried_over = predecessor.count.above_floor
+            if carried_over and carried_over.keys() == reading.opening.keys():
+                above_floor = carried_over
+        return Count(eve, reading, reading, above_floor)
 
-    def _count(self, before: Reading, period: Period) -> Reading | None:
-        """The reading that closes the period, if one counts. On the last day, the next day's may stand in."""
-        is_last, register = period.last == self._span.last, self._register(period.last)
-        for day in (period.last, period.last + DAY) if is_last else (period.last,):
-            reading = self.readings.closing(day, register)
-            if reading is before:
-                continue
+    def _days_to_try(self, start: Count) -> list[date]:
+        last = self._span.last
+        days = {day for day in self.readings.by_day if start.floor.fact.date < day <= last}
+        if last + DAY in self.readings.by_day:  # It may stand in for the closing reading.
+            days.add(last)
+        return sorted(days)
+
+    def step(self, count: Count, day: date) -> Outcome:
+        """What the readings of `day` make of the count so far. It changes nothing itself."""
+        period = Period(count.day + DAY, day)
+        if not self._can_be_counted(count, period):
+            outcome = self._start_anew(count, period, self.opening(day))
+            return replace(outcome, findings=self._lacking_export(count))
+        findings: tuple[Finding, ...] = ()
+        left_out: tuple[Reading, ...] = ()
+        for reading in self._closing_readings(count, day):
             try:
-                if reading:
-                    self._add(before, reading, period)
-                    return reading
-                if not is_last:  # There it is the successor's, who may have other registers.
-                    reading = self.readings.by_day[day][0]
-                    raise _LeftOut("reading_registers_mismatch", "fits another tariff model", "report the change")
-            except _LeftOut as why:
-                assert reading
-                message = (
-                    f"The reading of {day} ({reading.fact.id}) {why.fault}, and is left out. Replace it, or "
-                    f"{why.remedy}."
-                )
-                self.findings.append(Finding(why.code, message, "N49", reading.fact.id))
-                self.left_out.add(reading.fact.key)
-                if reading.rank == REPLACEMENT:  # The next day's reading is another meter's.
-                    return None
-        return None
+                outcome = self._close_period(count, period, reading)
+                return replace(outcome, findings=findings, left_out=left_out)
+            except LeftOut as why:
+                findings += (_finding(reading, why),)
+                left_out += (reading,)
+        # The old meter's last state is lost with it, so no later reading can tell these days' kWh.
+        outcome = self._start_anew(count, period, self.readings.replacement(day))
+        return replace(outcome, findings=findings, left_out=left_out)
 
-    def _add(self, before: Reading, reading: Reading, period: Period) -> None:
-        kwh = {register: self._consumed(before, reading, register) for register in reading.closing}
-        total, floor = sum(kwh.values()), self._above_floor
-        # With no operator's reading to stop at, a drop is held to the same limit as a rise.
-        if self._implausible(total if floor else abs(total), period) and not self._borne_out(reading):
-            fault = f"implies {total} kWh in {period.days} days"
-            raise _LeftOut("reading_implausible", fault, "send it again as confirmed")
-        usage = Usage(period, kwh, before.opening, reading.closing, reading.peak_kw)
-        self.periods.append(self._with_export(usage, before, reading) if self._supply.solar.on(period.first) else usage)
-        self.counted[period.last] = reading
-        self._above_floor = _floor_at(reading) or (floor and {name: floor[name] + kwh[name] for name in kwh})
-
-    def _with_export(self, usage: Usage, before: Reading, reading: Reading) -> Usage:
-        """In a solar home each difference is rounded, and not each register."""
-        start = self.readings.with_export(before.fact.date, before.opening)
-        end = self.readings.with_export(reading.fact.date, reading.closing)
-        assert start and start.exported
-        if not (end and end.exported):
-            raise _LeftOut("export_reading_missing", "has no export registers", "send one that has")
-        kwh, exported = {}, {}
-        for register, count in usage.kwh.items():
-            was, now = start.registers[register], end.registers[register]
-            kwh[register] = whole(count + (now - whole(now)) - (was - whole(was)))
-            was, now = start.exported[register], end.exported[register]
-            if now < was and not self._rollover(whole(was), whole(now)):
-                fault = f"has exported {register} {now}, below the {was} of {start.date} ({start.id})"
-                raise _LeftOut("export_regressed", fault, "the earlier one if that is wrong")
-            exported[register] = whole(
-                now - was + (10 ** (self._known.signed.register_digits or 0) if now < was else 0)
-            )
-        return replace(usage, kwh=kwh, exported=exported)
-
-    def _consumed(self, before: Reading, reading: Reading, register: Register) -> int:
-        start, count = before.opening[register], reading.closing[register]
-        overstated = before.rank == ESTIMATE or (before.rank == CUSTOMER and reading.rank >= OPERATOR)
-        if rolled_over := self._rollover(start, count):
-            return rolled_over
-        back = self._rollover(count, start) or start - count
-        if back > 0 and overstated and (self._above_floor is None or back <= self._above_floor[register]):
-            return -back
-        if count >= start:
-            return count - start
-        floor = next(
-            x for x in reversed(self.counted.values()) if not overstated or x.rank >= OPERATOR or x is self._first
-        )
-        fault = (
-            f"has {register} {count}, below the {floor.opening.get(register, start)} of {floor.fact.date} "
-            f"({floor.fact.id})"
-        )
-        raise _LeftOut("reading_regressed", fault, "the earlier one if that is wrong")
-
-    @property
-    def _first(self) -> Reading:
-        return next(iter(self.counted.values()))
-
-    def _rollover(self, start: int, count: int) -> int:
-        """The kWh from the top tenth of the range to the bottom tenth; 0 when that is not what happened."""
-        digits = self._known.signed.register_digits
-        tenth = 10 ** (digits - 1) if digits else 0
-        return count + 10 * tenth - start if 9 * tenth <= start < 10 * tenth and count < tenth else 0
-
-    def _implausible(self, kwh: int, period: Period) -> bool:
-        terms = self._known.terms(period.last)
-        months_in_365ths = max(period.days * 12, 365)
-        if kwh * 365 <= terms.implausible_multiple * terms.implausible_floor_kwh * months_in_365ths:
+    def _can_be_counted(self, count: Count, period: Period) -> bool:
+        """Whether a reading at the period's end could tell what was used in it."""
+        if count.reading is None or self._lacking_export(count):
             return False
-        usual = [Fraction(sum(self._supply.setups.on(period.last).monthly_estimate_kwh.values()))]
-        usual += (Fraction(sum(each.kwh.values()) * 365, each.period.days * 12) for each in self.periods[-1:])
-        return kwh * 365 > terms.implausible_multiple * max(usual) * months_in_365ths
+        return not self._supply.needs_a_reading_within(period)
 
-    def _borne_out(self, reading: Reading) -> bool:
-        if self.readings.is_confirmed(reading):
-            return True
-        following = self.readings.operators_next(reading) if reading.rank == OPERATOR else None
-        return following is not None and all(
-            following.closing[register] >= count or self._rollover(count, following.closing[register])
-            for register, count in reading.closing.items()
+    def _lacking_export(self, count: Count) -> tuple[Finding, ...]:
+        """The finding, if solar days follow a reading without export registers."""
+        reading = count.reading
+        if reading is None or not self._supply.solar.on(count.day + DAY):
+            return ()
+        if self.readings.with_export(reading.fact.date, reading.opening):
+            return ()
+        message = (
+            f"The reading of {reading.fact.date} ({reading.fact.id}) has no export registers, so the solar "
+            "days after it cannot be settled. Send one that has."
         )
+        return (Finding("export_reading_missing", message, "N48", reading.fact.id),)
 
-    def _missing(self) -> Iterator[Finding]:
-        on, eve, last = self._known.on, self._span.first - DAY, self._span.last
-        if not self.counted and on >= self._span.first:
-            message = f"There is no reading of {eve} or the day after, so nothing can be settled. Send one."
-            yield Finding("opening_reading_missing", message, "N48")
-        is_read = any(self.readings.closing(day, self._register(last)) for day in (last, last + DAY))
-        if on > last and last not in self.counted and (self.counted or not is_read):
-            message = f"No reading of {last} or the day after counts, so the account cannot be closed. Send one."
-            yield Finding("final_reading_missing", message, "N48", str(last))
-        for before, change in pairwise(self._supply.setups.values):
-            day = change.date - DAY
-            if change.date not in self._span or change.tariff_model == before.tariff_model:
-                continue
-            if self._opening(day) is None or (day != eve and self.readings.closing(day, self._register(day)) is None):
-                message = f"The change to {change.tariff_model} needs a reading of {day} in both models' registers."
-                yield Finding("tariff_change_reading_missing", message, "N46", change.id)
-        for day in self._supply.solar.changes_within(self._span):
-            if day - DAY not in self.readings.by_day:
-                message = f"The solar scheme changes on {day}, which needs a reading of the eve with export registers."
-                yield Finding("export_reading_missing", message, "N48", str(day))
+    def _closing_readings(self, count: Count, day: date) -> list[Reading]:
+        """Those to try, in turn, as the end of a period on that day."""
+        register = self._supply.register_on(day)
+        best = self.readings.closing(day, register)
+        if day < self._span.last:
+            return [best or self.readings.by_day[day][0]]  # One with other registers is left out, with a finding.
+        # On the last day, other registers are the successor's, and the next day's reading may stand in.
+        if best and best.is_replacement and best is not count.reading:
+            return [best]  # The next day's is another meter's.
+        stand_in = self.readings.closing(day + DAY, register)
+        return [each for each in (best, stand_in) if each and each is not count.reading]
+
+    def _close_period(self, count: Count, period: Period, reading: Reading) -> Outcome:
+        day = period.last
+        if self._supply.register_on(day) not in reading.closing:
+            raise LeftOut("reading_registers_mismatch", "fits another tariff model", "report the change")
+        usage = self._checks.usage(count, reading, period)
+        floor = count.floor
+        above_floor = None
+        if reading.is_operators:
+            floor = reading
+            above_floor = _above_floor_at(reading)
+        elif count.above_floor:
+            above_floor = {register: count.above_floor[register] + kwh for register, kwh in usage.kwh.items()}
+        go_on_from: Reading | None = reading
+        if self._supply.register_on(day + DAY) not in reading.opening:  # The tariff model changes overnight.
+            go_on_from = self.opening(day)
+            if go_on_from:
+                above_floor = _above_floor_at(go_on_from)
+        return Outcome(Count(day, go_on_from, floor, above_floor, usage), counted=reading, usage=usage)
+
+    def _start_anew(self, count: Count, period: Period, reading: Reading | None) -> Outcome:
+        """Gives up the period as a gap, if there is a reading at its end to go on from."""
+        if reading is None or self._supply.register_on(period.last + DAY) not in reading.opening:
+            return Outcome(count)
+        floor = reading if reading.is_operators else count.floor
+        anew = Count(period.last, reading, floor, _above_floor_at(reading), count.last_period)
+        return Outcome(anew, counted=reading, gap=period)
+
+    def opening(self, day: date) -> Reading | None:
+        """That day's reading in the registers of the next day's tariff model."""
+        return self.readings.opening(day, self._supply.register_on(day + DAY))
 
 
-def _floor_at(reading: Reading) -> Counts | None:
-    return dict.fromkeys(reading.opening, 0) if reading.rank >= OPERATOR else None
+def _above_floor_at(reading: Reading) -> Counts | None:
+    """An operator's reading is itself the floor. Of any other, it is not known how far above the floor it lies."""
+    if reading.is_operators:
+        return dict.fromkeys(reading.opening, 0)
+    return None
+
+
+def _finding(reading: Reading, why: LeftOut) -> Finding:
+    fact = reading.fact
+    message = f"The reading of {fact.date} ({fact.id}) {why.fault}, and is left out. Replace it, or {why.remedy}."
+    return Finding(why.code, message, "N49", fact.id)

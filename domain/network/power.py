@@ -31,14 +31,18 @@ class PeakCase(Struct, frozen=True, kw_only=True):
 
 def billed_peak(case: PeakCase, terms: Parameters) -> Quantity:
     steps: list[Step] = []
-    measured, plan = whole(case.measured_kw), _plan(case, terms, steps)
-    low, high = plain(plan * terms.peak_band_low), plain(plan * terms.peak_band_high)
-    billed, text = Decimal(measured), f"lies between {low} and {high} kW, and is billed as it is"
+    measured = whole(case.measured_kw)
+    plan = _plan(case, terms, steps)
+    low = plain(plan * terms.peak_band_low)
+    high = plain(plan * terms.peak_band_high)
+    billed = Decimal(measured)
+    text = f"lies between {low} and {high} kW, and is billed as it is"
     if measured > high:
         billed = plain(measured + (measured - high) * terms.peak_excess_share)
         text = f"is above {high} kW: {measured} + ({measured} − {high}) × {terms.peak_excess_share} = {billed} kW"
     elif measured < low:
-        billed, text = low, f"is below {low} kW, which is billed instead"
+        billed = low
+        text = f"is below {low} kW, which is billed instead"
     steps.append(Step(f"against a plan of {plan} kW, the measured peak of {measured} kW {text}", "N47"))
     if case.days_of_use is not None:
         if not case.days_in_period or case.days_of_use > case.days_in_period:

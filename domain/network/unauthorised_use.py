@@ -41,7 +41,9 @@ class UseAssessment:
     """Its quantity, unit price and steps, before VAT."""
 
     def __init__(self, case: UseCase, catalogue: Catalogue, currency: Currency) -> None:
-        self._case, self._catalogue, self._currency = case, catalogue, currency
+        self._case = case
+        self._catalogue = catalogue
+        self._currency = currency
         self._terms = catalogue.parameters.on(case.found_on)
         if case.since and case.since > case.found_on:
             raise Incomplete("since", "must not come after the day on which it was found")
@@ -49,17 +51,20 @@ class UseAssessment:
         self.steps: list[Step] = []
         self.unit: Unit = "item" if case.kind in ("seal", "limiter") else "kWh"
         quantity, price = self._assess()
-        self.quantity, self.unit_price = whole(quantity), as_price(price)
+        self.quantity = whole(quantity)
+        self.unit_price = as_price(price)
         self.amount = cents(self.quantity * price)
         self._note(f"{self.quantity} {self.unit} × {self.unit_price} = {self.amount} {currency} before VAT", "N91")
 
     def _assess(self) -> tuple[Decimal, Decimal]:
-        case, terms = self._case, self._terms
+        case = self._case
+        terms = self._terms
         if case.kind in ("seal", "limiter"):
             self._note("no energy is charged, only the actual cost", _ARTICLES[case.kind])
             return Decimal(1), convert_price(self._need(case.cost, "cost"), currency_on(case.found_on), self._currency)
         if case.kind in BY_THE_METER:
-            kwh, article = self._need(case.kwh, "kwh"), _ARTICLES[case.kind]
+            kwh = self._need(case.kwh, "kwh")
+            article = _ARTICLES[case.kind]
             self._note(f"the meter shows {kwh} kWh", article)
             return kwh, self._price((UNIVERSAL_SERVICE, "transmission", "distribution"), "bijeli", Decimal(1), article)
         if case.kind == "no_contract":
@@ -72,8 +77,10 @@ class UseAssessment:
         return self._low_voltage_bypass()
 
     def _low_voltage_bypass(self) -> tuple[Decimal, Decimal]:
-        case, terms = self._case, self._terms
-        model, business = self._need(case.model, "model"), case.customer == "business"
+        case = self._case
+        terms = self._terms
+        model = self._need(case.model, "model")
+        business = case.customer == "business"
         if model == "zuti":
             power = self._power("N85") if case.amperes and case.installed_kw is None else case.installed_kw
             kwh = self._energy(self._need(power, "installed_kw"), terms.lighting_share, "N85")
@@ -86,12 +93,11 @@ class UseAssessment:
         return kwh, self._price((UNIVERSAL_SERVICE,), model, terms.household_markup, "N85")
 
     def _power(self, article: str) -> Decimal:
-        phases, amperes = (
-            self._need(self._case.phases, "phases"),
-            min(self._need(self._case.amperes or None, "amperes")),
-        )
-        volts, power = "230 V" if phases == 1 else "√3 × 400 V", KILOVOLTS[phases] * amperes
-        lowest = ", the lowest-rated part" * (len(self._case.amperes) > 1)
+        phases = self._need(self._case.phases, "phases")
+        amperes = min(self._need(self._case.amperes or None, "amperes"))
+        volts = "230 V" if phases == 1 else "√3 × 400 V"
+        power = KILOVOLTS[phases] * amperes
+        lowest = ", the lowest-rated part" if len(self._case.amperes) > 1 else ""
         self._note(f"{volts} × {amperes} A{lowest} = {_shown(power)} kW", article)
         return power
 
@@ -108,16 +114,24 @@ class UseAssessment:
         return kwh
 
     def _price(self, rates: tuple[str, ...], model: Model, markup: Decimal, article: str) -> Decimal:
-        day, register = self._case.found_on, REGISTERS[model][0]
-        prices = {} if self._case.price is None else {"the given tariff": self._case.price}
-        for name in () if prices else rates:
-            price = self._catalogue.kwh_price(name, day, model, register, self._currency)
-            if price is None:
-                raise RateMissing(f"{name} rate for {model}", day)
-            prices[name] = price
+        day = self._case.found_on
+        register = REGISTERS[model][0]
+        if self._case.price is None:
+            prices = {name: self._published_price(name, model) for name in rates}
+        else:
+            prices = {"the given tariff": self._case.price}
         parts = " + ".join(f"{name} {price}" for name, price in prices.items())
-        self._note(f"on {day}, {model} {register}: {parts}" + f", × {markup}" * (markup != 1), article)
+        if markup != 1:
+            parts += f", × {markup}"
+        self._note(f"on {day}, {model} {register}: {parts}", article)
         return sum(prices.values(), Decimal()) * markup
+
+    def _published_price(self, name: str, model: Model) -> Decimal:
+        day = self._case.found_on
+        price = self._catalogue.kwh_price(name, day, model, REGISTERS[model][0], self._currency)
+        if price is None:
+            raise RateMissing(f"{name} rate for {model}", day)
+        return price
 
     def _need(self, value: T | None, name: str) -> T:
         if value is None:

@@ -12,6 +12,7 @@ from domain.events.catalogue import NETWORK_RATES, VAT
 from domain.events.invoices import Line, Unit, Usage
 from domain.metering.curves import Curves
 from domain.prices.price_lists import Tariff
+from domain.prices.sharing import same_for_equal_tariffs
 from domain.values.calendar import DAY, Period
 from domain.values.money import MILLIONTH, Currency, as_price, cents, convert_price, divide_half_up, plain, whole
 from domain.values.reasons import Finding
@@ -25,7 +26,8 @@ _Item = tuple[str, Register | None, Unit]
 class RateMissing(Exception):
     def __init__(self, what: str, day: date) -> None:
         super().__init__(f"no {what} is known for {day}")
-        self.what, self.day = what, day
+        self.what = what
+        self.day = day
 
     @property
     def finding(self) -> Finding:
@@ -71,54 +73,53 @@ def _months(days: Period, count: int) -> tuple[Decimal, int, int]:
 def price(usages: Iterable[Usage], tariff: Tariff, curves: Curves, currency: Currency) -> tuple[Line, ...]:
     lines = []
     for usage in usages:
-        period = usage.period
-        in_all: dict[Register | None, Decimal] = {register: Decimal(kwh) for register, kwh in usage.kwh.items()}
-        in_all[None] = Decimal(sum(usage.kwh.values()))
-        for part in _plan(tariff, period, currency):
-            if isinstance(part, Line):
-                lines.append(part)
-            elif part.unit == "kWh":
-                days, register = part.period, part.register
-                kwh = in_all[register] if days == period else Decimal(share_of(usage, register, days, curves))
-                lines.append(part.line(kwh, cents(kwh * part.price), days))
+        for item in _slices(tariff, usage.period, currency):
+            if item.unit == "month":
+                lines.append(item.by_months(1, item.period))
+            elif item.unit == "kWh":
+                kwh = Decimal(share_of(usage, item.register, item.period, curves))
+                lines.append(item.line(kwh, cents(kwh * item.price), item.period))
             else:
-                for month in period.by_month():
-                    peak = peak_of(usage, month, curves)
-                    if peak is not None and month & part.period:
-                        lines.append(part.by_months(peak, month & part.period))
+                lines += _peak_lines(usage, item, curves)
     return tuple(lines)
+
+
+def _peak_lines(usage: Usage, item: Slice, curves: Curves) -> Iterator[Line]:
+    for month in usage.period.by_month():
+        peak = peak_of(usage, month, curves)
+        if peak is not None and month & item.period:
+            yield item.by_months(peak, month & item.period)
 
 
 def share_of(usage: Usage, register: Register | None, part: Period, curves: Curves) -> int:
     """The kWh that fall on `part`. The running share is rounded, so the parts add up to the whole."""
-    total, period = usage.kwh[register] if register else sum(usage.kwh.values()), usage.period
+    total = usage.kwh[register] if register else sum(usage.kwh.values())
+    period = usage.period
+    if part == period:
+        return total
     if curves.cover(period) and (measured := curves.kwh(period, register)):
-        so_far = (curves.kwh(Period(period.first, day), register) for day in (part.last, part.first - DAY))
-        through, before = (whole(total * Fraction(kwh) / Fraction(measured)) for kwh in so_far)
+        per_measured_kwh = total / Fraction(measured)
+        through = whole(per_measured_kwh * Fraction(curves.kwh(Period(period.first, part.last), register)))
+        before = whole(per_measured_kwh * Fraction(curves.kwh(Period(period.first, part.first - DAY), register)))
         return through - before
     return by_days(total, period, part)
 
 
 def by_days(total: int, period: Period, part: Period) -> int:
-    days, through, before = period.days, (part.last - period.first).days + 1, (part.first - period.first).days
+    days = period.days
+    through = (part.last - period.first).days + 1
+    before = (part.first - period.first).days
     return divide_half_up(total * through, days) - divide_half_up(total * before, days)
 
 
 def peak_of(usage: Usage, month: Period, curves: Curves) -> int | None:
     """N41: from the curves where they are whole, else as read, else from such curves as there are."""
-    return curves.peak_kw(month) if usage.peak_kw is None or curves.cover(month) else usage.peak_kw
+    if usage.peak_kw is None or curves.cover(month):
+        return curves.peak_kw(month)
+    return usage.peak_kw
 
 
-def _plan(tariff: Tariff, period: Period, currency: Currency) -> list[Slice | Line]:
-    """What is charged for a period: finished lines, and slices that still need their quantity."""
-
-    def work_out() -> list[Slice | Line]:
-        slices = _slices(tariff, period, currency)
-        return [each.by_months(1, each.period) if each.unit == "month" else each for each in slices]
-
-    return tariff.catalogue.remembered((tariff.identity, period, currency), work_out)
-
-
+@same_for_equal_tariffs
 def _slices(tariff: Tariff, period: Period, currency: Currency) -> list[Slice]:
     """A line is split only where its own unit price or the VAT rate changes."""
     by_item: dict[_Item, list[Slice]] = {}
@@ -152,11 +153,9 @@ def _billed_rates(tariff: Tariff, day: date) -> Iterator[str]:
     return (name for name in tariff.catalogue.billed_rates if network_is_billed or name not in NETWORK_RATES)
 
 
+@same_for_equal_tariffs
 def _days_prices(tariff: Tariff, day: date, model: Model, currency: Currency) -> list[tuple[_Item, Decimal]]:
-    return tariff.catalogue.remembered(
-        (tariff.identity, day, model, currency),
-        lambda: [(item, as_price(each)) for item, each in _unit_prices(tariff, day, model, currency)],
-    )
+    return [(item, as_price(each)) for item, each in _unit_prices(tariff, day, model, currency)]
 
 
 def _unit_prices(tariff: Tariff, day: date, model: Model, currency: Currency) -> Iterator[tuple[_Item, Decimal]]:
@@ -184,15 +183,17 @@ def _unit_prices(tariff: Tariff, day: date, model: Model, currency: Currency) ->
             yield from (((name + WAIVED, register, unit), -value) for (_, register, unit), value in charged)
 
 
+@same_for_equal_tariffs
 def rate_findings(tariff: Tariff, supplied: Period) -> list[Finding]:
     """What keeps the days supplied so far from being billed in full."""
-    return tariff.catalogue.remembered((tariff.identity, supplied), lambda: list(_rate_gaps(tariff, supplied)))
+    return list(_rate_gaps(tariff, supplied))
 
 
 def _rate_gaps(tariff: Tariff, supplied: Period) -> Iterator[Finding]:
     seen = set()
     for piece in _steady_pieces(tariff, supplied):
-        day, model = piece.first, tariff.supply.model_on(piece.first)
+        day = piece.first
+        model = tariff.supply.model_on(piece.first)
         if tariff.catalogue.percent(VAT, day) is None:
             yield RateMissing("VAT rate", day).finding
             return

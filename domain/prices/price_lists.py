@@ -50,7 +50,8 @@ def raised_price(
     if before is None:
         return None
     currency: Currency = change.currency if before.currency == change.currency else "EUR"
-    old, new = (list_prices(each, model, self_reading, currency) for each in (before, change))
+    old = list_prices(before, model, self_reading, currency)
+    new = list_prices(change, model, self_reading, currency)
     if old is None or new is None:
         return None
     pairs = [(f"the {register} price", old.energy[register], price) for register, price in new.energy.items()]
@@ -62,7 +63,8 @@ class Tariff:
     """One contract's prices over time."""
 
     def __init__(self, known: Known, supply: Supply, keeps_prices_from: date | None) -> None:
-        self.catalogue, self.supply = known.catalogue, supply
+        self.catalogue = known.catalogue
+        self.supply = supply
         self._signed = known.signed
         self._kept_from = keeps_prices_from
         # Equal for contracts of one catalogue that pay the same on every day.
@@ -85,7 +87,8 @@ class Tariff:
         return term if term and day <= term.ends_on and fits(term.energy, model) else None
 
     def prices(self, day: date, currency: Currency, model: Model | None = None) -> Prices | None:
-        model, self_reading = model or self.supply.model_on(day), self.supply.self_reading.on(day)
+        model = model or self.supply.model_on(day)
+        self_reading = self.supply.self_reading.on(day)
         term = self.fixed_term(day, model)
         if term is None:
             source = self.price_list(day)
@@ -102,7 +105,9 @@ class Tariff:
         return days
 
     def why(self, day: date) -> Iterator[Step]:
-        term, source, setup = self._signed.fixed_term, self.price_list(day), self.supply.setups.on(day)
+        term = self._signed.fixed_term
+        source = self.price_list(day)
+        setup = self.supply.setups.on(day)
         if term and self.fixed_term(day, setup.tariff_model):
             yield Step(f"the contract keeps its own prices until {term.ends_on}", "T24", (self._signed.id,))
         elif source is None:

@@ -55,7 +55,8 @@ class Period(Struct, frozen=True, order=True, array_like=True):
 
     def months(self) -> Fraction:
         """N42: each day is one part of its own month."""
-        first, last = self.first, self.last
+        first = self.first
+        last = self.last
         between = (last.year - first.year) * 12 + last.month - first.month
         return between + Fraction(last.day, month_end(last).day) - Fraction(first.day - 1, month_end(first).day)
 

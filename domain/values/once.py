@@ -10,7 +10,9 @@ class once(Generic[T]):
     """Like `functools.cached_property`, which in Python 3.11 makes all threads and instances share one lock."""
 
     def __init__(self, work_out: Callable[[Any], T]) -> None:
-        self._work_out, self._name, self.__doc__ = work_out, work_out.__name__, work_out.__doc__
+        self._work_out = work_out
+        self._name = work_out.__name__
+        self.__doc__ = work_out.__doc__
 
     def __get__(self, instance: object, _: object = None) -> T:
         value = self._work_out(instance)

@@ -33,7 +33,8 @@ def cut(period: Period, days: Iterable[date]) -> list[Period]:
     """`period` in pieces, a new one starting on each of the ordered `days`."""
     if not period:
         return []
-    pieces, first = [], period.first
+    pieces = []
+    first = period.first
     for day in days:
         pieces.append(Period(first, day - DAY))
         first = day

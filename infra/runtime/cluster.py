@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from infra.databases.base import Database
 from infra.databases.urls import open_database
 from infra.errors import BadInput, Refused, StoreUnavailable, UgovorError
-from infra.runtime.release import release
+from infra.release import release
 
 R = TypeVar("R")
 CONNECT_SECONDS = 5

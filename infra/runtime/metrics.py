@@ -16,7 +16,7 @@ from infra import event_log
 from infra.databases.base import Database
 from infra.errors import BadInput, StoreError
 from infra.runtime import clock
-from infra.tables import inbox, outbox, portfolio, positions
+from infra.tables import inbox, outbox, positions, sleep
 
 
 class Metrics(Collector):
@@ -46,8 +46,8 @@ class Metrics(Collector):
         try:
             with self._database.reading() as tx:
                 held, oldest = inbox.counts(tx), inbox.page(tx, ["parked"], 0, 1)
-                behind = event_log.last_position(tx) - tx.tracked(portfolio.FOLLOWER)
-                stale, unsent = portfolio.count_stale(tx, clock.today()), outbox.count(tx)
+                behind = event_log.last_position(tx) - sleep.followed_to(tx, "portfolio")
+                stale, unsent = sleep.count_awake(tx, "portfolio", clock.today()), outbox.count(tx)
                 incidents = [each.kind for each in positions.incidents(tx)]
         except StoreError:
             return [GaugeMetricFamily("ugovor_store_up", "Whether the store answers", 0)]

@@ -113,6 +113,17 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         # The rules have changed, so every row of the view is worked out again.
         "UPDATE portfolio SET revision = revision + 1, stale_on = ''",
     ),
+    (
+        # Each job's table has the columns of `sleep.Sleep`. A new release wakes every row.
+        "DROP TABLE billing",
+        """CREATE TABLE billing (contract_id {name} PRIMARY KEY, revision BIGINT NOT NULL, checked_on TEXT,
+            wake_on {name} NOT NULL, curves_to TEXT, readings_left_out INTEGER) {keyed}""",
+        "ALTER TABLE portfolio RENAME stale_on TO wake_on",
+        "ALTER TABLE portfolio RENAME as_of TO checked_on",
+        "ALTER TABLE portfolio ADD curves_to TEXT",
+        "DELETE FROM counters WHERE name = 'billing position'",
+        "INSERT INTO counters VALUES ('portfolio release', 0)",
+    ),
 ]
 
 
@@ -127,7 +138,10 @@ def migrate(database: Database) -> None:
             database.create_log(tx)
         for statements in MIGRATIONS[found:]:
             for statement in statements:
-                tx.run(statement) if isinstance(statement, str) else statement(tx)
+                if isinstance(statement, str):
+                    tx.run(statement)
+                else:
+                    statement(tx)
         tx.run("UPDATE counters SET value = ? WHERE name = 'format'", len(MIGRATIONS))
 
 

@@ -1,18 +1,11 @@
-"""The portfolio view: one row a contract, recomputed when it goes stale."""
+"""The portfolio view: one row a contract, worked out again when it wakes. See `sleep.py`."""
 
-from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from eventsourcing.persistence import Tracking
 from msgspec import Struct
 
 from infra.databases.base import Row, Tx
-
-FOLLOWER = "portfolio"
-_STALE_NOW = "ON CONFLICT (contract_id) DO UPDATE SET revision = portfolio.revision + 1, stale_on = ''"
-_STRAY = "FROM portfolio WHERE NOT EXISTS (SELECT 1 FROM contracts WHERE contract_id = portfolio.contract_id)"
-_MARK = "INSERT INTO portfolio (contract_id, revision, stale_on) SELECT contract_id, 1, '' FROM contracts WHERE {} "
 
 
 class Selection(Struct, frozen=True, kw_only=True):
@@ -28,12 +21,8 @@ class Selection(Struct, frozen=True, kw_only=True):
 
 
 class ViewRow(NamedTuple):
-    """Only its first four fields are set while the contract's signing lies in the future."""
+    """All is empty while the contract's signing lies in the future."""
 
-    contract_id: str
-    stale_on: str  # The first day on which it may be wrong, though no event has come.
-    as_of: str
-    announced: bytes | None
     status: str | None = None
     ends_on: str | None = None
     price_list: str | None = None
@@ -50,67 +39,17 @@ class ViewRow(NamedTuple):
     days_over_90_cents: int = 0
 
 
-def changes(tx: Tx, after: int, through: int) -> list[Row]:
-    """Each stream and topic that occurs in this part of the log."""
-    sql = "SELECT DISTINCT originator_id, topic FROM stored_events WHERE {position} > ? AND {position} <= ?"
-    return tx.rows(sql, after, through)
+COLUMNS = ("announced", *ViewRow._fields)
 
 
-def mark_contracts(tx: Tx, contract_ids: list[str]) -> None:
-    if contract_ids:
-        tx.run(_MARK.format("contract_id = ANY(?)") + _STALE_NOW, contract_ids)
-
-
-def mark_if_flagged(tx: Tx, contract_ids: list[str]) -> None:
-    if contract_ids:
-        sql = "UPDATE portfolio SET revision = revision + 1, stale_on = '' WHERE contract_id = ANY(?)"
-        tx.run(sql + " AND (findings > 0 OR stale_on = '')", contract_ids)
-
-
-def mark_products(tx: Tx, products: list[str]) -> None:
-    if products:
-        tx.run(_MARK.format("point IN (SELECT point FROM contracts WHERE product = ANY(?))") + _STALE_NOW, products)
-
-
-def stray(tx: Tx) -> str | None:
-    found: str | None = tx.value(f"SELECT contract_id {_STRAY} LIMIT 1")
-    return found
-
-
-def mark_all(tx: Tx) -> None:
-    tx.run(f"DELETE {_STRAY}")
-    tx.run(_MARK.format("TRUE") + _STALE_NOW)
-
-
-def advance(tx: Tx, position: int) -> None:
-    if position > tx.tracked(FOLLOWER):
-        tx.track(Tracking(FOLLOWER, position))
-
-
-def stale(tx: Tx, day: date, limit: int) -> list[str]:
-    sql = "SELECT contract_id FROM portfolio WHERE stale_on <= ? ORDER BY stale_on, contract_id LIMIT ?"
-    return [contract_id for (contract_id,) in tx.rows(sql, str(day), limit)]
-
-
-def count_stale(tx: Tx, day: date) -> int:
-    return int(tx.value("SELECT count(*) FROM portfolio WHERE stale_on <= ?", str(day)))
-
-
-def states(tx: Tx, contract_ids: list[str]) -> dict[str, tuple[int, bytes | None]]:
-    """Each row's revision, and what has been announced about its contract."""
-    rows = tx.rows("SELECT contract_id, revision, announced FROM portfolio WHERE contract_id = ANY(?)", contract_ids)
-    return {contract_id: (revision, announced) for contract_id, revision, announced in rows}
+def announced(tx: Tx, contract_ids: list[str]) -> dict[str, bytes | None]:
+    """What has been published about each contract."""
+    return dict(tx.rows("SELECT contract_id, announced FROM portfolio WHERE contract_id = ANY(?)", contract_ids))
 
 
 def rows(tx: Tx, contract_ids: list[str]) -> dict[str, ViewRow]:
-    found = tx.rows(f"SELECT {', '.join(ViewRow._fields)} FROM portfolio WHERE contract_id = ANY(?)", contract_ids)
-    return {row[0]: ViewRow._make(row) for row in found}
-
-
-def replace(tx: Tx, revised: Sequence[tuple[int, ViewRow]]) -> None:
-    if revised:
-        tx.run("DELETE FROM portfolio WHERE contract_id = ANY(?)", [row.contract_id for _, row in revised])
-        tx.insert("portfolio", ", ".join(("revision", *ViewRow._fields)), [(n, *row) for n, row in revised])
+    sql = f"SELECT contract_id, {', '.join(ViewRow._fields)} FROM portfolio WHERE contract_id = ANY(?)"
+    return {row[0]: ViewRow._make(row[1:]) for row in tx.rows(sql, contract_ids)}
 
 
 def summaries(tx: Tx, selection: Selection, after: str, limit: int) -> list[bytes]:
@@ -142,7 +81,5 @@ def most_pressing(tx: Tx, limit: int) -> list[bytes]:
 
 
 def owing(tx: Tx, cents: int, limit: int) -> list[str]:
-    return [
-        each
-        for (each,) in tx.rows("SELECT contract_id FROM portfolio WHERE outstanding_cents = ? LIMIT ?", cents, limit)
-    ]
+    rows = tx.rows("SELECT contract_id FROM portfolio WHERE outstanding_cents = ? LIMIT ?", cents, limit)
+    return [contract_id for (contract_id,) in rows]

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterator
 from itertools import groupby, zip_longest
 
-from domain.billing.run import Run, numbered, with_sum_to_pay
+from domain.billing.drafts import numbered
+from domain.billing.run import Run
+from domain.billing.sum_to_pay import with_sum_to_pay
 from domain.events.invoices import InvoiceIssued
 from infra.databases.base import Tx
 from infra.store import Store
@@ -54,7 +56,7 @@ def _recompute(dossier: Dossier) -> Checked:
         case = dossier.known_before(recorded_at).case(stored[0].date)
         drafts = Run(case).invoices
         if stored[0].to_pay is not None:  # Format 1 has none.
-            drafts = with_sum_to_pay(case, drafts, case.after(drafts).ledger)
+            drafts = with_sum_to_pay(case, drafts)
         for was, now in zip_longest(stored, numbered(drafts, [x.id for x in stored])):
             if changes := list(_changes(was, now)):
                 differences.append(

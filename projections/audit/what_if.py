@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime
 from itertools import count
 
-from domain.billing.run import Run, numbered
+from domain.billing.drafts import numbered
+from domain.billing.run import Run
 from domain.contract import Contract
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact

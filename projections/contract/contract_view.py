@@ -81,7 +81,7 @@ class ContractView:
         case = self.dossier.case(on)
         ledger, purpose = case.ledger, f"Ugovor {case.contract_id}"
         due_on = min((each.due_on for each in ledger.open), default=None)
-        return Slip(ledger.to_pay, ledger.currency, due_on, case.payment_reference, self.customer(on), purpose)
+        return Slip(ledger.open_total, ledger.currency, due_on, case.payment_reference, self.customer(on), purpose)
 
     def message(self, source: str | None, id: str) -> dict[str, Any]:
         """As it could be sent again. Without `source`, the latest with that id."""

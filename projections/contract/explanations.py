@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import cast
 
 from domain.billing.charges import assess_found_use
-from domain.billing.owed import Owed
+from domain.billing.owed import threshold_of
 from domain.billing.solar import netted
 from domain.billing.threshold import ABOVE, half_year_start
 from domain.case import Case
@@ -100,7 +100,7 @@ def _counts(case: Case, invoice: InvoiceIssued, since: date) -> Iterator[Step]:
     for day in (each.period.last for each in invoice.usage if each.closing):
         rate, start = case.catalogue.rate(THRESHOLD).on(day), half_year_start(day)
         if rate and rate.above_kwh is not None and start >= since:
-            kwh = Owed(case, after=date.max).threshold.count(start, day)
+            kwh = threshold_of(case).count(start, day)
             yield Step(
                 f"{kwh} kWh are billed from {start} to {day}, against a threshold of {rate.above_kwh}", "", (rate.id,)
             )

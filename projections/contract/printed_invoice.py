@@ -7,8 +7,8 @@ from typing import cast
 
 from msgspec import Struct
 
-from domain.account.ledger import PARTS, Part
-from domain.billing.run import asking
+from domain.account.debts import PARTS, Part
+from domain.billing.sum_to_pay import asking
 from domain.case import Case
 from domain.events.invoices import EarlierInstalment, InvoiceIssued, Supplier, Usage, same_number, total_in
 from domain.events.metering import MeterRead

@@ -20,7 +20,9 @@ class Snapshot:
     """Of some streams, up to a position. The log only grows, so a later transaction can still give it."""
 
     def __init__(self, reading: Reading, through: int, streams: list[str]) -> None:
-        self.reading, self.through, self._streams = reading, through, streams
+        self.reading = reading
+        self.through = through
+        self._streams = streams
 
     @once
     def with_curves(self) -> set[str]:
@@ -45,7 +47,9 @@ class StoredCurves(Struct, frozen=True):
 
     def _read(self, read: Callable[[Tx, str], Records]) -> Records:
         found: Records = []
-        for stream in filter(self.snapshot.with_curves.__contains__, self.streams):
+        for stream in self.streams:
+            if stream not in self.snapshot.with_curves:
+                continue
             with self.snapshot.reading() as tx:
                 found += event_log.with_points(stream, self.streams[stream], read(tx, stream))
         for keep in self.filters:

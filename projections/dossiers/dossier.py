@@ -5,7 +5,7 @@ from datetime import date, datetime
 from operator import attrgetter
 
 from domain.account.issued import Issued
-from domain.case import NO_PAST, Case, Past
+from domain.case import Case
 from domain.contract import Contract
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact, MeterFact
@@ -36,7 +36,10 @@ class Dossier:
 
         The streams lack the curves, which `curves` reads when they are needed.
         """
-        self.contract_id, self.streams, self._shared, self._curves = contract_id, streams, shared, curves
+        self.contract_id = contract_id
+        self.streams = streams
+        self._shared = shared
+        self._curves = curves
         self.own = streams[Contract.id_for(contract_id)]
 
     @once
@@ -53,7 +56,9 @@ class Dossier:
         return signed
 
     def _signing(self, records: Records) -> tuple[ContractSigned | None, bool]:
-        return self.standing.signing(each.fact for each in (records if self.standing.take_backs else records[:1]))
+        if not self.standing.take_backs:  # Then the first event is the only signing.
+            records = records[:1]
+        return self.standing.signing(each.fact for each in records)
 
     @once
     def issued(self) -> Issued:
@@ -68,9 +73,12 @@ class Dossier:
 
     def take_backs(self) -> Records:
         """Those that bear on this contract, each once."""
-        points = (each for stream, each in self.streams.items() if kind_of(stream) is MeteringPoint)
-        every = (x for each in (self.own, *points, self.shared.records) for x in each if isinstance(x.fact, TakeBack))
-        return list({each.fact.key: each for each in sorted(every, key=lambda each: -each.position)}.values())[::-1]
+        at_points = [x for stream, records in self.streams.items() if kind_of(stream) is MeteringPoint for x in records]
+        first: dict[str, Record[Fact]] = {}
+        for record in sorted([*self.own, *at_points, *self.shared.records], key=attrgetter("position")):
+            if isinstance(record.fact, TakeBack):
+                first.setdefault(record.fact.key, record)
+        return list(first.values())
 
     @property
     def shared(self) -> Shared:
@@ -91,39 +99,34 @@ class Dossier:
 
     def only(self, keep: Keep) -> "Dossier":
         streams = {stream: list(filter(keep, records)) for stream, records in self.streams.items()}
-        shared, curves = {name: each.only(keep) for name, each in self._shared.items()}, self._curves
-        return Dossier(self.contract_id, streams, shared, curves and curves.only(keep))
+        shared = {product: each.only(keep) for product, each in self._shared.items()}
+        curves = self._curves.only(keep) if self._curves else None
+        return Dossier(self.contract_id, streams, shared, curves)
 
     def with_curves(self) -> "Dossier":
         """With every event in its streams, for telling the history."""
-        if self._curves is None:
+        curves = self._curves.events() if self._curves else []
+        if not curves:
             return self
         streams = {stream: list(records) for stream, records in self.streams.items()}
-        for each in self._curves.events():
-            streams[each.stream].append(each)
-        return Dossier(
-            self.contract_id, {x: sorted(y, key=attrgetter("version")) for x, y in streams.items()}, self._shared
-        )
+        for curve in curves:
+            streams[curve.stream].append(curve)
+        for records in streams.values():
+            records.sort(key=attrgetter("version"))
+        return Dossier(self.contract_id, streams, self._shared)
 
     def _curves_that_stand(self, days: Period) -> Iterable[Fact]:
-        points, every = ("", self.signed.metering_point), self._curves.totals(days) if self._curves else ()
-        return self.standing.of([each.fact for each in every if each.point in points])
+        if self._curves is None:
+            return ()
+        return self.standing.of([each.fact for each in self._curves.totals(days) if self.is_at_its_point(each)])
 
     def all_records(self) -> Iterator[Record[Fact]]:
         for records in (*self.streams.values(), *(each.records for each in self._shared.values())):
             yield from records
 
-    def news(self, position: int, day: date) -> Records:
-        """The events recorded after the position, or dated after the day."""
-        found = [x for each in self.streams.values() for x in each if x.position > position or x.fact.date > day]
-        for each in self._shared.values():
-            found += each.news(position, day)
-        return found
-
-    def next_news(self, case: Case) -> date:
-        """The first later day on which a price changes or a fact becomes known, curves aside."""
-        ahead = [x.fact.date for each in self.streams.values() for x in each if x.fact.date > case.on]
-        return min(ahead + [each.catalogue.next_change for each in (case, *case.neighbours)])
+    def days_of_facts_after(self, day: date) -> list[date]:
+        """Of the facts that are dated ahead, curves aside."""
+        return [each.fact.date for records in self.streams.values() for each in records if each.fact.date > day]
 
     def with_keys(self, keys: set[str]) -> Records:
         """The curves are read only if some key is not found among the rest."""
@@ -132,38 +135,38 @@ class Dossier:
             found += (each for each in self._curves.events() if each.fact.key in keys)
         return found
 
-    def case(self, on: date, past: Past = NO_PAST) -> Case:
+    def case(self, on: date) -> Case:
         if self.signed.date > on:
             raise UnknownContract(f"contract {self.contract_id} was not signed until {self.signed.date}")
         cases: dict[str, Case] = {}
         for contract_id, known in self._known_at_its_point(on):
-            its_past = past if contract_id == self.contract_id else NO_PAST
-            cases[contract_id] = Case(contract_id, known, list(cases.values()), its_past)
+            cases[contract_id] = Case(contract_id, known, earlier=list(cases.values()))
         return cases[self.contract_id]
 
     def _known_at_its_point(self, on: date) -> list[tuple[str, Known]]:
         """For each contract there, in the order in which they start."""
-        point, curves = self.signed.metering_point, self._curves_that_stand if self._curves else None
-        if not (self.standing.take_backs or any(each and each is not self.own for each in self.streams.values())):
-            facts, catalogue = [each.fact for each in self.own], self.shared.catalogue(on)
-            return [(self.contract_id, Known(self.signed, facts, catalogue, on, rivals=self._rivals(), curves=curves))]
-        # A meter fact is read from whichever of the point's streams has it, so the bound on copying costs no answer.
-        metered = {x.fact.key: x.fact for each in self.streams.values() for x in each if self.is_at_its_point(x)}
+        # All the point's streams are read, so it does not matter that copies stop after 62 days.
+        metered = {x.fact.key: x.fact for records in self.streams.values() for x in records if self.is_at_its_point(x)}
         knowns = {}
         for stream, records in self.streams.items():
             signed, is_void = self._signing(records)
-            if signed and signed.date <= on and signed.metering_point == point:
-                facts = [*(x.fact for x in records if not isinstance(x.fact, MeterFact)), *metered.values()]
-                catalogue = self._shared[signed.product].catalogue(on)
-                knowns[subject_of(stream)] = Known(
-                    signed, self.standing.of(facts), catalogue, on, is_void=is_void, curves=curves
-                )
+            if signed is None or signed.date > on or signed.metering_point != self.signed.metering_point:
+                continue
+            own = [each.fact for each in records if not isinstance(each.fact, MeterFact)]
+            facts = self.standing.of([*own, *metered.values()])
+            catalogue = self._shared[signed.product].catalogue(on)
+            known = Known(signed, facts, catalogue, on, is_void=is_void, curves=self._curves_that_stand)
+            knowns[subject_of(stream)] = known
         knowns[self.contract_id].rivals = self._rivals()
         return sorted(knowns.items(), key=lambda each: each[1].signed.starts_on)
 
     def _rivals(self) -> list[tuple[Fact, Fact]]:
-        ours = {each.fact.key for each in self.take_backs()} if self.standing.rivals else ()
-        return [*(pair for pair in self.standing.rivals if pair[0].key in ours), *self.shared.standing.rivals]
+        """The pairs of replacements of one message that bear on this contract."""
+        rivals: list[tuple[Fact, Fact]] = []
+        if self.standing.rivals:
+            ours = {each.fact.key for each in self.take_backs()}
+            rivals += [(winner, loser) for winner, loser in self.standing.rivals if winner.key in ours]
+        return [*rivals, *self.shared.standing.rivals]
 
     def recorded_on(self, fact: Fact) -> date:
         every = (record for records in self.streams.values() for record in records)

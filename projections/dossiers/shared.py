@@ -22,8 +22,6 @@ class Shared:
         self.standing = Standing(each.fact for each in records if isinstance(each.fact, TakeBack))
         self._catalogues: dict[date, Catalogue] = {}
         self._part: Shared | None = None
-        self._last_position = max((each.position for each in records), default=0)
-        self._last_day = max((each.fact.date for each in records), default=date.min)
 
     def catalogue(self, on: date) -> Catalogue:
         catalogue = self._catalogues.get(on)
@@ -32,12 +30,6 @@ class Shared:
                 self._catalogues = {}
             catalogue = self._catalogues[on] = Catalogue(self.standing.of(each.fact for each in self.records), on)
         return catalogue
-
-    def news(self, position: int, day: date) -> Records:
-        """Those recorded after the position, or dated after the day."""
-        if position >= self._last_position and day >= self._last_day:
-            return []
-        return [each for each in self.records if each.position > position or each.fact.date > day]
 
     def only(self, keep: Keep) -> "Shared":
         records = list(filter(keep, self.records))

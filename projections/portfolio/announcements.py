@@ -40,24 +40,28 @@ def announce(dossier: Dossier, case: Case, summary: Summary, announced: Announce
 
 
 def _from_the_log(dossier: Dossier, case: Case, announced: Announced) -> Iterator[Outgoing]:
-    signed, may_end = dossier.own[0], any(isinstance(each.fact, TerminationRequested) for each in dossier.own)
+    signed = dossier.own[0]
+    may_end = any(isinstance(each.fact, TerminationRequested) for each in dossier.own)
     since = max(announced.position, signed.position)
-    news = [record for record in (dossier.all_records() if may_end else dossier.own) if record.position > since]
+    records = dossier.all_records() if may_end else dossier.own
+    new_events = [record for record in records if record.position > since]
     ends = last_positions(dossier) if may_end else {}
-    for record in sorted(news, key=lambda record: record.position):
+    for record in sorted(new_events, key=lambda record: record.position):
         announced.position = record.position
-        if isinstance(record.fact, InvoiceIssued):
-            if record.stream == signed.stream:
-                yield _invoice_issued(case.contract_id, record.fact, _stamp(record))
-        elif may_end and record.fact.may_move_the_end():
-            then = case_or_none(dossier.up_to(max(ends.get(record.fact.key, 0), record.position)), case.on)
-            yield from _end_date(then, announced, _stamp(record)) if then else ()
+        if isinstance(record.fact, InvoiceIssued) and record.stream == signed.stream:
+            yield _invoice_issued(case.contract_id, record.fact, _stamp(record))
+        if may_end and record.fact.may_move_the_end():
+            position = max(ends.get(record.fact.key, 0), record.position)
+            if then := case_or_none(dossier.up_to(position), case.on):
+                yield from _end_date(then, announced, _stamp(record))
     yield from _end_date(case, announced)
 
 
 def _stamp(record: Record[Fact]) -> tuple[str, ...]:
-    """Numbers come round again after a restore, but recorded times do not. Events of format 1 keep their ids."""
-    return (_id(record.stream, record.recorded_at.timestamp())[:12],) if record.by else ()
+    """After a restore from backup an invoice's number is used again, but its recorded time is not."""
+    if not record.by:  # An event of format 1 keeps the id under which it was announced.
+        return ()
+    return (_id(record.stream, record.recorded_at.timestamp())[:12],)
 
 
 def _invoice_issued(contract_id: str, invoice: InvoiceIssued, stamp: tuple[str, ...]) -> Outgoing:
@@ -76,16 +80,19 @@ def _invoice_issued(contract_id: str, invoice: InvoiceIssued, stamp: tuple[str, 
 
 
 def _end_date(case: Case, announced: Announced, stamp: tuple[str, ...] = ()) -> Iterator[Outgoing]:
-    before, decisive = announced.ends_on, case.termination.decisive
+    before = announced.ends_on
+    decisive = case.termination.decisive
     if case.ends_on != before:
-        announced.ends_on, announced.end_changes = case.ends_on, announced.end_changes + 1
+        announced.ends_on = case.ends_on
+        announced.end_changes = announced.end_changes + 1
         data = {"ends_on": case.ends_on, "before": before, "ground": decisive and decisive.request.ground}
         event_id = _id(case.contract_id, "end", announced.end_changes, case.ends_on, *stamp)
         yield _event(event_id, "end_date.changed" if before else "end_date.set", case.contract_id, data)
 
 
 def _findings(summary: Summary, announced: Announced) -> Iterator[Outgoing]:
-    contract_id, before = summary.contract_id, announced.findings
+    contract_id = summary.contract_id
+    before = announced.findings
     announced.findings = {}
     for each in summary.findings:
         event_id = _id(contract_id, "finding.raised", each.code, each.about)

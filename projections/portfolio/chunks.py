@@ -1,7 +1,6 @@
 """Work on many contracts, a few at a time and in order, so that memory stays flat."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -10,8 +9,7 @@ from infra.errors import StoreError, StoreUnavailable
 from infra.store import Store
 from infra.tables import registry
 from projections.dossiers.dossier import Dossier
-from projections.dossiers.loading import Dossiers, Excerpt
-from projections.memos.memo import NO_MEMO, Memo, Outdated
+from projections.dossiers.loading import Dossiers
 
 A = TypeVar("A")
 R = TypeVar("R")
@@ -43,15 +41,20 @@ def in_chunks(store: Store, items: Iterable[T], work: Work[T, A, R], argument: A
 
     `smaller` is for items that take that many times longer than a contract usually does.
     """
-    rest, workers = iter(items), store.workers
+    workers = store.workers
     at_once = max((ON_A_CLUSTER if workers.cluster else CONTRACTS_AT_ONCE) // smaller, 1)
     enough = at_once if workers.started else WORTH_WORKERS // smaller
+    rest = iter(items)
     first = list(islice(rest, enough))
-    every = chain(first, rest)
-    calls = ((work, chunk, argument) for chunk in iter(lambda: list(islice(every, at_once)), []))
+    calls = ((work, chunk, argument) for chunk in _chunks(chain(first, rest), at_once))
     if workers.cluster or (len(first) == enough and workers.count):
         return workers.map(_work_on, calls)
     return (_work_on(store, *call) for call in calls)
+
+
+def _chunks(items: Iterator[T], size: int) -> Iterator[list[T]]:
+    while chunk := list(islice(items, size)):
+        yield chunk
 
 
 def _work_on(store: Store, work: Work[T, A, R], items: list[T], argument: A) -> R:
@@ -65,48 +68,13 @@ def each_dossier(
     contract_ids: list[str],
     work: Callable[[Dossier], R],
     failed: Callable[[str, Exception], R],
-    excerpts: Mapping[str, Excerpt] = {},
 ) -> list[R]:
     """One damaged history does not stop the others."""
     try:
-        return [work(dossier) for dossier in dossiers.each(tx, contract_ids, excerpts)]
+        return [work(dossier) for dossier in dossiers.each(tx, contract_ids)]
     except StoreUnavailable:
         raise
     except (StoreError, ArithmeticError, LookupError, ValueError) as error:
         if len(contract_ids) == 1:
             return [failed(contract_ids[0], error)]
-        return [
-            result for each in contract_ids for result in each_dossier(tx, dossiers, [each], work, failed, excerpts)
-        ]
-
-
-def each_from_its_memo(
-    tx: Tx,
-    dossiers: Dossiers,
-    contract_ids: list[str],
-    memos: Mapping[str, Memo],
-    work: Callable[[Dossier, Memo], R],
-    failed: Callable[[str, Exception], R],
-) -> list[R]:
-    """Those whose memo turns out to be outdated are done again, whole."""
-    done: dict[str, R] = {}
-
-    def try_it(dossier: Dossier) -> None:
-        with suppress(Outdated):
-            done[dossier.contract_id] = work(dossier, memos[dossier.contract_id])
-
-    def do_it(dossier: Dossier) -> None:
-        done[dossier.contract_id] = work(dossier, NO_MEMO)
-
-    def give_up(contract_id: str, error: Exception) -> None:
-        done[contract_id] = failed(contract_id, error)
-
-    if memos:
-        each_dossier(tx, dossiers, list(memos), try_it, _leave_undone, {x: memos[x].excerpt for x in memos})
-    if rest := [each for each in contract_ids if each not in done]:
-        each_dossier(tx, dossiers, rest, do_it, give_up)
-    return [done[each] for each in contract_ids if each in done]
-
-
-def _leave_undone(contract_id: str, error: Exception) -> None:
-    """A memo only saves work, so whatever goes wrong with one is no reason to give up on the contract."""
+        return [result for each in contract_ids for result in each_dossier(tx, dossiers, [each], work, failed)]

@@ -64,7 +64,8 @@ class TakenBack(Result):
     reason: str | None
 
     def __str__(self) -> str:
-        who, why = f", {self.by}" * bool(self.by), f": {self.reason}" * bool(self.reason)
+        who = f", {self.by}" if self.by else ""
+        why = f": {self.reason}" if self.reason else ""
         return f"{self.how} by {self.id}{who}{why}"
 
 

@@ -48,7 +48,9 @@ class Total(Result):
     currency: str | None
 
     def __str__(self) -> str:
-        return f"{self.what}: {self.count}" + f", {self.amount} {self.currency}" * (self.amount is not None)
+        if self.amount is None:
+            return f"{self.what}: {self.count}"
+        return f"{self.what}: {self.count}, {self.amount} {self.currency}"
 
 
 class Ingested(Result):

@@ -18,7 +18,7 @@ from domain.metering.curves import vt_quarters
 from domain.values.calendar import Period
 from infra import event_log
 from infra.runtime import clock
-from infra.tables import people, portfolio
+from infra.tables import people, sleep
 from tests.benchmarks import baseline, commands, stores
 from tests.benchmarks.billing import first_release, python
 from tests.benchmarks.stores import MONTHS_FOR_25_EVENTS as SHORT
@@ -96,8 +96,8 @@ def _from_kafka(url, contracts, consumers, folder):
 
         def is_viewed():
             with database.reading() as tx:
-                is_followed = tx.tracked(portfolio.FOLLOWER) == event_log.last_position(tx)
-                return is_followed and not portfolio.stale(tx, clock.today(), 1)
+                is_followed = sleep.followed_to(tx, "portfolio") == event_log.last_position(tx)
+                return is_followed and not sleep.awake(tx, "portfolio", clock.today(), 1)
 
         def a_round(day):
             messages = list(stores.traffic(contracts, SHORT, 1, day))

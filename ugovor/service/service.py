@@ -17,7 +17,7 @@ from infra import event_log
 from infra.errors import BadInput, NotFound, Refused
 from infra.runtime import clock
 from infra.store import Store
-from infra.tables import billing, invoices, positions, registry, tokens
+from infra.tables import invoices, positions, registry, tokens
 from infra.tables.inbox import State
 from infra.tables.portfolio import Selection
 from infra.tables.tokens import Role
@@ -239,8 +239,6 @@ class Service(Contracts):
 
     def rebuild(self, *, progress: Progress | None = None) -> results.Rebuilt:
         """Recomputes the portfolio views from the log, and makes the next billing run look at everything."""
-        with self._store.database.writing() as tx:
-            billing.forget_all(tx)
         Views(self._store).rebuild(clock.today(), progress)
         with self._store.database.reading() as tx:
             return results.Rebuilt(contracts=registry.count_contracts(tx), events=event_log.last_position(tx))

@@ -9,7 +9,7 @@ from fastapi import FastAPI
 from fastapi.responses import JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
 
-from infra.runtime.release import release
+from infra.release import release
 from ugovor.service import Service
 from ugovor.web import api, api_contracts, console, console_books, console_inbox, console_messages, problems, sessions
 from ugovor.web.guards import Guards

@@ -1,1 +1,1 @@
-"""The billing run: deciding, recording, and knowing what need not be looked at."""
+"""The billing run: deciding, recording, and its figures."""

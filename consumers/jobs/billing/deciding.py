@@ -7,26 +7,27 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import replace
 
-from consumers.jobs.billing.waking import curves_to, followed_to, wake_on
-from domain.billing.run import Run, with_sum_to_pay
+from domain.billing.run import Run
+from domain.billing.sum_to_pay import with_sum_to_pay
 from domain.events.invoices import InvoiceIssued, Supplier
 from domain.events.mistakes import TakeBack
 from infra import event_log
 from infra.databases.base import Tx
-from infra.tables import billing
 from projections.answer import draft_fields
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
-from projections.memos import stored
-from projections.memos.making import next_memo
-from projections.memos.memo import NO_BEARING, Memo, Outdated
-from projections.portfolio.chunks import each_from_its_memo
+from projections.portfolio.chunks import each_dossier
+from projections.waking import sleeping
+from projections.waking.jobs import BILLING
+from projections.waking.next_change import AT_ONCE, NextChange, next_change
+
+MISTAKES_NAMED = 3
 
 
 class Order(Struct, frozen=True):
     on: date
     dry_run: bool = False
-    full: bool = False  # Looks at all of every contract, whatever earlier runs found.
+    full: bool = False  # Looks at every contract, also at those that sleep.
     supplier: Supplier | None = None
 
 
@@ -37,14 +38,12 @@ class Decision(Struct, gc=False):
     skipped: bool = False
     readings_left_out: int = 0
     drafts: list[dict[str, Any]] = []
-    wake_on: date = date.min
-    curves_to: date = date.max
-    memo: bytes = b""
+    next_change: NextChange = AT_ONCE  # A contract with a problem stays awake, so that every run reports it.
 
 
 class Decided(Struct):
     seen: int  # The snapshot's position in the log.
-    followed: int  # How far the log had been looked through for news.
+    revisions: dict[str, int]
     decisions: list[Decision]
 
 
@@ -52,55 +51,50 @@ def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], order: Order
     def failed(contract_id: str, error: Exception) -> Decision:
         return Decision(contract_id, problem=f"history_unreadable: {error}")
 
-    memos = {} if order.full else stored.memos(tx, contract_ids, order.on)
-    memos |= {each: memos[each].for_news() for each in billing.woken(tx, list(memos))}
-    decisions = each_from_its_memo(tx, dossiers, contract_ids, memos, partial(_decide, order), failed)
-    return Decided(event_log.last_position(tx), followed_to(tx), decisions)
+    decisions = each_dossier(tx, dossiers, contract_ids, partial(_decide, order), failed)
+    return Decided(event_log.last_position(tx), sleeping.revisions(tx, BILLING, contract_ids), decisions)
 
 
-def _decide(order: Order, dossier: Dossier, memo: Memo) -> Decision:
-    decision, on = Decision(dossier.contract_id), order.on
+def _decide(order: Order, dossier: Dossier) -> Decision:
+    on = order.on
+    decision = Decision(dossier.contract_id)
     latest = next((x.fact for x in reversed(dossier.own) if isinstance(x.fact, InvoiceIssued)), None)
     decision.skipped = latest is not None and latest.date > on
     if decision.skipped or dossier.signed.date > on:
         return decision
-    case, news = memo.case(dossier, on)
-    if news and not memo.is_for_news:  # Such as a reading that was dated ahead, and whose day has now come.
-        raise Outdated
-    run = Run(case, instalments_hold=bool(memo.seen) and not news)
-    after = case.after(run.invoices) if run.invoices else case
-    memo.check_drafts(run.invoices, after)
-    if run.invoices:
-        decision.invoices = with_sum_to_pay(case, _naming_the_mistakes(dossier, run.invoices), after.ledger)
+    case = dossier.case(on)
+    run = Run(case)
+    decision.invoices = with_sum_to_pay(case, _naming_the_mistakes(dossier, run.invoices))
     decision.readings_left_out = len(case.meter.left_out)
-    if run.obstacle:
-        decision.problem = f"rate_missing: {run.obstacle}"
+    if run.missing_rate:
+        decision.problem = f"rate_missing: {run.missing_rate}"
     elif case.overlaps and case.overlaps[0].first < on:
         decision.problem = f"metering_point_overlap: another contract supplies {case.overlaps[0]}"
+    else:
+        decision.next_change = next_change(BILLING, dossier, case)
     if order.dry_run:
+        after = case.after(run.invoices)
         decision.drafts = [draft_fields(each, after) for each in decision.invoices]
-    elif not decision.problem and (last_curve := curves_to(case)) <= on:  # A later one may be in the log already.
-        decision.wake_on, decision.curves_to = wake_on(dossier, case), last_curve
-        decision.memo = stored.packed(next_memo(memo, dossier, after, run.settled_to()))
     return decision
 
 
 def _naming_the_mistakes(dossier: Dossier, drafts: list[InvoiceIssued]) -> list[InvoiceIssued]:
-    """A correction names those taken back since what it corrects was issued. Their reasons may be personal."""
-    if not (any(each.corrects for each in drafts) and (take_backs := dossier.take_backs())):
-        return drafts
-    keys = {each.fact.replaces.key for each in take_backs if each.fact.replaces}
-    wrong = {x.fact.key: x.fact for x in dossier.with_keys(keys) if not isinstance(x.fact, (TakeBack, *NO_BEARING))}
-    issued_at = {each.fact.id: each.position for each in dossier.own if isinstance(each.fact, InvoiceIssued)}
+    return [_with_its_mistakes(dossier, draft) if draft.corrects else draft for draft in drafts]
 
-    def named(draft: InvoiceIssued) -> InvoiceIssued:
-        since = min(issued_at[each] for each in draft.deducts if each in issued_at)
-        mistakes = [
-            f"{fact.TYPE} {fact.id} was {x.fact.how}"
-            for x in take_backs
-            if x.position > since and isinstance(x.fact, TakeBack) and (fact := wrong.get(x.fact.replaces.key))
-        ]
-        more = [f"{len(mistakes) - 3} more were taken back"] * (len(mistakes) > 3)
-        return replace(draft, reason="; ".join([draft.reason, *mistakes[:3], *more]))
 
-    return [named(each) if each.corrects else each for each in drafts]
+def _with_its_mistakes(dossier: Dossier, correction: InvoiceIssued) -> InvoiceIssued:
+    """It names the messages taken back since what it corrects was issued. Their reasons may be personal."""
+    deducted = (x for x in dossier.own if isinstance(x.fact, InvoiceIssued) and x.fact.id in correction.deducts)
+    since = min(record.position for record in deducted)
+    take_backs = [x.fact for x in dossier.take_backs() if x.position > since and isinstance(x.fact, TakeBack)]
+    records = dossier.with_keys({each.replaces.key for each in take_backs})
+    wrong = {record.fact.key: record.fact for record in records if not isinstance(record.fact, TakeBack)}
+    mistakes = []
+    for take_back in take_backs:
+        fact = wrong.get(take_back.replaces.key)
+        if fact and fact.BEARS_ON_INVOICES:
+            mistakes.append(f"{fact.TYPE} {fact.id} was {take_back.how}")
+    reasons = [correction.reason, *mistakes[:MISTAKES_NAMED]]
+    if len(mistakes) > MISTAKES_NAMED:
+        reasons.append(f"{len(mistakes) - MISTAKES_NAMED} more were taken back")
+    return replace(correction, reason="; ".join(reasons))

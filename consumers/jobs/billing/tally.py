@@ -15,7 +15,9 @@ class Tally:
     def __init__(self) -> None:
         self.counts: Counter[str] = Counter()
         self.by_kind: Counter[str] = Counter()
-        self.total = self.amount = self.to_pay = ZERO
+        self.total = ZERO
+        self.amount = ZERO
+        self.to_pay = ZERO
         self.numbers: list[tuple[str, str]] = []
         self.problems: list[results.Unbilled] = []
         self.drafts: list[results.Draft] = []
@@ -23,9 +25,11 @@ class Tally:
     def add(self, decisions: list[Decision]) -> None:
         self.counts.update(contracts=len(decisions), looked_at=len(decisions))
         for decision in decisions:
-            self.counts["skipped"] += decision.skipped
+            if decision.skipped:
+                self.counts["skipped"] += 1
             self.counts["readings_left_out"] += decision.readings_left_out
-            self.counts["unbilled"] += bool(decision.problem)
+            if decision.problem:
+                self.counts["unbilled"] += 1
             if decision.problem and len(self.problems) < LISTED:
                 self.problems.append(results.Unbilled(contract_id=decision.contract_id, reason=decision.problem))
             for invoice in decision.invoices:

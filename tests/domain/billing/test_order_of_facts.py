@@ -61,7 +61,7 @@ def assert_the_books_add_up(town, late, prompt):
 
 
 def assert_it_is_at_rest(town, service, on):
-    assert service.bill(on, dry_run=True).issued == 0  # It looks at everything, and leaves the next run's memos.
+    assert service.bill(on, dry_run=True).issued == 0  # It looks at everything, and wakes nothing.
     for contract in town.random.sample([each for home in town.homes for each in home.contracts], 5):
         try:
             answer = service.show(contract, on)

@@ -1,0 +1,49 @@
+"""One thing that was charged, and what is left of it."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from domain.account.postings import Posting
+from domain.values.money import ZERO
+
+Part = Literal["costs", "interest", "principal"]
+PARTS: tuple[Part, ...] = ("costs", "interest", "principal")  # T7: in the order in which money pays them.
+AmountsByDay = list[tuple[date, Decimal]]  # An amount after each change, in order.
+
+
+def amount_on(amounts: AmountsByDay, day: date) -> Decimal:
+    """At the end of that day."""
+    for since, amount in reversed(amounts):
+        if since <= day:
+            return amount
+    return ZERO
+
+
+class Debt(Struct):
+    posting: Posting
+    due_on: date
+    interest_to: date  # Its interest has been worked out through this day.
+    costs: Decimal = ZERO
+    interest: Decimal = ZERO
+    principal: Decimal = ZERO
+    principal_by_day: AmountsByDay = []
+    is_written_off: bool = False  # In whole or in part.
+
+    @property
+    def total(self) -> Decimal:
+        return self.costs + self.interest + self.principal
+
+    def left_of(self, part: Part) -> Decimal:
+        left: Decimal = getattr(self, part)
+        return left
+
+    def change(self, day: date, part: Part, left: Decimal) -> None:
+        setattr(self, part, left)
+        if part == "principal":
+            self.principal_by_day.append((day, left))
+
+    def principal_on(self, day: date) -> Decimal:
+        return amount_on(self.principal_by_day, day)

@@ -1,0 +1,80 @@
+"""The postings that reported facts make: which move money, by how much, and on which day."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from domain.account.postings import Posting
+from domain.account.reversals import reversed_payments
+from domain.events.account import CreditGranted, DebtWrittenOff, PaymentBooked, RefundPaid, RefundRequested
+from domain.events.contracts import BalanceBroughtForward, InstalmentBroughtForward
+from domain.events.known import Known
+from domain.events.supply import CostlyFact
+from domain.metering.suspensions import Suspension
+from domain.values.calendar import days_after
+from domain.values.money import ZERO
+
+
+def fact_postings(known: Known) -> Iterator[Posting]:
+    yield from _brought_forward(known)
+    yield from _payments(known)
+    yield from _refunds(known)
+    for credit in known.all(CreditGranted):
+        if credit.amount:
+            yield Posting(credit.date, "money_in", credit.reason, -credit.amount, credit)
+    for write_off in known.all(DebtWrittenOff):
+        yield Posting(write_off.date, "write_off", "write-off", -write_off.amount, write_off)
+
+
+def cost_postings(suspensions: Sequence[Suspension], since: date) -> Iterator[Posting]:
+    """T11. One resumption may end several suspensions, and is paid for once."""
+    facts: dict[str, CostlyFact] = {}
+    for suspension in suspensions:
+        facts[suspension.fact.key] = suspension.fact
+        if suspension.resumed:
+            facts[suspension.resumed.key] = suspension.resumed
+    for fact in facts.values():
+        if fact.cost and fact.date >= since:
+            yield Posting(fact.date, "cost", "cost", fact.cost, fact, remark=f"cost of {fact.TYPE} {fact.id}")
+
+
+def _brought_forward(known: Known) -> Iterator[Posting]:
+    label = "balance brought forward"
+    for item in known.all(BalanceBroughtForward):
+        due_on = item.due_on or item.date
+        number = f", invoice {item.invoice}" if item.invoice else ""
+        if item.amount > 0:
+            remark = f"the earlier system's debt, due {due_on}{number}"
+            yield Posting(item.date, "invoice", label, item.amount, item, due_on, remark)
+        else:
+            remark = f"the earlier system's credit{number}"
+            yield Posting(item.date, "money_in", label, item.amount, item, due_on, remark)
+    for each in known.all(InstalmentBroughtForward):
+        remark = f"the earlier system's instalment of {each.total} for {each.period}, which the settlement deducts"
+        yield Posting(each.date, "note", "instalment brought forward", ZERO, each, remark=remark)
+
+
+def _payments(known: Known) -> Iterator[Posting]:
+    """T10: a payment counts on the day it is booked; a reversed one counts as never made."""
+    reversals = reversed_payments(known)
+    for payment in known.all(PaymentBooked):
+        if reversal := reversals.get(payment.key):
+            remark = f"payment of {payment.amount}, reversed on {reversal.date}, counts as never made"
+            yield Posting(payment.date, "note", "reversal", ZERO, payment, remark=remark)
+        elif payment.amount:
+            yield Posting(payment.date, "money_in", "payment", -payment.amount, payment)
+
+
+def _refunds(known: Known) -> Iterator[Posting]:
+    """T7: credit that was asked for is set aside until its payout. If none comes in time, it never was."""
+    payouts = known.all(RefundPaid)
+    for request in known.all(RefundRequested):
+        received = known.received(request.date, request.channel)
+        payout = next((each for each in payouts if each.date >= request.date), None)
+        if payout:
+            is_set_aside = received <= payout.date
+        else:
+            is_set_aside = received <= known.on <= days_after(received, known.terms(request.date).refund_days)
+        if is_set_aside:
+            yield Posting(received, "set_aside", "refund request", ZERO, request)
+    for payout in payouts:
+        yield Posting(payout.date, "payout", "refund", payout.amount, payout)
