@@ -1,5 +1,6 @@
 """A message type is its event, its schema and its words. Each test here names what a new one still lacks."""
 
+from pathlib import Path
 from typing import get_args, get_type_hints
 
 import pytest
@@ -66,6 +67,12 @@ def test_a_message_has_a_sentence_made_of_its_fields(schema):
     assert kind.TYPE in SENTENCES, "give it a sentence in projections/contract/captions.py"
     for name in fields_in(SENTENCES[kind.TYPE]):
         assert name == "wording" or hasattr(kind, name), f"the event has no `{name}`"
+
+
+@each_schema
+def test_a_message_is_in_the_manual(schema):
+    page = (Path(__file__).parents[3] / "docs" / "messages.md").read_text("utf-8")
+    assert f"`{schema.FACT.TYPE}`" in page, "give it a row in docs/messages.md"
 
 
 def test_erasure_takes_the_free_text_of_any_type_out_of_the_inbox(world):
