@@ -4,13 +4,8 @@ from itertools import accumulate
 
 from hypothesis import given, settings
 
-from consumers.messages.schemas import SCHEMAS
 from tests.support.histories import History, answers, scratch, seeds
 from tests.support.world import World, fact, paid, read, request, signed
-
-
-def test_the_random_histories_hold_every_type_of_message():
-    assert {each["type"] for seed in range(40) for each in History(seed).messages} == set(SCHEMAS)
 
 
 @given(seeds)

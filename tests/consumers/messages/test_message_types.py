@@ -1,18 +1,26 @@
 """A message type is its event, its schema and its words. Each test here names what a new one still lacks."""
 
+from functools import cache
 from pathlib import Path
 from typing import get_args, get_type_hints
 
+import msgspec
 import pytest
 
+from consumers.messages import fields
+from consumers.messages.incoming import as_incoming
+from consumers.messages.parsing import parse
 from consumers.messages.schemas import SCHEMAS
 from consumers.messages.schemas.base import Personal
 from domain.events.facts import ContractFact, Fact, MeterFact, Publication
 from domain.events.invoices import InvoiceIssued
 from domain.events.mistakes import MessageRetracted
-from infra.codec import KINDS
+from infra.codec import KINDS, encode
 from projections.contract.captions import SENTENCES, fields_in
+from tests.support.histories import History
+from tests.support.labels import labels
 from tests.support.world import fact, message, read, request, retraction, signed
+from ugovor.web.languages import translations
 
 REPORTED = [
     kind
@@ -29,7 +37,7 @@ def own_fields(kind):
 
 @pytest.mark.parametrize("kind", REPORTED, ids=lambda kind: kind.TYPE)
 def test_an_event_has_a_schema(kind):
-    assert kind.TYPE in SCHEMAS, "give it a schema in consumers/messages/schemas"
+    assert kind.TYPE in SCHEMAS, "give it a schema in consumers/messages/schemas, declared with `fact=`"
 
 
 @each_schema
@@ -49,6 +57,7 @@ def test_each_field_of_a_message_is_in_its_event_or_is_kept_outside_the_log(sche
         outside.add(kind.FREE_TEXT)
     if kind.DESCRIBES_A_PERSON:
         outside.add("customer")
+    assert not outside & own_fields(kind).keys(), "take the FREE_TEXT field out of the event"
     assert issubclass(schema, Personal) == kind.DESCRIBES_A_PERSON, "set DESCRIBES_A_PERSON on the event"
     assert sent - own_fields(kind).keys() == outside, "add the field to the event, or name it as its FREE_TEXT"
     assert own_fields(kind).keys() - sent <= {"name"}, "add the field to the schema"  # A rate's name is its subject.
@@ -59,6 +68,33 @@ def test_text_in_an_event_says_what_it_is(schema):
     for name, hint in own_fields(schema.FACT).items():
         is_bare_text = hint is str or (str in get_args(hint) and not hasattr(hint, "__metadata__"))
         assert not is_bare_text, f"make `{name}` a Label, mark it with Names(...), or keep it out as FREE_TEXT"
+
+
+@each_schema
+def test_free_text_stays_out_of_the_log(schema):
+    for name, hint in get_type_hints(schema, include_extras=True).items():
+        if any(each in (fields.Text, fields.LongText) for each in (hint, *get_args(hint))):
+            assert name == schema.FACT.FREE_TEXT, f"`{name}` is free text: name it as the event's FREE_TEXT"
+
+
+@cache
+def examples():
+    return {each["type"]: each for seed in range(40) for each in History(seed).messages}
+
+
+@each_schema
+def test_an_example_is_read_back_as_it_was_written(schema):
+    kind = schema.FACT
+    assert kind.TYPE in examples(), "add one to `rare_messages` in tests/support/histories.py"
+    written = parse(as_incoming(examples()[kind.TYPE], "a test")).fact
+    read_back = msgspec.json.decode(
+        encode(written), type=kind
+    )  # It fails where the event's types are not the schema's.
+    assert read_back == written
+
+
+def test_every_type_and_field_has_its_croatian():
+    assert labels() - translations("hr")._catalog.keys() == set(), "add these to hr.po"
 
 
 @each_schema
