@@ -21,9 +21,9 @@ if TYPE_CHECKING:
     from projections.audit import diffs, replay, verification
     from projections.portfolio import books, register, search
     from ugovor import consuming
+    from ugovor.documents.pdf import folder as pdf_folder
+    from ugovor.documents.pdf import invoice as pdf
     from ugovor.example import generator
-    from ugovor.pdf import folder as pdf_folder
-    from ugovor.pdf import invoice as pdf
     from ugovor.web import serving
 
 _PARTS = {
@@ -50,8 +50,8 @@ _PARTS = {
     "metrics": "infra.runtime.metrics",
     "parameter_sets": "consumers.jobs.parameter_sets",
     "parked_money": "consumers.intake.parked_money",
-    "pdf": "ugovor.pdf.invoice",
-    "pdf_folder": "ugovor.pdf.folder",
+    "pdf": "ugovor.documents.pdf.invoice",
+    "pdf_folder": "ugovor.documents.pdf.folder",
     "previews": "consumers.intake.previews",
     "publications": "consumers.intake.publications",
     "register": "projections.portfolio.register",

@@ -12,7 +12,7 @@ from domain.events.invoices import Kind
 from infra.tables.inbox import Closing, State
 from ugovor.web.drawing import LANES
 from ugovor.web.forms import Form
-from ugovor.web.languages import english_label
+from ugovor.words.languages import english_label
 
 FOLDER = Path(ugovor.web.__file__).parent
 _BADGES = "overdue due finding unreadable effective ineffective transfer reference remark payer"

@@ -8,10 +8,10 @@ from typing import Annotated
 import typer
 
 from infra.errors import BadInput
-from ugovor import journal
 from ugovor.cli.common import Csv, Json, KnownAt, app, day_option, existing
 from ugovor.cli.output import print_json, print_rows, say, table, warn, write_csv
 from ugovor.cli.progress import progress_bar
+from ugovor.documents import journal
 
 First = Annotated[date, day_option("--from", "The first day.")]
 Last = Annotated[date, day_option("--to", "The last day.")]

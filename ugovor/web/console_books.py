@@ -8,7 +8,7 @@ from fastapi.responses import Response
 
 from domain.values.calendar import DAY
 from infra.runtime import clock
-from ugovor import journal
+from ugovor.documents import journal
 from ugovor.web.access import TheService, acting
 from ugovor.web.downloads import Document, download
 from ugovor.web.pages import page

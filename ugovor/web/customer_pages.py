@@ -3,7 +3,7 @@
 from typing import Any
 
 from infra.runtime import clock
-from ugovor.pdf.barcode import IBAN_LENGTH, bars, payment_text
+from ugovor.documents.pdf.barcode import IBAN_LENGTH, bars, payment_text
 from ugovor.service.contracts import Contracts
 
 PERIODS_SHOWN = 12

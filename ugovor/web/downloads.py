@@ -8,7 +8,7 @@ from typing import Literal
 from fastapi.responses import StreamingResponse
 
 from infra.errors import BadInput
-from ugovor import journal
+from ugovor.documents import journal
 from ugovor.plain_text import csv_lines
 from ugovor.service import Service
 

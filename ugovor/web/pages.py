@@ -9,8 +9,8 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ugovor.web.answers import answer_link
-from ugovor.web.languages import Language, Wording, language_of, translations
 from ugovor.web.links import contract_link, link
+from ugovor.words.languages import Language, Wording, language_of, translations
 
 SESSION_COOKIE = "ugovor_session"
 

@@ -11,9 +11,9 @@ from fastapi.responses import RedirectResponse, Response
 
 from projections.results import Token
 from ugovor.web.access import READERS, STAFF, TheService, require_role
-from ugovor.web.languages import LANGUAGE_COOKIE
 from ugovor.web.links import link
 from ugovor.web.pages import SESSION_COOKIE, form_key, page
+from ugovor.words.languages import LANGUAGE_COOKIE
 
 SESSION_SECONDS = 12 * 3600
 router = APIRouter()

@@ -9,7 +9,8 @@ from beancount import loader
 import ugovor
 from tests.support.cli import run, run_json
 from tests.support.world import PERSON, World, fact, paid, rate, read, retraction, signed
-from ugovor import example, journal
+from ugovor import example
+from ugovor.documents import journal
 from ugovor.example import generator
 
 MAY = date(2016, 5, 1), date(2016, 5, 31)

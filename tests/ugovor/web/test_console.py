@@ -8,7 +8,7 @@ from tests.support.histories import History, scratch
 from tests.support.labels import labels
 from tests.support.world import PERSON, POINT, paid, signed
 from ugovor.web import console, console_books, console_inbox, console_messages, create_app
-from ugovor.web.languages import translations
+from ugovor.words.languages import translations
 
 MAY = "from=2016-05-01&to=2016-05-31"
 STAFF_PAGES = [

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from domain.events.invoices import InvoiceIssued
 from projections.contract.printed_invoice import Account, PrintedInvoice
-from ugovor.pdf import croatian as hr
+from ugovor.words import croatian as hr
 
 Row = tuple[str, Decimal, bool]  # The last is for bold.
 

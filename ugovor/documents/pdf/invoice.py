@@ -6,10 +6,10 @@ from datetime import UTC, datetime, time
 from domain.events.invoices import Line, Supplier
 from domain.values.calendar import Period
 from projections.contract.printed_invoice import PrintedInvoice
-from ugovor.pdf import croatian as hr
-from ugovor.pdf import sums
-from ugovor.pdf.barcode import IBAN_LENGTH, bars, payment_text
-from ugovor.pdf.page import ACCENT, MARGIN, MUTED, PANEL, WIDTH, Page
+from ugovor.documents.pdf import sums
+from ugovor.documents.pdf.barcode import IBAN_LENGTH, bars, payment_text
+from ugovor.documents.pdf.page import ACCENT, MARGIN, MUTED, PANEL, WIDTH, Page
+from ugovor.words import croatian as hr
 
 MODULE_MM = 0.254
 

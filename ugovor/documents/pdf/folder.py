@@ -13,7 +13,7 @@ from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
 from projections.portfolio.chunks import in_chunks
 from projections.portfolio.register import with_dossiers
-from ugovor.pdf.invoice import render
+from ugovor.documents.pdf.invoice import render
 
 SLOWER = 40  # Than other work on a contract.
 

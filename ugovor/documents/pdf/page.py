@@ -6,7 +6,7 @@ from typing import cast
 
 from fpdf import FPDF
 
-from ugovor.pdf.fonts import font_file
+from ugovor.documents.pdf.fonts import font_file
 
 INK, MUTED, ACCENT, RULE, PANEL = (28, 37, 44), (92, 103, 112), (15, 94, 99), (210, 216, 220), (238, 244, 244)
 MARGIN, WIDTH = 18, 174
