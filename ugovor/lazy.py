@@ -20,18 +20,17 @@ if TYPE_CHECKING:
     from infra.runtime import logging, metrics, settings
     from projections.audit import diffs, replay, verification
     from projections.portfolio import books, register, search
-    from ugovor import consuming
     from ugovor.documents.pdf import folder as pdf_folder
     from ugovor.documents.pdf import invoice as pdf
     from ugovor.example import generator
-    from ugovor.web import serving
+    from ugovor.processes import consuming, serving
 
 _PARTS = {
     "access": "consumers.jobs.access",
     "asyncio": "asyncio",
     "billing_run": "consumers.jobs.billing.run",
     "books": "projections.portfolio.books",
-    "consuming": "ugovor.consuming",
+    "consuming": "ugovor.processes.consuming",
     "diffs": "projections.audit.diffs",
     "dry_runs": "consumers.intake.dry_runs",
     "erasure": "consumers.jobs.erasure",
@@ -60,7 +59,7 @@ _PARTS = {
     "rich_console": "rich.console",
     "rich_progress": "rich.progress",
     "search": "projections.portfolio.search",
-    "serving": "ugovor.web.serving",
+    "serving": "ugovor.processes.serving",
     "settings": "infra.runtime.settings",
     "verification": "projections.audit.verification",
 }

@@ -5,16 +5,16 @@ from typing import get_args
 
 from babel.messages.extract import extract_from_dir
 
-import ugovor.web
+import ugovor.console
 from consumers.messages.schemas import SCHEMAS
 from domain.case import Status
 from domain.events.invoices import Kind
 from infra.tables.inbox import Closing, State
-from ugovor.web.drawing import LANES
-from ugovor.web.forms import Form
+from ugovor.console.drawing import LANES
+from ugovor.console.forms import Form
 from ugovor.words.languages import english_label
 
-FOLDER = Path(ugovor.web.__file__).parent
+FOLDER = Path(ugovor.console.__file__).parent
 _BADGES = "overdue due finding unreadable effective ineffective transfer reference remark payer"
 
 

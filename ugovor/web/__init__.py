@@ -10,8 +10,15 @@ from fastapi.responses import JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
 
 from infra.release import release
+from ugovor.api import contracts as api_contracts
+from ugovor.api import portfolio as api
+from ugovor.console import sessions
+from ugovor.console.routes import books as console_books
+from ugovor.console.routes import contracts as console
+from ugovor.console.routes import inbox as console_inbox
+from ugovor.console.routes import messages as console_messages
 from ugovor.service import Service
-from ugovor.web import api, api_contracts, console, console_books, console_inbox, console_messages, problems, sessions
+from ugovor.web import errors as problems
 from ugovor.web.guards import Guards
 
 
@@ -35,7 +42,7 @@ def create_app(service: Service, *, invitations: dict[str, str] | None = None, l
         console.router,
     ):
         app.include_router(router, include_in_schema=False)
-    app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
+    app.mount("/static", StaticFiles(directory=Path(__file__).parents[1] / "console" / "static"))
 
     @app.get("/healthz", responses={503: {"description": "The store, the broker or a job is failing"}})
     def health() -> JSONResponse:

@@ -7,7 +7,11 @@ from tests.support.console import key, sign_in
 from tests.support.histories import History, scratch
 from tests.support.labels import labels
 from tests.support.world import PERSON, POINT, paid, signed
-from ugovor.web import console, console_books, console_inbox, console_messages, create_app
+from ugovor.console.routes import books as console_books
+from ugovor.console.routes import contracts as console
+from ugovor.console.routes import inbox as console_inbox
+from ugovor.console.routes import messages as console_messages
+from ugovor.web import create_app
 from ugovor.words.languages import translations
 
 MAY = "from=2016-05-01&to=2016-05-31"

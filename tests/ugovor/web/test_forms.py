@@ -8,7 +8,7 @@ import pytest
 from tests.support.console import key, previewed, record, sign_in
 from tests.support.histories import History, scratch
 from tests.support.world import PERSON, paid, read, signed
-from ugovor.web.forms import Form
+from ugovor.console.forms import Form
 
 PAYMENT = "/record?contract=C-1&type=payment.booked"
 

@@ -2,7 +2,7 @@
 
 import re
 
-from ugovor.web.links import link
+from ugovor.console.links import link
 
 # The type of message, and the field that takes what the duty or the finding is about.
 _FORMS = {

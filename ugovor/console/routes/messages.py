@@ -17,13 +17,13 @@ from infra.errors import NotFound, Refused
 from infra.runtime import clock
 from projections import results
 from projections.contract.captions import caption
+from ugovor.console.forms import Field, Form
+from ugovor.console.links import contract_link
+from ugovor.console.pages import page
+from ugovor.console.sessions import OWN_FORM, Clerk
+from ugovor.http.access import TheService, acting
+from ugovor.http.queries import Word
 from ugovor.service import Service
-from ugovor.web.access import TheService, acting
-from ugovor.web.forms import Field, Form
-from ugovor.web.links import contract_link
-from ugovor.web.pages import page
-from ugovor.web.queries import Word
-from ugovor.web.sessions import OWN_FORM, Clerk
 
 SOURCE = "console"
 router = APIRouter()

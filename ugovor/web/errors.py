@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect
 
 from infra.errors import BadInput, Forbidden, NotFound, Refused, StoreError, StoreUnavailable, UgovorError
 from infra.runtime.logging import describe, logger
-from ugovor.web.pages import page
+from ugovor.console.pages import page
 
 MEDIA_TYPE = "application/problem+json"
 _STATUSES = ((NotFound, 404), (BadInput, 400), (Forbidden, 403), (Refused, 409), (StoreUnavailable, 503))

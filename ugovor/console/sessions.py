@@ -10,9 +10,9 @@ from fastapi import APIRouter, Depends, Form, HTTPException, Request
 from fastapi.responses import RedirectResponse, Response
 
 from projections.results import Token
-from ugovor.web.access import READERS, STAFF, TheService, require_role
-from ugovor.web.links import link
-from ugovor.web.pages import SESSION_COOKIE, form_key, page
+from ugovor.console.links import link
+from ugovor.console.pages import SESSION_COOKIE, form_key, page
+from ugovor.http.access import READERS, STAFF, TheService, require_role
 from ugovor.words.languages import LANGUAGE_COOKIE
 
 SESSION_SECONDS = 12 * 3600

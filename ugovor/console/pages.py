@@ -8,8 +8,8 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ugovor.web.answers import answer_link
-from ugovor.web.links import contract_link, link
+from ugovor.console.answers import answer_link
+from ugovor.console.links import contract_link, link
 from ugovor.words.languages import Language, Wording, language_of, translations
 
 SESSION_COOKIE = "ugovor_session"
@@ -23,7 +23,9 @@ def form_key(cookie: str) -> str:
 @cache
 def _templates(language: Language) -> Environment:
     options: dict[str, Any] = {"trim_blocks": True, "lstrip_blocks": True, "extensions": ["jinja2.ext.i18n"]}
-    templates = Environment(loader=PackageLoader("ugovor.web"), autoescape=True, undefined=StrictUndefined, **options)
+    templates = Environment(
+        loader=PackageLoader("ugovor.console"), autoescape=True, undefined=StrictUndefined, **options
+    )
     templates.install_gettext_translations(translations(language), newstyle=True)  # type: ignore[attr-defined]
     templates.filters |= {name: getattr(Wording(language), name) for name in ("day", "moment", "number", "label")}
     templates.globals |= {

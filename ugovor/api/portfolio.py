@@ -14,10 +14,9 @@ from consumers.messages.json_schemas import message_schema
 from consumers.messages.parsing import from_binary_mode
 from consumers.messages.schemas import SCHEMAS
 from projections import results
-from ugovor.web.access import Operator, Reader, Staff, TheService, Writer, acting
-from ugovor.web.downloads import Document, download
-from ugovor.web.problems import problem
-from ugovor.web.queries import (
+from ugovor.http.access import Operator, Reader, Staff, TheService, Writer, acting
+from ugovor.http.downloads import Document, download
+from ugovor.http.queries import (
     BillingOrder,
     ContractFilter,
     ContractPage,
@@ -37,6 +36,7 @@ from ugovor.web.queries import (
     duty_page,
     invoice_page,
 )
+from ugovor.web.errors import problem
 
 MAX_BATCH = 10_000
 router = APIRouter()

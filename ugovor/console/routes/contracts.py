@@ -11,14 +11,14 @@ from domain.values.calendar import ZAGREB, business_day
 from infra.errors import UnknownContract
 from infra.runtime import clock
 from projections import results
-from ugovor.web import drawing
-from ugovor.web.access import TheService, contracts_for
-from ugovor.web.api_contracts import pdf_response
-from ugovor.web.customer_pages import overview
-from ugovor.web.links import contract_link, link
-from ugovor.web.pages import page
-from ugovor.web.queries import ContractFilter, Day, Moment, Word, contract_page, duty_page
-from ugovor.web.sessions import Colleague, SignedIn
+from ugovor.api.contracts import pdf_response
+from ugovor.console import drawing
+from ugovor.console.customer_page import overview
+from ugovor.console.links import contract_link, link
+from ugovor.console.pages import page
+from ugovor.console.sessions import Colleague, SignedIn
+from ugovor.http.access import TheService, contracts_for
+from ugovor.http.queries import ContractFilter, Day, Moment, Word, contract_page, duty_page
 
 LATE_AFTER_DAYS = 14
 EVENTS_SHOWN = 300

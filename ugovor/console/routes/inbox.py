@@ -11,13 +11,13 @@ from consumers.messages.parsing import Fault, read_json
 from consumers.messages.schemas import SCHEMAS
 from infra.errors import BadInput, NotFound, Refused
 from projections import results
+from ugovor.console.forms import Form
+from ugovor.console.pages import page
+from ugovor.console.routes.messages import Posted, Task, form_page, work_on
+from ugovor.console.sessions import OWN_FORM, Clerk, Colleague
+from ugovor.http.access import TheService, acting
+from ugovor.http.queries import Entry
 from ugovor.service import Service
-from ugovor.web.access import TheService, acting
-from ugovor.web.console_messages import Posted, Task, form_page, work_on
-from ugovor.web.forms import Form
-from ugovor.web.pages import page
-from ugovor.web.queries import Entry
-from ugovor.web.sessions import OWN_FORM, Clerk, Colleague
 
 PARTS_OFFERED = 5
 router = APIRouter()

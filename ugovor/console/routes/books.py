@@ -8,12 +8,12 @@ from fastapi.responses import Response
 
 from domain.values.calendar import DAY
 from infra.runtime import clock
+from ugovor.console.pages import page
+from ugovor.console.sessions import OWN_FORM, Clerk, Colleague
 from ugovor.documents import journal
-from ugovor.web.access import TheService, acting
-from ugovor.web.downloads import Document, download
-from ugovor.web.pages import page
-from ugovor.web.queries import Day, First, Last, Moment, Word, invoice_page
-from ugovor.web.sessions import OWN_FORM, Clerk, Colleague
+from ugovor.http.access import TheService, acting
+from ugovor.http.downloads import Document, download
+from ugovor.http.queries import Day, First, Last, Moment, Word, invoice_page
 
 router = APIRouter()
 From = Annotated[Day, Query(alias="from")]
