@@ -6,9 +6,9 @@ from fastapi import APIRouter, Depends, Query, Response
 
 from infra.errors import BadInput
 from projections import results
+from ugovor.contracts import Contracts
 from ugovor.http.access import Reader, Staff, TheService, contracts_for
 from ugovor.http.queries import Day, Moment, Word
-from ugovor.service.contracts import Contracts
 
 router = APIRouter(prefix="/contracts/{contract_id:path}")
 

@@ -27,7 +27,7 @@ for _module in (
     "parameters",
     "assess",
 ):
-    import_module(f"{__name__}.{_module}")
+    import_module(f"{__name__}.commands.{_module}")
 
 
 def _name(command: CommandInfo) -> str:

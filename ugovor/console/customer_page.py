@@ -3,8 +3,8 @@
 from typing import Any
 
 from infra.runtime import clock
+from ugovor.contracts import Contracts
 from ugovor.documents.pdf.barcode import IBAN_LENGTH, bars, payment_text
-from ugovor.service.contracts import Contracts
 
 PERIODS_SHOWN = 12
 

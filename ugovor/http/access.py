@@ -7,9 +7,9 @@ from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from projections.results import Token
+from ugovor.contracts import Contracts
 from ugovor.http.queries import only_known_parameters
 from ugovor.service import Service
-from ugovor.service.contracts import Contracts
 
 STAFF = ("auditor", "operator")
 READERS = (*STAFF, "customer")

@@ -26,8 +26,8 @@ from projections.portfolio import listing
 from projections.portfolio.views import Views
 from projections.summary import Summary
 from ugovor import lazy, price_book
-from ugovor.service.arguments import FileName, Progress, amount, aware, billing_day, day_or_today, period
-from ugovor.service.contracts import Contracts, CustomerView
+from ugovor.arguments import FileName, Progress, amount, aware, billing_day, day_or_today, period
+from ugovor.contracts import Contracts, CustomerView
 
 R = TypeVar("R")
 

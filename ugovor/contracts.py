@@ -19,7 +19,7 @@ from projections.contract.printed_invoice import PrintedInvoice
 from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
 from ugovor import lazy
-from ugovor.service.arguments import aware, day_or_today
+from ugovor.arguments import aware, day_or_today
 
 
 class Contracts:

@@ -8,8 +8,8 @@ import typer
 from infra.errors import BadInput
 from projections import results
 from ugovor import scenarios
+from ugovor.cli.commands.ingest import total_size
 from ugovor.cli.common import Json, On, app, existing, finish
-from ugovor.cli.ingest import total_size
 from ugovor.cli.output import print_json, say, warn
 from ugovor.cli.progress import progress_bar
 from ugovor.service import connect

@@ -8,8 +8,8 @@ import typer
 from consumers.messages.incoming import MAX_KEPT_BYTES
 from infra.errors import BadInput
 from ugovor import lazy
+from ugovor.cli.commands.ingest import report_ingested
 from ugovor.cli.common import Json, app
-from ugovor.cli.ingest import report_ingested
 from ugovor.cli.output import print_json, say, table
 from ugovor.plain_text import text
 from ugovor.service import connect
