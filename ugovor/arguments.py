@@ -15,9 +15,11 @@ FileName = str | PathLike[str]
 
 
 def day_or_today(on: date | None) -> date:
-    if on is not None and (isinstance(on, datetime) or not isinstance(on, date)):
+    if on is None:
+        return clock.today()
+    if isinstance(on, datetime) or not isinstance(on, date):
         raise BadInput(f"a day must be a datetime.date, not {type(on).__name__}")
-    return on or clock.today()
+    return on
 
 
 def period(first_day: date, last_day: date) -> Period:
@@ -30,15 +32,20 @@ def period(first_day: date, last_day: date) -> Period:
 
 
 def billing_day(on: date | None) -> date:
-    if day_or_today(on) > LATEST_DAY:
+    day = day_or_today(on)
+    if day > LATEST_DAY:
         raise BadInput(f"a billing run cannot be made for a day after {LATEST_DAY}")
-    return day_or_today(on)
+    return day
 
 
 def aware(moment: datetime) -> datetime:
     if not isinstance(moment, datetime) or moment.utcoffset() is None:
         raise BadInput("a time must be a datetime with a time zone")
     return moment
+
+
+def aware_or_none(moment: datetime | None) -> datetime | None:
+    return aware(moment) if moment else None
 
 
 def amount(value: Decimal | str) -> Decimal:

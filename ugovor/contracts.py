@@ -1,9 +1,12 @@
-"""Questions about one contract, which the supplier and a customer ask alike."""
+"""Questions about one contract, which the supplier and a customer ask alike.
+
+`ugovor show` loads this file and not the rest of the service, so what only some questions need is imported late.
+"""
 
 from contextlib import suppress
 from datetime import UTC, date, datetime
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from domain.events.invoices import Supplier
 from infra import event_log
@@ -18,13 +21,16 @@ from projections.contract.customer_view import HoldersView
 from projections.contract.printed_invoice import PrintedInvoice
 from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
-from ugovor import lazy
-from ugovor.arguments import aware, day_or_today
+from ugovor.arguments import aware_or_none, day_or_today
+
+if TYPE_CHECKING:
+    from infra.runtime.metrics import Metrics
 
 
 class Contracts:
     def __init__(self, store: Store) -> None:
-        self._store, self._dossiers = store, Dossiers.of(store)
+        self._store = store
+        self._dossiers = Dossiers.of(store)
 
     def __enter__(self) -> Self:
         return self
@@ -36,13 +42,16 @@ class Contracts:
         """Only a service owns its store."""
 
     @cached_property
-    def metrics(self) -> "lazy.metrics.Metrics":
-        return lazy.metrics.Metrics(self._store.database)
+    def metrics(self) -> "Metrics":
+        from infra.runtime.metrics import Metrics  # noqa: PLC0415
+
+        return Metrics(self._store.database)
 
     def last_recorded_at(self) -> datetime:
         """The `known_at` that covers all that is in the log now, and nothing recorded later."""
         with self._store.database.reading() as tx:
-            return event_log.last_event(tx)[1] or datetime.min.replace(tzinfo=UTC)
+            _position, recorded_at = event_log.last_event(tx)
+            return recorded_at or datetime.min.replace(tzinfo=UTC)
 
     def count_events(self) -> int:
         with self._store.database.reading() as tx:
@@ -56,7 +65,7 @@ class Contracts:
         """One snapshot of the contract, for asking several questions at the price of one."""
         with self._store.database.reading() as tx:
             view = ContractView.load(tx, self._dossiers, contract_id, self._store.database.reading)
-        return self._visible(view).known_at(known_at and aware(known_at))
+        return self._visible(view).known_at(aware_or_none(known_at))
 
     def _visible(self, view: ContractView) -> ContractView:
         return view
@@ -81,9 +90,10 @@ class Contracts:
         known_at: datetime | None = None,
     ) -> results.Statement:
         """Every charge, payment, allocation and interest period between two days, with a running balance."""
-        return self.contract(contract_id, known_at).statement(
-            first_day and day_or_today(first_day), day_or_today(last_day)
-        )
+        view = self.contract(contract_id, known_at)
+        if first_day:
+            first_day = day_or_today(first_day)
+        return view.statement(first_day, day_or_today(last_day))
 
     def explain(
         self, contract_id: str, about: str | None = None, on: date | None = None, known_at: datetime | None = None
@@ -97,8 +107,10 @@ class Contracts:
 
     def invoice_pdf(self, contract_id: str, number: str) -> bytes:
         """The invoice in Croatian, with the supplier's details as they were at its issue, and a barcode to pay by."""
+        from ugovor.documents.pdf.invoice import render  # noqa: PLC0415
+
         printed = self.printed_invoice(contract_id, number)
-        return lazy.pdf.render(printed, printed.supplier or lazy.settings.load_supplier())
+        return render(printed, printed.supplier or _supplier_in_settings())
 
     def printed_invoice(self, contract_id: str, number: str) -> PrintedInvoice:
         """All that its PDF shows."""
@@ -109,7 +121,7 @@ class Contracts:
     def supplier(self) -> Supplier:
         """As the last billing run recorded it, or else as the settings have it."""
         with self._store.database.reading() as tx:
-            return Issuer(tx).at(event_log.last_position(tx) + 1) or lazy.settings.load_supplier()
+            return Issuer(tx).at(event_log.last_position(tx) + 1) or _supplier_in_settings()
 
     def chart(self, contract_id: str, on: date | None = None, known_at: datetime | None = None) -> Chart:
         """The contract's periods, consumption and balance over time, for drawing."""
@@ -138,3 +150,9 @@ class CustomerView(Contracts):
             with suppress(UnknownContract):
                 listed.append(self.contract(contract_id).listed(day_or_today(on)))
         return listed
+
+
+def _supplier_in_settings() -> Supplier:
+    from infra.runtime.settings import load_supplier  # noqa: PLC0415
+
+    return load_supplier()

@@ -10,9 +10,9 @@ from typing import Annotated, Any
 import jiter
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, ValidationError
 
+from consumers import files
 from infra.errors import BadInput, UgovorError
 from projections.results import Checked, ScenarioOutcome
-from ugovor import lazy
 from ugovor.service import Service, connect
 
 MAX_FILE_BYTES = 64_000_000
@@ -66,7 +66,7 @@ class Book(BaseModel, defer_build=True):
 
 
 def read_book(path: Path) -> Book:
-    with lazy.files.opened(path) as (stream, name):
+    with files.opened(path) as (stream, name):
         text = stream.read(MAX_FILE_BYTES + 1)
     if len(text) > MAX_FILE_BYTES:
         raise BadInput(f"{name} is over the limit of 64 MB for a scenario file")

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 import ugovor
 from tests.support.cli import run
-from ugovor.cli import app
+from ugovor.cli.application import application
 from ugovor.web import create_app
 
 BEYOND_THE_TOP = {
@@ -27,7 +27,12 @@ BEYOND_THE_TOP = {
 
 def surface():
     with ugovor.connect("sqlite:///:memory:") as service:
-        parts = (_python(service), _results(), _commands("ugovor", typer.main.get_command(app)), _routes(service))
+        parts = (
+            _python(service),
+            _results(),
+            _commands("ugovor", typer.main.get_command(application())),
+            _routes(service),
+        )
         return {line for part in (*parts, _messages()) for line in part}
 
 

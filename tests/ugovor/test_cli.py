@@ -56,7 +56,28 @@ def test_users_text_stays_text_in_terminals_and_spreadsheets(world, sqlite_url):
     assert run(sqlite_url, "list", "--csv").stdout.splitlines()[1].startswith("'=cmd(),")
 
 
-def test_the_command_line_loads_no_kafka_http_or_pdf_code():
-    code = "import sys, ugovor.cli; print(*sys.modules)"
-    loaded = set(subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split())
-    assert "ugovor.cli" in loaded and not loaded & {"aiokafka", "faststream", "fastapi", "fpdf", "psycopg", "jinja2"}
+SLOW_TO_LOAD = {"aiokafka", "faststream", "fastapi", "fpdf", "psycopg", "jinja2", "rich"}
+
+
+def loaded_by(url, *arguments):
+    done = run(url, *arguments, PYTHONPROFILEIMPORTTIME="1")
+    assert done.returncode == 0
+    return {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+
+
+def test_show_loads_only_the_questions_about_a_contract(world, sqlite_url):
+    world.given(signed())
+    loaded = loaded_by(sqlite_url, "show", "C-1")
+    assert "ugovor.contracts" in loaded
+    assert not loaded & {*SLOW_TO_LOAD, "ugovor.service", "consumers", "pydantic_settings"}
+
+
+def test_the_other_commands_load_no_kafka_http_or_pdf_code(sqlite_url):
+    loaded = loaded_by(sqlite_url, "list")
+    assert "ugovor.service" in loaded
+    assert not loaded & SLOW_TO_LOAD
+
+
+def test_importing_the_package_alone_gives_all_its_names():
+    code = "import ugovor; assert 'connect' in dir(ugovor); ugovor.scenarios.play, ugovor.service.Service, ugovor.check"
+    subprocess.run([sys.executable, "-c", code], check=True)

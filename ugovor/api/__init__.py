@@ -1,1 +1,5 @@
 """The HTTP API, for programs."""
+
+from ugovor.api import contracts, inbox, jobs, messages, portfolio
+
+API_ROUTERS = (messages.router, portfolio.router, inbox.router, jobs.router, contracts.router)

@@ -6,8 +6,10 @@ from fastapi import APIRouter, Depends, Query, Response
 
 from infra.errors import BadInput
 from projections import results
+from ugovor.api.access import Reader, Staff
 from ugovor.contracts import Contracts
-from ugovor.http.access import Reader, Staff, TheService, contracts_for
+from ugovor.http.access import TheService, contracts_for
+from ugovor.http.downloads import pdf_response
 from ugovor.http.queries import Day, Moment, Word
 
 router = APIRouter(prefix="/contracts/{contract_id:path}")
@@ -18,13 +20,6 @@ def _visible(service: TheService, token: Reader) -> Contracts:
 
 
 Visible = Annotated[Contracts, Depends(_visible)]
-
-
-def pdf_response(contracts: Contracts, contract_id: str, number: str) -> Response:
-    pdf = contracts.invoice_pdf(contract_id, number)  # It was found, so the number is digits.
-    return Response(
-        pdf, media_type="application/pdf", headers={"Content-Disposition": f'attachment; filename="racun-{number}.pdf"'}
-    )
 
 
 @router.get("/history")

@@ -4,34 +4,10 @@ import gc
 import io
 import os
 import sys
-from importlib import import_module
-
-from typer.models import CommandInfo
 
 from infra.errors import UgovorError
-from ugovor.cli.common import app
+from ugovor.cli.application import application
 from ugovor.cli.output import warn
-
-# Importing a module adds its commands, and this is their order in the help.
-for _module in (
-    "demo",
-    "ingest",
-    "contracts",
-    "portfolio",
-    "books",
-    "audit",
-    "customers",
-    "kafka",
-    "serving",
-    "inbox",
-    "parameters",
-    "assess",
-):
-    import_module(f"{__name__}.commands.{_module}")
-
-
-def _name(command: CommandInfo) -> str:
-    return command.name or getattr(command.callback, "__name__", "")
 
 
 def main() -> None:
@@ -39,9 +15,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")
-    # Typer would otherwise inspect every command in order to run one.
-    if asked := [each for each in app.registered_commands if [_name(each)] == sys.argv[1:2]]:
-        app.registered_commands, app.registered_groups = asked, []
+    first_argument = sys.argv[1] if len(sys.argv) > 1 else ""
+    app = application(first_argument)
     try:
         try:
             app(prog_name="ugovor")

@@ -77,3 +77,13 @@ def print_invoices(invoices: Sequence[results.Invoice], indent: str = "") -> Non
             say(f"{indent}{each.number} has {above} kWh above the half-year's threshold")
         if each.buy_back:
             say(f"{indent}{each.number} buys back {sum(x.quantity for x in each.bought)} kWh for {each.buy_back}")
+
+
+def print_events(events: list[results.Event]) -> None:
+    def what(event: results.Event) -> str:
+        summary = f"TAKEN BACK ({event.taken_back}): {event.summary}" if event.taken_back else event.summary
+        return "; ".join(filter(None, [summary, event.note, *map(str, event.changes)]))
+
+    rows = ((x.date, x.recorded_at, x.type, x.id, x.origin, x.batch, x.by, what(x)) for x in events)
+    header = ("Date", "Recorded", "Event", "Id", "From", "Batch", "By", "What, and what it changed")
+    table(header, rows, struck={number for number, each in enumerate(events, 1) if each.taken_back})

@@ -1,46 +1,23 @@
-"""The application, and the options that commands share."""
+"""The options that commands share."""
 
 from datetime import date, datetime
-from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import typer
 
 from infra.errors import EMPTY
 from ugovor.cli.output import warn
+from ugovor.contracts import Contracts
 from ugovor.moments import parse_moment
-from ugovor.service import Service, connect
 
-app = typer.Typer(
-    help="Household electricity supply contracts: facts in; the end date, prices and balance out.",
-    epilog="The store is UGOVOR_DATABASE_URL (default sqlite:///ugovor.db). "
-    "Exit status: 0 done; 1 done, but something was rejected or differs; 2 a wrong call or unreadable input.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
+C = TypeVar("C", bound=Contracts)
 
 
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        typer.echo(f"ugovor {version('ugovor')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
-) -> None:
-    pass
-
-
-def existing() -> Service:
+def warn_if_empty(opened: C) -> C:
     """For commands that make no sense on an empty store."""
-    service = connect()
-    if not service.count_events():
+    if not opened.count_events():
         warn(f"ugovor: {EMPTY}")
-    return service
+    return opened
 
 
 def parse_day(text: str) -> date:

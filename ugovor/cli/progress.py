@@ -4,8 +4,6 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ugovor import lazy
-
 
 @contextmanager
 def progress_bar(label: str, total: Callable[[], int | None]) -> Iterator[Callable[[int], None] | None]:
@@ -13,7 +11,9 @@ def progress_bar(label: str, total: Callable[[], int | None]) -> Iterator[Callab
     if not sys.stderr.isatty():
         yield None
         return
-    console = lazy.rich_console.Console(stderr=True)
-    with lazy.rich_progress.Progress(console=console, transient=True, redirect_stdout=False) as bar:
+    from rich.console import Console  # noqa: PLC0415 (slow to load, and only a terminal needs it)
+    from rich.progress import Progress  # noqa: PLC0415
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=total())
         yield lambda done: bar.advance(task, done)

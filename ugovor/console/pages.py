@@ -2,6 +2,7 @@
 
 import hmac
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from fastapi import Request
@@ -10,14 +11,25 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ugovor.console.answers import answer_link
 from ugovor.console.links import contract_link, link
-from ugovor.words.languages import Language, Wording, language_of, translations
+from ugovor.words.languages import Language, Wording, translations
 
 SESSION_COOKIE = "ugovor_session"
+LANGUAGE_COOKIE = "ugovor_language"
+STATIC_FOLDER = Path(__file__).with_name("static")
 
 
 def form_key(cookie: str) -> str:
     """What a form must send back. Another site can neither read it nor work it out."""
     return hmac.new(cookie.encode(errors="replace"), b"form", "sha256").hexdigest()
+
+
+def _language_of(request: Request) -> Language:
+    """T1: a customer is addressed in Croatian."""
+    token = getattr(request.state, "token", None)
+    if token and token.customer_id:
+        return "hr"
+    wanted = request.cookies.get(LANGUAGE_COOKIE) or request.headers.get("accept-language", "")
+    return "hr" if wanted.startswith("hr") else "en"
 
 
 @cache
@@ -46,4 +58,4 @@ def page(request: Request, template: str, status: int = 200, /, **values: Any) -
         "path": request.url.path,
         "address": request.url.path + f"?{request.url.query}" * bool(request.url.query),
     }
-    return HTMLResponse(_templates(language_of(request)).get_template(template).render({**shared, **values}), status)
+    return HTMLResponse(_templates(_language_of(request)).get_template(template).render({**shared, **values}), status)

@@ -11,9 +11,8 @@ from fastapi.responses import RedirectResponse, Response
 
 from projections.results import Token
 from ugovor.console.links import link
-from ugovor.console.pages import SESSION_COOKIE, form_key, page
+from ugovor.console.pages import LANGUAGE_COOKIE, SESSION_COOKIE, form_key, page
 from ugovor.http.access import READERS, STAFF, TheService, require_role
-from ugovor.words.languages import LANGUAGE_COOKIE
 
 SESSION_SECONDS = 12 * 3600
 router = APIRouter()

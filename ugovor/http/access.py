@@ -1,14 +1,11 @@
 """Who is asking, and what their role allows."""
 
-from collections.abc import Callable
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from projections.results import Token
 from ugovor.contracts import Contracts
-from ugovor.http.queries import only_known_parameters
 from ugovor.service import Service
 
 STAFF = ("auditor", "operator")
@@ -35,24 +32,3 @@ def acting(service: Service, token: Token) -> Service:
 
 def contracts_for(service: Service, token: Token) -> Contracts:
     return service.as_customer(token.customer_id or "") if token.role == "customer" else service
-
-
-def _bearer(*roles: str) -> Callable[..., Token]:
-    def check(
-        request: Request, service: TheService, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_SCHEME)]
-    ) -> Token:
-        token = service.authenticate(given.credentials) if given else None
-        if token is None:
-            raise HTTPException(401, "send a valid token as `Authorization: Bearer …`", {"WWW-Authenticate": "Bearer"})
-        require_role(token, *roles)
-        only_known_parameters(request)
-        return token
-
-    return check
-
-
-_SCHEME = HTTPBearer(auto_error=False)
-Writer = Annotated[Token, Depends(_bearer("producer", "operator"))]
-Reader = Annotated[Token, Depends(_bearer(*READERS))]
-Staff = Annotated[Token, Depends(_bearer(*STAFF))]
-Operator = Annotated[Token, Depends(_bearer("operator"))]

@@ -1,13 +1,15 @@
-"""The accountant's files, streamed."""
+"""Files to download: the accountant's, which are streamed, and an invoice."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
 from itertools import islice
 from typing import Literal
 
+from fastapi import Response
 from fastapi.responses import StreamingResponse
 
 from infra.errors import BadInput
+from ugovor.contracts import Contracts
 from ugovor.documents import journal
 from ugovor.plain_text import csv_lines
 from ugovor.service import Service
@@ -33,4 +35,11 @@ def download(
         iter(lambda: "".join(islice(lines, 1_000)), ""),
         media_type="text/csv" if document.endswith(".csv") else "text/plain",
         headers={"Content-Disposition": f'attachment; filename="{first_day}-{last_day}-{document}"'},
+    )
+
+
+def pdf_response(contracts: Contracts, contract_id: str, number: str) -> Response:
+    pdf = contracts.invoice_pdf(contract_id, number)  # It was found, so the number is digits.
+    return Response(
+        pdf, media_type="application/pdf", headers={"Content-Disposition": f'attachment; filename="racun-{number}.pdf"'}
     )

@@ -14,6 +14,13 @@ from infra.runtime.settings import load_settings
 from ugovor.service import Service, connect
 
 
+def create_missing_topics(partitions: int, replicas: int, retention_days: int) -> dict[str, bool]:
+    """Each topic, with whether it was created now."""
+    settings = load_settings()
+    configure_logs(settings.log_level)
+    return asyncio.run(connection.create_topics(settings, partitions, replicas, retention_days))
+
+
 def run(*, until_idle: bool, create_topics: bool, host: str, port: int | None) -> bool:
     """False when records turned out to be lost."""
     settings = load_settings()

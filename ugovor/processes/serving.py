@@ -14,9 +14,10 @@ import uvicorn
 from domain.values.calendar import ZAGREB
 from infra.errors import BadInput
 from infra.runtime import clock
-from infra.runtime.logging import logger
+from infra.runtime.logging import configure_logs, logger
 from infra.runtime.retry import Retry, stopped_within
-from ugovor.service import Service
+from infra.runtime.settings import load_settings
+from ugovor.service import Service, connect
 from ugovor.web import create_app
 
 Job = Callable[[asyncio.Event], Coroutine[Any, Any, object]]
@@ -42,6 +43,13 @@ async def bill_daily(service: Service, at: time, stop: asyncio.Event) -> None:
         if now.time() >= at and now.date() != done_on and await retry.until_done(run):
             done_on = now.date()
         await stopped_within(stop, 20)
+
+
+def run(host: str, port: int, *, consume: bool, bill_at: time | None) -> None:
+    configure_logs(load_settings().log_level)
+    with connect() as service, listen(host, port) as listener:
+        logger.info("serving", url=f"http://{host}:{listener.getsockname()[1]}/")
+        serve(service, listener, consume=consume, bill_at=bill_at)
 
 
 def serve(

@@ -1,7 +1,6 @@
-"""The HTTP API and the console."""
+"""The web application: the API and the console together."""
 
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 from anyio import CapacityLimiter
@@ -10,15 +9,12 @@ from fastapi.responses import JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
 
 from infra.release import release
-from ugovor.api import contracts as api_contracts
-from ugovor.api import portfolio as api
+from ugovor.api import API_ROUTERS, problems
 from ugovor.console import sessions
-from ugovor.console.routes import books as console_books
-from ugovor.console.routes import contracts as console
-from ugovor.console.routes import inbox as console_inbox
-from ugovor.console.routes import messages as console_messages
+from ugovor.console.pages import STATIC_FOLDER
+from ugovor.console.routes import PAGE_ROUTERS
 from ugovor.service import Service
-from ugovor.web import errors as problems
+from ugovor.web import errors
 from ugovor.web.guards import Guards
 
 
@@ -26,23 +22,18 @@ def create_app(service: Service, *, invitations: dict[str, str] | None = None, l
     """`invitations` are codes for sign-in links, each with its token."""
     # The interactive docs pages would load scripts from elsewhere.
     app = FastAPI(title="ugovor", version=version("ugovor"), docs_url=None, redoc_url=None, lifespan=lifespan)
-    app.state.service, app.state.invitations = service, invitations or {}
+    app.state.service = service
+    app.state.invitations = invitations or {}
     # Requests that wait for the log's lock get threads of their own, and so cannot use up the readers'.
     app.state.writers = CapacityLimiter(8)
     release()  # Now, before an upgrade can change the files under a running server.
-    problems.install(app)
+    errors.install(app)
     app.add_middleware(Guards)
-    for router in (api.router, api_contracts.router):
+    for router in API_ROUTERS:
         app.include_router(router, prefix="/v1", responses=problems.DOCUMENTED)
-    for router in (
-        sessions.router,
-        console_messages.router,
-        console_inbox.router,
-        console_books.router,
-        console.router,
-    ):
+    for router in (sessions.router, *PAGE_ROUTERS):
         app.include_router(router, include_in_schema=False)
-    app.mount("/static", StaticFiles(directory=Path(__file__).parents[1] / "console" / "static"))
+    app.mount("/static", StaticFiles(directory=STATIC_FOLDER))
 
     @app.get("/healthz", responses={503: {"description": "The store, the broker or a job is failing"}})
     def health() -> JSONResponse:

@@ -1,40 +1,17 @@
 """Errors as problem+json for programs, and as pages for people."""
 
-from collections.abc import Mapping
-from http import HTTPStatus
-from typing import Any
-
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse, Response
-from pydantic import BaseModel
+from fastapi.responses import Response
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from infra.errors import BadInput, Forbidden, NotFound, Refused, StoreError, StoreUnavailable, UgovorError
 from infra.runtime.logging import describe, logger
+from ugovor.api.problems import problem
 from ugovor.console.pages import page
 
-MEDIA_TYPE = "application/problem+json"
 _STATUSES = ((NotFound, 404), (BadInput, 400), (Forbidden, 403), (Refused, 409), (StoreUnavailable, 503))
-
-
-class Problem(BaseModel):
-    type: str = "about:blank"
-    title: str
-    status: int
-    detail: str
-
-
-DOCUMENTED: dict[int | str, dict[str, Any]] = {
-    status: {"description": HTTPStatus(status).phrase, "content": {MEDIA_TYPE: {"schema": Problem.model_json_schema()}}}
-    for status in (400, 401, 403, 404, 409, 413, 422, 503)
-}
-
-
-def problem(status: int, detail: str, headers: Mapping[str, str] | None = None, **more: Any) -> Response:
-    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail.encode(errors="replace").decode())
-    return JSONResponse({**body.model_dump(), **more}, status, headers, MEDIA_TYPE)
 
 
 def _respond(request: Request, error: Exception) -> Response:

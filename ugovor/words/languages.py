@@ -12,12 +12,10 @@ from babel.dates import format_date
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
 from babel.numbers import format_decimal
-from fastapi import Request
 
 from domain.values.calendar import ZAGREB
 
 Language = Literal["en", "hr"]
-LANGUAGE_COOKIE = "ugovor_language"
 # Codes whose plain words would not do as a label.
 _LABELS = {
     "jt": "JT",
@@ -55,14 +53,6 @@ _LABELS = {
     "HRK": "HRK",
     "EUR": "EUR",
 }
-
-
-def language_of(request: Request) -> Language:
-    """T1: a customer is addressed in Croatian."""
-    if getattr(getattr(request.state, "token", None), "customer_id", None):
-        return "hr"
-    wanted = request.cookies.get(LANGUAGE_COOKIE) or request.headers.get("accept-language", "")
-    return "hr" if wanted.startswith("hr") else "en"
 
 
 def english_label(code: object) -> str:

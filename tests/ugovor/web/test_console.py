@@ -7,10 +7,7 @@ from tests.support.console import key, sign_in
 from tests.support.histories import History, scratch
 from tests.support.labels import labels
 from tests.support.world import PERSON, POINT, paid, signed
-from ugovor.console.routes import books as console_books
-from ugovor.console.routes import contracts as console
-from ugovor.console.routes import inbox as console_inbox
-from ugovor.console.routes import messages as console_messages
+from ugovor.console.routes import PAGE_ROUTERS
 from ugovor.web import create_app
 from ugovor.words.languages import translations
 
@@ -28,8 +25,7 @@ FORMS = [
 
 
 def test_those_lists_cover_every_page(client):
-    routers = (console, console_books, console_inbox, console_messages)
-    for route in (each for module in routers for each in module.router.routes):
+    for route in (each for router in PAGE_ROUTERS for each in router.routes):
         pages = [*STAFF_PAGES, *SHARED_PAGES, *FORMS] if "GET" in route.methods else [*FORMS, "/inbox/1"]
         assert any(route.path_regex.match(each.partition("?")[0]) for each in pages), route.path
 

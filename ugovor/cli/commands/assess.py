@@ -13,12 +13,14 @@ from domain.events.supply import UseKind
 from infra.errors import BadInput
 from projections import results
 from ugovor.cli.answers import print_steps
-from ugovor.cli.common import Json, On, app, day_option
+from ugovor.cli.common import Json, On, day_option
 from ugovor.cli.output import print_json, say
 from ugovor.service import Service, connect
 
+commands = typer.Typer()
+
 assess = typer.Typer(help="Network assessments, each with its steps.", no_args_is_help=True, rich_markup_mode=None)
-app.add_typer(assess, name="assess")
+commands.add_typer(assess, name="assess")
 
 
 def _parse_number(text: str) -> Decimal:

@@ -1,5 +1,6 @@
-"""Commands that prove the log whole, copy it, and replay it."""
+"""Commands that compare what was known, prove the log whole, copy it, and replay it."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -8,21 +9,45 @@ import typer
 from infra.errors import BadInput
 from projections import results
 from ugovor import scenarios
+from ugovor.cli.answers import print_events
 from ugovor.cli.commands.ingest import total_size
-from ugovor.cli.common import Json, On, app, existing, finish
+from ugovor.cli.common import ContractId, Json, On, finish, moment_option, warn_if_empty
 from ugovor.cli.output import print_json, say, warn
 from ugovor.cli.progress import progress_bar
 from ugovor.service import connect
 
+commands = typer.Typer()
 
-@app.command()
+
+@commands.command()
+def diff(
+    contract_id: ContractId,
+    earlier: Annotated[datetime, moment_option("--from", "The earlier known-at time.")],
+    later: Annotated[datetime | None, moment_option("--to", "The later one; now by default.")] = None,
+    on: On = None,
+    as_json: Json = False,
+) -> None:
+    """What changed in a day's answer between two known-at times, and which events did it."""
+    with warn_if_empty(connect()) as service:
+        result = service.diff(contract_id, earlier, later, on)
+    if as_json:
+        print_json(result)
+    else:
+        say(f"{contract_id} on {result.on}: {'these changed' if result.changes else 'nothing changed'}", bold=True)
+        for change in result.changes:
+            say(f"  {change}")
+        print_events(result.events)
+    finish(clean=not result.changes)
+
+
+@commands.command()
 def verify(
     up_to: Annotated[int | None, typer.Option(min=0, metavar="POSITION", help="Print the digest up to here.")] = None,
     digest: Annotated[str | None, typer.Option(help="Check a digest that was printed earlier.")] = None,
     as_json: Json = False,
 ) -> None:
     """Check every hash chain, and that the views equal a fresh replay. Prints a digest to keep."""
-    with existing() as service, progress_bar("Verifying", service.count_events) as progress:
+    with warn_if_empty(connect()) as service, progress_bar("Verifying", service.count_events) as progress:
         result = service.verify(up_to=up_to, digest=digest, progress=progress)
     if as_json:
         print_json(result)
@@ -36,22 +61,22 @@ def verify(
     finish(clean=result.ok)
 
 
-@app.command()
+@commands.command()
 def export(
     file: Annotated[Path, typer.Argument(help="A name that ends in .gz is compressed; - is standard output.")],
     contract: Annotated[str | None, typer.Option(metavar="ID", help="Only this contract, and all it rests on.")] = None,
     personal_data: Annotated[bool, typer.Option(help="Include people's details and the inbox.")] = True,
 ) -> None:
     """Write the log as JSON Lines."""
-    with existing() as service, progress_bar("Exporting", service.count_events) as progress:
+    with warn_if_empty(connect()) as service, progress_bar("Exporting", service.count_events) as progress:
         result = service.export(file, contract_id=contract, personal_data=personal_data, progress=progress)
     (warn if str(file) == "-" else say)(f"Exported {result.events} events.")
 
 
-@app.command()
+@commands.command()
 def backup(file: Path) -> None:
     """Copy a SQLite store while it is in use, with its tokens and Kafka positions."""
-    with existing() as service:
+    with warn_if_empty(connect()) as service:
         service.back_up(file)
     say(
         f"Wrote {file}. To restore it, stop ugovor and put it in the store's place, without the old -wal "
@@ -59,7 +84,7 @@ def backup(file: Path) -> None:
     )
 
 
-@app.command("import")
+@commands.command("import")
 def import_log(file: Path, as_json: Json = False) -> None:
     """Verify an export, and load it into an empty store."""
     size = total_size([file])
@@ -68,7 +93,7 @@ def import_log(file: Path, as_json: Json = False) -> None:
     print_json(result) if as_json else say(f"Imported {result.events} events.")
 
 
-@app.command()
+@commands.command()
 def check(files: Annotated[list[Path], typer.Argument(metavar="FILE...")], as_json: Json = False) -> None:
     """Run scenario files, each scenario in a scratch store."""
     result = scenarios.check(*files)
@@ -83,7 +108,7 @@ def check(files: Annotated[list[Path], typer.Argument(metavar="FILE...")], as_js
     finish(clean=not result.failed)
 
 
-@app.command()
+@commands.command()
 def replay(
     supposed: Annotated[list[Path] | None, typer.Option("--with", metavar="FILE", help="What if this came in?")] = None,
     on: On = None,
@@ -93,7 +118,7 @@ def replay(
     if on and not supposed:
         raise BadInput("--on goes with --with")
     result: results.WhatIf | results.Replayed
-    with existing() as service, progress_bar("Replaying", service.count_contracts) as progress:
+    with warn_if_empty(connect()) as service, progress_bar("Replaying", service.count_contracts) as progress:
         result = service.what_if(*supposed, on=on, progress=progress) if supposed else service.replay(progress=progress)
     problems = result.messages.problems if isinstance(result, results.WhatIf) else []
     for problem in problems:

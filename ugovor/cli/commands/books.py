@@ -8,10 +8,13 @@ from typing import Annotated
 import typer
 
 from infra.errors import BadInput
-from ugovor.cli.common import Csv, Json, KnownAt, app, day_option, existing
+from ugovor.cli.common import Csv, Json, KnownAt, day_option, warn_if_empty
 from ugovor.cli.output import print_json, print_rows, say, table, warn, write_csv
 from ugovor.cli.progress import progress_bar
 from ugovor.documents import journal
+from ugovor.service import connect
+
+commands = typer.Typer()
 
 First = Annotated[date, day_option("--from", "The first day.")]
 Last = Annotated[date, day_option("--to", "The last day.")]
@@ -29,7 +32,7 @@ _SHOWN = (
 )
 
 
-@app.command()
+@commands.command()
 def invoices(
     first_day: First,
     last_day: Last,
@@ -38,7 +41,7 @@ def invoices(
     as_csv: Csv = False,
 ) -> None:
     """The register of the invoices issued on these days, with addresses; or their PDFs."""
-    with existing() as service:
+    with warn_if_empty(connect()) as service:
         if pdf:
             with progress_bar("Printing", lambda: service.count_invoices(first_day, last_day)) as progress:
                 done = service.invoice_pdfs(first_day, last_day, pdf, progress=progress)
@@ -52,7 +55,7 @@ def invoices(
         print_rows(found, header, rows, as_json=as_json, as_csv=as_csv, empty="No invoice was issued on those days.")
 
 
-@app.command()
+@commands.command()
 def books(
     first_day: First,
     last_day: Last,
@@ -64,7 +67,7 @@ def books(
     """Opening and closing receivables with all that moved between them; or the double-entry journal."""
     if as_json + as_csv + as_beancount > 1:
         raise BadInput("choose one of --json, --csv and --beancount")
-    with existing() as service, progress_bar("Adding up", service.count_contracts) as progress:
+    with warn_if_empty(connect()) as service, progress_bar("Adding up", service.count_contracts) as progress:
         if as_csv:
             return write_csv(
                 journal.HEADER, journal.rows(service.journal(first_day, last_day, known_at, progress=progress))

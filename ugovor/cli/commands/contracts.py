@@ -1,27 +1,39 @@
-"""Commands about one contract."""
+"""Commands about one contract. They start fast because they do not import `ugovor.service`."""
 
-from datetime import date, datetime
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from infra.databases.urls import configured_url
 from infra.errors import BadInput, Refused
-from projections import results
-from ugovor.cli.answers import print_answer, print_steps
-from ugovor.cli.common import ContractId, Csv, Json, KnownAt, On, app, day_option, existing, finish, moment_option
-from ugovor.cli.output import print_json, print_rows, say, table
+from infra.store import Store
+from ugovor.cli.answers import print_answer, print_events, print_steps
+from ugovor.cli.common import ContractId, Csv, Json, KnownAt, On, day_option, warn_if_empty
+from ugovor.cli.output import print_json, print_rows, say
+from ugovor.contracts import Contracts
+
+commands = typer.Typer()
 
 
-@app.command()
+@contextmanager
+def _contracts() -> Iterator[Contracts]:
+    with closing(Store(configured_url())) as store:
+        yield warn_if_empty(Contracts(store))
+
+
+@commands.command()
 def show(contract_id: ContractId, on: On = None, known_at: KnownAt = None, as_json: Json = False) -> None:
     """When a contract ends, which prices apply and what is owed, each with its reason."""
-    with existing() as service:
-        answer = service.show(contract_id, on, known_at)
+    with _contracts() as contracts:
+        answer = contracts.show(contract_id, on, known_at)
     (print_json if as_json else print_answer)(answer)
 
 
-@app.command()
+@commands.command()
 def history(
     contract_id: ContractId,
     known_at: KnownAt = None,
@@ -29,16 +41,16 @@ def history(
     as_json: Json = False,
 ) -> None:
     """A contract's events: what happened and when, when it was recorded, from which message, and what it changed."""
-    with existing() as service:
-        result = service.history(contract_id, known_at, everything=everything)
+    with _contracts() as contracts:
+        result = contracts.history(contract_id, known_at, everything=everything)
     if as_json:
         return print_json(result)
-    _print_events(result.events)
+    print_events(result.events)
     if result.left_out:
         say(f"{result.left_out} events from before or after this contract's supply are left out; --all adds them.")
 
 
-@app.command()
+@commands.command()
 def statement(
     contract_id: ContractId,
     first_day: Annotated[date | None, day_option("--from", "The first day; the contract's first by default.")] = None,
@@ -48,8 +60,8 @@ def statement(
     as_csv: Csv = False,
 ) -> None:
     """Every charge, payment, allocation and interest period, with a running balance."""
-    with existing() as service:
-        result = service.statement(contract_id, first_day, last_day, known_at)
+    with _contracts() as contracts:
+        result = contracts.statement(contract_id, first_day, last_day, known_at)
     if as_json and not as_csv:
         return print_json(result)
     rows = [
@@ -61,7 +73,7 @@ def statement(
     print_rows((), header, rows, as_json=as_json, as_csv=as_csv, empty="")
 
 
-@app.command()
+@commands.command()
 def explain(
     contract_id: ContractId,
     about: Annotated[str | None, typer.Argument(help="end, prices, balance, or an invoice's number.")] = None,
@@ -70,8 +82,8 @@ def explain(
     as_json: Json = False,
 ) -> None:
     """Derive the end date, the prices, the balance or one invoice step by step, from articles and events."""
-    with existing() as service:
-        result = service.explain(contract_id, about, on, known_at)
+    with _contracts() as contracts:
+        result = contracts.explain(contract_id, about, on, known_at)
     if as_json:
         return print_json(result)
     for section in result.sections:
@@ -79,36 +91,15 @@ def explain(
         print_steps(section.steps, with_events=True)
 
 
-@app.command()
-def diff(
-    contract_id: ContractId,
-    earlier: Annotated[datetime, moment_option("--from", "The earlier known-at time.")],
-    later: Annotated[datetime | None, moment_option("--to", "The later one; now by default.")] = None,
-    on: On = None,
-    as_json: Json = False,
-) -> None:
-    """What changed in a day's answer between two known-at times, and which events did it."""
-    with existing() as service:
-        result = service.diff(contract_id, earlier, later, on)
-    if as_json:
-        print_json(result)
-    else:
-        say(f"{contract_id} on {result.on}: {'these changed' if result.changes else 'nothing changed'}", bold=True)
-        for change in result.changes:
-            say(f"  {change}")
-        _print_events(result.events)
-    finish(clean=not result.changes)
-
-
-@app.command()
+@commands.command()
 def invoice(
     contract_id: ContractId,
     number: Annotated[str, typer.Argument(help="The invoice's number.")],
     pdf: Annotated[Path | None, typer.Option(metavar="FILE", help="racun-NUMBER.pdf by default.")] = None,
 ) -> None:
     """Write an invoice as PDF, in Croatian, with a barcode to pay by."""
-    with existing() as service:
-        document = service.invoice_pdf(contract_id, number)
+    with _contracts() as contracts:
+        document = contracts.invoice_pdf(contract_id, number)
     file = pdf or Path(f"racun-{number}.pdf")
     try:
         if file.is_file():
@@ -119,13 +110,3 @@ def invoice(
     except OSError as error:
         raise BadInput(f"cannot write {file}: {error.strerror}") from None
     say(f"Wrote {file}.")
-
-
-def _print_events(events: list[results.Event]) -> None:
-    def what(event: results.Event) -> str:
-        summary = f"TAKEN BACK ({event.taken_back}): {event.summary}" if event.taken_back else event.summary
-        return "; ".join(filter(None, [summary, event.note, *map(str, event.changes)]))
-
-    rows = ((x.date, x.recorded_at, x.type, x.id, x.origin, x.batch, x.by, what(x)) for x in events)
-    header = ("Date", "Recorded", "Event", "Id", "From", "Batch", "By", "What, and what it changed")
-    table(header, rows, struck={number for number, each in enumerate(events, 1) if each.taken_back})

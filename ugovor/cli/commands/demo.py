@@ -6,15 +6,17 @@ from typing import Annotated
 
 import typer
 
-from ugovor import example, lazy
+from ugovor import example
 from ugovor.cli.answers import print_answer
-from ugovor.cli.common import app
 from ugovor.cli.output import say
 from ugovor.cli.progress import progress_bar
+from ugovor.example import generator
 from ugovor.service import Service, connect
 
+commands = typer.Typer()
 
-@app.command()
+
+@commands.command()
 def demo(
     serve: Annotated[bool, typer.Option("--serve", help="Open the portfolio in the console.")] = False,
     contracts: Annotated[int | None, typer.Option(min=1, max=9_999_999, help="Generate this many instead.")] = None,
@@ -30,7 +32,7 @@ def demo(
         if contracts:
             example.require_room(service)
             with progress_bar("Generating", lambda: months) as progress:
-                lazy.generator.generate(service, contracts, months, seed, progress)
+                generator.generate(service, contracts, months, seed, progress)
         else:
             example.load(service)
         say(
@@ -39,9 +41,7 @@ def demo(
         say("Prices and rates are published figures (a supplier must publish its own); the people are made up.")
         if serve:
             return _serve(service, port)
-        stories = (
-            [("G-0000000", lazy.generator.LAST_BILLING_DAY, "A generated contract")] if contracts else example.STORIES
-        )
+        stories = [("G-0000000", generator.LAST_BILLING_DAY, "A generated contract")] if contracts else example.STORIES
         for contract_id, on, title in stories:
             say()
             say(f"\u2500\u2500 {title} ".ljust(110, "\u2500"), dim=True)
@@ -49,9 +49,12 @@ def demo(
 
 
 def _serve(service: Service, port: int) -> None:
-    lazy.logging.configure_logs("warning")
+    from infra.runtime.logging import configure_logs  # noqa: PLC0415 (slow to load)
+    from ugovor.processes import serving  # noqa: PLC0415 (the web libraries are slow to load)
+
+    configure_logs("warning")
     code = secrets.token_urlsafe(16)
-    with lazy.serving.listen("127.0.0.1", port) as listener:
+    with serving.listen("127.0.0.1", port) as listener:
         say(f"Sign in at http://127.0.0.1:{listener.getsockname()[1]}/sign-in?code={code}", bold=True)
         say("Ctrl-C stops the server.")
-        lazy.serving.serve(service, listener, invitations={code: service.create_token("operator", label="demo")})
+        serving.serve(service, listener, invitations={code: service.create_token("operator", label="demo")})

@@ -5,17 +5,19 @@ from typing import Annotated, Literal
 
 import typer
 
+from consumers import files
 from consumers.messages.incoming import MAX_KEPT_BYTES
 from infra.errors import BadInput
-from ugovor import lazy
 from ugovor.cli.commands.ingest import report_ingested
-from ugovor.cli.common import Json, app
+from ugovor.cli.common import Json
 from ugovor.cli.output import print_json, say, table
 from ugovor.plain_text import text
 from ugovor.service import connect
 
+commands = typer.Typer()
+
 inbox = typer.Typer(rich_markup_mode=None)
-app.add_typer(inbox, name="inbox")
+commands.add_typer(inbox, name="inbox")
 
 State = Annotated[
     Literal["parked", "rejected", "closed"] | None, typer.Option(help="Only these. Closed ones were taken out by hand.")
@@ -78,7 +80,7 @@ def retry(
         raise BadInput("name the entries to retry, or pass --all")
     replacement = None
     if mended:
-        with lazy.files.opened(mended) as (stream, _):
+        with files.opened(mended) as (stream, _):
             replacement = stream.read(MAX_KEPT_BYTES)
     with connect() as service:
         report_ingested(service.retry(*entries or (), replacement=replacement), as_json)

@@ -10,15 +10,17 @@ import typer
 from infra.errors import BadInput
 from projections import results
 from ugovor import price_book as book
-from ugovor.cli.common import Json, On, app, existing, finish
+from ugovor.cli.common import Json, On, finish, warn_if_empty
 from ugovor.cli.output import print_json, say, table, warn
 from ugovor.cli.progress import progress_bar
 from ugovor.service import connect
 
+commands = typer.Typer()
+
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would happen, and store nothing.")]
 
 
-@app.command()
+@commands.command()
 def ingest(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files, or - for standard input.")],
     dry_run: DryRun = False,
@@ -76,7 +78,7 @@ def report_ingested(result: results.Ingested, as_json: bool) -> None:
     finish(clean=not result.rejected)
 
 
-@app.command("price-book")
+@commands.command("price-book")
 def price_book(
     product: Annotated[str, typer.Option(help="The product that gets the price lists.")] = "hepi",
     only_print: Annotated[bool, typer.Option("--print", help="Print its messages to edit, and store nothing.")] = False,
@@ -93,7 +95,7 @@ def price_book(
         report_ingested(service.load_price_book(product), as_json)
 
 
-@app.command()
+@commands.command()
 def bill(
     on: On = None,
     dry_run: DryRun = False,
@@ -101,7 +103,7 @@ def bill(
     as_json: Json = False,
 ) -> None:
     """The billing run: issue the corrections, settlements, instalments and charges that are not yet issued."""
-    with existing() as service, progress_bar("Billing", service.count_contracts) as progress:
+    with warn_if_empty(connect()) as service, progress_bar("Billing", service.count_contracts) as progress:
         run = service.bill(on, dry_run=dry_run, full=full, progress=progress)
     if as_json:
         print_json(run)
@@ -128,7 +130,7 @@ def bill(
     finish(clean=not run.unbilled)
 
 
-@app.command()
+@commands.command()
 def retract(
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why. It is kept with people's details, not in the log.")],
     message_id: Annotated[str | None, typer.Argument(metavar="ID", help="The message, as `history` shows it.")] = None,
@@ -139,7 +141,7 @@ def retract(
     as_json: Json = False,
 ) -> None:
     """Take back a message, or all that came from one file or batch. The next billing run corrects the invoices."""
-    with existing() as service:
+    with warn_if_empty(connect()) as service:
         result = service.retract(message_id, reason=reason, source=source, file=file, batch=batch, dry_run=dry_run)
     if as_json:
         return print_json(result)

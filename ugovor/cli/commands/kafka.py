@@ -7,14 +7,17 @@ from typing import Annotated
 
 import typer
 
+from consumers.messages.json_schemas import asyncapi, json_schemas
 from infra.errors import BadInput
-from ugovor import lazy
-from ugovor.cli.common import Host, Json, app, finish
+from infra.runtime.settings import load_settings
+from ugovor.cli.common import Host, Json, finish
 from ugovor.cli.output import print_json, say, table
 from ugovor.service import connect
 
+commands = typer.Typer()
 
-@app.command()
+
+@commands.command()
 def consume(
     until_idle: Annotated[bool, typer.Option("--until-idle", help="Stop once all that was waiting is done.")] = False,
     create_topics: Annotated[bool, typer.Option("--create-topics", help="First create missing topics.")] = False,
@@ -22,10 +25,13 @@ def consume(
     host: Host = "127.0.0.1",
 ) -> None:
     """Take messages from Kafka (UGOVOR_KAFKA_BOOTSTRAP), and publish what follows from them."""
-    finish(clean=lazy.consuming.run(until_idle=until_idle, create_topics=create_topics, host=host, port=port))
+    from ugovor.processes import consuming  # noqa: PLC0415 (Kafka's libraries are slow to load)
+
+    nothing_lost = consuming.run(until_idle=until_idle, create_topics=create_topics, host=host, port=port)
+    finish(clean=nothing_lost)
 
 
-@app.command()
+@commands.command()
 def topics(
     partitions: Annotated[int, typer.Option(min=1, max=10_000)] = 6,
     replicas: Annotated[int, typer.Option(min=1, max=100, help="Use 3 in production.")] = 1,
@@ -34,15 +40,13 @@ def topics(
     ] = 90,
 ) -> None:
     """Create the Kafka topics that are missing."""
-    settings = lazy.settings.load_settings()
-    lazy.logging.configure_logs(settings.log_level)
-    for topic, created in lazy.asyncio.run(
-        lazy.kafka_connection.create_topics(settings, partitions, replicas, retention_days)
-    ).items():
+    from ugovor.processes import consuming  # noqa: PLC0415 (Kafka's libraries are slow to load)
+
+    for topic, created in consuming.create_missing_topics(partitions, replicas, retention_days).items():
         say(f"{topic}: {'created' if created else 'already there'}")
 
 
-@app.command()
+@commands.command()
 def positions(
     acknowledge: Annotated[bool, typer.Option("--acknowledge", help="Clear the incidents from health.")] = False,
     as_json: Json = False,
@@ -59,11 +63,11 @@ def positions(
     finish(clean=acknowledge or not found.incidents)
 
 
-@app.command()
+@commands.command()
 def schema(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path("schemas")) -> None:
     """Write a JSON Schema for each message type, and the AsyncAPI document."""
-    documents = {f"{kind}.schema.json": each for kind, each in lazy.json_schemas.json_schemas().items()}
-    documents["asyncapi.json"] = lazy.json_schemas.asyncapi(lazy.settings.load_settings(), version("ugovor"))
+    documents = {f"{kind}.schema.json": each for kind, each in json_schemas().items()}
+    documents["asyncapi.json"] = asyncapi(load_settings(), version("ugovor"))
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, document in documents.items():

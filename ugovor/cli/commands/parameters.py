@@ -7,13 +7,15 @@ from typing import Annotated
 
 import typer
 
-from ugovor import lazy
-from ugovor.cli.common import Json, On, app, day_option
+from consumers.jobs import parameter_sets
+from ugovor.cli.common import Json, On, day_option
 from ugovor.cli.output import say
 from ugovor.service import connect
 
+commands = typer.Typer()
+
 parameters = typer.Typer(rich_markup_mode=None)
-app.add_typer(parameters, name="parameters")
+commands.add_typer(parameters, name="parameters")
 
 
 @parameters.callback(invoke_without_command=True)
@@ -22,7 +24,7 @@ def _print_by_default(context: typer.Context, on: On = None, as_json: Json = Fal
     if context.invoked_subcommand is None:
         with connect() as service:
             values = service.parameters(on)
-        typer.echo(json.dumps(values, default=str, indent=2) if as_json else lazy.parameter_sets.as_toml(values))
+        typer.echo(json.dumps(values, default=str, indent=2) if as_json else parameter_sets.as_toml(values))
 
 
 @parameters.command("set")

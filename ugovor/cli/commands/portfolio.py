@@ -10,12 +10,15 @@ import typer
 from domain.values.money import ZERO
 from projections import results
 from projections.summary import AGE_NAMES
-from ugovor.cli.common import Csv, Json, On, app, day_option, existing
+from ugovor.cli.common import Csv, Json, On, day_option, warn_if_empty
 from ugovor.cli.output import print_json, print_rows, say
 from ugovor.cli.progress import progress_bar
+from ugovor.service import connect
+
+commands = typer.Typer()
 
 
-@app.command("list")
+@commands.command("list")
 def list_contracts(
     on: On = None,
     ending_from: Annotated[
@@ -32,7 +35,7 @@ def list_contracts(
     as_csv: Csv = False,
 ) -> None:
     """The portfolio, or the part of it that meets all the conditions given."""
-    with existing() as service:
+    with warn_if_empty(connect()) as service:
         contracts = service.contracts(
             on,
             ending_from=ending_from,
@@ -60,7 +63,7 @@ def list_contracts(
         print_rows(contracts, header, rows, as_json=as_json, as_csv=as_csv, empty="No contract matches.")
 
 
-@app.command()
+@commands.command()
 def search(
     words: Annotated[
         list[str], typer.Argument(metavar="TEXT...", help="Parts of a name or address, or a whole id or number.")
@@ -70,7 +73,7 @@ def search(
 ) -> None:
     """Find contracts by name, address, e-mail, id, OIB, payment reference or invoice number."""
     header = ("contract_id", "name", "address", "metering_point", "status", "outstanding", "currency")
-    with existing() as service:
+    with warn_if_empty(connect()) as service:
         found = service.search(" ".join(words))
     rows = ([getattr(each, name) for name in header] for each in found)
     print_rows(found, header, rows, as_json=as_json, as_csv=as_csv, empty="No contract matches.")
@@ -87,7 +90,7 @@ def _aged(contracts: Iterable[results.Listed], *, with_total: bool) -> Iterator[
         yield "Total", currency, *totals.values()
 
 
-@app.command()
+@commands.command()
 def deadlines(
     on: On = None,
     until: Annotated[date | None, day_option("--until", "Leave out duties that fall due after this day.")] = None,
@@ -97,16 +100,16 @@ def deadlines(
 ) -> None:
     """The supplier's open duties on a day, overdue or still to come, each with its article."""
     header = ("contract_id", "due_on", "overdue", "code", "article", "text")
-    with existing() as service:
+    with warn_if_empty(connect()) as service:
         duties = service.deadlines(on, until=until, code=code)
         rows = ((x.contract_id, x.due_on, "overdue" if x.overdue else "", x.code, x.article, x.text) for x in duties)
         print_rows(duties, header, rows, as_json=as_json, as_csv=as_csv, empty="Nothing is due.")
 
 
-@app.command()
+@commands.command()
 def rebuild(as_json: Json = False) -> None:
     """Recompute the portfolio views from the log. Nothing is published again."""
-    with existing() as service, progress_bar("Rebuilding", service.count_contracts) as progress:
+    with warn_if_empty(connect()) as service, progress_bar("Rebuilding", service.count_contracts) as progress:
         result = service.rebuild(progress=progress)
     if as_json:
         return print_json(result)

@@ -6,13 +6,14 @@ from typing import Annotated
 import typer
 
 from infra.tables.tokens import Role
-from ugovor import lazy
-from ugovor.cli.common import Host, Json, app, moment_option
+from ugovor.cli.common import Host, Json, moment_option
 from ugovor.cli.output import print_rows, say, warn
 from ugovor.service import connect
 
+commands = typer.Typer()
+
 token = typer.Typer(help="Bearer tokens for the API and the console.", no_args_is_help=True, rich_markup_mode=None)
-app.add_typer(token, name="token")
+commands.add_typer(token, name="token")
 
 
 def _parse_time(text: str) -> time:
@@ -22,7 +23,7 @@ def _parse_time(text: str) -> time:
         raise typer.BadParameter(f"{text!r} is not a time of day such as 03:00") from None
 
 
-@app.command()
+@commands.command()
 def serve(
     port: Annotated[int, typer.Option(min=0, max=65535)] = 8000,
     host: Host = "127.0.0.1",
@@ -32,10 +33,9 @@ def serve(
     ] = None,
 ) -> None:
     """The HTTP API and the console."""
-    lazy.logging.configure_logs(lazy.settings.load_settings().log_level)
-    with connect() as service, lazy.serving.listen(host, port) as listener:
-        lazy.logging.logger.info("serving", url=f"http://{host}:{listener.getsockname()[1]}/")
-        lazy.serving.serve(service, listener, consume=consume, bill_at=bill_at)
+    from ugovor.processes import serving  # noqa: PLC0415 (the web libraries are slow to load)
+
+    serving.run(host, port, consume=consume, bill_at=bill_at)
 
 
 @token.command()

@@ -13,7 +13,8 @@ from ugovor.console.sessions import OWN_FORM, Clerk, Colleague
 from ugovor.documents import journal
 from ugovor.http.access import TheService, acting
 from ugovor.http.downloads import Document, download
-from ugovor.http.queries import Day, First, Last, Moment, Word, invoice_page
+from ugovor.http.paging import invoice_page
+from ugovor.http.queries import Day, First, Last, Moment, Word
 
 router = APIRouter()
 From = Annotated[Day, Query(alias="from")]

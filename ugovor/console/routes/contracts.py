@@ -1,4 +1,4 @@
-"""The console's pages."""
+"""The portfolio and its contracts, in the console."""
 
 from datetime import datetime, timedelta
 from typing import Annotated, Any
@@ -11,14 +11,15 @@ from domain.values.calendar import ZAGREB, business_day
 from infra.errors import UnknownContract
 from infra.runtime import clock
 from projections import results
-from ugovor.api.contracts import pdf_response
 from ugovor.console import drawing
 from ugovor.console.customer_page import overview
 from ugovor.console.links import contract_link, link
 from ugovor.console.pages import page
 from ugovor.console.sessions import Colleague, SignedIn
 from ugovor.http.access import TheService, contracts_for
-from ugovor.http.queries import ContractFilter, Day, Moment, Word, contract_page, duty_page
+from ugovor.http.downloads import pdf_response
+from ugovor.http.paging import contract_page, duty_page
+from ugovor.http.queries import ContractFilter, Day, Moment, Word
 
 LATE_AFTER_DAYS = 14
 EVENTS_SHOWN = 300

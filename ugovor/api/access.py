@@ -1,0 +1,43 @@
+"""Bearer tokens, and which roles may use a route."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from projections.results import Token
+from ugovor.http.access import READERS, STAFF, TheService, require_role
+
+_SCHEME = HTTPBearer(auto_error=False)
+
+
+def _only_known_parameters(request: Request) -> None:
+    """A typo must not pass as a default: `dry-run=true` would issue real invoices."""
+    known: set[str] = set()
+    for parameter in request.scope["route"].dependant.query_params:
+        known.update(getattr(parameter.field_info.annotation, "model_fields", None) or [parameter.alias])
+    if unknown := request.query_params.keys() - known:
+        raise HTTPException(
+            422, f"query.{min(unknown)[:60]}: is not known; this route takes {', '.join(sorted(known)) or 'none'}"
+        )
+
+
+def _bearer(*roles: str) -> Callable[..., Token]:
+    def check(
+        request: Request, service: TheService, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_SCHEME)]
+    ) -> Token:
+        token = service.authenticate(given.credentials) if given else None
+        if token is None:
+            raise HTTPException(401, "send a valid token as `Authorization: Bearer …`", {"WWW-Authenticate": "Bearer"})
+        require_role(token, *roles)
+        _only_known_parameters(request)
+        return token
+
+    return check
+
+
+Writer = Annotated[Token, Depends(_bearer("producer", "operator"))]
+Reader = Annotated[Token, Depends(_bearer(*READERS))]
+Staff = Annotated[Token, Depends(_bearer(*STAFF))]
+Operator = Annotated[Token, Depends(_bearer("operator"))]
