@@ -14,7 +14,8 @@ def main() -> None:
     gc.set_threshold(50_000)  # A batch makes many objects that live on, and hardly any cycles.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(errors="backslashreplace", encoding=encoding)
     first_argument = sys.argv[1] if len(sys.argv) > 1 else ""
     app = application(first_argument)
     try:

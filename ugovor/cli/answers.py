@@ -10,8 +10,12 @@ INVOICES_SHOWN = 12
 
 def print_steps(steps: Iterable[results.Step], indent: str = "  ", *, with_events: bool = False) -> None:
     for step in steps:
-        events = f" ({', '.join(step.events)})" if with_events and step.events else ""
-        say(f"{indent}{step.text}{f' [{step.article}]' if step.article else ''}{events}")
+        line = f"{indent}{step.text}"
+        if step.article:
+            line += f" [{step.article}]"
+        if with_events and step.events:
+            line += f" ({', '.join(step.events)})"
+        say(line)
 
 
 def print_answer(answer: results.ContractAnswer, invoices: int = INVOICES_SHOWN) -> None:
@@ -35,7 +39,7 @@ def print_answer(answer: results.ContractAnswer, invoices: int = INVOICES_SHOWN)
     _print_balance(answer.balance)
     if answer.invoices and invoices:
         earlier = len(answer.invoices) - invoices
-        say("Invoices" + (f" (and {earlier} earlier)" if earlier > 0 else ""), bold=True)
+        say(f"Invoices (and {earlier} earlier)" if earlier > 0 else "Invoices", bold=True)
         print_invoices(answer.invoices[-invoices:], "  ")
     if answer.deadlines:
         say("Due", bold=True)
@@ -50,18 +54,27 @@ def print_answer(answer: results.ContractAnswer, invoices: int = INVOICES_SHOWN)
 
 
 def _print_termination(termination: results.Termination) -> None:
-    say(f"Ends: {f'{termination.ends_on} ({termination.ground})' if termination.ends_on else 'no end date'}", bold=True)
+    if termination.ends_on:
+        say(f"Ends: {termination.ends_on} ({termination.ground})", bold=True)
+    else:
+        say("Ends: no end date", bold=True)
     print_steps(termination.why)
     for request in termination.requests:
-        if request.why != termination.why[: len(request.why)]:
-            say(f"  request {request.id} is {request.outcome}" + (f" ({request.reason})" if request.reason else ""))
-            print_steps(request.why, "    ")
+        is_told_above = request.why == termination.why[: len(request.why)]
+        if is_told_above:
+            continue
+        reason = f" ({request.reason})" if request.reason else ""
+        say(f"  request {request.id} is {request.outcome}{reason}")
+        print_steps(request.why, "    ")
 
 
 def _print_balance(balance: results.Balance) -> None:
     parts = {name: getattr(balance, name) for name in ("principal", "overdue", "interest", "costs", "credit")}
     detail = ", ".join(f"{name} {amount}" for name, amount in parts.items() if amount)
-    say(f"Owes: {balance.outstanding} {balance.currency}" + (f" ({detail})" if detail else ""), bold=True)
+    line = f"Owes: {balance.outstanding} {balance.currency}"
+    if detail:
+        line += f" ({detail})"
+    say(line, bold=True)
     print_steps(balance.why)
 
 
@@ -73,17 +86,19 @@ def print_invoices(invoices: Sequence[results.Invoice], indent: str = "") -> Non
     )
     table(header, rows, indent=indent)
     for each in invoices:
-        if above := sum(line.quantity for line in each.lines if line.code == "energy_above_threshold"):
+        above = sum(line.quantity for line in each.lines if line.code == "energy_above_threshold")
+        if above:
             say(f"{indent}{each.number} has {above} kWh above the half-year's threshold")
         if each.buy_back:
-            say(f"{indent}{each.number} buys back {sum(x.quantity for x in each.bought)} kWh for {each.buy_back}")
+            bought = sum(line.quantity for line in each.bought)
+            say(f"{indent}{each.number} buys back {bought} kWh for {each.buy_back}")
 
 
 def print_events(events: list[results.Event]) -> None:
-    def what(event: results.Event) -> str:
+    def description(event: results.Event) -> str:
         summary = f"TAKEN BACK ({event.taken_back}): {event.summary}" if event.taken_back else event.summary
         return "; ".join(filter(None, [summary, event.note, *map(str, event.changes)]))
 
-    rows = ((x.date, x.recorded_at, x.type, x.id, x.origin, x.batch, x.by, what(x)) for x in events)
+    rows = ((x.date, x.recorded_at, x.type, x.id, x.origin, x.batch, x.by, description(x)) for x in events)
     header = ("Date", "Recorded", "Event", "Id", "From", "Batch", "By", "What, and what it changed")
     table(header, rows, struck={number for number, each in enumerate(events, 1) if each.taken_back})

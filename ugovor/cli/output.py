@@ -13,6 +13,7 @@ from infra.errors import BadInput
 from ugovor.plain_text import csv_lines, text
 
 _ROWS_MEASURED = 1_000
+_CONTROLS_LEFT_BY_JSON = re.compile("[\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def say(line: object = "", *, bold: bool = False, dim: bool = False, struck: bool = False) -> None:
@@ -28,8 +29,8 @@ def print_json(result: BaseModel) -> None:
 
 
 def json_text(result: BaseModel, indent: int | None = None) -> str:
-    escaped = re.compile("[\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-    return escaped.sub(lambda found: f"\\u{ord(found[0]):04x}", result.model_dump_json(indent=indent))
+    dumped = result.model_dump_json(indent=indent)
+    return _CONTROLS_LEFT_BY_JSON.sub(lambda found: f"\\u{ord(found[0]):04x}", dumped)
 
 
 def table(
@@ -47,12 +48,21 @@ def table(
         if empty:
             say(indent + empty)
         return
-    widths = [max(len(text(cell)) for cell in column) for column in zip(header, *first, strict=True)]
-    numeric = [any(isinstance(cell, Decimal | int) for cell in column) for column in zip(*first, strict=True)]
+    widths = [_width(column) for column in zip(header, *first, strict=True)]
+    numeric = [_has_numbers(column) for column in zip(*first, strict=True)]
     for number, row in enumerate(chain([header], first, rows)):
-        cells = zip(map(text, row), widths, numeric, strict=True)
-        line = "  ".join(cell.rjust(width) if right else cell.ljust(width) for cell, width, right in cells)
-        say(indent + line.rstrip(), dim=number == 0, struck=number in struck)
+        cells = []
+        for cell, width, is_numeric in zip(row, widths, numeric, strict=True):
+            cells.append(text(cell).rjust(width) if is_numeric else text(cell).ljust(width))
+        say(indent + "  ".join(cells).rstrip(), dim=number == 0, struck=number in struck)
+
+
+def _width(column: Iterable[object]) -> int:
+    return max(len(text(cell)) for cell in column)
+
+
+def _has_numbers(column: Iterable[object]) -> bool:
+    return any(isinstance(cell, Decimal | int) for cell in column)
 
 
 def print_rows(
@@ -68,15 +78,21 @@ def print_rows(
     if as_json and as_csv:
         raise BadInput("choose one of --json and --csv")
     if as_json:
-        opening = "["
-        for model in models:
-            sys.stdout.write(f"{opening}\n  {json_text(model)}")
-            opening = ","
-        sys.stdout.write("[]\n" if opening == "[" else "\n]\n")
+        _write_json_array(models)
     elif as_csv:
         write_csv(header, rows)
     else:
-        table([name.removesuffix("_id").replace("_", " ").capitalize() for name in header], rows, empty=empty)
+        titles = [name.removesuffix("_id").replace("_", " ").capitalize() for name in header]
+        table(titles, rows, empty=empty)
+
+
+def _write_json_array(models: Iterable[BaseModel]) -> None:
+    is_empty = True
+    for model in models:
+        separator = "[" if is_empty else ","
+        sys.stdout.write(f"{separator}\n  {json_text(model)}")
+        is_empty = False
+    sys.stdout.write("[]\n" if is_empty else "\n]\n")
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -42,7 +42,10 @@ def _service(context: typer.Context) -> Iterator[tuple[Service, dict[str, Any]]]
             yield service, given
     except BadInput as error:
         name, _, rest = str(error).partition(" ")
-        raise BadInput(f"--{name.replace('_', '-')} {rest}" if name in given else str(error)) from None
+        if name not in given:
+            raise
+        option = "--" + name.replace("_", "-")
+        raise BadInput(f"{option} {rest}") from None
 
 
 def _print(result: results.Assessed, headline: str, as_json: bool) -> None:

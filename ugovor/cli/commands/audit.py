@@ -33,7 +33,8 @@ def diff(
     if as_json:
         print_json(result)
     else:
-        say(f"{contract_id} on {result.on}: {'these changed' if result.changes else 'nothing changed'}", bold=True)
+        verdict = "these changed" if result.changes else "nothing changed"
+        say(f"{contract_id} on {result.on}: {verdict}", bold=True)
         for change in result.changes:
             say(f"  {change}")
         print_events(result.events)
@@ -51,14 +52,19 @@ def verify(
         result = service.verify(up_to=up_to, digest=digest, progress=progress)
     if as_json:
         print_json(result)
-    elif result.warnings:
+    else:
+        _print_verified(result, digest)
+    finish(clean=result.ok)
+
+
+def _print_verified(result: results.Verified, digest: str | None) -> None:
+    if result.warnings:
         say("The store holds no events, so there was nothing to verify.")
     elif result.ok:
         say(f"The {result.events} events are whole, and the views agree with them.")
-        say(f"Digest: {result.digest}" + " matches" * bool(digest))
-    for fault in () if as_json else result.faults:
+        say(f"Digest: {result.digest} matches" if digest else f"Digest: {result.digest}")
+    for fault in result.faults:
         say(f"FAULT: {fault}")
-    finish(clean=result.ok)
 
 
 @commands.command()
@@ -70,7 +76,8 @@ def export(
     """Write the log as JSON Lines."""
     with warn_if_empty(connect()) as service, progress_bar("Exporting", service.count_events) as progress:
         result = service.export(file, contract_id=contract, personal_data=personal_data, progress=progress)
-    (warn if str(file) == "-" else say)(f"Exported {result.events} events.")
+    tell = warn if str(file) == "-" else say  # Standard output may be taken by the export.
+    tell(f"Exported {result.events} events.")
 
 
 @commands.command()
@@ -90,7 +97,9 @@ def import_log(file: Path, as_json: Json = False) -> None:
     size = total_size([file])
     with connect() as service, progress_bar("Importing", lambda: size) as progress:
         result = service.import_log(file, progress=progress)
-    print_json(result) if as_json else say(f"Imported {result.events} events.")
+    if as_json:
+        return print_json(result)
+    say(f"Imported {result.events} events.")
 
 
 @commands.command()
@@ -100,9 +109,10 @@ def check(files: Annotated[list[Path], typer.Argument(metavar="FILE...")], as_js
     if as_json:
         print_json(result)
     else:
-        for failed in (each for each in result.scenarios if each.faults):
-            say(f"FAIL {failed.file}: {failed.title}", bold=True)
-            for fault in failed.faults:
+        for scenario in result.scenarios:
+            if scenario.faults:
+                say(f"FAIL {scenario.file}: {scenario.title}", bold=True)
+            for fault in scenario.faults:
                 say(f"  {fault}")
         say(f"scenarios: {result.passed} passed, {result.failed} failed")
     finish(clean=not result.failed)
@@ -119,15 +129,21 @@ def replay(
         raise BadInput("--on goes with --with")
     result: results.WhatIf | results.Replayed
     with warn_if_empty(connect()) as service, progress_bar("Replaying", service.count_contracts) as progress:
-        result = service.what_if(*supposed, on=on, progress=progress) if supposed else service.replay(progress=progress)
-    problems = result.messages.problems if isinstance(result, results.WhatIf) else []
+        if supposed:
+            result = service.what_if(*supposed, on=on, progress=progress)
+            problems = result.messages.problems
+        else:
+            result = service.replay(progress=progress)
+            problems = []
     for problem in problems:
         warn(f"rejected {problem}")
     if as_json:
         print_json(result)
     else:
         for each in result.differences:
-            place = each.contract_id + (f", invoice {each.invoice}" if each.invoice else "")
+            place = each.contract_id
+            if each.invoice:
+                place += f", invoice {each.invoice}"
             say(f"{place}: {'; '.join(map(str, each.changes))}")
         if isinstance(result, results.WhatIf):
             taken = ", ".join(f"{count} {state}" for state, count in result.messages.model_dump().items())

@@ -45,12 +45,12 @@ def invoices(
         if pdf:
             with progress_bar("Printing", lambda: service.count_invoices(first_day, last_day)) as progress:
                 done = service.invoice_pdfs(first_day, last_day, pdf, progress=progress)
-            (warn if as_json or as_csv else say)(
-                f"Wrote {done.written} PDFs into {pdf}; {done.already} were there already."
-            )
+            summary = f"Wrote {done.written} PDFs into {pdf}; {done.already} were there already."
             if not (as_json or as_csv):
-                return
-        found, header = service.invoices(first_day, last_day), journal.REGISTER if as_csv else _SHOWN
+                return say(summary)
+            warn(summary)
+        found = service.invoices(first_day, last_day)
+        header = journal.REGISTER if as_csv else _SHOWN
         rows = journal.register_rows(found, header)
         print_rows(found, header, rows, as_json=as_json, as_csv=as_csv, empty="No invoice was issued on those days.")
 
@@ -65,24 +65,23 @@ def books(
     as_beancount: Annotated[bool, typer.Option("--beancount", help="Print the journal for Beancount.")] = False,
 ) -> None:
     """Opening and closing receivables with all that moved between them; or the double-entry journal."""
-    if as_json + as_csv + as_beancount > 1:
+    if [as_json, as_csv, as_beancount].count(True) > 1:
         raise BadInput("choose one of --json, --csv and --beancount")
     with warn_if_empty(connect()) as service, progress_bar("Adding up", service.count_contracts) as progress:
         if as_csv:
-            return write_csv(
-                journal.HEADER, journal.rows(service.journal(first_day, last_day, known_at, progress=progress))
-            )
+            entries = service.journal(first_day, last_day, known_at, progress=progress)
+            return write_csv(journal.HEADER, journal.rows(entries))
         if as_beancount:
-            lines = journal.beancount(
-                service.journal(first_day, last_day, known_at, progress=progress), first_day, last_day
-            )
-            sys.stdout.writelines(f"{each}\n" for each in lines)
+            entries = service.journal(first_day, last_day, known_at, progress=progress)
+            for line in journal.beancount(entries, first_day, last_day):
+                sys.stdout.write(f"{line}\n")
             return None
         result = service.books(first_day, last_day, known_at, progress=progress)
     if as_json:
         return print_json(result)
-    table(
-        (f"{first_day} to {last_day}", result.currency),
-        (("  " * is_part + name, x) for name, x, is_part in journal.figures(result)),
-    )
+    rows = []
+    for figure in journal.figures(result):
+        indent = "  " if figure.is_part else ""
+        rows.append((indent + figure.name, figure.amount))
+    table((f"{first_day} to {last_day}", result.currency), rows)
     say(f"`--known-at {result.known_at.isoformat()}` gives these figures again.")

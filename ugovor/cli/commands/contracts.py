@@ -30,7 +30,9 @@ def show(contract_id: ContractId, on: On = None, known_at: KnownAt = None, as_js
     """When a contract ends, which prices apply and what is owed, each with its reason."""
     with _contracts() as contracts:
         answer = contracts.show(contract_id, on, known_at)
-    (print_json if as_json else print_answer)(answer)
+    if as_json:
+        return print_json(answer)
+    print_answer(answer)
 
 
 @commands.command()

@@ -19,10 +19,8 @@ def eligibility(oib: Annotated[str, typer.Argument(metavar="OIB")], on: On = Non
     if as_json:
         return print_json(result)
     verdict = "may be refused" if result.may_refuse else "gives none of T4's grounds for refusal"
-    say(
-        f"On {result.on} the applicant {verdict}. Contracts looked at: {', '.join(result.contracts) or 'none'}.",
-        bold=True,
-    )
+    contracts = ", ".join(result.contracts) or "none"
+    say(f"On {result.on} the applicant {verdict}. Contracts looked at: {contracts}.", bold=True)
     for each in result.grounds:
         say(f"  {each.contract_id}: {each.text} [{each.article}] ({', '.join(each.events)})")
 
@@ -45,4 +43,7 @@ def hold(customer_id: CustomerId, release: Annotated[bool, typer.Option("--relea
     """Set or release a legal hold, which keeps a customer from being erased (N49)."""
     with warn_if_empty(connect()) as service:
         service.hold(customer_id, release=release)
-    say(f"{customer_id} is {'not ' * release}under a legal hold.")
+    if release:
+        say(f"{customer_id} is not under a legal hold.")
+    else:
+        say(f"{customer_id} is under a legal hold.")

@@ -41,7 +41,9 @@ def demo(
         say("Prices and rates are published figures (a supplier must publish its own); the people are made up.")
         if serve:
             return _serve(service, port)
-        stories = [("G-0000000", generator.LAST_BILLING_DAY, "A generated contract")] if contracts else example.STORIES
+        stories = example.STORIES
+        if contracts:
+            stories = [("G-0000000", generator.LAST_BILLING_DAY, "A generated contract")]
         for contract_id, on, title in stories:
             say()
             say(f"\u2500\u2500 {title} ".ljust(110, "\u2500"), dim=True)
@@ -57,4 +59,5 @@ def _serve(service: Service, port: int) -> None:
     with serving.listen("127.0.0.1", port) as listener:
         say(f"Sign in at http://127.0.0.1:{listener.getsockname()[1]}/sign-in?code={code}", bold=True)
         say("Ctrl-C stops the server.")
-        serving.serve(service, listener, invitations={code: service.create_token("operator", label="demo")})
+        token = service.create_token("operator", label="demo")
+        serving.serve(service, listener, invitations={code: token})

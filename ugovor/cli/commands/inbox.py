@@ -46,10 +46,10 @@ def list_entries(
         return print_json(page)
     rows = ((x.id, x.closed_as or x.state, x.type, x.subject, x.origin, x.field, x.reason) for x in page.messages)
     table(("Entry", "State", "Type", "Subject", "From", "Field", "Reason"), rows)
-    say(
-        f"{page.parked} parked, {page.rejected} rejected"
-        + (f"; more with --after {page.next_after}" * bool(page.next_after))
-    )
+    summary = f"{page.parked} parked, {page.rejected} rejected"
+    if page.next_after:
+        summary += f"; more with --after {page.next_after}"
+    say(summary)
 
 
 @inbox.command("show")
@@ -61,7 +61,8 @@ def show_entry(entry: Entry, as_json: Json = False) -> None:
         return print_json(found)
     say(f"{found.state} at {found.received_at.isoformat()}: {found}", bold=True)
     if found.closed_at:
-        say(f"{found.closed_as} by {found.closed_by} at {text(found.closed_at)}" + f": {found.note}" * bool(found.note))
+        note = f": {found.note}" if found.note else ""
+        say(f"{found.closed_as} by {found.closed_by} at {text(found.closed_at)}{note}")
     for line in (found.content or "").splitlines():
         say(line)
 
@@ -76,14 +77,15 @@ def retry(
     as_json: Json = False,
 ) -> None:
     """Offer messages again. Those that go in are closed. A dismissed entry can be named too."""
-    if bool(entries) == everything:
+    entries = entries or []
+    if (entries and everything) or not (entries or everything):
         raise BadInput("name the entries to retry, or pass --all")
     replacement = None
     if mended:
         with files.opened(mended) as (stream, _):
             replacement = stream.read(MAX_KEPT_BYTES)
     with connect() as service:
-        report_ingested(service.retry(*entries or (), replacement=replacement), as_json)
+        report_ingested(service.retry(*entries, replacement=replacement), as_json)
 
 
 @inbox.command()
@@ -104,9 +106,12 @@ def split(
     entry: Entry, parts: Annotated[list[str], typer.Argument(metavar="ID=AMOUNT...")], as_json: Json = False
 ) -> None:
     """Book a parked payment, or its reversal, on several contracts."""
-    amounts = {contract_id: amount for contract_id, _, amount in (each.rpartition("=") for each in parts)}
-    if len(amounts) < len(parts) or "" in amounts:
-        raise BadInput("name each contract once, with its amount, as in C-1=12.43 C-2=18.08")
+    amounts = {}
+    for part in parts:
+        contract_id, _, amount = part.rpartition("=")
+        if not contract_id or contract_id in amounts:
+            raise BadInput("name each contract once, with its amount, as in C-1=12.43 C-2=18.08")
+        amounts[contract_id] = amount
     with connect() as service:
         report_ingested(service.split(entry, amounts), as_json)
 

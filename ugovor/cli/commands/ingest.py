@@ -51,9 +51,15 @@ def ingest(
 def total_size(files: list[Path]) -> int | None:
     """Also refuses a mistyped name before any of the files is taken."""
     for file in files:
-        if str(file) != "-" and (file.is_dir() or not file.exists()):
-            raise BadInput(f"cannot read {file}: {'it is a folder' if file.is_dir() else 'there is no such file'}")
-    return sum(file.stat().st_size for file in files) if all(file.is_file() for file in files) else None
+        if str(file) == "-":
+            continue
+        if file.is_dir():
+            raise BadInput(f"cannot read {file}: it is a folder")
+        if not file.exists():
+            raise BadInput(f"cannot read {file}: there is no such file")
+    if not all(file.is_file() for file in files):
+        return None  # A pipe has no size.
+    return sum(file.stat().st_size for file in files)
 
 
 def report_ingested(result: results.Ingested, as_json: bool) -> None:
@@ -61,7 +67,7 @@ def report_ingested(result: results.Ingested, as_json: bool) -> None:
         warn(note)
     for problem in result.problems:
         warn(f"rejected {problem}")
-    if len(result.problems) == 100 < result.rejected:
+    if len(result.problems) == 100 and result.rejected > 100:
         warn("Only the first 100 rejections are shown; `ugovor inbox` has them all.")
     for origin in result.retracted_rows:
         warn(f"retracted earlier, and so not taken: {origin}")
@@ -71,10 +77,12 @@ def report_ingested(result: results.Ingested, as_json: bool) -> None:
         warn(f"This was batch {result.batch}.")
     if as_json:
         print_json(result)
+        for total in result.totals:
+            warn(f"  {total}")
     else:
         say(", ".join(f"{count} {state}" for state, count in result.model_dump().items()))
-    for total in result.totals:
-        (warn if as_json else say)(f"  {total}")
+        for total in result.totals:
+            say(f"  {total}")
     finish(clean=not result.rejected)
 
 
@@ -108,26 +116,30 @@ def bill(
     if as_json:
         print_json(run)
     else:
-        rows = ((x.contract_id, x.kind, x.first_day, x.last_day, x.total, x.deducted, x.amount) for x in run.drafts)
-        table(("Contract", "Kind", "From", "To", "Total", "Deducted", "Amount"), rows)
-        if dry_run and len(run.drafts) < run.issued:
-            say(f"… and {run.issued - len(run.drafts)} more")
-        kinds = ", ".join(f"{count} {kind}" for kind, count in run.by_kind.items()) or "nothing"
-        say(
-            f"{run.on}: {'would issue' if dry_run else 'issued'} {kinds} on {run.contracts} contracts; "
-            f"total {run.total}, after deductions {run.amount}, to pay {run.to_pay} {run.currency}"
-        )
-        if run.numbers:
-            say(
-                f"Numbers: {', '.join(first if first == last else f'{first} to {last}' for first, last in run.numbers)}"
-            )
-        if run.skipped:
-            say(f"{run.skipped} contracts were skipped: they have an invoice dated after {run.on}.")
-        if run.readings_left_out:
-            say(f"{run.readings_left_out} readings were left out; `ugovor list --findings` shows their contracts.")
-        for problem in run.problems:
-            warn(f"not billed in full: {problem.contract_id}: {problem.reason}")
+        _print_run(run, dry_run)
     finish(clean=not run.unbilled)
+
+
+def _print_run(run: results.BillingRun, dry_run: bool) -> None:
+    rows = ((x.contract_id, x.kind, x.first_day, x.last_day, x.total, x.deducted, x.amount) for x in run.drafts)
+    table(("Contract", "Kind", "From", "To", "Total", "Deducted", "Amount"), rows)
+    if dry_run and len(run.drafts) < run.issued:
+        say(f"… and {run.issued - len(run.drafts)} more")
+    verb = "would issue" if dry_run else "issued"
+    kinds = ", ".join(f"{count} {kind}" for kind, count in run.by_kind.items()) or "nothing"
+    say(
+        f"{run.on}: {verb} {kinds} on {run.contracts} contracts; "
+        f"total {run.total}, after deductions {run.amount}, to pay {run.to_pay} {run.currency}"
+    )
+    if run.numbers:
+        ranges = [first if first == last else f"{first} to {last}" for first, last in run.numbers]
+        say(f"Numbers: {', '.join(ranges)}")
+    if run.skipped:
+        say(f"{run.skipped} contracts were skipped: they have an invoice dated after {run.on}.")
+    if run.readings_left_out:
+        say(f"{run.readings_left_out} readings were left out; `ugovor list --findings` shows their contracts.")
+    for problem in run.problems:
+        warn(f"not billed in full: {problem.contract_id}: {problem.reason}")
 
 
 @commands.command()
@@ -147,7 +159,7 @@ def retract(
         return print_json(result)
     for each in result.differences:
         say(f"{each.contract_id}: {'; '.join(map(str, each.changes))}")
-    already = f"; {result.already} had been taken back before" * bool(result.already)
+    already = f"; {result.already} had been taken back before" if result.already else ""
     if dry_run:
         say(
             f"Would retract {result.retracted}{already}. {result.differing} contracts would differ after a billing run."

@@ -43,7 +43,8 @@ def topics(
     from ugovor.processes import consuming  # noqa: PLC0415 (Kafka's libraries are slow to load)
 
     for topic, created in consuming.create_missing_topics(partitions, replicas, retention_days).items():
-        say(f"{topic}: {'created' if created else 'already there'}")
+        state = "created" if created else "already there"
+        say(f"{topic}: {state}")
 
 
 @commands.command()

@@ -21,10 +21,14 @@ commands.add_typer(parameters, name="parameters")
 @parameters.callback(invoke_without_command=True)
 def _print_by_default(context: typer.Context, on: On = None, as_json: Json = False) -> None:
     """Print the terms' periods and thresholds in force on a day, as TOML; or set your own."""
-    if context.invoked_subcommand is None:
-        with connect() as service:
-            values = service.parameters(on)
-        typer.echo(json.dumps(values, default=str, indent=2) if as_json else parameter_sets.as_toml(values))
+    if context.invoked_subcommand is not None:
+        return
+    with connect() as service:
+        values = service.parameters(on)
+    if as_json:
+        typer.echo(json.dumps(values, default=str, indent=2))
+    else:
+        typer.echo(parameter_sets.as_toml(values))
 
 
 @parameters.command("set")

@@ -47,7 +47,8 @@ def list_contracts(
         )
         header: tuple[str, ...]
         if aged:
-            header, rows = ("contract_id", "currency", *AGE_NAMES), _aged(contracts, with_total=not as_csv)
+            header = ("contract_id", "currency", *AGE_NAMES)
+            rows = _aged(contracts, with_total=not as_csv)
         else:
             header = (
                 "contract_id",
@@ -59,7 +60,7 @@ def list_contracts(
                 "currency",
                 "findings",
             )
-            rows = ((*(getattr(each, name) for name in header[:-1]), " ".join(each.findings)) for each in contracts)
+            rows = map(_listed_row, contracts)
         print_rows(contracts, header, rows, as_json=as_json, as_csv=as_csv, empty="No contract matches.")
 
 
@@ -79,12 +80,27 @@ def search(
     print_rows(found, header, rows, as_json=as_json, as_csv=as_csv, empty="No contract matches.")
 
 
+def _listed_row(contract: results.Listed) -> tuple[object, ...]:
+    return (
+        contract.contract_id,
+        contract.status,
+        contract.ends_on,
+        contract.price_list,
+        contract.overdue,
+        contract.outstanding,
+        contract.currency,
+        " ".join(contract.findings),
+    )
+
+
 def _aged(contracts: Iterable[results.Listed], *, with_total: bool) -> Iterator[tuple[object, ...]]:
     totals: dict[str, Decimal] = dict.fromkeys(AGE_NAMES, ZERO)
     currency = None
     for each in contracts:
         if any(each.aged.values()):
-            currency, totals = each.currency, {age: total + each.aged[age] for age, total in totals.items()}
+            currency = each.currency
+            for age in totals:
+                totals[age] += each.aged[age]
             yield each.contract_id, currency, *each.aged.values()
     if with_total and currency:
         yield "Total", currency, *totals.values()

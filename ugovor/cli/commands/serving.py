@@ -57,13 +57,25 @@ def create(
 @token.command("list")
 def list_tokens(as_json: Json = False) -> None:
     """The tokens, without their secrets."""
-    header = ("id", "role", "customer_id", "label", "created_at", "revoked_at")
+    header = ("id", "role", "customer_id", "label", "created_at", "revoked_at", "expires_at", "limited_to")
     with connect() as service:
         tokens = service.tokens()
-    rows = ([*(getattr(x, name) for name in header), x.expires_at, " ".join([*x.sources, *x.types])] for x in tokens)
-    print_rows(
-        tokens, (*header, "expires_at", "limited_to"), rows, as_json=as_json, as_csv=False, empty="There are no tokens."
-    )
+    rows = []
+    for each in tokens:
+        limited_to = " ".join([*each.sources, *each.types])
+        rows.append(
+            (
+                each.id,
+                each.role,
+                each.customer_id,
+                each.label,
+                each.created_at,
+                each.revoked_at,
+                each.expires_at,
+                limited_to,
+            )
+        )
+    print_rows(tokens, header, rows, as_json=as_json, as_csv=False, empty="There are no tokens.")
 
 
 @token.command()
