@@ -16,11 +16,15 @@ def _only_known_parameters(request: Request) -> None:
     """A typo must not pass as a default: `dry-run=true` would issue real invoices."""
     known: set[str] = set()
     for parameter in request.scope["route"].dependant.query_params:
-        known.update(getattr(parameter.field_info.annotation, "model_fields", None) or [parameter.alias])
-    if unknown := request.query_params.keys() - known:
-        raise HTTPException(
-            422, f"query.{min(unknown)[:60]}: is not known; this route takes {', '.join(sorted(known)) or 'none'}"
-        )
+        model_fields = getattr(parameter.field_info.annotation, "model_fields", None)
+        if model_fields:
+            known.update(model_fields)
+        else:
+            known.add(parameter.alias)
+    unknown = request.query_params.keys() - known
+    if unknown:
+        taken = ", ".join(sorted(known)) or "none"
+        raise HTTPException(422, f"query.{min(unknown)[:60]}: is not known; this route takes {taken}")
 
 
 def _bearer(*roles: str) -> Callable[..., Token]:

@@ -20,12 +20,12 @@ from ugovor.http.access import TheService, acting
 
 MAX_BATCH = 10_000
 router = APIRouter()
-_ONE = {"oneOf": [message_schema(kind) for kind in sorted(SCHEMAS)]}
+_MESSAGE = {"oneOf": [message_schema(kind) for kind in sorted(SCHEMAS)]}
 _BODY = {
     "required": True,
     "content": {
-        "application/cloudevents+json": {"schema": _ONE},
-        "application/cloudevents-batch+json": {"schema": {"type": "array", "items": _ONE, "maxItems": MAX_BATCH}},
+        "application/cloudevents+json": {"schema": _MESSAGE},
+        "application/cloudevents-batch+json": {"schema": {"type": "array", "items": _MESSAGE, "maxItems": MAX_BATCH}},
     },
 }
 
@@ -37,32 +37,43 @@ def _decoded(header: bytes) -> bytes:
     return unquote_to_bytes(header)
 
 
+def _attributes(request: Request) -> dict[str, bytes]:
+    """Those that a CloudEvent in binary mode has in its `ce-` headers."""
+    attributes = {}
+    for name, value in request.headers.raw:
+        if name.startswith(b"ce-") and name != b"ce-data":
+            attributes[name.removeprefix(b"ce-").decode("latin-1")] = _decoded(value)
+    return attributes
+
+
+def _messages(request: Request, body: bytes, origin: str) -> list[Incoming]:
+    attributes = _attributes(request)
+    is_structured = request.headers.get("content-type", "").lower().startswith("application/cloudevents")
+    if attributes and not is_structured:
+        return [from_binary_mode(attributes, body, origin)]
+    if not body.lstrip().startswith(b"["):
+        return [Incoming(body, origin)]
+    messages = list(islice(read_array(body, origin), MAX_BATCH + 1))
+    if len(messages) > MAX_BATCH:
+        raise HTTPException(413, f"a batch holds at most {MAX_BATCH} messages")
+    return messages
+
+
 @router.post("/messages", response_model=results.Receipts, openapi_extra={"requestBody": _BODY})
 async def take_messages(request: Request, service: TheService, token: Writer) -> Any:
     """One CloudEvent or an array of them. The answer gives each one's state, in order."""
-    body, origin = await request.body(), f"http:{token.id}"
-    attributes = {
-        name[3:].decode("latin-1"): _decoded(value)
-        for name, value in request.headers.raw
-        if name.startswith(b"ce-") and name != b"ce-data"
-    }
+    body = await request.body()
 
     def take() -> results.Receipts:
-        if attributes and not request.headers.get("content-type", "").lower().startswith("application/cloudevents"):
-            messages = [from_binary_mode(attributes, body, origin)]
-        elif body.lstrip().startswith(b"["):
-            messages = list(islice(read_array(body, origin), MAX_BATCH + 1))
-        else:
-            messages = [Incoming(body, origin)]
-        if len(messages) > MAX_BATCH:
-            raise HTTPException(413, f"a batch holds at most {MAX_BATCH} messages")
+        messages = _messages(request, body, f"http:{token.id}")
         return acting(service, token).ingest_each(messages, token=token)
 
     receipts = await to_thread.run_sync(take, limiter=request.app.state.writers)
     service.metrics.count_messages(
         {state: getattr(receipts, state) for state in ("applied", "duplicate", "parked", "rejected")}
     )
-    reason = receipts.messages[0].reason or "" if len(receipts.messages) == 1 else ""
-    if reason.startswith(("not valid JSON", "the bytes are not UTF-8", "the message is empty")):
-        return problem(400, reason, **receipts.model_dump(mode="json"))
+    if len(receipts.messages) == 1:
+        reason = receipts.messages[0].reason or ""
+        if reason.startswith(("not valid JSON", "the bytes are not UTF-8", "the message is empty")):
+            return problem(400, reason, **receipts.model_dump(mode="json"))
     return receipts

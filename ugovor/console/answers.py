@@ -37,7 +37,12 @@ def answer_link(contract_id: str, code: str, about: str) -> str | None:
         return link("/correct", contract=contract_id, id=about)
     if code not in _FORMS:
         return None
-    kind, field = ("price_change.published", "") if about.startswith("price list") else _FORMS[code]
-    # A missing reading is never today's, so its day is left for the clerk to give.
-    given = {field: about} if field else {"date": "-"} if kind == "meter.read" else {}
+    if about.startswith("price list"):
+        return link("/record", contract=contract_id, type="price_change.published")
+    kind, field = _FORMS[code]
+    given = {}
+    if field:
+        given[field] = about
+    elif kind == "meter.read":
+        given["date"] = "-"  # A missing reading is never today's, so its day is left for the clerk to give.
     return link("/record", contract=contract_id, type=kind, **given)

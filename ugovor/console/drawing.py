@@ -37,7 +37,8 @@ class _Scale:
     """Round steps that take in zero and all the values. Positions are percentages from the top."""
 
     def __init__(self, values: list[float]) -> None:
-        low, high = min([0, *values]), max([1, *values])
+        low = min([0, *values])
+        high = max([1, *values])
         size = 10 ** floor(log10((high - low) / 3))
         self.step: float = next(size * each for each in (1, 2, 5, 10) if size * each >= (high - low) / 4)
         self.low: int = floor(low / self.step)
@@ -52,37 +53,88 @@ class _Scale:
 
 
 def draw(chart: Chart) -> Drawing:
-    def x(day: date) -> float:
-        return round(100 * min(max((day - chart.days.first).days / max(chart.days.days, 1), 0), 1), 2)
-
-    def box(period: Period, label: str, title: str) -> Box:
-        return Box(x(period.first), round(max(x(period.last + DAY) - x(period.first), 0.3), 2), label, title)
-
-    lanes = {
-        lane: [box(b.period, b.label, f"{b.label}: {b.period}") for b in chart.bands if b.lane == lane]
-        for lane in LANES
-    }
-    daily = [{name: max(kwh, 0) / each.period.days for name, kwh in each.kwh.items()} for each in chart.consumption]
-    kwh_scale, bars = _Scale([sum(each.values()) for each in daily]), []
-    for usage, rates in zip(chart.consumption, daily, strict=True):
-        below = 0.0
-        for register, rate in sorted(rates.items()):
-            bar = box(usage.period, register, f"{register.upper()} {usage.kwh[register]} kWh, {usage.period}")
-            bar.y, bar.height = kwh_scale.y(below + rate), round(kwh_scale.y(below) - kwh_scale.y(below + rate), 2)
-            below += rate
-            bars.append(bar)
-    money = _Scale([float(amount) for _, amount in chart.balance])
-    steps = "".join(
-        f"H{x(day)}V{money.y(float(amount))}" for day, amount in [(chart.days.first, Decimal()), *chart.balance]
+    days = chart.days
+    bars, kwh_scale = _consumption(chart)
+    money_scale = _Scale([float(amount) for _, amount in chart.balance])
+    return Drawing(
+        ticks=_ticks(days),
+        today=_x(days, chart.on) if chart.on in days else None,
+        lanes=_lanes(chart),
+        bars=bars,
+        kwh_scale=kwh_scale.marks(),
+        balance_path=_balance_path(chart, money_scale),
+        balance_scale=money_scale.marks(),
+        currency=chart.currency,
     )
-    path = f"M0 {money.y(0)}{steps}H{x(min(chart.on, chart.days.last))}" if chart.balance else ""
-    today = x(chart.on) if chart.on in chart.days else None
-    ticks = [(x(day), label) for day, label in _ticks(chart.days) if 2 < x(day) < 94]
-    return Drawing(ticks, today, lanes, bars, kwh_scale.marks(), path, money.marks(), chart.currency)
 
 
-def _ticks(days: Period) -> list[tuple[date, str]]:
+def _x(days: Period, day: date) -> float:
+    share = (day - days.first).days / max(days.days, 1)
+    return round(100 * min(max(share, 0), 1), 2)
+
+
+def _box(days: Period, period: Period, label: str, title: str) -> Box:
+    left = _x(days, period.first)
+    right = _x(days, period.last + DAY)
+    width = max(right - left, 0.3)  # So that a single day can be seen.
+    return Box(left, round(width, 2), label, title)
+
+
+def _lanes(chart: Chart) -> dict[str, list[Box]]:
+    lanes = {}
+    for lane in LANES:
+        bands = [band for band in chart.bands if band.lane == lane]
+        lanes[lane] = [_box(chart.days, band.period, band.label, f"{band.label}: {band.period}") for band in bands]
+    return lanes
+
+
+def _consumption(chart: Chart) -> tuple[list[Box], _Scale]:
+    """A bar's height is its kWh a day, and the registers stand on each other."""
+    daily_kwh = []
+    for usage in chart.consumption:
+        daily_kwh.append({register: max(kwh, 0) / usage.period.days for register, kwh in usage.kwh.items()})
+    scale = _Scale([sum(by_register.values()) for by_register in daily_kwh])
+    bars = []
+    for usage, by_register in zip(chart.consumption, daily_kwh, strict=True):
+        below = 0.0
+        for register, kwh in sorted(by_register.items()):
+            title = f"{register.upper()} {usage.kwh[register]} kWh, {usage.period}"
+            bar = _box(chart.days, usage.period, register, title)
+            bar.y = scale.y(below + kwh)
+            bar.height = round(scale.y(below) - bar.y, 2)
+            bars.append(bar)
+            below += kwh
+    return bars, scale
+
+
+def _balance_path(chart: Chart, scale: _Scale) -> str:
+    """An SVG path of steps: across to each day, then up or down to its balance."""
+    if not chart.balance:
+        return ""
+    path = f"M0 {scale.y(0)}"
+    for day, amount in [(chart.days.first, Decimal()), *chart.balance]:
+        path += f"H{_x(chart.days, day)}V{scale.y(float(amount))}"
+    last_day = min(chart.on, chart.days.last)
+    return f"{path}H{_x(chart.days, last_day)}"
+
+
+def _ticks(days: Period) -> list[tuple[float, str]]:
     months = [each.first for each in days.by_month() if each.first.day == 1]
-    every = next((each for each in (1, 2, 3, 6, 12, 24, 60, 120) if len(months) <= 6 * each), 600)
-    chosen = [each for each in months if (each.year * 12 + each.month - 1) % every == 0]
-    return [(each, f"{each:%Y}" if every >= 12 else f"{each:%b} ’{each:%y}") for each in chosen]
+    step = _months_between_ticks(len(months))
+    ticks = []
+    for month in months:
+        x = _x(days, month)
+        is_on_a_step = (month.year * 12 + month.month - 1) % step == 0
+        has_room = 2 < x < 94
+        if is_on_a_step and has_room:
+            label = f"{month:%Y}" if step >= 12 else f"{month:%b} ’{month:%y}"
+            ticks.append((x, label))
+    return ticks
+
+
+def _months_between_ticks(months: int) -> int:
+    """The smallest round step that gives at most six ticks."""
+    for step in (1, 2, 3, 6, 12, 24, 60, 120):
+        if months <= 6 * step:
+            return step
+    return 600

@@ -11,7 +11,8 @@ from consumers.messages.json_schemas import message_schema
 from domain.values.money import currency_on
 
 Control = Literal["date", "number", "integer", "choice", "checkbox", "text", "long", "numbers"]
-_FEW = 8  # A form with more fields folds the optional ones away.
+_MAX_UNFOLDED = 8  # A form with more fields folds the optional ones away.
+_MONEY_FIELDS = {"amount", "cost", "per_kwh", "per_month", "per_kw"}
 
 
 @dataclass
@@ -33,35 +34,42 @@ class Form:
         self._registers = registers if kind == "meter.read" else ()
         self.unknown = sorted(initial.keys() - schema["properties"].keys())
         # A new message is in the currency of its day. One that states a currency keeps it, in plain sight.
-        self._has_currency = "currency" not in initial and schema["properties"].pop("currency", None) is not None
+        self._has_currency = "currency" in schema["properties"] and "currency" not in initial
+        if self._has_currency:
+            del schema["properties"]["currency"]
         self._needs_currency = self._has_currency and "currency" in schema.get("required", ())
         schema["properties"].pop("replaces")
         schema["properties"].pop("message", None)
         self.fields = list(self._fields("", schema, initial, is_required=True))
         self.fields.sort(key=lambda each: each.control == "long")
-        self._initial, self.error = {each.name: each.value for each in self.fields}, ""
-        for each in self.fields if len(self.fields) > _FEW else ():
-            each.is_folded = not (each.is_required or each.value)
+        self._initial = {each.name: each.value for each in self.fields}
+        self.error = ""
+        if len(self.fields) > _MAX_UNFOLDED:
+            for each in self.fields:
+                each.is_folded = not (each.is_required or each.value)
 
     def _fields(self, name: str, node: dict[str, Any], initial: Any, *, is_required: bool) -> Iterator[Field]:
-        default, node = node.get("default"), _variant(node, initial)
+        default = node.get("default")
+        node = _variant(node, initial)
         if node.get("type") != "object":
+            control = _control(node)
             value = default if initial is None else initial
-            yield Field(
-                name,
-                _control(node),
-                is_required,
-                node.get("enum", []),
-                _text(value, _control(node)),
-                not is_required and default is None,
-            )
+            can_be_empty = not is_required and default is None
+            yield Field(name, control, is_required, node.get("enum", []), _text(value, control), can_be_empty)
             return
-        keys = node.get("propertyNames", {}).get("enum", [])
-        keys = [x for x in keys if x in self._registers] if "jt" in keys and self._registers else keys
-        for key, part in (node.get("properties") or dict.fromkeys(keys, node["additionalProperties"])).items():
-            needed = is_required and (key in node.get("required", keys))
+        keys = self._allowed_keys(node)
+        parts = node.get("properties") or dict.fromkeys(keys, node["additionalProperties"])
+        for key, part in parts.items():
+            needed = is_required and key in node.get("required", keys)
             given = initial.get(key) if isinstance(initial, Mapping) else None
             yield from self._fields(f"{name}.{key}".lstrip("."), part, given, is_required=needed)
+
+    def _allowed_keys(self, node: dict[str, Any]) -> list[str]:
+        """Of a mapping, such as the one from registers to kWh."""
+        keys: list[str] = node.get("propertyNames", {}).get("enum", [])
+        if "jt" in keys and self._registers:
+            return [key for key in keys if key in self._registers]
+        return keys
 
     def read(self, posted: Mapping[str, str]) -> dict[str, Any]:
         data: dict[str, Any] = {}
@@ -73,11 +81,11 @@ class Form:
                 for group in groups:
                     place = place.setdefault(group, {})
                 place[key] = self._typed(field)
-        if self._needs_currency or (
-            self._has_currency and data.keys() & {"amount", "cost", "per_kwh", "per_month", "per_kw"}
-        ):
+        has_money = not _MONEY_FIELDS.isdisjoint(data)
+        if self._needs_currency or (self._has_currency and has_money):
             with suppress(ValueError):
-                data["currency"] = currency_on(date.fromisoformat(data.get("effective_on") or data.get("date", "")))
+                day = date.fromisoformat(data.get("effective_on") or data.get("date", ""))
+                data["currency"] = currency_on(day)
         return data
 
     def _typed(self, field: Field) -> Any:
@@ -86,41 +94,61 @@ class Form:
             return bool(text)
         if field.control == "numbers":
             return text.replace(",", ".").split()
-        if field.control == "integer" or (field.choices and isinstance(field.choices[0], int)):
-            return int(text) if text.isascii() and text.isdecimal() and len(text) < 10 else text
+        has_integer_choices = field.choices and isinstance(field.choices[0], int)
+        if field.control == "integer" or has_integer_choices:
+            is_integer = text.isascii() and text.isdecimal() and len(text) < 10
+            return int(text) if is_integer else text
         if field.control == "number" and text != self._initial[field.name]:
             try:
-                return "-" * text.startswith(("-", "−")) + cells.number(text.lstrip("-−"), None)
+                return _number(text)
             except cells.BadCell as bad:
-                field.error = str(bad).partition(";")[
-                    0
-                ] + "; write no mark for thousands, and not exactly three decimals" * ("--" in str(bad))
+                field.error = _in_a_forms_words(str(bad))
         return text
 
     def blame(self, path: str | None, reason: str) -> None:
         """At the field that the intake names, or at the first of its group."""
         name = (path or "").removeprefix("data.")
-        field = next((each for each in self.fields if f"{each.name}.".startswith(f"{name}.")), None)
-        if field:
-            field.error = field.error or reason
-        else:
-            self.error = f"{name} {reason}".strip()
+        for field in self.fields:
+            if field.name == name or field.name.startswith(f"{name}."):
+                field.error = field.error or reason
+                return
+        self.error = f"{name} {reason}".strip()
 
     @property
     def has_errors(self) -> bool:
         return bool(self.error) or any(each.error for each in self.fields)
 
 
+def _number(text: str) -> str:
+    digits = cells.number(text.lstrip("-−"), None)
+    if text.startswith(("-", "−")):
+        return f"-{digits}"
+    return digits
+
+
+def _in_a_forms_words(error: str) -> str:
+    """The error about a table's cell may advise a flag of the command line, which a form does not have."""
+    fault = error.partition(";")[0]
+    if "--" in error:
+        return f"{fault}; write no mark for thousands, and not exactly three decimals"
+    return fault
+
+
 def _text(value: Any, control: Control) -> str:
     if control == "checkbox":
-        return "true" * (value is True)
-    return "" if value is None else " ".join(map(str, value)) if isinstance(value, list) else str(value)
+        return "true" if value is True else ""
+    if value is None:
+        return ""
+    if isinstance(value, list):
+        return " ".join(map(str, value))
+    return str(value)
 
 
 def _variant(node: dict[str, Any], initial: Any) -> dict[str, Any]:
     """Of a field that can take several shapes, the one that its value has, or else the first."""
     while variants := node.get("anyOf") or node.get("oneOf"):
-        node = next((x for x in variants if x.get("type") == "object" and isinstance(initial, Mapping)), variants[0])
+        objects = [each for each in variants if each.get("type") == "object"]
+        node = objects[0] if objects and isinstance(initial, Mapping) else variants[0]
     return node
 
 
@@ -130,4 +158,6 @@ def _control(node: dict[str, Any]) -> Control:
     if node.get("format") == "date":
         return "date"
     by_type: dict[str, Control] = {"boolean": "checkbox", "number": "number", "integer": "integer", "array": "numbers"}
-    return by_type.get(node["type"], "long" if node.get("maxLength", 0) > 500 else "text")
+    if node["type"] in by_type:
+        return by_type[node["type"]]
+    return "long" if node.get("maxLength", 0) > 500 else "text"

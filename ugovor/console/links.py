@@ -6,7 +6,12 @@ from urllib.parse import quote, urlencode
 
 
 def link(path: str, **query: Any) -> str:
-    given = {name: value.isoformat() if isinstance(value, date) else value for name, value in query.items() if value}
+    given = {}
+    for name, value in query.items():
+        if isinstance(value, date):
+            given[name] = value.isoformat()
+        elif value:
+            given[name] = value
     return f"{path}?{urlencode(given)}" if given else path
 
 

@@ -23,6 +23,12 @@ def form_key(cookie: str) -> str:
     return hmac.new(cookie.encode(errors="replace"), b"form", "sha256").hexdigest()
 
 
+def address_of(request: Request) -> str:
+    if request.url.query:
+        return f"{request.url.path}?{request.url.query}"
+    return request.url.path
+
+
 def _language_of(request: Request) -> Language:
     """T1: a customer is addressed in Croatian."""
     token = getattr(request.state, "token", None)
@@ -34,12 +40,22 @@ def _language_of(request: Request) -> Language:
 
 @cache
 def _templates(language: Language) -> Environment:
-    options: dict[str, Any] = {"trim_blocks": True, "lstrip_blocks": True, "extensions": ["jinja2.ext.i18n"]}
     templates = Environment(
-        loader=PackageLoader("ugovor.console"), autoescape=True, undefined=StrictUndefined, **options
+        loader=PackageLoader("ugovor.console"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        extensions=["jinja2.ext.i18n"],
     )
     templates.install_gettext_translations(translations(language), newstyle=True)  # type: ignore[attr-defined]
-    templates.filters |= {name: getattr(Wording(language), name) for name in ("day", "moment", "number", "label")}
+    wording = Wording(language)
+    templates.filters |= {
+        "day": wording.day,
+        "moment": wording.moment,
+        "number": wording.number,
+        "label": wording.label,
+    }
     templates.globals |= {
         "link": link,
         "contract_link": contract_link,
@@ -56,6 +72,7 @@ def page(request: Request, template: str, status: int = 200, /, **values: Any) -
         "can_write": bool(token and token.role == "operator"),
         "form_key": form_key(request.cookies.get(SESSION_COOKIE, "")),
         "path": request.url.path,
-        "address": request.url.path + f"?{request.url.query}" * bool(request.url.query),
+        "address": address_of(request),
     }
-    return HTMLResponse(_templates(_language_of(request)).get_template(template).render({**shared, **values}), status)
+    html = _templates(_language_of(request)).get_template(template).render({**shared, **values})
+    return HTMLResponse(html, status)

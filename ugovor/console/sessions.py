@@ -11,7 +11,7 @@ from fastapi.responses import RedirectResponse, Response
 
 from projections.results import Token
 from ugovor.console.links import link
-from ugovor.console.pages import LANGUAGE_COOKIE, SESSION_COOKIE, form_key, page
+from ugovor.console.pages import LANGUAGE_COOKIE, SESSION_COOKIE, address_of, form_key, page
 from ugovor.http.access import READERS, STAFF, TheService, require_role
 
 SESSION_SECONDS = 12 * 3600
@@ -22,10 +22,10 @@ Field = Annotated[str, Form()]
 def _signed_in(request: Request, service: TheService) -> Token:
     token = service.authenticate(request.cookies.get(SESSION_COOKIE, ""))
     if token is None:
-        back = request.url.path + (f"?{request.url.query}" if request.url.query else "")
-        raise HTTPException(
-            303, headers={"Location": link("/sign-in", to=back if back != "/" and request.method == "GET" else "")}
-        )
+        back = address_of(request)
+        if back == "/" or request.method != "GET":
+            back = ""
+        raise HTTPException(303, headers={"Location": link("/sign-in", to=back)})
     request.state.token = token
     return require_role(token, *READERS)
 
@@ -33,7 +33,8 @@ def _signed_in(request: Request, service: TheService) -> Token:
 def _own_form(request: Request, key: Field = "") -> None:
     cookie = request.cookies.get(SESSION_COOKIE)
     from_here = request.headers.get("sec-fetch-site", "same-origin") in ("same-origin", "none")
-    if not (cookie and from_here and hmac.compare_digest(key.encode(errors="replace"), form_key(cookie).encode())):
+    key_fits = cookie and hmac.compare_digest(key.encode(errors="replace"), form_key(cookie).encode())
+    if not (from_here and key_fits):
         raise HTTPException(403, "this form has expired or came from another site; load the page again")
 
 
@@ -76,8 +77,10 @@ def sign_in_form(request: Request, to: str = "/", code: str = "") -> Response:
 @router.post("/sign-in", dependencies=OWN_FORM)
 def sign_in(request: Request, service: TheService, token: Field = "", to: Field = "/") -> Response:
     found = service.authenticate(token.strip())
-    if found is None or found.role not in READERS:
-        return _form(request, to, "producer" if found else "token")
+    if found is None:
+        return _form(request, to, "token")
+    if found.role not in READERS:
+        return _form(request, to, "producer")
     return _with_cookie(request, _back(to), token.strip())
 
 

@@ -31,4 +31,6 @@ def acting(service: Service, token: Token) -> Service:
 
 
 def contracts_for(service: Service, token: Token) -> Contracts:
-    return service.as_customer(token.customer_id or "") if token.role == "customer" else service
+    if token.role == "customer":
+        return service.as_customer(token.customer_id or "")
+    return service

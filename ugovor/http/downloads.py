@@ -28,14 +28,18 @@ def download(
     elif document == "journal.csv":
         lines = csv_lines(journal.HEADER, journal.rows(service.journal(first_day, last_day, known_at)))
     else:
-        lines = (
-            f"{x}\n" for x in journal.beancount(service.journal(first_day, last_day, known_at), first_day, last_day)
-        )
+        entries = service.journal(first_day, last_day, known_at)
+        lines = (f"{line}\n" for line in journal.beancount(entries, first_day, last_day))
     return StreamingResponse(
-        iter(lambda: "".join(islice(lines, 1_000)), ""),
+        _in_pieces(lines),
         media_type="text/csv" if document.endswith(".csv") else "text/plain",
         headers={"Content-Disposition": f'attachment; filename="{first_day}-{last_day}-{document}"'},
     )
+
+
+def _in_pieces(lines: Iterator[str]) -> Iterator[str]:
+    while piece := "".join(islice(lines, 1_000)):
+        yield piece
 
 
 def pdf_response(contracts: Contracts, contract_id: str, number: str) -> Response:

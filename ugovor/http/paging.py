@@ -23,12 +23,14 @@ class InvoicePage(results.Result):
 
 def invoice_page(invoices: Iterator[results.RegisteredInvoice], limit: int) -> InvoicePage:
     some = list(islice(invoices, limit + 1))
-    return InvoicePage(invoices=some[:limit], next_after=some[limit - 1].number if len(some) > limit else None)
+    next_after = some[limit - 1].number if len(some) > limit else None
+    return InvoicePage(invoices=some[:limit], next_after=next_after)
 
 
 def contract_page(contracts: Iterator[results.Listed], limit: int) -> ContractPage:
     some = list(islice(contracts, limit + 1))
-    return ContractPage(contracts=some[:limit], next_after=some[limit - 1].contract_id if len(some) > limit else None)
+    next_after = some[limit - 1].contract_id if len(some) > limit else None
+    return ContractPage(contracts=some[:limit], next_after=next_after)
 
 
 def duty_page(duties: Iterator[results.Duty], limit: int) -> DutyPage:

@@ -11,12 +11,17 @@ from ugovor.moments import parse_moment
 
 
 def _day(text: Any) -> date | None:
-    return None if text in (None, "") else date.fromisoformat(str(text))
+    if text in (None, ""):
+        return None
+    return date.fromisoformat(str(text))
 
 
 def _moment(text: Any) -> datetime | None:
+    if not text:
+        return None
     # A plus sign that was not escaped arrives as a space.
-    return parse_moment(re.sub(r"(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$", r"\1+\2", text)) if text else None
+    with_plus = re.sub(r"(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$", r"\1+\2", text)
+    return parse_moment(with_plus)
 
 
 Day = Annotated[date | None, BeforeValidator(_day)]

@@ -14,19 +14,32 @@ from ugovor.console.pages import page
 _STATUSES = ((NotFound, 404), (BadInput, 400), (Forbidden, 403), (Refused, 409), (StoreUnavailable, 503))
 
 
-def _respond(request: Request, error: Exception) -> Response:
-    status, detail, headers = 500, "something went wrong on the server; its log says where", None
+def _status_and_detail(error: Exception) -> tuple[int, str]:
     if isinstance(error, HTTPException):
-        status, detail, headers = error.status_code, error.detail, error.headers
-    elif isinstance(error, RequestValidationError):
+        return error.status_code, error.detail
+    if isinstance(error, RequestValidationError):
         first = error.errors()[0]
-        status, detail = 422, f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
-    elif isinstance(error, ClientDisconnect):
-        status, detail = 400, "the request was cut short"
-    elif isinstance(error, UgovorError):
-        status = next((code for kind, code in _STATUSES if isinstance(error, kind)), 500)
-        # A store's error names its host and files, which are the operator's business.
-        detail = "the store cannot be used now" if isinstance(error, StoreError) else str(error)
+        place = ".".join(map(str, first["loc"]))
+        return 422, f"{place}: {first['msg']}"
+    if isinstance(error, ClientDisconnect):
+        return 400, "the request was cut short"
+    if isinstance(error, StoreError):  # It names the store's host and files, which are the operator's business.
+        return _status_of(error), "the store cannot be used now"
+    if isinstance(error, UgovorError):
+        return _status_of(error), str(error)
+    return 500, "something went wrong on the server; its log says where"
+
+
+def _status_of(error: UgovorError) -> int:
+    for kind, status in _STATUSES:
+        if isinstance(error, kind):
+            return status
+    return 500
+
+
+def _respond(request: Request, error: Exception) -> Response:
+    status, detail = _status_and_detail(error)
+    headers = error.headers if isinstance(error, HTTPException) else None
     if status >= 500:
         logger.error("request failed", **describe(error))
     if status == 303:

@@ -7,7 +7,12 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 MAX_MESSAGES_BYTES = 10_000_000
 MAX_OTHER_BYTES = 16_384
 MAX_FORM_BYTES = 131_072
-_LIMITS = {"/v1/messages": MAX_MESSAGES_BYTES, **dict.fromkeys(("/record", "/correct", "/mend"), MAX_FORM_BYTES)}
+_LIMITS = {
+    "/v1/messages": MAX_MESSAGES_BYTES,
+    "/record": MAX_FORM_BYTES,
+    "/correct": MAX_FORM_BYTES,
+    "/mend": MAX_FORM_BYTES,
+}
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; "
     "base-uri 'none'; frame-ancestors 'none'",
@@ -24,7 +29,8 @@ class Guards:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        limit, read = _LIMITS.get(scope["path"], MAX_OTHER_BYTES), 0
+        limit = _LIMITS.get(scope["path"], MAX_OTHER_BYTES)
+        read = 0
         stated = Headers(scope=scope).get("content-length", "")
         too_large = HTTPException(413, f"the body is over the limit of {limit} bytes")
 
@@ -33,7 +39,8 @@ class Guards:
             if stated.isdecimal() and (len(stated) > 18 or int(stated) > limit):
                 raise too_large
             message = await receive()
-            if (read := read + len(message.get("body", b""))) > limit:
+            read += len(message.get("body", b""))
+            if read > limit:
                 raise too_large
             return message
 

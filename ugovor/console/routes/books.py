@@ -1,6 +1,5 @@
 """Billing, the register of invoices and the books, in the console."""
 
-from datetime import date
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
@@ -25,10 +24,10 @@ To = Annotated[Day, Query(alias="to")]
 @router.post("/billing", dependencies=OWN_FORM)
 def billing(request: Request, service: TheService, token: Clerk, contract: Word = "") -> Response:
     run = acting(service, token).bill(dry_run=request.method == "GET", contract_id=contract or None)
-    # All of the day's, so that the second of a double click shows them too.
-    issued = (
-        [x for x in service.show(contract).invoices if x.issued_on == run.on] if contract and not run.dry_run else []
-    )
+    issued = []
+    if contract and not run.dry_run:
+        # All of the day's, so that the second of a double click shows them too.
+        issued = [each for each in service.show(contract).invoices if each.issued_on == run.on]
     return page(request, "billing.html", run=run, contract_id=contract, issued=issued)
 
 
@@ -36,9 +35,10 @@ def billing(request: Request, service: TheService, token: Clerk, contract: Word 
 def invoices(
     request: Request, service: TheService, _: Colleague, first: From = None, last: To = None, after: Word = ""
 ) -> Response:
-    days: dict[str, date] = {"from": first or (last or clock.today()).replace(day=1), "to": last or clock.today()}
-    found = invoice_page(service.invoices(*days.values(), after=after, limit=101), 100)
-    return page(request, "invoices.html", found=found, days=days)
+    last = last or clock.today()
+    first = first or last.replace(day=1)
+    found = invoice_page(service.invoices(first, last, after=after, limit=101), 100)
+    return page(request, "invoices.html", found=found, days={"from": first, "to": last})
 
 
 @router.get("/books")
@@ -46,9 +46,9 @@ def books(
     request: Request, service: TheService, _: Colleague, first: From = None, last: To = None, known_at: Moment = None
 ) -> Response:
     """Only when asked for, since they take as long as a rebuild."""
-    ended = clock.today().replace(day=1) - DAY
+    last_months_end = clock.today().replace(day=1) - DAY
     found = service.books(first, last, known_at) if first and last else None
-    days = {"from": first or ended.replace(day=1), "to": last or ended}
+    days = {"from": first or last_months_end.replace(day=1), "to": last or last_months_end}
     return page(
         request,
         "books.html",

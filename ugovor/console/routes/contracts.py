@@ -58,7 +58,10 @@ def contracts(
     request: Request, service: TheService, _: Colleague, wanted: Annotated[ContractFilter, Query()]
 ) -> Response:
     found = contract_page(service.contracts(**wanted.model_dump(exclude={"limit"})), wanted.limit)
-    next_link = found.next_after and link("/contracts", **{**wanted.model_dump(), "after": found.next_after})
+    next_link = None
+    if found.next_after:
+        next_query = wanted.model_dump() | {"after": found.next_after}
+        next_link = link("/contracts", **next_query)
     return page(request, "contracts.html", wanted=wanted, found=found, next_link=next_link)
 
 
@@ -84,9 +87,16 @@ def contract(
 ) -> Response:
     if token.customer_id:
         return page(request, "customer.html", contracts=[overview(contracts_for(service, token), contract_id)])
-    now, day = service.contract(contract_id), on or clock.today()
-    then, events = now.known_at(known_at), now.history(everything=True).events
-    values: dict[str, Any] = {"contract_id": contract_id, "on": day, "known_at": known_at, **_steps(events, known_at)}
+    now = service.contract(contract_id)
+    then = now.known_at(known_at)
+    day = on or clock.today()
+    events = now.history(everything=True).events
+    values: dict[str, Any] = {
+        "contract_id": contract_id,
+        "on": day,
+        "known_at": known_at,
+        **_known_at_control(events, known_at),
+    }
     try:
         answer = then.show(day)
     except UnknownContract:
@@ -109,19 +119,24 @@ def contract(
     )
 
 
-def _steps(events: list[results.Event], known_at: datetime | None) -> dict[str, Any]:
-    """The neighbouring states of knowledge, and the control's value, which holds only milliseconds."""
+def _known_at_control(events: list[results.Event], known_at: datetime | None) -> dict[str, Any]:
+    """The recorded times before and after `known_at`, and the value of its input field."""
     moments = sorted({each.recorded_at for each in events})
     known = [each for each in moments if known_at is None or each <= known_at]
+    earlier = known[-2] if len(known) > 1 else None
+    later = moments[len(known)] if len(known) < len(moments) else None
     value = ""
     if known_at and 1 < known_at.year < 9999:
-        rounded_up = known_at + timedelta(microseconds=999 if known_at in moments else 0)
-        value = rounded_up.astimezone(ZAGREB).replace(tzinfo=None).isoformat(timespec="milliseconds")
-    later = moments[len(known)] if len(known) < len(moments) else None
-    return {"earlier": known[-2] if len(known) > 1 else None, "later": later, "known_value": value}
+        if known_at in moments:
+            # The field holds only milliseconds, and rounding down would leave this event out.
+            known_at += timedelta(microseconds=999)
+        value = known_at.astimezone(ZAGREB).replace(tzinfo=None).isoformat(timespec="milliseconds")
+    return {"earlier": earlier, "later": later, "known_value": value}
 
 
 def _days_late(event: results.Event, first: results.Event) -> int:
-    """What was loaded together with the signing is history, not news."""
+    """Nothing that was loaded together with the signing counts as late, nor what the service itself recorded."""
+    if event.recorded_at <= first.recorded_at or event.source == "ugovor":
+        return 0
     days = (business_day(event.recorded_at) - event.date).days
-    return days if days > LATE_AFTER_DAYS and event.recorded_at > first.recorded_at and event.source != "ugovor" else 0
+    return days if days > LATE_AFTER_DAYS else 0

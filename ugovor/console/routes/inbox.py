@@ -43,9 +43,17 @@ def _entry_page(
     request: Request, service: Service, entry_id: int, posted: dict[str, str], error: str, *, tried: bool = False
 ) -> Response:
     entry = service.inbox_entry(entry_id)
-    shown = {"message": _readable(entry), "likely": service.likely_contracts(entry_id), "parts_offered": PARTS_OFFERED}
     return page(
-        request, "entry.html", 422 if error else 200, entry=entry, tried=tried, posted=posted, error=error, **shown
+        request,
+        "entry.html",
+        422 if error else 200,
+        entry=entry,
+        tried=tried,
+        posted=posted,
+        error=error,
+        message=_readable(entry),
+        likely=service.likely_contracts(entry_id),
+        parts_offered=PARTS_OFFERED,
     )
 
 
@@ -60,52 +68,77 @@ def _readable(entry: results.InboxEntry) -> dict[str, Any] | None:
 
 @router.post("/inbox/{entry}", dependencies=OWN_FORM)
 def act(request: Request, service: TheService, token: Clerk, entry: int, posted: Posted) -> Response:
-    service, given = acting(service, token), {name: value.strip() for name, value in (posted or {}).items()}
+    service = acting(service, token)
+    given = {name: value.strip() for name, value in (posted or {}).items()}
     if service.inbox_entry(entry).closed_as not in (None, "dismissed"):  # The second of a double click.
         return RedirectResponse("/inbox", 303)
     try:
-        result = _done(service, entry, given)
+        result = _carry_out(service, entry, given)
     except (BadInput, NotFound, Refused) as refusal:
         return _entry_page(request, service, entry, given, str(refusal))
     if result.problems and given.get("action") == "mend":
         return _entry_page(request, service, entry, given, str(result.problems[0]))
-    return RedirectResponse(f"/inbox/{entry}?tried=1" if result.parked or result.rejected else "/inbox", 303)
+    if result.parked or result.rejected:
+        return RedirectResponse(f"/inbox/{entry}?tried=1", 303)
+    return RedirectResponse("/inbox", 303)
 
 
-def _done(service: Service, entry: int, given: dict[str, str]) -> results.Ingested:
+def _carry_out(service: Service, entry: int, given: dict[str, str]) -> results.Ingested:
     match given.get("action"):
         case "dismiss":
             if not service.inbox_entry(entry).closed_as:
                 service.dismiss(entry, reason=given.get("reason", ""))
             return results.Ingested()
         case "split":
-            parts = [(given.get(f"contract{x}", ""), given.get(f"amount{x}", "")) for x in range(PARTS_OFFERED)]
-            chosen = [(contract_id, amount) for contract_id, amount in parts if amount]
-            if len(dict(chosen)) < len(chosen) or not all(contract_id for contract_id, _ in chosen):
-                raise BadInput("give each amount a contract of its own")
-            return service.split(entry, dict(chosen))
+            return service.split(entry, _parts(given))
         case "mend":
             return service.retry(entry, replacement=given.get("content", "").encode())
-    return service.assign(entry, given["contract_id"]) if given.get("contract_id") else service.retry(entry)
+    if given.get("contract_id"):
+        return service.assign(entry, given["contract_id"])
+    return service.retry(entry)
+
+
+def _parts(given: dict[str, str]) -> dict[str, str]:
+    """The amount for each contract, from the rows that were filled in."""
+    parts = {}
+    for row in range(PARTS_OFFERED):
+        contract_id = given.get(f"contract{row}", "")
+        amount = given.get(f"amount{row}", "")
+        if not amount:
+            continue
+        if not contract_id or contract_id in parts:
+            raise BadInput("give each amount a contract of its own")
+        parts[contract_id] = amount
+    return parts
 
 
 @form_page("/mend")
 def mend(request: Request, service: TheService, token: Clerk, posted: Posted, entry: int) -> Response:
-    service, held = acting(service, token), service.inbox_entry(entry)
+    service = acting(service, token)
+    held = service.inbox_entry(entry)
     if held.closed_as == "mended":
         return RedirectResponse("/inbox", 303)
     message = _readable(held)
     if message is None:
         raise NotFound(f"entry {entry} cannot be shown as a form")
     kept = {name: message["data"][name] for name in ("replaces", "message") if name in message["data"]}
+    envelope = {"source": message["source"]}
     # A parked message keeps its id to itself, so that it is a duplicate when it comes again.
-    envelope = {name: message[name] for name in ("source", "id")[: 1 if held.state == "parked" else 2]}
+    if held.state != "parked":
+        envelope["id"] = message["id"]
     form = Form(message["type"], message["data"])
-    task = Task("mend", message["type"], form, held.subject or "", "", True, kept, envelope, held.origin)
-    return work_on(
-        request,
-        service,
-        task,
-        posted,
-        lambda mended: service.retry(entry, replacement=json.dumps(mended, default=str).encode()),
+    task = Task(
+        "mend",
+        message["type"],
+        form,
+        held.subject or "",
+        asks_subject=True,
+        data=kept,
+        envelope=envelope,
+        about=held.origin,
     )
+
+    def store(mended: dict[str, Any]) -> results.Ingested:
+        return service.retry(entry, replacement=json.dumps(mended, default=str).encode())
+
+    return work_on(request, service, task, posted, store)

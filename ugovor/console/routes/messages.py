@@ -11,7 +11,8 @@ from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import RedirectResponse, Response
 
 from consumers.messages.schemas import SCHEMAS
-from domain.events.facts import ContractFact, MeterFact, Publication, message_key, naming_fields
+from domain.case import Case
+from domain.events.facts import ContractFact, Fact, MeterFact, Publication, message_key, naming_fields
 from domain.values.tariff_models import REGISTERS
 from infra.errors import NotFound, Refused
 from infra.runtime import clock
@@ -59,7 +60,13 @@ class Task:
 
 def form_page(path: str) -> Callable[[Callable[..., Response]], Callable[..., Response]]:
     """The same address shows the form, previews it and records it."""
-    return lambda handler: router.post(path, dependencies=OWN_FORM)(router.get(path)(handler))
+
+    def add(handler: Callable[..., Response]) -> Callable[..., Response]:
+        router.get(path)(handler)
+        router.post(path, dependencies=OWN_FORM)(handler)
+        return handler
+
+    return add
 
 
 @form_page("/record")
@@ -68,22 +75,47 @@ def record(
 ) -> Response:
     if kind not in SCHEMAS or kind == "message.retracted":
         raise NotFound("there is no such kind of message")
-    initial, fact = {"date": clock.today(), **request.query_params}, SCHEMAS[kind].FACT
+    initial = {"date": clock.today(), **request.query_params}
     if kind == "contract.signed":
         task = Task("record", kind, Form(kind, initial), "", asks_subject=True)
     else:
         view = service.contract(contract)
         case = view.dossier.case(max(clock.today(), view.dossier.signed.date))
-        subjects = {ContractFact: contract, MeterFact: case.signed.metering_point, Publication: case.signed.product}
-        subject = next((each for base, each in subjects.items() if issubclass(fact, base)), "")
-        registers = tuple({each: None for x in case.supply.setups.values for each in REGISTERS[x.tariff_model]})
-        task = Task("record", kind, Form(kind, initial, registers), subject, contract, asks_subject=not subject)
+        fact = SCHEMAS[kind].FACT
+        subject = _subject(fact, contract, case)
+        form = Form(kind, initial, _registers(case))
+        task = Task("record", kind, form, subject, contract, asks_subject=not subject)
         for name, other in naming_fields(fact).items():
             task.offers[name] = [(each.id, f"{each.date}: {caption(each)}") for each in case.known.all(other)]
-        for each in task.form.fields:
-            if each.is_required and not each.value and len(task.offers.get(each.name, ())) == 1:
-                each.value = task.offers[each.name][0][0]
+        _fill_in_single_offers(task)
     return work_on(request, acting(service, token), task, posted)
+
+
+def _subject(fact: type[Fact], contract_id: str, case: Case) -> str:
+    """Empty when the contract does not tell it, as for a rate."""
+    if issubclass(fact, ContractFact):
+        return contract_id
+    if issubclass(fact, MeterFact):
+        return case.signed.metering_point
+    if issubclass(fact, Publication):
+        return case.signed.product
+    return ""
+
+
+def _registers(case: Case) -> tuple[str, ...]:
+    """Those of every tariff model that the contract has had."""
+    registers: set[str] = set()
+    for setup in case.supply.setups.values:
+        registers.update(REGISTERS[setup.tariff_model])
+    return tuple(sorted(registers))
+
+
+def _fill_in_single_offers(task: Task) -> None:
+    for each in task.form.fields:
+        offers = task.offers.get(each.name, [])
+        if each.is_required and not each.value and len(offers) == 1:
+            message_id, _words = offers[0]
+            each.value = message_id
 
 
 @form_page("/correct")
@@ -94,8 +126,17 @@ def correct(
     wrong = view.message(source or None, id)
     if posted is None and message_key(wrong["source"], id) in view.dossier.standing.superseded:
         raise Refused(f"{id} has been taken back already; correct what stands in its place")
-    form, replaces = Form(wrong["type"], wrong["data"], tuple(wrong["data"].get("registers", ()))), _name(wrong)
-    task = Task("correct", wrong["type"], form, wrong["subject"], contract, True, {"replaces": replaces}, about=id)
+    form = Form(wrong["type"], wrong["data"], tuple(wrong["data"].get("registers", ())))
+    task = Task(
+        "correct",
+        wrong["type"],
+        form,
+        wrong["subject"],
+        contract,
+        asks_subject=True,
+        data={"replaces": _name(wrong)},
+        about=id,
+    )
     return work_on(request, acting(service, token), task, posted)
 
 
@@ -103,7 +144,8 @@ def correct(
 def take_back(
     request: Request, service: TheService, token: Clerk, posted: Posted, contract: Word, id: Word, source: Word = ""
 ) -> Response:
-    wrong, kind = service.contract(contract).message(source or None, id), "message.retracted"
+    wrong = service.contract(contract).message(source or None, id)
+    kind = "message.retracted"
     form = Form(kind, {"date": clock.today()})
     task = Task(
         "take_back",
@@ -129,29 +171,69 @@ def work_on(
     store: Callable[[dict[str, Any]], results.Ingested] | None = None,
 ) -> Response:
     """Only what was previewed is recorded. Its id comes from the form and its content, so it is recorded once."""
-    form, nonce, seen, preview = task.form, (posted or {}).get("nonce", "")[:16] or secrets.token_hex(4), "", None
-    subject = Field("subject", "text", True, [], (posted or {}).get("subject", task.subject).strip())
-    data = form.read(posted) | task.data if posted is not None else {}
-    form.fields[:0] = [subject] * task.asks_subject
-    if posted is not None and not form.has_errors:
-        content = {"type": task.kind, "subject": subject.value if task.asks_subject else task.subject, "data": data}
-        digest = sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()
-        named = {
-            "source": SOURCE,
-            "id": sha256(f"{nonce}{digest}".encode()).hexdigest()[:12],
-            "time": clock.now().isoformat(),
-        }
-        message = {"specversion": "1.0", **named, **task.envelope, **content}
-        preview = service.preview(message, *filter(None, [task.contract_id]))
-        if preview.state in ("parked", "rejected"):
-            form.blame(preview.field or "subject", preview.reason or "")
-        elif posted.get("seen") == digest and "record" in posted:
-            taken = store(message) if store else service.ingest([message], origin=SOURCE)
-            if not taken.problems:
-                contract_id = task.contract_id or next((each.contract_id for each in preview.effects), "")
-                contract_id = subject.value if task.kind == "contract.signed" else contract_id
-                return RedirectResponse(contract_link(contract_id, recorded=1) if contract_id else "/inbox", 303)
-            form.blame(taken.problems[0].field, taken.problems[0].reason)
-        seen = digest
-    values = {"task": task, "form": form, "nonce": nonce, "seen": seen, "preview": None if form.has_errors else preview}
-    return page(request, "form.html", 422 if form.has_errors else 200, **values)
+    form = task.form
+    if posted is None:
+        _ask_for_subject(task, task.subject)
+        return _form_response(request, task, _new_nonce())
+
+    nonce = posted.get("nonce", "")[:16] or _new_nonce()
+    data = form.read(posted) | task.data
+    typed_subject = posted.get("subject", task.subject).strip()
+    _ask_for_subject(task, typed_subject)
+    if form.has_errors:
+        return _form_response(request, task, nonce)
+
+    subject = typed_subject if task.asks_subject else task.subject
+    content = {"type": task.kind, "subject": subject, "data": data}
+    digest = sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()
+    message = {
+        "specversion": "1.0",
+        "source": SOURCE,
+        "id": sha256(f"{nonce}{digest}".encode()).hexdigest()[:12],
+        "time": clock.now().isoformat(),
+        **task.envelope,
+        **content,
+    }
+    contract_ids = [task.contract_id] if task.contract_id else []
+    preview = service.preview(message, *contract_ids)
+    if preview.state in ("parked", "rejected"):
+        form.blame(preview.field or "subject", preview.reason or "")
+    elif posted.get("seen") == digest and "record" in posted:
+        taken = store(message) if store else service.ingest([message], origin=SOURCE)
+        if not taken.problems:
+            return RedirectResponse(_page_after(task, typed_subject, preview), 303)
+        form.blame(taken.problems[0].field, taken.problems[0].reason)
+    return _form_response(request, task, nonce, digest, preview)
+
+
+def _new_nonce() -> str:
+    return secrets.token_hex(4)
+
+
+def _ask_for_subject(task: Task, value: str) -> None:
+    if task.asks_subject:
+        task.form.fields.insert(0, Field("subject", "text", is_required=True, choices=[], value=value.strip()))
+
+
+def _page_after(task: Task, subject: str, preview: results.Preview) -> str:
+    """That of the contract on which the message was recorded, or else the inbox."""
+    if task.kind == "contract.signed":
+        contract_id = subject
+    elif task.contract_id:
+        contract_id = task.contract_id
+    elif preview.effects:
+        contract_id = preview.effects[0].contract_id
+    else:
+        return "/inbox"
+    return contract_link(contract_id, recorded=1)
+
+
+def _form_response(
+    request: Request, task: Task, nonce: str, seen: str = "", preview: results.Preview | None = None
+) -> Response:
+    """`seen` is the digest of what was previewed."""
+    status = 200
+    if task.form.has_errors:
+        status = 422
+        preview = None
+    return page(request, "form.html", status, task=task, form=task.form, nonce=nonce, seen=seen, preview=preview)
