@@ -7,5 +7,10 @@ from domain.values.calendar import ZAGREB
 
 def parse_moment(text: str) -> datetime:
     """Without a zone it is Zagreb time, and a day alone means its end."""
-    moment = datetime.combine(date.fromisoformat(text), time.max) if len(text) <= 10 else datetime.fromisoformat(text)
-    return moment if moment.tzinfo else moment.replace(tzinfo=ZAGREB)
+    if len(text) <= len("2016-05-02"):
+        moment = datetime.combine(date.fromisoformat(text), time.max)
+    else:
+        moment = datetime.fromisoformat(text)
+    if moment.tzinfo is None:
+        return moment.replace(tzinfo=ZAGREB)
+    return moment

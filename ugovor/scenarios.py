@@ -43,7 +43,12 @@ class Show(_Part):
 
 
 def _action(step: Any) -> str | None:
-    return next((name for name in ("ingest", "bill", "mark", "show") if isinstance(step, dict) and name in step), None)
+    if not isinstance(step, dict):
+        return None
+    for name in ("ingest", "bill", "mark", "show"):
+        if name in step:
+            return name
+    return None
 
 
 Step = Annotated[
@@ -74,30 +79,34 @@ def read_book(path: Path) -> Book:
         return Book.model_validate(jiter.from_json(text, catch_duplicate_keys=True, float_mode="decimal"))
     except ValidationError as error:
         first = error.errors()[0]
-        raise BadInput(f"{name}: {'.'.join(map(str, first['loc'])) or 'the file'}: {first['msg']}") from None
+        place = ".".join(map(str, first["loc"])) or "the file"
+        raise BadInput(f"{name}: {place}: {first['msg']}") from None
     except ValueError as error:
         raise BadInput(f"{name} is not valid JSON in UTF-8 or UTF-16: {error}") from None
 
 
 def check(*paths: str | Path) -> Checked:
     """Runs each scenario in a fresh store of its own."""
+    books = [read_book(Path(path)) for path in paths]  # First, so that a bad file is refused before any is run.
     outcomes = []
-    for path, book in [(path, read_book(Path(path))) for path in paths]:
+    for path, book in zip(paths, books, strict=True):
         for scenario in book.scenarios:
             with connect("sqlite:///:memory:") as service:
                 faults = list(play(service, book, scenario))
             outcomes.append(ScenarioOutcome(file=str(path), title=scenario.title, faults=faults))
-    failed = sum(bool(each.faults) for each in outcomes)
+    failed = len([each for each in outcomes if each.faults])
     return Checked(passed=len(outcomes) - failed, failed=failed, scenarios=outcomes)
 
 
 def play(service: Service, book: Book, scenario: Scenario) -> Iterator[str]:
     """Each way in which the service's answers differ from those expected."""
-    ids, marks = count(), dict[str, datetime]()
+    ids = count()
+    marks: dict[str, datetime] = {}
     for number, step in enumerate([Ingest(ingest=book.given), *scenario.steps]):
         place = f"step {number}" if number else "given"
         try:
-            yield from (f"{place}: {fault}" for fault in _take(service, step, ids, marks))
+            for fault in _take(service, step, ids, marks):
+                yield f"{place}: {fault}"
         except UgovorError as error:
             yield f"{place}: {error}"
 
@@ -106,11 +115,13 @@ def _take(service: Service, step: Step, ids: Iterator[int], marks: dict[str, dat
     match step:
         case Ingest():
             envelope = {"specversion": "1.0", "source": "scenario"}
-            taken = service.ingest(
-                [{**envelope, "id": f"m{next(ids):05}", **each} for each in step.ingest], origin="message"
-            )
+            messages = [{**envelope, "id": f"m{next(ids):05}", **each} for each in step.ingest]
+            taken = service.ingest(messages, origin="message")
             faults = list(differences(taken.model_dump(mode="json"), step.expect, "ingest"))
-            yield from faults + [f"rejected {problem}" for problem in taken.problems if faults]
+            yield from faults
+            if faults:
+                for problem in taken.problems:
+                    yield f"rejected {problem}"
         case Bill():
             service.bill(step.bill, allow_future=True)
         case Mark():
@@ -126,28 +137,51 @@ def differences(actual: Any, expected: Any, path: str = "") -> Iterator[str]:
     """An expectation names only the keys that it cares about, and amounts compare as decimals."""
     match actual, expected:
         case list(), dict() if expected and expected.keys() <= {"$has", "$lacks"}:
-            for key, patterns in expected.items():
-                for pattern in patterns if isinstance(patterns, list) else [patterns]:
-                    found = any(next(differences(item, pattern), None) is None for item in actual)
-                    if found != (key == "$has"):
-                        yield f"{path} {'has' if found else 'lacks'} an item like {pattern}"
+            yield from _item_differences(actual, expected, path)
         case dict(), dict():
             for key, value in expected.items():
-                yield from (
-                    differences(actual[key], value, f"{path}.{key}") if key in actual else [f"{path} has no {key}"]
-                )
+                if key in actual:
+                    yield from differences(actual[key], value, f"{path}.{key}")
+                else:
+                    yield f"{path} has no {key}"
         case list(), list():
             if len(actual) != len(expected):
                 yield f"{path} has {len(actual)} items, not {len(expected)}"
-            for index, pair in enumerate(zip(actual, expected, strict=False)):
-                yield from differences(*pair, f"{path}[{index}]")
-        case _ if actual != expected and _number(actual) != _number(expected):
+            for index, (item, expected_item) in enumerate(zip(actual, expected, strict=False)):
+                yield from differences(item, expected_item, f"{path}[{index}]")
+        case _ if not _are_equal(actual, expected):
             yield f"{path} is {actual!r}, not {expected!r}"
 
 
-def _number(value: Any) -> object:
+def _item_differences(items: list[Any], expected: dict[str, Any], path: str) -> Iterator[str]:
+    """`$has` and `$lacks` each give one pattern or a list of them."""
+    for key, patterns in expected.items():
+        if not isinstance(patterns, list):
+            patterns = [patterns]
+        for pattern in patterns:
+            found = any(_matches(item, pattern) for item in items)
+            if key == "$has" and not found:
+                yield f"{path} lacks an item like {pattern}"
+            if key == "$lacks" and found:
+                yield f"{path} has an item like {pattern}"
+
+
+def _matches(item: Any, pattern: Any) -> bool:
+    return not list(differences(item, pattern))
+
+
+def _are_equal(actual: Any, expected: Any) -> bool:
+    if actual == expected:
+        return True
+    number = _number(actual)
+    return number is not None and number == _number(expected)
+
+
+def _number(value: Any) -> Decimal | None:
+    if type(value) not in (str, int, Decimal):
+        return None
     try:
-        number = Decimal(value) if type(value) in (str, int, Decimal) else None
+        number = Decimal(value)
     except InvalidOperation:
-        number = None
-    return number if number is not None and number.is_finite() else object()
+        return None
+    return number if number.is_finite() else None

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
+from typing import NamedTuple
 
 from domain.values.calendar import DAY
 from domain.values.money import ZERO, currency_on
@@ -13,11 +14,27 @@ from projections import results
 
 RECEIVABLES = "Assets:Receivables"
 HEADER = ("entry", "day", "contract_id", "text", "account", "debit", "credit", "currency")
-_REGISTER = (
-    "number kind issued_on due_on first_day last_day contract_id customer_id name address email "
-    "total deducted amount net_amount vat_amount buy_back_amount to_pay currency"
+REGISTER = (
+    "number",
+    "kind",
+    "issued_on",
+    "due_on",
+    "first_day",
+    "last_day",
+    "contract_id",
+    "customer_id",
+    "name",
+    "address",
+    "email",
+    "total",
+    "deducted",
+    "amount",
+    "net_amount",
+    "vat_amount",
+    "buy_back_amount",
+    "to_pay",
+    "currency",
 )
-REGISTER = tuple(_REGISTER.split())
 _ACCOUNTS = {
     "opening": "Equity:Opening",
     "net": "Income:Revenue",
@@ -34,33 +51,39 @@ _ACCOUNTS = {
 }
 
 
-def figures(books: results.Books) -> Iterator[tuple[str, Decimal, bool]]:
-    """Each with the sign by which it moves the receivables, and whether it is a part of the one above."""
-    yield "Opening receivables", books.opening, False
-    yield "Revenue", books.net, False
-    yield from ((name, amount, True) for name, amount in books.revenue.items())
-    yield "VAT", books.vat, False
-    yield from ((f"{rate}%", amount, True) for rate, amount in books.vat_by_rate.items())
-    moved = {
-        "Interest": books.interest,
-        "Costs": books.costs,
-        "Payments": 0 - books.payments,
-        "Refunds": books.refunds,
-        "Credits": 0 - books.credits,
-        "Buy-backs": 0 - books.buy_backs,
-        "Write-offs": 0 - books.write_offs,
-        "Balances brought forward": books.brought_forward,
-        **({"Rounding of the changeover": books.rounding} if books.rounding else {}),
-        "Closing receivables": books.closing,
-        "Parked in the inbox": books.parked,
-    }
-    yield from ((name, amount, False) for name, amount in moved.items())
+class Figure(NamedTuple):
+    name: str
+    amount: Decimal  # With the sign by which it moves the receivables.
+    is_part: bool = False  # Of the figure above.
+
+
+def figures(books: results.Books) -> Iterator[Figure]:
+    yield Figure("Opening receivables", books.opening)
+    yield Figure("Revenue", books.net)
+    for name, amount in books.revenue.items():
+        yield Figure(name, amount, is_part=True)
+    yield Figure("VAT", books.vat)
+    for rate, amount in books.vat_by_rate.items():
+        yield Figure(f"{rate}%", amount, is_part=True)
+    yield Figure("Interest", books.interest)
+    yield Figure("Costs", books.costs)
+    yield Figure("Payments", 0 - books.payments)
+    yield Figure("Refunds", books.refunds)
+    yield Figure("Credits", 0 - books.credits)
+    yield Figure("Buy-backs", 0 - books.buy_backs)
+    yield Figure("Write-offs", 0 - books.write_offs)
+    yield Figure("Balances brought forward", books.brought_forward)
+    if books.rounding:
+        yield Figure("Rounding of the changeover", books.rounding)
+    yield Figure("Closing receivables", books.closing)
+    yield Figure("Parked in the inbox", books.parked)
 
 
 def register_rows(
     invoices: Iterable[results.RegisteredInvoice], columns: Sequence[str] = REGISTER
 ) -> Iterator[list[object]]:
-    return ([getattr(each, name) for name in columns] for each in invoices)
+    for invoice in invoices:
+        yield [getattr(invoice, name) for name in columns]
 
 
 def _account(movement: results.Movement) -> str:
@@ -74,31 +97,41 @@ def _account(movement: results.Movement) -> str:
     return f"{_ACCOUNTS[movement.kind]}:{name}"
 
 
-def _postings(entry: results.JournalEntry) -> list[tuple[str, Decimal]]:
-    moved = sum((each.amount for each in entry.movements), ZERO)
-    return [(RECEIVABLES, moved), *((_account(each), 0 - each.amount) for each in entry.movements)]
+def _change_of_receivables(entry: results.JournalEntry) -> Decimal:
+    return sum((each.amount for each in entry.movements), ZERO)
+
+
+def _postings(entry: results.JournalEntry) -> Iterator[tuple[str, Decimal]]:
+    yield RECEIVABLES, _change_of_receivables(entry)
+    for movement in entry.movements:
+        yield _account(movement), 0 - movement.amount
 
 
 def rows(entries: Iterable[results.JournalEntry]) -> Iterator[tuple[object, ...]]:
     for number, entry in enumerate(entries, 1):
         for account, amount in _postings(entry):
-            sides = (amount, None) if amount >= 0 else (None, -amount)
-            yield number, entry.day, entry.contract_id, entry.text, account, *sides, entry.currency
+            debit = amount if amount >= 0 else None
+            credit = -amount if amount < 0 else None
+            yield number, entry.day, entry.contract_id, entry.text, account, debit, credit, entry.currency
 
 
 def beancount(entries: Iterable[results.JournalEntry], first_day: date, last_day: date) -> Iterator[str]:
     """The accounts are opened at the end, when they are known; Beancount orders by day."""
-    accounts, closing = {RECEIVABLES}, ZERO
+    accounts = {RECEIVABLES}
+    closing = ZERO
     for entry in entries:
-        postings = _postings(entry)
-        accounts.update(account for account, _ in postings)
-        closing += postings[0][1]
+        closing += _change_of_receivables(entry)
         yield f"{entry.day} * {_quoted(entry.contract_id)} {_quoted(entry.text)}"
-        yield from (f"  {account}  {amount:f} {entry.currency}" for account, amount in postings)
+        for account, amount in _postings(entry):
+            accounts.add(account)
+            yield f"  {account}  {amount:f} {entry.currency}"
         yield ""
-    yield from (f"{first_day - DAY} open {each}" for each in sorted(accounts))
+    for account in sorted(accounts):
+        yield f"{first_day - DAY} open {account}"
     yield f"{last_day + DAY} balance {RECEIVABLES}  {closing:f} {currency_on(last_day)}"
 
 
 def _quoted(text: str) -> str:
-    return '"' + re.sub(r'["\\]', r"\\\g<0>", "".join(each if each.isprintable() else " " for each in text)) + '"'
+    printable = "".join(each if each.isprintable() else " " for each in text)
+    escaped = printable.replace("\\", "\\\\").replace('"', '\\"')
+    return f'"{escaped}"'

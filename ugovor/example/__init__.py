@@ -33,20 +33,28 @@ STORIES = [
 def load(service: Service) -> None:
     """Plays the example on a clock of its own, so that "as known at" has a past to look at."""
     require_room(service)
-    steps: list[tuple[datetime, date | Incoming]] = [*_arrivals()]
-    steps += ((datetime.combine(day, time(9), ZAGREB), day) for day in BILLING_DAYS)
-    moment = steps[0][0]
-    with Service(service.url, clock=lambda: moment.astimezone(UTC)) as past:
-        for moment, step in sorted(steps, key=lambda each: each[0]):  # noqa: B007 (the clock reads it)
-            past.bill(step, allow_future=True) if isinstance(step, date) else past.ingest([step])
+    steps: list[tuple[datetime, date | Incoming]] = list(_arrivals())
+    for day in BILLING_DAYS:
+        steps.append((datetime.combine(day, time(9), ZAGREB), day))
+    now = steps[0][0]
+    with Service(service.url, clock=lambda: now.astimezone(UTC)) as past:
+        for moment, step in sorted(steps, key=lambda each: each[0]):
+            now = moment
+            if isinstance(step, date):
+                past.bill(step, allow_future=True)
+            else:
+                past.ingest([step])
 
 
 def _arrivals() -> Iterator[tuple[datetime, Incoming]]:
     """Each message comes at its `time`, or else on the morning after its day."""
     for number, line in enumerate(PORTFOLIO.read_bytes().splitlines(), 1):
         message = json.loads(line)
-        morning = datetime.combine(date.fromisoformat(message["data"]["date"]) + DAY, time(6), ZAGREB)
-        arrives = datetime.fromisoformat(message["time"]) if "time" in message else morning
+        if "time" in message:
+            arrives = datetime.fromisoformat(message["time"])
+        else:
+            day = date.fromisoformat(message["data"]["date"])
+            arrives = datetime.combine(day + DAY, time(6), ZAGREB)
         yield arrives + timedelta(minutes=number), Incoming(line, f"{PORTFOLIO.name}:{number}")
 
 

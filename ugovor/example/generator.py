@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from itertools import groupby
+from itertools import chain, groupby
 from math import cos, pi
 from random import Random
 from typing import Any
@@ -55,7 +55,8 @@ def tariffs() -> Iterator[Message]:
     """The figures of 2023 and of 2026, as published. That the first last until the second is made up."""
     yield price_list(date(2022, 12, 1), "0.070276 0.074789 0.036697")
     yield price_list(date(2025, 10, 1))
-    old, new = date(2023, 1, 1), date(2026, 1, 1)
+    old = date(2023, 1, 1)
+    new = date(2026, 1, 1)
     yield message("rate.published", "vat", old, percent="13")
     for day, percent in ((date(2023, 10, 1), "50"), (new, "35")):
         yield message("rate.published", "threshold_surcharge", day, percent=percent, above_kwh=3000)
@@ -90,7 +91,7 @@ class Household:
     def of(cls, seed: int, number: int, first_day: date) -> "Household":
         """From its number alone, so that no household has to be kept in memory."""
         random = Random(seed * 10**9 + number)
-        return cls(
+        household = cls(
             number,
             starts_on=days_after(first_day, random.randrange(28)),
             monthly_kwh=round(random.lognormvariate(5.5, 0.5)),
@@ -99,8 +100,11 @@ class Household:
             reading_month=random.randrange(6),
             reading_day=random.randint(1, 28),
             slow_payer=random.random() < 0.1,
-            leaves_on=month_end(days_after(first_day, random.randrange(90, 900))) if random.random() < 0.03 else None,
+            leaves_on=None,
         )
+        if random.random() < 0.03:
+            household.leaves_on = month_end(days_after(first_day, random.randrange(90, 900)))
+        return household
 
     @property
     def contract_id(self) -> str:
@@ -139,9 +143,10 @@ class Household:
         kwh = round(12 * self.monthly_kwh * (years + 0.04 * cos(2 * pi * years)))  # More in winter.
         return message("meter.read", self.point, day, registers=self._split(kwh), quality=quality)
 
-    def news(self, month: Period) -> Iterator[Message]:
+    def messages_in(self, month: Period) -> Iterator[Message]:
         if self.starts_on in month:
-            yield from (self.signing(), self.reading(self.starts_on - DAY))
+            yield self.signing()
+            yield self.reading(self.starts_on - DAY)
         if self.leaves_on and month.last >= self.leaves_on:
             if month.last == self.leaves_on:
                 yield message(
@@ -154,7 +159,10 @@ class Household:
             yield self.reading(month.first.replace(day=self.reading_day))
 
     def payment(self, issued_on: date, amount: Decimal) -> Message:
-        day = days_after(issued_on, 24 if self.slow_payer else 2 + (self.number + issued_on.month) % 13)
+        if self.slow_payer:
+            day = days_after(issued_on, 24)
+        else:
+            day = days_after(issued_on, 2 + (self.number + issued_on.month) % 13)
         return message("payment.booked", self.contract_id, day, amount=amount, currency=currency_on(day))
 
 
@@ -170,27 +178,33 @@ def generate(
     service.ingest(tariffs(), origin="generated")
     for month in Period(start, LAST_BILLING_DAY.replace(day=1) - DAY).by_month():
         households = (Household.of(seed, number, start) for number in range(contracts))
-        service.ingest((each for household in households for each in household.news(month)), origin="generated")
-        position, billing_day = service.count_events(), days_after(month.last, LAST_BILLING_DAY.day)
+        messages = chain.from_iterable(household.messages_in(month) for household in households)
+        service.ingest(messages, origin="generated")
+        position = service.count_events()
+        billing_day = days_after(month.last, LAST_BILLING_DAY.day)
         service.bill(billing_day, allow_future=True)
-        owed = (
-            (int(contract_id[2:]), amount) for contract_id, amount in _billed_after(service, position) if amount > 0
-        )
-        service.ingest(
-            (Household.of(seed, number, start).payment(billing_day, amount) for number, amount in owed),
-            origin="generated",
-        )
+        service.ingest(_payments(service, position, seed, start, billing_day), origin="generated")
         if progress:
             progress(1)
 
 
+def _payments(service: Service, position: int, seed: int, start: date, billing_day: date) -> Iterator[Message]:
+    """Each household pays what was billed to it after this position of the log."""
+    for contract_id, amount in _billed_after(service, position):
+        if amount > 0:
+            number = int(contract_id.removeprefix("G-"))
+            yield Household.of(seed, number, start).payment(billing_day, amount)
+
+
 def _billed_after(service: Service, position: int) -> Iterator[tuple[str, Decimal]]:
     for stream, events in groupby(_events_after(service, position), lambda event: event.originator_id):
-        yield subject_of(stream), sum((x.fact.amount for x in events if isinstance(x.fact, InvoiceIssued)), Decimal())
+        amounts = [event.fact.amount for event in events if isinstance(event.fact, InvoiceIssued)]
+        yield subject_of(stream), sum(amounts, Decimal())
 
 
 def _events_after(service: Service, position: int) -> Iterator[Any]:
-    application, last = service.application, service.count_events()
+    application = service.application
+    last = service.count_events()
     while some := application.recorder.select_notifications(position + 1, 5_000, last):
         yield from map(application.mapper.to_domain_event, some)
         position = some[-1].id

@@ -11,8 +11,10 @@ HERE = Path(__file__).parent
 def messages(product: str) -> Iterator[dict[str, Any]]:
     for line in (HERE / "messages.jsonl").read_text("utf-8").splitlines():
         message = json.loads(line)
-        is_a_list = message["type"] == "price_change.published"
-        yield message | {"subject": product, "id": f"{product[:200]}-{message['id']}"} if is_a_list else message
+        if message["type"] == "price_change.published":
+            message["subject"] = product
+            message["id"] = f"{product[:200]}-{message['id']}"
+        yield message
 
 
 def gaps() -> list[str]:

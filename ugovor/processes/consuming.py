@@ -2,7 +2,7 @@
 
 import asyncio
 import signal
-from contextlib import nullcontext
+from contextlib import ExitStack
 
 from consumers.kafka import connection
 from infra.databases.urls import configured_url
@@ -28,23 +28,32 @@ def run(*, until_idle: bool, create_topics: bool, host: str, port: int | None) -
     configure_logs(settings.log_level)
 
     async def consume() -> bool:
-        stop, loop = asyncio.Event(), asyncio.get_running_loop()
+        stop = asyncio.Event()
+        loop = asyncio.get_running_loop()
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
         if create_topics:
             await connection.create_topics(settings, partitions=6, replicas=1)
         await connection.require_topics(settings)  # Before waiting for a store, so that a wrong call ends at once.
-        if service := await _when_the_store_is_there(configured_url(), stop):
-            with service, serving(service.metrics, host, port) if port else nullcontext():
-                return not (await service.consume(stop, until_idle=until_idle, settings=settings)).incidents
-        return True
+        service = await _when_the_store_is_there(configured_url(), stop)
+        if service is None:
+            return True
+        with service, ExitStack() as stack:
+            if port:
+                stack.enter_context(serving(service.metrics, host, port))
+            result = await service.consume(stop, until_idle=until_idle, settings=settings)
+        return not result.incidents
 
     return asyncio.run(consume())
 
 
 async def _when_the_store_is_there(url: str, stop: asyncio.Event) -> Service | None:
     opened: list[Service] = []
+
+    async def open_store() -> None:
+        opened.append(await asyncio.to_thread(connect, url))
+
     # A file that cannot be opened will not come back by itself.
-    passing = () if url.startswith("sqlite") else (StoreUnavailable,)
-    await Retry("start", stop).until_done(lambda: asyncio.to_thread(lambda: opened.append(connect(url))), passing)
+    worth_retrying = () if url.startswith("sqlite") else (StoreUnavailable,)
+    await Retry("start", stop).until_done(open_store, worth_retrying)
     return opened[0] if opened else None

@@ -24,15 +24,17 @@ Job = Callable[[asyncio.Event], Coroutine[Any, Any, object]]
 
 
 def listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        return socket.create_server((host, port), family=family)
     except OSError as error:
         raise BadInput(f"cannot listen on {host}:{port}: {error.strerror}") from None
 
 
 async def bill_daily(service: Service, at: time, stop: asyncio.Event) -> None:
     """Also on a start later in the day, so that a restart misses no run; a second run issues nothing."""
-    retry, done_on = Retry("billing", stop, service.metrics.troubles), None
+    retry = Retry("billing", stop, service.metrics.troubles)
+    done_on = None
 
     async def run() -> None:
         result = await asyncio.to_thread(service.bill)
@@ -40,7 +42,8 @@ async def bill_daily(service: Service, at: time, stop: asyncio.Event) -> None:
 
     while not stop.is_set():
         now = clock.now().astimezone(ZAGREB)
-        if now.time() >= at and now.date() != done_on and await retry.until_done(run):
+        is_due = now.time() >= at and now.date() != done_on
+        if is_due and await retry.until_done(run):
             done_on = now.date()
         await stopped_within(stop, 20)
 
@@ -60,18 +63,24 @@ def serve(
     bill_at: time | None = None,
     invitations: dict[str, str] | None = None,
 ) -> None:
-    jobs: list[Job] = [service.consume] if consume else []
+    jobs: list[Job] = []
+    if consume:
+        jobs.append(service.consume)
     if bill_at is not None:
         jobs.append(partial(bill_daily, service, bill_at))
     tasks: list[asyncio.Task[object]] = []
+
+    def shut_down(*_: object) -> None:
+        server.should_exit = True
 
     @asynccontextmanager
     async def lifespan(_: object) -> AsyncIterator[None]:
         stop = asyncio.Event()
         for job in jobs:
-            tasks.append(asyncio.create_task(job(stop)))
+            task = asyncio.create_task(job(stop))
             # A process that has lost one of its jobs must not go on looking healthy.
-            tasks[-1].add_done_callback(lambda _: setattr(server, "should_exit", True))
+            task.add_done_callback(shut_down)
+            tasks.append(task)
         yield
         stop.set()
         await asyncio.gather(*tasks, return_exceptions=True)
@@ -81,7 +90,7 @@ def serve(
     server = uvicorn.Server(uvicorn.Config(app, log_config=None, access_log=False, server_header=False))
     for number in (signal.SIGINT, signal.SIGTERM):
         # Uvicorn raises the signal again after its shutdown, which would end the process with the store still open.
-        signal.signal(number, lambda *_: setattr(server, "should_exit", True))
+        signal.signal(number, shut_down)
     server.run([listener])
     for task in tasks:
         task.result()

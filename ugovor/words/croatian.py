@@ -6,6 +6,7 @@ from decimal import Decimal
 from domain.events.invoices import Line, Supplier
 from domain.prices.lines import WAIVED
 from domain.values.calendar import Period
+from domain.values.tariff_models import Register
 
 TITLES = {
     "instalment": "Račun za mjesečnu naknadu",
@@ -14,7 +15,7 @@ TITLES = {
     "charge": "Račun za naknadu",
 }
 MODELS = {"plavi": "Plavi", "bijeli": "Bijeli", "crveni": "Crveni", "zuti": "Žuti", "crni": "Crni"}
-REGISTERS = {"jt": "Jedinstvena tarifa (JT)", "vt": "Viša tarifa (VT)", "nt": "Niža tarifa (NT)"}
+REGISTERS: dict[Register, str] = {"jt": "Jedinstvena tarifa (JT)", "vt": "Viša tarifa (VT)", "nt": "Niža tarifa (NT)"}
 READ_BY = {"operator": "ODS", "customer": "kupac", "estimate": "procjena"}
 UNITS = {"kWh": "kWh", "month": "mj.", "kW": "kW·mj.", "item": "kom."}
 _ITEMS = {
@@ -51,8 +52,13 @@ def notices(supplier: Supplier, ends_on: date | None) -> list[str]:
 
 def item(line: Line) -> str:
     detail = "vršna snaga" if line.unit == "kW" else (line.register or "").upper()
-    levy = line.code.removesuffix(WAIVED)
-    name = _ITEMS.get(line.code) or "Popust: " * (levy != line.code) + _ITEMS.get(levy, levy)
+    if line.code in _ITEMS:
+        name = _ITEMS[line.code]
+    elif line.code.endswith(WAIVED):
+        levy = line.code.removesuffix(WAIVED)
+        name = f"Popust: {_ITEMS.get(levy, levy)}"
+    else:
+        name = line.code
     return ", ".join(filter(None, (name, detail)))
 
 

@@ -64,7 +64,9 @@ def translations(language: Language) -> NullTranslations:
     if language == "en":
         return NullTranslations()
     with Path(__file__).with_name(f"{language}.po").open("rb") as file:
-        write_mo(compiled := io.BytesIO(), read_po(file))
+        catalogue = read_po(file)
+    compiled = io.BytesIO()
+    write_mo(compiled, catalogue)
     return GNUTranslations(io.BytesIO(compiled.getvalue()))
 
 
@@ -80,9 +82,13 @@ class Wording:
         return format_date(value, pattern, self._language).replace(" ", "\u00a0")
 
     def moment(self, value: datetime) -> str:
-        local = value.astimezone(ZAGREB) if 1 < value.year < 9999 else value
-        return f"{self.day(local.date())}, {local:%H:%M:%S}"
+        if 1 < value.year < 9999:  # In the first and the last year, a change of zone can overflow.
+            value = value.astimezone(ZAGREB)
+        return f"{self.day(value.date())}, {value:%H:%M:%S}"
 
     def number(self, value: Decimal | int) -> str:
-        places = max(-int(Decimal(value).as_tuple().exponent), 0)
-        return format_decimal(value, f"#,##0{'.' * bool(places)}{'0' * places}", self._language).replace("-", "−")
+        places = -int(Decimal(value).as_tuple().exponent)
+        pattern = "#,##0"
+        if places > 0:
+            pattern += "." + "0" * places
+        return format_decimal(value, pattern, self._language).replace("-", "−")

@@ -12,7 +12,10 @@ from pdf417gen.error_correction import compute_error_correction_code_words
 from domain.events.invoices import Supplier
 from projections.contract.printed_invoice import Slip
 
-COLUMNS, ERROR_LEVEL = 9, 4
+COLUMNS = 9
+ERROR_LEVEL = 4
+_BYTES_IN_SIXES = 924  # PDF417's two code words for "bytes follow".
+_ANY_BYTES = 901
 IBAN_LENGTH = 21
 _NOT_ALLOWED = re.compile(r"[^0-9A-Za-zČĆĐŠŽčćđšž ,.:+?'/()-]")
 
@@ -47,11 +50,13 @@ def _allowed(text: str) -> str:
 
 def _rows(data: bytes) -> Iterator[list[int]]:
     """The standard asks for byte compaction throughout, while the library's own `encode` would mix modes."""
-    words = [924 if len(data) % 6 == 0 else 901, *compact_bytes(data)]
+    mode = _BYTES_IN_SIXES if len(data) % 6 == 0 else _ANY_BYTES
+    words = [mode, *compact_bytes(data)]
     words += get_padding(len(words), 2 ** (ERROR_LEVEL + 1), COLUMNS)
     words = [len(words) + 1, *words]
     words += compute_error_correction_code_words(words, ERROR_LEVEL)
-    yield from encode_rows([words[at : at + COLUMNS] for at in range(0, len(words), COLUMNS)], COLUMNS, ERROR_LEVEL)
+    rows = [words[at : at + COLUMNS] for at in range(0, len(words), COLUMNS)]
+    yield from encode_rows(rows, COLUMNS, ERROR_LEVEL)
 
 
 def bars(text: str) -> Iterator[tuple[int, int, int]]:
@@ -63,3 +68,9 @@ def bars(text: str) -> Iterator[tuple[int, int, int]]:
             if colour == "1":
                 yield row, at, width
             at += width
+
+
+def size(black: list[tuple[int, int, int]]) -> tuple[int, int]:
+    """The modules across and the rows down that these bars take up."""
+    last_row, start, width = black[-1]
+    return start + width, last_row + 1

@@ -15,34 +15,35 @@ from projections.portfolio.chunks import in_chunks
 from projections.portfolio.register import with_dossiers
 from ugovor.documents.pdf.invoice import render
 
-SLOWER = 40  # Than other work on a contract.
+COST = 40  # An invoice takes this many times as long as other work on a contract.
 
 
 def print_all(
     store: Store, numbers: Iterable[str], folder: Path, supplier: Supplier, progress: Callable[[int], None] | None
 ) -> results.Printed:
     """`supplier` is for a log that has no details of its own."""
-    written = already = 0
-    tell = progress or (lambda _: None)
+    written = 0
+    already = 0
+    report = progress or (lambda _: None)
 
     def missing() -> Iterator[str]:
         nonlocal already
         for number in numbers:
             if _is_whole(folder / f"racun-{number}.pdf"):
                 already += 1
-                tell(1)
+                report(1)
             else:
                 yield number
 
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for chunk in in_chunks(store, missing(), documents, supplier, SLOWER):
+        for chunk in in_chunks(store, missing(), documents, supplier, COST):
             for number, document in chunk:
                 partial = folder / f".racun-{number}.part"
                 partial.write_bytes(document)
                 partial.replace(folder / f"racun-{number}.pdf")
             written += len(chunk)
-            tell(len(chunk))
+            report(len(chunk))
     except OSError as error:
         raise BadInput(f"cannot write into {folder}: {error.strerror}") from None
     return results.Printed(written=written, already=already)
@@ -55,7 +56,8 @@ def _is_whole(file: Path) -> bool:
 
 def documents(tx: Tx, dossiers: Dossiers, numbers: list[str], supplier: Supplier) -> list[tuple[str, bytes]]:
     issuer = Issuer(tx)
-    printed = (
-        printed_invoice(dossier, number, rows, issuer) for number, dossier, rows in with_dossiers(tx, dossiers, numbers)
-    )
-    return [(each.invoice.id, render(each, each.supplier or supplier)) for each in printed]
+    rendered = []
+    for number, dossier, rows in with_dossiers(tx, dossiers, numbers):
+        printed = printed_invoice(dossier, number, rows, issuer)
+        rendered.append((printed.invoice.id, render(printed, printed.supplier or supplier)))
+    return rendered

@@ -1,4 +1,4 @@
-"""The font's files. Reading the whole font takes most of an invoice's time, so a cut of it serves where it can."""
+"""The font's files. Reading the whole font takes most of an invoice's time, so a subset of it serves where it can."""
 
 import atexit
 import shutil
@@ -13,7 +13,7 @@ _USUAL = frozenset([*map(chr, range(32, 127)), *"čćđšžČĆĐŠŽ–−·"])
 
 
 def font_file(face: str, text: str) -> str:
-    return _cut(face) if _USUAL.issuperset(text) else _whole(face)
+    return _subset(face) if _USUAL.issuperset(text) else _whole(face)
 
 
 @cache
@@ -22,14 +22,14 @@ def _whole(face: str) -> str:
 
 
 @cache
-def _cut(face: str) -> str:
+def _subset(face: str) -> str:
     folder = tempfile.mkdtemp(prefix="ugovor-font-")  # The library takes only files.
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     options = subset.Options(hinting=False, notdef_outline=True)
     options.drop_tables += ["GSUB", "GPOS", "GDEF", "BASE"]
     with TTFont(_whole(face), recalcTimestamp=False) as font:
-        cutter = subset.Subsetter(options)
-        cutter.populate(text="".join(_USUAL))
-        cutter.subset(font)
+        subsetter = subset.Subsetter(options)
+        subsetter.populate(text="".join(_USUAL))
+        subsetter.subset(font)
         font.save(f"{folder}/{face}.ttf")
     return f"{folder}/{face}.ttf"

@@ -8,8 +8,13 @@ from fpdf import FPDF
 
 from ugovor.documents.pdf.fonts import font_file
 
-INK, MUTED, ACCENT, RULE, PANEL = (28, 37, 44), (92, 103, 112), (15, 94, 99), (210, 216, 220), (238, 244, 244)
-MARGIN, WIDTH = 18, 174
+INK = (28, 37, 44)
+MUTED = (92, 103, 112)
+ACCENT = (15, 94, 99)
+RULE = (210, 216, 220)
+PANEL = (238, 244, 244)
+MARGIN = 18
+WIDTH = 174
 Colour = tuple[int, int, int]
 
 
@@ -44,27 +49,33 @@ class Page(FPDF):
     ) -> None:
         """From where the last text ended, downwards."""
         self.style(size, bold, colour)
-        left, height = self.x, size * 0.46
+        left = self.x
+        height = size * 0.46
         for line in self._wrapped(text, width):
             if not self.in_footer:
                 self.keep_room(height)
             self.text(left, self.y + height * 0.75, line)
             self.set_xy(left, self.y + height)
 
-    def put(self, right: float, baseline: float, text: str) -> None:
+    def right_aligned(self, right: float, baseline: float, text: str) -> None:
         self.text(right - self.get_string_width(text), baseline, text)
 
     def grid(self, header: Sequence[str], widths: Sequence[int], rows: Iterable[Sequence[str]]) -> None:
         """The first two columns are set to the left. The library's own tables take several times as long."""
         for number, row in enumerate((header, *rows)):
-            self.style(8.5, number == 0, INK if number else MUTED)
+            is_header = number == 0
+            self.style(8.5, bold=is_header, colour=MUTED if is_header else INK)
             cells = [self._wrapped(cell, width - 1) for cell, width in zip(row, widths, strict=True)]
-            height, left = 1.2 + 3.8 * max(map(len, cells)), float(MARGIN)
-            self.keep_room(height * (1 if number else 2))
+            height = 1.2 + 3.8 * max(map(len, cells))
+            self.keep_room(2 * height if is_header else height)  # A header must not end a page.
+            left = float(MARGIN)
             for column, (lines, width) in enumerate(zip(cells, widths, strict=True)):
                 for index, line in enumerate(lines):
                     baseline = self.y + 3.5 + 3.8 * index
-                    self.text(left, baseline, line) if column < 2 else self.put(left + width, baseline, line)
+                    if column < 2:
+                        self.text(left, baseline, line)
+                    else:
+                        self.right_aligned(left + width, baseline, line)
                 left += width
             self.set_y(self.y + height)
             self.line(MARGIN, self.y, MARGIN + WIDTH, self.y)
@@ -72,7 +83,8 @@ class Page(FPDF):
 
     def printable(self, text: str) -> str:
         glyphs = getattr(self.fonts["sans"], "cmap", ())
-        return "".join(x if ord(x) in glyphs else "?" for x in " ".join(unicodedata.normalize("NFC", text).split()))
+        one_line = " ".join(unicodedata.normalize("NFC", text).split())
+        return "".join(letter if ord(letter) in glyphs else "?" for letter in one_line)
 
     def _wrapped(self, text: str, width: float) -> list[str]:
         text = self.printable(text)
