@@ -20,7 +20,7 @@ from projections.contract.captions import SENTENCES, fields_in
 from tests.support.histories import History
 from tests.support.labels import labels
 from tests.support.world import fact, message, read, request, retraction, signed
-from ugovor.web.languages import translations
+from ugovor.words.languages import translations
 
 REPORTED = [
     kind
