@@ -5,7 +5,7 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from consumers.intake.families import Family
+from consumers.intake.chains import Family
 from consumers.intake.inbox_rows import update_inbox
 from consumers.intake.items import Item, NotApplied, State, check, from_inbox
 from consumers.intake.routing import Router, news_of

@@ -6,7 +6,7 @@ from datetime import date
 from eventsourcing.persistence import StoredEvent
 
 from consumers.intake import ingestion
-from consumers.intake.families import located, subject_in
+from consumers.intake.chains import located, subject_in
 from consumers.intake.items import check
 from consumers.messages.incoming import Incoming
 from consumers.messages.parsing import Message

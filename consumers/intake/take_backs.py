@@ -6,7 +6,7 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from consumers.intake.families import Family, subject_in
+from consumers.intake.chains import Family, subject_in
 from consumers.intake.items import Item, NotApplied
 from consumers.intake.routing import ALREADY_SIGNED, Router
 from consumers.messages.incoming import BY_REFERENCE

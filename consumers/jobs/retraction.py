@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from consumers.files.context import as_message
 from consumers.intake import dry_runs, ingestion
-from consumers.intake.families import located, subject_in
+from consumers.intake.chains import located, subject_in
 from consumers.intake.items import check
 from consumers.intake.take_backs import content_digest
 from consumers.messages.incoming import Incoming
