@@ -103,10 +103,19 @@ def _pages_where(tx: Tx, condition: str, value: object) -> Iterator[list[Record[
         yield list(starmap(decode, tx.rows(sql, after, after + _PAGE, value)))
 
 
-def with_points(stream: str, start: list[Record[Fact]], records: list[Record[Fact]]) -> list[Record[Fact]]:
-    """In format 1 a meter fact did not name its point, which was always that of its stream. `start` is the stream's."""
-    point = getattr(start[0].fact, "metering_point", None) if start else None
+def point_of(stream: str, records: list[Record[Fact]]) -> str:
+    """The metering point that a contract was first signed for, or that a point's stream is about.
+
+    `records` are the stream's. Only its first event is looked at.
+    """
+    if records and (point := getattr(records[0].fact, "metering_point", None)):
+        return str(point)
+    return subject_of(stream)
+
+
+def with_points(records: list[Record[Fact]], point: str) -> list[Record[Fact]]:
+    """Fills in the point of meter facts from format 1, which did not name it. It was always that of their stream."""
     for each in records:
         if not each.point and isinstance(each.fact, MeterFact):
-            each.point = point or subject_of(stream)
+            each.point = point
     return records

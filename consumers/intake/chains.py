@@ -65,9 +65,10 @@ def located(tx: Tx, key: str) -> Record[Fact]:
 def home_of(tx: Tx, first: Record[Fact]) -> str:
     if not isinstance(first.fact, MeterFact):
         return first.stream
-    if not first.point:
-        event_log.with_points(first.stream, [event_log.first_record(tx, first.stream)], [first])
-    return MeteringPoint.id_for(first.point)
+    point = first.point
+    if not point:  # In format 1 a meter fact did not name its point.
+        point = event_log.point_of(first.stream, [event_log.first_record(tx, first.stream)])
+    return MeteringPoint.id_for(point)
 
 
 def subject_in(tx: Tx, first: Record[Fact]) -> str:

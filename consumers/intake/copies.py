@@ -59,7 +59,9 @@ class Copies:
 
     def _load(self, streams: set[str]) -> None:
         found = event_log.records(self._log.tx, sorted(streams - self._stored.keys()))
-        self._stored |= {stream: event_log.with_points(stream, records, records) for stream, records in found.items()}
+        for stream, records in found.items():
+            point = event_log.point_of(stream, records)
+            self._stored[stream] = event_log.with_points(records, point)
 
     def _records(self, stream: str) -> Records:
         for event in self._log.events[self._scanned :]:

@@ -51,7 +51,7 @@ class StoredCurves(Struct, frozen=True):
             if stream not in self.snapshot.with_curves:
                 continue
             with self.snapshot.reading() as tx:
-                found += event_log.with_points(stream, self.streams[stream], read(tx, stream))
+                found += event_log.with_points(read(tx, stream), event_log.point_of(stream, self.streams[stream]))
         for keep in self.filters:
             found = list(filter(keep, found))
         return found

@@ -73,9 +73,8 @@ class Dossiers:
         for contract_id, streams in names.items():
             its_records = {stream: records[stream] for stream in streams}
             if _has_neighbours(streams):
-                its_records = {
-                    stream: event_log.with_points(stream, each, each) for stream, each in its_records.items()
-                }
+                for stream, events in its_records.items():
+                    its_records[stream] = event_log.with_points(events, event_log.point_of(stream, events))
             products = _products_in(its_records)
             for product in products - shared.keys():
                 shared[product] = self.shared(tx, product)
