@@ -5,11 +5,12 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from consumers.intake.chains import Family
+from consumers.intake.chains import Chain
 from consumers.intake.inbox_rows import update_inbox
 from consumers.intake.items import Item, NotApplied, State, check, from_inbox
-from consumers.intake.routing import Router, news_of
+from consumers.intake.routing import Router, prerequisites_met_by
 from consumers.intake.take_backs import TakeBacks
+from consumers.messages.incoming import Incoming
 from consumers.messages.parsing import Message, edited
 from domain.events.mistakes import MessageRetracted
 from infra.errors import NotFound, Refused
@@ -34,122 +35,175 @@ def take(appender: Appender, items: Sequence[Item], *, again: bool = False) -> N
 
 
 class Batch:
+    """A message that lacks a prerequisite, such as its contract, waits. It is offered again when that is met."""
+
     def __init__(self, appender: Appender, *, again: bool = False) -> None:
         """`again` takes a message that was retracted once more, as a replacement of itself."""
-        self._appender, self._tx, self._again = appender, appender.tx, again
+        self._appender = appender
+        self._tx = appender.tx
+        self._again = again
         self._router = Router(appender)
-        self._take_backs = TakeBacks(self._router, self._in_inbox)
-        self._in_log: dict[str, MessageRow] = {}
-        self._parked: dict[str, str] = {}  # Digests, by key.
-        self._waiting: dict[str, list[Item]] = {}  # By the news that they wait for.
-        self._asked: set[str] = set()  # The news for which the inbox has been searched.
-        self._entries: dict[int, Item] = {}  # Of the inbox, as far as they were read.
-        self._unapplied: dict[str, list[Item]] = {}  # Of this batch, by key.
-        self._touched: dict[int, Item] = {}  # Those that change the inbox.
+        self._take_backs = TakeBacks(self._router, self._open_entries_with_key)
+        self._in_log: dict[str, MessageRow] = {}  # By key.
+        self._parked_digests: dict[str, str] = {}  # By key.
+        self._waiting: dict[str, list[Item]] = {}  # By the prerequisite that they wait for.
+        self._searched_for: set[str] = set()  # The prerequisites for which the inbox has been searched.
+        self._entries: dict[int, Item] = {}  # By id, the entries that were read from the inbox.
+        self._unapplied: dict[str, list[Item]] = {}  # By key, this batch's messages that did not go in at once.
+        self._inbox_changes: dict[int, Item] = {}  # By `id(item)`, since two items may be equal.
         self._some_wait_for_messages = inbox.any_waits_for_a_message(self._tx)
 
     def entry(self, entry_id: int) -> Item:
         """An open entry of the inbox, as it is under the lock."""
-        rows = inbox.find(self._tx, "id", [entry_id]) if 0 < entry_id < 2**63 else []
-        if not rows:
+        row = inbox.by_id(self._tx, entry_id)
+        if row is None:
             raise NotFound(f"the inbox has no entry {entry_id}")
-        if rows[0].closed_as:
-            raise Refused(f"entry {entry_id} is closed: it was {rows[0].closed_as.replace('_', ' ')}")
-        return self._item_for(rows[0])
+        if row.closed_as:
+            raise Refused(f"entry {entry_id} is closed: it was {row.closed_as.replace('_', ' ')}")
+        return self._item_for(row)
 
     def withhold(self, item: Item, because: Literal["dismissed", "split", "mended"]) -> None:
-        if item.state == "parked":
+        if item.state == "parked":  # A rejected message's id stays free.
             self._take_backs.withhold(item, because)
-        item.closed_as = because  # A rejected message's id stays free.
-        self._touched[id(item)] = item
-        self._work_through(self._woken_by(self._news_of_take_backs()))
+        item.closed_as = because
+        self._inbox_changes[id(item)] = item
+        met = self._collect_from_take_backs()
+        self._work_through(self._woken_by(met))
 
     def offer(self, items: Sequence[Item]) -> None:
         for item in items:
-            if item.before is None:
-                item.state, item.obstacle, item.inbox_id, item.closed_as = "rejected", None, None, None
-        self._prepare(items, set())
+            if item.before is None:  # Forget what an attempt that was rolled back left on it.
+                item.state = "rejected"
+                item.obstacle = None
+                item.inbox_id = None
+                item.closed_as = None
+        self._prepare(items)
         self._work_through(items)
 
     def free_its_id(self, item: Item) -> None:
         """So that it is not taken for its own duplicate, nor its mended form for a reuse of the id."""
         if item.state == "parked" and item.name:
-            self._parked[item.name.key] = ""
+            self._parked_digests[item.name.key] = ""
 
     def finish(self) -> None:
         self._router.save()
-        update_inbox(self._appender, list(self._touched.values()))
+        update_inbox(self._appender, list(self._inbox_changes.values()))
 
-    def _prepare(self, items: Sequence[Item], news: set[str]) -> None:
-        """Loads what they need, and all that waits for them, in few queries."""
-        while items or news:
+    def _prepare(self, items: Sequence[Item]) -> None:
+        """Loads what they need, then the entries that wait for them, then what those need, and so on."""
+        while items:
             messages = [item.message for item in items if item.message]
-            keys = [message.key for message in messages]
-            keys += [key for x in messages for key in x.incoming.aliases] + [x.after for x in messages if x.after]
-            self._in_log = registry.messages(self._tx, keys) | self._in_log
-            self._parked = inbox.parked_digests(self._tx, keys) | self._parked
+            self._load_keys(messages)
             self._router.prepare(messages)
-            news |= {each for message in messages for each in news_of(message.subject, message.fact)}
+            prerequisites: set[str] = set()
+            for message in messages:
+                if met := prerequisites_met_by(message.subject, message.fact):
+                    prerequisites.update(met)
             if self._some_wait_for_messages:
-                news |= {FOR_MESSAGE + item.name.key for item in items if item.name}
-            rows = inbox.find(self._tx, "waits_for", sorted(news - self._asked))
-            self._asked |= news
-            items, news = [self._item_for(row) for row in rows], set()
-            for item, row in zip(items, rows, strict=True):
-                self._waiting.setdefault(row.waits_for or "", []).append(item)
+                prerequisites.update(FOR_MESSAGE + item.name.key for item in items if item.name)
+            items = self._load_waiting(prerequisites)
+
+    def _load_keys(self, messages: Sequence[Message]) -> None:
+        """Learns which of these messages, and of those that they name, are in the log or parked."""
+        keys = [message.key for message in messages]
+        for message in messages:
+            keys += message.incoming.aliases
+            if message.after:
+                keys.append(message.after)
+        # What this batch already knows is newer than what the tables say.
+        self._in_log = registry.messages(self._tx, keys) | self._in_log
+        self._parked_digests = inbox.parked_digests(self._tx, keys) | self._parked_digests
+
+    def _load_waiting(self, prerequisites: set[str]) -> list[Item]:
+        """The entries of the inbox that wait for one of these, and were not loaded for it before."""
+        rows = inbox.find(self._tx, "waits_for", sorted(prerequisites - self._searched_for))
+        self._searched_for |= prerequisites
+        items = []
+        for row in rows:
+            item = self._item_for(row)
+            self._waiting.setdefault(row.waits_for or "", []).append(item)
+            items.append(item)
+        return items
 
     def _item_for(self, row: InboxRow) -> Item:
-        return self._entries.get(row.id) or self._entries.setdefault(row.id, from_inbox(row))
+        if row.id not in self._entries:
+            self._entries[row.id] = from_inbox(row)
+        return self._entries[row.id]
 
-    def _in_inbox(self, key: str) -> list[Item]:
-        rows = (row for row in inbox.find(self._tx, "message_key", [key]) if not row.closed_as)
-        found = {id(each): each for each in (*map(self._item_for, rows), *self._unapplied.get(key, ()))}
-        still = [each for each in found.values() if each.state in ("parked", "rejected") and not each.closed_as]
-        self._touched |= {id(each): each for each in still if each.before is None}
-        return still
+    def _open_entries_with_key(self, key: str) -> list[Item]:
+        """Also the messages of this batch that are on their way to the inbox."""
+        rows = inbox.find(self._tx, "message_key", [key])
+        items = [self._item_for(row) for row in rows if not row.closed_as]
+        items += self._unapplied.get(key, [])
+        still_open = {id(item): item for item in items if item.is_open}
+        for item in still_open.values():
+            if item.before is None:
+                self._inbox_changes[id(item)] = item
+        return list(still_open.values())
 
     def _work_through(self, items: Sequence[Item]) -> None:
-        ahead = list(reversed(items))
-        while ahead:
-            item = ahead.pop()
-            if item.state in ("parked", "rejected") and not item.closed_as and (news := self._offer(item)):
-                ahead += reversed(self._woken_by(news))
+        """In order, except that those which a message wakes come straight after it."""
+        stack = list(reversed(items))
+        while stack:
+            item = stack.pop()
+            if item.is_open:
+                met = self._offer(item)
+                if met:
+                    stack += reversed(self._woken_by(met))
 
     def _offer(self, item: Item) -> list[str]:
-        """Returns the news that it brings."""
-        is_new = item.before is None and item.obstacle is None
+        """Returns the prerequisites that it has met."""
+        is_first_offer = item.before is None and item.obstacle is None
         self.free_its_id(item)
         if item.before:
-            self._touched[id(item)] = item
+            self._inbox_changes[id(item)] = item
         try:
-            item.state, item.obstacle = self._apply(item), None
+            item.state = self._apply(item)
         except NotApplied as obstacle:
-            item.state, item.obstacle = obstacle.state, obstacle.with_traceback(None)
-            self._touched[id(item)] = item
-            if obstacle.waits_for:
-                self._waiting.setdefault(obstacle.waits_for, []).append(item)
-            if item.message and obstacle.state == "parked":
-                self._parked[item.message.key] = item.message.digest
-            if not (is_new and item.name):
-                return []
-            self._unapplied.setdefault(item.name.key, []).append(item)
-            return [FOR_MESSAGE + item.name.key]  # It can be taken back in the inbox too.
-        message = item.message
-        if message is None or item.state != "applied" or not (self._waiting or message.fact.replaces):
+            self._set_aside(item, obstacle)
+            if is_first_offer and item.name:
+                self._unapplied.setdefault(item.name.key, []).append(item)
+                return [FOR_MESSAGE + item.name.key]  # It can be taken back in the inbox too.
             return []
-        return [FOR_MESSAGE + message.key, *news_of(message.subject, message.fact), *self._news_of_take_backs()]
+        item.obstacle = None
+        message = item.message
+        if message is None or item.state != "applied":
+            return []
+        if not self._waiting and not message.fact.replaces:
+            return []
+        met = [FOR_MESSAGE + message.key]
+        met += prerequisites_met_by(message.subject, message.fact)
+        met += self._collect_from_take_backs()
+        return met
 
-    def _news_of_take_backs(self) -> list[str]:
-        take_backs = self._take_backs
-        self._in_log |= {key: MessageRow(digest, 0, 1) for key, digest in take_backs.withheld}
-        news, take_backs.news, take_backs.withheld = take_backs.news, [], []
-        if news:
-            self._touched |= {id(each): each for each in self._entries.values() if each.closed_as}
-            self._prepare((), set(news))
-        return news
+    def _set_aside(self, item: Item, obstacle: NotApplied) -> None:
+        item.state = obstacle.state
+        item.obstacle = obstacle.with_traceback(None)
+        self._inbox_changes[id(item)] = item
+        if obstacle.waits_for:
+            self._waiting.setdefault(obstacle.waits_for, []).append(item)
+        if item.message and obstacle.state == "parked":
+            self._parked_digests[item.message.key] = item.message.digest
 
-    def _woken_by(self, news: Sequence[str]) -> list[Item]:
-        return [item for each in news for item in self._waiting.pop(each, ())]
+    def _collect_from_take_backs(self) -> list[str]:
+        """Notes what was withheld or closed since the last call, and returns the prerequisites met since then."""
+        for key, digest in self._take_backs.withheld:
+            self._in_log[key] = MessageRow(digest, position=0, is_taken_back=1)
+        met = self._take_backs.prerequisites_met
+        self._take_backs.withheld = []
+        self._take_backs.prerequisites_met = []
+        if met:
+            for item in self._entries.values():
+                if item.closed_as:
+                    self._inbox_changes[id(item)] = item
+            self._prepare(self._load_waiting(set(met)))
+        return met
+
+    def _woken_by(self, prerequisites: Sequence[str]) -> list[Item]:
+        woken: list[Item] = []
+        for prerequisite in prerequisites:
+            woken += self._waiting.pop(prerequisite, ())
+        return woken
 
     def _apply(self, item: Item) -> State:
         message = item.message
@@ -159,13 +213,16 @@ class Batch:
         logged = self._in_log.get(message.key)
         if logged and logged.is_taken_back:
             return self._comes_again(item, message, logged)
-        seen = logged.digest if logged else self._parked.get(message.key)
-        if seen == message.digest or (item.incoming.aliases and any(map(self._stands, item.incoming.aliases))):
+        known_digest = logged.digest if logged else self._parked_digests.get(message.key)
+        if known_digest == message.digest:
             return "duplicate"
-        if seen:
+        for alias in item.incoming.aliases:
+            if self._stands(alias):
+                return "duplicate"
+        if known_digest:
             raise NotApplied("rejected", _REUSED, "id")
         if message.after and message.after not in self._in_log:
-            raise NotApplied("rejected", "the contract of its row did not go in", None, FOR_MESSAGE + message.after)
+            raise NotApplied("rejected", "the contract of its row did not go in", waits_for=FOR_MESSAGE + message.after)
         if target := message.fact.replaces:
             self._take_backs.apply(message)
             if target.key in self._in_log:
@@ -176,25 +233,34 @@ class Batch:
         return "applied"
 
     def _stands(self, key: str) -> bool:
-        """Or has something in its place."""
+        """Whether the message is in the log or parked, or a replacement stands in its place."""
         logged = self._in_log.get(key)
         if logged and logged.is_taken_back:
             self._router.save()
-            return not Family(self._tx, key).is_retracted
-        return bool(logged or self._parked.get(key))
+            return not Chain(self._tx, key).is_retracted
+        return bool(logged or self._parked_digests.get(key))
 
     def _comes_again(self, item: Item, message: Message, logged: MessageRow) -> State:
         """Its id was taken back. It can go in only as a replacement of that, under an id made from its content."""
-        fact, item.was_retracted = message.fact, not self._stands(message.key)
-        if not isinstance(fact, MessageRetracted):
-            raw = edited(item.incoming.raw, {"replaces": fact.id}, id=f"{fact.id[:240]}+{message.digest[:8]}")
-            anew = check(replace(item.incoming, raw=raw, aliases=()))
-            self._prepare([anew], set())
-            if anew.message and ((self._again and item.was_retracted) or anew.message.key in self._in_log):
-                item.incoming, item.message, item.was_retracted = anew.incoming, anew.message, False
+        item.was_retracted = not self._stands(message.key)
+        if not isinstance(message.fact, MessageRetracted):
+            replacement = _as_its_own_replacement(item.incoming, message)
+            self._prepare([replacement])
+            is_asked_for = self._again and item.was_retracted
+            if replacement.message and (is_asked_for or replacement.message.key in self._in_log):
+                item.incoming = replacement.incoming
+                item.message = replacement.message
+                item.was_retracted = False
                 return self._apply(item)
-        if logged.digest != message.digest:
-            raise NotApplied(
-                "rejected", _REUSED + ", now retracted; `ugovor ingest --again` takes this" * item.was_retracted, "id"
-            )
-        return "duplicate"
+        if logged.digest == message.digest:
+            return "duplicate"
+        reason = _REUSED
+        if item.was_retracted:
+            reason += ", now retracted; `ugovor ingest --again` takes this"
+        raise NotApplied("rejected", reason, "id")
+
+
+def _as_its_own_replacement(incoming: Incoming, message: Message) -> Item:
+    old_id = message.fact.id
+    raw = edited(incoming.raw, {"replaces": old_id}, id=f"{old_id[:240]}+{message.digest[:8]}")
+    return check(replace(incoming, raw=raw, aliases=()))

@@ -1,4 +1,4 @@
-"""A message in the log with all that have taken it back, and recording one more that does."""
+"""A message in the log with all that replace or retract it, and recording one more that does."""
 
 from typing import cast
 
@@ -16,12 +16,15 @@ from infra.tables import registry
 from projections.dossiers.shared import Records
 
 
-class Family:
+class Chain:
+    """The chain of the message with this key, which must be in the log."""
+
     def __init__(self, tx: Tx, key: str) -> None:
         self._tx = tx
-        self.member = located(tx, key)
-        self._take_backs = event_log.records_of(tx, home_of(tx, self.member), (MessageRetracted, MessageReplaced))
-        self.standing = Standing(cast(TakeBack, each.fact) for each in self._take_backs)
+        self.member = first_event(tx, key)
+        stream = stream_about(tx, self.member)
+        self._take_backs_in_stream = event_log.records_of(tx, stream, (MessageRetracted, MessageReplaced))
+        self.standing = Standing(cast(TakeBack, each.fact) for each in self._take_backs_in_stream)
 
     @property
     def type(self) -> str | None:
@@ -31,7 +34,7 @@ class Family:
     @property
     def take_backs(self) -> Records:
         keys = {each.key for each in self.standing.chain(self.member.fact.key)}
-        return [each for each in self._take_backs if each.fact.key in keys]
+        return [each for each in self._take_backs_in_stream if each.fact.key in keys]
 
     @property
     def is_retracted(self) -> bool:
@@ -40,29 +43,40 @@ class Family:
         return key in self.standing.superseded and self.standing.replacement(key) is None
 
     @once
-    def homes(self) -> list[str]:
-        replacements = (each.fact.key for each in self.take_backs if isinstance(each.fact, MessageReplaced))
-        keys = (self.standing.original(self.member.fact.key), *replacements)
-        return list(dict.fromkeys(home_of(self._tx, located(self._tx, key)) for key in keys))
+    def streams(self) -> list[str]:
+        """Those that the original and its replacements are about."""
+        keys = [self.standing.original(self.member.fact.key)]
+        keys += [each.fact.key for each in self.take_backs if isinstance(each.fact, MessageReplaced)]
+        streams = []
+        for key in keys:
+            stream = stream_about(self._tx, first_event(self._tx, key))
+            if stream not in streams:
+                streams.append(stream)
+        return streams
 
-    def record(self, log: Appender, take_back: TakeBack, provenance: Provenance, home: str | None = None) -> list[str]:
-        """`home` is that of a replacement. Returns all homes, each of which now knows the whole family."""
-        homes = self.homes
-        if home and home not in homes:
-            homes = [*homes, home]
-            for each in self.take_backs:
-                log.record(home, each.fact, each.provenance)
-        for each_home in homes:
-            log.record(each_home, take_back, provenance)
+    def record(
+        self, log: Appender, take_back: TakeBack, provenance: Provenance, replacement_stream: str | None
+    ) -> list[str]:
+        """Records it on each stream of the chain, and returns those. A stream new to the chain gets all of it."""
+        streams = list(self.streams)
+        if replacement_stream and replacement_stream not in streams:
+            streams.append(replacement_stream)
+            for earlier in self.take_backs:
+                log.record(replacement_stream, earlier.fact, earlier.provenance)
+        for stream in streams:
+            log.record(stream, take_back, provenance)
         registry.mark_taken_back(self._tx, [take_back.replaces.key])
-        return homes
+        return streams
 
 
-def located(tx: Tx, key: str) -> Record[Fact]:
-    return decode(*event_log.row_at(tx, registry.messages(tx, [key])[key].position))
+def first_event(tx: Tx, key: str) -> Record[Fact]:
+    """Of the message with this key. One message can be recorded on several streams."""
+    position = registry.messages(tx, [key])[key].position
+    return decode(*event_log.row_at(tx, position))
 
 
-def home_of(tx: Tx, first: Record[Fact]) -> str:
+def stream_about(tx: Tx, first: Record[Fact]) -> str:
+    """The stream that a message is about. For a meter fact that is its point's, even if only contracts recorded it."""
     if not isinstance(first.fact, MeterFact):
         return first.stream
     point = first.point
@@ -72,8 +86,10 @@ def home_of(tx: Tx, first: Record[Fact]) -> str:
 
 
 def subject_in(tx: Tx, first: Record[Fact]) -> str:
-    """Of the message whose first event this is."""
+    """The subject of the message whose first event this is."""
     fact = first.fact
     if isinstance(fact, MessageWithheld):
         return fact.subject or ""
-    return fact.name if isinstance(fact, RatePublished) else subject_of(home_of(tx, first))
+    if isinstance(fact, RatePublished):
+        return fact.name
+    return subject_of(stream_about(tx, first))

@@ -24,7 +24,9 @@ class ControlTotals:
 
     def add(self, items: Sequence[Item]) -> None:
         for item in items:
-            match item.message.fact if item.message and item.state != "rejected" else None:
+            if item.message is None or item.state == "rejected":
+                continue
+            match item.message.fact:
                 case ContractSigned(product=product):
                     self._counts["contracts", None] += 1
                     self._products.add(product)
@@ -43,12 +45,12 @@ class ControlTotals:
 
     def totals(self) -> list[results.Total]:
         return [
-            results.Total(what=key[0], count=count, amount=self._amounts.get(key), currency=key[1])
-            for key, count in self._counts.items()
+            results.Total(what=what, count=count, amount=self._amounts.get((what, currency)), currency=currency)
+            for (what, currency), count in self._counts.items()
         ]
 
     def warnings(self, tx: Tx) -> Iterator[str]:
         for product in sorted(self._products)[:1_000]:
-            facts = Dossiers().shared(tx, product).catalogue(FOREVER)
-            if not facts.price_changes:
+            catalogue = Dossiers().shared(tx, product).catalogue(FOREVER)
+            if not catalogue.price_changes:
                 yield f"the product {product} has no price list, so its contracts cannot be billed yet"

@@ -21,54 +21,71 @@ class Copies:
 
     def __init__(self, appender: Appender) -> None:
         self._log = appender
-        self._stored: dict[str, Records] = {}
-        self._fresh: dict[str, list[StoredEvent]] = {}  # This batch's.
-        self._scanned = 0
-        self._earlier: dict[str, list[str]] = {}  # By metering point, the contracts that were ever there.
+        self._loaded: dict[str, Records] = {}  # By stream.
+        self._unflushed: dict[str, list[StoredEvent]] = {}  # By stream, this batch's events that `_loaded` lacks.
+        self._events_seen = 0  # How many of the appender's events have been put there.
+        self._ever_at: dict[str, list[str]] = {}  # By metering point, the contracts that were ever there.
 
     def prepare(self, signings: Sequence[ContractSigned]) -> None:
-        points = sorted({each.metering_point for each in signings} - self._earlier.keys())
-        self._earlier |= {point: [] for point in points}
+        points = sorted({each.metering_point for each in signings} - self._ever_at.keys())
+        for point in points:
+            self._ever_at[point] = []
         streams = {Product.id_for(each.product) for each in signings}
         for contract_id, point in registry.placements(self._log.tx, "point", points):
-            self._earlier[point].append(contract_id)
-            streams |= {Contract.id_for(contract_id), MeteringPoint.id_for(point)}
+            self._ever_at[point].append(contract_id)
+            streams.add(Contract.id_for(contract_id))
+            streams.add(MeteringPoint.id_for(point))
         self._load(streams)
 
     def catch_up(
         self, contract_id: str, signed: ContractSigned, occupants: Sequence[Occupant], *, is_new: bool
     ) -> None:
-        stream, point = Contract.id_for(contract_id), signed.metering_point
-        if point not in self._earlier:
+        if signed.metering_point not in self._ever_at:
             self.prepare([signed])
-        due = {
-            each.fact.key: each
-            for each in self._records(Product.id_for(signed.product))
-            if isinstance(each.fact, Publication)
-        }
-        if others := sorted({*self._earlier[point], *(each.contract_id for each in occupants)} - {contract_id}):
-            for source in (*map(Contract.id_for, others), MeteringPoint.id_for(point)):
-                for each in self._records(source):
-                    is_metered = each.point == point and isinstance(each.fact, MeterFact)
-                    if is_metered and contract_id in registry.recipients(occupants, each.fact.date):
-                        due.setdefault(each.fact.key, each)
-        for each in () if is_new else self._records(stream):
-            due.pop(each.fact.key, None)
-        for each in due.values():
-            self._log.record(stream, each.fact, each.provenance)
+        missing = {}  # By key, since several streams may hold the same fact.
+        for record in self._records(Product.id_for(signed.product)):
+            if isinstance(record.fact, Publication):
+                missing[record.fact.key] = record
+        for record in self._meter_facts_for(contract_id, signed.metering_point, occupants):
+            missing.setdefault(record.fact.key, record)
+        stream = Contract.id_for(contract_id)
+        if not is_new:
+            for record in self._records(stream):
+                missing.pop(record.fact.key, None)
+        for record in missing.values():
+            self._log.record(stream, record.fact, record.provenance)
+
+    def _meter_facts_for(self, contract_id: str, point: str, occupants: Sequence[Occupant]) -> Records:
+        """Those that the point or its other contracts have recorded, and that this contract would have got."""
+        others = {each.contract_id for each in occupants}
+        others.update(self._ever_at[point])
+        others.discard(contract_id)
+        if not others:
+            return []
+        streams = [Contract.id_for(other) for other in sorted(others)]
+        streams.append(MeteringPoint.id_for(point))
+        found = []
+        for stream in streams:
+            for record in self._records(stream):
+                is_of_the_point = record.point == point and isinstance(record.fact, MeterFact)
+                if is_of_the_point and contract_id in registry.recipients(occupants, record.fact.date):
+                    found.append(record)
+        return found
 
     def _load(self, streams: set[str]) -> None:
-        found = event_log.records(self._log.tx, sorted(streams - self._stored.keys()))
+        found = event_log.records(self._log.tx, sorted(streams - self._loaded.keys()))
         for stream, records in found.items():
             point = event_log.point_of(stream, records)
-            self._stored[stream] = event_log.with_points(records, point)
+            self._loaded[stream] = event_log.with_points(records, point)
 
     def _records(self, stream: str) -> Records:
-        for event in self._log.events[self._scanned :]:
-            self._fresh.setdefault(str(event.originator_id), []).append(event)
-        self._scanned = len(self._log.events)
-        if stream not in self._stored:
+        """The stream's stored events, followed by those of this batch."""
+        for event in self._log.events[self._events_seen :]:
+            self._unflushed.setdefault(str(event.originator_id), []).append(event)
+        self._events_seen = len(self._log.events)
+        if stream not in self._loaded:
             self._load({stream})
-        records = self._stored[stream]
-        records += (decode(0, stream, x.originator_version, x.topic, x.state) for x in self._fresh.pop(stream, ()))
+        records = self._loaded[stream]
+        for event in self._unflushed.pop(stream, ()):
+            records.append(decode(0, stream, event.originator_version, event.topic, event.state))
         return records

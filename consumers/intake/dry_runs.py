@@ -26,8 +26,10 @@ def suppose(
         records = [decode(*row) for row in event_log.rows_after(tx, before, MAX_SUPPOSED_EVENTS + 1)]
     if len(records) > MAX_SUPPOSED_EVENTS:
         raise BadInput(f"a what-if can add at most {MAX_SUPPOSED_EVENTS} events")
-    count, listed = 0, []
-    for count, difference in enumerate(what_if.moved(store, records, on, progress), 1):
+    count = 0
+    listed = []
+    for difference in what_if.moved(store, records, on, progress):
+        count += 1
         if count <= LISTED:
             listed.append(difference)
     return results.WhatIf(on=on, messages=taken, differing=count, differences=listed)

@@ -22,48 +22,55 @@ MOST_PARTS = 100
 
 
 def page(store: Store, state: inbox.State | None, after: int, limit: int) -> results.Inbox:
+    states = [state] if state else inbox.OPEN
     with store.database.reading() as tx:
-        rows, counts = inbox.page(tx, [state] if state else inbox.OPEN, after, limit + 1), inbox.counts(tx)
+        rows = inbox.page(tx, states, after, limit + 1)  # One more, to see whether another page follows.
+        counts = inbox.counts(tx)
     entries = [results.InboxEntry.of(row) for row in rows[:limit]]
-    more = bool(entries) and len(rows) > limit
-    return results.Inbox(**counts, messages=entries, next_after=entries[-1].id if more else None)
+    next_after = None
+    if entries and len(rows) > limit:
+        next_after = entries[-1].id
+    return results.Inbox(**counts, messages=entries, next_after=next_after)
 
 
 def entry(store: Store, entry_id: int) -> inbox.InboxRow:
     with store.database.reading() as tx:
-        rows = inbox.find(tx, "id", [entry_id]) if 0 < entry_id < 2**63 else []
-    if not rows:
+        row = inbox.by_id(tx, entry_id)
+    if row is None:
         raise NotFound(f"the inbox has no entry {entry_id}")
-    return rows[0]
+    return row
 
 
 def clues(store: Store, entry_id: int) -> tuple[Decimal, str, str, str] | None:
     """Of a parked payment: its amount, its reference, the payer's name and the payer's words."""
     row = entry(store, entry_id)
-    if row.state != "parked" or row.type not in inbox.MONEY or not (message := from_inbox(row).message):
+    if not row.is_parked_money:
         return None
-    said = read_json(row.raw)
-    payer, remark = (str(said.get(name) or "").replace("\0", "") for name in ("payer", "remark"))
-    return (
-        getattr(message.fact, "amount", None) or Decimal(),
-        message.reference or "",
-        payer,
-        f"{message.subject} {remark}",
-    )
+    message = from_inbox(row).message
+    if message is None:
+        return None
+    attributes = read_json(row.raw)
+    payer = str(attributes.get("payer") or "").replace("\0", "")
+    remark = str(attributes.get("remark") or "").replace("\0", "")
+    amount = getattr(message.fact, "amount", None) or Decimal()
+    return amount, message.reference or "", payer, f"{message.subject} {remark}"
 
 
 def retry(store: Store, entry_ids: Sequence[int]) -> results.Ingested:
     """All open entries when none is named."""
-    rows, tally = [entry(store, each) for each in dict.fromkeys(entry_ids)], Tally(store)
+    rows = [entry(store, entry_id) for entry_id in dict.fromkeys(entry_ids)]
+    tally = Tally(store)
+    if not rows:
+        for ids in _open_entries(store):
+            tally.add(_retry_open(store, ids))
+        return tally.result()
+    other_ids = []
     for row in rows:
         if row.closed_as == "dismissed":
-            tally.add(_undismissed(store, row))
-    named = [row.id for row in rows if row.closed_as != "dismissed"]
-    for ids in [named] if rows else _open_entries(store):
-        with _by_hand(store) as batch:
-            items = [batch.entry(each) for each in ids]
-            _offer(batch, items, "retried")
-        tally.add(items)
+            tally.add(_retry_dismissed(store, row))
+        else:
+            other_ids.append(row.id)
+    tally.add(_retry_open(store, other_ids))
     return tally.result()
 
 
@@ -87,7 +94,8 @@ def mend(store: Store, entry_id: int, mended: bytes) -> results.Ingested:
 def assign(store: Store, entry_id: int, contract_id: str) -> results.Ingested:
     with _by_hand(store) as batch:
         item = _parked_payment(batch, entry_id)
-        item.incoming.assigned_to, item.incoming.origin = contract_id, f"{item.incoming.origin}, assigned by hand"
+        item.incoming.assigned_to = contract_id
+        item.incoming.origin += ", assigned by hand"
         _offer(batch, [item], "assigned")
     return Tally(store).add([item]).result()
 
@@ -97,39 +105,35 @@ def split(store: Store, entry_id: int, parts: Mapping[str, Decimal]) -> results.
     with _by_hand(store) as batch:
         whole = _parked_payment(batch, entry_id)
         assert whole.message
-        fact, incoming = whole.message.fact, whole.incoming
-        amount = getattr(fact, "amount", None)
+        payment = whole.message.fact
         if not 2 <= len(parts) <= MOST_PARTS or min(parts.values()) <= 0:
             raise BadInput(f"split a payment over 2 to {MOST_PARTS} contracts, each with an amount above 0")
-        if sum(parts.values()) != amount or fact.replaces:
-            raise Refused(
-                f"the parts add up to {sum(parts.values())}, but entry {entry_id} is for {amount}"
-                if not fact.replaces
-                else "a replacement cannot be split"
-            )
-        items = [
-            check(Incoming(raw, f"{incoming.origin}, split by hand", batch=incoming.batch))
-            for number, (contract_id, part) in enumerate(parts.items(), 1)
-            for raw in [
-                edited(incoming.raw, {"amount": str(part)}, id=f"{fact.id[:240]}/{number}", subject=contract_id)
-            ]
-        ]
+        if payment.replaces:
+            raise Refused("a replacement cannot be split")
+        amount = getattr(payment, "amount", None)
+        if sum(parts.values()) != amount:
+            raise Refused(f"the parts add up to {sum(parts.values())}, but entry {entry_id} is for {amount}")
+        origin = f"{whole.incoming.origin}, split by hand"
+        items = []
+        for number, (contract_id, part) in enumerate(parts.items(), 1):
+            part_id = f"{payment.id[:240]}/{number}"
+            raw = edited(whole.incoming.raw, {"amount": str(part)}, id=part_id, subject=contract_id)
+            items.append(check(Incoming(raw, origin, batch=whole.incoming.batch)))
         batch.offer(items)
         for contract_id, item in zip(parts, items, strict=True):
             if item.state != "applied":
-                raise Refused(
-                    f"the part for {contract_id} cannot be booked: "
-                    f"{item.obstacle.reason if item.obstacle else 'its id is taken'}"
-                )
+                reason = item.obstacle.reason if item.obstacle else "its id is taken"
+                raise Refused(f"the part for {contract_id} cannot be booked: {reason}")
         batch.withhold(whole, "split")
     return Tally(store).add(items).result()
 
 
 def dismiss(store: Store, entry_ids: Sequence[int], reason: str) -> None:
-    if not (entry_ids and reason.strip()) or len(reason) > 500 or "\0" in reason:
+    if not entry_ids or not reason.strip() or len(reason) > 500 or "\0" in reason:
         raise BadInput("name the entries to dismiss, and give a reason of at most 500 characters")
     with _by_hand(store) as batch:
-        for item in [batch.entry(each) for each in dict.fromkeys(entry_ids)]:
+        items = [batch.entry(entry_id) for entry_id in dict.fromkeys(entry_ids)]
+        for item in items:
             item.note = reason.strip()
             batch.withhold(item, "dismissed")
 
@@ -147,8 +151,8 @@ def _offer(batch: Batch, items: list[Item], closing: Closing) -> None:
         item.incoming.sent_by = None
     batch.offer(items)
     for item in items:
-        if item.state in ("applied", "duplicate"):
-            item.closed_as = item.closed_as or closing
+        if item.state in ("applied", "duplicate") and not item.closed_as:
+            item.closed_as = closing
 
 
 def _parked_payment(batch: Batch, entry_id: int) -> Item:
@@ -158,18 +162,29 @@ def _parked_payment(batch: Batch, entry_id: int) -> Item:
     return item
 
 
-def _undismissed(store: Store, row: inbox.InboxRow) -> list[Item]:
+def _retry_open(store: Store, entry_ids: list[int]) -> list[Item]:
+    with _by_hand(store) as batch:
+        items = [batch.entry(entry_id) for entry_id in entry_ids]
+        _offer(batch, items, "retried")
+    return items
+
+
+def _retry_dismissed(store: Store, row: inbox.InboxRow) -> list[Item]:
     """The dismissal stays on record, so the message comes anew, under an id of its own."""
     item = from_inbox(row)
-    raw = edited(row.raw, id=f"{item.message.fact.id[:230]}+entry-{row.id}") if item.message else row.raw
+    raw = row.raw
+    if item.message:
+        raw = edited(raw, id=f"{item.message.fact.id[:230]}+entry-{row.id}")
     items = [check(replace(item.incoming, raw=raw, sent_by=None))]
     store_batch(store, items)
     return items
 
 
 def _open_entries(store: Store) -> Iterator[list[int]]:
+    """Their ids, a few at a time. It stops at the entry that was the last when it began."""
     with store.database.reading() as tx:
-        after, last = 0, counter(tx, "inbox")
+        last = counter(tx, "inbox")
+    after = 0
     while after < last:
         with store.database.reading() as tx:
             ids = [row.id for row in inbox.page(tx, inbox.OPEN, after, 50)]

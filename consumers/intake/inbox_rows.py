@@ -8,6 +8,7 @@ from consumers.intake.items import Item, NotApplied
 from consumers.intake.take_backs import content_digest
 from consumers.messages.incoming import MAX_KEPT_BYTES
 from consumers.messages.parsing import edited
+from infra.databases.base import Tx
 from infra.store import Appender
 from infra.tables import inbox, outbox
 from infra.tables.counters import take_numbers
@@ -20,38 +21,72 @@ def update_inbox(appender: Appender, items: Sequence[Item]) -> None:
     tx = appender.tx
     inbox.remove(tx, [item.before.id for item in items if item.before])
     for item in items:
-        was = item.before
-        if was and was.state == "parked" and was.type in inbox.MONEY and not (item.obstacle or item.closed_as):
-            # The books need to know how long it was parked, and not who paid it.
-            item.closed_as, item.before = "matched", replace(was, raw=edited(was.raw, payer="", remark=""))
+        _close_if_matched(item)
     staying = [(item, _row(appender, item)) for item in items if item.obstacle or item.closed_as]
-    kept = {
-        row.fingerprint: row for row in inbox.find(tx, "fingerprint", [x.fingerprint for _, x in staying], raw=False)
-    }
-    fresh = [(item, row) for item, row in staying if row.closed_as or kept.setdefault(row.fingerprint, row) is row]
-    unnumbered = [row for _, row in fresh if not row.id]
-    for row, number in zip(unnumbered, take_numbers(tx, "inbox", len(unnumbered)), strict=True):
-        row.id = number
+
+    # The same bytes from the same origin have one open entry, however often they come.
+    stored = inbox.find(tx, "fingerprint", [row.fingerprint for _, row in staying], raw=False)
+    by_fingerprint = {row.fingerprint: row for row in stored}
+    new_rows = []
+    to_announce = []
     for item, row in staying:
-        item.inbox_id = None if row.closed_as else kept[row.fingerprint].id
-    inbox.add(tx, [row for _, row in fresh])
-    news = (row for item, row in fresh if not item.before or item.before.fingerprint != row.fingerprint)
-    outbox.add(tx, [_rejection(row) for row in news if row.state == "rejected"])
+        if row.closed_as:
+            new_rows.append(row)
+        elif row.fingerprint not in by_fingerprint:
+            by_fingerprint[row.fingerprint] = row
+            new_rows.append(row)
+            is_unchanged = item.before is not None and item.before.fingerprint == row.fingerprint
+            if row.state == "rejected" and not is_unchanged:
+                to_announce.append(row)
+
+    _give_ids(tx, new_rows)
+    for item, row in staying:
+        item.inbox_id = None if row.closed_as else by_fingerprint[row.fingerprint].id
+    inbox.add(tx, new_rows)
+    outbox.add(tx, [_rejection(row) for row in to_announce])
+
+
+def _close_if_matched(item: Item) -> None:
+    """Parked money that has found its contract keeps a closed entry."""
+    if item.obstacle or item.closed_as:
+        return
+    if item.before and item.before.is_parked_money:
+        item.closed_as = "matched"
+        # The books need to know how long it was parked, and not who paid it.
+        item.before = replace(item.before, raw=edited(item.before.raw, payer="", remark=""))
+
+
+def _give_ids(tx: Tx, rows: Sequence[InboxRow]) -> None:
+    without_id = [row for row in rows if not row.id]
+    for row, number in zip(without_id, take_numbers(tx, "inbox", len(without_id)), strict=True):
+        row.id = number
 
 
 def _row(appender: Appender, item: Item) -> InboxRow:
     now = appender.now.isoformat()
-    row = _as_offered(item, item.obstacle, now, appender.actor) if item.obstacle else item.before
+    row = item.before
+    if item.obstacle:
+        row = _as_offered(item, item.obstacle, now, appender.actor)
     assert row
     if not item.closed_as:
         return row
-    closing = {"closed_as": item.closed_as, "closed_by": appender.actor, "closed_at": now, "note": item.note}
-    return replace(row, state="closed", waits_for=None, fingerprint="", **closing)
+    return replace(
+        row,
+        state="closed",
+        waits_for=None,
+        fingerprint="",
+        closed_as=item.closed_as,
+        closed_by=appender.actor,
+        closed_at=now,
+        note=item.note,
+    )
 
 
 def _as_offered(item: Item, obstacle: NotApplied, now: str, actor: str) -> InboxRow:
-    incoming, before = item.incoming, item.before
-    raw, origin = incoming.raw[:MAX_KEPT_BYTES], before.origin if before else incoming.origin
+    incoming = item.incoming
+    before = item.before
+    raw = incoming.raw[:MAX_KEPT_BYTES]
+    origin = before.origin if before else incoming.origin
     return InboxRow(
         id=before.id if before else 0,
         state=obstacle.state,

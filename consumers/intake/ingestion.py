@@ -30,7 +30,8 @@ def batches(messages: Iterable[Incoming]) -> Iterator[list[Item]]:
             size += len(incoming.raw)
             if len(items) >= BATCH_MESSAGES or size >= BATCH_BYTES:
                 yield items
-                items, size = [], 0
+                items = []
+                size = 0
     except Exception:
         if items:
             yield items
@@ -45,8 +46,8 @@ class Tally:
     def __init__(self, store: Store) -> None:
         self._store = store
         self._states: Counter[str] = Counter()
-        self._in_inbox: Counter[int] = Counter()
-        self._retracted: list[str] = []
+        self._in_inbox: Counter[int] = Counter()  # By the entry's id.
+        self._retracted: list[str] = []  # Origins.
 
     def add(self, items: Sequence[Item]) -> Self:
         self._states.update(item.state for item in items if not item.inbox_id)
@@ -58,22 +59,29 @@ class Tally:
 
     def result(self, batch: str | None = None) -> Ingested:
         # A later batch may have brought what an earlier message was waiting for.
-        states, problems, ids = self._states.copy(), list[InboxEntry](), iter(self._in_inbox)
-        while some := list(islice(ids, BATCH_MESSAGES)):
+        states = self._states.copy()
+        problems: list[InboxEntry] = []
+        all_ids = iter(self._in_inbox)
+        while ids := list(islice(all_ids, BATCH_MESSAGES)):
             with self._store.database.reading() as tx:
-                rows = {row.id: row for row in inbox.find(tx, "id", some, raw=False) if not row.closed_as}
-            for each in some:
-                states[rows[each].state if each in rows else "applied"] += self._in_inbox[each]
-            rejected = (InboxEntry.of(row) for row in rows.values() if row.state == "rejected")
-            problems += islice(rejected, PROBLEMS_LISTED - len(problems))
-        more = {"problems": problems, "retracted_rows": self._retracted, "batch": batch}
-        return Ingested.model_validate({**states, **more})
+                rows = inbox.find(tx, "id", ids, raw=False)
+            open_states = {row.id: row.state for row in rows if not row.closed_as}
+            for entry_id in ids:
+                state = open_states.get(entry_id, "applied")
+                states[state] += self._in_inbox[entry_id]
+            for row in rows:
+                if row.state == "rejected" and len(problems) < PROBLEMS_LISTED:
+                    problems.append(InboxEntry.of(row))
+        return Ingested.model_validate(
+            {**states, "problems": problems, "retracted_rows": self._retracted, "batch": batch}
+        )
 
 
 def ingest(
     store: Store, messages: Iterable[Incoming], *, again: bool = False, totals: ControlTotals | None = None
 ) -> Ingested:
-    tally, batch = Tally(store), new_batch()
+    tally = Tally(store)
+    batch = new_batch()
     for items in batches(in_one_batch(messages, batch)):
         store_batch(store, items, again=again)
         tally.add(items)
@@ -85,30 +93,34 @@ def ingest(
 def ingest_each(store: Store, messages: Iterable[Incoming], token: results.Token | None = None) -> results.Receipts:
     batch = new_batch()
     items = [check(each) for each in in_one_batch(messages, batch)]
-    for number, item in enumerate(items, 1):
-        if token and (beyond := _beyond(token, item)):
-            raise Forbidden(f"message {number}: this token may not {beyond}. Nothing was stored")
+    if token:
+        for number, item in enumerate(items, 1):
+            if forbidden := _forbidden_act(token, item):
+                raise Forbidden(f"message {number}: this token may not {forbidden}. Nothing was stored")
     store_batch(store, items)
-    receipts = [
-        results.Receipt(
-            id=item.name.id if item.name else None,
-            state=item.state,
-            field=item.obstacle.field if item.obstacle and item.inbox_id else None,
-            reason=item.obstacle.reason if item.obstacle and item.inbox_id else None,
-            inbox_id=item.inbox_id,
-        )
-        for item in items
-    ]
-    return results.Receipts.model_validate(
-        {**Counter(item.state for item in items), "messages": receipts, "batch": batch}
+    states = Counter(item.state for item in items)
+    receipts = [_receipt(item) for item in items]
+    return results.Receipts.model_validate({**states, "messages": receipts, "batch": batch})
+
+
+def _receipt(item: Item) -> results.Receipt:
+    name = item.name
+    obstacle = item.obstacle if item.inbox_id else None
+    return results.Receipt(
+        id=name.id if name else None,
+        state=item.state,
+        field=obstacle.field if obstacle else None,
+        reason=obstacle.reason if obstacle else None,
+        inbox_id=item.inbox_id,
     )
 
 
-def _beyond(token: results.Token, item: Item) -> str | None:
+def _forbidden_act(token: results.Token, item: Item) -> str | None:
     """Such a message is not even kept in the inbox, from where a retry could let it in."""
-    named = [item.name, item.message.fact.replaces if item.message else None]
-    if token.sources and any(each and each.source not in token.sources for each in named):
-        return f"act for another source than {', '.join(token.sources)}"
+    replaced = item.message.fact.replaces if item.message else None
+    for name in (item.name, replaced):
+        if name and token.sources and name.source not in token.sources:
+            return f"act for another source than {', '.join(token.sources)}"
     if token.types and item.type and item.type not in token.types:
         return f"send another type than {', '.join(token.types)}"
     return None

@@ -13,12 +13,15 @@ State = Literal["applied", "duplicate", "parked", "rejected"]
 
 
 class NotApplied(Exception):
-    """The message cannot go into the log now. News of `waits_for` offers it again."""
+    """The message cannot go into the log now. It is offered again when the prerequisite `waits_for` is met."""
 
     def __init__(
         self, state: Literal["parked", "rejected"], reason: str, field: str | None = None, waits_for: str | None = None
     ) -> None:
-        self.state, self.reason, self.field, self.waits_for = state, reason, field, waits_for
+        self.state = state
+        self.reason = reason
+        self.field = field
+        self.waits_for = waits_for
 
 
 class Item(Struct):
@@ -30,8 +33,13 @@ class Item(Struct):
     before: InboxRow | None = None  # Its row in the inbox, when it is offered again.
     inbox_id: int | None = None  # Its open entry afterwards.
     closed_as: Closing | None = None  # Set when it leaves the inbox by hand, and so keeps its entry as a record.
-    note: str | None = None  # Why.
+    note: str | None = None  # Why it was closed.
     was_retracted: bool = False  # For a duplicate: nothing stands in its place.
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it is still to be offered, or to stay in the inbox."""
+        return self.state in ("parked", "rejected") and not self.closed_as
 
     @property
     def envelope(self) -> Envelope | None:
@@ -60,10 +68,11 @@ def check(incoming: Incoming) -> Item:
 
 
 def from_inbox(row: InboxRow) -> Item:
+    incoming = Incoming(row.raw, row.origin, field=row.field, batch=row.batch or "", sent_by=row.sent_by or "")
     # What a file reader could not make a message of keeps the reader's reason, which says more than "not JSON".
-    unreadable = row.type is None and not row.raw.lstrip().startswith(b"{")
-    incoming = Incoming(row.raw, row.origin, row.reason if unreadable else None, row.field)
-    incoming.batch, incoming.sent_by = row.batch or "", row.sent_by or ""
+    if row.type is None and not row.raw.lstrip().startswith(b"{"):
+        incoming.fault = row.reason
     item = check(incoming)
-    item.before, item.state = row, "parked" if row.state == "parked" else "rejected"
+    item.before = row
+    item.state = "parked" if row.state == "parked" else "rejected"
     return item

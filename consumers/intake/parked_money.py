@@ -8,20 +8,35 @@ from domain.events.account import PaymentBooked, PaymentReversed
 from domain.values.money import ZERO, convert_amount, currency_on
 from infra.store import Store
 from infra.tables import inbox
+from infra.tables.inbox import InboxRow
 
 
 def parked_money(store: Store, last_day: date, known_at: datetime) -> Decimal:
     """An entry that left the inbox since is still there as closed, so a past moment gives the same sum again."""
-    total, after = ZERO, 0
+    total = ZERO
+    after = 0
     with store.database.reading() as tx:
         while rows := inbox.money(tx, after, 500):
             after = rows[-1].id
             for row in rows:
-                left = datetime.fromisoformat(row.closed_at) if row.closed_at else None
-                if datetime.fromisoformat(row.received_at) > known_at or (left and left <= known_at):
-                    continue
-                fact = message.fact if (message := from_inbox(row).message) else None
-                if isinstance(fact, PaymentBooked | PaymentReversed) and fact.amount and fact.date <= last_day:
-                    amount = convert_amount(fact.amount, currency_on(fact.date), currency_on(last_day))
-                    total += amount if isinstance(fact, PaymentBooked) else -amount
+                if _was_parked_at(row, known_at):
+                    total += _amount(row, last_day)
     return total
+
+
+def _was_parked_at(row: InboxRow, moment: datetime) -> bool:
+    if datetime.fromisoformat(row.received_at) > moment:
+        return False
+    return not row.closed_at or datetime.fromisoformat(row.closed_at) > moment
+
+
+def _amount(row: InboxRow, last_day: date) -> Decimal:
+    """In the currency of the last day. A reversal counts against the payments."""
+    message = from_inbox(row).message
+    if message is None:
+        return ZERO
+    fact = message.fact
+    if not isinstance(fact, PaymentBooked | PaymentReversed) or not fact.amount or fact.date > last_day:
+        return ZERO
+    amount = convert_amount(fact.amount, currency_on(fact.date), currency_on(last_day))
+    return amount if isinstance(fact, PaymentBooked) else -amount

@@ -6,7 +6,7 @@ from datetime import date
 from eventsourcing.persistence import StoredEvent
 
 from consumers.intake import ingestion
-from consumers.intake.chains import located, subject_in
+from consumers.intake.chains import first_event, subject_in
 from consumers.intake.items import check
 from consumers.messages.incoming import Incoming
 from consumers.messages.parsing import Message
@@ -27,35 +27,54 @@ def preview(store: Store, incoming: Incoming, also: list[str], today: date) -> r
     if item.message is None:
         assert item.fault
         return results.Preview(on=today, state="rejected", field=item.fault.field, reason=item.fault.reason, effects=[])
-    message, on = item.message, max(today, item.message.fact.date)
+    message = item.message
+    on = max(today, message.fact.date)
     with store.database.reading() as tx:
         contract_ids, rows = _concerned(tx, Dossiers.of(store), message, also)
     with closing(Store("sqlite:///:memory:")) as scratch:
         with scratch.database.writing() as tx:
-            rows = [(position, *row[1:]) for position, row in enumerate(rows, 1)]
-            tx.append([StoredEvent(*row[1:]) for row in rows], 1)
-            reindex(tx, rows)
-            before = {
-                each.contract_id: each for each in Dossiers().load(tx, contract_ids, later=scratch.database.reading)
-            }
+            _fill(tx, rows)
+            dossiers = Dossiers().load(tx, contract_ids, later=scratch.database.reading)
+        before = {dossier.contract_id: dossier for dossier in dossiers}
         (receipt,) = ingestion.ingest_each(scratch, [incoming]).messages
+        if message.subject not in contract_ids:  # It may have signed a new contract.
+            contract_ids.append(message.subject)
+        effects = []
         with scratch.database.reading() as tx:
-            after = Dossiers().load(tx, list(dict.fromkeys([*contract_ids, message.subject])))
-            effects = [found for each in after if (found := effect(before.get(each.contract_id), each, on))]
+            for after in Dossiers().load(tx, contract_ids):
+                if found := effect(before.get(after.contract_id), after, on):
+                    effects.append(found)
     return results.Preview(on=on, state=receipt.state, field=receipt.field, reason=receipt.reason, effects=effects)
+
+
+def _fill(tx: Tx, rows: list[Row]) -> None:
+    """Makes these events the log of an empty store, at positions from 1."""
+    renumbered: list[Row] = [(position, *row[1:]) for position, row in enumerate(rows, 1)]
+    tx.append([StoredEvent(*row[1:]) for row in renumbered], 1)
+    reindex(tx, renumbered)
 
 
 def _concerned(tx: Tx, dossiers: Dossiers, message: Message, also: list[str]) -> tuple[list[str], list[Row]]:
     """The contracts that it can reach, and all events that those rest on."""
-    fact, subjects = message.fact, [message.subject, *also]
+    fact = message.fact
+    subjects = [message.subject, *also]
     streams = {RATES, PARAMETERS, Product.id_for(getattr(fact, "product", message.subject))}
-    for key in registry.messages(tx, [message.key, *([fact.replaces.key] if fact.replaces else ())]):
-        streams.add((first := located(tx, key)).stream)
+    keys = [message.key]
+    if fact.replaces:
+        keys.append(fact.replaces.key)
+    for key in registry.messages(tx, keys):
+        first = first_event(tx, key)
+        streams.add(first.stream)
         subjects.append(subject_in(tx, first))
-    subjects += (each.contract_id for each in registry.contracts(tx, "reference", [message.reference or ""]))
+    for payer in registry.contracts(tx, "reference", [message.reference or ""]):
+        subjects.append(payer.contract_id)
+
+    # A subject may be a contract or a metering point, so each is tried as both.
     points = [*subjects, getattr(fact, "metering_point", "")]
-    placed = (*registry.with_neighbours(tx, subjects), *registry.placements(tx, "point", points))
-    contract_ids = list(dict.fromkeys([*also, *sorted(contract_id for contract_id, _ in placed)]))
-    for each in dossiers.load(tx, contract_ids):
-        streams.update(each.streams, (record.stream for record in each.all_records()))
+    placements = registry.with_neighbours(tx, subjects) + registry.placements(tx, "point", points)
+    reached = sorted(contract_id for contract_id, _ in placements)
+    contract_ids = list(dict.fromkeys(also + reached))
+    for dossier in dossiers.load(tx, contract_ids):
+        streams.update(dossier.streams)
+        streams.update(record.stream for record in dossier.all_records())
     return contract_ids, sorted(event_log.stream_rows(tx, sorted(streams)))

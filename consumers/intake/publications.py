@@ -19,10 +19,12 @@ def deliver_some(store: Store) -> bool:
         if not registry.deliveries(tx):
             return False
     with store.appending() as appender:
-        delivery = next(iter(registry.deliveries(appender.tx)), None)
-        if delivery is None:
+        deliveries = registry.deliveries(appender.tx)
+        if not deliveries:
             return False
-        event = store.mapper.to_domain_event(StoredEvent(*event_log.row_at(appender.tx, delivery.position)[1:]))
+        delivery = deliveries[0]
+        _, *columns = event_log.row_at(appender.tx, delivery.position)
+        event = store.mapper.to_domain_event(StoredEvent(*columns))
         assert isinstance(event, Recorded)
         contracts = registry.awaiting(appender.tx, delivery, CONTRACTS_AT_ONCE)
         streams = [Contract.id_for(contract_id) for contract_id, _ in contracts]
@@ -30,7 +32,11 @@ def deliver_some(store: Store) -> bool:
         for stream in streams:
             appender.record(stream, event.fact, event.provenance)
         more = len(contracts) == CONTRACTS_AT_ONCE
-        registry.advance_delivery(appender.tx, delivery, contracts[-1][1] if more else None)
+        if more:
+            _, last_signing = contracts[-1]
+            registry.advance_delivery(appender.tx, delivery, last_signing)
+        else:
+            registry.finish_delivery(appender.tx, delivery)
     if more:
         time.sleep(0.002)  # Long enough for a waiting writer to take its turn.
     return True

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any, cast
+from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -14,13 +14,14 @@ from consumers.messages.schemas.base import FieldFault
 from domain.contract import AlreadySigned, Contract, NotSigned
 from domain.events.account import MoneyMoved
 from domain.events.contracts import ContractSigned
-from domain.events.facts import ContractFact, Fact, MeterFact, Publication, Registers
+from domain.events.facts import ContractFact, Fact, MeterFact, Publication
 from domain.events.metering import MeterRead, MeterReplaced
 from domain.events.streams import RATES, MeteringPoint, Product, Provenance, subject_of
 from domain.events.supply import TariffModelChanged
 from domain.values.tariff_models import DUAL, SINGLE
 from infra.store import Appender
 from infra.tables import notes, people, registry
+from infra.tables.inbox import FOR_REFERENCE
 from infra.tables.people import PersonRow
 from infra.tables.registry import ContractRow, Delivery, Occupant
 from infra.tables.reindex import reindex_signing
@@ -28,40 +29,51 @@ from infra.tables.reindex import reindex_signing
 ALREADY_SIGNED = "this contract id is already signed; to amend it, name its signing in `replaces`"
 
 
-def news_of(subject: str, fact: Fact) -> tuple[str, ...]:
-    """What other messages may be waiting for, and this one brings."""
+def prerequisites_met_by(subject: str, fact: Fact) -> tuple[str, ...]:
+    """What other messages may be waiting for, and this one brings: a contract, a metering point or a reference."""
     if type(fact) is ContractSigned:
-        reference = f"reference/{registry.reference_of(subject, fact)}"
+        reference = FOR_REFERENCE + registry.reference_of(subject, fact)
         return Contract.id_for(subject), MeteringPoint.id_for(fact.metering_point), reference
-    return (MeteringPoint.id_for(subject),) if type(fact) is TariffModelChanged else ()
+    if type(fact) is TariffModelChanged:
+        return (MeteringPoint.id_for(subject),)
+    return ()
 
 
 class Router:
     def __init__(self, appender: Appender) -> None:
-        self.log, self._tx = appender, appender.tx
-        self._occupants: dict[str, list[Occupant]] = {}
-        self._by_reference: dict[str, list[str]] = {}
+        self.log = appender
+        self._tx = appender.tx
+        self._occupants: dict[str, list[Occupant]] = {}  # By metering point.
+        self._by_reference: dict[str, list[str]] = {}  # The contracts with each payment reference.
         self._copies = Copies(appender)
         self._unsaved = _Rows()
 
     def prepare(self, messages: Sequence[Message]) -> None:
         """Loads all that `messages` need in a fixed number of queries."""
-        signings = [x.fact for x in messages if type(x.fact) is ContractSigned]
-        points = {x.subject for x in messages if isinstance(x.fact, MeterFact)} | {x.metering_point for x in signings}
-        ids = {x.subject for x in messages if isinstance(x.fact, ContractFact)}
-        ids.update(self._load_points(points), self._load_references({x.reference for x in messages if x.reference}))
-        self.log.load(map(Contract.id_for, ids))
+        signings = [each.fact for each in messages if type(each.fact) is ContractSigned]
+        points = {each.subject for each in messages if isinstance(each.fact, MeterFact)}
+        points.update(signing.metering_point for signing in signings)
+        references = {each.reference for each in messages if each.reference}
+        contract_ids = {each.subject for each in messages if isinstance(each.fact, ContractFact)}
+        contract_ids.update(self._load_points(points))
+        contract_ids.update(self._load_references(references))
+        self.log.load(map(Contract.id_for, contract_ids))
         self._copies.prepare(signings)
 
     def _load_points(self, points: set[str]) -> list[str]:
+        """Returns the contracts at the points that were not loaded before."""
         found = registry.occupants(self._tx, sorted(points - self._occupants.keys()))
         self._occupants |= found
         return [each.contract_id for occupants in found.values() for each in occupants]
 
     def _load_references(self, references: set[str]) -> list[str]:
+        """Returns the contracts that it has looked at."""
         new = sorted(references - self._by_reference.keys())
-        self._by_reference |= {each: [] for each in new}
-        rows = [*registry.contracts(self._tx, "reference", new), *self._unsaved.contracts] if new else []
+        if not new:
+            return []
+        for reference in new:
+            self._by_reference[reference] = []
+        rows = registry.contracts(self._tx, "reference", new) + self._unsaved.contracts
         for row in rows:
             if row.reference in self._by_reference and row.contract_id not in self._by_reference[row.reference]:
                 self._by_reference[row.reference].append(row.contract_id)
@@ -73,29 +85,34 @@ class Router:
         return self._occupants[point]
 
     def provenance(self, message: Message) -> Provenance:
-        incoming, point = message.incoming, message.subject if isinstance(message.fact, MeterFact) else ""
+        incoming = message.incoming
+        point = message.subject if isinstance(message.fact, MeterFact) else ""
         by = self.log.actor if incoming.sent_by is None else incoming.sent_by
         return Provenance(incoming.origin, message.digest, by, incoming.batch, point)
 
     def route(self, message: Message) -> str:
-        """Returns the message's home: the stream of its contract, metering point, product, or of the rates."""
-        fact, provenance, position = message.fact, self.provenance(message), self.log.next_position
+        """Returns the stream that it is about: that of its contract, metering point or product, or of the rates."""
+        fact = message.fact
+        provenance = self.provenance(message)
+        position = self.log.next_position
         if isinstance(fact, MeterFact):
-            home = self._meter_fact(message.subject, self._as_its_meter_has_it(message, fact), provenance)
+            stream = self._meter_fact(message.subject, self._as_its_meter_has_it(message, fact), provenance)
         elif isinstance(fact, ContractSigned):
-            home = self._sign(message.subject, fact, provenance)
+            stream = self._sign(message.subject, fact, provenance)
         elif isinstance(fact, ContractFact):
-            home = self._contract_fact(message, provenance)
+            stream = self._contract_fact(message, provenance)
         elif isinstance(fact, Publication):
-            self.log.record(home := Product.id_for(message.subject), fact, provenance)
+            stream = Product.id_for(message.subject)
+            self.log.record(stream, fact, provenance)
             self._unsaved.deliveries.append(Delivery(position, message.subject, 0))
         else:
-            self.log.record(home := RATES, fact, provenance)
+            stream = RATES
+            self.log.record(stream, fact, provenance)
         if message.person:
             customer_id = getattr(fact, "customer_id", None)
             self._unsaved.people.append(PersonRow(message.subject, message.key, customer_id, **vars(message.person)))
         self.index(message.key, message.digest, position, message.note)
-        return home
+        return stream
 
     def index(self, key: str, digest: str, position: int, note: str | None = None) -> None:
         self._unsaved.messages.append((key, digest, position))
@@ -104,7 +121,8 @@ class Router:
 
     def save(self) -> None:
         """Brings the log and its indexes up to date within the transaction."""
-        rows, self._unsaved = self._unsaved, _Rows()
+        rows = self._unsaved
+        self._unsaved = _Rows()
         self.log.flush()
         registry.add_messages(self._tx, rows.messages)
         registry.add_contracts(self._tx, rows.contracts)
@@ -116,16 +134,20 @@ class Router:
         self._copies = Copies(self.log)
 
     def follow_signing(self, stream: str) -> tuple[str, ...]:
-        """After a signing was taken back: moves the contract to where it now stands, and returns the news of that."""
+        """Moves a contract to the signing that now stands. Returns the prerequisites which that meets."""
         self.save()
-        signed, contract_id = reindex_signing(self._tx, stream), subject_of(stream)
-        self._occupants, self._by_reference = {}, {}
+        signed = reindex_signing(self._tx, stream)
+        contract_id = subject_of(stream)
+        self._occupants = {}
+        self._by_reference = {}
         self._copies.catch_up(contract_id, signed, self._at(signed.metering_point), is_new=False)
-        return news_of(contract_id, signed)
+        return prerequisites_met_by(contract_id, signed)
 
     def _contract_fact(self, message: Message, provenance: Provenance) -> str:
-        by_subject = message.reference is None and message.incoming.assigned_to is None
-        stream = Contract.id_for(message.subject if by_subject else self._payer(message))
+        if message.reference is None and message.incoming.assigned_to is None:
+            stream = Contract.id_for(message.subject)
+        else:
+            stream = Contract.id_for(self._payer(message))
         try:
             self.log.record(stream, message.fact, provenance)
         except NotSigned:
@@ -133,34 +155,43 @@ class Router:
         return stream
 
     def _payer(self, message: Message) -> str:
-        assigned = message.incoming.assigned_to
-        self._load_references({message.reference} if message.reference else set())
-        matches = [assigned] if assigned else self._by_reference.get(message.reference or "", [])
-        if len(matches) != 1:
-            fact, who = message.fact, "several contracts have" if matches else "no contract has"
-            money = f"{fact.amount} {fact.currency}" if isinstance(fact, MoneyMoved) else "reversal"
-            reason = f"{who} the payment reference of the {money} of {fact.date}"
-            raise NotApplied("parked", reason, waits_for=f"reference/{message.reference}")
+        """The contract that a clerk chose for a payment, or else the one with its payment reference."""
+        if message.reference:
+            self._load_references({message.reference})
+        contract_id = message.incoming.assigned_to or self._contract_with_its_reference(message)
         try:
             check_money(message.fact)
         except FieldFault as fault:
             raise NotApplied("rejected", fault.reason, f"data.{fault.field}") from None
-        return matches[0]
+        return contract_id
+
+    def _contract_with_its_reference(self, message: Message) -> str:
+        matches = self._by_reference.get(message.reference or "", [])
+        if len(matches) == 1:
+            return matches[0]
+        fact = message.fact
+        who = "several contracts have" if matches else "no contract has"
+        money = f"{fact.amount} {fact.currency}" if isinstance(fact, MoneyMoved) else "reversal"
+        reason = f"{who} the payment reference of the {money} of {fact.date}"
+        raise NotApplied("parked", reason, waits_for=f"{FOR_REFERENCE}{message.reference}")
 
     def _as_its_meter_has_it(self, message: Message, fact: MeterFact) -> MeterFact:
-        if message.zero_may_be_blank and isinstance(fact, MeterRead) and fact.registers.get("nt") == 0:
-            dual = registry.layout_bit(DUAL)
-            if not any(each.layouts & dual for each in self._at(message.subject)):
-                exported = fact.exported and {"jt": sum(fact.exported.values(), Decimal())}
-                return replace(fact, registers={"jt": fact.registers["vt"]}, exported=cast(Registers, exported))
-        return fact
+        """A table may give a single-tariff meter's count as VT, with an NT of 0. That becomes JT."""
+        if not message.zero_may_be_blank or not isinstance(fact, MeterRead) or fact.registers.get("nt") != 0:
+            return fact
+        dual = registry.layout_bit(DUAL)
+        if any(each.layouts & dual for each in self._at(message.subject)):
+            return fact
+        exported = fact.exported
+        if exported:
+            exported = {"jt": sum(exported.values(), Decimal())}
+        return replace(fact, registers={"jt": fact.registers["vt"]}, exported=exported)
 
     def _meter_fact(self, point: str, fact: MeterFact, provenance: Provenance) -> str:
+        point_stream = MeteringPoint.id_for(point)
         occupants = self._at(point)
         if not occupants:
-            raise NotApplied(
-                "parked", "no contract for its metering point is known yet", None, MeteringPoint.id_for(point)
-            )
+            raise NotApplied("parked", "no contract for its metering point is known yet", waits_for=point_stream)
         if isinstance(fact, MeterRead):
             self._check_layout(point, "registers", fact.registers)
         elif isinstance(fact, MeterReplaced):
@@ -170,10 +201,12 @@ class Router:
             bit = registry.layout_bit(fact.monthly_estimate_kwh)
             occupants[:] = [each._replace(layouts=each.layouts | bit) for each in occupants]
             self._unsaved.layouts.add((point, bit))
-        streams = [Contract.id_for(each) for each in registry.recipients(occupants, fact.date)]
-        for stream in streams or [MeteringPoint.id_for(point)]:
-            self.log.record(stream, fact, provenance)
-        return MeteringPoint.id_for(point)
+        recipients = registry.recipients(occupants, fact.date)
+        for contract_id in recipients:
+            self.log.record(Contract.id_for(contract_id), fact, provenance)
+        if not recipients:
+            self.log.record(point_stream, fact, provenance)
+        return point_stream
 
     def _check_layout(self, point: str, field: str, registers: Any) -> None:
         """Against every model that the point has ever had: that only grows, so the order of arrival cannot matter."""
@@ -181,10 +214,11 @@ class Router:
         if not any(each.layouts & bit for each in self._occupants[point]):
             expected = " and ".join(DUAL if "jt" in registers else SINGLE)
             reason = f"do not fit the tariff model of the metering point, which has {expected}"
-            raise NotApplied("rejected", reason, f"data.{field}", MeteringPoint.id_for(point))
+            raise NotApplied("rejected", reason, f"data.{field}", waits_for=MeteringPoint.id_for(point))
 
     def _sign(self, contract_id: str, signed: ContractSigned, provenance: Provenance) -> str:
-        stream, occupants = Contract.id_for(contract_id), self._at(signed.metering_point)
+        stream = Contract.id_for(contract_id)
+        occupants = self._at(signed.metering_point)
         try:
             position = self.log.record(stream, signed, provenance)
         except AlreadySigned:
@@ -200,6 +234,8 @@ class Router:
 
 
 class _Rows(Struct):
+    """What is still to be written to the index tables."""
+
     messages: list[tuple[str, str, int]] = []
     contracts: list[ContractRow] = []
     layouts: set[tuple[str, int]] = set()

@@ -6,7 +6,7 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from consumers.intake.chains import Family, subject_in
+from consumers.intake.chains import Chain, subject_in
 from consumers.intake.items import Item, NotApplied
 from consumers.intake.routing import ALREADY_SIGNED, Router
 from consumers.messages.incoming import BY_REFERENCE
@@ -29,86 +29,114 @@ LONGEST_CHAIN_IN_THE_INBOX = 100
 class TakeBacks:
     def __init__(self, router: Router, in_inbox: Callable[[str], list[Item]]) -> None:
         """`in_inbox` gives the open entries with a key, those of this batch included."""
-        self._router, self._log, self._tx, self._in_inbox = router, router.log, router.log.tx, in_inbox
+        self._router = router
+        self._log = router.log
+        self._tx = router.log.tx
+        self._in_inbox = in_inbox
+        # The batch empties these two lists as it reads them.
         self.withheld: list[tuple[str, str]] = []  # Keys and digests.
-        self.news: list[str] = []
+        self.prerequisites_met: list[str] = []
 
     def apply(self, message: Message) -> None:
-        fact, is_retraction = message.fact, isinstance(message.fact, MessageRetracted)
+        is_retraction = isinstance(message.fact, MessageRetracted)
         field = "data.message" if is_retraction else "data.replaces"
         self._router.save()
-        waiting = self._waiting_chain(message, field)
-        if waiting:
-            self._check(message, waiting[0].type, waiting[0].subject, field)
-            family = self._family_of(waiting[-1].message) if waiting[-1].state == "parked" else None
+        targets = self._targets_in_inbox(message, field)
+        chain = None
+        if targets:
+            self._check(message, targets[0].type, targets[0].subject, field)
+            if targets[-1].state == "parked":
+                chain = self._chain_joined_by(targets[-1].message)
         else:
-            family = self._family_of(message)
-            assert family
-            if isinstance(family.member.fact, MessageWithheld) and family.member.fact.because == "split":
+            chain = self._chain_joined_by(message)
+            assert chain
+            if isinstance(chain.member.fact, MessageWithheld) and chain.member.fact.because == "split":
                 raise NotApplied("rejected", "that payment was split over contracts; take back its parts", field)
-            self._check(message, family.type, subject_in(self._tx, family.member), field)
-        if isinstance(fact, ContractSigned):
-            self._check_signing(message.subject, family)
-        home = None if is_retraction else self._router.route(message)
-        for item in reversed(waiting):
+            self._check(message, chain.type, subject_in(self._tx, chain.member), field)
+        if isinstance(message.fact, ContractSigned):
+            self._check_signing(message.subject, chain)
+        replacement_stream = None
+        if not is_retraction:
+            replacement_stream = self._router.route(message)
+        for item in reversed(targets):
             self.withhold(item, "taken_back")
-        self._record(message, home)
+        self._record(message, replacement_stream)
 
     def withhold(self, item: Item, because: Literal["taken_back", "dismissed", "split", "mended"]) -> None:
         """Closes the entry, and keeps its message from ever going in."""
-        name, message, incoming = item.name, item.message, item.incoming
-        was_parked, item.closed_as, item.state = item.state == "parked", because, "applied"
+        was_parked = item.state == "parked"
+        item.closed_as = because
+        item.state = "applied"
         self._router.save()
-        if name is None or registry.messages(self._tx, [name.key]):
+        name = item.name
+        if name is None or self._is_in_log(name):
             return
-        for twin in self._in_inbox(name.key) if because == "taken_back" else ():
-            twin.closed_as, twin.state = because, "applied"
-        digest, today = message.digest if message else content_digest(incoming.raw), business_day(self._log.now)
+        if because == "taken_back":
+            for same_id in self._in_inbox(name.key):
+                same_id.closed_as = because
+                same_id.state = "applied"
+        message = item.message
+        digest = message.digest if message else content_digest(item.incoming.raw)
+        today = business_day(self._log.now)
         fact = MessageWithheld(
             date=today, source=name.source, id=name.id, type=item.type, subject=item.subject, because=because
         )
         stream = Withheld.id_for(content_digest(name.key.encode()))
-        position = self._log.record(stream, fact, Provenance(incoming.origin, digest, self._log.actor, incoming.batch))
+        provenance = Provenance(item.incoming.origin, digest, self._log.actor, item.incoming.batch)
+        position = self._log.record(stream, fact, provenance)
         self._router.index(name.key, digest, position)
         self.withheld.append((name.key, digest))
-        self.news.append(FOR_MESSAGE + name.key)
-        if because == "taken_back" and was_parked and message and self._family_of(message):
+        self.prerequisites_met.append(FOR_MESSAGE + name.key)
+        if because == "taken_back" and was_parked and message and self._chain_joined_by(message):
             self._record(message, stream)  # What it replaced stays taken back.
 
-    def _family_of(self, message: Message | None) -> Family | None:
-        target = message.fact.replaces if message else None
-        return Family(self._tx, target.key) if target and registry.messages(self._tx, [target.key]) else None
+    def _is_in_log(self, name: MessageId) -> bool:
+        return bool(registry.messages(self._tx, [name.key]))
 
-    def _waiting_chain(self, message: Message, field: str) -> list[Item]:
+    def _chain_joined_by(self, message: Message | None) -> Chain | None:
+        """The chain of the message that this one takes back, if that is in the log."""
+        if message and message.fact.replaces and self._is_in_log(message.fact.replaces):
+            return Chain(self._tx, message.fact.replaces.key)
+        return None
+
+    def _targets_in_inbox(self, message: Message, field: str) -> list[Item]:
         """The message that it takes back if that is in the inbox, then the one which that replaces, and so on."""
-        chain, seen, target = list[Item](), {message.key}, message.fact.replaces
+        target = message.fact.replaces
         assert target
         waits_for = FOR_MESSAGE + target.key
-        while target and not registry.messages(self._tx, [target.key]):
+        found: list[Item] = []
+        seen = {message.key}
+        while not self._is_in_log(target):
             if target.key in seen:
                 raise NotApplied("rejected", "the chain of messages that it takes back comes back to itself", field)
-            if not chain and self._is_an_invoice(message.subject, target):
+            if not found and self._is_an_invoice(message.subject, target):
                 raise NotApplied("rejected", "an invoice cannot be taken back; take back the fact behind it", field)
-            items = self._in_inbox(target.key)
-            if not items or len(chain) == LONGEST_CHAIN_IN_THE_INBOX:
-                raise NotApplied("parked", "the message that it takes back is not known yet", None, waits_for)
+            entries = self._in_inbox(target.key)
+            if not entries or len(found) == LONGEST_CHAIN_IN_THE_INBOX:
+                raise NotApplied("parked", "the message that it takes back is not known yet", waits_for=waits_for)
             seen.add(target.key)
-            chain.append(min(items, key=lambda each: each.state != "parked"))
-            item = chain[-1]
-            target = item.message.fact.replaces if item.message and item.type != MessageRetracted.TYPE else None
-            if target and item.state == "rejected" and target.key not in seen:
+            parked = [each for each in entries if each.state == "parked"]
+            item = parked[0] if parked else entries[0]
+            found.append(item)
+            if item.message is None or item.type == MessageRetracted.TYPE:
+                break
+            target = item.message.fact.replaces
+            if target is None:
+                break
+            if item.state == "rejected" and target.key not in seen:
                 break  # One that was rejected replaces nothing.
-        return chain
+        return found
 
     def _is_an_invoice(self, subject: str, target: MessageId) -> bool:
         if target.source == "ugovor":
             return True
-        invoices = (
-            event_log.records_of(self._tx, Contract.id_for(subject), [InvoiceIssued]) if target.id.isdecimal() else []
-        )
+        if not target.id.isdecimal():
+            return False
+        invoices = event_log.records_of(self._tx, Contract.id_for(subject), [InvoiceIssued])
         return any(each.fact.id == target.id for each in invoices)
 
     def _check(self, message: Message, its_type: str | None, its_subject: str | None, field: str) -> None:
+        """`its_type` and `its_subject` are those of the message that is taken back."""
         if its_type == MessageRetracted.TYPE:
             raise NotApplied(
                 "rejected", "a retraction cannot be taken back; replace the message that it retracted", field
@@ -120,15 +148,20 @@ class TakeBacks:
             # A mistyped id would otherwise take back someone else's message without a word.
             raise NotApplied("rejected", "is not the subject of the message that it takes back", "subject")
 
-    def _check_signing(self, contract_id: str, family: Family | None) -> None:
-        is_signed = registry.contracts(self._tx, "contract_id", [contract_id])
-        if is_signed and not (family and Contract.id_for(contract_id) in family.homes):
+    def _check_signing(self, contract_id: str, chain: Chain | None) -> None:
+        """A contract that is signed can only have its own signing replaced."""
+        if not registry.contracts(self._tx, "contract_id", [contract_id]):
+            return
+        if chain is None or Contract.id_for(contract_id) not in chain.streams:
             raise NotApplied("rejected", ALREADY_SIGNED, "subject")
 
-    def _record(self, message: Message, home: str | None) -> None:
+    def _record(self, message: Message, replacement_stream: str | None) -> None:
+        """`replacement_stream` is the stream that a replacement is about. A retraction has none."""
         self._router.save()
-        fact, family, position = message.fact, self._family_of(message), self._log.next_position
-        assert family and fact.replaces
+        fact = message.fact
+        chain = self._chain_joined_by(message)
+        position = self._log.next_position
+        assert chain and fact.replaces
         if not isinstance(fact, MessageRetracted):
             fact = MessageReplaced(
                 date=fact.date,
@@ -138,12 +171,14 @@ class TakeBacks:
                 replaces=fact.replaces,
                 subject=message.subject,
             )
-        homes = family.record(self._log, fact, replace(self._router.provenance(message), point=""), home)
-        if home is None:
+        provenance = replace(self._router.provenance(message), point="")
+        streams = chain.record(self._log, fact, provenance, replacement_stream)
+        if replacement_stream is None:  # A replacement was indexed when its content was recorded.
             self._router.index(message.key, message.digest, position, message.note)
-        for each in homes:
-            if kind_of(each) is Contract and ContractSigned.TYPE in (family.type, message.fact.TYPE):
-                self.news += self._router.follow_signing(each)
+        if ContractSigned.TYPE in (chain.type, message.fact.TYPE):
+            for stream in streams:
+                if kind_of(stream) is Contract:
+                    self.prerequisites_met += self._router.follow_signing(stream)
 
 
 def content_digest(content: bytes) -> str:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from consumers.files.context import as_message
 from consumers.intake import dry_runs, ingestion
-from consumers.intake.chains import located, subject_in
+from consumers.intake.chains import first_event, subject_in
 from consumers.intake.items import check
 from consumers.intake.take_backs import content_digest
 from consumers.messages.incoming import Incoming
@@ -34,19 +34,28 @@ class Target(NamedTuple):
 def retract(store: Store, targets: Sequence[Target], reason: str, today: date, *, dry_run: bool) -> results.Retracted:
     with store.database.reading() as tx:
         known = registry.messages(tx, [each.name.key for each in targets])
-    standing = [x for x in targets if x.name.key not in known or not known[x.name.key].is_taken_back]
-    messages = [retraction(each, reason, today) for each in standing]
-    if fault := next((item.fault for item in map(check, messages[:1])), None):
-        raise BadInput(f"the {(fault.field or 'retraction').removeprefix('data.')} {fault.reason}")
-    more: dict[str, Any] = {}
+    taken_back = {key for key, row in known.items() if row.is_taken_back}
+    messages = [retraction(target, reason, today) for target in targets if target.name.key not in taken_back]
+    if messages:
+        _require_valid(messages[0])  # They all have the same reason and day.
+    differences: dict[str, Any] = {}
     if dry_run:
         supposed = dry_runs.suppose(store, messages, today, None)
-        taken, more = supposed.messages, {"differing": supposed.differing, "differences": supposed.differences}
+        taken = supposed.messages
+        differences = {"differing": supposed.differing, "differences": supposed.differences}
     else:
         taken = ingestion.ingest(store, messages)
     if taken.problems:
         raise Refused(f"{taken.rejected} of {len(messages)} could not be taken back: {taken.problems[0].reason}")
-    return results.Retracted(dry_run=dry_run, retracted=taken.applied, already=len(targets) - taken.applied, **more)
+    already = len(targets) - taken.applied
+    return results.Retracted(dry_run=dry_run, retracted=taken.applied, already=already, **differences)
+
+
+def _require_valid(message: Incoming) -> None:
+    fault = check(message).fault
+    if fault:
+        field = fault.field or "retraction"
+        raise BadInput(f"the {field.removeprefix('data.')} {fault.reason}")
 
 
 def retraction(target: Target, reason: str, today: date) -> Incoming:
@@ -57,24 +66,16 @@ def retraction(target: Target, reason: str, today: date) -> Incoming:
 
 def by_id(store: Store, id: str, source: str | None) -> list[Target]:
     with store.database.reading() as tx:
-        keys = (
-            []
-            if "\0" in id + (source or "")
-            else [message_key(source, id)]
-            if source
-            else registry.keys_with_id(tx, id)
-        )
+        keys = _possible_keys(tx, id, source)
         found = {key: _in_log(tx, key) for key in registry.messages(tx, keys)}
-        found |= {
-            x.message_key or "": _in_inbox(x)
-            for x in inbox.find(tx, "message_key", keys, raw=False)
-            if not x.closed_as and x.message_key not in found
-        }
+        in_inbox = {}
+        for row in inbox.find(tx, "message_key", keys, raw=False):
+            if not row.closed_as and row.message_key not in found:
+                in_inbox[row.message_key or ""] = _in_inbox(row)
+    found |= in_inbox
     if len(found) > 1:
-        raise BadInput(
-            "several sources have used this id; name one of "
-            f"{', '.join(sorted(x.name.source for x in found.values()))} with --source"
-        )
+        sources = ", ".join(sorted(target.name.source for target in found.values()))
+        raise BadInput(f"several sources have used this id; name one of {sources} with --source")
     if not found:
         raise NotFound(
             f"no message {id} is known; `ugovor history` shows ids. An invoice is corrected by taking back "
@@ -83,28 +84,38 @@ def by_id(store: Store, id: str, source: str | None) -> list[Target]:
     return list(found.values())
 
 
+def _possible_keys(tx: Tx, id: str, source: str | None) -> list[str]:
+    if "\0" in id or "\0" in (source or ""):  # No message has one, and PostgreSQL cannot be asked for it.
+        return []
+    if source:
+        return [message_key(source, id)]
+    return registry.keys_with_id(tx, id)
+
+
 def by_origin(store: Store, file: str | None, batch: str | None) -> list[Target]:
     """It searches the whole log. A file is named as it was to `ingest`, and as the history shows it."""
 
     def matches(origin: str, its_batch: str | None) -> bool:
-        return (not file or origin.startswith((f"{file}:", f"{file}["))) and batch in (None, its_batch or "")
+        if file and not origin.startswith((f"{file}:", f"{file}[")):
+            return False
+        return batch is None or batch == (its_batch or "")
 
-    text = b'"batch":%b' % encode(batch) if batch else b'"origin":%b' % encode(file)[:-1]
     with store.database.reading() as tx:
         found: dict[str, Target] = {}
-        for each in event_log.records_holding(tx, text):
-            is_a_report = each.digest and not isinstance(each.fact, TakeBack | MessageWithheld)
-            if is_a_report and each.fact.key not in found and matches(each.origin, each.batch):
-                found[each.fact.key] = Target(
-                    MessageId(each.fact.source, each.fact.id), subject_in(tx, each), each.batch
-                )
+        for record in event_log.records_holding(tx, _text_in_log(file, batch)):
+            fact = record.fact
+            if not record.digest or isinstance(fact, TakeBack | MessageWithheld):
+                continue  # Only what a producer reported can be taken back.
+            if fact.key not in found and matches(record.origin, record.batch):
+                found[fact.key] = Target(MessageId(fact.source, fact.id), subject_in(tx, record), record.batch)
         after = 0
         while rows := inbox.page(tx, inbox.OPEN, after, 5_000):
             after = rows[-1].id
-            waiting = (
-                x for x in rows if x.waits_for and x.type != MessageRetracted.TYPE and matches(x.origin, x.batch)
-            )
-            found = {row.message_key or "": _in_inbox(row) for row in waiting} | found
+            waiting = {}
+            for row in rows:
+                if row.waits_for and row.type != MessageRetracted.TYPE and matches(row.origin, row.batch):
+                    waiting[row.message_key or ""] = _in_inbox(row)
+            found = waiting | found
     batches = Counter(each.batch for each in found.values())
     if len(batches) > 1:
         choices = ", ".join(f"{name or repr('')} ({count} messages)" for name, count in sorted(batches.items()))
@@ -114,12 +125,20 @@ def by_origin(store: Store, file: str | None, batch: str | None) -> list[Target]
     return list(found.values())
 
 
+def _text_in_log(file: str | None, batch: str | None) -> bytes:
+    """What the stored JSON of each event from there holds."""
+    if batch:
+        return b'"batch":' + encode(batch)
+    return b'"origin":' + encode(file)[:-1]  # Without the closing quote, since a place in the file follows.
+
+
 def _in_log(tx: Tx, key: str) -> Target:
-    first = located(tx, key)
+    first = first_event(tx, key)
     if isinstance(first.fact, MessageRetracted):
         raise Refused("a retraction cannot be taken back; replace the message that it retracted")
     return Target(MessageId(first.fact.source, first.fact.id), subject_in(tx, first))
 
 
 def _in_inbox(row: InboxRow) -> Target:
-    return Target(MessageId(*(row.message_key or "").split("\n")), row.subject or "", row.batch or "")
+    source, id = (row.message_key or "").split("\n")
+    return Target(MessageId(source, id), row.subject or "", row.batch or "")

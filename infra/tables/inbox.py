@@ -10,8 +10,9 @@ from infra.databases.base import Tx
 
 State = Literal["parked", "rejected", "closed"]
 Closing = Literal["retried", "mended", "assigned", "split", "dismissed", "taken_back", "matched"]
-# An entry that waits for another message waits for this and its key.
-FOR_MESSAGE = "message/"
+# `waits_for` is the stream of a contract or a metering point, or it starts with one of these.
+FOR_MESSAGE = "message/"  # The message's key follows.
+FOR_REFERENCE = "reference/"  # The digits of the payment reference follow.
 MONEY = ("payment.booked", "payment.reversed")
 
 
@@ -25,7 +26,7 @@ class InboxRow(Struct):
     subject: str | None
     message_key: str | None
     digest: str | None
-    waits_for: str | None  # News of this contract, metering point or reference offers the message again.
+    waits_for: str | None  # The prerequisite that it lacks. When that is met, it is offered again.
     received_at: str
     fingerprint: str  # Of origin and bytes, so that a redelivery is kept once.
     raw: bytes
@@ -36,6 +37,10 @@ class InboxRow(Struct):
     closed_by: str | None = None
     closed_at: str | None = None
     note: str | None = None
+
+    @property
+    def is_parked_money(self) -> bool:
+        return self.state == "parked" and self.type in MONEY
 
 
 OPEN: tuple[State, ...] = ("parked", "rejected")
@@ -60,8 +65,17 @@ def find(
     *,
     raw: bool = True,
 ) -> list[InboxRow]:
+    if not values:
+        return []
     sql = f"SELECT {_COLUMNS if raw else _WITHOUT_BYTES} FROM inbox WHERE {by} = ANY(?) ORDER BY id"
-    return [InboxRow(*row) for row in tx.rows(sql, values)] if values else []
+    return [InboxRow(*row) for row in tx.rows(sql, values)]
+
+
+def by_id(tx: Tx, entry_id: int) -> InboxRow | None:
+    if not 0 < entry_id < 2**63:  # The databases refuse a larger number.
+        return None
+    rows = find(tx, "id", [entry_id])
+    return rows[0] if rows else None
 
 
 def page(tx: Tx, states: Sequence[State], after: int, limit: int, *, raw: bool = False) -> list[InboxRow]:
@@ -79,10 +93,12 @@ def money(tx: Tx, after: int, limit: int) -> list[InboxRow]:
 
 
 def last_change(tx: Tx) -> str | None:
-    return max(filter(None, tx.rows("SELECT max(received_at), max(closed_at) FROM inbox")[0]), default=None)
+    times = tx.rows("SELECT max(received_at), max(closed_at) FROM inbox")[0]
+    return max((time for time in times if time), default=None)
 
 
 def any_waits_for_a_message(tx: Tx) -> bool:
+    # A range can use the index. "0" is the character after "/".
     return bool(tx.rows("SELECT 1 FROM inbox WHERE waits_for >= ? AND waits_for < ? LIMIT 1", FOR_MESSAGE, "message0"))
 
 

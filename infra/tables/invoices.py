@@ -8,7 +8,8 @@ from infra.databases.base import Tx
 
 
 def add(tx: Tx, issued: Iterable[tuple[str, InvoiceIssued]]) -> None:
-    tx.insert("invoices", "number, contract_id, issued_on", [(x.id, owner, str(x.date)) for owner, x in issued])
+    rows = [(invoice.id, contract_id, str(invoice.date)) for contract_id, invoice in issued]
+    tx.insert("invoices", "number, contract_id, issued_on", rows)
 
 
 def contracts_of(tx: Tx, numbers: list[str]) -> dict[str, str]:

@@ -10,7 +10,9 @@ def add(tx: Tx, keys_and_texts: Sequence[tuple[str, str]]) -> None:
 
 
 def find(tx: Tx, keys: list[str]) -> dict[str, str]:
-    return dict(tx.rows("SELECT message_key, text FROM notes WHERE message_key = ANY(?)", keys)) if keys else {}
+    if not keys:
+        return {}
+    return dict(tx.rows("SELECT message_key, text FROM notes WHERE message_key = ANY(?)", keys))
 
 
 def page(tx: Tx, after: str, limit: int) -> list[tuple[str, str]]:

@@ -24,20 +24,22 @@ def cloud_event(channel: Channel, event_id: str, kind: str, subject: str, data: 
 def add(tx: Tx, events: Sequence[Outgoing]) -> None:
     if events:
         numbers = take_numbers(tx, "outbox", len(events))
-        tx.insert("outbox", "id, channel, subject, event", [(n, *x) for n, x in zip(numbers, events, strict=True)])
+        rows = [(number, *event) for number, event in zip(numbers, events, strict=True)]
+        tx.insert("outbox", "id, channel, subject, event", rows)
 
 
 def oldest(tx: Tx, limit: int, channel: Channel = "events") -> dict[int, Outgoing]:
     rows = tx.rows(
         "SELECT id, channel, subject, event FROM outbox WHERE channel = ? ORDER BY id LIMIT ?", channel, limit
     )
-    return {row[0]: Outgoing(*row[1:]) for row in rows}
+    return {number: Outgoing(*columns) for number, *columns in rows}
 
 
 def remove(tx: Tx, sent: Mapping[int, Outgoing]) -> None:
     """After a restore a number may belong to another event, which stays."""
     rows = tx.rows("SELECT id, event FROM outbox WHERE id = ANY(?)", list(sent))
-    tx.run("DELETE FROM outbox WHERE id = ANY(?)", [number for number, event in rows if event == sent[number].event])
+    unchanged = [number for number, event in rows if event == sent[number].event]
+    tx.run("DELETE FROM outbox WHERE id = ANY(?)", unchanged)
 
 
 def count(tx: Tx) -> int:

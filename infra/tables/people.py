@@ -34,6 +34,6 @@ def find(tx: Tx, by: Literal["contract_id", "customer_id", "oib"], values: list[
 def overwrite(tx: Tx, rows: Sequence[PersonRow]) -> None:
     tx.run_many(
         "UPDATE people SET name = ?, oib = ?, address = ?, email = ? WHERE contract_id = ? AND message_key = ?",
-        [(*row[3:], *row[:2]) for row in rows],
+        [(row.name, row.oib, row.address, row.email, row.contract_id, row.message_key) for row in rows],
     )
     search.refresh(tx, sorted({row.contract_id for row in rows}))

@@ -24,21 +24,28 @@ class Incident(NamedTuple):
     noticed_at: str
 
 
+_POSITION_COLUMNS = ", ".join(Position._fields)
+_INCIDENT_COLUMNS = ", ".join(Incident._fields)
+
+
 def every(tx: Tx) -> list[Position]:
-    return list(map(Position._make, tx.rows(f"SELECT {', '.join(Position._fields)} FROM positions ORDER BY 1, 2, 3")))
+    rows = tx.rows(f"SELECT {_POSITION_COLUMNS} FROM positions ORDER BY consumer_group, topic, part")
+    return [Position(*row) for row in rows]
 
 
 def put(tx: Tx, positions: Sequence[Position]) -> None:
-    tx.run_many("DELETE FROM positions WHERE consumer_group = ? AND topic = ? AND part = ?", [x[:3] for x in positions])
-    tx.insert("positions", ", ".join(Position._fields), positions)
+    partitions = [(each.consumer_group, each.topic, each.part) for each in positions]
+    tx.run_many("DELETE FROM positions WHERE consumer_group = ? AND topic = ? AND part = ?", partitions)
+    tx.insert("positions", _POSITION_COLUMNS, positions)
 
 
 def report(tx: Tx, incident: Incident) -> None:
-    tx.insert("incidents", ", ".join(Incident._fields), [incident])
+    tx.insert("incidents", _INCIDENT_COLUMNS, [incident])
 
 
 def incidents(tx: Tx) -> list[Incident]:
-    return list(map(Incident._make, tx.rows(f"SELECT {', '.join(Incident._fields)} FROM incidents ORDER BY 3")))
+    rows = tx.rows(f"SELECT {_INCIDENT_COLUMNS} FROM incidents ORDER BY noticed_at")
+    return [Incident(*row) for row in rows]
 
 
 def acknowledge(tx: Tx) -> None:

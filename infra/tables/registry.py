@@ -43,9 +43,16 @@ def reference_of(contract_id: str, signed: ContractSigned) -> str:
 
 
 def contract_row(stream: str, signed: ContractSigned, position: int) -> ContractRow:
-    contract_id, layouts = subject_of(stream), layout_bit(signed.monthly_estimate_kwh)
-    reference, starts_on = reference_of(contract_id, signed), str(signed.starts_on)
-    return ContractRow(contract_id, signed.metering_point, signed.product, starts_on, position, reference, layouts)
+    contract_id = subject_of(stream)
+    return ContractRow(
+        contract_id=contract_id,
+        point=signed.metering_point,
+        product=signed.product,
+        starts_on=str(signed.starts_on),
+        position=position,
+        reference=reference_of(contract_id, signed),
+        layouts=layout_bit(signed.monthly_estimate_kwh),
+    )
 
 
 class MessageRow(NamedTuple):
@@ -57,7 +64,7 @@ class MessageRow(NamedTuple):
 def messages(tx: Tx, keys: list[str]) -> dict[str, MessageRow]:
     """Those of them that are in the log."""
     rows = tx.rows("SELECT message_key, digest, position, is_taken_back FROM messages WHERE message_key = ANY(?)", keys)
-    return {row[0]: MessageRow._make(row[1:]) for row in rows}
+    return {key: MessageRow(digest, position, is_taken_back) for key, digest, position, is_taken_back in rows}
 
 
 def keys_with_id(tx: Tx, id: str) -> list[str]:
@@ -97,14 +104,18 @@ def add_layout(tx: Tx, by: str, value: str, bit: int) -> None:
 
 
 def contracts(tx: Tx, by: Literal["contract_id", "point", "reference"], values: list[str]) -> list[ContractRow]:
-    rows = tx.rows(f"SELECT {_COLUMNS} FROM contracts WHERE {by} = ANY(?)", values) if values else []
+    if not values:
+        return []
+    rows = tx.rows(f"SELECT {_COLUMNS} FROM contracts WHERE {by} = ANY(?)", values)
     return list(map(ContractRow._make, rows))
 
 
 def occupants(tx: Tx, points: list[str]) -> dict[str, list[Occupant]]:
+    if not points:
+        return {}
     found: dict[str, list[Occupant]] = {point: [] for point in points}
     sql = "SELECT point, contract_id, starts_on, layouts FROM contracts WHERE point = ANY(?)"
-    for point, contract_id, starts_on, layouts in tx.rows(sql, points) if points else ():
+    for point, contract_id, starts_on, layouts in tx.rows(sql, points):
         found[point].append(Occupant(contract_id, date.fromisoformat(starts_on), layouts))
     return found
 
@@ -115,15 +126,19 @@ def recipients(occupants: Sequence[Occupant], day: date) -> list[str]:
 
 def placements(tx: Tx, by: Literal["contract_id", "point"], values: list[str]) -> list[tuple[str, str]]:
     """Each contract with its metering point, and with any other that a signing of it has named."""
-    sql = " UNION ALL ".join(
-        f"SELECT contract_id, point FROM {x} WHERE {by} = ANY(?)" for x in ("contracts", "former_points")
+    if not values:
+        return []
+    sql = (
+        f"SELECT contract_id, point FROM contracts WHERE {by} = ANY(?) "
+        f"UNION ALL SELECT contract_id, point FROM former_points WHERE {by} = ANY(?)"
     )
-    return tx.rows(sql, values, values) if values else []
+    return tx.rows(sql, values, values)
 
 
 def with_neighbours(tx: Tx, contract_ids: list[str]) -> list[tuple[str, str]]:
     """The placements of these contracts, and of all others at the same points."""
-    return placements(tx, "point", sorted({point for _, point in placements(tx, "contract_id", contract_ids)}))
+    points = {point for _, point in placements(tx, "contract_id", contract_ids)}
+    return placements(tx, "point", sorted(points))
 
 
 def contract_ids(tx: Tx, after: str, limit: int) -> list[str]:
@@ -148,22 +163,22 @@ def add_deliveries(tx: Tx, deliveries: Sequence[Delivery]) -> None:
 
 
 def deliveries(tx: Tx) -> list[Delivery]:
-    return list(
-        map(Delivery._make, tx.rows("SELECT position, product, delivered_to FROM deliveries ORDER BY position"))
-    )
+    rows = tx.rows("SELECT position, product, delivered_to FROM deliveries ORDER BY position")
+    return [Delivery(*row) for row in rows]
 
 
 def awaiting(tx: Tx, delivery: Delivery, limit: int) -> list[Row]:
     """Id and position of contracts that were signed before the publication and do not have it yet."""
-    return tx.rows(
+    sql = (
         "SELECT contract_id, position FROM contracts WHERE product = ? AND position > ? AND position < ? "
-        "ORDER BY position LIMIT ?",
-        *(delivery.product, delivery.delivered_to, delivery.position, limit),
+        "ORDER BY position LIMIT ?"
     )
+    return tx.rows(sql, delivery.product, delivery.delivered_to, delivery.position, limit)
 
 
-def advance_delivery(tx: Tx, delivery: Delivery, delivered_to: int | None) -> None:
-    if delivered_to is None:
-        tx.run("DELETE FROM deliveries WHERE position = ?", delivery.position)
-    else:
-        tx.run("UPDATE deliveries SET delivered_to = ? WHERE position = ?", delivered_to, delivery.position)
+def advance_delivery(tx: Tx, delivery: Delivery, delivered_to: int) -> None:
+    tx.run("UPDATE deliveries SET delivered_to = ? WHERE position = ?", delivered_to, delivery.position)
+
+
+def finish_delivery(tx: Tx, delivery: Delivery) -> None:
+    tx.run("DELETE FROM deliveries WHERE position = ?", delivery.position)

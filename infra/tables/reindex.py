@@ -1,10 +1,10 @@
 """Derives the index tables from events that did not come through intake."""
 
 from collections.abc import Sequence
-from typing import cast
 
 from domain.contract import Contract
 from domain.events.contracts import ContractSigned
+from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued
 from domain.events.metering import MeterCurve
 from domain.events.mistakes import MessageReplaced, MessageRetracted, TakeBack
@@ -12,7 +12,7 @@ from domain.events.standing import Standing
 from domain.events.streams import kind_of, subject_of
 from domain.events.supply import TariffModelChanged
 from infra import event_log
-from infra.codec import decode
+from infra.codec import Record, decode
 from infra.databases.base import Row, Tx
 from infra.tables import curves, invoices, people, registry
 from infra.tables.counters import counter, set_counter
@@ -21,29 +21,70 @@ from infra.tables.people import PersonRow
 
 def reindex(tx: Tx, rows: Sequence[Row]) -> None:
     records = [decode(*row) for row in rows]
-    indexed = registry.messages(tx, [record.fact.key for record in records if record.digest])
-    first = {x.fact.key: (x.fact.key, x.digest, x.position) for x in reversed(records) if x.digest}
-    registry.add_messages(tx, [row for key, row in first.items() if key not in indexed])
-    registry.mark_taken_back(tx, [x.fact.replaces.key for x in records if isinstance(x.fact, TakeBack)])
+    _index_messages(tx, records)
+    _index_contracts(tx, records)
+    _index_people(tx, records)
+    _index_layouts(tx, records)
+    _follow_signings(tx, records)
+    _index_invoices(tx, records)
+    curves.add(tx, [record for record in records if isinstance(record.fact, MeterCurve)])
 
-    signings = (x for x in records if isinstance(x.fact, ContractSigned) and x.version == 1)
-    registry.add_contracts(
-        tx, [registry.contract_row(x.stream, cast(ContractSigned, x.fact), x.position) for x in signings]
-    )
-    personal = (x for x in records if x.fact.DESCRIBES_A_PERSON)
-    people.add(
-        tx, [PersonRow(subject_of(x.stream), x.fact.key, getattr(x.fact, "customer_id", None)) for x in personal]
-    )
+
+def _index_messages(tx: Tx, records: Sequence[Record[Fact]]) -> None:
+    first_events: dict[str, Record[Fact]] = {}  # By key.
+    for record in records:
+        if record.digest:  # The service's own events have none.
+            first_events.setdefault(record.fact.key, record)
+    indexed = registry.messages(tx, list(first_events))
+    rows = [(key, first.digest, first.position) for key, first in first_events.items() if key not in indexed]
+    registry.add_messages(tx, rows)
+    taken_back = [record.fact.replaces.key for record in records if isinstance(record.fact, TakeBack)]
+    registry.mark_taken_back(tx, taken_back)
+
+
+def _index_contracts(tx: Tx, records: Sequence[Record[Fact]]) -> None:
+    rows = []
+    for record in records:
+        if isinstance(record.fact, ContractSigned) and record.version == 1:
+            rows.append(registry.contract_row(record.stream, record.fact, record.position))
+    registry.add_contracts(tx, rows)
+
+
+def _index_people(tx: Tx, records: Sequence[Record[Fact]]) -> None:
+    """The rows have no personal data, since the log has none."""
+    rows = []
+    for record in records:
+        if record.fact.DESCRIBES_A_PERSON:
+            customer_id = getattr(record.fact, "customer_id", None)
+            rows.append(PersonRow(subject_of(record.stream), record.fact.key, customer_id))
+    people.add(tx, rows)
+
+
+def _index_layouts(tx: Tx, records: Sequence[Record[Fact]]) -> None:
     for record in records:
         if isinstance(record.fact, TariffModelChanged):
-            subject, by = subject_of(record.stream), "contract_id" if kind_of(record.stream) is Contract else "point"
-            registry.add_layout(tx, by, subject, registry.layout_bit(record.fact.monthly_estimate_kwh))
-    for stream in {x.stream for x in records if isinstance(x.fact, TakeBack) and kind_of(x.stream) is Contract}:
-        reindex_signing(tx, stream)
-    issued = [(subject_of(x.stream), x.fact) for x in records if isinstance(x.fact, InvoiceIssued)]
+            by = "contract_id" if kind_of(record.stream) is Contract else "point"
+            bit = registry.layout_bit(record.fact.monthly_estimate_kwh)
+            registry.add_layout(tx, by, subject_of(record.stream), bit)
+
+
+def _follow_signings(tx: Tx, records: Sequence[Record[Fact]]) -> None:
+    """Where something was taken back, it may have been the signing."""
+    streams = {record.stream for record in records if isinstance(record.fact, TakeBack)}
+    for stream in streams:
+        if kind_of(stream) is Contract:
+            reindex_signing(tx, stream)
+
+
+def _index_invoices(tx: Tx, records: Sequence[Record[Fact]]) -> None:
+    issued = []
+    last_number = counter(tx, "invoice")
+    for record in records:
+        if isinstance(record.fact, InvoiceIssued):
+            issued.append((subject_of(record.stream), record.fact))
+            last_number = max(last_number, int(record.fact.id))
     invoices.add(tx, issued)
-    curves.add(tx, [each for each in records if isinstance(each.fact, MeterCurve)])
-    set_counter(tx, "invoice", max([counter(tx, "invoice"), *(int(each.id) for _, each in issued)]))
+    set_counter(tx, "invoice", last_number)
 
 
 def reindex_signing(tx: Tx, stream: str) -> ContractSigned:
@@ -53,8 +94,9 @@ def reindex_signing(tx: Tx, stream: str) -> ContractSigned:
     standing = Standing(each for each in facts if isinstance(each, TakeBack))
     signed, _ = standing.signing(facts)
     assert signed, "a contract's first event is its signing"
+    original = standing.original(signed.key)
     # Publications from before this position have been copied to it, and the follower brings the later ones.
-    position = max(x.position for x in records if standing.original(x.fact.key) == standing.original(signed.key))
+    position = max(record.position for record in records if standing.original(record.fact.key) == original)
     (before,) = registry.contracts(tx, "contract_id", [subject_of(stream)])
     row = registry.contract_row(stream, signed, position)
     points = {each.metering_point for each in facts if isinstance(each, ContractSigned)}

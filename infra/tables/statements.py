@@ -19,11 +19,8 @@ def add(tx: Tx, statement: Statement) -> None:
 
 def neighbours(tx: Tx, statement: Statement) -> list[Statement]:
     """With the one before it and the one after it, where those are known."""
-    sql = (
-        "SELECT * FROM statements WHERE account = ? AND (day, number) {} (?, ?) ORDER BY day {order}, number "
-        "{order} LIMIT 1"
-    )
-    before, after = (
-        tx.rows(sql.format(sign, order=order), *statement[:3]) for sign, order in (("<", "DESC"), (">", "ASC"))
-    )
-    return list(map(Statement._make, [*before, statement, *after]))
+    sql = "SELECT * FROM statements WHERE account = ? AND (day, number)"
+    place = (statement.account, statement.day, statement.number)
+    before = tx.rows(f"{sql} < (?, ?) ORDER BY day DESC, number DESC LIMIT 1", *place)
+    after = tx.rows(f"{sql} > (?, ?) ORDER BY day, number LIMIT 1", *place)
+    return [Statement(*row) for row in [*before, statement, *after]]
