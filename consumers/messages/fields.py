@@ -20,12 +20,14 @@ from domain.values.text import fold
 LARGEST = 10**10
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 _DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_NOT_A_DAY = "must be a date written as YYYY-MM-DD"
+_NOT_A_MOMENT = "must be a time with its zone, such as 2016-05-02T10:30:00+02:00"
 
 
 @lru_cache(maxsize=8192)
 def _parse_day(text: str) -> date:
     if not _DAY.fullmatch(text):
-        raise ValueError("must be a date written as YYYY-MM-DD")
+        raise ValueError(_NOT_A_DAY)
     try:
         day = date.fromisoformat(text)
     except ValueError:
@@ -36,23 +38,26 @@ def _parse_day(text: str) -> date:
 
 
 def _day(value: Any) -> date:
-    return _parse_day(value if isinstance(value, str) and len(value) == 10 else "")
+    if not isinstance(value, str) or len(value) != 10:
+        raise ValueError(_NOT_A_DAY)
+    return _parse_day(value)
 
 
 def _moment(value: Any) -> datetime:
     try:
         moment = datetime.fromisoformat(value.upper())
     except (AttributeError, ValueError):
-        moment = None
-    offset = moment.utcoffset() if moment else None
-    if moment is None or offset is None or offset.total_seconds() % 60 or not 1900 < moment.year < 9999:
-        raise ValueError("must be a time with its zone, such as 2016-05-02T10:30:00+02:00")
+        raise ValueError(_NOT_A_MOMENT) from None
+    offset = moment.utcoffset()
+    if offset is None or offset.total_seconds() % 60 != 0 or not 1900 < moment.year < 9999:
+        raise ValueError(_NOT_A_MOMENT)
     return moment
 
 
 def _number(value: Any, most: int = LARGEST) -> Decimal:
     kind = type(value)
-    if not (kind is int or kind is Decimal or (kind is str and len(value) < 64 and _NUMBER.fullmatch(value))):
+    is_written_out = kind is str and len(value) < 64 and _NUMBER.fullmatch(value)
+    if not (kind is int or kind is Decimal or is_written_out):
         raise ValueError("must be a finite number, with a point for decimals")
     number = Decimal(value)
     if not number.is_finite():
@@ -75,8 +80,9 @@ def _money(value: Any) -> Decimal:
 def _signed_money(value: Any) -> Decimal:
     if isinstance(value, str) and re.match("-[0-9.]", value):
         return ZERO - _money(value[1:])
-    is_negative = type(value) in (int, Decimal) and Decimal(value).is_signed()
-    return ZERO - _money(Decimal(value).copy_abs()) if is_negative else _money(value)
+    if type(value) in (int, Decimal) and Decimal(value).is_signed():
+        return ZERO - _money(Decimal(value).copy_abs())
+    return _money(value)
 
 
 def _exact(most: int, places: int) -> PlainValidator:
@@ -89,8 +95,14 @@ def _exact(most: int, places: int) -> PlainValidator:
         return plain(number)
 
     # A curve has 96 short values, and most have been seen before.
-    known = lru_cache(maxsize=8192, typed=True)(check)
-    return PlainValidator(lambda x: known(x) if type(x) in (str, Decimal) and len(str(x)) < 12 else check(x))
+    cached_check = lru_cache(maxsize=8192, typed=True)(check)
+
+    def validate(value: Any) -> Decimal:
+        if type(value) in (str, Decimal) and len(str(value)) < 12:
+            return cached_check(value)
+        return check(value)
+
+    return PlainValidator(validate)
 
 
 def checked_oib(value: str) -> str:
@@ -115,7 +127,9 @@ def _a_layout(registers: dict[Register, Decimal]) -> dict[Register, Decimal]:
 
 def misfit(registers: dict[Register, Decimal], model: Model) -> str | None:
     needed = REGISTERS[model]
-    return None if registers.keys() == {*needed} else f"the tariff model {model} has the registers {', '.join(needed)}"
+    if registers.keys() == {*needed}:
+        return None
+    return f"the tariff model {model} has the registers {', '.join(needed)}"
 
 
 def _by_model(prices: dict[Model, dict[Register, Decimal]]) -> dict[Model, dict[Register, Decimal]]:

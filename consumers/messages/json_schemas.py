@@ -9,10 +9,11 @@ from domain.events.facts import ContractFact, Fact, MeterFact, Publication
 from domain.events.mistakes import TakeBack
 from infra.runtime.settings import Settings
 
-_DAY, _TEXT = {"type": "string", "format": "date"}, {"type": "string"}
-_MAYBE = {"type": ["string", "null"]}
+_DAY = {"type": "string", "format": "date"}
+_TEXT = {"type": "string"}
+_TEXT_OR_NULL = {"type": ["string", "null"]}
 _AMOUNT = {"type": "string", "pattern": r"^-?[0-9]+\.[0-9]{2}$"}
-_END = {"contract_id": _TEXT, "ends_on": _MAYBE, "before": _MAYBE, "ground": _MAYBE}
+_END = {"contract_id": _TEXT, "ends_on": _TEXT_OR_NULL, "before": _TEXT_OR_NULL, "ground": _TEXT_OR_NULL}
 OUTGOING: dict[str, dict[str, Any]] = {
     "invoice.issued": {
         **dict.fromkeys(("contract_id", "number", "kind", "currency"), _TEXT),
@@ -28,7 +29,7 @@ OUTGOING: dict[str, dict[str, Any]] = {
         **dict.fromkeys(("contract_id", "reminder", "currency", "article"), _TEXT),
         "overdue": _AMOUNT,
     },
-    "message.rejected": {"inbox_id": {"type": "integer"}, "origin": _TEXT, "field": _MAYBE, "reason": _TEXT},
+    "message.rejected": {"inbox_id": {"type": "integer"}, "origin": _TEXT, "field": _TEXT_OR_NULL, "reason": _TEXT},
 }
 _SUBJECTS = (
     (TakeBack, "That of the message which it takes back"),
@@ -76,18 +77,18 @@ def asyncapi(settings: Settings, version: str) -> dict[str, Any]:
     topics = {topic: ("receive", sorted(SCHEMAS)) for topic in settings.input_topics}
     topics[settings.kafka_events_topic] = ("send", [kind for kind in OUTGOING if kind != "message.rejected"])
     topics[settings.kafka_rejected_topic] = ("send", ["message.rejected"])
+    channels = {}
+    operations = {}
+    for topic, (action, kinds) in topics.items():
+        messages = {kind: {"$ref": f"#/components/messages/{kind}"} for kind in kinds}
+        channels[topic] = {"address": topic, "messages": messages}
+        operations[f"{action}.{topic}"] = {"action": action, "channel": {"$ref": f"#/channels/{topic}"}}
     about = "CloudEvents 1.0 in JSON, structured or binary, keyed by subject. Every input topic takes every type."
     return {
         "asyncapi": "3.0.0",
         "info": {"title": "ugovor", "version": version, "description": about},
         "defaultContentType": "application/cloudevents+json",
-        "channels": {
-            topic: {"address": topic, "messages": {each: {"$ref": f"#/components/messages/{each}"} for each in kinds}}
-            for topic, (_, kinds) in topics.items()
-        },
-        "operations": {
-            f"{action}.{topic}": {"action": action, "channel": {"$ref": f"#/channels/{topic}"}}
-            for topic, (action, _) in topics.items()
-        },
+        "channels": channels,
+        "operations": operations,
         "components": {"messages": {kind: {"name": kind, "payload": payload} for kind, payload in payloads.items()}},
     }

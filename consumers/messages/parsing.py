@@ -63,7 +63,8 @@ class Fault(Exception):
 
     def __init__(self, reason: str, field: str | None = None) -> None:
         super().__init__(reason)
-        self.reason, self.field = reason, field
+        self.reason = reason
+        self.field = field
         self.envelope: Envelope | None = None
 
 
@@ -97,7 +98,8 @@ def _with_plain_data(incoming: Incoming, message: Any) -> Any:
     if message.pop("data", None) is not None:
         raise Fault("is not allowed beside data", "data_base64")
     try:
-        data = b64decode("".join(message.pop("data_base64").split()), validate=True).removeprefix(BOM_UTF8)
+        without_spaces = "".join(message.pop("data_base64").split())
+        data = b64decode(without_spaces, validate=True).removeprefix(BOM_UTF8)
     except (AttributeError, ValueError):
         raise Fault("is not base64", "data_base64") from None
     try:
@@ -113,18 +115,19 @@ def _message(incoming: Incoming, envelope: Envelope) -> Message:
     schema = SCHEMAS.get(envelope.type)
     if schema is None:
         raise Fault(f"{envelope.type[:60]!r} is not a known message type", "type")
-    data, subject = schema.model_validate(envelope.data), envelope.subject
+    data = schema.model_validate(envelope.data)
+    subject = envelope.subject
     fields = data.fact_fields(subject)
     note = vars(data).get(schema.FACT.FREE_TEXT)
     fields.pop(schema.FACT.FREE_TEXT, None)
-    if named := fields["replaces"]:
-        fields["replaces"] = (
-            MessageId(envelope.source, named) if isinstance(named, str) else MessageId(named.source, named.id)
-        )
+    replaced = fields["replaces"]
+    if isinstance(replaced, str):
+        fields["replaces"] = MessageId(envelope.source, replaced)
+    elif replaced:
+        fields["replaces"] = MessageId(replaced.source, replaced.id)
     fact = schema.FACT(source=envelope.source, id=envelope.id, **fields)
     person = data.customer if isinstance(data, Personal) else None
-    # Content is what the message means: neither its spelling nor the time of this attempt to send it.
-    digest = sha256(encode((fact.TYPE, subject, fact, person and vars(person), *filter(None, [note])))).hexdigest()[:32]
+    digest = _digest(subject, fact, person, note)
     reference = None
     if subject.startswith(BY_REFERENCE) and not isinstance(fact, MessageRetracted):
         if not isinstance(fact, PaymentBooked | PaymentReversed):
@@ -135,10 +138,21 @@ def _message(incoming: Incoming, envelope: Envelope) -> Message:
     if envelope.time:
         fact = replace(fact, time=envelope.time)
     message = Message(incoming, subject, fact, fact.key, digest, person, reference, note)
-    if isinstance(hints := envelope.ugovorhints, dict):
-        message.after = message_key(fact.source, str(hints["after"])) if "after" in hints else None
+    hints = envelope.ugovorhints
+    if isinstance(hints, dict):
+        if "after" in hints:
+            message.after = message_key(fact.source, str(hints["after"]))
         message.zero_may_be_blank = hints.get("zero_may_be_blank") is True
     return message
+
+
+def _digest(subject: str, fact: Fact, person: Details | None, note: str | None) -> str:
+    """Of what the message means: neither its spelling nor the time of this attempt to send it."""
+    details = vars(person) if person else None
+    content: list[object] = [fact.TYPE, subject, fact, details]
+    if note:
+        content.append(note)
+    return sha256(encode(content)).hexdigest()[:32]
 
 
 def check_money(fact: Fact) -> None:
@@ -156,11 +170,13 @@ def edited(raw: bytes, data: Mapping[str, Any] = {}, **attributes: str) -> bytes
 def from_binary_mode(attributes: dict[str, bytes], data: bytes, origin: str) -> Incoming:
     """Kept in structured form, so that it can be read and retried like any other."""
     envelope = json.dumps({name: value.decode(errors="surrogateescape") for name, value in attributes.items()})
-    message = Incoming(b'%b, "data": %b}' % (envelope[:-1].encode(), data.removeprefix(b"\xef\xbb\xbf")), origin)
+    unclosed = envelope.removesuffix("}").encode()
+    message = Incoming(b'%b, "data": %b}' % (unclosed, data.removeprefix(BOM_UTF8)), origin)
     try:
         read_json(data)  # On its own, so that it cannot add attributes to the envelope.
     except Fault as fault:
-        message.fault, message.field = fault.reason, "data"
+        message.fault = fault.reason
+        message.field = "data"
     return message
 
 
@@ -173,7 +189,7 @@ def read_json(raw: bytes) -> Any:
     except ValueError as error:
         raise Fault(_why_not_json(raw, str(error))) from None
     if b"\\u0000" in raw or raw.count(b"{") + raw.count(b"[") > MAX_DEPTH:
-        _inspect(value, ())
+        _check_depth_and_nul(value, ())
     return value
 
 
@@ -186,32 +202,42 @@ def _why_not_json(raw: bytes, error: str) -> str:
         return f"the bytes are not UTF-8, from byte {undecodable.start + 1}"
     if error.startswith("recursion limit"):
         return f"the message is nested deeper than {MAX_DEPTH} levels"
+    if error.startswith("Internal"):
+        return "not valid JSON: a number is out of range"
     where = error.replace("at line 1 column", "at column")
-    return "not valid JSON: " + ("a number is out of range" if error.startswith("Internal") else where[-120:])
+    return f"not valid JSON: {where[-120:]}"
 
 
-def _inspect(value: Any, path: tuple[Any, ...]) -> None:
+def _check_depth_and_nul(value: Any, path: tuple[Any, ...]) -> None:
     if isinstance(value, dict | list):
         if len(path) >= MAX_DEPTH:
             raise Fault(f"the message is nested deeper than {MAX_DEPTH} levels")
-        for key, child in value.items() if isinstance(value, dict) else enumerate(value):
-            _inspect(key, path)
-            _inspect(child, (*path, key))
+        children = value.items() if isinstance(value, dict) else enumerate(value)
+        for key, child in children:
+            _check_depth_and_nul(key, path)
+            _check_depth_and_nul(child, (*path, key))
     elif isinstance(value, str) and "\0" in value:
         raise Fault("holds a NUL character", _field(path))
 
 
 def _field(path: tuple[Any, ...]) -> str | None:
-    return ".".join(str(part)[:60] for part in path if not str(part).startswith("[")) or None
+    """A part in brackets, such as `[id]`, names a choice in the schema and no field of the message."""
+    names = [str(part)[:60] for part in path if not str(part).startswith("[")]
+    return ".".join(names) or None
 
 
 def _fault(error: ValidationError, *within: str) -> Fault:
+    errors = error.errors(include_url=False, include_input=False)
     # A misspelt field is also a missing one; its own name is the more helpful.
-    first = min(error.errors(include_url=False, include_input=False), key=lambda x: x["type"] != "extra_forbidden")
-    cause, path = first.get("ctx", {}).get("error"), (*within, *first["loc"])
+    unknown_fields = [each for each in errors if each["type"] == "extra_forbidden"]
+    first = unknown_fields[0] if unknown_fields else errors[0]
+    cause = first.get("ctx", {}).get("error")
+    path = (*within, *first["loc"])
     if isinstance(cause, FieldFault):
         return Fault(cause.reason, _field((*path, cause.field)))
     if not path:
         return Fault("the message must be a JSON object")
-    stock = first["msg"].replace("Input should", "must").replace("String should", "must")
-    return Fault(str(cause) if cause else _WORDING.get(first["type"], stock), _field(path))
+    if cause:
+        return Fault(str(cause), _field(path))
+    pydantic_wording = first["msg"].replace("Input should", "must").replace("String should", "must")
+    return Fault(_WORDING.get(first["type"], pydantic_wording), _field(path))

@@ -15,7 +15,8 @@ class FieldFault(ValueError):
 
     def __init__(self, field: str, reason: str) -> None:
         super().__init__(reason)
-        self.field, self.reason = field, reason
+        self.field = field
+        self.reason = reason
 
 
 def check_currency(currency: Currency | None, day: dt.date, field: str = "currency") -> None:

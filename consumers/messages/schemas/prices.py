@@ -1,5 +1,6 @@
 """Price lists, changes of terms and rates."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, Self
 
@@ -27,7 +28,8 @@ class PriceChangePublished(Data, fact=prices.PriceChangePublished):
 
     @model_validator(mode="after")
     def _is_in_the_currency_of_its_first_day(self) -> Self:
-        check_currency(self.currency, max(self.effective_on, days_after(self.date, Parameters().change_lead_days)))
+        earliest = days_after(self.date, Parameters().change_lead_days)
+        check_currency(self.currency, max(self.effective_on, earliest))
         return self
 
 
@@ -58,18 +60,33 @@ class RatePublished(Data, fact=prices.RatePublished):
     waived: bool = False
 
     def fact_fields(self, subject: str) -> dict[str, Any]:
-        effective_on, prices = self.effective_on or self.date, ("per_kwh", "per_month", "per_kw")
-        # With a currency, the newer names are plain levies, as they were before they had a meaning.
-        if subject in (VAT, DEFAULT_INTEREST) or (subject in (THRESHOLD, *BUY_BACK.values()) and not self.currency):
-            self.require(f"for {subject}", "percent")
-            self.forbid(f"for {subject}", "currency", *prices)
-            (self.require if subject == THRESHOLD else self.forbid)(f"for {subject}", "above_kwh")
-            if self.waived:
-                raise FieldFault("waived", f"is not allowed for {subject}")
+        effective_on = self.effective_on or self.date
+        if self._is_a_percentage(subject):
+            self._check_percentage(subject)
         else:
-            self.forbid("with a price", "percent", "above_kwh")
-            self.require("for a price", "currency")
-            check_currency(self.currency, effective_on)
-            if self.per_month is None and self.per_kw is None:
-                self.require("unless per_month or per_kw is given", "per_kwh")
+            self._check_price(effective_on)
         return {**vars(self), "name": subject, "effective_on": effective_on}
+
+    def _is_a_percentage(self, name: str) -> bool:
+        if name in (VAT, DEFAULT_INTEREST):
+            return True
+        # With a currency, these names are plain levies, as they were before they had a meaning.
+        return name in (THRESHOLD, *BUY_BACK.values()) and not self.currency
+
+    def _check_percentage(self, name: str) -> None:
+        why = f"for {name}"
+        self.require(why, "percent")
+        self.forbid(why, "currency", "per_kwh", "per_month", "per_kw")
+        if name == THRESHOLD:
+            self.require(why, "above_kwh")
+        else:
+            self.forbid(why, "above_kwh")
+        if self.waived:
+            raise FieldFault("waived", f"is not allowed {why}")
+
+    def _check_price(self, effective_on: date) -> None:
+        self.forbid("with a price", "percent", "above_kwh")
+        self.require("for a price", "currency")
+        check_currency(self.currency, effective_on)
+        if self.per_month is None and self.per_kw is None:
+            self.require("unless per_month or per_kw is given", "per_kwh")

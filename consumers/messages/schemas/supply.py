@@ -71,8 +71,13 @@ class UnauthorisedUseFound(Costly, fact=supply.UnauthorisedUseFound):
 
     @model_validator(mode="after")
     def _has_what_its_kind_needs(self) -> Self:
-        by_power, by_meter = self.kind in ("bypass", "no_contract"), self.kind in supply.BY_THE_METER
-        self.require(f"for {self.kind}", *(("phases", "amperes") if by_power else ("kwh",) if by_meter else ("cost",)))
+        why = f"for {self.kind}"
+        if self.kind in ("bypass", "no_contract"):
+            self.require(why, "phases", "amperes")
+        elif self.kind in supply.BY_THE_METER:
+            self.require(why, "kwh")
+        else:
+            self.require(why, "cost")
         if self.since and self.since > self.date:
             raise FieldFault("since", "must not come after date")
         return self
