@@ -37,7 +37,9 @@ class ContractView:
     days = Period(date.min, date.max)  # Those that it may tell of.
 
     def __init__(self, dossier: Dossier, people: Sequence[PersonRow], notes: Mapping[str, str]) -> None:
-        self.dossier, self.people, self.notes = dossier, people, notes
+        self.dossier = dossier
+        self.people = people
+        self.notes = notes
 
     @staticmethod
     def load(tx: Tx, dossiers: Dossiers, contract_id: str, later: Reading) -> "ContractView":
@@ -45,7 +47,7 @@ class ContractView:
         return ContractView(
             dossier,
             people.find(tx, "contract_id", [contract_id]),
-            notes.find(tx, [x.fact.key for x in dossier.with_notes()]),
+            notes.find(tx, [record.fact.key for record in dossier.with_notes()]),
         )
 
     def known_at(self, moment: datetime | None) -> Self:
@@ -79,37 +81,46 @@ class ContractView:
     def slip(self, on: date) -> Slip:
         """For all that is open on the day, due with the oldest part of it."""
         case = self.dossier.case(on)
-        ledger, purpose = case.ledger, f"Ugovor {case.contract_id}"
+        ledger = case.ledger
+        purpose = f"Ugovor {case.contract_id}"
         due_on = min((each.due_on for each in ledger.open), default=None)
         return Slip(ledger.open_total, ledger.currency, due_on, case.payment_reference, self.customer(on), purpose)
 
     def message(self, source: str | None, id: str) -> dict[str, Any]:
         """As it could be sent again. Without `source`, the latest with that id."""
-        for record in sorted(self.dossier.with_curves().all_records(), key=lambda each: -each.position):
+        record = self._latest_with_id(source, id)
+        fact = record.fact
+        data = to_builtins(fact)
+        for name in ("source", "id", "time", "replaces"):
+            data.pop(name, None)
+        if isinstance(fact, RatePublished):
+            del data["name"]  # A message has it as its subject.
+        for row in self.people:
+            if row.message_key == fact.key:
+                data["customer"] = {"name": row.name, "oib": row.oib, "address": row.address, "email": row.email}
+                break
+        if note := self.notes.get(fact.key):
+            data[fact.FREE_TEXT] = note
+        return {"type": fact.TYPE, "source": fact.source, "id": id, "subject": self._subject(record), "data": data}
+
+    def _latest_with_id(self, source: str | None, id: str) -> Record[Fact]:
+        records = self.dossier.with_curves().all_records()
+        for record in sorted(records, key=lambda each: each.position, reverse=True):
             fact = record.fact
-            if record.digest and fact.id == id and source in (None, fact.source) and not isinstance(fact, TakeBack):
-                data = {
-                    x: each for x, each in to_builtins(fact).items() if x not in ("source", "id", "time", "replaces")
-                }
-                if row := next((each for each in self.people if each.message_key == fact.key), None):
-                    data["customer"] = {x: getattr(row, x) for x in ("name", "oib", "address", "email")}
-                if note := self.notes.get(fact.key):
-                    data[fact.FREE_TEXT] = note
-                return {
-                    "type": fact.TYPE,
-                    "source": fact.source,
-                    "id": id,
-                    "subject": self._subject(record, data),
-                    "data": data,
-                }
+            if not record.digest or isinstance(fact, TakeBack):  # The service's own events have no digest.
+                continue
+            if fact.id == id and source in (None, fact.source):
+                return record
         raise NotFound(f"contract {self.dossier.contract_id} has no message {id}")
 
-    def _subject(self, record: Record[Fact], data: dict[str, Any]) -> str:
+    def _subject(self, record: Record[Fact]) -> str:
         if isinstance(record.fact, MeterFact):
             return record.point or self.dossier.signed.metering_point
         if isinstance(record.fact, Publication):
             return self.dossier.signed.product
-        return str(data.pop("name")) if isinstance(record.fact, RatePublished) else subject_of(record.stream)
+        if isinstance(record.fact, RatePublished):
+            return record.fact.name
+        return subject_of(record.stream)
 
     def chart(self, on: date) -> Chart:
         return chart(self.dossier.case(on))

@@ -1,8 +1,8 @@
 """A contract's events, in the order in which they became known."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 import msgspec
 
@@ -26,30 +26,46 @@ from projections.dossiers.shared import Records
 REPLAY_BUDGET = 500_000
 
 
-def story(dossier: Dossier) -> Records:
-    """Each fact once, at the place in the log from which it bears on the contract."""
-    signed_at, own = dossier.own[0].position, dossier.own[0].stream
-    first: dict[tuple[str, str], Record[Fact]] = {}
-    for record in sorted(dossier.all_records(), key=lambda record: record.position):
-        if (record.stream == own or dossier.is_at_its_point(record)) and not isinstance(record.fact, TakeBack):
+def _in_log_order(records: Iterable[Record[Fact]]) -> Records:
+    return sorted(records, key=lambda record: record.position)
+
+
+def _timeline(dossier: Dossier) -> Records:
+    """Each fact once, and the retractions and replacements of those since the signing."""
+    signed_at = dossier.own[0].position
+    records = _facts_once(dossier)
+    known = {record.fact.key for record in records}
+    known.update(record.fact.key for record in dossier.shared.records if not isinstance(record.fact, TakeBack))
+    for record in dossier.take_backs():
+        if record.fact.key in known:
+            continue  # A replacement that is listed itself needs no second line for what it took back.
+        target = record.fact.replaces
+        if record.position > signed_at and target and target.key in known:
+            records.append(record)
+    return _in_log_order(records)
+
+
+def _facts_once(dossier: Dossier) -> Records:
+    """Each at the place in the log from which it bears on the contract."""
+    signing = dossier.own[0]
+    first: dict[tuple[str, str], Record[Fact]] = {}  # By type and key.
+    for record in _in_log_order(dossier.all_records()):
+        if isinstance(record.fact, TakeBack):
+            continue
+        if record.stream == signing.stream or dossier.is_at_its_point(record):
             first.setdefault((record.fact.TYPE, record.fact.key), record)
     for record in dossier.shared.records:
         # A publication counts from the moment it is recorded, not from when its copy arrives.
-        if isinstance(record.fact, Publication) and record.position > signed_at:
+        if isinstance(record.fact, Publication) and record.position > signing.position:
             first[record.fact.TYPE, record.fact.key] = record
     copies = {(record.fact.TYPE, record.fact.key): record for record in dossier.own}
-    placed = (copies.get(key) if record.position < signed_at else record for key, record in first.items())
-    facts = {record.fact.key: record for record in placed if record}
-    known = facts.keys() | {
-        record.fact.key for record in dossier.shared.records if not isinstance(record.fact, TakeBack)
-    }
-    # A replacement that is told itself needs no second line for what it took back.
-    take_backs = (
-        x for x in dossier.take_backs() if x.position > signed_at and x.fact.replaces and x.fact.replaces.key in known
-    )
-    return sorted(
-        [*facts.values(), *(x for x in take_backs if x.fact.key not in known)], key=lambda record: record.position
-    )
+    by_key = {}
+    for type_and_key, record in first.items():
+        if record.position >= signing.position:
+            by_key[record.fact.key] = record
+        elif type_and_key in copies:  # What came before the signing counts from when the contract got its copy.
+            by_key[record.fact.key] = copies[type_and_key]
+    return list(by_key.values())
 
 
 def within_supply(case: Case, fact: Fact) -> bool:
@@ -68,13 +84,15 @@ def within_supply(case: Case, fact: Fact) -> bool:
 
 
 def history(dossier: Dossier, notes: Mapping[str, str], *, everything: bool = False) -> results.History:
-    case, records = dossier.case(FOREVER), story(dossier)
+    case = dossier.case(FOREVER)
+    records = _timeline(dossier)
     shown = [record for record in records if everything or _is_its_own(dossier, case, record)]
     signed_at = dossier.own[0].position
-    common = [
-        x for x in dossier.shared.records if x.position > signed_at and not isinstance(x.fact, Publication | TakeBack)
-    ]
-    events = _with_changes(dossier, sorted([*shown, *common], key=lambda record: record.position))
+    rates_and_parameters = []
+    for record in dossier.shared.records:
+        if record.position > signed_at and not isinstance(record.fact, Publication | TakeBack):
+            rates_and_parameters.append(record)
+    events = _with_changes(dossier, _in_log_order(shown + rates_and_parameters))
     # Rates and parameters belong to every contract, and are told only where they changed this one.
     events = [each for each in events if each.changes or each.stream not in (RATES, PARAMETERS)]
     return results.History(
@@ -86,9 +104,9 @@ def _is_its_own(dossier: Dossier, case: Case, record: Record[Fact]) -> bool:
     """What was taken back is shown even where it lay outside the supply, which may have been the very mistake."""
     if record.fact.key in dossier.standing.superseded:
         return record.stream == dossier.own[0].stream or within_supply(case, record.fact)
-    return within_supply(case, record.fact) and (
-        not isinstance(record.fact, MeterFact) or dossier.is_at_its_point(record)
-    )
+    if isinstance(record.fact, MeterFact) and not dossier.is_at_its_point(record):
+        return False
+    return within_supply(case, record.fact)
 
 
 def last_positions(dossier: Dossier) -> dict[str, int]:
@@ -98,55 +116,59 @@ def last_positions(dossier: Dossier) -> dict[str, int]:
 
 def annotated(dossier: Dossier, events: Sequence[results.Event], notes: Mapping[str, str]) -> list[results.Event]:
     """With their free text, and with who took them back and why."""
-    fallen, records = (
-        dossier.standing.superseded | dossier.shared.standing.superseded,
-        {x.fact.key: x for x in dossier.take_backs()},
-    )
+    superseded = dossier.standing.superseded | dossier.shared.standing.superseded
+    if not superseded and not notes:
+        return list(events)
+    take_back_records = {record.fact.key: record for record in dossier.take_backs()}
+    annotated_events = []
+    for each in events:
+        key = message_key(each.source, each.id)
+        update: dict[str, Any] = {"note": notes.get(key)}
+        take_back = superseded.get(key)
+        if take_back and take_back.key in take_back_records:
+            record = take_back_records[take_back.key]
+            update["taken_back"] = results.TakenBack(
+                how=_how_taken_back(key, take_back),
+                source=take_back.source,
+                id=take_back.id,
+                recorded_at=record.recorded_at,
+                by=record.by,
+                reason=notes.get(take_back.key),
+            )
+        annotated_events.append(each.model_copy(update=update))
+    return annotated_events
 
-    def more(key: str) -> dict[str, Any]:
-        if key not in fallen or fallen[key].key not in records:
-            return {"note": notes.get(key)}
-        fact, record = fallen[key], records[fallen[key].key]
-        how = (
-            "retracted"
-            if isinstance(fact, MessageRetracted)
-            else "replaced"
-            if fact.replaces.key == key
-            else "outranked"
-        )
-        who = {"source": fact.source, "id": fact.id, "recorded_at": record.recorded_at, "by": record.by}
-        return {
-            "note": notes.get(key),
-            "taken_back": results.TakenBack.model_validate({"how": how, "reason": notes.get(fact.key), **who}),
-        }
 
-    return (
-        [each.model_copy(update=more(message_key(each.source, each.id))) for each in events]
-        if fallen or notes
-        else list(events)
-    )
+def _how_taken_back(key: str, take_back: TakeBack) -> Literal["retracted", "replaced", "outranked"]:
+    if isinstance(take_back, MessageRetracted):
+        return "retracted"
+    if take_back.replaces.key == key:
+        return "replaced"
+    return "outranked"
 
 
 def _with_changes(dossier: Dossier, records: Records) -> list[results.Event]:
     """Each event's effect on the latest day known by then, or on the day it takes effect if that is later."""
-    lean, events, latest = (
-        dossier.only(lambda record: not isinstance(record.fact, MeterCurve)),
-        [],
-        max(dossier.signed.date, dossier.signed.settled_to or date.min),
-    )
-    judged = [record.position for record in records if not isinstance(record.fact, MeterCurve)]
-    affordable = set(judged[-max(REPLAY_BUDGET // len(judged), 10) :])
-    ends = last_positions(dossier)
+    without_curves = dossier.only(lambda record: not isinstance(record.fact, MeterCurve))
+    positions = [record.position for record in records if not isinstance(record.fact, MeterCurve)]
+    how_many = max(REPLAY_BUDGET // len(positions), 10)
+    to_work_out = set(positions[-how_many:])
+    take_back_positions = last_positions(dossier)
+    latest = max(dossier.signed.date, dossier.signed.settled_to or date.min)
+    events = []
     for record in records:
         latest = max(latest, record.fact.date)
-        if record.position not in affordable:
+        if record.position not in to_work_out:
             events.append(event(dossier, record))
             continue
-        after, on = lean.up_to(max(ends.get(record.fact.key, 0), record.position)), latest
+        last_position = max(record.position, take_back_positions.get(record.fact.key, 0))
+        before = without_curves.up_to(record.position - 1)
+        after = without_curves.up_to(last_position)
+        on = latest
         if isinstance(record.fact, Publication):
             on = max(on, after.shared.catalogue(on).takes_effect(record.fact))
-        before = outline(case_or_none(lean.up_to(record.position - 1), on))
-        events.append(event(dossier, record, changes(before, outline(case_or_none(after, on))), on))
+        made = changes(outline(case_or_none(before, on)), outline(case_or_none(after, on)))
+        events.append(event(dossier, record, made, on))
     return events
 
 

@@ -79,24 +79,47 @@ class PrintedInvoice(Struct, frozen=True):
 def at_issue(dossier: Dossier, number: str, by: date = FOREVER) -> tuple[Record[InvoiceIssued], Case]:
     """The leading zeros may be left out."""
     for record in dossier.own:
-        if isinstance(record.fact, InvoiceIssued) and same_number(record.fact.id, number) and record.fact.date <= by:
-            return cast(Record[InvoiceIssued], record), dossier.known_before(record.recorded_at).case(record.fact.date)
-    raise NotFound(f"contract {dossier.contract_id} has no invoice {number}" + f" by {by}" * (by != FOREVER))
+        fact = record.fact
+        if isinstance(fact, InvoiceIssued) and same_number(fact.id, number) and fact.date <= by:
+            case = dossier.known_before(record.recorded_at).case(fact.date)
+            return cast(Record[InvoiceIssued], record), case
+    reason = f"contract {dossier.contract_id} has no invoice {number}"
+    if by != FOREVER:
+        reason += f" by {by}"
+    raise NotFound(reason)
 
 
 def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow], issuer: Issuer) -> PrintedInvoice:
     record, case = at_issue(dossier, number)
-    invoice, issued = record.fact, dossier.issued
-    run = [x.fact for x in dossier.own if x.recorded_at == record.recorded_at and isinstance(x.fact, InvoiceIssued)]
+    invoice = record.fact
+    issued = dossier.issued
+    run = _issued_together(dossier, record)
+
     # N50: it goes to the holder of its last day, and shows nothing of any other holder's use.
     customer_id, held = spell_on(case.holders, invoice.period.last)
     has_left = customer_id != case.customer_id
-    asker = None if invoice.to_pay is None else asking(case, run)
-    to_pay, asks = invoice.to_pay, invoice is asker
-    if to_pay is None:  # In format 1 it asked for its own amount, less the credit that covered it.
-        to_pay = next((x.principal for x in case.after(run).ledger.debts if x.posting.fact is invoice), ZERO)
-    held_since, use = held.first, [each for each in case.meter.periods if each.period & held == each.period]
-    last_year = Period(months_after(invoice.period.first, -12), months_after(invoice.period.last + DAY, -12) - DAY)
+    use = [usage for usage in case.meter.periods if usage.period & held == usage.period]
+
+    # One invoice of a run asks for the whole sum, and the others refer to it.
+    asking_invoice = None
+    to_pay = invoice.to_pay
+    if to_pay is None:  # In format 1 each asked for its own amount, less the credit that covered it.
+        to_pay = _open_principal(case.after(run), invoice)
+    else:
+        asking_invoice = asking(case, run)
+    account = None
+    asked_on = None
+    if invoice is asking_invoice:
+        others = [each for each in run if each is not invoice]
+        account = _account(dossier, case, others, held.first)
+        due_on = min(each.due_on for each in run)
+        credit = case.after(run).ledger.credit
+    else:
+        due_on = invoice.due_on
+        credit = max(-invoice.amount, ZERO)
+        if asking_invoice and not has_left:
+            asked_on = asking_invoice.id
+
     return PrintedInvoice(
         invoice=invoice,
         contract_id=case.contract_id,
@@ -106,44 +129,83 @@ def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow], 
         ends_on=held.last if has_left else case.ends_on,
         customer=person(case, people, customer_id),
         supplier=issuer.at(record.position),
-        deductions=[(x, sign * total_in(invoice.currency, x)) for x, sign in issued.deductions(invoice)],
+        deductions=[(each, sign * total_in(invoice.currency, each)) for each, sign in issued.deductions(invoice)],
         vat_amount=issued.vat_amount(invoice),
         buy_back_amount=issued.buy_back_amount(invoice),
-        read_by={
-            day: x.fact.quality if isinstance(x.fact, MeterRead) else "operator"
-            for day, x in case.meter.counted.items()
-        },
+        read_by=_read_by(case),
         months=[(month.first, _kwh(use, month, whole=False)) for month in _twelve_months(invoice.period.last)],
-        year_before=_kwh(use, last_year, whole=True),
+        year_before=_kwh(use, _a_year_before(invoice.period), whole=True),
         to_pay=ZERO if has_left else to_pay,
         has_left=has_left,
-        due_on=min(each.due_on for each in run) if asks else invoice.due_on,
-        account=_account(dossier, case, [x for x in run if x is not invoice], held_since) if asks else None,
-        asked_on=asker.id if asker and not (asks or has_left) else None,
-        credit=case.after(run).ledger.credit if asks else max(-invoice.amount, ZERO),
-        spans_a_transfer=invoice.period.first < held_since,
+        due_on=due_on,
+        account=account,
+        asked_on=asked_on,
+        credit=credit,
+        spans_a_transfer=invoice.period.first < held.first,
     )
 
 
+def _issued_together(dossier: Dossier, invoice: Record[InvoiceIssued]) -> list[InvoiceIssued]:
+    """This invoice and the contract's others of the same billing run."""
+    facts = [record.fact for record in dossier.own if record.recorded_at == invoice.recorded_at]
+    return [fact for fact in facts if isinstance(fact, InvoiceIssued)]
+
+
+def _open_principal(case: Case, invoice: InvoiceIssued) -> Decimal:
+    for debt in case.ledger.debts:
+        if debt.posting.fact is invoice:
+            return debt.principal
+    return ZERO
+
+
+def _read_by(case: Case) -> dict[date, str]:
+    read_by: dict[date, str] = {}
+    for day, reading in case.meter.counted.items():
+        read_by[day] = reading.fact.quality if isinstance(reading.fact, MeterRead) else "operator"
+    return read_by
+
+
+def _a_year_before(period: Period) -> Period:
+    first = months_after(period.first, -12)
+    day_after = months_after(period.last + DAY, -12)
+    return Period(first, day_after - DAY)
+
+
 def _twelve_months(last: date) -> list[Period]:
-    return list(Period(months_after(last.replace(day=1), -11), last).by_month())
+    first = months_after(last.replace(day=1), -11)
+    return list(Period(first, last).by_month())
 
 
 def _kwh(use: list[Usage], days: Period, *, whole: bool) -> int | None:
-    shared = [(each, each.period & days) for each in use if each.period & days]
-    if not shared or (whole and sum(part.days for _, part in shared) < days.days):
+    """None when readings cover none of the days or, with `whole`, not all of them."""
+    kwh = 0
+    days_covered = 0
+    for usage in use:
+        overlap = usage.period & days
+        if overlap:
+            kwh += by_days(sum(usage.kwh.values()), usage.period, overlap)
+            days_covered += overlap.days
+    if days_covered == 0:
         return None
-    return sum(by_days(sum(each.kwh.values()), each.period, part) for each, part in shared)
+    if whole and days_covered < days.days:
+        return None
+    return kwh
 
 
 def _account(dossier: Dossier, before: Case, others: list[InvoiceIssued], held_since: date) -> Account:
-    ledger, since = before.ledger, max((each.date for each in before.invoices), default=None)
-    first_day = max(since + DAY if since else date.min, held_since)
-    payments = (each for each in ledger.postings if each.label == "payment" and each.day >= first_day)
+    ledger = before.ledger
+    last_invoiced_on = max((each.date for each in before.invoices), default=None)
+    first_day = held_since
+    if last_invoiced_on:
+        first_day = max(held_since, last_invoiced_on + DAY)
+    paid = ZERO
+    for posting in ledger.postings:
+        if posting.label == "payment" and posting.day >= first_day:
+            paid += convert_amount(-posting.amount, currency_on(posting.day), ledger.currency)
     return Account(
         earlier={part: ledger.total(part) for part in PARTS},
         credit=ledger.credit - ledger.set_aside_on(before.on),
         others=[(each, each.amount - dossier.issued.buy_back_amount(each)) for each in others],
-        paid=sum((convert_amount(-x.amount, currency_on(x.day), ledger.currency) for x in payments), ZERO),
-        paid_since=since,
+        paid=paid,
+        paid_since=last_invoiced_on,
     )
