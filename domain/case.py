@@ -11,11 +11,12 @@ from domain.account.from_invoices import invoice_postings
 from domain.account.issued import Issued
 from domain.account.ledger import Ledger
 from domain.account.postings import Posting
-from domain.events.invoices import InvoiceIssued
+from domain.events.invoices import InvoiceIssued, Usage
 from domain.events.known import Known
 from domain.lifecycle.termination import termination
 from domain.lifecycle.transfers import Holder, holder_on, holders
 from domain.metering.curves import Curves
+from domain.metering.lowering import Lowered, Overstated, lowered
 from domain.metering.meter import Meter
 from domain.metering.model_changes import ModelChange, model_changes
 from domain.metering.supply import Supply
@@ -42,11 +43,11 @@ class Case:
         self.neighbours = list(earlier)  # The point's other contracts. The later ones add themselves.
         for each in earlier:
             each.neighbours.append(self)
-        self.supply = Supply(known, lambda day: any(day in each.span for each in earlier))
+        self.supply = Supply(known, [each.span for each in earlier])
         self.termination = termination(known, self.supply)
         self.ends_on = self.termination.ends_on
         first = self.signed.starts_on
-        self.span = Period(first, self.ends_on or FOREVER)  # The days of supply.
+        self.span: Period = Period(first, self.ends_on or FOREVER)  # The days of supply.
         if known.is_void:
             self.span = Period(first, first - DAY)
         self.billable = self.span  # The days that are ours to bill.
@@ -120,6 +121,19 @@ class Case:
         return Meter(self.known, self.supply, self.billable, self.predecessor.meter if self.predecessor else None)
 
     @once
+    def _lowered(self) -> Lowered:
+        closing = Overstated()
+        for other in self.neighbours:
+            if other.predecessor is self and not closing:
+                closing = other._lowered.opening
+        return lowered(self.meter, closing, self.signed.register_digits)
+
+    @property
+    def usage(self) -> list[Usage]:
+        """The kWh of each period between two readings that count, once those that were too high are lowered."""
+        return self._lowered.periods
+
+    @once
     def curves(self) -> Curves:
         return Curves(self.known.curves, self.span)
 
@@ -159,7 +173,8 @@ class Case:
             *cost_postings(costly, self.billable.first),
             *fact_postings(self.known),
         ]
-        return Ledger(sorted(postings, key=Posting.place), self.catalogue, self.on, itemise=itemise)
+        postings.sort(key=Posting.sort_key)
+        return Ledger(postings, self.catalogue, self.on, ends_on=self.ends_on, itemise=itemise)
 
     @once
     def overlaps(self) -> list[Period]:

@@ -75,6 +75,8 @@ def invoice_fields(invoice: InvoiceIssued, issued: Issued) -> dict[str, Any]:
         "buy_back_amount": issued.buy_back_amount(invoice),
         "bought": invoice.bought,
         "to_pay": invoice.to_pay,
+        "due_at_once": invoice.account.due_at_once if invoice.account else None,
+        "restores": invoice.restores,
     }
 
 

@@ -2,14 +2,12 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Literal
 
 from msgspec import Struct
 
 from domain.account.postings import Posting
-from domain.values.money import ZERO
+from domain.values.money import ZERO, Part
 
-Part = Literal["costs", "interest", "principal"]
 PARTS: tuple[Part, ...] = ("costs", "interest", "principal")  # T7: in the order in which money pays them.
 AmountsByDay = list[tuple[date, Decimal]]  # An amount after each change, in order.
 
@@ -40,7 +38,7 @@ class Debt(Struct):
         left: Decimal = getattr(self, part)
         return left
 
-    def change(self, day: date, part: Part, left: Decimal) -> None:
+    def set_left(self, day: date, part: Part, left: Decimal) -> None:
         setattr(self, part, left)
         if part == "principal":
             self.principal_by_day.append((day, left))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from domain.account.postings import Posting
+from domain.account.postings import Posting, PostingKind
 from domain.account.reversals import reversed_payments
 from domain.events.account import CreditGranted, DebtWrittenOff, PaymentBooked, RefundPaid, RefundRequested
 from domain.events.contracts import BalanceBroughtForward, InstalmentBroughtForward
@@ -11,7 +11,9 @@ from domain.events.known import Known
 from domain.events.supply import CostlyFact
 from domain.metering.suspensions import Suspension
 from domain.values.calendar import days_after
-from domain.values.money import ZERO
+from domain.values.money import ZERO, Part
+
+_KIND_OF_PART: dict[Part, PostingKind] = {"principal": "invoice", "interest": "interest", "costs": "cost"}
 
 
 def fact_postings(known: Known) -> Iterator[Posting]:
@@ -43,8 +45,9 @@ def _brought_forward(known: Known) -> Iterator[Posting]:
         due_on = item.due_on or item.date
         number = f", invoice {item.invoice}" if item.invoice else ""
         if item.amount > 0:
-            remark = f"the earlier system's debt, due {due_on}{number}"
-            yield Posting(item.date, "invoice", label, item.amount, item, due_on, remark)
+            what = "debt" if item.part == "principal" else item.part
+            remark = f"the earlier system's {what}, due {due_on}{number}"
+            yield Posting(item.date, _KIND_OF_PART[item.part], label, item.amount, item, due_on, remark)
         else:
             remark = f"the earlier system's credit{number}"
             yield Posting(item.date, "money_in", label, item.amount, item, due_on, remark)
@@ -69,11 +72,12 @@ def _refunds(known: Known) -> Iterator[Posting]:
     payouts = known.all(RefundPaid)
     for request in known.all(RefundRequested):
         received = known.received(request.date, request.channel)
-        payout = next((each for each in payouts if each.date >= request.date), None)
+        due_on = days_after(received, known.terms(request.date).refund_days)
+        payout = next((each for each in payouts if request.date <= each.date <= due_on), None)
         if payout:
             is_set_aside = received <= payout.date
         else:
-            is_set_aside = received <= known.on <= days_after(received, known.terms(request.date).refund_days)
+            is_set_aside = received <= known.on <= due_on
         if is_set_aside:
             yield Posting(received, "set_aside", "refund request", ZERO, request)
     for payout in payouts:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from operator import attrgetter
 
 from domain.account.issued import Issued
-from domain.account.postings import BOUGHT, Posting
+from domain.account.postings import BUY_BACK_LABEL, Posting
 from domain.events.invoices import InvoiceIssued
 from domain.values.calendar import Period
 from domain.values.money import ZERO, Currency, convert_amount, currency_on
@@ -65,7 +65,8 @@ def _take(target: InvoiceIssued, wanted: Decimal, currency: Currency, left: Left
 
 
 def _money_in(invoice: InvoiceIssued, amount: Decimal, currency: Currency, day: date) -> Posting:
-    return Posting(day, "money_in", invoice.kind, -convert_amount(amount, currency, currency_on(day)), invoice)
+    money = convert_amount(amount, currency, currency_on(day))
+    return Posting(day, "money_in", invoice.kind, -money, invoice, is_given_back=True)
 
 
 def _buy_back(invoice: InvoiceIssued, issued: Issued) -> Iterator[Posting]:
@@ -75,7 +76,7 @@ def _buy_back(invoice: InvoiceIssued, issued: Issued) -> Iterator[Posting]:
         day = invoice.period.last
         money = convert_amount(amount, invoice.currency, currency_on(day))
         remark = f"buy-back for {invoice.period}, on invoice {invoice.id}"
-        yield Posting(day, "money_in", BOUGHT, -money, invoice, remark=remark)
+        yield Posting(day, "money_in", BUY_BACK_LABEL, -money, invoice, remark=remark)
     elif amount < 0:
         remark = f"less buy-back for {invoice.period}, due {invoice.due_on}"
-        yield Posting(invoice.date, "invoice", BOUGHT, -amount, invoice, invoice.due_on, remark)
+        yield Posting(invoice.date, "invoice", BUY_BACK_LABEL, -amount, invoice, invoice.due_on, remark)

@@ -1,7 +1,7 @@
 """A contract's invoices: which of them stand, and what each took the place of."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from operator import attrgetter
 
@@ -10,16 +10,20 @@ from domain.values.money import convert_amount
 
 
 class Issued:
-    """An invoice stands until a later one deducts it. A correction is of the kind of the invoice that it corrects."""
+    """An invoice stands until a later one deducts it. A correction is of the kind of the invoice that it corrects.
+
+    An instalment stands again when a correction that leaves its days unsettled restores it.
+    """
 
     def __init__(self, invoices: Sequence[InvoiceIssued]) -> None:
         self.by_number = {each.id: each for each in invoices}
         self.settlements: list[InvoiceIssued] = []
         self.instalments: list[InvoiceIssued] = []
         self.charges: dict[str | None, InvoiceIssued] = {}  # By the key of the fact charged for.
-        deducted = {number for each in invoices for number in each.deducts}
+        times_deducted = Counter(number for each in invoices for number in each.deducts)
+        times_deducted.subtract(number for each in invoices for number in each.restores)
         for invoice in invoices:
-            if invoice.id in deducted:
+            if times_deducted.get(invoice.id):
                 continue
             first = self.first(invoice)
             if first.kind == "charge":
@@ -44,6 +48,7 @@ class Issued:
         before = Counter(instalment for each in earlier for instalment in each.brought_forward)
         now = Counter(invoice.brought_forward)
         deductions: list[tuple[InvoiceIssued | EarlierInstalment, int]] = [(each, 1) for each in earlier]
+        deductions += [(self.by_number[number], -1) for number in invoice.restores]
         deductions += [(each, 1) for each in (now - before).elements()]
         deductions += [(each, -1) for each in (before - now).elements()]
         return deductions
@@ -80,11 +85,15 @@ class Issued:
                 invoice = each
         return invoice
 
-    def instalments_in(self, invoice: InvoiceIssued) -> Iterator[tuple[InvoiceIssued, InvoiceIssued]]:
-        """Each instalment that a settlement or those that it corrects deducted, with the invoice that did."""
+    def instalments_in(self, invoice: InvoiceIssued) -> list[tuple[InvoiceIssued, InvoiceIssued]]:
+        """Each instalment that a settlement or those that it corrects deducted for good, with the invoice that did."""
         if self.first(invoice).kind != "settlement":
-            return
+            return []
+        deducted_by = {}
         for settlement in (*self.corrected_by(invoice), invoice):
             for deducted in self.deducted_by(settlement):
                 if self.first(deducted).kind == "instalment":
-                    yield deducted, settlement
+                    deducted_by[deducted.id] = settlement
+            for number in settlement.restores:
+                del deducted_by[number]
+        return [(self.by_number[number], settlement) for number, settlement in deducted_by.items()]

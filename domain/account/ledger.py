@@ -1,7 +1,7 @@
-"""The balance: charges, money in, and default interest, day by day (T7, T10).
+"""The balance: debts, money in, and default interest, day by day (T7, T10).
 
-A charge opens a debt. Money in becomes credit, and at the end of each day the credit pays what is open. Interest is
-worked out, and rounded, whenever money comes in and on the day asked.
+An invoice or a cost opens a debt. Money in becomes credit, and at the end of each day the credit pays what is open.
+Interest is worked out, and rounded, before anything pays a debt, at the changeover to the euro, and on the day asked.
 """
 
 from bisect import insort
@@ -14,11 +14,11 @@ from operator import attrgetter
 from msgspec import Struct
 
 from domain.account import interest
-from domain.account.debts import PARTS, AmountsByDay, Debt, Part, amount_on
-from domain.account.postings import BOUGHT, Posting
+from domain.account.debts import PARTS, AmountsByDay, Debt, amount_on
+from domain.account.postings import BUY_BACK_LABEL, Posting
 from domain.events.catalogue import DEFAULT_INTEREST, Catalogue
 from domain.values.calendar import DAY, Period
-from domain.values.money import EURO_DAY, KUNA_PER_EURO, ZERO, Currency, convert_amount, currency_on
+from domain.values.money import EURO_DAY, KUNA_PER_EURO, ZERO, Currency, Part, convert_amount, currency_on
 from domain.values.reasons import Finding
 
 
@@ -37,29 +37,41 @@ class Entry(Struct, frozen=True):
 
 
 class Ledger:
-    def __init__(self, postings: Sequence[Posting], catalogue: Catalogue, on: date, *, itemise: bool = False) -> None:
-        """`postings` come in order of day. With `itemise`, it also writes the statement's `entries`."""
+    def __init__(
+        self,
+        postings: Sequence[Posting],
+        catalogue: Catalogue,
+        on: date,
+        *,
+        ends_on: date | None,
+        itemise: bool = False,
+    ) -> None:
+        """`postings` are sorted by `sort_key`. With `itemise`, it also writes the statement's `entries`."""
         self.on = on
         self.postings = postings
         self.currency: Currency = "HRK"  # Until the changeover is passed.
         self.debts: list[Debt] = []  # All, paid or not, in the order in which they were charged.
         self.open: list[Debt] = []  # Oldest due first, then in order of issue.
-        self.credit = ZERO  # With what is set aside.
+        self.credit = ZERO  # It includes what is set aside.
         self.accrued: dict[Currency, Decimal] = {"HRK": ZERO, "EUR": ZERO}  # All interest so far, paid or not.
-        self.written_off: dict[str, Decimal] = {}  # By the fact's key: the part that found something open.
+        self.written_off: dict[str, Decimal] = {}  # By the fact's key: how much was really written off.
+        self.recovered: dict[date, Decimal] = {}  # By day: money in that made up for what was written off.
         self.unpaid_interest_or_costs: AmountsByDay = []  # After each day that has postings.
         self.entries: list[Entry] = []
         self.findings: list[Finding] = []
+        self._ends_on = ends_on
         self._itemise = itemise
         self._rates = catalogue.rate(DEFAULT_INTEREST)
         self._set_aside: AmountsByDay = []  # The part of the credit that waits for a payout.
+        self._unrecovered = ZERO  # Of all that was written off.
+        self._may_recover = ZERO  # Of the day's money in.
         for day, days_postings in groupby(postings, attrgetter("day")):
-            self._change_to_euro_by(day)
+            self._convert_if_euro_day(day)
             for posting in days_postings:
                 self._post(posting)
             self._spend_credit(day)
             self.unpaid_interest_or_costs.append((day, self.total("interest") + self.total("costs")))
-        self._change_to_euro_by(on)
+        self._convert_if_euro_day(on)
         self._accrue(on)
 
     def total(self, part: Part) -> Decimal:
@@ -83,9 +95,11 @@ class Ledger:
     def _post(self, posting: Posting) -> None:
         match posting.kind:
             case "invoice":
-                self._charge(posting, "principal")
+                self._owe(posting, "principal")
+            case "interest":
+                self._owe(posting, "interest")
             case "cost":
-                self._charge(posting, "costs")
+                self._owe(posting, "costs")
             case "lowering":
                 self._lower(posting)
             case "money_in":
@@ -99,7 +113,7 @@ class Ledger:
             case "note":
                 self._enter_posting(posting, posting.amount)
 
-    def _charge(self, posting: Posting, part: Part) -> None:
+    def _owe(self, posting: Posting, part: Part) -> None:
         self._open_debt(posting, part, posting.amount)
         self._enter_posting(posting, posting.amount)
 
@@ -108,34 +122,40 @@ class Ledger:
             return
         due_on = posting.due_on or posting.day
         debt = Debt(posting, due_on, interest_to=max(due_on, posting.day))
-        debt.change(posting.day, part, amount)
+        debt.set_left(posting.day, part, amount)
         self.debts.append(debt)
         insort(self.open, debt, key=attrgetter("due_on"))
 
     def _lower(self, posting: Posting) -> None:
-        """It is posted on the day of the invoice that it lowers, before any money could pay that."""
+        """A lowering is posted on its invoice's own day, so nothing of that invoice has been paid yet."""
         for debt in reversed(self.debts):
-            if debt.posting.fact.id == posting.lowers and debt.posting.label != BOUGHT:
-                debt.change(posting.day, "principal", debt.principal + posting.amount)
+            # An invoice can open a second debt, for a buy-back that it takes back.
+            if debt.posting.fact.id == posting.lowers and debt.posting.label != BUY_BACK_LABEL:
+                debt.set_left(posting.day, "principal", debt.principal + posting.amount)
                 break
         self._enter_posting(posting, posting.amount)
 
     def _take_in(self, posting: Posting) -> None:
         self._accrue(posting.day)
-        self.credit -= posting.amount  # The amount of money in is negative.
+        money = -posting.amount
+        self.credit += money
+        is_after_the_end = self._ends_on is not None and posting.day > self._ends_on
+        if is_after_the_end or posting.is_given_back:
+            self._may_recover += money
         self._enter_posting(posting, posting.amount)
 
     def _write_off(self, posting: Posting) -> None:
         """It lowers what is open like money in, but never makes credit."""
         day = posting.day
         self._accrue(day)
-        self._spend_credit(day)
+        self._spend_credit(day)  # The day's real money goes first.
         taken = min(-posting.amount, self.open_total)
         self.written_off[posting.fact.key] = taken
+        self._unrecovered += taken
         self.credit += taken
         self._enter_posting(posting, ZERO - taken)
         before = [(debt, debt.principal) for debt in self.open]
-        self._spend_credit(day)
+        self._spend_credit(day)  # This spreads the write-off over the debts, in the same order.
         for debt, principal in before:
             if debt.principal < principal:
                 debt.is_written_off = True
@@ -152,7 +172,7 @@ class Ledger:
         """It ends the setting aside. What it pays beyond the credit becomes principal, due that day."""
         day = posting.day
         self._spend_credit(day)
-        if self.set_aside_on(day) > posting.amount:  # The rest is free again, which is like money coming in.
+        if self.set_aside_on(day) > posting.amount:  # The rest is free again and will pay debts, as money in does.
             self._accrue(day)
         self._set_aside.append((day, ZERO))
         from_credit = min(posting.amount, self.credit)
@@ -161,7 +181,7 @@ class Ledger:
         self._enter_posting(posting, posting.amount)
 
     def _spend_credit(self, day: date) -> None:
-        """T7: it pays all costs, then all interest, then principal. Each of them goes oldest due first."""
+        """T7: all costs, then all interest, then principal, each oldest due first. Paid debts are closed."""
         free = self.credit - self.set_aside_on(day)
         if free:
             for part in PARTS:
@@ -171,9 +191,21 @@ class Ledger:
                         self._allocate(day, debt, part, paid)
                         free -= paid
         self.open = [debt for debt in self.open if debt.total]
+        if self._may_recover:
+            self._recover(day, min(self._may_recover, free, self._unrecovered))
+            self._may_recover = ZERO
+
+    def _recover(self, day: date, amount: Decimal) -> None:
+        """A write-off never becomes credit. So money that finds nothing open makes up for it first."""
+        if not amount:
+            return
+        self.credit -= amount
+        self._unrecovered -= amount
+        self.recovered[day] = amount
+        self._enter(day, "recovery", "", f"{amount} that was written off is recovered", "T7", amount)
 
     def _allocate(self, day: date, debt: Debt, part: Part, paid: Decimal) -> None:
-        debt.change(day, part, debt.left_of(part) - paid)
+        debt.set_left(day, part, debt.left_of(part) - paid)
         self.credit -= paid
         if self._itemise:
             text = f"{paid} pays {part} of {debt.posting.name}"
@@ -195,15 +227,15 @@ class Ledger:
         debt.interest += amount
         self.accrued[self.currency] += amount
         lacking = interest.first_day_without_a_rate(rates)
-        if lacking and not self.findings:
+        if lacking and not self.findings:  # Only the first such day is reported.
             message = f"No default interest rate is known for {lacking}, so no interest runs."
             self.findings.append(Finding("rate_missing", message, "T10", f"interest {lacking}"))
         if self._itemise:
             text = f"on {debt.principal} of {debt.posting.name}, {days}: {interest.in_words(rates)}"
             self._enter(days.last, "interest", debt.posting.reference, text, "T10", amount)
 
-    def _change_to_euro_by(self, day: date) -> None:
-        """Once `day` is a euro day: interest is rounded in kuna, and then each open item is converted on its own."""
+    def _convert_if_euro_day(self, day: date) -> None:
+        """On the first one, interest is rounded in kuna, and then each open item is converted on its own."""
         if self.currency == currency_on(day):
             return
         self._accrue(EURO_DAY - DAY)
@@ -211,9 +243,10 @@ class Ledger:
         is_anything_open = bool(self.open or self.credit)
         for debt in self.open:
             for part in PARTS:
-                debt.change(EURO_DAY, part, _in_euro(debt.left_of(part)))
+                debt.set_left(EURO_DAY, part, _in_euro(debt.left_of(part)))
         self._set_aside.append((EURO_DAY, _in_euro(self.set_aside_on(EURO_DAY))))
         self.credit = _in_euro(self.credit)
+        self._unrecovered = _in_euro(self._unrecovered)
         self.currency = "EUR"
         if is_anything_open:
             text = f"{in_kuna} HRK becomes {self.outstanding} EUR, item by item at {KUNA_PER_EURO}"

@@ -9,12 +9,13 @@ from msgspec import Struct
 from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued
 
-PostingKind = Literal["invoice", "lowering", "cost", "money_in", "note", "write_off", "set_aside", "payout"]
-BOUGHT = "buy-back"
-# Within a day, charges come before money in. A note moves nothing, and stays among the payments.
+PostingKind = Literal["invoice", "lowering", "interest", "cost", "money_in", "note", "write_off", "set_aside", "payout"]
+BUY_BACK_LABEL = "buy-back"
+# Within a day, charges come before money in. A note moves nothing, and sorts with the money in.
 _ORDER: dict[PostingKind, int] = {
     "invoice": 0,
     "lowering": 1,
+    "interest": 2,
     "cost": 2,
     "money_in": 3,
     "note": 3,
@@ -36,8 +37,9 @@ class Posting(Struct, frozen=True, gc=False):
     due_on: date | None = None
     remark: str = ""
     lowers: str | None = None  # The number of the invoice that it lowers.
+    is_given_back: bool = False  # It is a negative invoice's money in.
 
-    def place(self) -> tuple[date, int]:
+    def sort_key(self) -> tuple[date, int]:
         return self.day, _ORDER[self.kind]
 
     @property

@@ -43,6 +43,7 @@ class Drafts:
         payment_days: int | None = None,
         corrects: str | None = None,
         charges: str | None = None,
+        restores: Sequence[InvoiceIssued] = (),
         vat_by_period: bool = False,
     ) -> InvoiceIssued:
         on = self._case.on
@@ -58,7 +59,7 @@ class Drafts:
             packed_lines=pack(bill.lines),
             net=bill.net,
             vat=bill.vat,
-            deducted=self._deducted(bill, deducts),
+            deducted=self._deducted(bill, deducts, restores),
             reason=reason,
             packed_usage=pack(bill.usage),
             deducts=tuple(each.id for each in deducts),
@@ -67,6 +68,7 @@ class Drafts:
             brought_forward=bill.brought_forward,
             vat_by_period=vat_by_period,
             bought=bill.bought,
+            restores=tuple(each.id for each in restores),
         )
         self._invoices.append(invoice)
         return invoice
@@ -77,16 +79,19 @@ class Drafts:
         bill: Bill,
         instalments: Sequence[InvoiceIssued] = (),
         *,
+        restores: Sequence[InvoiceIssued] = (),
         vat_by_period: bool = False,
     ) -> InvoiceIssued:
-        """`bill` takes the place of `billed`, and deducts those and `instalments`."""
+        """`bill` takes the place of `billed`, and deducts those and `instalments`, less what it `restores`."""
         period = spanning([each.period for each in bill.usage] or [each.period for each in billed])
         reason = f"corrects {', '.join(each.id for each in billed)}: {what_differs(billed, bill)}"
         first = min(self._case.issued.first(each).id for each in billed)
         deducts = [*billed, *instalments]
-        return self.add("correction", period, bill, reason, deducts, corrects=first, vat_by_period=vat_by_period)
+        return self.add(
+            "correction", period, bill, reason, deducts, corrects=first, restores=restores, vat_by_period=vat_by_period
+        )
 
-    def _deducted(self, bill: Bill, deducts: Sequence[InvoiceIssued]) -> Decimal:
+    def _deducted(self, bill: Bill, deducts: Sequence[InvoiceIssued], restores: Sequence[InvoiceIssued]) -> Decimal:
         deducted = ZERO
         for instalment in bill.brought_forward:
             deducted += total_in(self._currency, instalment)
@@ -94,6 +99,8 @@ class Drafts:
             deducted += total_in(self._currency, invoice)
             for instalment in invoice.brought_forward:  # That invoice has deducted them already.
                 deducted -= total_in(self._currency, instalment)
+        for invoice in restores:
+            deducted -= total_in(self._currency, invoice)
         return deducted
 
 

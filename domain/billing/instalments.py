@@ -91,7 +91,7 @@ def _monthly_kwh(case: Case, day: date, owed: Sequence[Usage]) -> tuple[dict[Reg
 def _basis(case: Case, day: date, owed: Sequence[Usage]) -> Usage | None:
     """The period that holds the day a year earlier, or else the last one. Short periods are passed over."""
     shortest = case.known.terms(day).shortest_basis_days
-    register = case.supply.register_on(day)
+    register = case.supply.first_register_on(day)
     basis = None
     for usage in owed:
         if usage.period.last < day and register in usage.kwh and usage.period.days >= shortest:

@@ -121,7 +121,7 @@ def _is_in_an_overlap(case: Case, usage: Usage) -> bool:
 
 def billable_usage(case: Case) -> list[Usage]:
     """The metered kWh, less those that a charge bills (N86, N90)."""
-    usages = list(case.meter.periods)
+    usages = list(case.usage)
     charged = [each for each in case.known.all(UnauthorisedUseFound) if each.kind in BY_THE_METER]
     for number, usage in enumerate(usages):
         if kwh := sum(whole(each.kwh) for each in charged if each.kwh and each.date in usage.period):

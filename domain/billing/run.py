@@ -38,8 +38,12 @@ class Run:
 
         groups = _by_shared_days(self._owed.periods, case.issued.settlements)
         unsettled = [period for group in groups if not group.settlements for period in group.periods]
+        # What cannot be worked out stands as it was billed.
+        undecided = [group for group in groups if self._has_unknown_days(group.settlements)]
+        self._settled = list(self._owed.periods)  # The days that are settled once this run is done.
+        self._settled += [days for group in undecided for invoice in group.settlements for days in invoice.days]
         for group in groups:
-            if group.settlements:
+            if group.settlements and group not in undecided:
                 self._correct_settlements(group)
         self._correct_instalments(unsettled)
         for period in unsettled:
@@ -52,15 +56,32 @@ class Run:
         self.missing_rate = self._missing_rate or missing_for_a_charge or self._owed.missing_buy_back_rate
 
     def _correct_settlements(self, group: Group) -> None:
-        if self._has_unknown_days(group.settlements):  # What cannot be worked out stands as it was billed.
-            return
         if self._is_as_owed(group):
             return
         instalments = []
         if group.periods:
             instalments = self._deduct_instalments(spanning(group.periods))
         bill = self._bill(group.periods, self._currency)
-        self._drafts.correct(group.settlements, bill, instalments, vat_by_period=len(group.periods) > 1)
+        restored = self._restore_instalments(group.settlements)
+        has_several_periods = len(group.periods) > 1
+        self._drafts.correct(group.settlements, bill, instalments, restores=restored, vat_by_period=has_several_periods)
+
+    def _restore_instalments(self, settlements: list[InvoiceIssued]) -> list[InvoiceIssued]:
+        """Those that they deducted stand again, with their own due days, if all their days need one again."""
+        restored = []
+        for settlement in settlements:
+            for instalment, _ in self._case.issued.instalments_in(settlement):
+                if not instalment.period.meets(settlement.period):  # An earlier correction has given it back.
+                    continue
+                billed = self._settled + [days for each in self._undeducted for days in each.days]
+                if _count_days(self._needing_one(instalment, billed)) == _count_days(instalment.days):
+                    restored.append(instalment)
+                    self._undeducted.append(instalment)
+        return restored
+
+    def _needing_one(self, instalment: InvoiceIssued, billed: list[Period]) -> list[Period]:
+        """Of its days."""
+        return [run for days in instalment.days for run in needing_instalments(self._case, days, billed)]
 
     def _has_unknown_days(self, settlements: list[InvoiceIssued]) -> bool:
         for unknown in self._owed.unknown:
@@ -95,12 +116,12 @@ class Run:
     def _correct_instalment(self, invoice: InvoiceIssued, settled: list[Period], basis: list[Usage]) -> None:
         """It is an estimate, so it is corrected only for days that need none, or when it is far too high."""
         case = self._case
-        runs = [run for days in invoice.days for run in needing_instalments(case, days, settled)]
+        runs = self._needing_one(invoice, settled)
         usage: tuple[Usage, ...] = ()
         for run in runs:
             assumed, _ = assumed_usage(case, run, basis)
             usage += assumed
-        all_days_need_one = sum(run.days for run in runs) == sum(days.days for days in invoice.days)
+        all_days_need_one = _count_days(runs) == _count_days(invoice.days)
         lowest_that_stands = case.known.terms(case.on).instalment_tolerance * invoice.total
         if all_days_need_one and self._price(usage, invoice.currency).total >= lowest_that_stands:
             return
@@ -164,6 +185,10 @@ class Run:
 
     def _price(self, usage: tuple[Usage, ...], currency: Currency) -> Bill:
         return Bill.of(price(usage, self._case.tariff, self._case.curves, currency), usage)
+
+
+def _count_days(periods: Iterable[Period]) -> int:
+    return sum(period.days for period in periods)
 
 
 def _by_shared_days(owed: Iterable[Period], settlements: Iterable[InvoiceIssued]) -> list[Group]:

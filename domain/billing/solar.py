@@ -28,8 +28,14 @@ def netted(case: Case, usage: Usage) -> Usage:
         if taken < 0:
             billed[register] = taken
         else:
-            billed[register] = max(taken - usage.exported[register], 0)
+            billed[register] = max(taken - _exported(usage, register), 0)
     return replace(usage, kwh=billed)
+
+
+def _exported(usage: Usage, register: Register) -> int:
+    """A step back below an opening reading that stands charges nothing: no home pays for kWh that it did not take."""
+    assert usage.exported
+    return max(usage.exported[register], 0)
 
 
 def bought(case: Case, usage: Usage, lines: Sequence[Line], raised_by: Decimal | None) -> Iterator[Line]:
@@ -42,11 +48,10 @@ def bought(case: Case, usage: Usage, lines: Sequence[Line], raised_by: Decimal |
 
 def _bought_under_netting(case: Case, usage: Usage, energy: list[Line], raised_by: Decimal | None) -> Iterator[Line]:
     """Each register's surplus, at a share of that register's price."""
-    assert usage.exported
     for line in energy:
         assert line.register
         taken = max(usage.kwh[line.register], 0)
-        surplus = max(usage.exported[line.register] - taken, 0)
+        surplus = max(_exported(usage, line.register) - taken, 0)
         price = line.unit_price
         if raised_by:
             price = percent_of(price, 100 + raised_by)
@@ -56,12 +61,11 @@ def _bought_under_netting(case: Case, usage: Usage, energy: list[Line], raised_b
 
 def _bought_under_net_billing(case: Case, usage: Usage, energy: list[Line]) -> Iterator[Line]:
     """The kWh exported, up to those taken, at a share of the average price."""
-    assert usage.exported
     taken = sum(usage.kwh.values())
     if taken <= 0:
         return
     average = sum((line.quantity * line.unit_price for line in energy), Decimal()) / taken
-    kwh = min(sum(usage.exported.values()), taken)
+    kwh = min(sum(_exported(usage, register) for register in usage.kwh), taken)
     yield from _lines(case, BUY_BACK["net_billing"], None, kwh, usage.period, usage.period, average)
 
 

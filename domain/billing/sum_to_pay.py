@@ -1,24 +1,28 @@
-"""The one sum that a run's invoices ask for."""
-
-from collections.abc import Sequence
+"""The one sum that a run's invoices ask for. Whoever pays each by its day is never late, and never pays twice."""
 
 from msgspec.structs import replace
 
 from domain.case import Case
-from domain.events.invoices import InvoiceIssued
-from domain.lifecycle.transfers import holder_on
+from domain.events.invoices import Account, InvoiceIssued
 from domain.values.money import ZERO
 
 
 def with_sum_to_pay(case: Case, drafts: list[InvoiceIssued]) -> list[InvoiceIssued]:
-    """One of them asks for all that is open once they are issued, so that a customer gets one sum."""
+    """The last asks for all that is open once they are issued, less what an earlier slip still has time for."""
     if not drafts:
         return []
-    asker = asking(case, drafts)
-    to_pay = case.after(drafts).ledger.open_total
-    return [replace(each, to_pay=to_pay if each is asker else ZERO) for each in drafts]
-
-
-def asking(case: Case, run: Sequence[InvoiceIssued]) -> InvoiceIssued | None:
-    """The last that is addressed to the present holder, since the debt has gone with the contract."""
-    return next((x for x in reversed(run) if holder_on(case.holders, x.period.last) == case.customer_id), None)
+    ledger = case.after(drafts).ledger
+    not_yet_due = ZERO
+    for debt in ledger.open:
+        if debt.due_on >= case.on and debt.posting.fact not in drafts:
+            not_yet_due += debt.principal
+    account = Account(  # Only `ZERO` itself is left out of the stored event.
+        overdue=ledger.overdue or ZERO,
+        interest=ledger.total("interest") or ZERO,
+        costs=ledger.total("costs") or ZERO,
+        not_yet_due=not_yet_due or ZERO,
+        credit=ledger.credit or ZERO,
+    )
+    *others, last = drafts
+    asking = replace(last, to_pay=ledger.open_total - not_yet_due, account=account)
+    return [*(replace(each, to_pay=ZERO) for each in others), asking]

@@ -30,7 +30,19 @@ def _readings(case: Case) -> Iterator[tuple[Fact, Fact]]:
     for day, readings in case.meter.readings.by_day.items():
         if len(readings) > 1 and case.billable.first - DAY <= day <= case.billable.last:
             for registers in (SINGLE, DUAL):
-                yield from _among([each for each in readings if layout(each.closing) == registers])
+                rivals = [each for each in readings if layout(each.closing) == registers]
+                if day == case.signed.settled_to and not readings[0].is_replacement:
+                    yield from _at_the_handover(rivals)
+                else:
+                    yield from _among(rivals)
+
+
+def _at_the_handover(readings: list[Reading]) -> Iterator[tuple[Fact, Fact]]:
+    """The highest comes first and counts, whatever its quality."""
+    for other in readings[1:]:
+        if other.closing != readings[0].closing:
+            yield readings[0].fact, other.fact
+    yield from _among([each for each in readings if each.closing == readings[0].closing])
 
 
 def _among(readings: list[Reading]) -> Iterator[tuple[Fact, Fact]]:

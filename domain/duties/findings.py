@@ -8,7 +8,7 @@ from domain.billing.solar import solar_findings
 from domain.case import Case
 from domain.duties.complaints import complaint_findings
 from domain.duties.conflicts import conflict_findings
-from domain.events.contracts import InstalmentBroughtForward
+from domain.duties.handover import handover_findings
 from domain.lifecycle.termination import termination_findings
 from domain.lifecycle.transfers import transfer_findings
 from domain.metering.missing import missing_readings
@@ -27,13 +27,13 @@ def findings(case: Case) -> list[Finding]:
         *model_findings(case.known, case.supply, case.model_changes, case.price_day),
         *case.overlap_findings(),
         *case.meter.findings,
-        *missing_readings(case.meter, case.supply, case.billable, case.on),
+        *missing_readings(case.meter, case.supply, case.known),
         *conflict_findings(case),
         *_peak_findings(case),
         *rate_findings(case.tariff, case.billable & Period(case.billable.first, case.on)),
         *solar_findings(case),
         *charge_findings(case),
-        *_brought_forward_findings(case),
+        *handover_findings(case),
         *case.ledger.findings,
         *reversal_findings(case.known),
         *case.unlawful_suspensions.values(),
@@ -41,16 +41,6 @@ def findings(case: Case) -> list[Finding]:
         *transfer_findings(case.known),
     ]
     return list(dict.fromkeys(every))
-
-
-def _brought_forward_findings(case: Case) -> Iterator[Finding]:
-    for each in case.known.all(InstalmentBroughtForward):
-        if not case.billable or each.last_day < case.billable.first:
-            message = (
-                f"No settlement will deduct the instalment brought forward for {each.period}. Retract it, or "
-                "amend the contract."
-            )
-            yield Finding("instalment_not_deductible", message, "T7", each.id)
 
 
 def _peak_findings(case: Case) -> Iterator[Finding]:

@@ -29,8 +29,9 @@ class MoneyMoved(AccountFact, frozen=True, kw_only=True):
     currency: Currency
 
 
-class PaymentBooked(MoneyMoved, frozen=True):
+class PaymentBooked(MoneyMoved, frozen=True, kw_only=True):
     TYPE = "payment.booked"
+    confirmed: bool = False  # It is in no balance brought forward, although it is dated before the handover.
 
 
 class RefundPaid(MoneyMoved, frozen=True):

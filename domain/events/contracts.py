@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from domain.events.facts import ContractFact, Label, Registers
 from domain.values.calendar import Period
-from domain.values.money import Currency
+from domain.values.money import Currency, Part
 from domain.values.tariff_models import Model
 
 
@@ -46,6 +46,7 @@ class BalanceBroughtForward(ContractFact, frozen=True, kw_only=True):
     currency: Currency
     due_on: dt.date | None = None
     invoice: Label | None = None
+    part: Part = "principal"
 
 
 class InstalmentBroughtForward(ContractFact, frozen=True, kw_only=True):

@@ -53,6 +53,20 @@ class EarlierInstalment(Struct, frozen=True, gc=False):
         return cents(self.total * self.vat_percent / (100 + self.vat_percent))
 
 
+class Account(Struct, frozen=True, omit_defaults=True, gc=False):
+    """What was open once a run's invoices were issued, beside those invoices themselves."""
+
+    overdue: Decimal = ZERO  # Principal. With the next two, it is part of the sum to pay, and is due at once.
+    interest: Decimal = ZERO
+    costs: Decimal = ZERO
+    not_yet_due: Decimal = ZERO  # Earlier principal, which keeps its own slip and day.
+    credit: Decimal = ZERO
+
+    @property
+    def due_at_once(self) -> Decimal:
+        return self.overdue + self.interest + self.costs
+
+
 class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     """`date` is the day of issue and `id` the number."""
 
@@ -76,8 +90,10 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     brought_forward: tuple[EarlierInstalment, ...] = ()  # Those of its periods, also if what it corrects had them.
     vat_by_period: bool = False  # Set when it carries several periods, each rounded on its own.
     bought: tuple[Line, ...] = ()  # The buy-back, which is no part of the total.
-    # On the last of a run's invoices for a contract, all that is then open; 0 on the others. Format 1 has none.
+    # On the last of a run's invoices for a contract, the sum that the run asks for; 0 on the others. Format 1 has none.
     to_pay: Decimal | None = None
+    account: Account | None = None  # Beside that sum, from format 3. In format 2 the sum was all that was open.
+    restores: tuple[str, ...] = ()  # The numbers of instalments that were deducted, and now stand again.
 
     @property
     def number(self) -> str:

@@ -1,18 +1,22 @@
-"""The kWh between two readings, or why the later one is left out (N48, N49)."""
+"""The kWh between two readings, or why the later one is left out (N48, N49).
 
-from datetime import date
+The registers of what is taken and those of what is exported get the same checks.
+"""
+
+from collections.abc import Sequence
 from fractions import Fraction
+from typing import Literal
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from domain.events.invoices import Usage
 from domain.events.known import Known
-from domain.metering.readings import Counts, Rank, Reading, Readings
+from domain.metering.readings import Counts, Rank, Reading, Readings, difference
 from domain.metering.supply import Supply
 from domain.values.calendar import Period
-from domain.values.money import whole
 from domain.values.tariff_models import Register
+
+Direction = Literal["taken", "exported"]
 
 
 class LeftOut(Exception):
@@ -22,76 +26,100 @@ class LeftOut(Exception):
         self.remedy = remedy
 
 
-class Count(Struct, frozen=True, gc=False):
-    """How far the counting has come: all that the next reading is checked against."""
+class Floor(Struct, frozen=True, gc=False):
+    """An earlier reading that a step back may not go below."""
 
-    day: date  # The kWh are counted through this day.
-    reading: Reading | None  # The one to go on from. None when the next day's tariff model has other registers.
-    floor: Reading  # The operator's last reading or, until there is one, the first.
-    above_floor: Counts | None  # The kWh since the operator's last reading. None until there is one.
-    last_period: Usage | None = None
+    reading: Reading
+    kwh_since: Counts
+    yields_to_the_operator: bool = False
 
 
-def rollover(start: int, end: int, digits: int | None) -> int:
-    """The kWh from the top tenth of a register's range to the bottom tenth; 0 when that is not what happened."""
-    if digits is None:
-        return 0
-    size: int = 10**digits
-    tenth = size // 10
-    if size - tenth <= start < size and end < tenth:
-        return size - start + end
-    return 0
+class Position(Struct, frozen=True, gc=False):
+    """Where the counting of one direction stands: the reading to go on from, and the floors below it."""
+
+    reading: Reading
+    floors: tuple[Floor, ...] = ()
+
+    @classmethod
+    def at(cls, reading: Reading) -> "Position":
+        """With nothing known before it. An operator's reading is its own floor."""
+        if reading.is_operators:
+            return cls(reading, (Floor(reading, dict.fromkeys(reading.opening, 0)),))
+        return cls(reading)
+
+    def after(self, reading: Reading, kwh: Counts) -> "Position":
+        if reading.is_operators:
+            return Position.at(reading)
+        floors = []
+        for floor in self.floors:
+            kwh_since = {register: floor.kwh_since[register] + kwh[register] for register in kwh}
+            floors.append(Floor(floor.reading, kwh_since, floor.yields_to_the_operator))
+        return Position(reading, tuple(floors))
+
+    def for_a_successor(self) -> "Position":
+        """Only the operator may step back below the reading that closed a contract, and no further than before."""
+        # A finding names its floor, and must not tell the successor of an earlier reading (N50).
+        floors = [Floor(self.reading, each.kwh_since) for each in self.floors if not each.yields_to_the_operator]
+        floors.append(Floor(self.reading, dict.fromkeys(self.reading.opening, 0), yields_to_the_operator=True))
+        return Position(self.reading, tuple(floors))
 
 
 class Checks:
-    def __init__(self, known: Known, supply: Supply, readings: Readings) -> None:
+    def __init__(self, direction: Direction, readings: Readings, known: Known, supply: Supply) -> None:
+        self._direction = direction
+        self._readings = readings
         self._known = known
         self._supply = supply
-        self._readings = readings
         self._digits = known.signed.register_digits
 
-    def usage(self, count: Count, reading: Reading, period: Period) -> Usage:
-        """From the count so far up to this reading. Raises `LeftOut`."""
-        before = count.reading
-        assert before, "a period needs a reading to start from"
-        kwh = {register: self._consumed(count, before, reading, register) for register in reading.closing}
+    def kwh(self, position: Position, reading: Reading, period: Period, last_period: Usage | None) -> Counts:
+        """From the position up to this reading, negative for a step back. Raises `LeftOut`."""
+        floors = [each for each in position.floors if not (each.yields_to_the_operator and reading.is_operators)]
+        kwh = {register: self._of_register(position.reading, reading, register, floors) for register in reading.closing}
         total = sum(kwh.values())
-        # With no operator's reading to stop at, a drop is held to the same limit as a rise.
-        size = total if count.above_floor else abs(total)
-        if self._is_implausible(size, period, count.last_period) and not self._is_corroborated(reading):
-            fault = f"implies {total} kWh in {period.days} days"
+        size = total
+        if not floors:  # With no floor to stop at, a drop is held to the same limit as a rise.
+            size = abs(total)
+        if self._is_implausible(size, period, last_period) and not self._is_corroborated(reading):
+            what = "kWh" if self._direction == "taken" else "kWh exported"
+            fault = f"implies {total} {what} in {period.days} days"
             raise LeftOut("reading_implausible", fault, "send it again as confirmed")
-        usage = Usage(period, kwh, before.opening, reading.closing, reading.peak_kw)
-        if self._supply.solar.on(period.first):
-            return self._with_export(usage, before, reading)
-        return usage
+        return kwh
 
-    def _consumed(self, count: Count, before: Reading, reading: Reading, register: Register) -> int:
-        start = before.opening[register]
-        end = reading.closing[register]
-        if rolled_over := rollover(start, end, self._digits):
-            return rolled_over
-        may_step_back = before.rank is Rank.ESTIMATE or (before.rank is Rank.CUSTOMER and reading.is_operators)
-        step_back = rollover(end, start, self._digits) or start - end  # It may cross a rollover.
-        is_above_floor = count.above_floor is None or step_back <= count.above_floor[register]
-        if step_back > 0 and may_step_back and is_above_floor:
-            return -step_back
-        if end >= start:
-            return end - start
-        higher = count.floor if may_step_back else before
-        shown = higher.opening.get(register, start)
-        fault = f"has {register} {end}, below the {shown} of {higher.fact.date} ({higher.fact.id})"
-        raise LeftOut("reading_regressed", fault, "the earlier one if that is wrong")
+    def _of_register(self, before: Reading, reading: Reading, register: Register, floors: Sequence[Floor]) -> int:
+        kwh = difference(before.opening[register], reading.closing[register], self._digits)
+        if kwh >= 0:
+            return kwh
+        in_the_way = _in_the_way_of_a_step_back(before, reading, register, -kwh, floors)
+        if in_the_way is None:
+            return kwh
+        if reading.closing[register] > before.opening[register]:  # So it is a rise, and no step back across a rollover.
+            return reading.closing[register] - before.opening[register]
+        code = "reading_regressed"
+        name: str = register
+        if self._direction == "exported":
+            code = "export_regressed"
+            name = f"exported {register}"
+        earlier = f"the {in_the_way.opening[register]} of {in_the_way.fact.date} ({in_the_way.fact.id})"
+        raise LeftOut(
+            code, f"has {name} {reading.closing[register]}, below {earlier}", "the earlier one if that is wrong"
+        )
 
     def _is_implausible(self, kwh: int, period: Period, last_period: Usage | None) -> bool:
         """More than ten times the usual use, over at least a month."""
         terms = self._known.terms(period.last)
-        if kwh <= terms.implausible_multiple * terms.implausible_floor_kwh:
+        if self._direction == "taken":
+            estimate = sum(self._supply.setups.on(period.last).monthly_estimate_kwh.values())
+            least = max(terms.implausible_floor_kwh, estimate)
+            last_kwh = last_period.kwh if last_period else None
+        else:
+            least = terms.implausible_export_floor_kwh
+            last_kwh = last_period.exported if last_period else None
+        if kwh <= terms.implausible_multiple * least:
             return False
-        estimate = self._supply.setups.on(period.last).monthly_estimate_kwh
-        usual = max(Fraction(terms.implausible_floor_kwh), Fraction(sum(estimate.values())))
-        if last_period:
-            usual = max(usual, sum(last_period.kwh.values()) / _months(last_period.period))
+        usual = Fraction(least)
+        if last_period and last_kwh:
+            usual = max(usual, sum(last_kwh.values()) / _months(last_period.period))
         return kwh > terms.implausible_multiple * usual * max(_months(period), Fraction(1))
 
     def _is_corroborated(self, reading: Reading) -> bool:
@@ -105,32 +133,22 @@ class Checks:
             return False
         for register, shown in reading.closing.items():
             later = following.closing[register]
-            if later < shown and not rollover(shown, later, self._digits):
+            if later < shown and difference(shown, later, self._digits) < 0:
                 return False
         return True
 
-    def _with_export(self, usage: Usage, before: Reading, reading: Reading) -> Usage:
-        """In a solar home each difference is rounded, and not each register."""
-        start = self._readings.with_export(before.fact.date, before.opening)
-        end = self._readings.with_export(reading.fact.date, reading.closing)
-        assert start and start.exported, "without them the period is a gap"
-        if not (end and end.exported):
-            raise LeftOut("export_reading_missing", "has no export registers", "send one that has")
-        kwh = {}
-        exported = {}
-        for register, whole_kwh in usage.kwh.items():
-            was = start.registers[register]
-            now = end.registers[register]
-            kwh[register] = whole(whole_kwh + (now - whole(now)) - (was - whole(was)))
-            was = start.exported[register]
-            now = end.exported[register]
-            if now < was:
-                if not rollover(whole(was), whole(now), self._digits):
-                    fault = f"has exported {register} {now}, below the {was} of {start.date} ({start.id})"
-                    raise LeftOut("export_regressed", fault, "the earlier one if that is wrong")
-                now += 10 ** (self._digits or 0)
-            exported[register] = whole(now - was)
-        return replace(usage, kwh=kwh, exported=exported)
+
+def _in_the_way_of_a_step_back(
+    before: Reading, reading: Reading, register: Register, kwh: int, floors: Sequence[Floor]
+) -> Reading | None:
+    """T7: any reading corrects an estimate, and the operator's corrects the customer's."""
+    may_correct = before.rank is Rank.ESTIMATE or (before.rank is Rank.CUSTOMER and reading.is_operators)
+    if not may_correct:
+        return before
+    for floor in floors:
+        if kwh > floor.kwh_since[register]:
+            return floor.reading
+    return None
 
 
 def _months(period: Period) -> Fraction:

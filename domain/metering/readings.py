@@ -1,6 +1,6 @@
 """Which reading speaks for a day (N45, N49)."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import date
 from enum import IntEnum
 
@@ -47,18 +47,30 @@ class Reading(Struct, frozen=True, gc=False):
 
 
 class Readings:
-    """All of a metering point's readings, by day and best first."""
+    """A metering point's readings of one direction, taken or exported, by day and best first."""
 
-    def __init__(self, known: Known, left_out_before: Collection[str]) -> None:
+    def __init__(self, readings: Iterable[Reading], left_out_before: Collection[str] = ()) -> None:
         """`left_out_before` are the keys of those that did not count for the contract before this one."""
         self._left_out_before = left_out_before
         self.by_day: dict[date, list[Reading]] = {}
-        every = [*map(_from_replacement, known.all(MeterReplaced)), *map(_from_read, known.all(MeterRead))]
-        for reading in every:
+        for reading in readings:
             self.by_day.setdefault(reading.fact.date, []).append(reading)
         for rivals in self.by_day.values():
             if len(rivals) > 1:
                 rivals.sort(key=lambda reading: (reading.rank, reading.fact.recency), reverse=True)
+
+    def put_the_highest_first(self, day: date, digits: int | None) -> None:
+        """Whatever their quality. A replacement stays first, since only it knows the new meter."""
+        rivals = self.by_day.get(day, [])
+        if len(rivals) < 2 or rivals[0].is_replacement:
+            return
+        by_rank = list(rivals)
+
+        def height(reading: Reading) -> int:
+            best = next(each for each in by_rank if each.closing.keys() == reading.closing.keys())
+            return sum(difference(best.closing[x], reading.closing[x], digits) for x in reading.closing)
+
+        rivals.sort(key=height, reverse=True)
 
     def closing(self, day: date, register: Register) -> Reading | None:
         """The best that can end a period on that day, on a meter with this register."""
@@ -81,11 +93,11 @@ class Readings:
     def replacement(self, day: date) -> Reading | None:
         return next((each for each in self.by_day.get(day, ()) if each.is_replacement), None)
 
-    def with_export(self, day: date, counts: Counts) -> MeterRead | None:
-        """The best of the day's readings that shows these counts and has export registers."""
-        for reading in self.by_day[day]:
-            if reading.closing == counts and isinstance(reading.fact, MeterRead) and reading.fact.exported:
-                return reading.fact
+    def beside(self, day: date, taken: Counts) -> Reading | None:
+        """Of export readings: that day's best whose message also shows these kWh taken."""
+        for reading in self.by_day.get(day, ()):
+            if isinstance(reading.fact, MeterRead) and _counts(reading.fact.registers) == taken:
+                return reading
         return None
 
     def operators_next(self, reading: Reading) -> Reading | None:
@@ -102,14 +114,41 @@ class Readings:
         return any(x.fact.confirmed and x.closing == reading.closing for x in self.by_day[reading.fact.date])
 
 
-def _from_read(read: MeterRead) -> Reading:
-    counts = _counts(read.registers)
-    peak_kw = None if read.peak_kw is None else whole(read.peak_kw)
-    return Reading(read, _RANKS[read.quality], counts, counts, peak_kw)
+def readings_of_taken(known: Known, left_out_before: Collection[str]) -> Readings:
+    every = [Reading(x, Rank.REPLACEMENT, _counts(x.old), _counts(x.new)) for x in known.all(MeterReplaced)]
+    for read in known.all(MeterRead):
+        counts = _counts(read.registers)
+        peak_kw = None if read.peak_kw is None else whole(read.peak_kw)
+        every.append(Reading(read, _RANKS[read.quality], counts, counts, peak_kw))
+    readings = Readings(every, left_out_before)
+    if known.signed.settled_to:  # The earlier system may have billed up to any of that day's readings.
+        readings.put_the_highest_first(known.signed.settled_to, known.signed.register_digits)
+    return readings
 
 
-def _from_replacement(replaced: MeterReplaced) -> Reading:
-    return Reading(replaced, Rank.REPLACEMENT, _counts(replaced.old), _counts(replaced.new))
+def readings_of_export(known: Known) -> Readings:
+    every = []
+    for read in known.all(MeterRead):
+        if read.exported:
+            counts = _counts(read.exported)
+            every.append(Reading(read, _RANKS[read.quality], counts, counts))
+    return Readings(every)
+
+
+def difference(start: int, end: int, digits: int | None) -> int:
+    """The kWh from one state of a register to another, forward or back.
+
+    From the top tenth of its range to the bottom tenth is forward, through a rollover; and the other way is back.
+    """
+    if digits is None:
+        return end - start
+    size: int = 10**digits
+    tenth = size // 10
+    if size - tenth <= start < size and end < tenth:
+        return end + size - start
+    if size - tenth <= end < size and start < tenth:
+        return end - size - start
+    return end - start
 
 
 def _counts(registers: Registers) -> Counts:

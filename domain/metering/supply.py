@@ -1,6 +1,6 @@
 """How a contract is supplied from day to day: its tariff model, self-reading and solar scheme."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from operator import attrgetter
 
@@ -25,15 +25,23 @@ Setup = ContractSigned | TariffModelChanged
 class Supply:
     """No model, self-reading or solar scheme carries over from the point's earlier contracts."""
 
-    def __init__(self, known: Known, supplied_by_another: Callable[[date], bool]) -> None:
+    def __init__(self, known: Known, earlier_spans: Sequence[Period]) -> None:
+        """`earlier_spans` are the days of supply of the point's contracts that start before this one."""
         signed = known.signed
 
-        def is_ours(day: date) -> bool:
-            return day >= signed.starts_on or (day >= signed.date and not supplied_by_another(day))
+        def is_our_self_reading(day: date) -> bool:
+            if day >= signed.starts_on:
+                return True
+            return day >= signed.date and not any(day in span for span in earlier_spans)
+
+        def is_our_solar(day: date) -> bool:
+            """A plant may be older than the contract, unless another contract has supplied the point since."""
+            until_the_start = Period(day, signed.starts_on - DAY)
+            return not any(until_the_start & span for span in earlier_spans)
 
         self.setups: Timeline[Setup] = Timeline(signed, _setups(known))
-        self.self_reading = Timeline(signed.self_reading, _self_reading_switches(known, is_ours))
-        self.solar: Timeline[Scheme | None] = Timeline(None, _solar_switches(known, is_ours))
+        self.self_reading = Timeline(signed.self_reading, _self_reading_switches(known, is_our_self_reading))
+        self.solar: Timeline[Scheme | None] = Timeline(None, _solar_switches(known, is_our_solar))
 
     @once
     def without_instalments(self) -> list[Period]:
@@ -54,12 +62,12 @@ class Supply:
     def layout_changes(self, period: Period) -> list[date]:
         """The days within it from which the meter has other registers."""
         days = self.setups.changes_within(period)
-        return [day for day in days if self.register_on(day) != self.register_on(day - DAY)]
+        return [day for day in days if self.first_register_on(day) != self.first_register_on(day - DAY)]
 
     def model_on(self, day: date) -> Model:
         return self.setups.on(day).tariff_model
 
-    def register_on(self, day: date) -> Register:
+    def first_register_on(self, day: date) -> Register:
         """The meter's first register, `jt` or `vt`, which tells the readings that fit it from those that do not."""
         return REGISTERS[self.model_on(day)][0]
 

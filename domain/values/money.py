@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 Currency = Literal["HRK", "EUR"]
+Part = Literal["costs", "interest", "principal"]  # Of a debt.
 
 ZERO = Decimal("0.00")
 CENT = Decimal("0.01")

@@ -48,6 +48,8 @@ class Parameters(Struct, frozen=True, forbid_unknown_fields=True):
     power_limit_kw: Annotated[int, _count("N42, N46", 100_000)] = 20
     implausible_multiple: Annotated[int, _count("N49", 1000)] = 10
     implausible_floor_kwh: Annotated[int, _count("N49", 100_000)] = 100
+    implausible_export_floor_kwh: Annotated[int, _count("N49", 100_000)] = 300
+    reading_overdue_days: Annotated[int, _count("T5", 366)] = 62
     free_reactive_share: Annotated[Decimal, Meta(description="N44")] = Decimal("0.33")
     peak_band_low: Annotated[Decimal, Meta(description="N47")] = Decimal("0.7")
     peak_band_high: Annotated[Decimal, Meta(description="N47")] = Decimal("1.3")

@@ -47,7 +47,7 @@ def chart(case: Case) -> Chart:
     days = Period(first, days_after(last, max(Period(first, last).days // 20, 7)))
     currency = currency_on(min(last, on))
     balance = {each.day: convert_amount(each.balance, each.currency, currency) for each in entries}
-    return Chart(case.on, days, _bands(case, days), case.meter.periods, list(balance.items()), currency)
+    return Chart(case.on, days, _bands(case, days), case.usage, list(balance.items()), currency)
 
 
 def _bands(case: Case, days: Period) -> list[Band]:

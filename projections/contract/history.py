@@ -12,7 +12,7 @@ from domain.events.invoices import InvoiceIssued
 from domain.events.metering import MeterCurve, MeterRead, MeterReplaced
 from domain.events.mistakes import MessageRetracted, TakeBack
 from domain.events.streams import PARAMETERS, RATES
-from domain.events.supply import SupplyResumed
+from domain.events.supply import SelfReadingEnded, SelfReadingStarted, SolarEnded, SolarStarted, SupplyResumed
 from domain.values.calendar import DAY, FOREVER, Period
 from infra.codec import Record
 from projections import results
@@ -78,6 +78,10 @@ def within_supply(case: Case, fact: Fact) -> bool:
         closing = case.meter.counted.get(case.span.last)
         last = closing.fact.date if closing else case.span.last
         return bool(case.span) and fact.date in Period(case.span.first - DAY, last)
+    if fact.date in case.supply.solar.days and isinstance(fact, SolarStarted | SolarEnded):
+        return fact.date <= case.span.last  # One from before the first day may hold for it.
+    if fact.date in case.supply.self_reading.days and isinstance(fact, SelfReadingStarted | SelfReadingEnded):
+        return fact.date <= case.span.last
     if isinstance(fact, SupplyResumed):
         return any(each.resumed == fact for each in case.suspensions)
     return fact.date in case.span

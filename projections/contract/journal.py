@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from domain.account.issued import Issued
 from domain.account.ledger import Ledger
-from domain.account.postings import BOUGHT
+from domain.account.postings import BUY_BACK_LABEL
 from domain.events.account import CreditGranted
 from domain.events.invoices import EarlierInstalment, InvoiceIssued
 from domain.values.calendar import DAY, Period
@@ -66,6 +66,8 @@ def _money(ledger: Ledger) -> dict[tuple[date, str, str, Currency, str], Decimal
         if figure := "credits" if isinstance(each.fact, CreditGranted) else _FIGURES.get(each.label):
             amount = -ledger.written_off[each.fact.key] if each.kind == "write_off" else each.amount
             moved[each.day, figure, each.name, currency_on(each.day), each.fact.key] = amount
+    for day, amount in ledger.recovered.items():
+        moved[day, "write_offs", "recovery of what was written off", currency_on(day), ""] = amount
     return moved
 
 
@@ -77,7 +79,7 @@ def _invoice(issued: Issued, invoice: InvoiceIssued) -> Iterator[Entry]:
     if moved := {key: amount for key, amount in parts.items() if amount}:
         yield Entry(invoice.date, f"{invoice.kind} {invoice.id}", moved)
     if bought := issued.buy_back_amount(invoice):
-        yield Entry(invoice.date, f"{BOUGHT} on {invoice.id}", {("buy_backs", ""): -bought})
+        yield Entry(invoice.date, f"{BUY_BACK_LABEL} on {invoice.id}", {("buy_backs", ""): -bought})
 
 
 def _parts(invoice: InvoiceIssued | EarlierInstalment, currency: Currency) -> Parts:

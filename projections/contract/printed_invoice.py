@@ -7,15 +7,14 @@ from typing import cast
 
 from msgspec import Struct
 
-from domain.account.debts import PARTS, Part
-from domain.billing.sum_to_pay import asking
+from domain.account.debts import PARTS
 from domain.case import Case
 from domain.events.invoices import EarlierInstalment, InvoiceIssued, Supplier, Usage, same_number, total_in
 from domain.events.metering import MeterRead
 from domain.lifecycle.transfers import spell_on
 from domain.prices.lines import by_days
 from domain.values.calendar import DAY, FOREVER, Period, months_after
-from domain.values.money import ZERO, convert_amount, currency_on
+from domain.values.money import ZERO, Part, convert_amount, currency_on
 from domain.values.tariff_models import Model
 from infra.codec import Record
 from infra.errors import NotFound
@@ -106,7 +105,7 @@ def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow], 
     if to_pay is None:  # In format 1 each asked for its own amount, less the credit that covered it.
         to_pay = _open_principal(case.after(run), invoice)
     else:
-        asking_invoice = asking(case, run)
+        asking_invoice = run[-1]
     account = None
     asked_on = None
     if invoice is asking_invoice:

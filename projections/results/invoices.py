@@ -57,6 +57,8 @@ class Invoice(Result):
     buy_back_amount: Number = Field(ZERO, description="Its buy-back less that of what it corrects")
     bought: list[Line] = []
     to_pay: Number | None = Field(None, description="The sum that it asks for, with earlier debt. Format 1 has none")
+    due_at_once: Number | None = Field(None, description="The part of `to_pay` that was overdue. From format 3")
+    restores: list[str] = Field([], description="The instalments that were deducted, and now stand again")
 
 
 class Unbilled(Result):

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from domain.billing.instalments import last_month_end
 from domain.case import Case
+from domain.metering.missing import reading_overdue_on
 from domain.values.calendar import DAY, FOREVER, month_end
 from domain.values.reasons import Deadline
 from projections.dossiers.dossier import Dossier
@@ -57,6 +58,8 @@ def _for_the_answer(case: Case, duties: Sequence[Deadline]) -> Iterator[date]:
         yield duty.due_on + DAY
     for first_day, _ in case.holders:
         yield first_day
+    if overdue_on := reading_overdue_on(case.meter, case.supply, case.known):
+        yield overdue_on
     if term := case.signed.fixed_term:
         yield term.ends_on + DAY
 

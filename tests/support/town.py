@@ -130,11 +130,13 @@ class Home:
 
 
 class Town:
+    HOME = Home
+
     def __init__(self, seed, homes):
         self.seed, self.random = seed, Random(seed)
         self.start = self.random.choice([date(2016, 4, 1), date(2016, 9, 1), date(2022, 7, 1), date(2024, 2, 1)])
         self.end = self.start + timedelta(DAYS + LATEST + 60)
-        self.homes = [Home(self, number) for number in range(homes)]
+        self.homes = [self.HOME(self, number) for number in range(homes)]
         changes = self.start + timedelta(self.random.randrange(DAYS))
         self.messages = [
             rate("vat", "2016-01-01", percent="25"),

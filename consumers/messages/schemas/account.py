@@ -24,7 +24,9 @@ class Amount(Data):
 
 
 class PaymentBooked(Amount, fact=account.PaymentBooked):
-    """A payment was booked on the supplier's account."""
+    """A payment was booked on the supplier's account. `confirmed` says that no balance brought forward holds it."""
+
+    confirmed: bool = False
 
 
 class RefundPaid(Amount, fact=account.RefundPaid):

@@ -8,7 +8,7 @@ from consumers.messages import fields as f
 from consumers.messages.schemas.base import Data, FieldFault, Person, Personal, Strict, check_currency
 from domain.events import contracts
 from domain.values.calendar import DAY
-from domain.values.money import Currency
+from domain.values.money import Currency, Part
 from domain.values.parameters import LAST_FIXED_TERM_SIGNING
 
 
@@ -66,6 +66,7 @@ class BalanceBroughtForward(BroughtForward, fact=contracts.BalanceBroughtForward
 
     amount: f.SignedMoney
     due_on: f.Day | None = None
+    part: Part = "principal"
 
 
 class InstalmentBroughtForward(BroughtForward, fact=contracts.InstalmentBroughtForward):
