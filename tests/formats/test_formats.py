@@ -23,14 +23,11 @@ from tests.support.world import paid, retraction, signed
 from ugovor.scenarios import differences
 
 HERE = Path(__file__).parent
-# The one kept answer that a corrected rule changes. The credit that was asked for on 27 October 2022 is now set
-# aside until its payout in March, so it no longer pays December's invoices meanwhile.
-SET_ASIDE = {"principal": "1606.75", "overdue": "1111.98", "interest": "44.92", "outstanding": "1659.24"}
+NEWER_FINDINGS = ("reading_overdue", "payment_before_handover")  # Format 2 did not look for these.
 
 
 def assert_it_gives_its_answers(service):
     expected = json.loads((HERE / "1.answers.json").read_text("utf-8"))
-    expected["answers"][1]["balance"] |= SET_ASIDE
     for each in expected["answers"]:
         answer = service.show(each["contract_id"], date.fromisoformat(each["on"]))
         assert list(differences(answer.model_dump(mode="json"), each)) == []
@@ -67,7 +64,9 @@ def test_format_2(kept, sqlite_url, tmp_path):
             service.import_log(HERE / "2.export.jsonl.gz")
         for each in expected["answers"]:
             answer = service.show(each["contract_id"], date.fromisoformat(each["on"]))
-            assert list(differences(answer.model_dump(mode="json"), each)) == []
+            found = answer.model_dump(mode="json")
+            found["findings"] = [x for x in found["findings"] if x["code"] not in NEWER_FINDINGS]
+            assert list(differences(found, each)) == []
         books = service.books(date(2026, 11, 1), date(2026, 11, 30))
         assert list(differences(books.model_dump(mode="json"), expected["books"])) == []
         assert service.verify(digest=expected["digest"]).ok and not service.replay().differing

@@ -70,8 +70,8 @@ def test_an_inner_reading_splits_a_billed_period_and_a_late_rate_then_falls_on_i
     ]
 
 
-def test_an_estimate_that_was_too_high_is_trued_up_with_negative_kwh(world):
-    world.given(signed(), OPENING, read("2016-04-30", 1200, 600, quality="estimate"), read("2016-05-31", 1150, 650))
+def test_a_step_back_below_an_estimated_opening_is_trued_up_with_negative_kwh(world):
+    world.given(signed(), read("2016-03-31", 1200, 600, quality="estimate"), read("2016-05-31", 1150, 650))
     assert lines(world.bill("2016-06-01"), "2016-06-01", "energy", "quantity", "amount") == [
         ("-50", "-23.28"),
         ("50", "11.40"),

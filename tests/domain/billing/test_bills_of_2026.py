@@ -106,9 +106,9 @@ def test_the_schemes(home, scheme, count, expected):
 
 
 def test_a_negative_quantity_is_credited_and_never_bought(home):
-    home.given(
-        *solar(), exporting("2026-08-31", 200, 0, 100, 0, quality="estimate"), exporting("2026-09-30", 150, 0, 130, 0)
-    )
+    *others, opening = solar()
+    opening["data"] |= {"registers": {"vt": 200, "nt": 0}, "quality": "estimate"}
+    home.given(*others, opening, exporting("2026-09-30", 150, 0, 130, 0))
     assert [each for each in lines(home) if each[2]] == [
         ("energy", "vt", -50, "0.10"),
         ("buy_back_netting", "vt", 30, "0.08"),

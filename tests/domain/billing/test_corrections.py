@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.world import at_point, day, fact, paid, price_list, read, request, retraction, signed
+from tests.support.world import at_point, day, fact, price_list, read, request, signed
 
 OPENING = read("2016-03-31", 1000, 500)
 
@@ -63,24 +63,13 @@ def test_a_correction_of_several_periods_shows_the_vat_of_each(world):
     assert steps == ["VAT of 25% on 121.24 is 30.31", "VAT of 25% on 12.57 is 3.14"]
 
 
-@pytest.mark.parametrize(("payout", "interest"), [([], "0.00"), (["2016-06-10"], "0.88")])
-def test_credit_is_set_aside_up_to_a_late_payout_but_not_for_one_that_never_comes(world, payout, interest):
-    world.given(signed(), paid("2016-04-10", "200"), fact("refund.requested", "2016-04-20", channel="email")).bill(
-        "2016-05-02"
-    )
-    world.given(*(fact("refund.paid", each, amount="200", currency="HRK") for each in payout))
-    assert world.balance("2016-06-10", "interest") == (interest,)
+def test_no_interest_stays_on_an_estimate_that_proves_too_high(world):
+    def interest():
+        entries = world.service.statement("C-1", last_day=day("2016-12-01")).entries
+        return sum(each.amount for each in entries if each.kind == "interest")
 
-
-def test_no_interest_stays_on_an_overestimate_once_its_periods_are_joined(world):
-    estimate = read("2016-04-30", 3000, 500, quality="estimate")
-    world.given(signed(), read("2016-03-31", 1000, 500), estimate).bill("2016-05-02")
+    world.given(signed(), read("2016-03-31", 1000, 500), read("2016-04-30", 3000, 500, quality="estimate"))
+    world.bill("2016-05-02")
+    assert interest() > 40
     world.given(read("2016-05-31", 1000, 500)).bill("2016-12-01")
-    overcharged = [
-        each for each in world.service.statement("C-1", last_day=day("2016-12-01")).entries if each.kind == "interest"
-    ]
-    world.given(retraction(estimate)).bill("2016-12-01")
-    left = [
-        each for each in world.service.statement("C-1", last_day=day("2016-12-01")).entries if each.kind == "interest"
-    ]
-    assert sum(each.amount for each in overcharged) > 40 > 1 > sum(each.amount for each in left)
+    assert interest() < 1

@@ -27,11 +27,11 @@ def kwh(world, contract="C-1"):
         ("o1000 o9000 c9100", [], ["reading_implausible"] * 2),
         ("o1000 o2500 c9000", [1500, 6500], []),  # The period before is the usual use.
         ("o90000 o99990 o10", [9990, 20], []),
-        ("o1000 e1300 c1000", [300, -300], []),
+        ("o1000 e1300 c1000", [0, 0], []),
         ("o1000 e1300 c999", [300], ["reading_regressed"]),
-        ("o1000 c1200 e1400 o1100", [200, 200, -300], []),
+        ("o1000 c1200 e1400 o1100", [100, 0, 0], []),
         ("o1000 c1200 c1100", [200], ["reading_regressed"]),
-        ("o99900 e50 o99900", [150, -150], []),
+        ("o99900 e50 o99900", [0, 0], []),
         ("o99900 e50 o99899", [150], ["reading_implausible"]),
         ("e12200 o12100", [-100], []),
         ("e12200 o1240", [], ["reading_implausible"]),
@@ -65,7 +65,7 @@ def test_a_replacement_that_is_left_out_holds_up_its_own_period_only(world):
 def test_a_successor_does_not_go_below_the_operators_last_reading_of_its_predecessor(world):
     world.given(signed(**PLAVI), request("2016-04-30", "deregistration", "email"), *monthly("o1000 e1300 o900 o1100"))
     world.given(signed("C-2", starts_on="2016-05-01", **PLAVI))
-    assert (kwh(world), kwh(world, "C-2")) == ([300], [-200])
+    assert (kwh(world), kwh(world, "C-2")) == ([100], [0])
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def test_every_figure_and_vat_counted_once(world):
         paid("2016-05-06", "200"),
         fact("refund.paid", "2016-05-20", **money),
         paid("2016-05-07", "7", "ref:123"),
-    ).bill("2016-05-10")
+    ).bill("2016-05-03")
     books = world.service.books(*MAY).model_dump(mode="json", exclude={"known_at", "first_day", "last_day"})
     assert books == {
         "currency": "HRK",
