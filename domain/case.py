@@ -1,6 +1,6 @@
 """One contract on one day: the place where the rules meet. Each conclusion is drawn when first asked for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from datetime import date
 from typing import Literal
@@ -13,8 +13,9 @@ from domain.account.ledger import Ledger
 from domain.account.postings import Posting
 from domain.events.invoices import InvoiceIssued, Usage
 from domain.events.known import Known
+from domain.events.supply import SupplySuspended
 from domain.lifecycle.termination import termination
-from domain.lifecycle.transfers import Holder, holder_on, holders
+from domain.lifecycle.transfers import Holder, holder_on, holders, spell_on
 from domain.metering.curves import Curves
 from domain.metering.lowering import Lowered, Overstated, lowered
 from domain.metering.meter import Meter
@@ -29,13 +30,17 @@ from domain.values.reasons import Finding
 from domain.values.references import generated_reference
 
 Status = Literal["void", "pending", "active", "suspended", "ended"]
+# Says why a suspension for non-payment was unlawful, on the account given. It is `collection.unlawful.why_unlawful`,
+# which is handed in because it needs a case, while the case's account needs its verdict.
+Judge = Callable[["Case", Ledger, SupplySuspended], list[Finding]]
 
 
 class Case:
-    def __init__(self, contract_id: str, known: Known, earlier: Sequence["Case"] = ()) -> None:
+    def __init__(self, contract_id: str, known: Known, judge: Judge, earlier: Sequence["Case"] = ()) -> None:
         """`earlier` are the contracts of the same metering point that start before this one."""
         self.contract_id = contract_id
         self.known = known
+        self._judge = judge
         self.signed = known.signed
         self.on = known.on
         self.catalogue = known.catalogue
@@ -64,13 +69,16 @@ class Case:
 
     @property
     def status(self) -> Status:
+        return self.status_on(self.on)
+
+    def status_on(self, day: date) -> Status:
         if self.known.is_void:
             return "void"
-        if self.ends_on and self.on > self.ends_on:
+        if self.ends_on and day > self.ends_on:
             return "ended"
-        if self.on < self.span.first:
+        if day < self.span.first:
             return "pending"
-        if any(each.resumed is None for each in self.suspensions):
+        if any(day in each.period for each in self.suspensions):
             return "suspended"
         return "active"
 
@@ -90,6 +98,13 @@ class Case:
     @property
     def customer_id(self) -> str:
         return holder_on(self.holders, min(self.on, self.span.last))
+
+    def days_held(self, day: date) -> Period:
+        """The unbroken days of whoever holds the contract on that day. After its end, that is its last holder."""
+        _, days = spell_on(self.holders, min(day, self.span.last))
+        if self.span.last in days:
+            return Period(days.first, date.max)
+        return days
 
     @once
     def holders(self) -> list[Holder]:
@@ -142,14 +157,14 @@ class Case:
         return Issued(self.invoices)
 
     @once
-    def unlawful_suspensions(self) -> dict[str, Finding]:
+    def unlawful_suspensions(self) -> dict[str, list[Finding]]:
         """By the suspension's key. Each is judged on the account as it stood with the lawful ones before it."""
-        unlawful: dict[str, Finding] = {}
+        unlawful: dict[str, list[Finding]] = {}
         for number, each in enumerate(self.suspensions):
             if each.fact.reason == "non_payment" and each.fact.date in self.billable:
                 ledger = self._ledger([x for x in self.suspensions[:number] if x.fact.key not in unlawful])
-                if finding := Arrears(ledger, self.known).objection_to(each.fact):
-                    unlawful[each.fact.key] = finding
+                if findings := self._judge(self, ledger, each.fact):
+                    unlawful[each.fact.key] = findings
         return unlawful
 
     @once

@@ -5,9 +5,9 @@ from typing import Any
 
 from domain.account.issued import Issued
 from domain.case import Case
+from domain.collection.obstacles import suspension_permit
 from domain.duties.deadlines import deadlines
 from domain.duties.findings import findings
-from domain.duties.suspension import suspension_permit
 from domain.events.invoices import InvoiceIssued
 from projections import results
 from projections.balance import balance
@@ -18,6 +18,7 @@ from projections.termination import termination
 
 def answer(dossier: Dossier, on: date) -> results.ContractAnswer:
     case = dossier.case(on)
+    permit = suspension_permit(case)
     return results.ContractAnswer.model_validate(
         {
             "contract_id": case.contract_id,
@@ -34,7 +35,8 @@ def answer(dossier: Dossier, on: date) -> results.ContractAnswer:
             "invoices": [invoice_fields(invoice, case.issued) for invoice in case.invoices],
             "deadlines": deadlines(case, dossier.recorded_on),
             "findings": findings(case),
-            "suspension_permitted": suspension_permit(case) is not None,
+            "suspension_permitted": permit.is_given,
+            "suspension_obstacles": permit.obstacles,
         }
     )
 

@@ -8,14 +8,15 @@ from msgspec import Struct
 from msgspec.structs import asdict
 
 from domain.case import Case
+from domain.collection.obstacles import suspension_permit
 from domain.duties.deadlines import deadlines
 from domain.duties.findings import findings
-from domain.duties.suspension import suspension_permit
 from domain.values.money import ZERO, currency_on
 from domain.values.reasons import Deadline, Finding
 from infra.tables.portfolio import Selection
 from projections import results
 from projections.dossiers.dossier import Dossier
+from projections.suspension import Cut, cut_of
 
 AGE_LIMITS = (0, 30, 60, 90)
 AGE_NAMES = ("not_due", "days_1_30", "days_31_60", "days_61_90", "days_over_90")
@@ -37,6 +38,8 @@ class Summary(Struct, array_like=True, gc=False):
     aged: list[Decimal] = []  # Open principal, by days past its due day.
     deadlines: list[Deadline] = []
     permit: str | None = None  # The reminder that permits a suspension.
+    obstacles: list[str] = []  # Their codes.
+    cut: Cut | None = None
 
     @property
     def next_due_on(self) -> date | None:
@@ -46,6 +49,15 @@ class Summary(Struct, array_like=True, gc=False):
         codes = list(dict.fromkeys(finding.code for finding in self.findings))
         aged = dict(zip(AGE_NAMES, self.aged, strict=True))
         return results.Listed.model_validate({**asdict(self), "findings": codes, "aged": aged})
+
+    def suspension(self, on: date) -> results.Suspension:
+        cut = self.cut
+        assert cut, "the selection is of those that have one"
+        days = {
+            "days_overdue": (on - cut.overdue_since).days if cut.overdue_since else 0,
+            "days": (on - cut.since).days if cut.since else None,
+        }
+        return results.Suspension.model_validate({**asdict(self), **asdict(cut), **days})
 
     def matches(self, wanted: Selection) -> bool:
         ends = self.ends_on
@@ -57,6 +69,7 @@ class Summary(Struct, array_like=True, gc=False):
             and wanted.status in (None, self.status)
             and wanted.price_list in (None, self.price_list)
             and (not wanted.findings or bool(self.findings))
+            and (not wanted.cut or self.cut is not None)
             and (wanted.due_by is None or (due is not None and due <= wanted.due_by))
         )
 
@@ -69,6 +82,7 @@ def summarise(dossier: Dossier, case: Case) -> Summary:
     for debt in ledger.open:
         aged[bisect_left(AGE_LIMITS, (case.on - debt.due_on).days)] += debt.principal
     permit = suspension_permit(case)
+    duties = deadlines(case, dossier.recorded_on)
     return Summary(
         contract_id=case.contract_id,
         status=case.status,
@@ -83,8 +97,10 @@ def summarise(dossier: Dossier, case: Case) -> Summary:
         outstanding=ledger.outstanding,
         overdue=ledger.overdue,
         aged=aged,
-        deadlines=deadlines(case, dossier.recorded_on),
-        permit=permit.id if permit else None,
+        deadlines=duties,
+        permit=permit.reminder.id if permit.reminder else None,
+        obstacles=[each.code for each in permit.obstacles],
+        cut=cut_of(case, permit, duties),
     )
 
 

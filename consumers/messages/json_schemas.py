@@ -29,6 +29,10 @@ OUTGOING: dict[str, dict[str, Any]] = {
         **dict.fromkeys(("contract_id", "reminder", "currency", "article"), _TEXT),
         "overdue": _AMOUNT,
     },
+    "suspension.no_longer_permitted": {
+        **dict.fromkeys(("contract_id", "permitted"), _TEXT),
+        "obstacles": {"type": "array", "items": _TEXT},
+    },
     "message.rejected": {"inbox_id": {"type": "integer"}, "origin": _TEXT, "field": _TEXT_OR_NULL, "reason": _TEXT},
 }
 _SUBJECTS = (

@@ -6,6 +6,7 @@ from decimal import Decimal
 from msgspec import Struct
 
 from domain.account.postings import Posting
+from domain.values.calendar import DAY
 from domain.values.money import ZERO, Part
 
 PARTS: tuple[Part, ...] = ("costs", "interest", "principal")  # T7: in the order in which money pays them.
@@ -42,6 +43,13 @@ class Debt(Struct):
         setattr(self, part, left)
         if part == "principal":
             self.principal_by_day.append((day, left))
+
+    def principal_before(self, day: date) -> tuple[date, Decimal]:
+        """On the eve of that day, or when it was charged if that was later. The day with it tells the currency."""
+        eve = day - DAY
+        if self.posting.day > eve and self.principal_by_day:
+            return self.principal_by_day[0]
+        return eve, self.principal_on(eve)
 
     def principal_on(self, day: date) -> Decimal:
         return amount_on(self.principal_by_day, day)

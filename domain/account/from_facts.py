@@ -6,6 +6,7 @@ from datetime import date
 from domain.account.postings import Posting, PostingKind
 from domain.account.reversals import reversed_payments
 from domain.events.account import CreditGranted, DebtWrittenOff, PaymentBooked, RefundPaid, RefundRequested
+from domain.events.collection import PaymentPlanAgreed
 from domain.events.contracts import BalanceBroughtForward, InstalmentBroughtForward
 from domain.events.known import Known
 from domain.events.supply import CostlyFact
@@ -20,6 +21,7 @@ def fact_postings(known: Known) -> Iterator[Posting]:
     yield from _brought_forward(known)
     yield from _payments(known)
     yield from _refunds(known)
+    yield from _plans(known)
     for credit in known.all(CreditGranted):
         if credit.amount:
             yield Posting(credit.date, "money_in", credit.reason, -credit.amount, credit)
@@ -82,3 +84,10 @@ def _refunds(known: Known) -> Iterator[Posting]:
             yield Posting(received, "set_aside", "refund request", ZERO, request)
     for payout in payouts:
         yield Posting(payout.date, "payout", "refund", payout.amount, payout)
+
+
+def _plans(known: Known) -> Iterator[Posting]:
+    """A part's amount is the most that it takes over from other debts. It does not move the balance."""
+    for plan in known.all(PaymentPlanAgreed):
+        for number, part in enumerate(plan.parts, 1):
+            yield Posting(plan.date, "plan_part", "plan part", part.amount, plan, part.due_on, number=number)

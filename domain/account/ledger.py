@@ -5,7 +5,7 @@ Interest is worked out, and rounded, before anything pays a debt, at the changeo
 """
 
 from bisect import insort
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
@@ -110,6 +110,8 @@ class Ledger:
                 self._set_credit_aside(posting)
             case "payout":
                 self._pay_out(posting)
+            case "plan_part":
+                self._take_into_a_plan(posting)
             case "note":
                 self._enter_posting(posting, posting.amount)
 
@@ -180,16 +182,27 @@ class Ledger:
         self._open_debt(posting, "principal", posting.amount - from_credit)
         self._enter_posting(posting, posting.amount)
 
+    def _take_into_a_plan(self, posting: Posting) -> None:
+        """A part takes over what is open, in the order in which money would pay it, as principal with a new due day."""
+        day = posting.day
+        self._accrue(day)
+        self._spend_credit(day)
+        others = [debt for debt in self.open if debt.posting.fact is not posting.fact]
+        taken = ZERO
+        for debt, part, amount in _in_order_of_payment(others, posting.amount):
+            debt.set_left(day, part, debt.left_of(part) - amount)
+            taken += amount
+        self._open_debt(posting, "principal", taken)
+        if taken:
+            text = f"{taken} of what is open becomes {posting.name}, due {posting.due_on}"
+            self._enter(day, posting.label, posting.reference, text, "T7", allocated=taken)
+
     def _spend_credit(self, day: date) -> None:
-        """T7: all costs, then all interest, then principal, each oldest due first. Paid debts are closed."""
+        """It pays what is open, and closes the debts that are paid."""
         free = self.credit - self.set_aside_on(day)
-        if free:
-            for part in PARTS:
-                for debt in self.open:
-                    paid = min(debt.left_of(part), free)
-                    if paid:
-                        self._allocate(day, debt, part, paid)
-                        free -= paid
+        for debt, part, amount in _in_order_of_payment(self.open, free):
+            self._allocate(day, debt, part, amount)
+            free -= amount
         self.open = [debt for debt in self.open if debt.total]
         if self._may_recover:
             self._recover(day, min(self._may_recover, free, self._unrecovered))
@@ -269,6 +282,18 @@ class Ledger:
         if self._itemise:
             entry = Entry(day, kind, reference, text, article, self.currency, amount, self.outstanding, allocated)
             self.entries.append(entry)
+
+
+def _in_order_of_payment(debts: Sequence[Debt], money: Decimal) -> Iterator[tuple[Debt, Part, Decimal]]:
+    """What this much money pays. T7: all costs, then all interest, then principal, each oldest due first."""
+    for part in PARTS:
+        for debt in debts:
+            if not money:
+                return
+            amount = min(debt.left_of(part), money)
+            if amount:
+                yield debt, part, amount
+                money -= amount
 
 
 def _in_euro(kuna: Decimal) -> Decimal:

@@ -9,7 +9,9 @@ from msgspec import Struct
 from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued
 
-PostingKind = Literal["invoice", "lowering", "interest", "cost", "money_in", "note", "write_off", "set_aside", "payout"]
+PostingKind = Literal[
+    "invoice", "lowering", "interest", "cost", "money_in", "note", "write_off", "set_aside", "payout", "plan_part"
+]
 BUY_BACK_LABEL = "buy-back"
 # Within a day, charges come before money in. A note moves nothing, and sorts with the money in.
 _ORDER: dict[PostingKind, int] = {
@@ -22,6 +24,7 @@ _ORDER: dict[PostingKind, int] = {
     "write_off": 4,
     "set_aside": 5,
     "payout": 6,
+    "plan_part": 7,
 }
 _ARTICLES = {"payment": "T10", "reversal": "T10", "cost": "T11", "promotion": "T9", "compensation": "T6"}
 
@@ -38,9 +41,16 @@ class Posting(Struct, frozen=True, gc=False):
     remark: str = ""
     lowers: str | None = None  # The number of the invoice that it lowers.
     is_given_back: bool = False  # It is a negative invoice's money in.
+    number: int = 0  # Of a payment plan's part, from 1.
 
     def sort_key(self) -> tuple[date, int]:
         return self.day, _ORDER[self.kind]
+
+    @property
+    def id(self) -> str:
+        if self.number:
+            return f"{self.fact.id}/{self.number}"
+        return self.fact.id
 
     @property
     def name(self) -> str:
@@ -49,7 +59,7 @@ class Posting(Struct, frozen=True, gc=False):
     @property
     def reference(self) -> str:
         """For what was brought forward, the earlier system's number."""
-        return getattr(self.fact, "invoice", None) or self.fact.id
+        return getattr(self.fact, "invoice", None) or self.id
 
     @property
     def article(self) -> str:

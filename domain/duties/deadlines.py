@@ -6,9 +6,12 @@ from itertools import islice
 
 from domain.billing.instalments import billed_days, unbilled_runs
 from domain.case import Case
+from domain.collection.limitation import limitation_deadlines
+from domain.collection.reminders import reminder_deadlines
+from domain.collection.requests import withdrawal_deadlines
+from domain.collection.resumption import resumption_deadlines
 from domain.duties.complaints import complaint_deadlines
-from domain.duties.suspension import reason_gone_on
-from domain.events.account import RefundPaid, RefundRequested, ReminderSent
+from domain.events.account import RefundPaid, RefundRequested
 from domain.events.customers import CustomerChangeConfirmed, CustomerChanged
 from domain.events.facts import Fact
 from domain.values.calendar import DAY, days_after, month_end, working_day_of_month
@@ -24,8 +27,10 @@ def deadlines(case: Case, recorded_on: Callable[[Fact], date]) -> list[Deadline]
         [
             *_monthly_invoices(case),
             *_settlements(case, recorded_on),
-            *_reminders(case),
-            *_resumption(case),
+            *reminder_deadlines(case),
+            *withdrawal_deadlines(case),
+            *limitation_deadlines(case),
+            *resumption_deadlines(case),
             *_refunds(case),
             *complaint_deadlines(case),
             *_confirmations(case),
@@ -49,24 +54,6 @@ def _settlements(case: Case, recorded_on: Callable[[Fact], date]) -> Iterator[De
         reading = case.meter.counted[period.last].fact
         due_on = days_after(max(recorded_on(reading), reading.date), case.known.terms(reading.date).settlement_days)
         yield Deadline(due_on, "settlement", str(period.last), "T7", f"settle up to the reading of {period.last}")
-
-
-def _reminders(case: Case) -> Iterator[Deadline]:
-    sent = case.known.all(ReminderSent)
-    for debt in case.arrears.on(case.on):
-        if not (sent and sent[-1].date > debt.due_on):
-            text = f"remind the customer of {debt.posting.name}, due {debt.due_on}"
-            yield Deadline(debt.due_on + DAY, "reminder", debt.posting.fact.id, "T11", text)
-
-
-def _resumption(case: Case) -> Iterator[Deadline]:
-    if case.status != "suspended":
-        return
-    standing = [each.fact for each in case.suspensions if each.resumed is None]
-    days = [day for each in standing if (day := reason_gone_on(case, each))]
-    if len(days) == len(standing):
-        text = f"have the supply resumed: the reason for the suspension of {standing[0].date} is gone"
-        yield Deadline(max(days), "resumption", standing[0].id, "T11", text)
 
 
 def _refunds(case: Case) -> Iterator[Deadline]:

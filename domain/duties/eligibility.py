@@ -22,10 +22,10 @@ def grounds_to_refuse(case: Case, customer_id: str) -> Iterator[tuple[str, Step]
 def _overdue_debt(case: Case, customer_id: str) -> Iterator[tuple[str, Step]]:
     ledger = case.ledger
     owed = ledger.total("costs")
-    if case.arrears.on(case.on):
+    if case.arrears.debts(case.on):
         owed += ledger.overdue + ledger.total("interest")
     if owed and case.customer_id == customer_id:
-        unpaid = tuple(each.posting.fact.id for each in ledger.open if each.due_on < case.on or each.costs)
+        unpaid = tuple(each.posting.id for each in ledger.open if each.due_on < case.on or each.costs)
         yield "overdue_debt", Step(f"{owed} {ledger.currency} is overdue", "T4", unpaid)
 
 
@@ -53,7 +53,7 @@ def _unauthorised_use(case: Case, customer_id: str, recent: Period) -> Iterator[
 
 def _was_late(case: Case, debt: Debt) -> bool:
     """A write-off is no payment."""
-    unpaid = case.arrears.on(debt.due_on, due_before=debt.due_on + DAY)
+    unpaid = case.arrears.debts(debt.due_on, due_before=debt.due_on + DAY)
     return debt.due_on < case.on and (debt.is_written_off or any(each is debt for each in unpaid))
 
 

@@ -1,14 +1,16 @@
 """Everything about a contract that a person should look at."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 from domain.account.reversals import reversal_findings
 from domain.billing.charges import charge_findings
+from domain.billing.conflicts import conflict_findings
+from domain.billing.handover import handover_findings
 from domain.billing.solar import solar_findings
 from domain.case import Case
+from domain.collection.limitation import limitation_findings
 from domain.duties.complaints import complaint_findings
-from domain.duties.conflicts import conflict_findings
-from domain.duties.handover import handover_findings
 from domain.lifecycle.termination import termination_findings
 from domain.lifecycle.transfers import transfer_findings
 from domain.metering.missing import missing_readings
@@ -36,7 +38,8 @@ def findings(case: Case) -> list[Finding]:
         *handover_findings(case),
         *case.ledger.findings,
         *reversal_findings(case.known),
-        *case.unlawful_suspensions.values(),
+        *chain.from_iterable(case.unlawful_suspensions.values()),
+        *limitation_findings(case),
         *complaint_findings(case),
         *transfer_findings(case.known),
     ]

@@ -1,5 +1,6 @@
 """Money in and out, and letters about it."""
 
+import datetime as dt
 from decimal import Decimal
 from typing import Annotated, Literal
 
@@ -17,6 +18,8 @@ class AccountFact(ContractFact, frozen=True):
 class ReminderSent(AccountFact, frozen=True, kw_only=True):
     TYPE = "reminder.sent"
     channel: Channel
+    pay_by: dt.date | None = None
+    amount: Decimal | None = None  # In the currency of its day.
 
 
 class RefundRequested(AccountFact, frozen=True, kw_only=True):

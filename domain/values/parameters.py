@@ -33,6 +33,12 @@ class Parameters(Struct, frozen=True, forbid_unknown_fields=True):
     invoice_complaint_days: Annotated[int, _days("T8")] = 15
     network_billing_from: Annotated[date, Meta(description="T8")] = date(2017, 1, 1)
     petty_debt_eur: Annotated[Decimal, Meta(description="T4, T11")] = Decimal(5)
+    reminder_grace_days: Annotated[int, _days("T11, D10(11)")] = 8
+    suspension_request_days: Annotated[int, _count("T11", 366)] = 30
+    dispute_days_after_answer: Annotated[int, _days("T8, D28a(2)")] = 8
+    incomplete_dispute_days: Annotated[int, _days("T18, D28a(2)")] = 30
+    debt_limitation_months: Annotated[int, _count("Obligations Act", 120)] = 12
+    limitation_warning_days: Annotated[int, _days("Obligations Act")] = 60
     withdrawal_days: Annotated[int, _days("T13")] = 14
     notice_days: Annotated[int, _days("T14")] = 15
     month_end_days: Annotated[int, _days("T15, T20, T22")] = 10

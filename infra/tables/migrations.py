@@ -121,6 +121,7 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         "ALTER TABLE portfolio RENAME stale_on TO wake_on",
         "ALTER TABLE portfolio RENAME as_of TO checked_on",
         "ALTER TABLE portfolio ADD curves_to TEXT",
+        "ALTER TABLE portfolio ADD cut TEXT",
         "DELETE FROM counters WHERE name = 'billing position'",
         "INSERT INTO counters VALUES ('portfolio release', 0)",
     ),

@@ -18,6 +18,7 @@ class Selection(Struct, frozen=True, kw_only=True):
     price_list: str | None = None
     findings: bool = False
     due_by: date | None = None
+    cut: bool = False  # It may be cut, a cut was asked for, or it is cut.
 
 
 class ViewRow(NamedTuple):
@@ -29,6 +30,7 @@ class ViewRow(NamedTuple):
     currency: str | None = None
     findings: int = 0
     next_due_on: str | None = None
+    cut: str | None = None
     summary: bytes | None = None
     overdue_cents: int = 0
     outstanding_cents: int = 0
@@ -61,6 +63,7 @@ def summaries(tx: Tx, selection: Selection, after: str, limit: int) -> list[byte
         "status = ?": selection.status,
         "price_list = ?": selection.price_list,
         "findings > ?": 0 if selection.findings else None,
+        "cut > ?": "" if selection.cut else None,
         "next_due_on <= ?": selection.due_by and str(selection.due_by),
     }
     given = {condition: value for condition, value in conditions.items() if value is not None}

@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 
+from domain.events.collection import PaymentPlanAgreed
 from domain.events.complaints import ComplaintAnswered, ComplaintFiled
 from domain.events.contracts import BalanceBroughtForward
 from domain.events.facts import Fact
@@ -28,7 +29,13 @@ SENTENCES = {
     "debt.written_off": "{amount} {currency} was written off",
     "refund.requested": "The customer asked for their credit ({channel})",
     "refund.paid": "{amount} {currency} was paid out",
-    "reminder.sent": "A reminder was sent ({channel})",
+    "reminder.sent": "A reminder was sent ({channel})[ for {amount}][, to be paid by {pay_by}]",
+    "payment_plan.agreed": "A payment plan of {total} {currency} was agreed, {wording}",
+    "protection.started": "The customer is protected from a cut[ through {until}]",
+    "protection.ended": "The customer is no longer protected from a cut",
+    "suspension.requested": "A cut was asked for",
+    "suspension.withdrawn": "The request for a cut was withdrawn",
+    "enforcement.started": "Enforcement of what is overdue began",
     "correction_factor.set": "Instalments are multiplied by {factor}",
     "complaint.filed": "The customer complained{wording}[ {invoice}][, disputing {disputed_amount}] ({channel})",
     "complaint.supplemented": "More was sent for complaint {complaint} ({channel})",
@@ -89,6 +96,10 @@ def _wording(fact: Fact) -> str:
     match fact:
         case BalanceBroughtForward():
             return f"{'debt' if fact.amount >= 0 else 'credit'} of {abs(fact.amount)}"
+        case PaymentPlanAgreed():
+            if len(fact.parts) == 1:
+                return f"due {fact.parts[0].due_on}"
+            return f"in {len(fact.parts)} parts due from {fact.parts[0].due_on} to {fact.parts[-1].due_on}"
         case ComplaintFiled():
             return {"invoice": " about an invoice", "suspension": " about a suspension"}.get(fact.about, "")
         case ComplaintAnswered():

@@ -6,6 +6,7 @@ from operator import attrgetter
 
 from domain.account.issued import Issued
 from domain.case import Case
+from domain.collection.unlawful import why_unlawful
 from domain.contract import Contract
 from domain.events.contracts import ContractSigned
 from domain.events.facts import Fact, MeterFact
@@ -140,7 +141,7 @@ class Dossier:
             raise UnknownContract(f"contract {self.contract_id} was not signed until {self.signed.date}")
         cases: dict[str, Case] = {}
         for contract_id, known in self._known_at_its_point(on):
-            cases[contract_id] = Case(contract_id, known, earlier=list(cases.values()))
+            cases[contract_id] = Case(contract_id, known, why_unlawful, earlier=list(cases.values()))
         return cases[self.contract_id]
 
     def _known_at_its_point(self, on: date) -> list[tuple[str, Known]]:

@@ -8,6 +8,7 @@ from typing import Any
 from msgspec import Struct
 
 from domain.case import Case
+from domain.events.account import ReminderSent
 from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued
 from domain.events.termination import TerminationRequested
@@ -28,6 +29,8 @@ class Announced(Struct, omit_defaults=True):
     said: list[str] = []
     findings: dict[str, str] = {}  # The codes of those that stand, by the id under which each was raised.
     cleared: list[str] = []  # A finding that comes back is raised under a new id.
+    permits_ended: int = 0  # So is a permission to cut that comes back.
+    permit: str | None = None  # The id under which the one that stands was announced.
 
 
 def announce(dossier: Dossier, case: Case, summary: Summary, announced: Announced) -> list[Outgoing]:
@@ -35,7 +38,8 @@ def announce(dossier: Dossier, case: Case, summary: Summary, announced: Announce
     return [
         *_from_the_log(dossier, case, announced),
         *_findings(summary, announced),
-        *_standing(summary, case.on, announced),
+        *_duties(summary, case.on, announced),
+        *_permit(case, summary, announced),
     ]
 
 
@@ -109,20 +113,38 @@ def _findings(summary: Summary, announced: Announced) -> Iterator[Outgoing]:
             yield _event(_id(event_id, "cleared"), "finding.cleared", contract_id, {"code": code, "raised": event_id})
 
 
-def _standing(summary: Summary, on: date, announced: Announced) -> Iterator[Outgoing]:
-    things: list[tuple[str, tuple[object, ...], dict[str, Any]]] = [
-        ("duty.due", (x.code, x.about), {"code": x.code, "due_on": x.due_on, "article": x.article, "text": x.text})
-        for x in summary.deadlines
-        if x.due_on <= on
-    ]
-    if summary.permit:
-        data = {"reminder": summary.permit, "overdue": summary.overdue, "currency": summary.currency, "article": "T11"}
-        things.append(("suspension.permitted", (summary.permit,), data))
-    for kind, identity, data in things:
-        event_id = _id(summary.contract_id, kind, *identity)
-        if event_id[:12] not in announced.said:
+def _duties(summary: Summary, on: date, announced: Announced) -> Iterator[Outgoing]:
+    for duty in summary.deadlines:
+        event_id = _id(summary.contract_id, "duty.due", duty.code, duty.about)
+        if duty.due_on <= on and event_id[:12] not in announced.said:
             announced.said.append(event_id[:12])
-            yield _event(event_id, kind, summary.contract_id, data)
+            data = {"code": duty.code, "due_on": duty.due_on, "article": duty.article, "text": duty.text}
+            yield _event(event_id, "duty.due", summary.contract_id, data)
+
+
+def _permit(case: Case, summary: Summary, announced: Announced) -> Iterator[Outgoing]:
+    """Whoever was told that a cut is permitted is also told when it no longer is."""
+    contract_id = summary.contract_id
+    if announced.permit is None and not announced.permits_ended:
+        announced.permit = _permit_announced_by_format_2(case, announced)
+    if summary.permit and not announced.permit:
+        announced.permit = _id(contract_id, "suspension.permitted", summary.permit, announced.permits_ended)
+        data = {"reminder": summary.permit, "overdue": summary.overdue, "currency": summary.currency, "article": "T11"}
+        yield _event(announced.permit, "suspension.permitted", contract_id, data)
+    elif announced.permit and not summary.permit:
+        why = {"permitted": announced.permit, "obstacles": summary.obstacles}
+        yield _event(_id(announced.permit, "ended"), "suspension.no_longer_permitted", contract_id, why)
+        announced.permit = None
+        announced.permits_ended += 1
+
+
+def _permit_announced_by_format_2(case: Case, announced: Announced) -> str | None:
+    """It announced one for each reminder, and never took one back."""
+    for reminder in reversed(case.known.all(ReminderSent)):
+        event_id = _id(case.contract_id, "suspension.permitted", reminder.id)
+        if event_id[:12] in announced.said:
+            return event_id
+    return None
 
 
 def _id(*parts: object) -> str:

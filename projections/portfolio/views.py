@@ -107,6 +107,7 @@ def view_row(summary: Summary | None) -> ViewRow:
         summary.currency,
         len(summary.findings),
         str(summary.next_due_on) if summary.next_due_on else None,
+        summary.cut.state if summary.cut else None,
         encode(summary),
         *map(_cents, (summary.overdue, summary.outstanding, *summary.aged)),
     )

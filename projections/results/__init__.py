@@ -16,6 +16,7 @@ from projections.results.audit import (
 )
 from projections.results.base import Number, Result, Step
 from projections.results.books import Books, JournalEntry, Movement
+from projections.results.collection import Obstacle, RefusedRequest, Suspension, SuspensionRequests
 from projections.results.contracts import (
     Change,
     ContractAnswer,
@@ -82,6 +83,7 @@ __all__ = [
     "Listed",
     "Movement",
     "Number",
+    "Obstacle",
     "Overview",
     "Person",
     "Position",
@@ -93,6 +95,7 @@ __all__ = [
     "Receipt",
     "Receipts",
     "RefusalGround",
+    "RefusedRequest",
     "RegisteredInvoice",
     "Replayed",
     "Request",
@@ -102,6 +105,8 @@ __all__ = [
     "Statement",
     "StatementEntry",
     "Step",
+    "Suspension",
+    "SuspensionRequests",
     "TakenBack",
     "Termination",
     "Token",

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from projections.results.account import Balance
 from projections.results.base import Result, Step
+from projections.results.collection import Obstacle
 from projections.results.invoices import Invoice
 from projections.results.prices import Prices
 from projections.results.termination import Termination
@@ -44,6 +45,7 @@ class ContractAnswer(Result):
     deadlines: list[Deadline]
     findings: list[Finding]
     suspension_permitted: bool
+    suspension_obstacles: list[Obstacle] = []
 
 
 class Change(Result):

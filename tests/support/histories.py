@@ -110,11 +110,22 @@ class History:
             return message(event_type, POINT, on, cost=self.amount(), currency=currency(on), **data)
 
         measured = day()
+        parts = [{"due_on": str(changed + timedelta(30 * n)), "amount": self.amount()} for n in (1, 2)]
         return [
             message("termination.revoked", "C-1", day(), request="t0"),
             message("breach.cured", "C-1", day(), request="t0"),
             message("reminder.sent", "C-1", day(), channel="post"),
             message("refund.requested", "C-1", day(), channel="email"),
+            message(
+                "reminder.sent", "C-1", measured, channel="email", pay_by=str(measured + timedelta(15)), amount="90"
+            ),
+            message("payment_plan.agreed", "C-1", changed, currency=currency(changed), parts=parts),
+            message("protection.started", "C-1", day(), reason="depends on the supply"),
+            message("protection.ended", "C-1", day()),
+            message("suspension.requested", "C-1", day()),
+            message("suspension.withdrawn", "C-1", day()),
+            message("enforcement.started", "C-1", day()),
+            message("complaint.filed", "C-1", day(), about="invoice", channel="email"),
             money("refund.paid"),
             money("credit.granted", reason="promotion"),
             money("debt.written_off", reason="not worth collecting"),

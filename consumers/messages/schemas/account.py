@@ -5,13 +5,22 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from consumers.messages import fields as f
-from consumers.messages.schemas.base import Data, Letter
+from consumers.messages.schemas.base import Data, FieldFault, Letter
 from domain.events import account
 from domain.values.money import Currency
 
 
 class ReminderSent(Letter, fact=account.ReminderSent):
-    """A written reminder of overdue invoices was sent."""
+    """A written reminder of overdue invoices was sent. It asks for `amount`, and leaves time through `pay_by`."""
+
+    pay_by: f.Day | None = None
+    amount: f.Money | None = None
+
+    @model_validator(mode="after")
+    def _leaves_time(self) -> Self:
+        if self.pay_by and self.pay_by < self.date:
+            raise FieldFault("pay_by", "must not come before date")
+        return self
 
 
 class RefundRequested(Letter, fact=account.RefundRequested):

@@ -1,0 +1,73 @@
+"""A contract's arrears on one day, with the reminders that were sent for them (T11)."""
+
+from datetime import date
+from decimal import Decimal
+
+from domain.account.arrears import Arrears
+from domain.account.ledger import Ledger
+from domain.case import Case
+from domain.events.account import ReminderSent
+from domain.values.calendar import days_after
+from domain.values.money import ZERO, convert_amount, currency_on
+
+
+def reminders_to_the_holder(case: Case, day: date) -> list[ReminderSent]:
+    """Those sent by that day. One to a former holder counts for nothing."""
+    held = case.days_held(day)
+    return [each for each in case.known.all(ReminderSent) if held.first <= each.date <= day]
+
+
+class Claim:
+    """`day` is the case's, or an earlier one. All sums are in that day's currency."""
+
+    def __init__(self, case: Case, ledger: Ledger, day: date) -> None:
+        self.case = case
+        self.ledger = ledger
+        self.day = day
+        self.currency = currency_on(day)
+        self.arrears = Arrears(ledger, case.known)
+        self.total = self.arrears.total(day)
+        self.reminders = reminders_to_the_holder(case, day)
+        self.received = [each for each in self.reminders if self.received_on(each) <= day]
+        self.past_their_grace = [each for each in self.received if self.last_day_of_grace(each) < day]
+
+    def is_petty(self, amount: Decimal) -> bool:
+        return self.arrears.is_petty(amount, self.day)
+
+    def converted(self, amount: Decimal, of_day: date) -> Decimal:
+        return convert_amount(amount, currency_on(of_day), self.currency)
+
+    def received_on(self, reminder: ReminderSent) -> date:
+        return self.case.known.received(reminder.date, reminder.channel)
+
+    def last_day_of_grace(self, reminder: ReminderSent) -> date:
+        return days_after(self.received_on(reminder), self.case.known.terms(reminder.date).reminder_grace_days)
+
+    def last_day_to_pay(self) -> date | None:
+        """The latest `pay_by` that a reminder states, unless it has passed."""
+        return max((each.pay_by for each in self.reminders if each.pay_by and each.pay_by >= self.day), default=None)
+
+    def reminded(self, reminders: list[ReminderSent]) -> Decimal:
+        """The arrears that were already overdue when one of these was sent."""
+        if not reminders:
+            return ZERO
+        return self.arrears.total(self.day, due_before=reminders[-1].date)
+
+    def unmet(self, reminder: ReminderSent) -> Decimal:
+        """What it asked for, less all money in since, whatever T7 allocated that money to."""
+        asked = ZERO
+        for debt in self.ledger.debts:
+            if debt.due_on < reminder.date:
+                day, principal = debt.principal_before(reminder.date)
+                asked += self.converted(principal, day)
+        if reminder.amount is not None:
+            asked = min(asked, self.converted(reminder.amount, reminder.date))
+        left = asked - self._money_in_since(reminder.date)
+        return max(min(left, self.reminded([reminder])), ZERO)
+
+    def _money_in_since(self, first: date) -> Decimal:
+        money = ZERO
+        for posting in self.ledger.postings:
+            if posting.kind in ("money_in", "write_off") and first <= posting.day <= self.day:
+                money += self.converted(-posting.amount, posting.day)
+        return money
