@@ -6,14 +6,14 @@ from pathlib import Path
 from zipfile import ZipFile
 
 from consumers.files.archives import MAX_NESTING, Allowance, open_archive, spooled, unpacked
-from consumers.files.bank_statements import read_statement
+from consumers.files.bank.statements import read_statement
 from consumers.files.context import Context
-from consumers.files.headers import is_header
 from consumers.files.json_messages import read_messages
 from consumers.files.opening import Stream, as_bytes_of_text, name_of, opened, stream_of
-from consumers.files.sheets import text_rows
-from consumers.files.tables import read_tables
-from consumers.files.workbooks import ods_sheets, xls_sheets, xlsx_sheets
+from consumers.files.tables.headers import is_header
+from consumers.files.tables.reader import read_tables
+from consumers.files.tables.sheets import text_rows
+from consumers.files.tables.workbooks import ods_sheets, xls_sheets, xlsx_sheets
 from consumers.messages.incoming import Incoming
 from infra.errors import BadInput
 

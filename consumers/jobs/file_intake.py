@@ -5,8 +5,8 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from consumers.files import read_file
+from consumers.files.bank.checks import continuity_warnings
 from consumers.files.context import Context
-from consumers.files.statement_checks import continuity_warnings
 from consumers.intake import ingestion
 from consumers.intake.control_totals import ControlTotals
 from infra.store import Store

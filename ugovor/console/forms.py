@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
 
-from consumers.files import cells
+from consumers.files.tables import cells
 from consumers.messages.json_schemas import message_schema
 from domain.values.money import currency_on
 

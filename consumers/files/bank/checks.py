@@ -7,8 +7,8 @@ from decimal import Decimal
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
+from consumers.files.bank.camt import BadEntry, amount_of, direction_of, text_of
 from consumers.files.context import Context
-from consumers.files.statement_xml import BadEntry, amount_of, direction_of, text_of
 from domain.values.money import plain
 from infra.databases.base import Tx
 from infra.tables import statements

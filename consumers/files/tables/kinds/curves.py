@@ -8,12 +8,12 @@ from decimal import Decimal
 from functools import lru_cache
 from itertools import groupby
 
-from consumers.files import cells
-from consumers.files.cells import Cell
-from consumers.files.columns import BadRow
 from consumers.files.context import Context, as_message, as_rejection, content_id
-from consumers.files.metering_rows import is_consumption
-from consumers.files.table import Table
+from consumers.files.tables import cells
+from consumers.files.tables.cells import Cell
+from consumers.files.tables.columns import BadRow
+from consumers.files.tables.kinds.metering_rows import is_consumption
+from consumers.files.tables.table import Table
 from consumers.messages.incoming import Incoming
 from domain.metering.curves import QUARTER, quarter_starts
 from domain.values.calendar import DAY, ZAGREB, business_day, month_end

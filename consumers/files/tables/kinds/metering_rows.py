@@ -3,9 +3,9 @@
 import re
 from functools import lru_cache
 
-from consumers.files.cells import BadCell, Cell
-from consumers.files.columns import BadRow, letter
-from consumers.files.table import Table
+from consumers.files.tables.cells import BadCell, Cell
+from consumers.files.tables.columns import BadRow, letter
+from consumers.files.tables.table import Table
 from domain.values.text import fold
 
 _EXPORT = re.compile(

@@ -7,13 +7,13 @@ from datetime import date
 from functools import lru_cache
 from typing import Any
 
-from consumers.files import cells
-from consumers.files.cells import BadCell, Cell
-from consumers.files.columns import BadRow
 from consumers.files.context import Context, as_message, as_rejection, content_id
-from consumers.files.headers import EXPORT_COLUMNS, REGISTER_COLUMNS, word_of
-from consumers.files.metering_rows import is_consumption
-from consumers.files.table import Table
+from consumers.files.tables import cells
+from consumers.files.tables.cells import BadCell, Cell
+from consumers.files.tables.columns import BadRow
+from consumers.files.tables.headers import EXPORT_COLUMNS, REGISTER_COLUMNS, word_of
+from consumers.files.tables.kinds.metering_rows import is_consumption
+from consumers.files.tables.table import Table
 from consumers.messages.incoming import Incoming
 from domain.values.calendar import DAY
 from domain.values.text import fold

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
-from consumers.files.statement_xml import text_of
+from consumers.files.bank.camt import text_of
 from domain.values.references import check_digit, digits_of
 
 _FREE_TEXT = ("RmtInf/Ustrd", "RmtInf/Strd/AddtlRmtInf", "AddtlTxInf")

@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from itertools import chain, islice
 
-from consumers.files.cells import Cell, tidy
 from consumers.files.opening import Stream
+from consumers.files.tables.cells import Cell, tidy
 from infra.errors import BadInput
 
 MAX_LINE_BYTES = 65_536

@@ -7,12 +7,12 @@ from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
 
-from consumers.files import cells
-from consumers.files.cells import BadCell, Cell
-from consumers.files.columns import BadRow
 from consumers.files.context import Context, as_message, as_rejection, content_id
-from consumers.files.headers import ESTIMATE_COLUMNS
-from consumers.files.table import Table
+from consumers.files.tables import cells
+from consumers.files.tables.cells import BadCell, Cell
+from consumers.files.tables.columns import BadRow
+from consumers.files.tables.headers import ESTIMATE_COLUMNS
+from consumers.files.tables.table import Table
 from consumers.messages.incoming import BY_REFERENCE, Incoming
 from consumers.messages.parsing import Fault, parse
 from domain.values.references import digits_of

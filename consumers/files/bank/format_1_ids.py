@@ -6,8 +6,8 @@ They repeat its reading of a statement, faults and all, and so never change.
 import re
 from xml.etree.ElementTree import Element
 
+from consumers.files.bank.camt import amount_of, direction_of, first_amount, text_of
 from consumers.files.context import content_id
-from consumers.files.statement_xml import amount_of, direction_of, first_amount, text_of
 from domain.values.references import check_digit, digits_of
 
 _AMOUNTS = ("Amt", "AmtDtls/TxAmt/Amt", "AmtDtls/InstdAmt/Amt")

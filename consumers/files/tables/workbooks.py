@@ -15,9 +15,9 @@ from xml.etree.ElementTree import Element
 from defusedxml.ElementTree import iterparse
 
 from consumers.files.archives import unless_damaged, unpacked
-from consumers.files.cells import Cell, tidy
 from consumers.files.opening import Stream, stream_of
-from consumers.files.sheets import MAX_COLUMNS, Rows
+from consumers.files.tables.cells import Cell, tidy
+from consumers.files.tables.sheets import MAX_COLUMNS, Rows
 from consumers.messages.incoming import MAX_DEPTH
 from infra.errors import BadInput
 

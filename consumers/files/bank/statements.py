@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from datetime import datetime
 from xml.etree.ElementTree import Element, tostring
 
+from consumers.files.bank.amounts import amounts
+from consumers.files.bank.camt import BadEntry, amount_of, direction_of, entries, text_of
+from consumers.files.bank.checks import Sums
+from consumers.files.bank.format_1_ids import format_1_identity
+from consumers.files.bank.references import reference_in, words_of
 from consumers.files.context import Context, as_message, content_id
-from consumers.files.format_1_ids import format_1_identity
 from consumers.files.opening import Stream
-from consumers.files.statement_amounts import amounts
-from consumers.files.statement_checks import Sums
-from consumers.files.statement_references import reference_in, words_of
-from consumers.files.statement_xml import BadEntry, amount_of, direction_of, entries, text_of
 from consumers.messages.incoming import BY_REFERENCE, Incoming
 from domain.values.calendar import business_day
 from domain.values.money import plain

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-from consumers.files.cells import Cell
+from consumers.files.tables.cells import Cell
 from domain.values.text import fold
 
 # Matched against the header without case, accents, spaces or punctuation. The first that fits wins.

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from typing import TypeVar
 
-from consumers.files.cells import BadCell, Cell, metering_point
 from consumers.files.context import Context
-from consumers.files.headers import COLUMNS, EVERYWHERE, kind_of_table, meaning_of
+from consumers.files.tables.cells import BadCell, Cell, metering_point
+from consumers.files.tables.headers import COLUMNS, EVERYWHERE, kind_of_table, meaning_of
 from infra.errors import BadInput
 
 T = TypeVar("T")

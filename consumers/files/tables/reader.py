@@ -7,16 +7,16 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import IO
 
-from consumers.files import cells
-from consumers.files.cells import Cell
-from consumers.files.columns import Columns
 from consumers.files.context import Context, DateOrder, DecimalMark
-from consumers.files.headers import ESTIMATE_COLUMNS, EXPORT_COLUMNS, REGISTER_COLUMNS, is_header, names_a_point
-from consumers.files.load_curves import read_curves
-from consumers.files.reading_tables import read_readings
-from consumers.files.sheets import HEADER_WITHIN_ROWS, Rows
-from consumers.files.table import Table
-from consumers.files.takeover_tables import read_balances, read_contracts, read_instalments, read_payments
+from consumers.files.tables import cells
+from consumers.files.tables.cells import Cell
+from consumers.files.tables.columns import Columns
+from consumers.files.tables.headers import ESTIMATE_COLUMNS, EXPORT_COLUMNS, REGISTER_COLUMNS, is_header, names_a_point
+from consumers.files.tables.kinds.curves import read_curves
+from consumers.files.tables.kinds.readings import read_readings
+from consumers.files.tables.kinds.takeover_rows import read_balances, read_contracts, read_instalments, read_payments
+from consumers.files.tables.sheets import HEADER_WITHIN_ROWS, Rows
+from consumers.files.tables.table import Table
 from consumers.messages.incoming import Incoming
 from infra.errors import BadInput
 

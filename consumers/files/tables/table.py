@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
-from consumers.files import cells
-from consumers.files.cells import Cell
-from consumers.files.columns import BadRow, Columns
 from consumers.files.context import DateOrder, DecimalMark
-from consumers.files.sheets import Rows
+from consumers.files.tables import cells
+from consumers.files.tables.cells import Cell
+from consumers.files.tables.columns import BadRow, Columns
+from consumers.files.tables.sheets import Rows
 from domain.values.money import currency_on
 
 

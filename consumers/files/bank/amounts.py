@@ -6,7 +6,7 @@ from decimal import Decimal
 from operator import mul
 from xml.etree.ElementTree import Element
 
-from consumers.files.statement_xml import BadEntry, amount_of, direction_of, first_amount, text_of
+from consumers.files.bank.camt import BadEntry, amount_of, direction_of, first_amount, text_of
 
 # The first is what the payer ordered, and the last what was booked.
 _PATHS = ("AmtDtls/InstdAmt/Amt", "AmtDtls/TxAmt/Amt", "Amt")
