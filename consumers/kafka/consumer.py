@@ -14,7 +14,7 @@ from aiokafka.errors import KafkaError, NoOffsetForPartitionError, OffsetOutOfRa
 from consumers.kafka import connection
 from consumers.kafka.decoding import decode_tolerantly
 from consumers.kafka.followers import Followers
-from consumers.kafka.places import CALL_SECONDS, Places, StoreWentBack, after, name
+from consumers.kafka.positions import CALL_SECONDS, Places, StoreWentBack, after, name
 from consumers.kafka.storing import store_records
 from infra.errors import StoreError
 from infra.runtime.logging import logger

@@ -7,7 +7,7 @@ from typing import Any
 from consumers.intake.batch import take
 from consumers.intake.ingestion import batches
 from consumers.intake.items import Item
-from consumers.kafka.places import StoreWentBack
+from consumers.kafka.positions import StoreWentBack
 from consumers.kafka.records import incoming
 from consumers.messages.incoming import in_one_batch, new_batch
 from consumers.messages.parsing import Fault

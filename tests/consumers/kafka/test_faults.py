@@ -203,7 +203,7 @@ async def test_a_question_that_the_client_never_answers_does_not_stop_the_consum
         return await (answering(self, partition) if len(asked) > 1 else asyncio.Future())
 
     monkeypatch.setattr(AIOKafkaConsumer, "committed", committed)
-    monkeypatch.setattr("consumers.kafka.places.CALL_SECONDS", 2)
+    monkeypatch.setattr("consumers.kafka.positions.CALL_SECONDS", 2)
     kafka.produce("payments", payments(2))
     assert (await until_idle(store, kafka)).applied == 2
 
