@@ -20,12 +20,12 @@ class Allowance:
     """What one file may unpack to, with all the archives inside it."""
 
     def __init__(self) -> None:
-        self.bytes: int | None = None
+        self.bytes: int | None = None  # Set from the size of the outermost archive.
         self.members = MAX_MEMBERS
 
 
 @contextmanager
-def spooled(stream: Stream, name: str) -> Iterator[IO[bytes]]:
+def as_temporary_file(stream: Stream, name: str) -> Iterator[IO[bytes]]:
     with tempfile.TemporaryFile() as file:
         while chunk := stream.read(2**20):
             if file.tell() > MAX_BYTES:
@@ -54,13 +54,14 @@ def open_archive(file: IO[bytes], name: str, allowance: Allowance) -> zipfile.Zi
         allowance.bytes = min(MAX_BYTES, max(file.tell() * MAX_RATIO, 2**24))
     with unless_damaged(name, "zip archive or workbook"):
         archive = zipfile.ZipFile(file)
-    unpacked = sum(each.file_size for each in archive.infolist())
-    allowance.bytes, allowance.members = allowance.bytes - unpacked, allowance.members - len(archive.infolist())
+    unpacked_bytes = sum(member.file_size for member in archive.infolist())
+    allowance.bytes -= unpacked_bytes
+    allowance.members -= len(archive.infolist())
     if allowance.members < 0:
         raise BadInput(f"{name} is over the limit of {MAX_MEMBERS} files in an archive")
     if allowance.bytes < 0:
         raise BadInput(
-            f"{name} unpacks to {unpacked // 2**20} MB. The limit is 512 MB in all, and {MAX_RATIO} times the "
+            f"{name} unpacks to {unpacked_bytes // 2**20} MB. The limit is 512 MB in all, and {MAX_RATIO} times the "
             "file's size. Take it in parts, or as CSV."
         )
     return archive

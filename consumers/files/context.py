@@ -16,6 +16,7 @@ from infra.tables.statements import Statement
 
 DecimalMark = Literal["comma", "point"]
 DateOrder = Literal["dmy", "mdy"]
+MAX_NOTES_OF_FUTURE_DAYS = 20
 
 
 @dataclass
@@ -34,7 +35,7 @@ class Context:
 
     def note_day(self, day: str, origin: str) -> None:
         """A mistyped year would otherwise keep a payment out of the balance without a word."""
-        if day > self.today and len(self.dated_ahead) < 20:
+        if day > self.today and len(self.dated_ahead) < MAX_NOTES_OF_FUTURE_DAYS:
             self.dated_ahead.append(f"{origin}: {day} is in the future, and counts only from then")
 
     def __post_init__(self) -> None:
@@ -54,9 +55,8 @@ def as_message(
 ) -> Incoming:
     """`aliases` are other ids of the same source under which it may have come before."""
     message = {"specversion": "1.0", "type": event_type, "subject": subject, **envelope, "data": data}
-    return Incoming(
-        msgspec.json.encode(message), origin, aliases=tuple(message_key(envelope["source"], x) for x in aliases)
-    )
+    alias_keys = tuple(message_key(envelope["source"], alias) for alias in aliases)
+    return Incoming(msgspec.json.encode(message), origin, aliases=alias_keys)
 
 
 def as_rejection(origin: str, cells: Iterable[object], reason: str, column: str | None = None) -> Incoming:

@@ -1,83 +1,122 @@
 """Messages as JSON Lines, as a JSON array, or as indented objects one after another."""
 
+import codecs
 import re
 from collections.abc import Iterator
 from itertools import chain
 
-from consumers.files.opening import Stream, stream_of
+from consumers.files.opening import Stream, chunks_of, stream_of
 from consumers.messages.incoming import MAX_KEPT_BYTES, Incoming
 from infra.errors import BadInput
 
 _ARRAY = re.compile(rb"\s*\[\s*([{\]]|$)|\s*\[[ \t]*[\r\n]")
 _INDENTED = re.compile(rb'\s*\{[^\n]*[ \t\r]*\n[ \t]+"')
-_TOKEN = re.compile(rb'"(?:[^"\\\n]++|\\.)*+("?)|[\[\]{},]')
+# A string, which may lack its closing quote; or a bracket, a brace or a comma.
+_TOKEN = re.compile(rb'"(?:[^"\\\n]++|\\.)*+(?P<closing_quote>"?)|[\[\]{},]')
 _CHUNK = 2**18
 
 
 def read_messages(stream: Stream, name: str) -> Iterator[Incoming]:
     head = stream.peek()
-    if b"\r" in head and b"\n" not in head and b"}\r{" in head:
-        stream = stream_of(chunk.replace(b"\r", b"\n") for chunk in _chunks(stream))
-    if _ARRAY.match(head) or _INDENTED.match(head):
-        return _values(stream, name, in_array=bool(_ARRAY.match(head)))
-    return _lines(stream, name, 0)
+    lines_end_in_carriage_returns = b"}\r{" in head and b"\n" not in head
+    if lines_end_in_carriage_returns:
+        stream = stream_of(chunk.replace(b"\r", b"\n") for chunk in chunks_of(stream, _CHUNK))
+    if _ARRAY.match(head):
+        return _values(stream, name, in_array=True)
+    if _INDENTED.match(head):
+        return _values(stream, name, in_array=False)
+    return _lines(stream, name, first_number=1)
 
 
 def read_array(body: bytes, name: str) -> Iterator[Incoming]:
     return _values(stream_of(iter([body])), name, in_array=True)
 
 
-def _chunks(stream: Stream) -> Iterator[bytes]:
-    return iter(lambda: stream.read(_CHUNK), b"")
-
-
-def _lines(stream: Stream, name: str, number: int) -> Iterator[Incoming]:
-    while line := stream.readline(MAX_KEPT_BYTES):
+def _lines(stream: Stream, name: str, first_number: int) -> Iterator[Incoming]:
+    number = first_number
+    while line := _line_within_the_limit(stream):
+        # A byte-order mark turns up mid-file when files are joined, and Ctrl-Z ends files from DOS.
+        message = line.removeprefix(codecs.BOM_UTF8).strip(b" \t\r\n\x1a")
+        if message:
+            yield Incoming(message, f"{name}:{number}")
         number += 1
-        rest = line
-        while len(rest) == MAX_KEPT_BYTES and not rest.endswith(b"\n"):
-            rest = stream.readline(MAX_KEPT_BYTES)
-        # A mark turns up mid-file when files are joined, and Ctrl-Z ends files from DOS.
-        if line := line.removeprefix(b"\xef\xbb\xbf").strip(b" \t\r\n\x1a"):
-            yield Incoming(line, f"{name}:{number}")
+
+
+def _line_within_the_limit(stream: Stream) -> bytes:
+    """The rest of a longer line is read and dropped."""
+    line = stream.readline(MAX_KEPT_BYTES)
+    rest = line
+    while len(rest) == MAX_KEPT_BYTES and not rest.endswith(b"\n"):
+        rest = stream.readline(MAX_KEPT_BYTES)
+    return line
+
+
+class _Buffer:
+    """The part of a file that has been read, and from which messages are cut off one by one."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self.data = b""
+        self.start = 0  # Where the next message starts.
+        self.scanned = 0  # Where the search for tokens goes on.
+        self.line = 1  # The line at `start`.
+        self._line_of_last_message = 0
+        self._messages_on_that_line = 0
+
+    def add(self, chunk: bytes) -> None:
+        self.data = self.data[self.start :] + chunk
+        self.scanned -= self.start
+        self.start = 0
+
+    def cut(self, end: int, next_start: int) -> Iterator[Incoming]:
+        """The message that ends at `end`, unless there is only white space."""
+        text = self.data[self.start : end]
+        leading_space = len(text) - len(text.lstrip())
+        first_line = self.line + text.count(b"\n", 0, leading_space)
+        self.start = next_start
+        self.line += text.count(b"\n")
+        if text.strip():
+            yield Incoming(text.strip(), self._next_origin(first_line))
+
+    def _next_origin(self, line: int) -> str:
+        if line == self._line_of_last_message:
+            self._messages_on_that_line += 1
+            return f"{self._name}:{line} item {self._messages_on_that_line}"
+        self._line_of_last_message = line
+        self._messages_on_that_line = 1
+        return f"{self._name}:{line}"
 
 
 def _values(stream: Stream, name: str, *, in_array: bool) -> Iterator[Incoming]:
     """Finds where each value ends without parsing it, so that one bad message does not spoil the rest."""
-    buffer, start, at, line, depth, level = b"", 0, 0, 1, 0, int(in_array)
-    last_line = same_line = 0
-
-    def take(end: int, resume: int) -> Iterator[Incoming]:
-        nonlocal start, line, last_line, same_line
-        text = buffer[start:end]
-        first_line = line + text.count(b"\n", 0, len(text) - len(text.lstrip()))
-        start, line = resume, line + text.count(b"\n")
-        if text.strip():
-            last_line, same_line = first_line, same_line + 1 if first_line == last_line else 1
-            yield Incoming(text.strip(), f"{name}:{first_line}" + (f" item {same_line}" if same_line > 1 else ""))
-
-    for chunk in chain(_chunks(stream), [b""]):
-        buffer, at, start = buffer[start:] + chunk, at - start, 0
-        for token in _TOKEN.finditer(buffer, at):
-            if token[1] == b"" and chunk and token.end() >= len(buffer) - 1:
+    buffer = _Buffer(name)
+    depth = 0
+    between_messages = 1 if in_array else 0  # The depth there.
+    for chunk in chain(chunks_of(stream, _CHUNK), [b""]):
+        buffer.add(chunk)
+        for token in _TOKEN.finditer(buffer.data, buffer.scanned):
+            is_open_string = token["closing_quote"] == b""
+            if is_open_string and chunk and token.end() >= len(buffer.data) - 1:
                 break  # The string goes on in the next chunk.
-            at, mark = token.end(), buffer[token.start()]
-            if mark in b"[{":
+            buffer.scanned = token.end()
+            sign = token[0]
+            if sign in (b"[", b"{"):
                 depth += 1
-                if depth == level:
-                    yield from take(token.start(), at)
-            elif mark in b"]}" and (depth > level or (in_array and mark == ord("]"))):
+                if depth == between_messages:  # The array opens.
+                    yield from buffer.cut(token.start(), token.end())
+            elif sign in (b"]", b"}") and depth > between_messages:
                 depth -= 1
-                if depth < level:
-                    yield from take(token.start(), at)
-                    yield from _lines(stream_of(chain([buffer[at:]], _chunks(stream))), name, line - 1)
-                    return
-                if depth == 0:
-                    yield from take(at, at)
-            elif mark == ord(",") and depth == level:
-                yield from take(token.start(), at)
-        if len(buffer) - start > MAX_KEPT_BYTES:
-            raise BadInput(f"{name}:{line}: no message ends within 16 MB from here; the rest was not read")
-    yield from take(len(buffer), len(buffer))
-    if in_array and depth == level:
-        yield Incoming(b"", f"{name}:{line}", "the array is not closed: the file may be cut short")
+                if depth == 0:  # Outside an array, no comma follows a message.
+                    yield from buffer.cut(token.end(), token.end())
+            elif sign == b"]" and in_array:  # The array closes. What follows it is read as JSON Lines.
+                yield from buffer.cut(token.start(), token.end())
+                rest = stream_of(chain([buffer.data[token.end() :]], chunks_of(stream, _CHUNK)))
+                yield from _lines(rest, name, buffer.line)
+                return
+            elif sign == b"," and depth == between_messages:
+                yield from buffer.cut(token.start(), token.end())
+        if len(buffer.data) - buffer.start > MAX_KEPT_BYTES:
+            raise BadInput(f"{name}:{buffer.line}: no message ends within 16 MB from here; the rest was not read")
+    yield from buffer.cut(len(buffer.data), len(buffer.data))
+    if in_array and depth == between_messages:
+        yield Incoming(b"", f"{name}:{buffer.line}", "the array is not closed: the file may be cut short")

@@ -16,7 +16,8 @@ from infra.errors import BadInput
 MAX_UNPACKED_BYTES = 64 * 2**30
 MAX_UNPACKED_RATIO = 500
 _CHUNK = 2**16
-_MARKS = (
+_GZIP_START = b"\x1f\x8b"
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -27,7 +28,8 @@ Stream = io.BufferedReader
 
 class _Chunks(io.RawIOBase):
     def __init__(self, chunks: Iterator[bytes]) -> None:
-        self._chunks, self._rest = chunks, b""
+        self._chunks = chunks
+        self._rest = b""
 
     def readable(self) -> bool:
         return True
@@ -38,7 +40,8 @@ class _Chunks(io.RawIOBase):
             if chunk is None:
                 return 0
             self._rest = chunk
-        part, self._rest = self._rest[: len(buffer)], self._rest[len(buffer) :]
+        part = self._rest[: len(buffer)]
+        self._rest = self._rest[len(buffer) :]
         buffer[: len(part)] = part
         return len(part)
 
@@ -47,54 +50,80 @@ def stream_of(chunks: Iterator[bytes]) -> Stream:
     return io.BufferedReader(_Chunks(chunks), _CHUNK)
 
 
+def chunks_of(stream: Stream, size: int) -> Iterator[bytes]:
+    while chunk := stream.read(size):
+        yield chunk
+
+
 def name_of(path: Path) -> str:
-    return "standard input" if str(path) == "-" else os.fsencode(path).decode(errors="replace")
+    if str(path) == "-":
+        return "standard input"
+    return os.fsencode(path).decode(errors="replace")
 
 
 @contextmanager
 def opened(path: Path, progress: Callable[[int], None] | None = None) -> Iterator[tuple[Stream, str]]:
-    name, packed = name_of(path), 0
+    name = name_of(path)
+    bytes_read = 0
 
     def counted(file: Any) -> Iterator[bytes]:
-        nonlocal packed
+        nonlocal bytes_read
         while chunk := file.read(_CHUNK):
-            packed += len(chunk)
+            bytes_read += len(chunk)
             if progress:
                 progress(len(chunk))
             yield chunk
 
     def unpacked(file: gzip.GzipFile) -> Iterator[bytes]:
         while chunk := file.read(_CHUNK):
-            if file.tell() > min(MAX_UNPACKED_BYTES, max(packed * MAX_UNPACKED_RATIO, 2**26)):
+            allowed_by_ratio = max(bytes_read * MAX_UNPACKED_RATIO, 2**26)
+            if file.tell() > min(MAX_UNPACKED_BYTES, allowed_by_ratio):
                 raise BadInput(f"{name} unpacks to over {MAX_UNPACKED_RATIO} times its size, or to over 64 GB")
             yield chunk
 
     try:
         with ExitStack() as stack:
-            stream = stream_of(counted(sys.stdin.buffer if str(path) == "-" else stack.enter_context(path.open("rb"))))
-            if stream.peek().startswith(b"\x1f\x8b"):
+            file = sys.stdin.buffer if str(path) == "-" else stack.enter_context(path.open("rb"))
+            stream = stream_of(counted(file))
+            if stream.peek().startswith(_GZIP_START):
                 stream = stream_of(unpacked(gzip.GzipFile(fileobj=stream)))
-            yield as_bytes_of_text(stream), name
+            yield as_utf8_if_unicode(stream), name
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise BadInput(f"cannot read {name}: its gzip data is damaged or cut short ({error})") from None
     except OSError as error:
         raise BadInput(f"cannot read {name}: {error.strerror or error}") from None
 
 
-def as_bytes_of_text(stream: Stream) -> Stream:
+def as_utf8_if_unicode(stream: Stream) -> Stream:
+    """UTF-16 and UTF-32 become UTF-8, and a byte-order mark is dropped. Anything else stays as it is."""
     head = stream.peek()[:64]
     if head.startswith(codecs.BOM_UTF8):
-        stream.read(3)
+        stream.read(len(codecs.BOM_UTF8))
         return stream
-    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None) or _unmarked_utf16(head)
-    return stream_of(_transcoded(stream, encoding)) if encoding else stream
+    encoding = _marked_encoding(head) or _unmarked_utf16(head)
+    if encoding is None:
+        return stream
+    return stream_of(_transcoded(stream, encoding))
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if head.startswith(mark):
+            return encoding
+    return None
 
 
 def _unmarked_utf16(head: bytes) -> str | None:
     """In mostly Latin text, every other byte is zero."""
-    even, odd, pairs = head[::2].count(0), head[1::2].count(0), len(head) // 2
-    if pairs and min(even, odd) == 0 and max(even, odd) > pairs * 0.7:
-        return "utf-16-le" if odd else "utf-16-be"
+    characters = len(head) // 2
+    if characters == 0:
+        return None
+    zeros_first = head[::2].count(0)
+    zeros_second = head[1::2].count(0)
+    if zeros_first == 0 and zeros_second > characters * 0.7:
+        return "utf-16-le"
+    if zeros_second == 0 and zeros_first > characters * 0.7:
+        return "utf-16-be"
     return None
 
 

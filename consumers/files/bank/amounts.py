@@ -3,63 +3,102 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from operator import mul
 from xml.etree.ElementTree import Element
 
-from consumers.files.bank.camt import BadEntry, amount_of, direction_of, first_amount, text_of
+from consumers.files.bank.camt import BadEntry, amount_of, direction_of, first_amount, text_of, texts_at
 
-# The first is what the payer ordered, and the last what was booked.
-_PATHS = ("AmtDtls/InstdAmt/Amt", "AmtDtls/TxAmt/Amt", "Amt")
+_INSTRUCTED = "AmtDtls/InstdAmt/Amt"  # What the payer ordered.
+_TRANSFERRED = "AmtDtls/TxAmt/Amt"
+_BOOKED = "Amt"
+_PATHS = (_INSTRUCTED, _TRANSFERRED, _BOOKED)
 
 
-def amounts(entry: Element, details: Sequence[Element]) -> list[Decimal]:
-    (total, currency), direction = amount_of(entry), direction_of(entry)
-    stated = sum(
-        int(x) for each in entry.findall("NtryDtls/Btch/NbOfTxs") if re.fullmatch("[0-9]{1,15}", x := text_of(each))
-    )
-    if stated > len(details):
+def amounts(entry: Element, transactions: Sequence[Element]) -> list[Decimal]:
+    """A transaction may state three amounts. Each is tried in turn, until they add up to the entry's."""
+    total, currency = amount_of(entry)
+    direction = direction_of(entry)
+    _require_whole_batch(entry, len(transactions), total)
+    # Charges make a credit smaller and a debit larger.
+    charge_sign = 1 if direction == "CRDT" else -1
+    own_charges = [charge_sign * _charges(details, currency) for details in transactions]
+    charges = charge_sign * _charges(entry, currency)
+    if not charges:
+        charges = sum(own_charges, Decimal())
+    if len(transactions) == 1:
+        own_charges = [charges]
+    total_before_charges = total + charges
+    signs = [1 if direction_of(details, direction) == direction else -1 for details in transactions]
+
+    sums = []
+    for preferred in range(len(_PATHS)):
+        stated = _stated_amounts(entry, transactions, preferred, currency)
+        their_sum = sum(sign * amount for sign, amount in zip(signs, stated, strict=True))
+        if their_sum == total_before_charges:
+            return stated
+        if their_sum == total:
+            return _before_charges(entry, transactions, stated, own_charges)
+        sums.append(their_sum)
+    if len(transactions) == 1 and min(sums) > total_before_charges:
+        return [total_before_charges]  # No transaction can be missing, so what the bank booked counts.
+    raise BadEntry(f"its transactions add up to {sums[0]}, not to its amount of {total}: some may be missing")
+
+
+def _require_whole_batch(entry: Element, present: int, total: Decimal) -> None:
+    stated = 0
+    for count in texts_at(entry, "NtryDtls/Btch/NbOfTxs"):
+        if re.fullmatch("[0-9]{1,15}", count):
+            stated += int(count)
+    if stated > present:
         listed = len(entry.findall("NtryDtls/TxDtls"))
         raise BadEntry(
             f"it is a batch of {stated} transactions for {total}, but lists {listed}: the others are missing. "
             "Get them as camt.054"
         )
-    # Charges make a credit smaller and a debit larger.
-    towards = 1 if direction == "CRDT" else -1
-    own = [_charges(each, currency) for each in details]
-    charges = towards * (_charges(entry, currency) or sum(own, Decimal()))
-    signs = [1 if direction_of(each, direction) == direction else -1 for each in details]
-    sums = []
-    for start in range(len(_PATHS)):
-        paths = (*_PATHS[start:], *_PATHS[:start])
-        found = [first_amount(each, paths, currency) for each in details]
-        if len(details) == 1 and found[0] is None:
-            found = [first_amount(entry, _PATHS[start:], currency)]
-        parts = [each for each in found if each is not None]
-        if len(parts) < len(found):
-            raise BadEntry("an amount (Amt) is missing, or is not in the entry's currency")
-        sums.append(sum(map(mul, parts, signs)))
-        if sums[-1] == total + charges:
-            return parts
-        if sums[-1] == total:
-            ordered = [any(x.find(path) is not None for x in (each, entry) for path in _PATHS[:2]) for each in details]
-            fees = [charges] if len(details) == 1 else [towards * each for each in own]
-            # What was booked lacks the charges; what was ordered is whole, unless the bank says that they are in it.
-            is_net = (
-                any(text_of(each) in ("true", "1") for each in entry.iter("ChrgInclInd"))
-                and entry.find(f".//{_PATHS[0]}") is None
-            )
-            return [x if stays and not is_net else x + fee for x, stays, fee in zip(parts, ordered, fees, strict=True)]
-    if len(details) == 1 and min(sums) > total + charges:  # None can be missing, so what the bank booked counts.
-        return [total + charges]
-    raise BadEntry(f"its transactions add up to {sums[0]}, not to its amount of {total}: some may be missing")
+
+
+def _stated_amounts(entry: Element, transactions: Sequence[Element], preferred: int, currency: str) -> list[Decimal]:
+    """Each one's amount at `_PATHS[preferred]`, or else at the next path that it has."""
+    paths = _PATHS[preferred:] + _PATHS[:preferred]
+    found = [first_amount(details, paths, currency) for details in transactions]
+    if found == [None]:  # An only transaction may leave its amount to the entry.
+        found = [first_amount(entry, _PATHS[preferred:], currency)]
+    stated = [amount for amount in found if amount is not None]
+    if len(stated) < len(found):
+        raise BadEntry("an amount (Amt) is missing, or is not in the entry's currency")
+    return stated
+
+
+def _before_charges(
+    entry: Element, transactions: Sequence[Element], stated: list[Decimal], charges: list[Decimal]
+) -> list[Decimal]:
+    """What was booked lacks the charges. What was ordered is whole, unless the bank says that they were taken out."""
+    says_charges_are_included = any(text_of(flag) in ("true", "1") for flag in entry.iter("ChrgInclInd"))
+    are_all_net = says_charges_are_included and entry.find(f".//{_INSTRUCTED}") is None
+    paid = []
+    for details, amount, charge in zip(transactions, stated, charges, strict=True):
+        is_as_ordered = _has_ordered_amount(details) or _has_ordered_amount(entry)
+        if is_as_ordered and not are_all_net:
+            paid.append(amount)
+        else:
+            paid.append(amount + charge)
+    return paid
+
+
+def _has_ordered_amount(element: Element) -> bool:
+    return element.find(_INSTRUCTED) is not None or element.find(_TRANSFERRED) is not None
 
 
 def _charges(element: Element, currency: str) -> Decimal:
     """Those that were taken out of the entry, and not billed apart."""
     total = Decimal()
     for charges in element.findall("Chrgs"):
-        for each in charges.findall("Rcrd") or [charges]:
-            if text_of(each, "ChrgInclInd") not in ("false", "0"):
-                amount = first_amount(each, ("Amt", "TtlChrgsAndTaxAmt"), currency) or Decimal()
-                total += -amount if text_of(each, "CdtDbtInd") == "CRDT" else amount
+        records = charges.findall("Rcrd") or [charges]  # Older versions have no records.
+        for record in records:
+            if text_of(record, "ChrgInclInd") in ("false", "0"):
+                continue
+            amount = first_amount(record, ("Amt", "TtlChrgsAndTaxAmt"), currency) or Decimal()
+            if text_of(record, "CdtDbtInd") == "CRDT":
+                total -= amount
+            else:
+                total += amount
     return total

@@ -13,23 +13,27 @@ from consumers.messages.incoming import MAX_DEPTH
 from domain.values.money import plain
 from infra.errors import BadInput
 
-_KINDS = {"BkToCstmrStmt": "Stmt", "BkToCstmrAcctRpt": "Rpt", "BkToCstmrDbtCdtNtfctn": "Ntfctn"}
+# By the tag of the whole document. Reports and notifications are read like statements.
+_STATEMENT_TAGS = {"BkToCstmrStmt": "Stmt", "BkToCstmrAcctRpt": "Rpt", "BkToCstmrDbtCdtNtfctn": "Ntfctn"}
 MAX_ENTRY_BYTES = 32 * 2**20
 # UTF-16 has been turned into UTF-8 by now, whatever the declaration says.
 _WIDE_DECLARATION = re.compile(rb"""^<\?xml[^>]*encoding\s*=\s*["'](utf-?(16|32)|unicode)[^>]*>""", re.IGNORECASE)
 
 
 def entries(stream: Stream, name: str) -> Iterator[tuple[Element, Element | None]]:
-    """Each with its statement, which then comes once more with None.
+    """Pairs of a statement and one of its entries. After its last entry, the statement comes once more with None.
 
     Namespaces are dropped, so that one reader serves every version."""
-    unread, count, is_statement = 0, 0, False
+    bytes_of_entry = 0
+    count = 0
+    is_camt = False
 
     def chunks() -> Iterator[bytes]:
-        nonlocal unread
+        nonlocal bytes_of_entry
         chunk = _WIDE_DECLARATION.sub(b"", stream.read(2**16).lstrip())
         while chunk:
-            if (unread := unread + len(chunk)) > MAX_ENTRY_BYTES:
+            bytes_of_entry += len(chunk)
+            if bytes_of_entry > MAX_ENTRY_BYTES:
                 raise BadInput(f"{name}: entry {count + 1} is over the limit of 32 MB")
             yield chunk
             chunk = stream.read(2**16)
@@ -40,18 +44,23 @@ def entries(stream: Stream, name: str) -> Iterator[tuple[Element, Element | None
             if event == "start":
                 element.tag = element.tag.rpartition("}")[2]
                 path.append(element)
-                is_statement |= element.tag in _KINDS
+                if element.tag in _STATEMENT_TAGS:
+                    is_camt = True
                 if len(path) > MAX_DEPTH:
                     raise BadInput(f"{name} is nested deeper than {MAX_DEPTH} levels")
                 continue
             path.pop()
-            if path and path[-1].tag in _KINDS.values() and element.tag == "Ntry":
-                count, unread = count + 1, 0
-                path[-1].remove(element)
-                yield path[-1], element
-            elif path and _KINDS.get(path[-1].tag) == element.tag:
-                unread = 0
-                path[-1].remove(element)
+            if not path:
+                continue
+            parent = path[-1]
+            if element.tag == "Ntry" and parent.tag in _STATEMENT_TAGS.values():
+                count += 1
+                bytes_of_entry = 0
+                parent.remove(element)
+                yield parent, element
+            elif element.tag == _STATEMENT_TAGS.get(parent.tag):
+                bytes_of_entry = 0
+                parent.remove(element)
                 yield element, None
     except DefusedXmlException:
         raise BadInput(f"{name} has a DOCTYPE or XML entities, which are refused") from None
@@ -60,7 +69,7 @@ def entries(stream: Stream, name: str) -> Iterator[tuple[Element, Element | None
     except (ParseError, LookupError, ValueError) as error:
         taken = f" The {count} entries before that were read, and will not count twice." if count else ""
         raise BadInput(f"{name} is not well-formed XML: {error}.{taken}") from None
-    if not is_statement:
+    if not is_camt:
         raise BadInput(f"{name} is XML, but not a camt.053 bank statement, nor a camt.052 or camt.054")
 
 
@@ -72,11 +81,35 @@ def text_of(element: Element, path: str = ".") -> str:
     return " ".join((element.findtext(path) or "").split())
 
 
+def texts_at(element: Element, *paths: str) -> list[str]:
+    """Of all that is found at the first path, then at the second, and so on."""
+    texts = []
+    for path in paths:
+        for found in element.findall(path):
+            texts.append(text_of(found))
+    return texts
+
+
 def direction_of(element: Element, default: str = "") -> str:
     direction = text_of(element, "CdtDbtInd").upper() or default
     if direction not in ("CRDT", "DBIT"):
         raise BadEntry("its CdtDbtInd is neither CRDT nor DBIT")
     return direction
+
+
+def message_type_of(entry: Element, details: Element, *, is_return: bool) -> str | None:
+    """None for a debit of the supplier's own, and for the return of one."""
+    direction = direction_of(details, default=direction_of(entry))
+    if direction == "CRDT" and not is_return:
+        return "payment.booked"
+    if direction == "DBIT" and is_return:
+        return "payment.reversed"
+    return None
+
+
+def is_marked_as_return(entry: Element, details: Element) -> bool:
+    """The ids of format 1 rest on exactly these two signs, so add others in `statements.py`."""
+    return text_of(entry, "RvslInd").lower() in ("true", "1") or details.find("RtrInf") is not None
 
 
 def amount_of(element: Element, path: str = "Amt") -> tuple[Decimal, str]:
@@ -90,5 +123,9 @@ def amount_of(element: Element, path: str = "Amt") -> tuple[Decimal, str]:
 
 def first_amount(element: Element, paths: Iterable[str], currency: str) -> Decimal | None:
     """The first of them that is there, and in this currency."""
-    there = (path for path in paths if (found := element.find(path)) is not None and found.get("Ccy") == currency)
-    return next((amount_of(element, path)[0] for path in there), None)
+    for path in paths:
+        found = element.find(path)
+        if found is not None and found.get("Ccy") == currency:
+            amount, _ = amount_of(element, path)
+            return amount
+    return None

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from itertools import pairwise
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from consumers.files.bank.camt import BadEntry, amount_of, direction_of, text_of
@@ -15,62 +16,71 @@ from infra.tables import statements
 from infra.tables.statements import Statement
 
 
+class _Balance(NamedTuple):
+    amount: Decimal
+    currency: str
+    day: str
+
+
 class Sums:
     """The booked entries of one statement."""
 
     def __init__(self) -> None:
-        self.credits = self.debits = Decimal("0.00")
+        self.credits = Decimal("0.00")
+        self.debits = Decimal("0.00")
 
     def add(self, entry: Element) -> None:
         with suppress(BadEntry):  # Such an entry is rejected, with its own reason.
-            amount = _signed(entry)[0]
-            self.credits, self.debits = self.credits + max(amount, Decimal()), self.debits - min(amount, Decimal())
+            amount, _ = _signed(entry)
+            self.credits += max(amount, Decimal())
+            self.debits -= min(amount, Decimal())
 
     def report(self, header: Element, account: str, name: str, context: Context) -> None:
-        number = next(
-            (
-                int(x)
-                for x in map(header.findtext, ("LglSeqNb", "ElctrncSeqNb"))
-                if x and re.fullmatch(r"\s*[0-9]{1,18}\s*", x)
-            ),
-            0,
-        )
-        opening, closing = _balance(header, "OPBD", "PRCD"), _balance(header, "CLBD")
-        title = f"{name}: {'statement' if header.tag == 'Stmt' else 'report'} {number or text_of(header, 'Id')[:40]}"
+        number = _sequence_number(header)
+        opening = _balance(header, "OPBD", "PRCD")
+        closing = _balance(header, "CLBD")
+        is_statement = header.tag == "Stmt"
+        kind = "statement" if is_statement else "report"
+        label = number or text_of(header, "Id")[:40]
+        title = f"{name}: {kind} {label}"
         context.notes.append(f"{title} has credits of {self.credits} and debits of {self.debits}")
-        if (
-            opening
-            and closing
-            and opening[1] == closing[1]
-            and (reached := opening[0] + self.credits - self.debits) != closing[0]
-        ):
-            context.notes.append(
-                f"warning: {title} does not add up: its entries take {opening[0]} to {reached}, not to {closing[0]}"
-            )
-        day = (
-            (closing[2] if closing else "") or text_of(header, "FrToDt/ToDtTm")[:10] or text_of(header, "CreDtTm")[:10]
-        )
-        if header.tag == "Stmt" and day and (number or closing):
-            first, last = (f"{plain(each[0])} {each[1]}" if each else "" for each in (opening, closing))
-            context.statements.append(
-                Statement(f"{account[:60]} {text_of(header, 'Acct/Ccy')[:3]}".strip(), day, number, first, last)
-            )
+        if opening and closing and opening.currency == closing.currency:
+            reached = opening.amount + self.credits - self.debits
+            if reached != closing.amount:
+                context.notes.append(
+                    f"warning: {title} does not add up: its entries take {opening.amount} to {reached}, "
+                    f"not to {closing.amount}"
+                )
+        day = _last_day(header, closing)
+        if is_statement and day and (number or closing):
+            currency = text_of(header, "Acct/Ccy")[:3]
+            account_and_currency = f"{account[:60]} {currency}".strip()
+            context.statements.append(Statement(account_and_currency, day, number, _text(opening), _text(closing)))
 
 
 def continuity_warnings(tx: Tx, read: Sequence[Statement]) -> list[str]:
-    for each in read:
-        statements.add(tx, each)
-    pairs = dict.fromkeys(pair for each in read for pair in pairwise(statements.neighbours(tx, each)))
-    return [
-        f"warning: account {later.account}: {fault}" for earlier, later in pairs if (fault := _break(earlier, later))
-    ]
+    for statement in read:
+        statements.add(tx, statement)
+    pairs: list[tuple[Statement, Statement]] = []
+    for statement in read:
+        pairs.extend(pairwise(statements.neighbours(tx, statement)))
+    warnings = []
+    for earlier, later in dict.fromkeys(pairs):  # Each pair once.
+        gap = _gap_between(earlier, later)
+        if gap:
+            warnings.append(f"warning: account {later.account}: {gap}")
+    return warnings
 
 
-def _break(earlier: Statement, later: Statement) -> str | None:
-    starts_anew = later.day[:4] != earlier.day[:4] and later.number <= earlier.number
-    first, last = 1 if starts_anew else earlier.number + 1, later.number - 1
-    if earlier.number and first <= last:
-        return f"statement {first} is missing" if first == last else f"statements {first} to {last} are missing"
+def _gap_between(earlier: Statement, later: Statement) -> str | None:
+    is_another_year = later.day[:4] != earlier.day[:4]
+    numbers_start_again = is_another_year and later.number <= earlier.number
+    first_missing = 1 if numbers_start_again else earlier.number + 1
+    last_missing = later.number - 1
+    if earlier.number and first_missing == last_missing:
+        return f"statement {first_missing} is missing"
+    if earlier.number and first_missing < last_missing:
+        return f"statements {first_missing} to {last_missing} are missing"
     if earlier.closing and later.opening and earlier.closing != later.opening:
         return (
             f"the statement of {later.day} opens with {later.opening}, but the one before closed with "
@@ -79,15 +89,40 @@ def _break(earlier: Statement, later: Statement) -> str | None:
     return None
 
 
-def _balance(header: Element, *codes: str) -> tuple[Decimal, str, str] | None:
-    """Its amount, currency and day."""
-    for each in header.findall("Bal"):
-        if text_of(each, "Tp/CdOrPrtry/Cd") in codes:
+def _sequence_number(header: Element) -> int:
+    """0 when it has none."""
+    for path in ("LglSeqNb", "ElctrncSeqNb"):
+        text = header.findtext(path) or ""
+        if re.fullmatch(r"\s*[0-9]{1,18}\s*", text):
+            return int(text)
+    return 0
+
+
+def _last_day(header: Element, closing: _Balance | None) -> str:
+    if closing and closing.day:
+        return closing.day
+    moment = text_of(header, "FrToDt/ToDtTm") or text_of(header, "CreDtTm")
+    return moment[:10]
+
+
+def _balance(header: Element, *codes: str) -> _Balance | None:
+    for balance in header.findall("Bal"):
+        if text_of(balance, "Tp/CdOrPrtry/Cd") in codes:
             with suppress(BadEntry):
-                return *_signed(each), (text_of(each, "Dt/Dt") or text_of(each, "Dt/DtTm"))[:10]
+                amount, currency = _signed(balance)
+                day = text_of(balance, "Dt/Dt") or text_of(balance, "Dt/DtTm")
+                return _Balance(amount, currency, day[:10])
     return None
+
+
+def _text(balance: _Balance | None) -> str:
+    if balance is None:
+        return ""
+    return f"{plain(balance.amount)} {balance.currency}"
 
 
 def _signed(element: Element) -> tuple[Decimal, str]:
     amount, currency = amount_of(element)
-    return amount if direction_of(element) == "CRDT" else -amount, currency[:3]
+    if direction_of(element) == "DBIT":
+        amount = -amount
+    return amount, currency[:3]

@@ -6,7 +6,14 @@ They repeat its reading of a statement, faults and all, and so never change.
 import re
 from xml.etree.ElementTree import Element
 
-from consumers.files.bank.camt import amount_of, direction_of, first_amount, text_of
+from consumers.files.bank.camt import (
+    amount_of,
+    first_amount,
+    is_marked_as_return,
+    message_type_of,
+    text_of,
+    texts_at,
+)
 from consumers.files.context import content_id
 from domain.values.references import check_digit, digits_of
 
@@ -25,37 +32,41 @@ _IN_TEXT = re.compile(r"HR ?01 ?([0-9][0-9-]*)|(?<![\w./-])([0-9][0-9-]{7,})(?![
 
 def format_1_identity(account: str, entry: Element, details: Element, day: str, *, is_alone: bool) -> str | None:
     total, currency = amount_of(entry)
-    undoes = text_of(entry, "RvslInd").lower() in ("true", "1") or details.find("RtrInf") is not None
-    kind = {("CRDT", False): "payment.booked", ("DBIT", True): "payment.reversed"}.get(
-        (direction_of(details, direction_of(entry)), undoes)
-    )
-    if kind is None:
+    message_type = message_type_of(entry, details, is_return=is_marked_as_return(entry, details))
+    if message_type is None:
         return None
     amount = total if is_alone else first_amount(details, _AMOUNTS, currency)
-    remark = " ".join(
-        filter(None, (text_of(x) for path in ("RmtInf//Ref", "RmtInf/Ustrd") for x in details.findall(path)))
-    )
-    marks = [
-        text_of(entry, "AcctSvcrRef"),
-        *(text_of(details, path).replace("NOTPROVIDED", "") for path in _BANK_REFERENCES),
-    ]
+    remark = " ".join(text for text in texts_at(details, "RmtInf//Ref", "RmtInf/Ustrd") if text)
+    bank_references = [text_of(entry, "AcctSvcrRef")]
+    for path in _BANK_REFERENCES:
+        bank_references.append(text_of(details, path).replace("NOTPROVIDED", ""))
     return content_id(
         account,
-        kind,
+        message_type,
         day,
         str(amount),
         currency,
         _reference(details) or remark,
         text_of(details, "RltdPties/Dbtr//Nm"),
-        marks,
+        bank_references,
     )
 
 
 def _reference(details: Element) -> str:
     """Its digits; nothing when there is none, several, or one of another model."""
-    stated = {digits_of(text_of(each)) for each in details.findall("RmtInf/Strd/CdtrRefInf/Ref")} - {"", "HR99"}
-    texts = (text_of(each) for each in details.findall("RmtInf/Ustrd"))
-    candidates = (digits_of("".join(match)) for text in texts for match in _IN_TEXT.findall(text))
-    found = stated or {each for each in candidates if len(each) <= 22 and check_digit(each[:-1]) == each[-1]}
-    reference = found.pop() if len(found) == 1 else ""
+    stated = {digits_of(text) for text in texts_at(details, "RmtInf/Strd/CdtrRefInf/Ref")} - {"", "HR99"}
+    found = stated or _in_free_text(details)
+    if len(found) != 1:
+        return ""
+    reference = found.pop()
     return reference if re.fullmatch("[0-9]{1,35}", reference) else ""
+
+
+def _in_free_text(details: Element) -> set[str]:
+    found = set()
+    for text in texts_at(details, "RmtInf/Ustrd"):
+        for after_model, standing_alone in _IN_TEXT.findall(text):
+            digits = digits_of(after_model or standing_alone)
+            if len(digits) <= 22 and check_digit(digits[:-1]) == digits[-1]:
+                found.add(digits)
+    return found

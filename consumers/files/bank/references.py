@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
-from consumers.files.bank.camt import text_of
+from consumers.files.bank.camt import text_of, texts_at
 from domain.values.references import check_digit, digits_of
 
 _FREE_TEXT = ("RmtInf/Ustrd", "RmtInf/Strd/AddtlRmtInf", "AddtlTxInf")
@@ -13,35 +13,59 @@ _IN_TEXT = re.compile(
     r"HR ?[0-9]{2} ?(?![0-9]{19}\b)([0-9][0-9-]*)|(?<![\w./-])([0-9][0-9-]{7,})(?![\w/])", re.IGNORECASE
 )
 _MODEL = re.compile("^HR[0-9]{2}")
+_TOO_MANY_TO_COMPARE = 50
 
 
-def words_of(details: Element, entry: Element) -> str:
-    lines = (text_of(each) for path in ("RmtInf//Ref", *_FREE_TEXT) for each in details.findall(path))
-    return " ".join(filter(None, (*lines, text_of(entry, "AddtlNtryInf"))))
+def remark_of(details: Element, entry: Element) -> str:
+    lines = texts_at(details, "RmtInf//Ref", *_FREE_TEXT)
+    lines.append(text_of(entry, "AddtlNtryInf"))
+    return " ".join(line for line in lines if line)
 
 
 def reference_in(details: Element, entry: Element | None) -> str:
     """Its digits; nothing when there is none, or several. `entry` is given when this is its only transaction."""
-    fields = [text_of(each) for each in details.findall("RmtInf/Strd/CdtrRefInf/Ref")]
-    stated = {_MODEL.sub("", digits_of(each)) for each in fields} - {""}
-    sources = [[text_of(each) for path in _FREE_TEXT for each in details.findall(path)]]
-    sources += [[text_of(entry, "AddtlNtryInf")]] if entry is not None else []
-    # Payers also give the right number under another model. Its check digit tells it from others.
-    found = set(filter(_checks, stated)) or _in_lines(fields) or next(filter(None, map(_in_lines, sources)), stated)
-    reference = found.pop() if len(found) == 1 else ""
+    found = _candidates(details, entry)
+    if len(found) != 1:
+        return ""
+    reference = found.pop()
     return reference if re.fullmatch("[0-9]{1,35}", reference) else ""
+
+
+def _candidates(details: Element, entry: Element | None) -> set[str]:
+    """From the first place that has any with a right check digit; failing that, whatever the reference field holds."""
+    fields = texts_at(details, "RmtInf/Strd/CdtrRefInf/Ref")
+    # Payers also give the right number under another model. Its check digit tells it from others.
+    stated = {_MODEL.sub("", digits_of(field)) for field in fields} - {""}
+    valid = {digits for digits in stated if _has_right_check_digit(digits)}
+    if valid:
+        return valid
+    places = [fields, texts_at(details, *_FREE_TEXT)]
+    if entry is not None:
+        places.append([text_of(entry, "AddtlNtryInf")])
+    for lines in places:
+        found = _in_lines(lines)
+        if found:
+            return found
+    return stated
 
 
 def _in_lines(lines: list[str]) -> set[str]:
     """A bank breaks the text into lines wherever one is full, also within a reference."""
-    texts = (*lines, *map("".join, pairwise(lines)))
-    found = set(filter(_checks, (digits_of("".join(match)) for text in texts for match in _IN_TEXT.findall(text))))
-    return (
-        {x for x in found if not any(x != whole and (whole.startswith(x) or whole.endswith(x)) for whole in found)}
-        if len(found) < 50
-        else found
-    )
+    joined_pairs = [first + second for first, second in pairwise(lines)]
+    found = set()
+    for text in lines + joined_pairs:
+        for after_model, standing_alone in _IN_TEXT.findall(text):
+            digits = digits_of(after_model or standing_alone)
+            if _has_right_check_digit(digits):
+                found.add(digits)
+    if len(found) >= _TOO_MANY_TO_COMPARE:
+        return found
+    return {digits for digits in found if not _is_part_of_another(digits, found)}
 
 
-def _checks(digits: str) -> bool:
+def _is_part_of_another(digits: str, found: set[str]) -> bool:
+    return any(other.startswith(digits) or other.endswith(digits) for other in found - {digits})
+
+
+def _has_right_check_digit(digits: str) -> bool:
     return bool(re.fullmatch("[0-9]{2,22}", digits)) and check_digit(digits[:-1]) == digits[-1]

@@ -2,13 +2,22 @@
 
 import re
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from consumers.files.tables.cells import Cell
+from consumers.files.tables.cells import Cell, Row
 from domain.values.text import fold
 
+
+def _exported(register: str) -> str:
+    exported = "(export(ed)?|predan[oa]|predaja|proizvodnja|izvoz)"
+    return f"({exported}{register}|{register}{exported})(kwh)?"
+
+
+def _estimate(register: str) -> str:
+    return f"((monthly)?estimate(kwh)?|(mjesecna)?procjena){register}(kwh)?"
+
+
 # Matched against the header without case, accents, spaces or punctuation. The first that fits wins.
-_EXPORTED = "(export(ed)?|predan[oa]|predaja|proizvodnja|izvoz)"
 _NAMES = {
     "metering_point": r"meteringpoint(id)?|(sifra|broj|oznaka)?(o?mm|(obracunsko.?)?mjerno.?mjest[oa])",
     "date": r"(reading|payment|booking|signing)?date|signedon|"
@@ -21,16 +30,11 @@ _NAMES = {
     "tarifa 2": r"t(arifa)?2(nt)?(kwh)?",
     "tarifa 3": r"t(arifa)?3(kwh)?",
     "tarifa 4": r"t(arifa)?4(kwh)?",
-    **{
-        f"exported {name}": f"({_EXPORTED}{word}|{word}{_EXPORTED})(kwh)?"
-        for name, word in {
-            "jt": "jt",
-            "vt": "vt",
-            "nt": "nt",
-            "tarifa 1": "t(arifa)?1",
-            "tarifa 2": "t(arifa)?2",
-        }.items()
-    },
+    "exported jt": _exported("jt"),
+    "exported vt": _exported("vt"),
+    "exported nt": _exported("nt"),
+    "exported tarifa 1": _exported("t(arifa)?1"),
+    "exported tarifa 2": _exported("t(arifa)?2"),
     "quality": r"quality|(na.?in|vrsta|tip|izvor)o.?itanja|reading(type|kind)",
     "description": r"opis(placanja)?|description|remark",
     "reason": r"reason",
@@ -52,7 +56,9 @@ _NAMES = {
     "product": r"product|proizvod",
     "starts_on": r"startson|(datum)?pocet(ak|ka)(opskrbe)?",
     "tariff_model": r"tariffmodel|(tarifni)?model",
-    **{f"estimate_{x}": f"((monthly)?estimate(kwh)?|(mjesecna)?procjena){x}(kwh)?" for x in ("jt", "vt", "nt")},
+    "estimate_jt": _estimate("jt"),
+    "estimate_vt": _estimate("vt"),
+    "estimate_nt": _estimate("nt"),
     "settled_to": r"settledto|obracunatodo",
     "half_year_kwh": r"halfyearkwh|polugodisnjapotrosnja(kwh)?",
     "distance": r"distance|nadaljinu",
@@ -78,14 +84,28 @@ REGISTER_COLUMNS = ("jt", "vt", "nt", "tarifa 1", "tarifa 2")
 EXPORT_COLUMNS = tuple(f"exported {each}" for each in REGISTER_COLUMNS)
 ESTIMATE_COLUMNS = ("estimate_jt", "estimate_vt", "estimate_nt")
 Kind = Literal["readings", "curves", "contracts", "payments", "balances", "instalments"]
-EVERYWHERE = ("date", "replaces", "replaces_source")
+_READ_IN_EVERY_TABLE = ("date", "replaces", "replaces_source")
 _METERING = ("metering_point", "obis", "direction", "unit")
-# By kind of table: the columns that it needs, with a bar between those of which one will do; and the others that it
-# reads.
-COLUMNS: dict[Kind, tuple[str, tuple[str, ...]]] = {
-    "readings": (
-        "date",
-        (
+
+
+class KnownColumns(NamedTuple):
+    required: tuple[str, ...]  # "a or b" where either will do.
+    optional: tuple[str, ...]
+
+    def names(self) -> set[str]:
+        names = {*self.optional, *_READ_IN_EVERY_TABLE}
+        for choice in self.required:
+            names.update(choice.split(" or "))
+        return names
+
+    def missing_from(self, present: set[str]) -> list[str]:
+        return [choice for choice in self.required if present.isdisjoint(choice.split(" or "))]
+
+
+COLUMNS: dict[Kind, KnownColumns] = {
+    "readings": KnownColumns(
+        required=("date",),
+        optional=(
             *_METERING,
             *REGISTER_COLUMNS,
             *EXPORT_COLUMNS,
@@ -98,11 +118,25 @@ COLUMNS: dict[Kind, tuple[str, tuple[str, ...]]] = {
             "peak_kw",
         ),
     ),
-    "curves": ("date", (*_METERING, "time", "kwh", "kw")),
-    "contracts": (
-        "contract date customer_id name oib address metering_point product starts_on tariff_model "
-        f"{'|'.join(ESTIMATE_COLUMNS)}",
-        (
+    "curves": KnownColumns(
+        required=("date",),
+        optional=(*_METERING, "time", "kwh", "kw"),
+    ),
+    "contracts": KnownColumns(
+        required=(
+            "contract",
+            "date",
+            "customer_id",
+            "name",
+            "oib",
+            "address",
+            "metering_point",
+            "product",
+            "starts_on",
+            "tariff_model",
+            " or ".join(ESTIMATE_COLUMNS),
+        ),
+        optional=(
             "email",
             "settled_to",
             "half_year_kwh",
@@ -118,44 +152,77 @@ COLUMNS: dict[Kind, tuple[str, tuple[str, ...]]] = {
             "currency",
         ),
     ),
-    "payments": ("date amount contract|reference", ("currency", "payer", "name", "description", "direction")),
-    "balances": ("contract date|balance_date amount|balance", ("currency", "due_on", "invoice")),
-    "instalments": ("contract first_day last_day total|amount vat_percent", ("currency", "invoice")),
+    "payments": KnownColumns(
+        required=("date", "amount", "contract or reference"),
+        optional=("currency", "payer", "name", "description", "direction"),
+    ),
+    "balances": KnownColumns(
+        required=("contract", "date or balance_date", "amount or balance"),
+        optional=("currency", "due_on", "invoice"),
+    ),
+    "instalments": KnownColumns(
+        required=("contract", "first_day", "last_day", "total or amount", "vat_percent"),
+        optional=("currency", "invoice"),
+    ),
 }
 
 
 def word_of(cell: Cell) -> str:
-    return re.sub("[^a-z0-9]", "", fold(cell[:100])) if isinstance(cell, str) else ""
+    """A heading without case, accents, spaces or punctuation."""
+    if not isinstance(cell, str):
+        return ""
+    return re.sub("[^a-z0-9]", "", fold(cell[:100]))
 
 
 @lru_cache(maxsize=1024)
 def meaning_of(cell: Cell) -> str | None:
     word = word_of(cell)
-    return next((name for name, pattern in _PATTERNS.items() if pattern.fullmatch(word)), None) if word else None
+    if not word:
+        return None
+    for name, pattern in _PATTERNS.items():
+        if pattern.fullmatch(word):
+            return name
+    return None
 
 
 def kind_of_table(names: set[str | None], asked: Kind | None = None) -> Kind | None:
-    of_a_signing = {"product", "starts_on", "settled_to", *ESTIMATE_COLUMNS}
-    is_metered = not names.isdisjoint((*REGISTER_COLUMNS, "kwh", "kw"))
+    """`asked` decides between payments and balances, whose columns can be the same."""
+
+    def has_any(*wanted: str) -> bool:
+        return not names.isdisjoint(wanted)
+
+    def has_all(*wanted: str) -> bool:
+        return names.issuperset(wanted)
+
     if len(names - {None}) < 2:
         return None
-    if names & of_a_signing or ({"contract", "tariff_model"} <= names and names & {"name", "oib", "balance"}):
+    if has_any("product", "starts_on", "settled_to", *ESTIMATE_COLUMNS):
         return "contracts"
-    if is_metered:
-        return ("curves" if names.isdisjoint(REGISTER_COLUMNS) else "readings") if "date" in names else None
-    if {"first_day", "last_day"} <= names:
+    if has_all("contract", "tariff_model") and has_any("name", "oib", "balance"):
+        return "contracts"
+    if has_any(*REGISTER_COLUMNS):
+        return "readings" if "date" in names else None
+    if has_any("kwh", "kw"):
+        return "curves" if "date" in names else None
+    if has_all("first_day", "last_day"):
         return "instalments"
     if "amount" in names:
-        is_open = names & {"due_on"} or ("invoice" in names and not names & {"reference", "payer"})
-        return asked or ("balances" if is_open else "payments")
-    return "balances" if "balance" in names else None
+        if asked:
+            return asked
+        if "due_on" in names:
+            return "balances"
+        if "invoice" in names and not has_any("reference", "payer"):
+            return "balances"
+        return "payments"
+    if "balance" in names:
+        return "balances"
+    return None
 
 
-def is_header(cells: list[Cell]) -> bool:
-    return kind_of_table(set(map(meaning_of, cells))) is not None
+def is_header(row: Row) -> bool:
+    return kind_of_table({meaning_of(cell) for cell in row}) is not None
 
 
-def names_a_point(cells: list[Cell]) -> bool:
-    return any(
-        re.search(r"mjern\w+ mjest|\bomm\b|metering.point", fold(cell[:100])) for cell in cells if isinstance(cell, str)
-    )
+def names_a_point(row: Row) -> bool:
+    texts = [fold(cell[:100]) for cell in row if isinstance(cell, str)]
+    return any(re.search(r"mjern\w+ mjest|\bomm\b|metering.point", text) for text in texts)

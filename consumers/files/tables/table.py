@@ -1,4 +1,4 @@
-"""A table whose header and spelling are known."""
+"""A table of which the header is known, and how it writes numbers and dates."""
 
 import re
 from collections.abc import Callable
@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from consumers.files.context import DateOrder, DecimalMark
-from consumers.files.tables import cells
-from consumers.files.tables.cells import Cell
+from consumers.files.tables import cells, dates
+from consumers.files.tables.cells import Cell, Row
 from consumers.files.tables.columns import BadRow, Columns
 from consumers.files.tables.sheets import Rows
 from domain.values.money import currency_on
@@ -15,6 +15,8 @@ from domain.values.money import currency_on
 
 @dataclass
 class Table:
+    """In its methods, `number` is the row's number and `name` is a column's."""
+
     place: str
     columns: Columns
     rows: Callable[[], Rows]
@@ -22,37 +24,58 @@ class Table:
     three_decimals: bool  # Whether the user, or another cell, says that three digits may follow the decimal mark.
     date_order: DateOrder | None
 
-    def day(self, number: int, row: list[Cell], name: str = "date") -> date:
-        return self.columns.read(number, row, name, lambda cell: cells.day(cell, self.date_order))
-
-    def has(self, row: list[Cell], name: str) -> bool:
+    def has(self, row: Row, name: str) -> bool:
         return self.columns.cell(row, name) is not None
 
-    def words(self, number: int, row: list[Cell], name: str) -> str:
+    def day(self, number: int, row: Row, name: str = "date") -> date:
+        return self.columns.read(number, row, name, lambda cell: dates.day(cell, self.date_order))
+
+    def words(self, number: int, row: Row, name: str) -> str:
         return self.columns.read(number, row, name, cells.words)
 
-    def money(self, number: int, row: list[Cell], name: str, day: date) -> tuple[str, str]:
+    def number(self, number: int, row: Row, name: str) -> str:
+        mark = self._decimal_mark_for(self.columns.cell(row, name))
+        # A quarter hour never holds thousands of kWh, so there a lone mark is the decimal one.
+        is_small = self.columns.is_curve
+        return self.columns.read(number, row, name, lambda cell: cells.number(cell, mark, never_thousands=is_small))
+
+    def money(self, number: int, row: Row, name: str, day: date) -> tuple[str, str]:
         """With its currency: the one that the row or the header names, or else that of the day."""
-        plain, is_negative, named = cells.bare(self.columns.cell(row, name))
-        amount = self.columns.read(number, row, name, lambda _: cells.number(plain, self._mark(plain)))
-        in_header = re.search(r"€|\b(eur|hrk|kn)\b", str(self.columns.header[self.columns.index[name]]), re.IGNORECASE)
-        in_column = self.columns.read(number, row, "currency", cells.currency) if self.has(row, "currency") else None
-        currencies = {named, in_column, in_header and cells.currency(in_header[0])} - {None} or {currency_on(day)}
+        parts = cells.split_amount(self.columns.cell(row, name))
+        mark = self._decimal_mark_for(parts.unsigned)
+        amount = self.columns.read(number, row, name, lambda _: cells.number(parts.unsigned, mark))
+        if parts.is_negative:
+            amount = "-" + amount
+
+        currencies = set()
+        if parts.currency:
+            currencies.add(parts.currency)
+        if self.has(row, "currency"):
+            currencies.add(self.columns.read(number, row, "currency", cells.currency))
+        in_heading = re.search(r"€|\b(eur|hrk|kn)\b", str(self.columns.heading(name)), re.IGNORECASE)
+        if in_heading:
+            currencies.add(cells.currency(in_heading[0]))
         if len(currencies) > 1:
             raise BadRow("the row names two currencies", "currency")
-        return "-" * is_negative + amount, str(currencies.pop())
+        if currencies:
+            return amount, currencies.pop()
+        return amount, currency_on(day)
 
-    def _mark(self, cell: Cell) -> DecimalMark | None:
-        is_telling = self.three_decimals or ("," if self.decimal == "comma" else ".") not in str(cell)
-        return self.decimal if is_telling else None
-
-    def replaces(self, row: list[Cell]) -> dict[str, object]:
+    def replaces(self, row: Row) -> dict[str, object]:
         """The field of that name, if the row has one."""
-        id, source = (self.columns.cell(row, name) for name in ("replaces", "replaces_source"))
-        return {} if id is None else {"replaces": str(id) if source is None else {"source": str(source), "id": str(id)}}
+        message_id = self.columns.cell(row, "replaces")
+        source = self.columns.cell(row, "replaces_source")
+        if message_id is None:
+            return {}
+        if source is None:
+            return {"replaces": str(message_id)}
+        return {"replaces": {"source": str(source), "id": str(message_id)}}
 
-    def number(self, number: int, row: list[Cell], name: str) -> str:
-        mark = self._mark(self.columns.cell(row, name))
-        # A quarter hour never holds thousands of kWh, so there a lone mark is the decimal one.
-        small = self.columns.is_curve
-        return self.columns.read(number, row, name, lambda cell: cells.number(cell, mark, never_thousands=small))
+    def _decimal_mark_for(self, cell: Cell) -> DecimalMark | None:
+        """12,5 elsewhere in the table does not settle 1,234. Only a cell with three decimals does, or the user."""
+        if self.three_decimals:
+            return self.decimal
+        sign = "," if self.decimal == "comma" else "."
+        if sign in str(cell):
+            return None
+        return self.decimal

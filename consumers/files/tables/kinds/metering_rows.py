@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from consumers.files.tables.cells import BadCell, Cell
+from consumers.files.tables.cells import BadCell, Cell, Row
 from consumers.files.tables.columns import BadRow, letter
 from consumers.files.tables.table import Table
 from domain.values.text import fold
@@ -12,25 +12,29 @@ _EXPORT = re.compile(
     r"^a ?-|^-a|^[rq][-+1-4ic]$|\b[2-8]\.(5|8|29)\.\d|poslano|predan|predaj|izvoz|proizv|export|prema hep|u mrezu"
 )
 _CONSUMPTION = re.compile(r"a ?\+|\+a|\b1\.(5|8|29)\.|preuz|potros|uvoz|import|consum|primlj|od hep|iz mreze")
+_CONSUMPTION_OBIS = re.compile(r"a ?\+|\+a|\b1\.(5|8|29)\.")
 _OTHER_OBIS = re.compile(r"a ?-|-a|[rq][-+1-4ic]|\b[2-8]\.(5|8|29)\.")
-_TELLING = re.compile(
+_QUALITY_OR_DIRECTION = re.compile(
     r"^(automatska )?proc(ij|j)en|^estimat|^ocitanje kupca|^a ?-$|^poslano prema|^predano|^export(ed)?$"
 )
 
 
-def is_consumption(table: Table, number: int, row: list[Cell]) -> bool:
+def is_consumption(table: Table, number: int, row: Row) -> bool:
     columns = table.columns
-    if str(columns.cell(row, "unit") or "kwh").lower() not in ("kwh", "kw"):
-        if "var" in str(columns.cell(row, "unit")).lower():
-            return False
+    unit = str(columns.cell(row, "unit") or "kwh").lower()
+    if "var" in unit:  # Reactive energy or power.
+        return False
+    if unit not in ("kwh", "kw"):
         raise BadRow("the unit is not kWh or kW", "unit")
     for index in columns.unread:
-        if index < len(row) and _tells(row[index], columns.is_curve):
+        if index < len(row) and _changes_the_meaning_of_its_row(row[index], columns.is_curve):
             raise BadRow(
                 f"cell {letter(index)}{number} says what the row is, but its column is not known; head it "
                 "quality or direction"
             )
-    return columns.read(number, row, "obis", _by_obis) and columns.read(number, row, "direction", _by_direction)
+    if not columns.read(number, row, "obis", _is_consumption_by_obis):
+        return False
+    return columns.read(number, row, "direction", _is_consumption_by_direction)
 
 
 def _folded(cell: Cell) -> str:
@@ -38,15 +42,18 @@ def _folded(cell: Cell) -> str:
 
 
 @lru_cache(maxsize=256)
-def _tells(cell: Cell, is_curve: bool) -> bool:
-    """A curve's estimated values count like any other."""
-    text = _folded(cell) if isinstance(cell, str) else ""
-    return bool(_TELLING.search(text) and (not is_curve or _EXPORT.search(text)))
+def _changes_the_meaning_of_its_row(cell: Cell, is_curve: bool) -> bool:
+    if not isinstance(cell, str):
+        return False
+    text = _folded(cell)
+    if is_curve and not _EXPORT.search(text):
+        return False  # A curve's estimated values count like any other.
+    return bool(_QUALITY_OR_DIRECTION.search(text))
 
 
 @lru_cache(maxsize=64)
-def _by_obis(cell: Cell) -> bool:
-    if cell is None or re.search(r"a ?\+|\+a|\b1\.(5|8|29)\.", _folded(cell)):
+def _is_consumption_by_obis(cell: Cell) -> bool:
+    if cell is None or _CONSUMPTION_OBIS.search(_folded(cell)):
         return True
     if _OTHER_OBIS.search(_folded(cell)):
         return False
@@ -54,8 +61,11 @@ def _by_obis(cell: Cell) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _by_direction(cell: Cell) -> bool:
-    is_export, is_taken = (cell is not None and bool(each.search(_folded(cell))) for each in (_EXPORT, _CONSUMPTION))
-    if cell is not None and is_export == is_taken:
+def _is_consumption_by_direction(cell: Cell) -> bool:
+    if cell is None:
+        return True
+    says_export = bool(_EXPORT.search(_folded(cell)))
+    says_consumption = bool(_CONSUMPTION.search(_folded(cell)))
+    if says_export == says_consumption:
         raise BadCell(cell, "says neither consumption (preuzeto) nor export (predano)")
-    return not is_export
+    return says_consumption

@@ -1,0 +1,31 @@
+"""Rows of open items as `balance.brought_forward` messages."""
+
+from collections.abc import Iterator
+
+from consumers.files.context import Context
+from consumers.files.tables.cells import Row
+from consumers.files.tables.kinds.takeover_rows import RowFact, read_rows
+from consumers.files.tables.table import Table
+from consumers.messages.incoming import Incoming
+
+
+def read_balances(table: Table, context: Context) -> Iterator[Incoming]:
+    return read_rows(table, context, "balance-table", _facts, may_repeat=True)
+
+
+def _facts(table: Table, number: int, row: Row) -> Iterator[RowFact]:
+    amount_column = "amount" if "amount" in table.columns.index else "balance"
+    day_column = "balance_date" if "balance_date" in table.columns.index else "date"
+    yield balance_brought_forward(table, number, row, amount_column, day_column)
+
+
+def balance_brought_forward(table: Table, number: int, row: Row, amount_column: str, day_column: str) -> RowFact:
+    day = table.day(number, row, day_column)
+    amount, currency = table.money(number, row, amount_column, day)
+    data = {"date": str(day), "amount": amount, "currency": currency}
+    if table.has(row, "invoice"):
+        data["invoice"] = table.words(number, row, "invoice")
+    if table.has(row, "due_on"):
+        data["due_on"] = str(table.day(number, row, "due_on"))
+    contract_id = table.words(number, row, "contract")
+    return RowFact("balance.brought_forward", contract_id, data, identity=(data.get("invoice"), data.get("due_on")))

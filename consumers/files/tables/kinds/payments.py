@@ -1,0 +1,51 @@
+"""Rows of payments as `payment.booked` messages."""
+
+import re
+from collections.abc import Iterator
+
+from consumers.files.context import Context
+from consumers.files.tables.cells import Row
+from consumers.files.tables.columns import BadRow
+from consumers.files.tables.kinds.takeover_rows import RowFact, read_rows
+from consumers.files.tables.table import Table
+from consumers.messages.incoming import BY_REFERENCE, Incoming
+from domain.values.references import digits_of
+from domain.values.text import fold
+
+# The starts of credit, in, uplata, potražuje and odobrenje; or C or P alone.
+_MONEY_IN = re.compile("cr|in|upl|potr|odobr|c$|p$")
+
+
+def read_payments(table: Table, context: Context) -> Iterator[Incoming]:
+    return read_rows(table, context, "payment-table", _facts, may_repeat=True)
+
+
+def _facts(table: Table, number: int, row: Row) -> Iterator[RowFact]:
+    columns = table.columns
+    day = table.day(number, row)
+    amount, currency = table.money(number, row, "amount", day)
+    if amount.startswith("-"):
+        raise BadRow("a payment cannot be negative; for a table of balances, pass --table balances", "amount")
+    direction = columns.cell(row, "direction")
+    if direction is not None and not _MONEY_IN.match(fold(str(direction))):
+        raise BadRow("it is not marked as money in", "direction")
+
+    envelope = {}
+    payer = columns.cell(row, "payer") or columns.cell(row, "name")
+    if payer:
+        envelope["payer"] = str(payer)
+    remark = columns.cell(row, "description")
+    if remark:
+        envelope["remark"] = str(remark)
+    data = {"date": str(day), "amount": amount, "currency": currency}
+    identity = (str(day), amount, currency)
+    yield RowFact("payment.booked", _subject(table, number, row), data, identity, envelope)
+
+
+def _subject(table: Table, number: int, row: Row) -> str:
+    if table.has(row, "contract"):
+        return table.words(number, row, "contract")
+    if not table.has(row, "reference"):
+        return BY_REFERENCE  # It is parked, for a clerk to assign.
+    digits = digits_of(table.words(number, row, "reference"))
+    return BY_REFERENCE + re.sub("^HR[0-9]{2}", "", digits)
