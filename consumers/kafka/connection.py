@@ -37,16 +37,17 @@ def servers(settings: Settings) -> list[str]:
 
 
 def security(settings: Settings) -> BaseSecurity:
-    tls = _tls(settings) if settings.kafka_security_protocol.endswith("SSL") else None
+    uses_tls = settings.kafka_security_protocol.endswith("SSL")
+    tls = _tls(settings) if uses_tls else None
     if not settings.kafka_security_protocol.startswith("SASL"):
         if settings.kafka_sasl_username:
             raise BadInput("a SASL user name needs UGOVOR_KAFKA_SECURITY_PROTOCOL=SASL_SSL or SASL_PLAINTEXT")
-        return BaseSecurity(ssl_context=tls, use_ssl=bool(tls))
+        return BaseSecurity(ssl_context=tls, use_ssl=uses_tls)
     if not (settings.kafka_sasl_username and settings.kafka_sasl_password):
         raise BadInput("SASL needs UGOVOR_KAFKA_SASL_USERNAME and UGOVOR_KAFKA_SASL_PASSWORD")
     password = settings.kafka_sasl_password.get_secret_value()
     mechanism = _MECHANISMS[settings.kafka_sasl_mechanism]
-    secured: BaseSecurity = mechanism(settings.kafka_sasl_username, password, ssl_context=tls, use_ssl=bool(tls))
+    secured: BaseSecurity = mechanism(settings.kafka_sasl_username, password, ssl_context=tls, use_ssl=uses_tls)
     return secured
 
 
@@ -81,11 +82,11 @@ async def connected(settings: Settings) -> AsyncIterator[KafkaBroker]:
         await asyncio.wait_for(client.connect(), JOIN_SECONDS)
         yield client
     finally:
-        await _closed(client)
+        await _close(client)
 
 
 class Assignor:
-    """The library's, which gives nobody a topic that the group's leader has no word of just then."""
+    """The library's round robin. That leaves out a topic which the group's leader does not know, and this notes it."""
 
     def __init__(self) -> None:
         self.left_out_a_topic = False
@@ -94,8 +95,10 @@ class Assignor:
         return getattr(RoundRobinPartitionAssignor, name)
 
     def assign(self, cluster: Any, members: dict[str, Any]) -> Any:
-        topics = {topic for each in members.values() for topic in each.subscription}
-        self.left_out_a_topic |= not all(map(cluster.partitions_for_topic, topics))
+        for member in members.values():
+            for topic in member.subscription:
+                if not cluster.partitions_for_topic(topic):
+                    self.left_out_a_topic = True
         return RoundRobinPartitionAssignor.assign(cluster, members)
 
 
@@ -120,10 +123,10 @@ async def subscribed(settings: Settings, listener: Any, assignor: Any) -> AsyncI
         await asyncio.wait_for(client.start(), JOIN_SECONDS + settings.kafka_session_timeout_ms / 1000)
         yield subscriber.consumer
     finally:
-        await _closed(client)
+        await _close(client)
 
 
-async def _closed(client: KafkaBroker) -> None:
+async def _close(client: KafkaBroker) -> None:
     """A client that has failed may fail again here, with the same error."""
     with suppress(Exception):
         await asyncio.wait_for(client.stop(), 10)
@@ -152,7 +155,8 @@ async def _admin(settings: Settings) -> AsyncIterator[AIOKafkaAdminClient]:
 async def require_topics(settings: Settings) -> None:
     async with _admin(settings) as admin:
         present = set(await admin.list_topics())
-    if missing := [topic for topic in all_topics(settings) if topic not in present]:
+    missing = [topic for topic in all_topics(settings) if topic not in present]
+    if missing:
         raise BrokerError(f"the broker is missing the topics {', '.join(missing)}; `ugovor topics` creates them")
 
 
@@ -160,7 +164,9 @@ async def create_topics(
     settings: Settings, partitions: int, replicas: int, days: int = RETENTION_DAYS
 ) -> dict[str, bool]:
     """Each topic, and whether it was created now. Records are kept for `days`, or for ever when that is 0."""
-    config = {"retention.ms": str(days * 86_400_000 or -1)}
+    retention_ms = days * 86_400_000 if days else -1
+    config = {"retention.ms": str(retention_ms)}
+    errors = []
     async with _admin(settings) as admin:
         present = set(await admin.list_topics())
         missing = [
@@ -168,7 +174,9 @@ async def create_topics(
             for each in all_topics(settings)
             if each not in present
         ]
-        errors = (await admin.create_topics(missing)).topic_errors if missing else []
+        if missing:
+            response = await admin.create_topics(missing)
+            errors = response.topic_errors
     for topic, code, *_ in errors:
         if code not in (0, TopicAlreadyExistsError.errno):
             raise BrokerError(f"the broker would not create {topic}: {for_code(code).__name__}")

@@ -29,31 +29,44 @@ class Undecodable(bytes):
 def decode_tolerantly() -> None:
     """For consumers that the calling task starts from here on, and for no others in this process."""
     _IS_OURS.set(True)
-    fetcher.MemoryRecords = lambda raw: _Batches(raw) if _IS_OURS.get() else MemoryRecords(raw)
+    fetcher.MemoryRecords = _batches_in
+
+
+def _batches_in(raw: bytes) -> Any:
+    return _Batches(raw) if _IS_OURS.get() else MemoryRecords(raw)
 
 
 class _Batches:
+    """Stands in for aiokafka's `MemoryRecords`."""
+
     def __init__(self, raw: bytes) -> None:
-        self._raw, self._at = raw or b"", 0
+        self._raw = raw or b""
+        self._start = 0  # Of the next batch.
 
     def size_in_bytes(self) -> int:
         return len(self._raw)
 
     def _end(self) -> int:
-        return self._at + _OFFSET_AND_LENGTH.size + max(int(_OFFSET_AND_LENGTH.unpack_from(self._raw, self._at)[1]), 0)
+        _, length = _OFFSET_AND_LENGTH.unpack_from(self._raw, self._start)
+        return self._start + _OFFSET_AND_LENGTH.size + max(int(length), 0)
 
     def has_next(self) -> bool:
-        return self._at + _OFFSET_AND_LENGTH.size <= len(self._raw) and self._end() <= len(self._raw)
+        has_a_header = self._start + _OFFSET_AND_LENGTH.size <= len(self._raw)
+        return has_a_header and self._end() <= len(self._raw)
 
     def next_batch(self) -> Any:
-        raw, self._at = self._raw[self._at : self._end()], self._end()
+        end = self._end()
+        raw = self._raw[self._start : end]
+        self._start = end
         batch = MemoryRecords(raw).next_batch()
         return batch if batch.is_control_batch else _Decoded(batch, raw)
 
 
 class _Decoded:
     def __init__(self, batch: Any, raw: bytes) -> None:
-        self._batch, self._raw, self._is_intact = batch, raw, batch.validate_crc()
+        self._batch = batch
+        self._raw = raw
+        self._is_intact = batch.validate_crc()
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._batch, name)
@@ -62,10 +75,12 @@ class _Decoded:
         return True
 
     def __iter__(self) -> Iterator[Any]:
-        # Each codec and each half of the parser fails in its own way.
-        for decode in (lambda: self._batch, lambda: _one_by_one(self._raw)) if self._is_intact else ():
+        if self._is_intact:
+            # Each codec and each half of the parser fails in its own way.
             with suppress(Exception):
-                return iter(list(decode()))
+                return iter(list(self._batch))
+            with suppress(Exception):
+                return iter(list(_one_by_one(self._raw)))
         reason = f"the batch of records from offset {self._batch.base_offset} to here is damaged"
         return iter([_undecodable(self._batch.next_offset - 1, self._raw, reason)])
 
@@ -77,16 +92,21 @@ def _one_by_one(raw: bytes) -> Iterator[Any]:
         try:
             yield batch._read_msg()
         except UnicodeDecodeError:
-            at, fields = start, []
-            for _ in ("attributes", "timestamp", "offset", "length of the key"):
-                field, at = decode_varint(batch._buffer, at)
-                fields.append(field)
-            size, at = decode_varint(batch._buffer, at + max(fields[3], 0))
+            offset_delta, value = _offset_delta_and_value(batch._buffer, start)
             batch._pos = start + length
-            value = bytes(batch._buffer[at : at + max(size, 0)])
-            yield _undecodable(
-                batch.base_offset + fields[2], value, "the name of one of the record's headers is not UTF-8"
-            )
+            reason = "the name of one of the record's headers is not UTF-8"
+            yield _undecodable(batch.base_offset + offset_delta, value, reason)
+
+
+def _offset_delta_and_value(buffer: bytearray, at: int) -> tuple[int, bytes]:
+    """Reads the record that starts at `at`, up to its headers. A length of -1 stands for null."""
+    _attributes, at = decode_varint(buffer, at)
+    _timestamp_delta, at = decode_varint(buffer, at)
+    offset_delta, at = decode_varint(buffer, at)
+    key_length, at = decode_varint(buffer, at)
+    at += max(key_length, 0)
+    value_length, at = decode_varint(buffer, at)
+    return offset_delta, bytes(buffer[at : at + max(value_length, 0)])
 
 
 def _undecodable(offset: int, content: bytes, reason: str) -> Any:

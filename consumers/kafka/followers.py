@@ -1,7 +1,6 @@
 """What a consumer does beside taking messages: deliver publications, refresh the views, publish what follows."""
 
 import asyncio
-from collections.abc import Iterable
 from contextlib import ExitStack
 from functools import partial
 
@@ -12,7 +11,6 @@ from infra.runtime.metrics import Metrics
 from infra.runtime.retry import Retry, stopped_within
 from infra.runtime.settings import Settings
 from infra.store import Store
-from infra.tables import outbox
 from projections.portfolio.views import Views
 
 IDLE_SECONDS = 0.5
@@ -20,24 +18,29 @@ IDLE_SECONDS = 0.5
 
 class Followers:
     def __init__(self, store: Store, settings: Settings, metrics: Metrics, stop: asyncio.Event) -> None:
-        self._store, self._troubles, self._stop, self._views = store, metrics.troubles, stop, Views(store)
-        topics: dict[outbox.Channel, str] = {
-            "events": settings.kafka_events_topic,
-            "rejected": settings.kafka_rejected_topic,
+        self._store = store
+        self._troubles = metrics.troubles
+        self._stop = stop
+        self._views = Views(store)
+        self._publishers = {
+            "publishing events": Publisher(store, settings, "events", settings.kafka_events_topic),
+            "publishing rejected": Publisher(store, settings, "rejected", settings.kafka_rejected_topic),
         }
-        self._publishers = {f"publishing {x}": Publisher(store, settings, x, topic) for x, topic in topics.items()}
-        # Each job goes at its own pace, so that one which fails holds up no other.
-        self._jobs = {"followers": self._refresh} | {job: each.publish_some for job, each in self._publishers.items()}
-        self._news = {job: asyncio.Event() for job in self._jobs}
+        # Each job goes at its own pace, so that one which fails holds up no other. It says whether it found work.
+        self._jobs = {"followers": self._refresh}
+        for job, publisher in self._publishers.items():
+            self._jobs[job] = publisher.publish_some
+        self._woken = {job: asyncio.Event() for job in self._jobs}
         self._idle: set[str] = set()
 
-    def wake(self, jobs: Iterable[str] | None = None) -> None:
-        for job in jobs or self._jobs:
-            self._news[job].set()
+    def wake(self) -> None:
+        for woken in self._woken.values():
+            woken.set()
 
     @property
     def caught_up(self) -> bool:
-        return len(self._idle) == len(self._jobs) and not any(each.is_set() for each in self._news.values())
+        all_are_idle = len(self._idle) == len(self._jobs)
+        return all_are_idle and not any(woken.is_set() for woken in self._woken.values())
 
     async def run(self) -> None:
         try:
@@ -46,23 +49,28 @@ class Followers:
             await asyncio.gather(*(each.disconnect() for each in self._publishers.values()))
 
     async def _keep_doing(self, job: str) -> None:
-        retry, news = Retry(job, self._stop, self._troubles), self._news[job]
+        retry = Retry(job, self._stop, self._troubles)
+        woken = self._woken[job]
         while not self._stop.is_set():
-            news.clear()
+            woken.clear()
             self._idle.discard(job)
             await retry.until_done(partial(self._round, job))
             if job in self._idle:
-                await stopped_within(news, IDLE_SECONDS)
+                await stopped_within(woken, IDLE_SECONDS)
 
     async def _round(self, job: str) -> None:
         with ExitStack() as stack:
             is_our_turn = await asyncio.to_thread(stack.enter_context, self._store.database.turn(job))
-            if not (is_our_turn and await self._jobs[job]()):
+            found_work = False
+            if is_our_turn:
+                found_work = await self._jobs[job]()
+            if not found_work:
                 self._idle.add(job)
 
     async def _refresh(self) -> bool:
         delivered = await asyncio.to_thread(deliver_some, self._store)
         refreshed = await asyncio.to_thread(self._views.step, clock.today())
         if refreshed:
-            self.wake(self._publishers)
+            for job in self._publishers:
+                self._woken[job].set()
         return delivered or refreshed

@@ -2,7 +2,6 @@
 
 import asyncio
 from contextlib import AsyncExitStack
-from itertools import zip_longest
 
 from faststream.kafka import KafkaBroker
 
@@ -12,13 +11,31 @@ from infra.store import Store
 from infra.tables import outbox
 
 EVENTS_AT_ONCE = 10_000
-WAVE_SECONDS = 60
+ROUND_SECONDS = 60
 _HEADERS = {"content-type": "application/cloudevents+json; charset=UTF-8"}
+Events = dict[int, outbox.Outgoing]  # By their number in the outbox.
+
+
+def _rounds(waiting: Events) -> list[Events]:
+    """Each has one event of a subject: were two in flight, the second might land and the first fail."""
+    by_subject: dict[str, list[int]] = {}
+    for number, outgoing in waiting.items():
+        by_subject.setdefault(outgoing.subject, []).append(number)
+    rounds: list[Events] = []
+    for numbers in by_subject.values():
+        for index, number in enumerate(numbers):
+            if index == len(rounds):
+                rounds.append({})
+            rounds[index][number] = waiting[number]
+    return rounds
 
 
 class Publisher:
     def __init__(self, store: Store, settings: Settings, channel: outbox.Channel, topic: str) -> None:
-        self._store, self._settings, self._channel, self._topic = store, settings, channel, topic
+        self._store = store
+        self._settings = settings
+        self._channel = channel
+        self._topic = topic
         self._connection = AsyncExitStack()
         self._broker: KafkaBroker | None = None
 
@@ -28,15 +45,12 @@ class Publisher:
 
     async def publish_some(self) -> bool:
         """What the broker has confirmed leaves the outbox, also when the rest fails. False when none was waiting."""
-        waiting, confirmed = await asyncio.to_thread(self._oldest), dict[int, outbox.Outgoing]()
-        by_subject: dict[str, list[int]] = {}
-        for number, each in waiting.items():
-            by_subject.setdefault(each.subject, []).append(number)
+        waiting = await asyncio.to_thread(self._oldest)
+        confirmed: Events = {}
         try:
-            # One event a subject at a time: were two in flight, the second might land and the first fail.
-            for wave in zip_longest(*by_subject.values()):
-                async with asyncio.timeout(WAVE_SECONDS):
-                    await self._send({number: waiting[number] for number in wave if number}, confirmed)
+            for events in _rounds(waiting):
+                async with asyncio.timeout(ROUND_SECONDS):
+                    await self._send(events, confirmed)
         except Exception:
             await self.disconnect()
             raise
@@ -45,28 +59,33 @@ class Publisher:
                 await asyncio.to_thread(self._remove, confirmed)
         return bool(waiting)
 
-    async def _send(self, wave: dict[int, outbox.Outgoing], confirmed: dict[int, outbox.Outgoing]) -> None:
-        broker = self._broker = self._broker or await self._connection.enter_async_context(
-            connection.connected(self._settings)
-        )
-        sent = [
-            await broker.publish(x.event, self._topic, key=x.subject.encode(), headers=_HEADERS, no_confirm=True)
-            for x in wave.values()
-        ]
-        outcomes = await asyncio.gather(*sent, return_exceptions=True)
-        confirmed |= {
-            number: wave[number] for number, x in zip(wave, outcomes, strict=True) if not isinstance(x, BaseException)
-        }
-        for each in outcomes:
-            if isinstance(each, BaseException):
-                raise connection.BrokerError(
-                    f"the broker did not take an event for {self._topic}: {type(each).__name__}"
-                )
+    async def _connected(self) -> KafkaBroker:
+        if self._broker is None:
+            self._broker = await self._connection.enter_async_context(connection.connected(self._settings))
+        return self._broker
 
-    def _oldest(self) -> dict[int, outbox.Outgoing]:
+    async def _send(self, events: Events, confirmed: Events) -> None:
+        """Adds those that the broker takes to `confirmed`, and then raises if it did not take all."""
+        broker = await self._connected()
+        in_flight = []
+        for outgoing in events.values():
+            key = outgoing.subject.encode()
+            sent = await broker.publish(outgoing.event, self._topic, key=key, headers=_HEADERS, no_confirm=True)
+            in_flight.append(sent)
+        outcomes = await asyncio.gather(*in_flight, return_exceptions=True)
+        errors = []
+        for number, outcome in zip(events, outcomes, strict=True):
+            if isinstance(outcome, BaseException):
+                errors.append(type(outcome).__name__)
+            else:
+                confirmed[number] = events[number]
+        if errors:
+            raise connection.BrokerError(f"the broker did not take an event for {self._topic}: {errors[0]}")
+
+    def _oldest(self) -> Events:
         with self._store.database.reading() as tx:
             return outbox.oldest(tx, EVENTS_AT_ONCE, self._channel)
 
-    def _remove(self, confirmed: dict[int, outbox.Outgoing]) -> None:
+    def _remove(self, confirmed: Events) -> None:
         with self._store.database.writing("views") as tx:
             outbox.remove(tx, confirmed)

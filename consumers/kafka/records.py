@@ -13,8 +13,13 @@ def incoming(record: Any) -> Incoming:
         return Incoming(b"", origin, "the record has a null value")
     if isinstance(record.value, Undecodable):
         return Incoming(bytes(record.value), origin, record.value.reason)
-    headers = {name.lower(): value for name, value in record.headers or () if value is not None}
-    attributes = {name[3:]: value for name, value in headers.items() if name.startswith("ce_") and name != "ce_data"}
-    if not attributes or headers.get("content-type", b"").lower().startswith(b"application/cloudevents"):
+    given = record.headers or ()
+    headers = {name.lower(): value for name, value in given if value is not None}
+    attributes = {}
+    for name, value in headers.items():
+        if name.startswith("ce_") and name != "ce_data":
+            attributes[name.removeprefix("ce_")] = value
+    says_structured = headers.get("content-type", b"").lower().startswith(b"application/cloudevents")
+    if says_structured or not attributes:
         return Incoming(record.value, origin)
     return from_binary_mode(attributes, record.value, origin)

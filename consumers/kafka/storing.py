@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import Any
 
 from consumers.intake.batch import take
@@ -17,45 +18,52 @@ from infra.runtime.logging import describe, logger
 from infra.store import Store
 
 TRIES_ALONE = 3
-Move = Callable[[Tx], None]
+StorePositions = Callable[[Tx], None]
 
 
-def store_records(store: Store, records: Sequence[Any], move: Move) -> Counter[str]:
-    """`move` runs in the last transaction. Returns how many messages ended in each state."""
-    every, storing = list(batches(in_one_batch(map(incoming, records), new_batch()))) or [[]], _Storing(store)
-    for items in every:
-        storing.store(items, move if items is every[-1] else None)
-    return Counter(item.state for items in every for item in items)
+def store_records(store: Store, records: Sequence[Any], store_positions: StorePositions) -> Counter[str]:
+    """`store_positions` runs in the last transaction. Returns how many messages ended in each state."""
+    messages = in_one_batch(map(incoming, records), new_batch())
+    parts = list(batches(messages))
+    if not parts:
+        parts = [[]]  # The positions move all the same.
+    storing = _Storing(store)
+    for items in parts[:-1]:
+        storing.store(items, None)
+    storing.store(parts[-1], store_positions)
+    return Counter(item.state for item in chain.from_iterable(parts))
 
 
 class _Storing:
     def __init__(self, store: Store) -> None:
-        self._store, self._reached = store, 0
+        self._store = store
+        self._reached_in_log = 0
 
-    def store(self, items: list[Item], move: Move | None, tries: int = TRIES_ALONE) -> None:
+    def store(self, items: list[Item], store_positions: StorePositions | None, tries: int = TRIES_ALONE) -> None:
         """A message that the store fails on again and again is found by halving, and rejected."""
         try:
-            self._in_one_transaction(items, move)
+            self._in_one_transaction(items, store_positions)
         except (StoreUnavailable, StoreWentBack):
             raise
         except Exception as error:
             logger.error("a batch could not be stored", messages=len(items), **describe(error))
             if len(items) > 1:
-                self.store(items[: len(items) // 2], None)
-                self.store(items[len(items) // 2 :], move)
+                half = len(items) // 2
+                self.store(items[:half], None)
+                self.store(items[half:], store_positions)
             elif tries > 1:
-                self.store(items, move, tries - 1)
+                self.store(items, store_positions, tries - 1)
             else:
                 for item in items:
-                    reason = f"the store failed on it ({type(error).__name__}); the service's log says where"
-                    item.message, item.fault = None, Fault(reason)
-                self._in_one_transaction(items, move)
+                    item.message = None
+                    item.fault = Fault(f"the store failed on it ({type(error).__name__}); the service's log says where")
+                self._in_one_transaction(items, store_positions)
 
-    def _in_one_transaction(self, items: list[Item], move: Move | None) -> None:
+    def _in_one_transaction(self, items: list[Item], store_positions: StorePositions | None) -> None:
         with self._store.appending() as appender:
-            if appender.next_position < self._reached:  # Restored between two of the transactions.
+            if appender.next_position < self._reached_in_log:  # Restored between two of the transactions.
                 raise StoreWentBack
             take(appender, items)
-            if move:
-                move(appender.tx)
-        self._reached = appender.next_position
+            if store_positions:
+                store_positions(appender.tx)
+        self._reached_in_log = appender.next_position

@@ -78,7 +78,7 @@ class Intake(Contracts):
 
         consumer = Consumer(self._store, settings or load_settings(), self.metrics, stop or asyncio.Event())
         await consumer.run(until_idle=until_idle)
-        return results.Ingested.model_validate({**consumer.states, "incidents": consumer.places.incidents})
+        return results.Ingested.model_validate({**consumer.states, "incidents": consumer.positions.incidents})
 
     def positions(self, *, acknowledge: bool = False) -> results.Positions:
         """Where each Kafka partition is read on from, and the incidents. Acknowledging them clears health."""
