@@ -29,7 +29,8 @@ class Writers:
     @contextmanager
     def turn(self, name: str) -> Iterator[Callable[[], object]]:
         """Yields what to call once the database's own lock is held too."""
-        lock, ticket = self._locks.setdefault(name, threading.Lock()), object()
+        lock = self._locks.setdefault(name, threading.Lock())
+        ticket = object()
         self._waiting_since[ticket] = time.monotonic()
         try:
             if not lock.acquire(timeout=self.wait_seconds):
@@ -43,4 +44,5 @@ class Writers:
 
     @property
     def are_held_up(self) -> bool:
-        return any(time.monotonic() - since > self.hold_seconds for since in list(self._waiting_since.values()))
+        waiting_since = list(self._waiting_since.values())  # A copy, since other threads change it.
+        return any(time.monotonic() - since > self.hold_seconds for since in waiting_since)

@@ -21,12 +21,14 @@ from infra.errors import BadInput, Refused, StoreError, StoreUnavailable
 
 _DEFAULTS = {"connect_timeout": 5, "application_name": "ugovor", "keepalives_idle": 30, "tcp_user_timeout": 60_000}
 # Every query and every join goes by an index, also on tables that grew faster than their statistics.
-_OFF = ("enable_seqscan", "enable_hashjoin", "enable_mergejoin", "jit")
-_SESSION = "".join(f"SET {each} = off; " for each in _OFF) + "SET client_encoding = 'UTF8'"
-_ADVISORY = 0x75676F76
+_SESSION = (
+    "SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET jit = off; "
+    "SET client_encoding = 'UTF8'"
+)
+_ADVISORY_LOCK_SPACE = 0x75676F76
 # The SQLSTATE classes that blame the data or the statement. Any other fault may pass, or be mended, by itself.
-_LASTING = ("22", "23", "42", "54", "XX")
-_DENIED = "42501"
+_LASTING_FAULTS = ("22", "23", "42", "54", "XX")
+_PERMISSION_DENIED = "42501"
 # One that stalls in the middle of COPY is not idle, so the server's own timeout does not end it.
 _END_STALLED_WRITERS = """SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
     WHERE relation = 'stored_events'::regclass AND datname = current_database() AND mode = 'ExclusiveLock' AND granted
@@ -34,22 +36,33 @@ _END_STALLED_WRITERS = """SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg
     AND query_start < now() - make_interval(secs => %s)"""
 
 
+# What the words in braces stand for.
+_WORDS = {
+    "{search with ?}": "search WHERE string_to_array(grams, ' ') @> string_to_array(?, ' ')",
+    "{pairs in ?}": "(SELECT key, value::int FROM json_each_text(?::text::json))",
+    "{state holds ?}": "position(? IN state) > 0",
+    "{position}": "notification_id",
+    "{name}": 'TEXT COLLATE "C"',  # Ids sort by their bytes, as they do in SQLite.
+    "{bytes}": "BYTEA",
+    "{keyed}": "",
+}
+
+
 @lru_cache(maxsize=512)
 def _dialect(sql: str) -> Any:
     if sql.startswith("{sqlite}"):
         return ""
-    sql = sql.replace("{search with ?}", "search WHERE string_to_array(grams, ' ') @> string_to_array(?, ' ')")
-    sql = sql.replace("{pairs in ?}", "(SELECT key, value::int FROM json_each_text(?::text::json))")
-    sql = sql.removeprefix("{postgres}").replace("{state holds ?}", "position(? IN state) > 0")
+    sql = sql.removeprefix("{postgres}")
+    for word, meaning in _WORDS.items():
+        sql = sql.replace(word, meaning)
     sql = re.sub(r"\{state\.([\w.]+)\}", r"(convert_from(state, 'UTF8')::json #>> string_to_array('\1', '.'))", sql)
-    sql = sql.replace("?", "%s").replace("{position}", "notification_id")
-    # Ids sort by their bytes, as they do in SQLite.
-    return sql.replace("{name}", 'TEXT COLLATE "C"').replace("{bytes}", "BYTEA").replace("{keyed}", "")
+    return sql.replace("?", "%s")
 
 
 class _Tx(Tx):
     def __init__(self, connection: psycopg.Connection[Any], recorder: PostgresProcessRecorder) -> None:
-        self.connection, self._recorder = connection, recorder
+        self.connection = connection
+        self._recorder = recorder
         self._cursor = connection.cursor(row_factory=tuple_row, binary=True)
 
     def rows(self, sql: str, *params: Any) -> list[Row]:
@@ -59,7 +72,8 @@ class _Tx(Tx):
         self._cursor.execute(_dialect(sql), params)
 
     def run_many(self, sql: str, rows: Iterable[Row]) -> None:
-        if every := list(rows):
+        every = list(rows)
+        if every:
             self._cursor.executemany(_dialect(sql), every)
 
     def insert(self, table: str, columns: str, rows: Sequence[Row]) -> None:
@@ -114,17 +128,25 @@ class Postgres(Database):
         except psycopg.Error:
             raise BadInput("the PostgreSQL URL is malformed; escape special characters in its password") from None
         self.writers = Writers()
-        self.url, self.label = url, f"PostgreSQL database {options.get('dbname', '')}".strip()
+        self.url = url
+        self.label = f"PostgreSQL database {options.get('dbname', '')}".strip()
         try:  # A pool would only time out, without saying why.
             with psycopg.connect(**options) as probe:
                 ((schema, encoding),) = probe.execute("SELECT current_schema()::text, getdatabaseencoding()::text")
         except psycopg.Error as error:
-            turned_away = re.search("does not exist|authentication|password|pg_hba|invalid", str(error))
-            raise (StoreError if turned_away else StoreUnavailable)(*self._unavailable(error).args) from None
+            is_refused = re.search("does not exist|authentication|password|pg_hba|invalid", str(error))
+            if is_refused:
+                raise StoreError(self._message(error)) from None
+            raise StoreUnavailable(self._message(error)) from None
         if encoding != "UTF8" or schema is None:
             raise StoreError(f"{self.label} must have the encoding UTF8, and a schema on its search path")
         self._datastore = _Datastore(
-            *[""] * 5,
+            # The pool is given the URL's options below, in place of these five.
+            dbname="",
+            host="",
+            port="",
+            user="",
+            password="",
             schema=schema,
             max_overflow=15,
             pre_ping=True,
@@ -136,9 +158,9 @@ class Postgres(Database):
         with self._translated():
             self.recorder = PostgresProcessRecorder(self._datastore)
 
-    def _unavailable(self, error: Exception) -> StoreUnavailable:
-        # Later lines may quote a row.
-        return StoreUnavailable(f"cannot use {self.label}: {str(error).strip().splitlines()[0]}")
+    def _message(self, error: Exception) -> str:
+        first_line = str(error).strip().splitlines()[0]  # Later lines may quote a row.
+        return f"cannot use {self.label}: {first_line}"
 
     @contextmanager
     def _translated(self) -> Iterator[None]:
@@ -146,8 +168,9 @@ class Postgres(Database):
             yield
         except (persistence.PersistenceError, psycopg.Error) as error:
             code = getattr(error, "sqlstate", None) or getattr(error.__cause__, "sqlstate", None) or ""
-            kind = StoreError if code.startswith(_LASTING) and code != _DENIED else StoreUnavailable
-            raise kind(*self._unavailable(error).args) from None
+            if code.startswith(_LASTING_FAULTS) and code != _PERMISSION_DENIED:
+                raise StoreError(self._message(error)) from None
+            raise StoreUnavailable(self._message(error)) from None
 
     @contextmanager
     def _connection(self) -> Iterator[psycopg.Connection[Any]]:
@@ -172,20 +195,23 @@ class Postgres(Database):
 
     @contextmanager
     def writing(self, lock: Lock = "log", *, is_long: bool = False) -> Iterator[Tx]:
-        limits = self._limits(60 if is_long else 1)
+        limits = self._limits(times_longer=60 if is_long else 1)
         with self.writers.turn(lock) as has_the_lock, self._transaction(limits) as tx:
             if lock == "log":
                 self._lock_the_log(tx.connection)
             else:
-                tx.run("SELECT pg_advisory_xact_lock(?::int, hashtext(current_schema() || ?))", _ADVISORY, lock)
+                tx.run(
+                    "SELECT pg_advisory_xact_lock(?::int, hashtext(current_schema() || ?))", _ADVISORY_LOCK_SPACE, lock
+                )
             has_the_lock()
             yield tx
 
-    def _limits(self, times: int) -> str:
+    def _limits(self, times_longer: int) -> str:
         """The server ends a session that holds a lock and falls silent."""
+        idle_seconds = self.writers.hold_seconds * times_longer
         return (
             f"SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '{self.writers.wait_seconds}s'; "
-            f"SET LOCAL idle_in_transaction_session_timeout = '{self.writers.hold_seconds * times}s'"
+            f"SET LOCAL idle_in_transaction_session_timeout = '{idle_seconds}s'"
         )
 
     def _lock_the_log(self, connection: psycopg.Connection[Any]) -> None:
@@ -198,18 +224,20 @@ class Postgres(Database):
 
     def is_read_only(self) -> bool:
         with self._transaction() as tx:
-            is_so = tx.value("SELECT current_setting('transaction_read_only')") == "on"
-        if is_so:
+            read_only = tx.value("SELECT current_setting('transaction_read_only')") == "on"
+        if read_only:
             self._datastore.pool.drain()
-        return bool(is_so)
+        return bool(read_only)
 
     def back_up(self, path: Path) -> None:
         raise Refused("back up PostgreSQL with pg_dump or its own archiving; the manual's page on backups says how")
 
     @contextmanager
     def turn(self, job: str) -> Iterator[bool]:
-        with self._transaction(self._limits(10)) as tx:
-            yield tx.value("SELECT pg_try_advisory_xact_lock(?::int, hashtext(current_schema() || ?))", _ADVISORY, job)
+        with self._transaction(self._limits(times_longer=10)) as tx:
+            yield tx.value(
+                "SELECT pg_try_advisory_xact_lock(?::int, hashtext(current_schema() || ?))", _ADVISORY_LOCK_SPACE, job
+            )
 
     def has_table(self, tx: Tx, name: str) -> bool:
         return bool(tx.rows("SELECT 1 FROM pg_tables WHERE schemaname = current_schema() AND tablename = ?", name))

@@ -22,14 +22,15 @@ _SOMEONE_SEES_BEFORE = """SELECT pg_snapshot_xmin(pg_current_snapshot()) < %(mom
 
 
 def require_ownership(tx: Tx, tables: Sequence[str]) -> None:
-    """For anyone else it only warns."""
+    """`VACUUM FULL` only warns when the role does not own a table."""
     sql = (
         "SELECT relname::text FROM pg_class WHERE oid = ANY(?::text[]::regclass[]) AND NOT "
         "pg_has_role(relowner, 'USAGE')"
     )
-    if foreign := [name for (name,) in tx.rows(sql, list(tables))]:
+    not_owned = [name for (name,) in tx.rows(sql, list(tables))]
+    if not_owned:
         raise Refused(
-            f"erasure rewrites {', '.join(sorted(foreign))}, which only their owner may do; run it as that role"
+            f"erasure rewrites {', '.join(sorted(not_owned))}, which only their owner may do; run it as that role"
         )
 
 

@@ -28,7 +28,7 @@ from infra.errors import BadInput, StoreError, StoreUnavailable
 _PRAGMAS = ("synchronous=FULL", "wal_autocheckpoint=20000", "journal_size_limit=134217728")
 
 
-def _when_free(cursor: Any, sql: str, seconds: int = 120) -> None:
+def _run_when_free(cursor: Any, sql: str, seconds: int = 120) -> None:
     """SQLite's own wait sleeps up to 100 ms at a time, and so starves beside a busy writer."""
     deadline = time.monotonic() + seconds
     cursor.execute("PRAGMA busy_timeout=0")
@@ -38,7 +38,8 @@ def _when_free(cursor: Any, sql: str, seconds: int = 120) -> None:
                 cursor.execute(sql)
                 return
             except sqlite3.OperationalError as error:
-                if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                primary_code = error.sqlite_errorcode & 0xFF
+                if primary_code != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                     raise
                 time.sleep(0.001)
     finally:
@@ -49,7 +50,7 @@ class _Pool(SQLiteConnectionPool):
     def _create_connection(self) -> SQLiteConnection:
         connection = sqlite3.connect(self.db_name, check_same_thread=False, isolation_level=None, timeout=10)
         try:
-            _when_free(connection, "PRAGMA journal_mode=WAL")
+            _run_when_free(connection, "PRAGMA journal_mode=WAL")
             for pragma in _PRAGMAS:
                 connection.execute(f"PRAGMA {pragma}")
         except sqlite3.Error:
@@ -59,44 +60,51 @@ class _Pool(SQLiteConnectionPool):
         return SQLiteConnection(connection, max_age=None)
 
 
-_SEARCH = "search_index CROSS JOIN search ON id = search_index.rowid WHERE search_index MATCH ?"
+# What the words in braces stand for, and what SQLite has in place of arrays.
+_WORDS = {
+    "= ANY(?)": "IN (SELECT value FROM json_each(?))",
+    "{search with ?}": "search_index CROSS JOIN search ON id = search_index.rowid WHERE search_index MATCH ?",
+    "{pairs in ?}": "(SELECT key, value FROM json_each(?))",
+    "{state holds ?}": "instr(state, ?) > 0",
+    "{position}": "rowid",
+    "{name}": "TEXT",
+    "{bytes}": "BLOB",
+    "{keyed}": "WITHOUT ROWID",
+}
 
 
 @lru_cache(maxsize=512)
 def _dialect(sql: str) -> str:
     if sql.startswith("{postgres}"):
         return ""
-    sql = sql.replace("= ANY(?)", "IN (SELECT value FROM json_each(?))").replace("{position}", "rowid")
-    sql = (
-        sql.removeprefix("{sqlite}")
-        .replace("{pairs in ?}", "(SELECT key, value FROM json_each(?))")
-        .replace("{search with ?}", _SEARCH)
-    )
-    sql = sql.replace("{state holds ?}", "instr(state, ?) > 0")
-    sql = re.sub(r"\{state\.([\w.]+)\}", r"json_extract(CAST(state AS TEXT), '$.\1')", sql)
-    return sql.replace("{name}", "TEXT").replace("{bytes}", "BLOB").replace("{keyed}", "WITHOUT ROWID")
+    sql = sql.removeprefix("{sqlite}")
+    for word, meaning in _WORDS.items():
+        sql = sql.replace(word, meaning)
+    return re.sub(r"\{state\.([\w.]+)\}", r"json_extract(CAST(state AS TEXT), '$.\1')", sql)
 
 
-def _bound(params: Row) -> list[Any]:
+def _with_lists_as_json(params: Row) -> list[Any]:
     return [msgspec.json.encode(each).decode() if isinstance(each, list) else each for each in params]
 
 
 class _Tx(Tx):
     def __init__(self, cursor: sqlite3.Cursor, recorder: SQLiteProcessRecorder) -> None:
         cursor.row_factory = None
-        self.cursor, self._recorder = cursor, recorder
+        self.cursor = cursor
+        self._recorder = recorder
 
     def rows(self, sql: str, *params: Any) -> list[Row]:
-        return self.cursor.execute(_dialect(sql), _bound(params)).fetchall()
+        return self.cursor.execute(_dialect(sql), _with_lists_as_json(params)).fetchall()
 
     def run(self, sql: str, *params: Any) -> None:
-        self.cursor.execute(_dialect(sql), _bound(params))
+        self.cursor.execute(_dialect(sql), _with_lists_as_json(params))
 
     def run_many(self, sql: str, rows: Iterable[Row]) -> None:
         self.cursor.executemany(_dialect(sql), rows)
 
     def insert(self, table: str, columns: str, rows: Sequence[Row]) -> None:
-        self.run_many(f"INSERT INTO {table} ({columns}) VALUES (?{', ?' * columns.count(',')})", rows)
+        placeholders = ", ".join("?" for _ in columns.split(","))
+        self.run_many(f"INSERT INTO {table} ({columns}) VALUES ({placeholders})", rows)
 
     def heads(self, streams: Sequence[str]) -> list[Row]:
         return self.rows(
@@ -123,15 +131,19 @@ class SQLite(Database):
 
     def __init__(self, url: str) -> None:
         name = url.removeprefix("sqlite:///")
-        if name in (url, ""):
+        if not url.startswith("sqlite:///") or not name:
             raise BadInput("a SQLite URL has three slashes and a file: sqlite:///ugovor.db or sqlite:////full/path.db")
         # Readers beside a writer need a file, so a store "in memory" is a file that goes with its connection.
-        self._scratch = TemporaryDirectory(prefix="ugovor-") if name == ":memory:" else None
-        path = (Path(self._scratch.name, "store.db") if self._scratch else Path(name).expanduser()).absolute()
+        self.is_scratch = name == ":memory:"
+        self._scratch = TemporaryDirectory(prefix="ugovor-") if self.is_scratch else None
+        file = Path(self._scratch.name, "store.db") if self._scratch else Path(name).expanduser()
+        path = file.absolute()
         if not path.parent.is_dir():
             raise StoreError(f"cannot open {name}: the folder {path.parent} does not exist")
-        self._path, self.writers, self.is_scratch = path, Writers(), bool(self._scratch)
-        self.url, self.label = f"sqlite:///{path}", name
+        self._path = path
+        self.writers = Writers()
+        self.url = f"sqlite:///{path}"
+        self.label = name
         self._datastore = SQLiteDatastore(str(path), originator_id_type="text")
         self._datastore.pool = _Pool(
             db_name=str(path), pool_size=3, max_overflow=60, pool_timeout=self.writers.wait_seconds
@@ -161,7 +173,7 @@ class SQLite(Database):
     def writing(self, lock: Lock = "log", *, is_long: bool = False) -> Iterator[Tx]:
         with self.writers.turn("file") as has_the_lock, self._cursor() as cursor:
             cursor.execute("PRAGMA cache_size=-64000")  # Only a writer comes back to the same pages.
-            _when_free(cursor, "BEGIN IMMEDIATE", self.writers.wait_seconds)
+            _run_when_free(cursor, "BEGIN IMMEDIATE", self.writers.wait_seconds)
             has_the_lock()
             yield _Tx(cursor, self.recorder)
             cursor.execute("COMMIT")
@@ -183,9 +195,10 @@ class SQLite(Database):
     def scrub(self, tables: Sequence[str]) -> None:
         with self._cursor() as cursor:
             # Until it is merged, the search index only marks what was deleted.
-            _when_free(cursor, "INSERT INTO search_index (search_index) VALUES ('optimize')")
-            _when_free(cursor, "VACUUM")
-            if cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
+            _run_when_free(cursor, "INSERT INTO search_index (search_index) VALUES ('optimize')")
+            _run_when_free(cursor, "VACUUM")
+            was_blocked = cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
+            if was_blocked:
                 raise StoreUnavailable(f"a long reader keeps old pages of {self.label} alive")
 
     def close(self) -> None:

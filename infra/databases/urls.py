@@ -20,8 +20,10 @@ def configured_url() -> str:
 
 
 def open_database(url: str) -> Database:
-    driver = _DRIVERS.get(url.partition("://")[0])
-    if driver is None:
+    scheme, _, _ = url.partition("://")
+    if scheme not in _DRIVERS:
         raise BadInput("the database URL must look like sqlite:///ugovor.db or postgresql://user:password@host/name")
-    database: Database = getattr(import_module(f"infra.databases.{driver[0]}"), driver[1])(url)
+    module_name, class_name = _DRIVERS[scheme]
+    driver = getattr(import_module(f"infra.databases.{module_name}"), class_name)
+    database: Database = driver(url)
     return database

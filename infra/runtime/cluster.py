@@ -33,15 +33,14 @@ class Cluster:
             self._client = self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError):
             raise StoreUnavailable(f"no Dask scheduler answers at {address}, which UGOVOR_CLUSTER names") from None
-        self._database, self._open_store = database, open_store
+        self._database = database
+        self._open_store = open_store
         self.executor: Executor = self._client.get_executor(pure=False)
 
     def prepare(self) -> tuple[int, Callable[..., Any]]:
         """Every worker is asked now, so that a wrong one stops the job before it starts."""
-        width, with_store = (
-            self._threads(),
-            partial(_with_store, self._open_store, release(), _identity(self._database)),
-        )
+        threads = self._wait_for_threads()
+        with_store = partial(_with_store, self._open_store, release(), _identity(self._database))
         try:
             self._client.run(with_store, bool)  # `bool` does nothing, so only the checks run.
         except UgovorError:
@@ -50,11 +49,11 @@ class Cluster:
             pass  # One has just gone. Each call checks its own worker anyway.
         except Exception as error:
             raise Refused(f"{_OTHER_RELEASE} ({type(error).__name__})") from None
-        return 2 * width, with_store  # More calls wait, since a result is longer on its way.
+        return 2 * threads, with_store  # More calls wait, since a result is longer on its way.
 
     def result(self, future: Future[R]) -> R:
         while not wait([future], 1).done and not future.cancelled():
-            self._threads()
+            self._wait_for_threads()  # It raises when no worker is left to finish the call.
         try:
             return future.result()
         except (CancelledError, self._dask.KilledWorker):
@@ -64,11 +63,13 @@ class Cluster:
                 raise Refused("the scheduler cannot read the job; install this release of ugovor there too") from None
             raise
 
-    def _threads(self) -> int:
+    def _wait_for_threads(self) -> int:
+        """How many the workers have in all, as soon as there is one."""
         deadline = time.monotonic() + WORKERS_SECONDS
         while self._client.status == "running" and time.monotonic() < deadline:
             with suppress(OSError, AttributeError):  # The scheduler has just gone.
-                if threads := sum(self._client.nthreads().values()):
+                threads = sum(self._client.nthreads().values())
+                if threads:
                     return int(threads)
             time.sleep(0.2)
         raise BrokenExecutor("it has no worker" if self._client.status == "running" else "its scheduler is gone")
@@ -100,8 +101,8 @@ def _store(open_store: Callable[[str], Any], identity: str) -> Any:
 
 
 def _with_store(
-    open_store: Callable[[str], Any], expected: int, identity: str, function: Callable[..., R], *arguments: Any
+    open_store: Callable[[str], Any], expected_release: int, identity: str, function: Callable[..., R], *arguments: Any
 ) -> R:
-    if expected != release():
+    if expected_release != release():
         raise Refused(_OTHER_RELEASE)
     return function(_store(open_store, identity), *arguments)

@@ -17,7 +17,8 @@ R = TypeVar("R")
 
 class LocalPool:
     def __init__(self, count: int, url: str, open_store: Callable[[str], Any]) -> None:
-        self._count, self._with_store = count, partial(_with_store, open_store, url)
+        self._count = count
+        self._with_store = partial(_with_store, open_store, url)
         self.executor: Executor = ProcessPoolExecutor(count, initializer=_start, initargs=(os.getpid(),))
 
     def prepare(self) -> tuple[int, Callable[..., Any]]:

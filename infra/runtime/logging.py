@@ -15,14 +15,19 @@ logger = structlog.stdlib.BoundLogger(logging.getLogger("ugovor"), [structlog.st
 
 def describe(error: BaseException) -> dict[str, str]:
     """Only our own errors are quoted: a library's text may repeat the data that it choked on."""
+    if isinstance(error, UgovorError):
+        return {"error": type(error).__name__, "detail": str(error)}
     frames = traceback.extract_tb(error.__traceback__)[-4:]
     where = " < ".join(f"{PurePath(each.filename).name}:{each.lineno}" for each in reversed(frames))
-    return {"error": type(error).__name__, "detail": str(error) if isinstance(error, UgovorError) else where}
+    return {"error": type(error).__name__, "detail": where}
 
 
-def _without_tracebacks(_: Any, __: str, event: Any) -> Any:
-    info = event.pop("exc_info", None)
-    return {**event, **describe(info[1])} if isinstance(info, tuple) and info[1] else event
+def _without_tracebacks(_logger: Any, _method: str, event: Any) -> Any:
+    exc_info = event.pop("exc_info", None)
+    error = exc_info[1] if isinstance(exc_info, tuple) else None
+    if error:
+        return {**event, **describe(error)}
+    return event
 
 
 def configure_logs(level: str) -> None:

@@ -23,7 +23,8 @@ class Metrics(Collector):
     CONTENT_TYPE = CONTENT_TYPE_LATEST
 
     def __init__(self, database: Database) -> None:
-        self._database, self._registry = database, CollectorRegistry()
+        self._database = database
+        self._registry = CollectorRegistry()
         self.troubles: dict[str, str] = {}  # By job, for as long as it fails.
         self._messages = Counter("ugovor_messages", "Messages taken, by state", ["state"], registry=self._registry)
         self._lag = Gauge(
@@ -45,37 +46,42 @@ class Metrics(Collector):
     def collect(self) -> Iterable[GaugeMetricFamily]:
         try:
             with self._database.reading() as tx:
-                held, oldest = inbox.counts(tx), inbox.page(tx, ["parked"], 0, 1)
-                behind = event_log.last_position(tx) - sleep.followed_to(tx, "portfolio")
-                stale, unsent = sleep.count_awake(tx, "portfolio", clock.today()), outbox.count(tx)
+                in_inbox = inbox.counts(tx)
+                oldest_parked = inbox.page(tx, ["parked"], 0, 1)
+                views_lag = event_log.last_position(tx) - sleep.followed_to(tx, "portfolio")
+                stale = sleep.count_awake(tx, "portfolio", clock.today())
+                unpublished = outbox.count(tx)
                 incidents = [each.kind for each in positions.incidents(tx)]
         except StoreError:
             return [GaugeMetricFamily("ugovor_store_up", "Whether the store answers", 0)]
-        age = (clock.now() - datetime.fromisoformat(oldest[0].received_at)).total_seconds() if oldest else 0
+        age = 0.0
+        if oldest_parked:
+            received_at = datetime.fromisoformat(oldest_parked[0].received_at)
+            age = (clock.now() - received_at).total_seconds()
         by_state = GaugeMetricFamily("ugovor_inbox_messages", "Messages in the inbox", labels=["state"])
-        for state, count in held.items():
+        for state, count in in_inbox.items():
             by_state.add_metric([state], count)
         by_kind = GaugeMetricFamily("ugovor_kafka_incidents", "Not yet acknowledged", labels=["kind"])
         for kind in get_args(positions.Kind):
             by_kind.add_metric([kind], incidents.count(kind))
+        _, report = self.health()
         return [
             GaugeMetricFamily("ugovor_store_up", "Whether the store answers", 1),
-            GaugeMetricFamily(
-                "ugovor_troubles", "What health now reports as failing", len(self.health()[1].get("troubles", ()))
-            ),
+            GaugeMetricFamily("ugovor_troubles", "What health now reports as failing", len(report.get("troubles", ()))),
             by_kind,
             by_state,
             GaugeMetricFamily("ugovor_oldest_parked_seconds", "Age of the oldest parked message", age),
-            GaugeMetricFamily("ugovor_views_lag_events", "Events that the views have not seen", behind),
+            GaugeMetricFamily("ugovor_views_lag_events", "Events that the views have not seen", views_lag),
             GaugeMetricFamily("ugovor_views_stale_contracts", "Contracts waiting to be recomputed", stale),
-            GaugeMetricFamily("ugovor_outbox_events", "Events waiting to be published", unsent),
+            GaugeMetricFamily("ugovor_outbox_events", "Events waiting to be published", unpublished),
         ]
 
     def exposition(self) -> bytes:
         return generate_latest(self._registry)
 
     def health(self) -> tuple[int, dict[str, Any]]:
-        troubles, warnings = dict(self.troubles), dict[str, str]()
+        """The HTTP status, and the report."""
+        troubles = dict(self.troubles)
         try:
             with self._database.reading() as tx:
                 incidents = positions.incidents(tx)
@@ -84,12 +90,23 @@ class Metrics(Collector):
             elif self._database.writers.are_held_up:
                 troubles["store"] = "writers are waiting for a lock that another holds"
         except StoreError:
-            troubles["store"], incidents = "the store does not answer", []
-        for each in incidents:
-            # A store that was behind catches up by itself. Records that are gone need a person.
-            (warnings if each.kind == "store_behind" else troubles)[each.kind] = f"{each.text}; see `ugovor positions`"
-        report: dict[str, Any] = {"status": "failing", "troubles": troubles} if troubles else {"status": "ok"}
-        return 503 if troubles else 200, {**report, "warnings": warnings} if warnings else report
+            troubles["store"] = "the store does not answer"
+            incidents = []
+        warnings: dict[str, str] = {}
+        for incident in incidents:
+            text = f"{incident.text}; see `ugovor positions`"
+            if incident.kind == "store_behind":  # It catches up by itself. Records that are gone need a person.
+                warnings[incident.kind] = text
+            else:
+                troubles[incident.kind] = text
+        status = 200
+        report: dict[str, Any] = {"status": "ok"}
+        if troubles:
+            status = 503
+            report = {"status": "failing", "troubles": troubles}
+        if warnings:
+            report["warnings"] = warnings
+        return status, report
 
 
 @contextmanager
@@ -101,12 +118,16 @@ def serving(metrics: Metrics, host: str, port: int) -> Iterator[None]:
 
         def do_GET(self) -> None:
             if self.path.partition("?")[0] == "/metrics":
-                status, kind, body = 200, metrics.CONTENT_TYPE, metrics.exposition()
+                self._answer(200, metrics.CONTENT_TYPE, metrics.exposition())
+            elif self.path == "/healthz":
+                status, report = metrics.health()
+                self._answer(status, "application/json", json.dumps(report).encode())
             else:
-                status, report = metrics.health() if self.path == "/healthz" else (404, {"status": "not found"})
-                kind, body = "application/json", json.dumps(report).encode()
+                self._answer(404, "application/json", b'{"status": "not found"}')
+
+        def _answer(self, status: int, content_type: str, body: bytes) -> None:
             self.send_response(status)
-            self.send_header("Content-Type", kind)
+            self.send_header("Content-Type", content_type)
             self.end_headers()
             self.wfile.write(body)
 

@@ -20,7 +20,9 @@ class Retry:
     def __init__(self, job: str, stop: asyncio.Event, troubles: dict[str, str] | None = None) -> None:
         """`troubles` is what health reports. It names the job for as long as that fails."""
         self._wait = FIRST_WAIT_SECONDS
-        self._job, self._stop, self._troubles = job, stop, {} if troubles is None else troubles
+        self._job = job
+        self._stop = stop
+        self._troubles = {} if troubles is None else troubles
 
     def recovered(self) -> None:
         """An attempt that runs for long calls this once it is working again."""

@@ -68,7 +68,8 @@ def load_settings() -> Settings:
 
 
 def load_supplier() -> Supplier:
-    return Supplier(**{name.removeprefix("supplier_"): value for name, value in _load(SupplierSettings)})
+    settings = _load(SupplierSettings).model_dump()
+    return Supplier(**{name.removeprefix("supplier_"): value for name, value in settings.items()})
 
 
 def _load(kind: type[S]) -> S:
@@ -76,4 +77,5 @@ def _load(kind: type[S]) -> S:
         return kind()
     except ValidationError as error:
         first = error.errors()[0]
-        raise BadInput(f"UGOVOR_{str(first['loc'][0]).upper()}: {first['msg']}") from None
+        field = str(first["loc"][0])
+        raise BadInput(f"UGOVOR_{field.upper()}: {first['msg']}") from None

@@ -27,16 +27,29 @@ class Pool(Protocol):
 
 
 def wanted() -> int:
+    """How many local workers to start. With 0, the work is done in this process."""
     given = os.environ.get("UGOVOR_WORKERS", "")
-    if given and not (given.isdecimal() and int(given) <= 64):
-        raise BadInput("UGOVOR_WORKERS must be a number from 0 to 64")
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return int(given) if given else min(cores, MOST_BY_DEFAULT) * (cores > 1)
+    if given:
+        if not given.isdecimal() or int(given) > 64:
+            raise BadInput("UGOVOR_WORKERS must be a number from 0 to 64")
+        return int(given)
+    cores = _cores()
+    if cores == 1:
+        return 0
+    return min(cores, MOST_BY_DEFAULT)
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 class Workers:
     def __init__(self, database: Database, open_store: Callable[[str], Any]) -> None:
-        self.count, self._database, self._open_store = wanted(), database, open_store
+        self.count = wanted()
+        self._database = database
+        self._open_store = open_store
         self.cluster = "" if database.is_scratch else os.environ.get("UGOVOR_CLUSTER", "").strip()
         self._pool: Pool | None = None
         self._starting = threading.Lock()
@@ -50,37 +63,41 @@ class Workers:
 
         A function must only read, since a cluster runs it again when its worker dies.
         """
-        pool, ahead = self._started(), deque[Future[R]]()
+        pool = self._started()
+        ahead: deque[Future[R]] = deque()
         try:
-            width, with_store = pool.prepare()
+            calls_at_once, with_store = pool.prepare()
             for arguments in calls:
                 ahead.append(pool.executor.submit(with_store, function, *arguments))
-                if len(ahead) > 2 * width:
+                if len(ahead) > 2 * calls_at_once:
                     yield pool.result(ahead.popleft())
             while ahead:
                 yield pool.result(ahead.popleft())
         except BrokenExecutor as error:
             self.close()
-            cause = f"the cluster at {self.cluster} failed ({error})" if self.cluster else "a worker process ended"
-            raise StoreUnavailable(f"{cause}; try again" + ", or set UGOVOR_WORKERS=0" * (not self.cluster)) from None
+            if self.cluster:
+                raise StoreUnavailable(f"the cluster at {self.cluster} failed ({error}); try again") from None
+            raise StoreUnavailable("a worker process ended; try again, or set UGOVOR_WORKERS=0") from None
         finally:
             for each in ahead:
                 each.cancel()
 
     def _started(self) -> Pool:
-        with self._starting:  # Both libraries are slow to import, and most commands need neither.
-            if self._pool is None and self.cluster:
-                self._pool = import_module("infra.runtime.cluster").Cluster(
-                    self.cluster, self._database, self._open_store
-                )
-            elif self._pool is None:
-                self._pool = import_module("infra.runtime.local_pool").LocalPool(
-                    self.count, self._database.url, self._open_store
-                )
-            assert self._pool
+        with self._starting:
+            if self._pool is None:
+                self._pool = self._new_pool()
             return self._pool
 
+    def _new_pool(self) -> Any:
+        """Both libraries are slow to import, and most commands need neither."""
+        if self.cluster:
+            cluster = import_module("infra.runtime.cluster")
+            return cluster.Cluster(self.cluster, self._database, self._open_store)
+        local_pool = import_module("infra.runtime.local_pool")
+        return local_pool.LocalPool(self.count, self._database.url, self._open_store)
+
     def close(self) -> None:
-        pool, self._pool = self._pool, None
+        pool = self._pool
+        self._pool = None
         if pool:
             pool.close()
