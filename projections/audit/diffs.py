@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from datetime import date, datetime
 
+from domain.events.facts import Fact
 from domain.events.metering import MeterCurve
+from infra.codec import Record
 from projections import results
 from projections.contract.changes import case_or_none, changes, full_outline
 from projections.contract.history import annotated, event, last_positions
@@ -12,20 +14,20 @@ from projections.dossiers.dossier import Dossier
 
 def diff(dossier: Dossier, notes: Mapping[str, str], on: date, earlier: datetime, later: datetime) -> results.Diff:
     dossier = dossier.known_at(later)
-    between = sorted((x for x in dossier.all_records() if x.recorded_at > earlier), key=lambda x: x.position)
-    first = latest = full_outline(case_or_none(dossier.known_at(earlier), on))
-    causes, ends, reached = [], last_positions(dossier), 0
-    for record, following in zip(between, [*between[1:], None], strict=False):
-        if isinstance(record.fact, MeterCurve) and following and isinstance(following.fact, MeterCurve):
-            continue  # A run of curves is judged at its last.
-        before, latest = (
-            latest,
-            full_outline(
-                case_or_none(dossier.up_to(reached := max(reached, ends.get(record.fact.key, 0), record.position)), on)
-            ),
-        )
-        if made := changes(before, latest):
-            causes.append(event(dossier, record, made, on))
+    between = [record for record in dossier.all_records() if record.recorded_at > earlier]
+    between.sort(key=lambda record: record.position)
+    last_position_of = last_positions(dossier)
+    first = full_outline(case_or_none(dossier.known_at(earlier), on))
+    latest = first
+    reached = 0
+    causes = []
+    for record in _skipping_curves(between):
+        reached = max(reached, record.position, last_position_of.get(record.fact.key, 0))
+        before = latest
+        latest = full_outline(case_or_none(dossier.up_to(reached), on))
+        its_changes = changes(before, latest)
+        if its_changes:
+            causes.append(event(dossier, record, its_changes, on))
     return results.Diff(
         contract_id=dossier.contract_id,
         on=on,
@@ -34,3 +36,13 @@ def diff(dossier: Dossier, notes: Mapping[str, str], on: date, earlier: datetime
         changes=changes(first, latest),
         events=annotated(dossier, causes, notes),
     )
+
+
+def _skipping_curves(records: list[Record[Fact]]) -> list[Record[Fact]]:
+    """Of several curves in a row, only the last is kept, so that they are judged together."""
+    kept: list[Record[Fact]] = []
+    for record in records:
+        if kept and isinstance(kept[-1].fact, MeterCurve) and isinstance(record.fact, MeterCurve):
+            kept.pop()
+        kept.append(record)
+    return kept

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from itertools import groupby, zip_longest
+from operator import itemgetter
 
 from domain.billing.drafts import numbered
 from domain.billing.run import Run
 from domain.billing.sum_to_pay import with_sum_to_pay
-from domain.events.invoices import InvoiceIssued
+from domain.events.invoices import InvoiceIssued, Line
 from infra.databases.base import Tx
 from infra.store import Store
 from projections import results
@@ -30,50 +31,71 @@ _COMPARED = (
     "bought",
     "to_pay",
 )
-Checked = tuple[int, list[Difference]]
+Checked = tuple[int, list[Difference]]  # A contract's number of invoices, and how they differ.
 
 
 def replay(store: Store, progress: Callable[[int], None] | None) -> results.Replayed:
-    invoices, differing, listed = 0, 0, list[Difference]()
+    invoices = 0
+    differing = 0
+    listed: list[Difference] = []
     for chunk in in_chunks(store, all_contracts(store), recompute_invoices, None):
         for count, differences in chunk:
-            invoices, differing = invoices + count, differing + len(differences)
-            listed += differences[: LISTED - len(listed)]
+            invoices += count
+            differing += len(differences)
+            room = LISTED - len(listed)
+            listed.extend(differences[:room])
         if progress:
             progress(len(chunk))
     return results.Replayed(invoices=invoices, differing=differing, differences=listed)
 
 
 def recompute_invoices(tx: Tx, dossiers: Dossiers, contract_ids: list[str], _: None) -> list[Checked]:
-    return each_dossier(tx, dossiers, contract_ids, _recompute, lambda *fault: (0, [became_unreadable(*fault)]))
+    return each_dossier(tx, dossiers, contract_ids, _recompute, _unreadable)
+
+
+def _unreadable(contract_id: str, error: Exception) -> Checked:
+    return 0, [became_unreadable(contract_id, error)]
 
 
 def _recompute(dossier: Dossier) -> Checked:
     issued = [(each.recorded_at, each.fact) for each in dossier.own if isinstance(each.fact, InvoiceIssued)]
     differences = []
-    for recorded_at, run in groupby(issued, lambda each: each[0]):
+    for recorded_at, run in groupby(issued, itemgetter(0)):  # The invoices of one run share their recorded time.
         stored = [invoice for _, invoice in run]
         case = dossier.known_before(recorded_at).case(stored[0].date)
         drafts = Run(case).invoices
         if stored[0].to_pay is not None:  # Format 1 has none.
             drafts = with_sum_to_pay(case, drafts)
-        for was, now in zip_longest(stored, numbered(drafts, [x.id for x in stored])):
-            if changes := list(_changes(was, now)):
-                differences.append(
-                    Difference(contract_id=dossier.contract_id, invoice=was.id if was else None, changes=changes)
-                )
+        recomputed = numbered(drafts, [invoice.id for invoice in stored])
+        for was, now in zip_longest(stored, recomputed):
+            changes = list(_changes(was, now))
+            if changes:
+                number = was.id if was else None
+                differences.append(Difference(contract_id=dossier.contract_id, invoice=number, changes=changes))
     return len(issued), differences
 
 
 def _changes(was: InvoiceIssued | None, now: InvoiceIssued | None) -> Iterator[Change]:
     if was is None or now is None:
-        before, after = (f"{x.kind} for {x.period} on {x.date}: {x.amount}" if x else None for x in (was, now))
-        yield Change(what="invoice", before=before, after=after)
+        yield Change(what="invoice", before=_invoice_text(was), after=_invoice_text(now))
         return
     for name in _COMPARED:
-        if getattr(was, name) != getattr(now, name):
-            yield Change(what=name, before=str(getattr(was, name)), after=str(getattr(now, name)))
-    for number, pair in enumerate(zip_longest(was.lines, now.lines), 1):
-        if pair[0] != pair[1]:
-            before, after = (f"{x.code} {x.quantity} × {x.unit_price:f} = {x.amount}" if x else None for x in pair)
-            yield Change(what=f"line {number}", before=before, after=after)
+        before = getattr(was, name)
+        after = getattr(now, name)
+        if before != after:
+            yield Change(what=name, before=str(before), after=str(after))
+    for number, (line_was, line_now) in enumerate(zip_longest(was.lines, now.lines), 1):
+        if line_was != line_now:
+            yield Change(what=f"line {number}", before=_line_text(line_was), after=_line_text(line_now))
+
+
+def _invoice_text(invoice: InvoiceIssued | None) -> str | None:
+    if invoice is None:
+        return None
+    return f"{invoice.kind} for {invoice.period} on {invoice.date}: {invoice.amount}"
+
+
+def _line_text(line: Line | None) -> str | None:
+    if line is None:
+        return None
+    return f"{line.code} {line.quantity} × {line.unit_price:f} = {line.amount}"

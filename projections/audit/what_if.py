@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime
+from functools import partial
 from itertools import count
 
 from domain.billing.drafts import numbered
@@ -24,41 +25,53 @@ from projections.results import Difference
 
 def moved(store: Store, supposed: Records, on: date, progress: Callable[[int], None] | None) -> Iterable[Difference]:
     for chunk in in_chunks(store, _concerned(store, supposed), compare, (supposed, on)):
-        yield from filter(None, chunk)
+        for difference in chunk:
+            if difference is not None:
+                yield difference
         if progress:
             progress(len(chunk))
 
 
 def _concerned(store: Store, supposed: Records) -> Iterable[str]:
-    streams = {each.stream for each in supposed}
-    if any(map(is_shared, streams)):
+    streams = {record.stream for record in supposed}
+    if any(is_shared(stream) for stream in streams):
         return all_contracts(store)
-    points = [each.fact.metering_point for each in supposed if isinstance(each.fact, ContractSigned)]
-    points += (subject_of(each) for each in streams if kind_of(each) is MeteringPoint)
+    contract_ids = [subject_of(stream) for stream in streams if kind_of(stream) is Contract]
+    points = [subject_of(stream) for stream in streams if kind_of(stream) is MeteringPoint]
+    for record in supposed:
+        if isinstance(record.fact, ContractSigned):
+            points.append(record.fact.metering_point)
     with store.database.reading() as tx:
-        rows = registry.with_neighbours(tx, [subject_of(each) for each in streams if kind_of(each) is Contract])
-        return sorted({row[0] for row in (*rows, *registry.placements(tx, "point", points))})
+        placements = registry.with_neighbours(tx, contract_ids) + registry.placements(tx, "point", points)
+    return sorted({contract_id for contract_id, _ in placements})
 
 
 def compare(tx: Tx, dossiers: Dossiers, contract_ids: list[str], what: tuple[Records, date]) -> list[Difference | None]:
+    """One item for each contract: None where nothing moves."""
     supposed, on = what
+    billed = partial(after_billing, on=on)
+    as_they_are = each_dossier(tx, dossiers, contract_ids, billed, _unreadable)
+    as_supposed = each_dossier(tx, Dossiers(supposed), contract_ids, billed, _unreadable)
+    differences: list[Difference | None] = []
+    for contract_id, before, after in zip(contract_ids, as_they_are, as_supposed, strict=True):
+        found = changes(before, after)
+        if found:
+            differences.append(Difference(contract_id=contract_id, invoice=None, changes=found))
+        else:
+            differences.append(None)
+    return differences
 
-    def outlines(source: Dossiers) -> list[Outline]:
-        return each_dossier(
-            tx, source, contract_ids, lambda each: after_billing(each, on), lambda _, error: {"history": str(error)}
-        )
 
-    made = map(changes, outlines(dossiers), outlines(Dossiers(supposed)))
-    return [
-        Difference(contract_id=each, invoice=None, changes=found) if found else None
-        for each, found in zip(contract_ids, made, strict=True)
-    ]
+def _unreadable(contract_id: str, error: Exception) -> Outline:
+    return {"history": str(error)}
 
 
 def after_billing(dossier: Dossier, on: date) -> Outline:
     """A price or a late fact moves a balance only through an invoice, so both sides are billed on the day."""
-    if case := case_or_none(dossier, on):
-        drafts = numbered(Run(case).invoices, (f"supposed-{number:05}" for number in count()))
-        added = (Record[Fact](datetime.max.replace(tzinfo=UTC), draft) for draft in drafts)
-        dossier = dossier.with_own(added)
+    case = case_or_none(dossier, on)
+    if case is not None:
+        numbers = (f"supposed-{number:05}" for number in count())
+        drafts = numbered(Run(case).invoices, numbers)
+        after_everything = datetime.max.replace(tzinfo=UTC)
+        dossier = dossier.with_own(Record[Fact](after_everything, draft) for draft in drafts)
     return outline(case_or_none(dossier, on))
