@@ -31,19 +31,27 @@ class ReactiveCase(msgspec.Struct):
 
 def _case(kind: type[T], given: dict[str, Any]) -> T:
     fields: tuple[str, ...] = getattr(kind, "__struct_fields__", ())
-    if unknown := given.keys() - set(fields):
+    unknown = given.keys() - set(fields)
+    if unknown:
         raise BadInput(f"{min(unknown)} is not known; give {', '.join(fields)}")
+    filled_in = {name: value for name, value in given.items() if value is not None}
     try:
-        case = msgspec.convert({name: value for name, value in given.items() if value is not None}, kind)
+        case = msgspec.convert(filled_in, kind)
     except msgspec.ValidationError as error:
         raise BadInput(str(error).replace("$.", "")) from None
     for name in fields:
-        value = getattr(case, name)
-        for number in value if isinstance(value, tuple) else [value]:
-            limit = LARGEST * 1000 if name.endswith(("kwh", "kvarh")) else LARGEST
-            if isinstance(number, Decimal | int) and not (Decimal(number).is_finite() and 0 <= number <= limit):
-                raise BadInput(f"{name} must lie between 0 and {limit}")
+        _check_range(name, getattr(case, name))
     return case
+
+
+def _check_range(name: str, value: object) -> None:
+    if isinstance(value, tuple):
+        for item in value:
+            _check_range(name, item)
+    elif isinstance(value, Decimal | int):
+        limit = LARGEST * 1000 if name.endswith(("kwh", "kvarh")) else LARGEST
+        if not Decimal(value).is_finite() or not 0 <= value <= limit:
+            raise BadInput(f"{name} must lie between 0 and {limit}")
 
 
 @contextmanager
@@ -68,12 +76,18 @@ def reactive(given: dict[str, Any], terms: Parameters) -> results.Assessed:
 
 
 def unauthorised_use(given: dict[str, Any], shared: Shared) -> results.AssessedUse:
-    amperes, model = given.get("amperes"), given.get("model")
-    in_series = amperes if amperes is None or isinstance(amperes, list | tuple) else [amperes]
-    case = _case(UseCase, {**given, "amperes": in_series, "model": fold(model) if isinstance(model, str) else model})
-    if not all(EARLIEST_DAY <= day <= LATEST_DAY for day in (case.found_on, case.since or case.found_on)):
-        raise BadInput(f"days must lie between {EARLIEST_DAY} and {LATEST_DAY}")
-    catalogue, currency = shared.catalogue(FOREVER), currency_on(case.found_on)
+    amperes = given.get("amperes")
+    if amperes is not None and not isinstance(amperes, list | tuple):
+        amperes = [amperes]
+    model = given.get("model")
+    if isinstance(model, str):
+        model = fold(model)
+    case = _case(UseCase, {**given, "amperes": amperes, "model": model})
+    for day in (case.found_on, case.since):
+        if day is not None and not EARLIEST_DAY <= day <= LATEST_DAY:
+            raise BadInput(f"days must lie between {EARLIEST_DAY} and {LATEST_DAY}")
+    catalogue = shared.catalogue(FOREVER)
+    currency = currency_on(case.found_on)
     with _as_bad_input():
         use = UseAssessment(case, catalogue, currency)
     percent = catalogue.percent(VAT, case.found_on)

@@ -6,6 +6,7 @@ from datetime import date
 from domain.case import Case
 from domain.duties.eligibility import grounds_to_refuse
 from domain.events.customers import CustomerChanged
+from domain.events.facts import Fact
 from domain.lifecycle.transfers import holder_on
 from infra.databases.base import Tx
 from infra.tables import people
@@ -18,27 +19,35 @@ _DETAILS = ("name", "oib", "address", "email")
 
 def rows_about(case: Case, rows: Sequence[PersonRow], customer_id: str) -> list[PersonRow]:
     """Those of a contract's rows that describe this customer, oldest first."""
-    changes = [x for x in case.known.all(CustomerChanged) if holder_on(case.holders, x.date) == customer_id]
-    facts = [*(fact for _, fact in case.holders if fact.customer_id == customer_id), *changes]
+    facts: list[Fact] = [fact for _, fact in case.holders if fact.customer_id == customer_id]
+    for change in case.known.all(CustomerChanged):
+        if holder_on(case.holders, change.date) == customer_id:
+            facts.append(change)
+    facts.sort(key=lambda fact: fact.date)
     by_key = {row.message_key: row for row in rows if row.contract_id == case.contract_id}
-    return [by_key[fact.key] for fact in sorted(facts, key=lambda fact: fact.date) if fact.key in by_key]
+    return [by_key[fact.key] for fact in facts if fact.key in by_key]
 
 
 def person(case: Case, rows: Sequence[PersonRow], customer_id: str) -> results.Person:
-    known = rows_about(case, rows, customer_id)
-    details = {name: value for row in known for name in _DETAILS if (value := getattr(row, name))}
+    """Each detail is the latest that was given."""
+    details = {}
+    for row in rows_about(case, rows, customer_id):
+        for name in _DETAILS:
+            value = getattr(row, name)
+            if value:
+                details[name] = value
     return results.Person(customer_id=customer_id, **details)
 
 
 def eligibility(tx: Tx, dossiers: Dossiers, oib: str, on: date) -> results.Eligibility:
     held = list(_held_by(tx, dossiers, oib, on))
-    grounds = [
-        results.RefusalGround(
-            code=code, contract_id=case.contract_id, text=x.text, article=x.article, events=[*x.events]
-        )
-        for case, customer_id in held
-        for code, x in grounds_to_refuse(case, customer_id)
-    ]
+    grounds = []
+    for case, customer_id in held:
+        for code, step in grounds_to_refuse(case, customer_id):
+            ground = results.RefusalGround(
+                code=code, contract_id=case.contract_id, text=step.text, article=step.article, events=list(step.events)
+            )
+            grounds.append(ground)
     contracts = sorted({case.contract_id for case, _ in held})
     return results.Eligibility(on=on, may_refuse=bool(grounds), grounds=grounds, contracts=contracts)
 

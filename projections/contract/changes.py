@@ -22,7 +22,8 @@ def outline(case: Case | None) -> Outline:
     """The main conclusions, as text."""
     if case is None:
         return {}
-    prices, ledger = case.prices, case.ledger
+    prices = case.prices
+    ledger = case.ledger
     return {
         "status": case.status,
         "end date": str(case.ends_on) if case.ends_on else None,
@@ -36,21 +37,28 @@ def outline(case: Case | None) -> Outline:
 def full_outline(case: Case | None) -> Outline:
     if case is None:
         return {}
+    conclusions = outline(case)
     prices = case.prices
-    unit_prices = [*prices.energy.items(), ("supply fee", prices.supply_fee)] if prices else []
-    return {
-        **outline(case),
-        **{f"{name} price": format(price, "f") for name, price in unit_prices},
-        "overdue": str(case.ledger.overdue),
-        **{f"request {each.request.id}": each.reason or each.outcome for each in case.termination.verdicts},
-        **{f"invoice {each.id}": f"{each.kind} of {each.amount} {each.currency}" for each in case.invoices},
-        "findings": ", ".join(sorted({each.code for each in findings(case)})) or None,
-    }
+    if prices:
+        for register, price in prices.energy.items():
+            conclusions[f"{register} price"] = format(price, "f")
+        conclusions["supply fee price"] = format(prices.supply_fee, "f")
+    conclusions["overdue"] = str(case.ledger.overdue)
+    for verdict in case.termination.verdicts:
+        conclusions[f"request {verdict.request.id}"] = verdict.reason or verdict.outcome
+    for invoice in case.invoices:
+        conclusions[f"invoice {invoice.id}"] = f"{invoice.kind} of {invoice.amount} {invoice.currency}"
+    codes = sorted({finding.code for finding in findings(case)})
+    conclusions["findings"] = ", ".join(codes) or None
+    return conclusions
 
 
 def changes(before: Outline, after: Outline) -> list[Change]:
-    different = (what for what in {**after, **before} if before.get(what) != after.get(what))
-    return [Change(what=what, before=before.get(what), after=after.get(what)) for what in different]
+    found = []
+    for what in after | before:  # All names, those of `after` first.
+        if before.get(what) != after.get(what):
+            found.append(Change(what=what, before=before.get(what), after=after.get(what)))
+    return found
 
 
 def became_unreadable(contract_id: str, error: Exception) -> Difference:

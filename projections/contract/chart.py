@@ -29,34 +29,38 @@ class Chart(Struct, frozen=True):
 
     def since(self, day: date) -> "Chart":
         days = self.days & Period(day, FOREVER)
-        bands = [Band(each.lane, each.period & days, each.label) for each in self.bands if each.period & days]
+        bands = []
+        for band in self.bands:
+            period = band.period & days
+            if period:
+                bands.append(Band(band.lane, period, band.label))
         consumption = [each for each in self.consumption if each.period.first >= day]
-        return Chart(
-            self.on, days, bands, consumption, [each for each in self.balance if each[0] >= day], self.currency
-        )
+        balance = [(its_day, amount) for its_day, amount in self.balance if its_day >= day]
+        return Chart(self.on, days, bands, consumption, balance, self.currency)
 
 
 def chart(case: Case) -> Chart:
-    ledger, on = case.itemised_ledger(), min(case.on, FOREVER)
-    entries = [each for each in ledger.entries or () if each.amount]
+    on = min(case.on, FOREVER)
+    all_entries = case.itemised_ledger().entries or []
+    entries = [entry for entry in all_entries if entry.amount]
     # Of a contract that was taken over, nothing is known before the day settled.
-    first = min([case.signed.settled_to or min(case.signed.date, case.span.first), *(each.day for each in entries[:1])])
-    # An account that was closed long ago is drawn at the scale of its life.
-    last = max(case.ends_on or on, case.billable.first, *(each.day for each in entries[-1:]))
-    last = min(last, max(on, case.ends_on or on, case.billable.first))
-    days = Period(first, days_after(last, max(Period(first, last).days // 20, 7)))
+    first = case.signed.settled_to or min(case.signed.date, case.span.first)
+    # An account that was closed long ago is drawn at the scale of its life, and not up to today.
+    last = max(case.ends_on or on, case.billable.first)
+    if entries:
+        first = min(first, entries[0].day)
+        last = max(last, min(entries[-1].day, on))
+    margin = max(Period(first, last).days // 20, 7)
+    days = Period(first, days_after(last, margin))
     currency = currency_on(min(last, on))
-    balance = {each.day: convert_amount(each.balance, each.currency, currency) for each in entries}
+    balance = {entry.day: convert_amount(entry.balance, entry.currency, currency) for entry in entries}
     return Chart(case.on, days, _bands(case, days), case.meter.periods, list(balance.items()), currency)
 
 
 def _bands(case: Case, days: Period) -> list[Band]:
     supplied = case.span & days
     bands = [Band("Supply", period, setup.tariff_model) for period, setup in case.supply.setups.pieces(supplied)]
-    pieces = cut(supplied, sorted(case.tariff.changes_within(supplied)))
-    for name, run in groupby(pieces, lambda piece: getattr(case.tariff.prices(piece.first, "EUR"), "price_list", None)):
-        same = list(run)
-        bands += [Band("Price list", Period(same[0].first, same[-1].last), name)] if name else []
+    bands.extend(_price_list_bands(case, supplied))
     for each in case.suspensions:
         period = Period(each.fact.date, max(each.period.last, each.fact.date)) & supplied
         bands.append(Band("Suspended", period, each.fact.reason.replace("_", " ")))
@@ -65,3 +69,17 @@ def _bands(case: Case, days: Period) -> list[Band]:
             period = Period(min(verdict.request.date, verdict.ends_on + DAY), verdict.ends_on) & days
             bands.append(Band("Notice", period, verdict.request.ground.replace("_", " ")))
     return [band for band in bands if band.period]
+
+
+def _price_list_bands(case: Case, supplied: Period) -> list[Band]:
+    def price_list_of(piece: Period) -> str | None:
+        prices = case.tariff.prices(piece.first, "EUR")
+        return prices.price_list if prices else None
+
+    bands = []
+    pieces = cut(supplied, sorted(case.tariff.changes_within(supplied)))
+    for name, run in groupby(pieces, price_list_of):
+        its_pieces = list(run)
+        if name:
+            bands.append(Band("Price list", Period(its_pieces[0].first, its_pieces[-1].last), name))
+    return bands

@@ -28,6 +28,7 @@ from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
 
 _PASSED_ON = "the contract passed to another customer, with its balance"
+_ALWAYS = Period(date.min, date.max)  # The days held by a contract's only holder.
 
 
 def _days_held(dossier: Dossier, customer_id: str) -> Period:
@@ -47,8 +48,10 @@ class HoldersView(ContractView):
     """
 
     def __init__(self, whole: ContractView, customer_id: str) -> None:
+        self._customer_id = customer_id
+        self._whole = whole
         # By what is known now: asking about an earlier moment must not bring a successor's readings back.
-        self._customer_id, self.days, self._whole = customer_id, _days_held(whole.dossier, customer_id), whole
+        self.days = _days_held(whole.dossier, customer_id)
         super().__init__(_own_part(whole.dossier, customer_id, self.days), whole.people, {})
 
     def known_at(self, moment: datetime | None) -> Self:
@@ -57,51 +60,78 @@ class HoldersView(ContractView):
         return earlier
 
     def show(self, on: date) -> results.ContractAnswer:
-        answer, days = super().show(self._day(on)), self.days
-        if days == Period(date.min, date.max):
+        answer = super().show(self._day(on))
+        if self.days == _ALWAYS:
             return answer
-        requests = [x for x in answer.termination.requests if x.date >= days.first or x.outcome != "ineffective"]
-        # Duties and findings may be another holder's.
-        own = {"on": on, "invoices": self._invoices(on), "findings": [], "deadlines": []}
-        own |= {"termination": answer.termination.model_copy(update={"requests": requests})}
-        return answer.model_copy(update=own | (_after_leaving(answer, days.last) if on > days.last else {}))
+        requests = []
+        for request in answer.termination.requests:
+            if request.date >= self.days.first or request.outcome != "ineffective":
+                requests.append(request)
+        update: dict[str, Any] = {
+            "on": on,
+            "invoices": self._invoices(on),
+            "termination": answer.termination.model_copy(update={"requests": requests}),
+            # Duties and findings may be another holder's.
+            "findings": [],
+            "deadlines": [],
+        }
+        if on > self.days.last:
+            update |= _after_leaving(answer, self.days.last)
+        return answer.model_copy(update=update)
 
     def _invoices(self, on: date) -> list[results.Invoice]:
         """Those for any of their days, and those that came to them with the balance."""
-        dossier, days = self._whole.dossier, self.days
-        debts = dossier.case(days.first - DAY).ledger.debts if days.first > dossier.signed.date else ()
-        owed, issued = {each.posting.fact.id for each in debts if each.principal}, dossier.issued
-        theirs = (x for x in issued.by_number.values() if x.period.meets(days) or x.date in days or x.id in owed)
-        return [
-            _invoice_within(results.Invoice.model_validate(invoice_fields(x, issued)), days)
-            for x in theirs
-            if x.date <= on
-        ]
+        days = self.days
+        issued = self._whole.dossier.issued
+        taken_over = self._open_when_they_came()
+        shown = []
+        for invoice in issued.by_number.values():
+            is_theirs = invoice.period.meets(days) or invoice.date in days or invoice.id in taken_over
+            if is_theirs and invoice.date <= on:
+                whole = results.Invoice.model_validate(invoice_fields(invoice, issued))
+                shown.append(_invoice_within(whole, days))
+        return shown
+
+    def _open_when_they_came(self) -> set[str]:
+        """The numbers of the invoices that an earlier holder left unpaid."""
+        dossier = self._whole.dossier
+        if self.days.first <= dossier.signed.date:
+            return set()
+        debts = dossier.case(self.days.first - DAY).ledger.debts
+        return {debt.posting.fact.id for debt in debts if debt.principal}
 
     def history(self, *, everything: bool = False) -> results.History:
         return _history_within(super().history(), self.days)
 
     def slip(self, on: date) -> Slip:
         slip = super().slip(self._day(on))
-        return replace(slip, amount=ZERO, due_on=None) if on > self.days.last else slip
+        if on > self.days.last:
+            return replace(slip, amount=ZERO, due_on=None)
+        return slip
 
     def statement(self, first_day: date | None, last_day: date) -> results.Statement:
-        since, last_day = self.days.first, self._day(last_day)
-        first_day = first_day if since == date.min else max(first_day or since, since)
-        return super().statement(first_day and min(first_day, last_day), last_day)
+        last_day = self._day(last_day)
+        since = self.days.first
+        is_first_holder = since == date.min
+        if not is_first_holder and (first_day is None or first_day < since):
+            first_day = since
+        if first_day is not None:
+            first_day = min(first_day, last_day)
+        return super().statement(first_day, last_day)
 
     def explain(self, about: str | None, on: date) -> results.Explanation:
         since = self.days.first
         if about and about.isdecimal():
-            if _is_within(invoice := self.invoice(about, on), self.days):
+            invoice = self.invoice(about, on)
+            if _is_within(invoice, self.days):
                 return explain(self._whole.dossier, self._whole.dossier.case(on), about, None, since)
             text = f"it is due on {invoice.due_on}; its details are not shown, since it has another customer's days"
-            return self._in_short(
-                on, f"Invoice {invoice.number} comes to {invoice.amount} {invoice.currency}", text, "N50"
-            )
+            conclusion = f"Invoice {invoice.number} comes to {invoice.amount} {invoice.currency}"
+            return self._in_short(on, conclusion, text, "N50")
         if on > self.days.last:
             return self._in_short(on, f"Your supply ended on {self.days.last}", _PASSED_ON, "T4")
-        return _explanation_since(explain(self.dossier, self.dossier.case(self._day(on)), about, None, since), since)
+        case = self.dossier.case(self._day(on))
+        return _explanation_since(explain(self.dossier, case, about, None, since), since)
 
     def _in_short(self, on: date, conclusion: str, text: str, article: str) -> results.Explanation:
         section = results.Derivation(conclusion=conclusion, steps=[results.Step(text=text, article=article)])
@@ -117,14 +147,19 @@ class HoldersView(ContractView):
 
     def customer(self, on: date) -> results.Person:
         person = super().customer(self._day(on))
-        return person if person.customer_id == self._customer_id else results.Person(customer_id=person.customer_id)
+        if person.customer_id == self._customer_id:
+            return person
+        return results.Person(customer_id=person.customer_id)
 
     def listed(self, on: date) -> results.Listed:
-        listed, last = super().listed(self._day(on)), self.days.last
-        if on > last:
-            nothing = {"outstanding": ZERO, "overdue": ZERO, "aged": dict.fromkeys(listed.aged, ZERO)}
-            listed = listed.model_copy(update={"status": "ended", "ends_on": last, "ground": "transfer", **nothing})
-        return listed if self.days == Period(date.min, date.max) else listed.model_copy(update={"findings": []})
+        listed = super().listed(self._day(on))
+        if self.days == _ALWAYS:
+            return listed
+        update: dict[str, Any] = {"findings": []}
+        if on > self.days.last:
+            update |= {"status": "ended", "ends_on": self.days.last, "ground": "transfer"}
+            update |= {"outstanding": ZERO, "overdue": ZERO, "aged": dict.fromkeys(listed.aged, ZERO)}
+        return listed.model_copy(update=update)
 
     def _day(self, on: date) -> date:
         if on < self.days.first:
@@ -133,23 +168,26 @@ class HoldersView(ContractView):
 
 
 def _own_part(dossier: Dossier, customer_id: str, held: Period) -> Dossier:
-    case, signing = dossier.case(FOREVER), dossier.own[0]
+    case = dossier.case(FOREVER)
+    own_stream = dossier.own[0].stream
 
-    def theirs(record: Record[Fact]) -> bool:
+    def is_theirs(record: Record[Fact]) -> bool:
         fact = record.fact
-        if isinstance(fact, TakeBack | ContractSigned) and (
-            record.stream == signing.stream or isinstance(fact, TakeBack)
-        ):
+        if isinstance(fact, TakeBack):
             return True
-        if isinstance(fact, MeterFact) and (
-            fact.key in dossier.standing.superseded or not dossier.is_at_its_point(record)
-        ):
-            return False  # It may be a neighbour's.
-        if isinstance(fact, ContractTransferred) and fact.customer_id != customer_id:
+        if isinstance(fact, ContractSigned) and record.stream == own_stream:
+            return True
+        if fact.date > held.last:
             return False
-        return fact.date <= held.last and (not isinstance(fact, MeterFact) or within_supply(case, fact))
+        if isinstance(fact, ContractTransferred):
+            return fact.customer_id == customer_id
+        if isinstance(fact, MeterFact):
+            if fact.key in dossier.standing.superseded or not dossier.is_at_its_point(record):
+                return False  # It may be a neighbour's.
+            return within_supply(case, fact)
+        return True
 
-    return dossier.only(theirs)
+    return dossier.only(is_theirs)
 
 
 def _after_leaving(answer: results.ContractAnswer, last: date) -> dict[str, Any]:
@@ -169,7 +207,9 @@ def _is_within(invoice: results.Invoice, held: Period) -> bool:
 
 def _invoice_within(invoice: results.Invoice, held: Period) -> results.Invoice:
     """Of one with someone else's days there is the number, the amount and the due day."""
-    hidden: dict[str, Any] = {"to_pay": None} if invoice.issued_on > held.last else {}
+    hidden: dict[str, Any] = {}
+    if invoice.issued_on > held.last:
+        hidden["to_pay"] = None
     if not _is_within(invoice, held):
         hidden |= {"lines": [], "usage": [], "bought": [], "deducts": [], "reason": "", "deducted": ZERO}
         hidden |= {"total": invoice.amount, "net": invoice.net_amount, "vat": invoice.vat_amount}
@@ -178,30 +218,39 @@ def _invoice_within(invoice: results.Invoice, held: Period) -> results.Invoice:
 
 
 def _history_within(history: results.History, held: Period) -> results.History:
-    def theirs(event: results.Event) -> bool:
-        if event.type == InvoiceIssued.TYPE:
-            return date.fromisoformat(event.data["last_day"]) in held
-        return max(event.date, date.fromisoformat(event.data.get("consent_on", str(event.date)))) >= held.first
-
-    def trimmed(event: results.Event) -> results.Event:
-        # Where a message came from, and who held the contract before, are the supplier's business.
-        hidden: dict[str, Any] = {
-            "origin": "",
-            "by": "",
-            "batch": "",
-            "changes": [x for x in event.changes if x.what != "customer"],
-        }
-        if event.type == InvoiceIssued.TYPE:
-            hidden["data"] = _invoice_within(results.Invoice.model_validate(event.data), held).model_dump(mode="json")
-        return event.model_copy(update=hidden)
-
-    events = [trimmed(x) for x in history.events if theirs(x) and not (x.taken_back or x.type.startswith("message."))]
+    events = [_trimmed(event, held) for event in history.events if _is_shown(event, held)]
     return history.model_copy(update={"events": events, "left_out": 0})
 
 
-def _explanation_since(explanation: results.Explanation, since: date) -> results.Explanation:
-    def theirs(step: results.Step) -> bool:
-        return not re.match(r"\d{4}-\d\d-\d\d: ", step.text) or step.text >= str(since)
+def _is_shown(event: results.Event, held: Period) -> bool:
+    if event.taken_back or event.type.startswith("message."):
+        return False
+    if event.type == InvoiceIssued.TYPE:
+        return date.fromisoformat(event.data["last_day"]) in held
+    if event.date >= held.first:
+        return True
+    # The transfer that brought them may be dated before the consent with which their days start.
+    return "consent_on" in event.data and date.fromisoformat(event.data["consent_on"]) >= held.first
 
-    sections = [each.model_copy(update={"steps": list(filter(theirs, each.steps))}) for each in explanation.sections]
+
+def _trimmed(event: results.Event, held: Period) -> results.Event:
+    """Where a message came from, and who held the contract before, are the supplier's business."""
+    changes = [change for change in event.changes if change.what != "customer"]
+    hidden: dict[str, Any] = {"origin": "", "by": "", "batch": "", "changes": changes}
+    if event.type == InvoiceIssued.TYPE:
+        invoice = results.Invoice.model_validate(event.data)
+        hidden["data"] = _invoice_within(invoice, held).model_dump(mode="json")
+    return event.model_copy(update=hidden)
+
+
+def _explanation_since(explanation: results.Explanation, since: date) -> results.Explanation:
+    sections = []
+    for section in explanation.sections:
+        steps = [step for step in section.steps if not _is_dated_before(step, since)]
+        sections.append(section.model_copy(update={"steps": steps}))
     return explanation.model_copy(update={"sections": sections})
+
+
+def _is_dated_before(step: results.Step, day: date) -> bool:
+    starts_with_a_day = re.match(r"\d{4}-\d\d-\d\d: ", step.text) is not None
+    return starts_with_a_day and step.text < str(day)

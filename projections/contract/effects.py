@@ -15,32 +15,46 @@ from projections.termination import termination
 
 
 def effect(before: Dossier | None, after: Dossier, on: date) -> results.Effect | None:
-    was, now = case_or_none(before, on) if before else None, case_or_none(after, on)
+    was = case_or_none(before, on) if before else None
+    now = case_or_none(after, on)
     if now is None:
         return None
-    earlier, known = {_gist(each) for each in Run(was).invoices} if was else set(), findings(was) if was else []
-    drafts, ending = Run(now).invoices, termination(now)
+    drafts = Run(now).invoices
     billed = now.after(drafts)
+    new_drafts = drafts
+    new_findings = findings(now)
+    new_termination = None
+    if was is not None:
+        earlier_drafts = {_key(draft) for draft in Run(was).invoices}
+        new_drafts = [draft for draft in drafts if _key(draft) not in earlier_drafts]
+        earlier_findings = findings(was)
+        new_findings = [finding for finding in new_findings if finding not in earlier_findings]
+        if termination(now) != termination(was):
+            new_termination = termination(now)
     found = results.Effect.model_validate(
         {
             "contract_id": now.contract_id,
             "changes": changes(_outline(before, was), _outline(after, now)),
-            "termination": ending if was and ending != termination(was) else None,
-            "findings": [each for each in findings(now) if each not in known],
-            "drafts": [draft_fields(each, billed) for each in drafts if _gist(each) not in earlier],
+            "termination": new_termination,
+            "findings": new_findings,
+            "drafts": [draft_fields(draft, billed) for draft in new_drafts],
         }
     )
-    return found if found.changes or found.termination or found.findings or found.drafts else None
+    if found.changes or found.termination or found.findings or found.drafts:
+        return found
+    return None
 
 
-def _gist(draft: InvoiceIssued) -> tuple[object, ...]:
+def _key(draft: InvoiceIssued) -> tuple[object, ...]:
+    """Drafts that agree in these count as the same."""
     return draft.kind, draft.period, draft.amount, draft.buy_back
 
 
 def _outline(dossier: Dossier | None, case: Case | None) -> Outline:
-    if not (dossier and case):
+    if dossier is None or case is None:
         return {}
-    duties = (
-        each for each in deadlines(case, dossier.recorded_on) if each.code not in ("monthly_invoice", "settlement")
-    )
-    return outline(case) | {f"the duty to {each.text}": f"due {each.due_on}" for each in duties}
+    conclusions = outline(case)
+    for duty in deadlines(case, dossier.recorded_on):
+        if duty.code not in ("monthly_invoice", "settlement"):  # The drafts show those.
+            conclusions[f"the duty to {duty.text}"] = f"due {duty.due_on}"
+    return conclusions

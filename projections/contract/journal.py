@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from msgspec import Struct
 
@@ -38,35 +39,69 @@ class Journal(Struct, frozen=True):
     closing: Decimal
 
 
+class _Item(NamedTuple):
+    """Money that moved on an account other than by an invoice."""
+
+    day: date
+    figure: str
+    text: str
+    currency: Currency
+    message_key: str  # It keeps apart items that are otherwise alike.
+
+
 def journal(dossier: Dossier, days: Period) -> Journal:
     """A reversal that is dated in the period counts in it, even when the payment was earlier."""
-    currency, eve = currency_on(days.last), days.first - DAY
     if dossier.signed.date > days.last:
         return Journal(dossier.contract_id, [], ZERO)
-    case, before = dossier.case(days.last), dossier.case(eve).ledger if dossier.signed.date <= eve else None
-    opening = convert_amount(before.outstanding, before.currency, currency) if before else ZERO
-    entries = [Entry(eve, "opening balance", {("opening", ""): opening})] if opening else []
-    entries += (x for each in case.invoices if each.date > eve or not before for x in _invoice(case.issued, each))
-    was, now = _money(before) if before else {}, _money(case.ledger)
-    for item in (*now, *(each for each in was if each not in now)):
-        day, figure, text, unit, _ = item
-        if moved := now.get(item, ZERO) - was.get(item, ZERO):
-            part = {(figure, ""): convert_amount(moved, unit, currency)}
-            entries.append(Entry(day if day in days else days.last, text, part))
+    currency = currency_on(days.last)
+    eve = days.first - DAY
+    case = dossier.case(days.last)
+
+    entries = []
+    invoices = list(case.invoices)
+    items_before: dict[_Item, Decimal] = {}
+    if dossier.signed.date <= eve:
+        ledger_before = dossier.case(eve).ledger
+        opening = convert_amount(ledger_before.outstanding, ledger_before.currency, currency)
+        if opening:
+            entries.append(Entry(eve, "opening balance", {("opening", ""): opening}))
+        invoices = [invoice for invoice in invoices if invoice.date > eve]
+        items_before = _items(ledger_before)
+
+    for invoice in invoices:
+        entries.extend(_invoice(case.issued, invoice))
+    items_now = _items(case.ledger)
+    for item in items_now | items_before:  # Those that have gone, too.
+        moved = items_now.get(item, ZERO) - items_before.get(item, ZERO)
+        if moved:
+            day = item.day if item.day in days else days.last
+            amount = convert_amount(moved, item.currency, currency)
+            entries.append(Entry(day, item.text, {(item.figure, ""): amount}))
+
     closing = case.ledger.outstanding
-    if rest := closing - sum(amount for each in entries for amount in each.parts.values()):
+    rest = closing
+    for entry in entries:
+        rest -= sum(entry.parts.values())
+    if rest:
         entries.append(Entry(days.last, "rounding of the changeover to the euro", {("rounding", ""): rest}))
     return Journal(dossier.contract_id, entries, closing)
 
 
-def _money(ledger: Ledger) -> dict[tuple[date, str, str, Currency, str], Decimal]:
-    """All but the invoices, since the account began."""
-    moved = {(date.max, "interest", "default interest", unit, ""): each for unit, each in ledger.accrued.items()}
-    for each in ledger.postings:
-        if figure := "credits" if isinstance(each.fact, CreditGranted) else _FIGURES.get(each.label):
-            amount = -ledger.written_off[each.fact.key] if each.kind == "write_off" else each.amount
-            moved[each.day, figure, each.name, currency_on(each.day), each.fact.key] = amount
-    return moved
+def _items(ledger: Ledger) -> dict[_Item, Decimal]:
+    """All since the account began. Interest has no day of its own."""
+    items = {}
+    for currency, interest in ledger.accrued.items():
+        items[_Item(date.max, "interest", "default interest", currency, "")] = interest
+    for posting in ledger.postings:
+        figure = "credits" if isinstance(posting.fact, CreditGranted) else _FIGURES.get(posting.label)
+        if figure is None:
+            continue
+        item = _Item(posting.day, figure, posting.name, currency_on(posting.day), posting.fact.key)
+        if posting.kind == "write_off":
+            items[item] = -ledger.written_off[posting.fact.key]
+        else:
+            items[item] = posting.amount
+    return items
 
 
 def _invoice(issued: Issued, invoice: InvoiceIssued) -> Iterator[Entry]:
@@ -74,19 +109,20 @@ def _invoice(issued: Issued, invoice: InvoiceIssued) -> Iterator[Entry]:
     for each, sign in issued.deductions(invoice):
         for key, amount in _parts(each, invoice.currency).items():
             parts[key] -= sign * amount
-    if moved := {key: amount for key, amount in parts.items() if amount}:
+    moved = {key: amount for key, amount in parts.items() if amount}
+    if moved:
         yield Entry(invoice.date, f"{invoice.kind} {invoice.id}", moved)
-    if bought := issued.buy_back_amount(invoice):
+    bought = issued.buy_back_amount(invoice)
+    if bought:
         yield Entry(invoice.date, f"{BOUGHT} on {invoice.id}", {("buy_backs", ""): -bought})
 
 
 def _parts(invoice: InvoiceIssued | EarlierInstalment, currency: Currency) -> Parts:
-    net, vat = defaultdict[str, Decimal](Decimal), defaultdict[str, Decimal](Decimal)
+    net: dict[str, Decimal] = defaultdict(Decimal)  # By the code of the line.
+    vat: dict[str, Decimal] = defaultdict(Decimal)  # By rate.
     if isinstance(invoice, EarlierInstalment):
-        net["instalments_brought_forward"], vat[str(plain(invoice.vat_percent))] = (
-            invoice.total - invoice.vat,
-            invoice.vat,
-        )
+        net["instalments_brought_forward"] = invoice.total - invoice.vat
+        vat[str(plain(invoice.vat_percent))] = invoice.vat
     else:
         for line in invoice.lines:
             net[line.code] += line.amount
@@ -94,8 +130,25 @@ def _parts(invoice: InvoiceIssued | EarlierInstalment, currency: Currency) -> Pa
             vat[str(plain(percent))] += tax
     if invoice.currency != currency:
         # A deduction converts the total and the VAT, so the parts must add up to those.
-        total, tax = (convert_amount(each, invoice.currency, currency) for each in (invoice.total, invoice.vat))
-        for amounts, whole in ((net, total - tax), (vat, tax)):
-            amounts.update({x: convert_amount(each, invoice.currency, currency) for x, each in amounts.items()})
-            amounts[next(iter(amounts), "")] += whole - sum(amounts.values())
-    return {**{("net", x): each for x, each in net.items()}, **{("vat", x): each for x, each in vat.items()}}
+        total = convert_amount(invoice.total, invoice.currency, currency)
+        total_vat = convert_amount(invoice.vat, invoice.currency, currency)
+        net = _converted(net, invoice.currency, currency, adding_up_to=total - total_vat)
+        vat = _converted(vat, invoice.currency, currency, adding_up_to=total_vat)
+    parts: Parts = {}
+    for code, amount in net.items():
+        parts["net", code] = amount
+    for rate, amount in vat.items():
+        parts["vat", rate] = amount
+    return parts
+
+
+def _converted(
+    amounts: dict[str, Decimal], source: Currency, target: Currency, *, adding_up_to: Decimal
+) -> dict[str, Decimal]:
+    """The first amount takes the difference from rounding."""
+    converted = {name: convert_amount(amount, source, target) for name, amount in amounts.items()}
+    if not converted:
+        return {"": adding_up_to}
+    first = next(iter(converted))
+    converted[first] += adding_up_to - sum(converted.values())
+    return converted

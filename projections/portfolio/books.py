@@ -18,9 +18,10 @@ from projections.contract.journal import Journal, Parts, journal
 from projections.dossiers.loading import Dossiers
 from projections.portfolio.chunks import all_contracts, in_chunks
 
+# The figures beside the invoices that raise what customers owe, and those that lower it.
 RAISING = ("opening", "interest", "costs", "refunds", "brought_forward", "rounding")
 LOWERING = ("payments", "credits", "buy_backs", "write_offs")
-Asked = tuple[Period, datetime]
+Asked = tuple[Period, datetime]  # The days, as known at that time.
 
 
 def closing(store: Store, days: Period, known_at: datetime | None) -> Asked:
@@ -32,18 +33,26 @@ def closing(store: Store, days: Period, known_at: datetime | None) -> Asked:
         )
     # Not the clock: a writer may already have stamped an earlier time, and not yet committed.
     with store.database.reading() as tx:
-        recorded, changed = event_log.last_event(tx)[1], inbox.last_change(tx)
-    moments = filter(None, (recorded, datetime.fromisoformat(changed) if changed else None))
+        _, last_recorded_at = event_log.last_event(tx)
+        inbox_changed_at = inbox.last_change(tx)
+    moments = []
+    if last_recorded_at:
+        moments.append(last_recorded_at)
+    if inbox_changed_at:
+        moments.append(datetime.fromisoformat(inbox_changed_at))
     latest = max(moments, default=datetime.min.replace(tzinfo=UTC))
-    return days, min(known_at, latest) if known_at else latest
+    if known_at is None:
+        return days, latest
+    return days, min(known_at, latest)
 
 
 def journals(tx: Tx, dossiers: Dossiers, contract_ids: list[str], asked: Asked) -> list[Journal]:
     """A damaged history stops the books, since they would be wrong without it."""
+    days, known_at = asked
     found = []
     for dossier in dossiers.each(tx, contract_ids):
         with suppress(UnknownContract):
-            found.append(journal(dossier.known_at(asked[1]), asked[0]))
+            found.append(journal(dossier.known_at(known_at), days))
     return found
 
 
@@ -66,9 +75,8 @@ def books(
             totals[key] += amount
         if progress:
             progress(count)
-    revenue, vat = (
-        {x: each for (name, x), each in sorted(totals.items()) if name == figure} for figure in ("net", "vat")
-    )
+    revenue = _by_detail(totals, "net")
+    vat = _by_detail(totals, "vat")
     return results.Books(
         first_day=days.first,
         last_day=days.last,
@@ -84,6 +92,10 @@ def books(
     )
 
 
+def _by_detail(totals: Parts, wanted: str) -> dict[str, Decimal]:
+    return {detail: amount for (figure, detail), amount in sorted(totals.items()) if figure == wanted}
+
+
 def entries(
     store: Store, days: Period, known_at: datetime, progress: Callable[[int], None] | None
 ) -> Iterator[results.JournalEntry]:
@@ -95,9 +107,11 @@ def entries(
                     contract_id=each.contract_id,
                     text=entry.text,
                     currency=currency_on(days.last),
-                    movements=[
-                        results.Movement(kind=x, detail=y, amount=amount) for (x, y), amount in entry.parts.items()
-                    ],
+                    movements=_movements(entry.parts),
                 )
         if progress:
             progress(len(chunk))
+
+
+def _movements(parts: Parts) -> list[results.Movement]:
+    return [results.Movement(kind=figure, detail=detail, amount=amount) for (figure, detail), amount in parts.items()]

@@ -25,7 +25,9 @@ _read_summary = msgspec.json.Decoder(Summary).decode
 def summaries(store: Store, selection: Selection, on: date, today: date, after: str = "") -> Iterator[Summary]:
     if on != today:
         for chunk in in_chunks(store, all_contracts(store, after), replayed, on):
-            yield from (each for each in chunk if each and each.matches(selection))
+            for summary in chunk:
+                if summary and summary.matches(selection):
+                    yield summary
         return
     Views(store).catch_up(today)
     while True:
@@ -39,9 +41,14 @@ def summaries(store: Store, selection: Selection, on: date, today: date, after: 
 
 def replayed(tx: Tx, dossiers: Dossiers, contract_ids: list[str], on: date) -> list[Summary | None]:
     def summary(dossier: Dossier) -> Summary | None:
-        return summarise(dossier, dossier.case(on)) if dossier.signed.date <= on else None
+        if dossier.signed.date > on:
+            return None
+        return summarise(dossier, dossier.case(on))
 
-    return each_dossier(tx, dossiers, contract_ids, summary, lambda each, error: unreadable(each, on, error))
+    def damaged(contract_id: str, error: Exception) -> Summary:
+        return unreadable(contract_id, on, error)
+
+    return each_dossier(tx, dossiers, contract_ids, summary, damaged)
 
 
 def duties(summary: Summary, on: date, until: date) -> Iterator[results.Duty]:
@@ -54,24 +61,48 @@ def duties(summary: Summary, on: date, until: date) -> Iterator[results.Duty]:
 def overview(store: Store, today: date) -> results.Overview:
     Views(store).catch_up(today)
     with store.database.reading() as tx:
-        totals, held = portfolio.totals(tx, today), inbox.counts(tx)
+        totals = portfolio.totals(tx, today)
+        in_inbox = inbox.counts(tx)
         pressing = map(_read_summary, portfolio.most_pressing(tx, SHOWN))
         flagged = map(_read_summary, portfolio.summaries(tx, Selection(findings=True), "", SHOWN))
-    with_duties, with_findings, *aged = (sum(int(row[index]) for row in totals) for index in range(2, 9))
-    due = sorted((duty for each in pressing for duty in duties(each, today, date.max)), key=lambda duty: duty.due_on)
-    found = [
-        results.Flag(contract_id=x.contract_id, code=y.code, message=y.message, article=y.article, about=y.about)
-        for x in flagged
-        for y in x.findings
-    ]
+
+    by_status = {}
+    with_duties = 0
+    with_findings = 0
+    cents_by_age = dict.fromkeys(AGE_NAMES, 0)
+    for status, contracts, its_with_duties, its_with_findings, *its_cents in totals:
+        by_status[status] = contracts
+        with_duties += int(its_with_duties)
+        with_findings += int(its_with_findings)
+        for age, cents in zip(AGE_NAMES, its_cents, strict=True):
+            cents_by_age[age] += int(cents)
+
+    due: list[results.Duty] = []
+    for summary in pressing:
+        due.extend(duties(summary, today, date.max))
+    due.sort(key=lambda duty: duty.due_on)
+    flags: list[results.Flag] = []
+    for summary in flagged:
+        flags.extend(_flags(summary))
     return results.Overview(
         on=today,
-        by_status={row[0]: row[1] for row in totals},
+        by_status=by_status,
         currency=currency_on(today),
-        aged={name: Decimal(cents).scaleb(-2) for name, cents in zip(AGE_NAMES, aged, strict=True)},
+        aged={age: Decimal(cents).scaleb(-2) for age, cents in cents_by_age.items()},
         contracts_with_duties_due=with_duties,
         duties=due[:SHOWN],
         contracts_with_findings=with_findings,
-        findings=found[:SHOWN],
-        **held,
+        findings=flags[:SHOWN],
+        **in_inbox,
     )
+
+
+def _flags(summary: Summary) -> Iterator[results.Flag]:
+    for finding in summary.findings:
+        yield results.Flag(
+            contract_id=summary.contract_id,
+            code=finding.code,
+            message=finding.message,
+            article=finding.article,
+            about=finding.about,
+        )

@@ -25,34 +25,40 @@ def numbers(store: Store, days: Period, after: str = "") -> Iterator[str]:
     with store.database.reading() as tx:
         lowest, highest, _ = invoices.bounds(tx, days.first, days.last)
     while True:
+        next_number = invoice_number(int(after or 0) + 1)
         with store.database.reading() as tx:
-            page = invoices.between(tx, max(lowest, invoice_number(int(after or 0) + 1)), highest, 5_000)
+            page = invoices.between(tx, max(lowest, next_number), highest, 5_000)
         if not page:
             return
-        yield from (number for number, day in page if str(days.first) <= day <= str(days.last))
-        after = page[-1][0]
+        for number, day in page:
+            if str(days.first) <= day <= str(days.last):
+                yield number
+        after, _ = page[-1]
 
 
 def register(store: Store, days: Period, after: str, limit: int | None) -> Iterator[results.RegisteredInvoice]:
-    return chain.from_iterable(in_chunks(store, islice(numbers(store, days, after), limit), entries, None, SLOWER))
+    wanted = islice(numbers(store, days, after), limit)
+    return chain.from_iterable(in_chunks(store, wanted, entries, None, SLOWER))
 
 
 def with_dossiers(tx: Tx, dossiers: Dossiers, wanted: list[str]) -> Iterator[tuple[str, Dossier, list[PersonRow]]]:
-    owners = invoices.contracts_of(tx, wanted)
-    contract_ids = sorted(set(owners.values()))
-    loaded, rows = (
-        {x.contract_id: x for x in dossiers.load(tx, contract_ids)},
-        people.find(tx, "contract_id", contract_ids),
-    )
+    """Each invoice's number, with its contract's dossier and people."""
+    contract_of = invoices.contracts_of(tx, wanted)
+    contract_ids = sorted(set(contract_of.values()))
+    loaded = {dossier.contract_id: dossier for dossier in dossiers.load(tx, contract_ids)}
+    rows = people.find(tx, "contract_id", contract_ids)
     for number in wanted:
-        yield number, loaded[owners[number]], [each for each in rows if each.contract_id == owners[number]]
+        contract_id = contract_of[number]
+        its_people = [row for row in rows if row.contract_id == contract_id]
+        yield number, loaded[contract_id], its_people
 
 
 def entries(tx: Tx, dossiers: Dossiers, wanted: list[str], _: None) -> list[results.RegisteredInvoice]:
     found = []
     for number, dossier, rows in with_dossiers(tx, dossiers, wanted):
         record, case = at_issue(dossier, number)
-        holder = person(case, rows, holder_on(case.holders, record.fact.period.last)).model_dump(exclude={"oib"})
+        customer_id = holder_on(case.holders, record.fact.period.last)
+        holder = person(case, rows, customer_id).model_dump(exclude={"oib"})
         fields = invoice_fields(record.fact, dossier.issued) | holder | {"contract_id": dossier.contract_id}
         found.append(results.RegisteredInvoice.model_validate(fields))
     return found

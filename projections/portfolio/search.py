@@ -17,7 +17,10 @@ from projections.dossiers.loading import Dossiers
 from projections.portfolio.chunks import each_dossier
 from projections.summary import summarise, unreadable
 
-MOST_BY_ID, MOST_BY_WORDS, MOST_WORDS, MOST_LIKELY = 1_000, 30, 12, 5
+MOST_BY_ID = 1_000
+MOST_BY_WORDS = 30
+MOST_WORDS = 12
+MOST_LIKELY = 5
 
 
 def find(store: Store, text: str, today: date) -> list[results.Found]:
@@ -35,17 +38,18 @@ def _by_id(tx: Tx, text: str) -> list[str]:
         *people.find(tx, "oib", [text]),
     ]
     numbers = [invoice_number(int(text))] if re.fullmatch("[0-9]{1,18}", text) else []
-    found = {
-        *(x.contract_id for x in rows),
-        *search.with_id(tx, text, MOST_BY_ID),
-        *invoices.contracts_of(tx, numbers).values(),
-    }
+    found = {row.contract_id for row in rows}
+    found.update(search.with_id(tx, text, MOST_BY_ID))
+    found.update(invoices.contracts_of(tx, numbers).values())
     return sorted(found)[:MOST_BY_ID]
 
 
 def _by_words(tx: Tx, dossiers: Dossiers, text: str, today: date) -> list[results.Found]:
     words = search.words_of(text)[:MOST_WORDS]
-    return _described(tx, dossiers, sorted(search.with_words(tx, words, MOST_BY_WORDS)), today, words) if words else []
+    if not words:
+        return []
+    contract_ids = sorted(search.with_words(tx, words, MOST_BY_WORDS))
+    return _described(tx, dossiers, contract_ids, today, words)
 
 
 def _described(
@@ -56,45 +60,69 @@ def _described(
 
     def described(dossier: Dossier) -> results.Found | None:
         case = dossier.case(max(today, dossier.signed.date))
-        for customer_id in (case.customer_id, *(fact.customer_id for _, fact in reversed(case.holders))):
+        latest_first = [fact.customer_id for _, fact in reversed(case.holders)]
+        for customer_id in (case.customer_id, *latest_first):
             holder = person(case, rows, customer_id)
             details = " ".join(search.words_of(holder.name, holder.address, holder.email))
             if all(word in details for word in words):
-                return results.Found(
-                    **vars(summarise(dossier, case).listed()), name=holder.name, address=holder.address
-                )
+                listed = summarise(dossier, case).listed()
+                return results.Found(**vars(listed), name=holder.name, address=holder.address)
         return None
 
     def damaged(contract_id: str, error: Exception) -> results.Found:
-        return results.Found(**vars(unreadable(contract_id, today, error).listed()), name=None, address=None)
+        listed = unreadable(contract_id, today, error).listed()
+        return results.Found(**vars(listed), name=None, address=None)
 
     return [each for each in each_dossier(tx, dossiers, contract_ids, described, damaged) if each]
 
 
 def likely(store: Store, amount: Decimal, reference: str, payer: str, remark: str, today: date) -> list[results.Likely]:
     """Those with the most signs for them first."""
-    dossiers, signs = Dossiers.of(store), dict[str, list[str]]()
+    dossiers = Dossiers.of(store)
     with store.database.reading() as tx:
-        # Short numbers in a remark are months and house numbers.
-        named = [each for each in re.findall(r"\w[\w@./-]*\w", remark)[:40] if len(each) > 5 or not each.isdecimal()]
-        for sign, contract_ids in {
-            "reference": [x.contract_id for x in registry.contracts(tx, "reference", list(_near(reference)))],
-            "remark": [contract_id for each in named for contract_id in _by_id(tx, each)[:MOST_LIKELY]],
-            "payer": [each.contract_id for each in _by_words(tx, dossiers, payer, today)],
-            "": portfolio.owing(tx, int(amount * 100), MOST_LIKELY),
-        }.items():
-            for contract_id in dict.fromkeys(contract_ids):
-                signs.setdefault(contract_id, []).extend(filter(None, [sign]))
-        found = [
-            results.Likely(**vars(each), signs=signs[each.contract_id] + ["amount"] * (each.outstanding == amount))
-            for each in _described(tx, dossiers, list(signs)[:50], today)
-        ]
-    return sorted((each for each in found if each.signs), key=lambda each: -len(each.signs))[:MOST_LIKELY]
+        by_sign = {
+            "reference": [row.contract_id for row in registry.contracts(tx, "reference", list(_near(reference)))],
+            "remark": _named_in(tx, remark),
+            "payer": [found.contract_id for found in _by_words(tx, dossiers, payer, today)],
+        }
+        signs_of: dict[str, list[str]] = {}
+        for sign, contract_ids in by_sign.items():
+            for contract_id in dict.fromkeys(contract_ids):  # Each once.
+                signs_of.setdefault(contract_id, []).append(sign)
+        # The view may be behind, so the amount counts as a sign only below, by the log.
+        for contract_id in portfolio.owing(tx, int(amount * 100), MOST_LIKELY):
+            signs_of.setdefault(contract_id, [])
+        described = _described(tx, dossiers, list(signs_of)[:50], today)
+    candidates = []
+    for found in described:
+        signs = signs_of[found.contract_id]
+        if found.outstanding == amount:
+            signs.append("amount")
+        if signs:
+            candidates.append(results.Likely(**vars(found), signs=signs))
+    candidates.sort(key=lambda candidate: len(candidate.signs), reverse=True)
+    return candidates[:MOST_LIKELY]
+
+
+def _named_in(tx: Tx, remark: str) -> list[str]:
+    contract_ids = []
+    for word in re.findall(r"\w[\w@./-]*\w", remark)[:40]:
+        if word.isdecimal() and len(word) <= 5:
+            continue  # Short numbers in a remark are months and house numbers.
+        contract_ids.extend(_by_id(tx, word)[:MOST_LIKELY])
+    return contract_ids
 
 
 def _near(digits: str) -> Iterator[str]:
     """With one digit wrong, missing or added, or two swapped."""
-    for at in range(len(digits) + 1) if 5 < len(digits) < 24 else ():
-        before, rest = digits[:at], digits[at:]
-        yield from (before + each + rest[skipped:] for each in ("", *"0123456789") for skipped in (0, 1))
-        yield before + rest[1:2] + rest[:1] + rest[2:]
+    if not 5 < len(digits) < 24:
+        return
+    yield digits
+    for at in range(len(digits) + 1):
+        before = digits[:at]
+        rest = digits[at:]
+        yield before + rest[1:]  # One fewer.
+        for digit in "0123456789":
+            yield before + digit + rest  # One more.
+            yield before + digit + rest[1:]  # Another in its place.
+        yield before + rest[1:2] + rest[:1] + rest[2:]  # Swapped with the next.
