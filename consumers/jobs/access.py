@@ -31,13 +31,21 @@ def create_token(
         raise BadInput("only a producer's token can be limited to sources and types")
     if isinstance(sources, str) or not all(re.fullmatch(NAME_PATTERN, each) for each in sources):
         raise BadInput("sources must be a list of names without control characters")
-    if unknown := set(types) - SCHEMAS.keys():
+    unknown = set(types) - SCHEMAS.keys()
+    if unknown:
         raise BadInput(f"{min(unknown)!r} is not a type of message; `ugovor schema` lists them")
     now = clock.now()
     if expires_at and expires_at <= now:
         raise BadInput("the token would have expired already")
-    limits = expires_at.isoformat() if expires_at else None, "\n".join(sources) or None, "\n".join(types) or None
+    token = tokens.Token(
+        id=tokens.new_id(),
+        role=role,
+        customer_id=customer_id,
+        label=label,
+        created_at=now.isoformat(),
+        expires_at=expires_at.isoformat() if expires_at else None,
+        sources="\n".join(sources) or None,
+        types="\n".join(types) or None,
+    )
     with store.database.writing("views") as tx:
-        return tokens.create(
-            tx, tokens.Token(tokens.new_id(), role, customer_id, label, now.isoformat(), None, *limits)
-        )
+        return tokens.create(tx, token)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
+from itertools import chain
 from pathlib import Path
 
 from consumers.files import read_file
@@ -22,18 +23,22 @@ def ingest_files(
     dry_run: bool,
     again: bool,
 ) -> results.Ingested:
-    messages, totals = (each for path in paths for each in read_file(path, context, progress)), ControlTotals()
-    with store.dry_run() if dry_run else nullcontext(store) as stage:
-        result = ingestion.ingest(stage, messages, again=again, totals=totals)
-        notes = [
-            *context.notes,
-            *context.dated_ahead,
-            *(f"skipped {count} {what}" for what, count in context.skipped.items()),
-        ]
-        with stage.database.reading() as tx:
+    messages = chain.from_iterable(read_file(path, context, progress) for path in paths)
+    totals = ControlTotals()
+    store_or_trial = store.dry_run() if dry_run else nullcontext(store)
+    with store_or_trial as target:
+        result = ingestion.ingest(target, messages, again=again, totals=totals)
+        notes = context.notes + context.dated_ahead
+        for what, count in context.skipped.items():
+            notes.append(f"skipped {count} {what}")
+        with target.database.reading() as tx:
             notes += totals.warnings(tx)
         if context.statements:
-            with stage.database.writing("views") as tx:
+            with target.database.writing("views") as tx:
                 notes += continuity_warnings(tx, context.statements)
-    more = {"skipped": context.skipped.total(), "notes": notes, "totals": totals.totals() if context.has_sums else []}
-    return result.model_copy(update=more | ({"batch": None} if dry_run else {}))
+    update: dict[str, object] = {"skipped": context.skipped.total(), "notes": notes, "totals": []}
+    if context.has_sums:
+        update["totals"] = totals.totals()
+    if dry_run:
+        update["batch"] = None
+    return result.model_copy(update=update)

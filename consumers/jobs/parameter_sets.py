@@ -38,16 +38,22 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def as_toml(values: Mapping[str, Any]) -> str:
-    hints, lines = get_type_hints(Parameters, include_extras=True), []
+    hints = get_type_hints(Parameters, include_extras=True)
+    lines = []
     for name, value in values.items():
         article = hints[name].__metadata__[0].description
-        line = f"{name} = {json.dumps(value) if isinstance(value, str) else value}"
-        lines.append(f"{line:<40}# {article}" if article else line)
+        written = json.dumps(value) if isinstance(value, str) else value
+        line = f"{name} = {written}"
+        if article:
+            line = f"{line:<40}# {article}"
+        lines.append(line)
     return "\n".join(lines)
 
 
 def in_force(tx: Tx, on: date) -> Parameters:
-    return Catalogue((record.fact for record in event_log.records(tx, [PARAMETERS])[PARAMETERS]), on).parameters.on(on)
+    recorded = event_log.records(tx, [PARAMETERS])[PARAMETERS]
+    catalogue = Catalogue((each.fact for each in recorded), on)
+    return catalogue.parameters.on(on)
 
 
 def record(store: Store, values: Mapping[str, Any], applies_from: date, origin: str) -> Parameters:
@@ -63,7 +69,7 @@ def record(store: Store, values: Mapping[str, Any], applies_from: date, origin: 
             raise BadInput(f"{origin}: {str(error).replace('$.', '')}") from None
         if parameters != before:
             appender.load([PARAMETERS])
-            number = f"parameters-{appender.streams[PARAMETERS].version + 1}"
-            fact = ParametersSet(date=applies_from, source="ugovor", id=number, parameters=parameters)
+            number = appender.streams[PARAMETERS].version + 1
+            fact = ParametersSet(date=applies_from, source="ugovor", id=f"parameters-{number}", parameters=parameters)
             appender.record(PARAMETERS, fact, appender.own(origin))
     return parameters

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from hashlib import sha256
-from itertools import chain, starmap
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -26,13 +26,16 @@ from infra.tables.people import PersonRow
 from projections import results
 from projections.dossiers.loading import Dossiers
 
+_START = b'{"record":"header'
+
 
 def export(
     store: Store, path: Path, contract_id: str | None, personal_data: bool, progress: Callable[[int], None] | None
 ) -> results.Copied:
-    checksum, events = sha256(), 0
+    checksum = sha256()
+    events = 0
     with store.database.reading() as tx, _replacing(path) as file:
-        body = _whole(tx, personal_data) if contract_id is None else _one(tx, contract_id, personal_data)
+        body = _whole_store(tx, personal_data) if contract_id is None else _one_contract(tx, contract_id, personal_data)
         header = records.Header(records.FORMAT, records.VERSION, contract_id, personal_data)
         for record in chain([header], body):
             line = msgspec.json.encode(record) + b"\n"
@@ -55,41 +58,74 @@ def back_up(store: Store, path: Path) -> None:
 
 
 def _event(position: int, row: Row) -> records.Event:
-    return records.Event(position, row[1], row[2], row[3], msgspec.Raw(row[4]))
+    _, stream, version, topic, state = row
+    return records.Event(position, stream, version, topic, msgspec.Raw(state))
 
 
 def _persons(rows: list[PersonRow]) -> Iterator[records.Person]:
-    return (records.Person(row.contract_id, row.message_key, *row[3:]) for row in rows if any(row[3:]))
+    for row in rows:
+        if row.name or row.oib or row.address or row.email:
+            yield records.Person(row.contract_id, row.message_key, row.name, row.oib, row.address, row.email)
 
 
-def _whole(tx: Tx, personal_data: bool) -> Iterator[records.Line]:
-    position, after, key, entry = 0, "", "", 0
+def _whole_store(tx: Tx, personal_data: bool) -> Iterator[records.Line]:
+    yield from _all_events(tx)
+    for delivery in registry.deliveries(tx):
+        yield records.Delivery(*delivery)
+    if personal_data:
+        # Positions go only with the inbox. A copy without it has to read the topics again for what waited there.
+        for position in positions.every(tx):
+            yield records.Position(position)
+        yield from _all_persons(tx)
+        yield from _all_notes(tx)
+        yield from _whole_inbox(tx)
+
+
+def _all_events(tx: Tx) -> Iterator[records.Event]:
+    position = 0
     while rows := event_log.rows_after(tx, position, 5_000):
-        yield from (_event(row[0], row) for row in rows)
-        position = rows[-1][0]
-    yield from (records.Delivery(*each) for each in registry.deliveries(tx))
-    # Without the inbox, a copy has to read the topics again for what waited there.
-    yield from map(records.Position, positions.every(tx) if personal_data else ())
-    while personal_data and (contract_ids := registry.contract_ids(tx, after, 5_000)):
+        for row in rows:
+            position = row[0]
+            yield _event(position, row)
+
+
+def _all_persons(tx: Tx) -> Iterator[records.Person]:
+    after = ""
+    while contract_ids := registry.contract_ids(tx, after, 5_000):
         yield from _persons(people.find(tx, "contract_id", contract_ids))
         after = contract_ids[-1]
-    while personal_data and (texts := notes.page(tx, key, 5_000)):
-        yield from starmap(records.Note, texts)
-        key = texts[-1][0]
-    while personal_data and (held := inbox.page(tx, inbox.EVERY, entry, 20, raw=True)):
-        yield from map(records.Held, held)
-        entry = held[-1].id
 
 
-def _one(tx: Tx, contract_id: str, personal_data: bool) -> Iterator[records.Line]:
+def _all_notes(tx: Tx) -> Iterator[records.Note]:
+    after = ""
+    while page := notes.page(tx, after, 5_000):
+        for message_key, text in page:
+            yield records.Note(message_key, text)
+            after = message_key
+
+
+def _whole_inbox(tx: Tx) -> Iterator[records.Held]:
+    after = 0
+    while entries := inbox.page(tx, inbox.EVERY, after, 20, raw=True):
+        for entry in entries:
+            yield records.Held(entry)
+        after = entries[-1].id
+
+
+def _one_contract(tx: Tx, contract_id: str, personal_data: bool) -> Iterator[records.Line]:
     """With every stream that its answers rest on, each whole, so that the hashes still hold."""
     dossier = Dossiers().one(tx, contract_id)
-    streams = {SUPPLIER, *dossier.streams, *(record.stream for record in dossier.all_records())}
+    streams = {SUPPLIER, *dossier.streams}
+    streams.update(record.stream for record in dossier.all_records())
     streams.update(Customer.id_for(fact.customer_id) for _, fact in dossier.case(FOREVER).holders)
-    yield from (_event(*each) for each in enumerate(sorted(event_log.stream_rows(tx, sorted(streams))), 1))
+    in_log_order = sorted(event_log.stream_rows(tx, sorted(streams)))
+    for new_position, row in enumerate(in_log_order, 1):
+        yield _event(new_position, row)
     if personal_data:
         yield from _persons(people.find(tx, "contract_id", [contract_id]))
-        yield from starmap(records.Note, notes.find(tx, [each.fact.key for each in dossier.with_notes()]).items())
+        keys = [record.fact.key for record in dossier.with_notes()]
+        for message_key, text in notes.find(tx, keys).items():
+            yield records.Note(message_key, text)
 
 
 @contextmanager
@@ -97,16 +133,20 @@ def _replacing(path: Path) -> Iterator[Any]:
     if str(path) == "-":
         yield sys.stdout.buffer
         return
-    if path.exists():
-        with opened(path) as (stream, _):
-            start = stream.read(17) if path.is_file() else b"?"
-        if start not in (b"", b'{"record":"header'):
-            raise Refused(f"{path} exists and is not an export; choose another name")
-    with (
-        _appearing_whole(path) as partial,
-        gzip.open(partial, "wb", 3) if path.suffix == ".gz" else partial.open("wb") as file,
-    ):
-        yield file
+    if path.exists() and not _is_empty_or_an_export(path):
+        raise Refused(f"{path} exists and is not an export; choose another name")
+    with _appearing_whole(path) as partial:
+        if path.suffix == ".gz":
+            with gzip.open(partial, "wb", compresslevel=3) as packed_file:
+                yield packed_file
+        else:
+            with partial.open("wb") as file:
+                yield file
+
+
+def _is_empty_or_an_export(path: Path) -> bool:
+    with opened(path) as (stream, _):
+        return path.is_file() and stream.read(len(_START)) in (b"", _START)
 
 
 @contextmanager

@@ -32,7 +32,8 @@ def load(store: Store, path: Path, progress: Callable[[int], None] | None) -> re
         check = LogCheck()
         try:
             for kind, lines in groupby(_checked_lines(stream), type):
-                while some := list(islice(lines, 20 if kind is records.Held else 5_000)):
+                at_once = 20 if kind is records.Held else 5_000  # An entry of the inbox may be large.
+                while some := list(islice(lines, at_once)):
                     _LOADERS[kind](tx, some)
             check.run(tx)
         except StoreUnavailable:
@@ -43,11 +44,13 @@ def load(store: Store, path: Path, progress: Callable[[int], None] | None) -> re
 
 
 def _checked_lines(stream: Stream) -> Iterator[records.Line]:
-    checksum, events, started, ended = sha256(), 0, False, False
-    for number, raw in enumerate(iter(lambda: stream.readline(2 * MAX_KEPT_BYTES), b""), 1):
-        if not (raw := raw.strip()):
-            continue
-        line = _parsed(raw, number, started)
+    """Those between the header and the closing line."""
+    checksum = sha256()
+    events = 0
+    started = False
+    ended = False
+    for number, raw in _raw_lines(stream):
+        line = _parsed(raw, number) if started else _header(raw)
         if ended or (started and isinstance(line, records.Header)):
             raise Broken(f"line {number} follows the end of the export")
         if isinstance(line, records.Event):
@@ -65,18 +68,40 @@ def _checked_lines(stream: Stream) -> Iterator[records.Line]:
         raise Broken("the file ends before its closing line: it was cut short")
 
 
-def _parsed(raw: bytes, number: int, started: bool) -> records.Line:
+def _raw_lines(stream: Stream) -> Iterator[tuple[int, bytes]]:
+    """Numbered, and without the empty ones."""
+    number = 0
+    while line := stream.readline(2 * MAX_KEPT_BYTES):
+        number += 1
+        raw = line.strip()
+        if raw:
+            yield number, raw
+
+
+def _header(raw: bytes) -> records.Header:
     try:
-        line: records.Line | None = records.read_line(raw)
-    except (ValueError, RecursionError, msgspec.DecodeError) as error:
-        if started:
-            raise Broken(f"line {number} is damaged ({error})") from None
+        line = records.read_line(raw)
+    except (ValueError, RecursionError, msgspec.DecodeError):
         line = None
-    if line is None or not (started or (isinstance(line, records.Header) and line.format == records.FORMAT)):
+    if not isinstance(line, records.Header) or line.format != records.FORMAT:
         raise Broken("it does not start like a file from `ugovor export`; messages go in with `ugovor ingest`")
-    if isinstance(line, records.Header) and line.version > records.VERSION:
-        raise Broken(f"it has format {line.version}, from a newer release of ugovor")
+    _check_version(line)
     return line
+
+
+def _parsed(raw: bytes, number: int) -> records.Line:
+    try:
+        line: records.Line = records.read_line(raw)
+    except (ValueError, RecursionError, msgspec.DecodeError) as error:
+        raise Broken(f"line {number} is damaged ({error})") from None
+    if isinstance(line, records.Header):
+        _check_version(line)
+    return line
+
+
+def _check_version(header: records.Header) -> None:
+    if header.version > records.VERSION:
+        raise Broken(f"it has format {header.version}, from a newer release of ugovor")
 
 
 def _check_event(line: records.Event, position: int, number: int) -> None:
@@ -87,31 +112,46 @@ def _check_event(line: records.Event, position: int, number: int) -> None:
 
 
 def _events(tx: Tx, lines: list[records.Event]) -> None:
-    rows = [(x.position, x.stream, x.version, x.type, bytes(x.event)) for x in lines]
-    tx.append([StoredEvent(*row[1:]) for row in rows], lines[0].position)
+    events = []
+    rows = []
+    for line in lines:
+        state = bytes(line.event)
+        events.append(StoredEvent(line.stream, line.version, line.type, state))
+        rows.append((line.position, line.stream, line.version, line.type, state))
+    tx.append(events, lines[0].position)
     reindex(tx, rows)
 
 
 def _persons(tx: Tx, lines: list[records.Person]) -> None:
-    people.overwrite(
-        tx, [PersonRow(x.contract_id, x.message_key, None, x.name, x.oib, x.address, x.email) for x in lines]
-    )
+    rows = []
+    for line in lines:
+        rows.append(PersonRow(line.contract_id, line.message_key, None, line.name, line.oib, line.address, line.email))
+    people.overwrite(tx, rows)
 
 
-def _held(tx: Tx, lines: list[records.Held]) -> None:
+def _notes(tx: Tx, lines: list[records.Note]) -> None:
+    notes.add(tx, [(line.message_key, line.text) for line in lines])
+
+
+def _positions(tx: Tx, lines: list[records.Position]) -> None:
+    positions.put(tx, [line.position for line in lines])
+
+
+def _inbox_entries(tx: Tx, lines: list[records.Held]) -> None:
     inbox.add(tx, [line.entry for line in lines])
-    set_counter(tx, "inbox", max(counter(tx, "inbox"), *(line.entry.id for line in lines)))
+    highest_id = max(line.entry.id for line in lines)
+    set_counter(tx, "inbox", max(counter(tx, "inbox"), highest_id))
 
 
 def _deliveries(tx: Tx, lines: list[records.Delivery]) -> None:
-    registry.add_deliveries(tx, [registry.Delivery(x.position, x.product, x.delivered_to) for x in lines])
+    registry.add_deliveries(tx, [registry.Delivery(line.position, line.product, line.delivered_to) for line in lines])
 
 
 _LOADERS: dict[type, Callable[[Tx, list[Any]], None]] = {
     records.Event: _events,
     records.Person: _persons,
-    records.Note: lambda tx, lines: notes.add(tx, [(each.message_key, each.text) for each in lines]),
-    records.Position: lambda tx, lines: positions.put(tx, [each.position for each in lines]),
-    records.Held: _held,
+    records.Note: _notes,
+    records.Position: _positions,
+    records.Held: _inbox_entries,
     records.Delivery: _deliveries,
 }
