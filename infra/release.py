@@ -4,13 +4,14 @@ from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
-_DECIDING = ("domain", "projections", "consumers", "infra", "ugovor")
+_PACKAGES = ("domain", "projections", "consumers", "infra", "ugovor")
 
 
 @cache
 def release() -> int:
     """A digest of the source, since two checkouts can have one version number and different rules."""
-    root, digest = Path(__file__).absolute().parents[1], sha256()
-    for file in sorted(each for package in _DECIDING for each in (root / package).rglob("*.py")):
+    root = Path(__file__).absolute().parents[1]
+    digest = sha256()
+    for file in sorted(each for package in _PACKAGES for each in (root / package).rglob("*.py")):
         digest.update(file.read_bytes().replace(b"\r", b""))
     return int(digest.hexdigest()[:15], 16)
