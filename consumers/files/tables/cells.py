@@ -1,0 +1,174 @@
+"""Reading one cell of a table. What could mean two things is refused, with the option that settles it."""
+
+import re
+from datetime import date, time, timedelta
+from decimal import Decimal, InvalidOperation
+from typing import NamedTuple
+
+from consumers.files.context import DecimalMark
+from domain.values.money import plain
+
+Cell = str | int | float | date | time | timedelta | None
+Row = list[Cell]
+
+_NUMBERS: dict[DecimalMark, re.Pattern[str]] = {
+    "comma": re.compile(r"(\d+|[1-9]\d{0,2}([. '’]\d{3})+)(,\d+)?|,\d+", re.ASCII),
+    "point": re.compile(r"(\d+|[1-9]\d{0,2}([, '’]\d{3})+)(\.\d+)?|\.\d+", re.ASCII),
+}
+_SCIENTIFIC = re.compile(r"\d[.,](?P<decimals>\d{1,20})e\+?(?P<exponent>\d\d?)", re.ASCII)
+_NEGATIVE = re.compile(r"[-−–] ?(.*)|(.*?) ?-|\((.*)\)")  # -5, 5- or (5)
+_ROUNDED = re.compile(r"\d[.,]\d+E\+?\d+", re.IGNORECASE)
+_YES = ("yes", "da", "y", "d", "true", "1", "1.0")
+_NO = ("no", "ne", "n", "false", "0", "0.0")
+_CURRENCIES = {"eur": "EUR", "€": "EUR", "hrk": "HRK", "kn": "HRK"}
+_NUMBER_OR_DATE = re.compile(r"[-+0-9.,/: ]{1,24}")
+
+
+class BadCell(ValueError):
+    def __init__(self, cell: Cell, reason: str) -> None:
+        # Reasons are published, so only what looks like a number or a date is quoted.
+        subject = cell if _NUMBER_OR_DATE.fullmatch(str(cell)) else "it"
+        super().__init__(f"{subject} {reason}")
+
+
+def tidy(cell: Cell) -> Cell:
+    """Without stray spaces, or the marks with which a spreadsheet keeps a cell as text. None when empty."""
+    if not isinstance(cell, str):
+        return cell
+    visible = cell.replace("\ufeff", "").replace("\u200b", "")
+    text = " ".join(visible.split())
+    if text.startswith('="') and text.endswith('"'):
+        return text[2:-1] or None
+    return text.removeprefix("'") or None
+
+
+def metering_point(cell: Cell) -> str:
+    """Ten digits, with the leading zeros that a spreadsheet drops."""
+    if cell is None:
+        raise BadCell(cell, "is empty")
+    text = str(cell)
+    if re.fullmatch(r"[\d.,]+E\+?\d+", text, re.IGNORECASE):
+        raise BadCell(cell, "was rounded by a spreadsheet; format the column as text and export it again")
+    has_thousands_marks = re.fullmatch(r"[0-9]{1,3}([.,\s][0-9]{3}){2,3}", text)
+    ungrouped = re.sub(r"\D", "", text) if has_thousands_marks else text
+    digits = re.fullmatch(r"(\d{1,10})([.,]0{1,2})?", ungrouped, re.ASCII)
+    return digits[1].zfill(10) if digits else text
+
+
+def words(cell: Cell) -> str:
+    """An id or a name, which a spreadsheet may have taken for a number."""
+    if cell is None:
+        raise BadCell(cell, "is empty")
+    if isinstance(cell, date | time | timedelta) or _ROUNDED.fullmatch(str(cell)):
+        raise BadCell("", "was turned into a date or rounded by a spreadsheet; format the column as text")
+    if "\ufffd" in str(cell):
+        raise BadCell("", "has letters that were lost in saving; save the file as UTF-8")
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return str(cell)
+
+
+def oib(cell: Cell) -> str:
+    """Eleven digits, with the leading zeros that a spreadsheet drops."""
+    given = words(cell)
+    digits = re.fullmatch(r"(\d{1,11})([.,]0{1,2})?", given, re.ASCII)
+    return digits[1].zfill(11) if digits else given
+
+
+def yes_or_no(cell: Cell) -> bool:
+    answer = str(cell).lower()
+    if answer in _YES:
+        return True
+    if answer in _NO:
+        return False
+    raise BadCell("", "is neither yes (da) nor no (ne)")
+
+
+def currency(cell: Cell) -> str:
+    name = str(cell).lower()
+    if name not in _CURRENCIES:
+        raise BadCell("", "is neither EUR nor HRK")
+    return _CURRENCIES[name]
+
+
+class AmountParts(NamedTuple):
+    unsigned: Cell
+    is_negative: bool
+    currency: str | None
+
+
+def split_amount(cell: Cell) -> AmountParts:
+    if isinstance(cell, int | float) and cell < 0:
+        return AmountParts(-cell, True, None)
+    if not isinstance(cell, str):
+        return AmountParts(cell, False, None)
+    its_currency = None
+    symbol = re.search(r"€|eur|hrk|kn", cell, re.IGNORECASE)
+    if symbol:
+        its_currency = currency(symbol[0])
+        cell = cell.replace(symbol[0], "", 1).strip()
+    negative = _NEGATIVE.fullmatch(cell)
+    if negative:
+        unsigned = "".join(negative.groups(default=""))
+        return AmountParts(unsigned.strip(), True, its_currency)
+    return AmountParts(cell.removeprefix("+"), False, its_currency)
+
+
+def _meanings(written: str) -> dict[DecimalMark, str]:
+    """The number in plain digits, for each decimal mark under which it is one."""
+    meanings: dict[DecimalMark, str] = {}
+    if _NUMBERS["comma"].fullmatch(written):
+        meanings["comma"] = re.sub("[^0-9,]", "", written).replace(",", ".")
+    if _NUMBERS["point"].fullmatch(written):
+        meanings["point"] = re.sub("[^0-9.]", "", written)
+    return meanings
+
+
+def decimal_mark_shown(cell: Cell) -> DecimalMark | None:
+    """None unless the cell is a number under one of the marks only."""
+    if not isinstance(cell, str) or cell.isdecimal():
+        return None
+    marks = list(_meanings(cell))
+    return marks[0] if len(marks) == 1 else None
+
+
+def number(cell: Cell, mark: DecimalMark | None, *, never_thousands: bool = False) -> str:
+    """As plain digits with a decimal point."""
+    if isinstance(cell, float):
+        # Fifteen digits are all that a spreadsheet shows; the rest is the noise of binary fractions.
+        return _in_range(cell, f"{cell:.15g}")
+    if isinstance(cell, int) and not isinstance(cell, bool):
+        return _in_range(cell, str(cell))
+    if cell is None:
+        raise BadCell(cell, "is empty")
+    written = str(cell).lower().removesuffix("kwh").strip()
+    if written.isascii() and written.isdecimal():
+        return written.lstrip("0") or "0"
+    scientific = _SCIENTIFIC.fullmatch(written)
+    if scientific:
+        if len(scientific["decimals"]) < int(scientific["exponent"]):
+            raise BadCell(cell, "was rounded by a spreadsheet; show all its digits and export it again")
+        return _in_range(cell, written.replace(",", "."))
+
+    meanings = _meanings(written) if len(written) < 64 else {}
+    if not meanings:
+        raise BadCell(cell, "is negative" if re.match(r"-\d", written) else "is not a number")
+    distinct = set(meanings.values())
+    if len(distinct) == 1:
+        return _in_range(cell, distinct.pop())
+    if mark is None and never_thousands:
+        mark = "comma" if "," in written else "point"
+    if mark is None:
+        choices = " or ".join(str(plain(Decimal(digits))) for digits in meanings.values())
+        raise BadCell(cell, f"could be {choices}; settle it with --decimal comma or --decimal point")
+    return _in_range(cell, meanings[mark])
+
+
+def _in_range(cell: Cell, digits: str) -> str:
+    try:
+        value = Decimal(digits)
+    except InvalidOperation:
+        value = Decimal("NaN")
+    if not value.is_finite() or not 0 <= value < 10**15:
+        raise BadCell(cell, "is negative or out of range")
+    return format(plain(value), "f")
