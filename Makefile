@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := domain projections consumers infra ugovor
 
-.PHONY: demo test lint bench soak pins
+.PHONY: demo test lint bench soak mutants pins
 
 demo: .venv/.installed
 	@$(BIN)/ugovor demo
@@ -21,6 +21,9 @@ bench: .venv/.developing
 
 soak: .venv/.developing
 	$(BIN)/python -m tests.soak $(ARGS)
+
+mutants: .venv/.developing
+	$(BIN)/python -m tests.mutants $(ARGS)
 
 # Writes the versions now installed as the ones to install from here on.
 pins: .venv/.developing

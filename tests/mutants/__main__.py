@@ -36,8 +36,8 @@ def main():
     status = pytest.main([*TESTS, *OPTIONS], plugins=[trials])
     if status != pytest.ExitCode.OK:
         return status
-    equivalent = _keys(listed["equivalent"], paths)
-    untested = _keys(listed["untested"], paths)
+    equivalent = _keys(listed.get("equivalent", {}), paths)
+    untested = _keys(listed.get("untested", {}), paths)
     return _report(mutants, trials.survivors, equivalent, untested)
 
 
