@@ -73,7 +73,7 @@ class Threshold:
 
     def percent_if_above(self, day: date) -> Decimal | None:
         rate = self._rates.on(day)
-        if rate and rate.above_kwh is not None and self.count(half_year_start(day), day) > rate.above_kwh:
+        if rate and rate.above_kwh is not None and self.count(half_year_start(day), day) > whole(rate.above_kwh):
             return rate.percent
         return None
 

@@ -10,7 +10,7 @@ from domain.events.mistakes import TakeBack
 from domain.events.prices import RatePublished
 from domain.events.supply import TariffModelChanged
 from domain.metering.readings import Reading
-from domain.values.calendar import DAY
+from domain.values.calendar import DAY, Period
 from domain.values.reasons import Finding
 from domain.values.tariff_models import DUAL, SINGLE, layout
 
@@ -27,8 +27,11 @@ def conflict_findings(case: Case) -> Iterator[Finding]:
 def _readings(case: Case) -> Iterator[tuple[Fact, Fact]]:
     if not case.billable:
         return
+    days = Period(case.billable.first - DAY, case.billable.last)
+    if closing := case.meter.counted.get(days.last):  # The next day's may stand in.
+        days = Period(days.first, closing.fact.date)
     for day, readings in case.meter.readings.by_day.items():
-        if len(readings) > 1 and case.billable.first - DAY <= day <= case.billable.last:
+        if len(readings) > 1 and day in days:
             for registers in (SINGLE, DUAL):
                 rivals = [each for each in readings if layout(each.closing) == registers]
                 if day == case.signed.settled_to and not readings[0].is_replacement:

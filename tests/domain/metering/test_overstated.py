@@ -134,3 +134,10 @@ def test_62_days_in_a_row_without_instalment_or_reading_are_named(world):
     assert world.given(read("2016-06-11", 400, **CUSTOMER)).findings("2016-06-11") == []
     world.given(at_point("self_reading.ended", "2016-08-12"), at_point("self_reading.started", "2016-08-13"))
     assert world.findings("2016-10-12") == []
+
+
+def test_two_readings_that_could_stand_in_for_the_closing_one_are_a_conflict(world):
+    world.given(signed(**PLAVI), read("2016-03-31", 0), request("2016-04-30", "deregistration", "email"))
+    world.given(read("2016-05-01", 100), read("2016-05-01", 900))
+    assert world.findings("2016-05-02") == ["reports_conflict"]
+    assert world.given(read("2016-04-30", 90)).findings("2016-05-02") == []

@@ -6,8 +6,8 @@ import pytest
 
 from domain.events.supply import SolarStarted
 from domain.events.termination import TerminationRequested
-from domain.metering.checks import rollover
 from domain.metering.missing import missing_readings
+from domain.metering.readings import difference
 from tests.support.cases import case_on, model_change, period, reading, registers
 from tests.support.world import day
 
@@ -28,12 +28,12 @@ def left_out(case):
 
 
 def missing(case):
-    return {each.code: each.message for each in missing_readings(case.meter, case.supply, case.billable, case.on)}
+    return {each.code: each.message for each in missing_readings(case.meter, case.supply, case.known)}
 
 
-@pytest.mark.parametrize(("start", "kwh"), [(99_999, 6), (100_000, 0)])
+@pytest.mark.parametrize(("start", "kwh"), [(99_999, 6), (100_000, -99_995)])
 def test_a_rollover_starts_within_the_registers_range(start, kwh):
-    assert rollover(start, 5, digits=5) == kwh
+    assert difference(start, 5, digits=5) == kwh
 
 
 @pytest.mark.parametrize(("kwh", "findings"), [(2991, []), (2992, ["reading_implausible"])])
