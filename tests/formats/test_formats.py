@@ -23,11 +23,15 @@ from tests.support.world import paid, retraction, signed
 from ugovor.scenarios import differences
 
 HERE = Path(__file__).parent
+# The one kept answer that a corrected rule changes. The cut of 3 July 2023 rested on reminders to the former holder,
+# so its cost is not owed.
+WITHOUT_THAT_COST = {"costs": "2.28", "outstanding": "1653.43"}
 NEWER_FINDINGS = ("reading_overdue", "payment_before_handover")  # Format 2 did not look for these.
 
 
 def assert_it_gives_its_answers(service):
     expected = json.loads((HERE / "1.answers.json").read_text("utf-8"))
+    expected["answers"][1]["balance"] |= WITHOUT_THAT_COST
     for each in expected["answers"]:
         answer = service.show(each["contract_id"], date.fromisoformat(each["on"]))
         assert list(differences(answer.model_dump(mode="json"), each)) == []

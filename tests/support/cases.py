@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from domain.case import Case
+from domain.collection.unlawful import why_unlawful
 from domain.events.catalogue import Catalogue
 from domain.events.contracts import ContractSigned
 from domain.events.known import Known
@@ -42,4 +43,4 @@ def case_on(on, *facts, **signing):
         "monthly_estimate_kwh": registers(200, 100),
     }
     signed = ContractSigned(**defaults | signing)
-    return Case("C-1", Known(signed, facts, Catalogue([], day(on)), day(on)))
+    return Case("C-1", Known(signed, facts, Catalogue([], day(on)), day(on)), why_unlawful)

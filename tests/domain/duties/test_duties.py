@@ -69,8 +69,8 @@ def test_whether_a_suspension_was_lawful(billed, messages, expected):
 
 
 def test_a_reminder_of_a_debt_that_was_paid_permits_nothing_later(billed):
-    billed.given(reminder("2016-05-18"), paid("2016-05-25", "170")).bill("2016-06-01")
-    permitted = [billed.show(on)["suspension_permitted"] for on in ("2016-05-20", "2016-05-21", "2016-06-20")]
+    billed.given(reminder("2016-05-18"), paid("2016-05-31", "170")).bill("2016-06-01")
+    permitted = [billed.show(on)["suspension_permitted"] for on in ("2016-05-29", "2016-05-30", "2016-06-20")]
     assert permitted == [False, True, False]
 
 
