@@ -82,6 +82,13 @@ def records_of(tx: Tx, stream: str, kinds: Sequence[type[Fact]]) -> list[Record[
     return list(starmap(decode, tx.rows(sql, stream, list(map(topic_of, kinds)))))
 
 
+def records_of_each(tx: Tx, streams: list[str], kinds: Sequence[type[Fact]]) -> dict[str, list[Record[Fact]]]:
+    """In one query. The kinds cannot include curves."""
+    sql = BUT_CURVES + " AND topic = ANY(?)"
+    rows = tx.rows(sql, encode(dict.fromkeys(streams, 0)).decode(), list(map(topic_of, kinds)))
+    return _by_stream(streams, sorted(rows))
+
+
 def first_record(tx: Tx, stream: str) -> Record[Fact]:
     return decode(*tx.rows(f"{_ROWS} WHERE originator_id = ? AND originator_version = 1", stream)[0])
 

@@ -32,8 +32,16 @@ class Chain:
         return fact.type if isinstance(fact, MessageWithheld) else fact.TYPE
 
     @property
+    def keys(self) -> set[str]:
+        """Those of the original, and of all that replace or retract it."""
+        key = self.member.fact.key
+        keys = {each.key for each in self.standing.chain(key)}
+        keys.add(self.standing.original(key))
+        return keys
+
+    @property
     def take_backs(self) -> Records:
-        keys = {each.key for each in self.standing.chain(self.member.fact.key)}
+        keys = self.keys
         return [each for each in self._take_backs_in_stream if each.fact.key in keys]
 
     @property

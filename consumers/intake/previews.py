@@ -14,7 +14,7 @@ from domain.events.streams import PARAMETERS, RATES, Product
 from infra import event_log
 from infra.databases.base import Row, Tx
 from infra.store import Store
-from infra.tables import registry
+from infra.tables import people, registry
 from infra.tables.reindex import reindex
 from projections import results
 from projections.contract.effects import effect
@@ -31,9 +31,11 @@ def preview(store: Store, incoming: Incoming, also: list[str], today: date) -> r
     on = max(today, message.fact.date)
     with store.database.reading() as tx:
         contract_ids, rows = _concerned(tx, Dossiers.of(store), message, also)
+        persons = people.find(tx, "contract_id", contract_ids)
     with closing(Store("sqlite:///:memory:")) as scratch:
         with scratch.database.writing() as tx:
             _fill(tx, rows)
+            people.overwrite(tx, persons)  # The log has no OIB to check the message against.
             dossiers = Dossiers().load(tx, contract_ids, later=scratch.database.reading)
         before = {dossier.contract_id: dossier for dossier in dossiers}
         (receipt,) = ingestion.ingest_each(scratch, [incoming]).messages
@@ -68,6 +70,8 @@ def _concerned(tx: Tx, dossiers: Dossiers, message: Message, also: list[str]) ->
         subjects.append(subject_in(tx, first))
     for payer in registry.contracts(tx, "reference", [message.reference or ""]):
         subjects.append(payer.contract_id)
+    for person in people.find(tx, "customer_id", [getattr(fact, "customer_id", "")]):
+        subjects.append(person.contract_id)
 
     # A subject may be a contract or a metering point, so each is tried as both.
     points = [*subjects, getattr(fact, "metering_point", "")]

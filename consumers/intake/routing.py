@@ -1,6 +1,6 @@
 """Records one batch's messages on the aggregates that they concern."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from consumers.intake.copies import Copies
 from consumers.intake.items import NotApplied
+from consumers.intake.oibs import Oibs
 from consumers.messages.parsing import Message, check_money
 from consumers.messages.schemas.base import FieldFault
 from domain.contract import AlreadySigned, Contract, NotSigned
@@ -46,6 +47,7 @@ class Router:
         self._occupants: dict[str, list[Occupant]] = {}  # By metering point.
         self._by_reference: dict[str, list[str]] = {}  # The contracts with each payment reference.
         self._copies = Copies(appender)
+        self._oibs = Oibs(appender.tx)
         self._unsaved = _Rows()
 
     def prepare(self, messages: Sequence[Message]) -> None:
@@ -59,6 +61,7 @@ class Router:
         contract_ids.update(self._load_references(references))
         self.log.load(map(Contract.id_for, contract_ids))
         self._copies.prepare(signings)
+        self._oibs.prepare(messages)
 
     def _load_points(self, points: set[str]) -> list[str]:
         """Returns the contracts at the points that were not loaded before."""
@@ -90,8 +93,12 @@ class Router:
         by = self.log.actor if incoming.sent_by is None else incoming.sent_by
         return Provenance(incoming.origin, message.digest, by, incoming.batch, point)
 
-    def route(self, message: Message) -> str:
-        """Returns the stream that it is about: that of its contract, metering point or product, or of the rates."""
+    def route(self, message: Message, replaced: Collection[str] = ()) -> str:
+        """Returns the stream that it is about: that of its contract, metering point or product, or of the rates.
+
+        `replaced` are the keys of the messages in the log in whose place it would stand.
+        """
+        self._oibs.check(message, replaced)
         fact = message.fact
         provenance = self.provenance(message)
         position = self.log.next_position
@@ -110,7 +117,9 @@ class Router:
             self.log.record(stream, fact, provenance)
         if message.person:
             customer_id = getattr(fact, "customer_id", None)
-            self._unsaved.people.append(PersonRow(message.subject, message.key, customer_id, **vars(message.person)))
+            row = PersonRow(message.subject, message.key, customer_id, **vars(message.person))
+            self._unsaved.people.append(row)
+            self._oibs.add(row, fact)
         self.index(message.key, message.digest, position, message.note)
         return stream
 
@@ -132,6 +141,11 @@ class Router:
         people.add(self._tx, rows.people)
         notes.add(self._tx, rows.notes)
         self._copies = Copies(self.log)
+
+    def follow_take_back(self, stream: str) -> None:
+        """A contract's customer may now have another OIB, or none."""
+        self.save()
+        self._oibs.read_again(subject_of(stream))
 
     def follow_signing(self, stream: str) -> tuple[str, ...]:
         """Moves a contract to the signing that now stands. Returns the prerequisites which that meets."""

@@ -57,7 +57,7 @@ class TakeBacks:
             self._check_signing(message.subject, chain)
         replacement_stream = None
         if not is_retraction:
-            replacement_stream = self._router.route(message)
+            replacement_stream = self._router.route(message, chain.keys if chain else ())
         for item in reversed(targets):
             self.withhold(item, "taken_back")
         self._record(message, replacement_stream)
@@ -175,9 +175,10 @@ class TakeBacks:
         streams = chain.record(self._log, fact, provenance, replacement_stream)
         if replacement_stream is None:  # A replacement was indexed when its content was recorded.
             self._router.index(message.key, message.digest, position, message.note)
-        if ContractSigned.TYPE in (chain.type, message.fact.TYPE):
-            for stream in streams:
-                if kind_of(stream) is Contract:
+        for stream in streams:
+            if kind_of(stream) is Contract:
+                self._router.follow_take_back(stream)
+                if ContractSigned.TYPE in (chain.type, message.fact.TYPE):
                     self.prerequisites_met += self._router.follow_signing(stream)
 
 

@@ -27,6 +27,8 @@ def add(tx: Tx, rows: Sequence[PersonRow]) -> None:
 
 
 def find(tx: Tx, by: Literal["contract_id", "customer_id", "oib"], values: list[str]) -> list[PersonRow]:
+    if not values:
+        return []
     rows = tx.rows(f"SELECT {_COLUMNS} FROM people WHERE {by} = ANY(?) ORDER BY 1, 2", values)
     return list(map(PersonRow._make, rows))
 
