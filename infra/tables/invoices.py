@@ -16,6 +16,11 @@ def contracts_of(tx: Tx, numbers: list[str]) -> dict[str, str]:
     return dict(tx.rows("SELECT number, contract_id FROM invoices WHERE number = ANY(?)", numbers))
 
 
+def last_day(tx: Tx) -> date | None:
+    day = tx.value("SELECT max(issued_on) FROM invoices")
+    return date.fromisoformat(day) if day else None
+
+
 def bounds(tx: Tx, first: date, last: date) -> tuple[str, str, int]:
     """The lowest and the highest number of those days, and how many they have."""
     sql = "SELECT min(number), max(number), count(*) FROM invoices WHERE issued_on BETWEEN ? AND ?"

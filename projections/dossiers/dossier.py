@@ -138,6 +138,10 @@ class Dossier:
     def case(self, on: date) -> Case:
         if self.signed.date > on:
             raise UnknownContract(f"contract {self.contract_id} was not signed until {self.signed.date}")
+        return self.case_on_any_day(on)
+
+    def case_on_any_day(self, on: date) -> Case:
+        """Also before the day of the signing, when the contract may already have had invoices or payments."""
         cases: dict[str, Case] = {}
         for contract_id, known in self._known_at_its_point(on):
             cases[contract_id] = Case(contract_id, known, earlier=list(cases.values()))
@@ -150,7 +154,9 @@ class Dossier:
         knowns = {}
         for stream, records in self.streams.items():
             signed, is_void = self._signing(records)
-            if signed is None or signed.date > on or signed.metering_point != self.signed.metering_point:
+            if signed is None or signed.metering_point != self.signed.metering_point:
+                continue
+            if signed.date > on and subject_of(stream) != self.contract_id:
                 continue
             own = [each.fact for each in records if not isinstance(each.fact, MeterFact)]
             facts = self.standing.of([*own, *metered.values()])

@@ -14,6 +14,7 @@ from infra.errors import Refused, UnknownContract
 from infra.store import Store
 from infra.tables import inbox
 from projections import results
+from projections.contract.invoice_sums import add_amounts
 from projections.contract.journal import Journal, Parts, journal
 from projections.dossiers.loading import Dossiers
 from projections.portfolio.chunks import all_contracts, in_chunks
@@ -60,9 +61,10 @@ def sums(tx: Tx, dossiers: Dossiers, contract_ids: list[str], asked: Asked) -> t
     totals: Parts = defaultdict(Decimal)
     for each in journals(tx, dossiers, contract_ids, asked):
         totals["closing", ""] += each.closing
+        for rate, amount in each.net_by_rate.items():
+            totals["net_by_rate", rate] += amount
         for entry in each.entries:
-            for key, amount in entry.parts.items():
-                totals[key] += amount
+            add_amounts(totals, entry.parts)
     return len(contract_ids), totals
 
 
@@ -71,8 +73,7 @@ def books(
 ) -> results.Books:
     totals: Parts = defaultdict(lambda: ZERO)
     for count, some in in_chunks(store, all_contracts(store), sums, (days, known_at)):
-        for key, amount in some.items():
-            totals[key] += amount
+        add_amounts(totals, some)
         if progress:
             progress(count)
     revenue = _by_detail(totals, "net")
@@ -87,6 +88,7 @@ def books(
         vat=sum(vat.values(), ZERO),
         vat_by_rate=vat,
         parked=parked,
+        net_by_rate=_by_detail(totals, "net_by_rate"),
         **{name: totals[name, ""] for name in (*RAISING, "closing")},
         **{name: 0 - totals[name, ""] for name in LOWERING},
     )

@@ -12,6 +12,7 @@ from infra.tables import invoices, people
 from infra.tables.people import PersonRow
 from projections import results
 from projections.answer import invoice_fields
+from projections.contract.invoice_sums import after_deductions, in_order
 from projections.contract.printed_invoice import at_issue
 from projections.customers import person
 from projections.dossiers.dossier import Dossier
@@ -58,7 +59,11 @@ def entries(tx: Tx, dossiers: Dossiers, wanted: list[str], _: None) -> list[resu
     for number, dossier, rows in with_dossiers(tx, dossiers, wanted):
         record, case = at_issue(dossier, number)
         customer_id = holder_on(case.holders, record.fact.period.last)
-        holder = person(case, rows, customer_id).model_dump(exclude={"oib"})
-        fields = invoice_fields(record.fact, dossier.issued) | holder | {"contract_id": dossier.contract_id}
+        holder = person(case, rows, customer_id)
+        sums = after_deductions(dossier.issued, record.fact)
+        fields = invoice_fields(record.fact, dossier.issued) | holder.model_dump()
+        fields["contract_id"] = dossier.contract_id
+        fields["net_by_rate"] = in_order(sums.net_by_rate)
+        fields["vat_by_rate"] = in_order(sums.vat_by_rate)
         found.append(results.RegisteredInvoice.model_validate(fields))
     return found

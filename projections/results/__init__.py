@@ -28,7 +28,17 @@ from projections.results.contracts import (
     TakenBack,
 )
 from projections.results.customers import Eligibility, Erased, Lines, Person, RefusalGround, Token
-from projections.results.invoices import BillingRun, Draft, Invoice, Line, Printed, RegisteredInvoice, Unbilled, Usage
+from projections.results.invoices import (
+    BillingRun,
+    Draft,
+    Invoice,
+    InvoiceTotals,
+    Line,
+    Printed,
+    RegisteredInvoice,
+    Unbilled,
+    Usage,
+)
 from projections.results.messages import (
     Inbox,
     InboxEntry,
@@ -75,6 +85,7 @@ __all__ = [
     "Incident",
     "Ingested",
     "Invoice",
+    "InvoiceTotals",
     "JournalEntry",
     "Likely",
     "Line",

@@ -30,6 +30,7 @@ class Books(Result):
     write_offs: Number
     closing: Number
     parked: Number = Field(description="Money dated by the last day that is in the inbox, and in none of the above")
+    net_by_rate: dict[str, Number] = Field({}, description="The taxable base: `net` by VAT rate")
 
 
 class Movement(Result):

@@ -76,6 +76,26 @@ class RegisteredInvoice(Invoice):
     name: str | None
     address: str | None
     email: str | None
+    oib: str | None = None
+    net_by_rate: dict[str, Number] = Field({}, description="`net_amount` by VAT rate")
+    vat_by_rate: dict[str, Number] = Field({}, description="`vat_amount` by VAT rate")
+
+
+class InvoiceTotals(Result):
+    """The sums of the register's invoices in one currency."""
+
+    currency: str
+    invoices: int
+    net_amount: Number
+    vat_amount: Number
+    amount: Number
+    buy_back_amount: Number
+    net_by_rate: dict[str, Number]
+    vat_by_rate: dict[str, Number]
+
+    @property
+    def rates(self) -> list[str]:
+        return sorted(self.net_by_rate.keys() | self.vat_by_rate.keys())
 
 
 class Printed(Result):
@@ -100,3 +120,5 @@ class BillingRun(Result):
     readings_left_out: int = Field(0, description="Readings that do not count; each has a finding on its contract")
     problems: list[Unbilled] = Field(description="The first 1,000 of those")
     drafts: list[Draft] = Field([], description="In a dry run, the first 1,000 invoices that it would issue")
+    later_invoice_on: date | None = Field(None, description="The day of the store's last invoice, if it is after `on`")
+    warnings: list[str] = []

@@ -54,6 +54,12 @@ def invoices(
     return invoice_page(service.invoices(first_day, last_day, after=after, limit=limit + 1), limit)
 
 
+@router.get("/invoices/totals")
+def invoice_totals(service: TheService, _: Staff, first_day: First, last_day: Last) -> list[results.InvoiceTotals]:
+    """Of all the invoices issued on these days, for each currency."""
+    return service.invoice_totals(first_day, last_day)
+
+
 @router.get("/books")
 def books(service: TheService, _: Staff, first_day: First, last_day: Last, known_at: Moment = None) -> results.Books:
     return service.books(first_day, last_day, known_at)

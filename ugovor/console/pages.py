@@ -52,6 +52,7 @@ def _templates(language: Language) -> Environment:
     wording = Wording(language)
     templates.filters |= {
         "day": wording.day,
+        "month": wording.month,
         "moment": wording.moment,
         "number": wording.number,
         "label": wording.label,

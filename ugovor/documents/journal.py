@@ -1,7 +1,7 @@
-"""The books as text: their figures, the register, double-entry rows for CSV, and Beancount's format."""
+"""The books as text: their figures, double-entry rows for CSV, and Beancount's format."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
@@ -14,27 +14,6 @@ from projections import results
 
 RECEIVABLES = "Assets:Receivables"
 HEADER = ("entry", "day", "contract_id", "text", "account", "debit", "credit", "currency")
-REGISTER = (
-    "number",
-    "kind",
-    "issued_on",
-    "due_on",
-    "first_day",
-    "last_day",
-    "contract_id",
-    "customer_id",
-    "name",
-    "address",
-    "email",
-    "total",
-    "deducted",
-    "amount",
-    "net_amount",
-    "vat_amount",
-    "buy_back_amount",
-    "to_pay",
-    "currency",
-)
 _ACCOUNTS = {
     "opening": "Equity:Opening",
     "net": "Income:Revenue",
@@ -77,13 +56,9 @@ def figures(books: results.Books) -> Iterator[Figure]:
         yield Figure("Rounding of the changeover", books.rounding)
     yield Figure("Closing receivables", books.closing)
     yield Figure("Parked in the inbox", books.parked)
-
-
-def register_rows(
-    invoices: Iterable[results.RegisteredInvoice], columns: Sequence[str] = REGISTER
-) -> Iterator[list[object]]:
-    for invoice in invoices:
-        yield [getattr(invoice, name) for name in columns]
+    yield Figure("Taxable base", books.net)
+    for rate, amount in books.net_by_rate.items():
+        yield Figure(f"{rate}%", amount, is_part=True)
 
 
 def _account(movement: results.Movement) -> str:

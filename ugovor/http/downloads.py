@@ -10,7 +10,7 @@ from fastapi.responses import StreamingResponse
 
 from infra.errors import BadInput
 from ugovor.contracts import Contracts
-from ugovor.documents import journal
+from ugovor.documents import journal, register
 from ugovor.plain_text import csv_lines
 from ugovor.service import Service
 
@@ -24,7 +24,9 @@ def download(
     if document == "invoices.csv":
         if known_at:
             raise BadInput("the register takes no known_at; it holds every invoice of its days")
-        lines = csv_lines(journal.REGISTER, journal.register_rows(service.invoices(first_day, last_day)))
+        invoices, totals = service.invoices_and_totals(first_day, last_day)
+        header, rows = register.invoices_table(invoices, totals)
+        lines = csv_lines(header, rows)
     elif document == "journal.csv":
         lines = csv_lines(journal.HEADER, journal.rows(service.journal(first_day, last_day, known_at)))
     else:

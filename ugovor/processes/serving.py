@@ -39,6 +39,8 @@ async def bill_daily(service: Service, at: time, stop: asyncio.Event) -> None:
     async def run() -> None:
         result = await asyncio.to_thread(service.bill)
         logger.info("billed", on=str(result.on), issued=result.issued, unbilled=result.unbilled)
+        for warning in result.warnings:
+            logger.warning(warning)
 
     while not stop.is_set():
         now = clock.now().astimezone(ZAGREB)

@@ -11,7 +11,7 @@ from infra.runtime import clock
 from infra.runtime.settings import load_supplier
 from infra.tables import invoices
 from projections import results
-from projections.portfolio import books, register
+from projections.portfolio import books, register, register_totals
 from ugovor.arguments import FileName, Progress, aware_or_none, billing_day, period
 from ugovor.contracts import Contracts
 
@@ -48,6 +48,18 @@ class Billing(Contracts):
         if after and not (after.isascii() and after.isdecimal() and len(after) < 20):
             raise BadInput("`after` must be an invoice's number")
         return register.register(self._store, period(first_day, last_day), after, limit)
+
+    def invoice_totals(self, first_day: date, last_day: date) -> list[results.InvoiceTotals]:
+        """The sums of `invoices`, for each currency. Their net and VAT are those of `books`."""
+        return register_totals.totals(self._store, period(first_day, last_day))
+
+    def invoices_and_totals(
+        self, first_day: date, last_day: date
+    ) -> tuple[Iterator[results.RegisteredInvoice], list[results.InvoiceTotals]]:
+        """The two agree even while a billing run goes on: what it issues meanwhile is in neither."""
+        totals = self.invoice_totals(first_day, last_day)
+        count = sum(each.invoices for each in totals)
+        return self.invoices(first_day, last_day, limit=count), totals
 
     def count_invoices(self, first_day: date, last_day: date) -> int:
         with self._store.database.reading() as tx:

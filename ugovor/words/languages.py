@@ -81,6 +81,9 @@ class Wording:
         pattern = "d MMM y" if self._language == "en" else "d. M. y."
         return format_date(value, pattern, self._language).replace(" ", "\u00a0")
 
+    def month(self, value: date) -> str:
+        return format_date(value, "LLLL y", self._language)
+
     def moment(self, value: datetime) -> str:
         if 1 < value.year < 9999:  # In the first and the last year, a change of zone can overflow.
             value = value.astimezone(ZAGREB)

@@ -38,7 +38,9 @@ def bill(store: Store, order: Order, only: list[str] | None, progress: Progress 
         decisions = decided.decisions if order.dry_run else _record(store, decided, order)
         tally.add(decisions)
         progress(len(decisions))
-    return tally.result(order.on, order.dry_run)
+    with store.database.reading() as tx:
+        last_invoice_on = invoices.last_day(tx)
+    return tally.result(order.on, order.dry_run, last_invoice_on)
 
 
 def _awake(store: Store, order: Order, tally: Tally, progress: Progress) -> Iterator[str]:

@@ -46,7 +46,15 @@ class Tally:
         elif number.isdecimal():
             self.numbers.append((number, number))
 
-    def result(self, on: date, dry_run: bool) -> results.BillingRun:
+    def result(self, on: date, dry_run: bool, last_invoice_on: date | None) -> results.BillingRun:
+        later_invoice_on = None
+        warnings = []
+        if last_invoice_on and last_invoice_on > on:
+            later_invoice_on = last_invoice_on
+            warnings.append(
+                f"{on} is before the store's last invoice, of {last_invoice_on}. What a run issues for that day "
+                f"is numbered out of date order, and changes the VAT of {on:%B %Y}."
+            )
         return results.BillingRun(
             on=on,
             dry_run=dry_run,
@@ -64,4 +72,6 @@ class Tally:
             readings_left_out=self.counts["readings_left_out"],
             problems=self.problems,
             drafts=self.drafts,
+            later_invoice_on=later_invoice_on,
+            warnings=warnings,
         )

@@ -23,7 +23,7 @@ ALLOWED = {
         f"GET {each}": STAFF
         for each in (f"{ONE}/diff", "/v1/overview", "/v1/deadlines", "/v1/inbox", "/v1/inbox/{entry}")
     },
-    **{f"GET /v1/{each}": STAFF for each in ("search", "invoices", "books", "books/{document}")},
+    **{f"GET /v1/{each}": STAFF for each in ("search", "invoices", "invoices/totals", "books", "books/{document}")},
     **{
         f"POST /v1/{each}": OPERATOR
         for each in (
@@ -49,7 +49,7 @@ def call(client, route, token=None, contract="C-1"):
         "/v1/search": {"q": "probna"},
         **{
             f"/v1/{each}": {"from": "2016-05-01", "to": "2016-05-31"}
-            for each in ("invoices", "books", "books/journal.csv")
+            for each in ("invoices", "invoices/totals", "books", "books/journal.csv")
         },
     }.get(path) or {"diff": {"from": "2016-04-01"}, "assign": {"contract_id": "C-1"}}.get(path.rpartition("/")[2])
     body = {

@@ -11,13 +11,14 @@ from infra.errors import BadInput
 from ugovor.cli.common import Csv, Json, KnownAt, day_option, warn_if_empty
 from ugovor.cli.output import print_json, print_rows, say, table, warn, write_csv
 from ugovor.cli.progress import progress_bar
-from ugovor.documents import journal
-from ugovor.service import connect
+from ugovor.documents import journal, register
+from ugovor.service import Service, connect
 
 commands = typer.Typer()
 
 First = Annotated[date, day_option("--from", "The first day.")]
 Last = Annotated[date, day_option("--to", "The last day.")]
+_NO_INVOICE = "No invoice was issued on those days."
 _SHOWN = (
     "number",
     "issued_on",
@@ -29,6 +30,7 @@ _SHOWN = (
     "vat_amount",
     "amount",
     "currency",
+    "oib",
 )
 
 
@@ -37,10 +39,11 @@ def invoices(
     first_day: First,
     last_day: Last,
     pdf: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write the PDFs that this folder lacks.")] = None,
+    only_totals: Annotated[bool, typer.Option("--totals", help="Print only the totals, for each currency.")] = False,
     as_json: Json = False,
     as_csv: Csv = False,
 ) -> None:
-    """The register of the invoices issued on these days, with addresses; or their PDFs."""
+    """The register of the invoices issued on these days, with addresses and totals; or their PDFs."""
     with warn_if_empty(connect()) as service:
         if pdf:
             with progress_bar("Printing", lambda: service.count_invoices(first_day, last_day)) as progress:
@@ -49,10 +52,29 @@ def invoices(
             if not (as_json or as_csv):
                 return say(summary)
             warn(summary)
-        found = service.invoices(first_day, last_day)
-        header = journal.REGISTER if as_csv else _SHOWN
-        rows = journal.register_rows(found, header)
-        print_rows(found, header, rows, as_json=as_json, as_csv=as_csv, empty="No invoice was issued on those days.")
+        if only_totals:
+            totals = service.invoice_totals(first_day, last_day)
+            header, rows = register.totals_table(totals)
+            print_rows(totals, header, rows, as_json=as_json, as_csv=as_csv, empty=_NO_INVOICE)
+        elif as_csv:
+            found, totals = service.invoices_and_totals(first_day, last_day)
+            header, rows = register.invoices_table(found, totals)
+            print_rows((), header, rows, as_json=as_json, as_csv=True, empty="")
+        elif as_json:
+            print_rows(service.invoices(first_day, last_day), (), (), as_json=True, as_csv=False, empty="")
+        else:
+            _print_with_totals(service, first_day, last_day)
+
+
+def _print_with_totals(service: Service, first_day: date, last_day: date) -> None:
+    found, totals = service.invoices_and_totals(first_day, last_day)
+    rows = ([getattr(invoice, name) for name in _SHOWN] for invoice in found)
+    print_rows((), _SHOWN, rows, as_json=False, as_csv=False, empty=_NO_INVOICE)
+    if totals:
+        say()
+        say("Totals", bold=True)
+        header, total_rows = register.totals_table(totals)
+        print_rows((), header, total_rows, as_json=False, as_csv=False, empty="")
 
 
 @commands.command()

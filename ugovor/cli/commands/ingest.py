@@ -117,6 +117,8 @@ def bill(
         print_json(run)
     else:
         _print_run(run, dry_run)
+    for warning in run.warnings:
+        warn(f"warning: {warning}")
     finish(clean=not run.unbilled)
 
 

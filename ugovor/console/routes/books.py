@@ -33,12 +33,21 @@ def billing(request: Request, service: TheService, token: Clerk, contract: Word 
 
 @router.get("/invoices")
 def invoices(
-    request: Request, service: TheService, _: Colleague, first: From = None, last: To = None, after: Word = ""
+    request: Request,
+    service: TheService,
+    _: Colleague,
+    first: From = None,
+    last: To = None,
+    after: Word = "",
+    add_up: bool = False,
 ) -> Response:
+    """The totals of more than one page are worked out only when asked for, since they read every invoice."""
     last = last or clock.today()
     first = first or last.replace(day=1)
     found = invoice_page(service.invoices(first, last, after=after, limit=101), 100)
-    return page(request, "invoices.html", found=found, days={"from": first, "to": last})
+    is_one_page = not after and not found.next_after
+    totals = service.invoice_totals(first, last) if add_up or is_one_page else []
+    return page(request, "invoices.html", found=found, totals=totals, days={"from": first, "to": last})
 
 
 @router.get("/books")
