@@ -34,27 +34,15 @@ class Oibs:
 
     def __init__(self, tx: Tx) -> None:
         self._tx = tx
-        self._customers_loaded: set[str] = set()
+        self._to_load: list[Message] = []  # Signings and transfers whose customers are not loaded yet.
         self._contracts: dict[str, set[str]] = {}  # By customer.
         self._rows: dict[str, dict[str, PersonRow]] = {}  # By contract, then by key. Only those with an OIB.
         self._facts: dict[str, dict[tuple[str, str], Fact]] = {}  # By contract, then by type and key.
         self._unread: set[str] = set()  # The contracts of which the log may hold more than `_facts`.
 
     def prepare(self, messages: Sequence[Message]) -> None:
-        customer_ids = set()
-        contract_ids = set()
-        for message in messages:
-            if isinstance(message.fact, _NAME_A_CUSTOMER):
-                customer_ids.add(message.fact.customer_id)
-                is_a_new_contract = isinstance(message.fact, ContractSigned) and not message.fact.replaces
-                if not is_a_new_contract:
-                    contract_ids.add(message.subject)
-        for row in people.find(self._tx, "customer_id", sorted(customer_ids - self._customers_loaded)):
-            contract_ids.add(row.contract_id)
-        self._customers_loaded |= customer_ids
-        for row in people.find(self._tx, "contract_id", sorted(contract_ids)):
-            self._add_row(row)
-        self._unread |= contract_ids
+        """Nothing is loaded until the first check, so a batch of duplicates costs no query."""
+        self._to_load += [each for each in messages if isinstance(each.fact, _NAME_A_CUSTOMER)]
 
     def add(self, row: PersonRow, fact: Fact) -> None:
         """Of a message that has just gone in."""
@@ -69,6 +57,8 @@ class Oibs:
         """`replaced` are the keys of the messages in whose place it would stand."""
         if not isinstance(message.fact, _NAME_A_CUSTOMER) or message.person is None:
             return
+        if self._to_load:
+            self._load_people()
         customer_id = message.fact.customer_id
         oib = message.person.oib
         for contract_id in sorted(self._contracts.get(customer_id, ())):
@@ -79,6 +69,22 @@ class Oibs:
                 # A rejection's reason is published, so it holds neither OIB.
                 reason = f"has another OIB on contract {contract_id}; if that one is wrong, put it right first"
                 raise NotApplied("rejected", reason, "data.customer_id")
+
+    def _load_people(self) -> None:
+        """All rows of their customers' contracts, since a change of details names no customer."""
+        customer_ids = set()
+        contract_ids = set()
+        for message in self._to_load:
+            assert isinstance(message.fact, _NAME_A_CUSTOMER)
+            customer_ids.add(message.fact.customer_id)
+            if isinstance(message.fact, ContractTransferred) or message.fact.replaces:
+                contract_ids.add(message.subject)  # It is about to become one of theirs.
+        self._to_load = []
+        for row in people.find(self._tx, "customer_id", sorted(customer_ids)):
+            contract_ids.add(row.contract_id)
+        for row in people.find(self._tx, "contract_id", sorted(contract_ids)):
+            self._add_row(row)
+        self._unread |= contract_ids
 
     def _standing_oib(self, contract_id: str, customer_id: str, replaced: Collection[str]) -> str | None:
         """The last that the customer was given on this contract. An erased customer has none."""
