@@ -41,6 +41,7 @@ def test_every_figure_and_vat_counted_once(world):
         "net": "70.60",
         "vat": "17.65",
         "vat_by_rate": {"25": "17.65"},
+        "net_by_rate": {"25": "70.60"},
         "revenue": {"energy": "57.95", "renewables_levy": "5.25", "supply_fee": "7.40"},
         "payments": "200.00",
         "credits": "5.00",
