@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 
+from domain.events.account import PaymentBooked
 from domain.events.complaints import ComplaintAnswered, ComplaintFiled
 from domain.events.contracts import BalanceBroughtForward
 from domain.events.facts import Fact
@@ -15,14 +16,14 @@ SENTENCES = {
     "contract.signed": (
         "Signed for {product}, {tariff_model}, from {starts_on} at {metering_point}[, settled to {settled_to}]"
     ),
-    "balance.brought_forward": "A {wording} {currency} was brought forward[, invoice {invoice}]",
+    "balance.brought_forward": "{wording} brought forward[, invoice {invoice}]",
     "instalment.brought_forward": (
         "An instalment of {total} {currency} for {period} was brought forward[, invoice {invoice}]"
     ),
     "termination.requested": "The {by} asked to end the contract ({ground}, {channel})[, switching on {switch_on}]",
     "termination.revoked": "Both parties dropped request {request}",
     "breach.cured": "The breach behind request {request} was put right",
-    "payment.booked": "{amount} {currency} was paid",
+    "payment.booked": "{amount} {currency} was paid{wording}",
     "payment.reversed": "A payment was reversed[: {payment}][: {amount} {currency}]",
     "credit.granted": "A {reason} of {amount} {currency} was granted",
     "debt.written_off": "{amount} {currency} was written off",
@@ -58,6 +59,7 @@ SENTENCES = {
     "invoice.issued": "The {kind} for {period} came to {amount} {currency}",
 }
 _CODES = ("ground", "channel", "reason", "scheme", "kind")
+_DEBTS = {"principal": "A debt of {money} was", "interest": "Interest of {money} was", "costs": "Costs of {money} were"}
 _READERS = {"operator": "The operator read", "customer": "The customer read", "estimate": "It was estimated at"}
 
 
@@ -88,7 +90,11 @@ def _value(fact: Fact, name: str) -> object:
 def _wording(fact: Fact) -> str:
     match fact:
         case BalanceBroughtForward():
-            return f"{'debt' if fact.amount >= 0 else 'credit'} of {abs(fact.amount)}"
+            if fact.amount < 0:
+                return f"A credit of {-fact.amount} {fact.currency} was"
+            return _DEBTS[fact.part].format(money=f"{fact.amount} {fact.currency}")
+        case PaymentBooked():
+            return ", and is confirmed as no part of a balance brought forward" if fact.confirmed else ""
         case ComplaintFiled():
             return {"invoice": " about an invoice", "suspension": " about a suspension"}.get(fact.about, "")
         case ComplaintAnswered():

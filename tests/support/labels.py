@@ -29,5 +29,5 @@ def labels():
         *_BADGES.split(),
         *(x for each in (Status, Kind, Closing, State) for x in get_args(each)),
     ]
-    codes += (x for each in fields for x in (*each.name.split("."), *each.choices))
+    codes += (x for each in fields for x in (*each.label_codes, *each.choices))
     return {each for each in (*found, *map(english_label, codes)) if not each.isdecimal()}

@@ -24,7 +24,9 @@ _FORMS = {
     "rate_lacks_model": ("rate.published", ""),
     "rate_missing": ("rate.published", ""),
 }
-_MENDED_BY_CORRECTING = re.compile("reading_.*|export_regressed|.*_(unmatched|consent|deductible|early|soon)")
+_MENDED_BY_CORRECTING = re.compile(
+    "reading_.*|export_regressed|payment_before_handover|.*_(unmatched|consent|deductible|early|soon)"
+)
 
 
 def answer_link(contract_id: str, code: str, about: str) -> str | None:

@@ -13,6 +13,7 @@ from domain.values.money import currency_on
 Control = Literal["date", "number", "integer", "choice", "checkbox", "text", "long", "numbers"]
 _MAX_UNFOLDED = 8  # A form with more fields folds the optional ones away.
 _MONEY_FIELDS = {"amount", "cost", "per_kwh", "per_month", "per_kw"}
+_OWN_LABELS = {("payment.booked", "confirmed"): "not_brought_forward"}  # By the type and the field.
 
 
 @dataclass
@@ -25,6 +26,13 @@ class Field:
     can_be_empty: bool = False
     is_folded: bool = False
     error: str = ""
+    own_label: str = ""  # The code of its label, where its name means something else in other types.
+
+    @property
+    def label_codes(self) -> list[str]:
+        if self.own_label:
+            return [self.own_label]
+        return [each for each in self.name.split(".") if each != "customer"]
 
 
 class Form:
@@ -42,6 +50,8 @@ class Form:
         schema["properties"].pop("message", None)
         self.fields = list(self._fields("", schema, initial, is_required=True))
         self.fields.sort(key=lambda each: each.control == "long")
+        for each in self.fields:
+            each.own_label = _OWN_LABELS.get((kind, each.name), "")
         self._initial = {each.name: each.value for each in self.fields}
         self.error = ""
         if len(self.fields) > _MAX_UNFOLDED:

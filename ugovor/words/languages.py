@@ -38,6 +38,8 @@ _LABELS = {
     "vat_percent": "VAT rate",
     "distance": "Signed at a distance",
     "confirmed": "Count it even if it is implausible",
+    "not_brought_forward": "It is no part of a balance brought forward",
+    "part": "Part of the debt",
     "subject": "Contract, metering point or rate",
     "contract.signed": "New contract",
     "termination.requested": "Termination request",
