@@ -30,8 +30,12 @@ class ControlTotals:
                 case ContractSigned(product=product):
                     self._counts["contracts", None] += 1
                     self._products.add(product)
-                case BalanceBroughtForward(amount=amount, currency=currency):
-                    self._add("debts" if amount >= 0 else "credits", abs(amount), currency)
+                case BalanceBroughtForward(amount=amount, currency=currency) if amount < 0:
+                    self._add("credits", -amount, currency)
+                case BalanceBroughtForward(amount=amount, currency=currency, part=part):
+                    self._add("debts", amount, currency)
+                    if part != "principal":
+                        self._add(f"{part} among the debts", amount, currency)
                 case InstalmentBroughtForward(total=total, currency=currency):
                     self._add("instalments", total, currency)
                 case PaymentBooked(amount=amount, currency=currency):

@@ -6,7 +6,8 @@ from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
 from consumers.files.context import DecimalMark
-from domain.values.money import plain
+from domain.values.money import Part, plain
+from domain.values.text import fold
 
 Cell = str | int | float | date | time | timedelta | None
 Row = list[Cell]
@@ -21,6 +22,16 @@ _ROUNDED = re.compile(r"\d[.,]\d+E\+?\d+", re.IGNORECASE)
 _YES = ("yes", "da", "y", "d", "true", "1", "1.0")
 _NO = ("no", "ne", "n", "false", "0", "0.0")
 _CURRENCIES = {"eur": "EUR", "€": "EUR", "hrk": "HRK", "kn": "HRK"}
+_PARTS: dict[str, Part] = {
+    "principal": "principal",
+    "glavnica": "principal",
+    "interest": "interest",
+    "kamata": "interest",
+    "kamate": "interest",
+    "costs": "costs",
+    "trosak": "costs",
+    "troskovi": "costs",
+}
 _NUMBER_OR_DATE = re.compile(r"[-+0-9.,/: ]{1,24}")
 
 
@@ -89,6 +100,13 @@ def currency(cell: Cell) -> str:
     if name not in _CURRENCIES:
         raise BadCell("", "is neither EUR nor HRK")
     return _CURRENCIES[name]
+
+
+def part_of_a_debt(cell: Cell) -> Part:
+    name = fold(str(cell))
+    if name not in _PARTS:
+        raise BadCell("", "is not principal (glavnica), interest (kamata) or costs (troškovi)")
+    return _PARTS[name]
 
 
 class AmountParts(NamedTuple):

@@ -73,6 +73,7 @@ _NAMES = {
     "currency": r"currency|valuta",
     "due_on": r"due(on|date)|(datum)?dospijec[ea]",
     "invoice": r"invoice(number)?|(broj)?racuna?",
+    "part": r"part|dio(duga)?|vrstaduga",
     "first_day": r"firstday|(razdoblje|datum)?od",
     "last_day": r"lastday|(razdoblje|datum)?do",
     "total": r"total|ukupno(spdvom)?",
@@ -149,16 +150,17 @@ COLUMNS: dict[Kind, KnownColumns] = {
             "balance_date",
             "due_on",
             "invoice",
+            "part",
             "currency",
         ),
     ),
     "payments": KnownColumns(
         required=("date", "amount", "contract or reference"),
-        optional=("currency", "payer", "name", "description", "direction"),
+        optional=("currency", "payer", "name", "description", "direction", "confirmed"),
     ),
     "balances": KnownColumns(
         required=("contract", "date or balance_date", "amount or balance"),
-        optional=("currency", "due_on", "invoice"),
+        optional=("currency", "due_on", "invoice", "part"),
     ),
     "instalments": KnownColumns(
         required=("contract", "first_day", "last_day", "total or amount", "vat_percent"),
@@ -211,7 +213,7 @@ def kind_of_table(names: set[str | None], asked: Kind | None = None) -> Kind | N
             return asked
         if "due_on" in names:
             return "balances"
-        if "invoice" in names and not has_any("reference", "payer"):
+        if has_any("invoice", "part") and not has_any("reference", "payer"):
             return "balances"
         return "payments"
     if "balance" in names:

@@ -140,3 +140,12 @@ def test_mending_changes_nothing_unseen_and_the_original_cannot_come_in_again(cl
     )
     record(clerk, "/mend?entry=2", subject="C-1", date="2016-05-03", amount="7", currency="HRK")
     assert site.service.ingest([parked]).duplicate == 1
+
+
+def test_a_payment_is_confirmed_in_words_of_its_own(client, tokens):
+    sign_in(client, tokens["operator"])
+    payment, reading = (
+        client.get(f"/record?contract=C-1&type={each}").text for each in ("payment.booked", "meter.read")
+    )
+    assert "no part of a balance brought forward" in payment and "implausible" not in payment
+    assert "implausible" in reading

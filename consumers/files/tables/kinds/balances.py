@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from consumers.files.context import Context
+from consumers.files.tables import cells
 from consumers.files.tables.cells import Row
 from consumers.files.tables.kinds.takeover_rows import RowFact, read_rows
 from consumers.files.tables.table import Table
@@ -27,5 +28,11 @@ def balance_brought_forward(table: Table, number: int, row: Row, amount_column: 
         data["invoice"] = table.words(number, row, "invoice")
     if table.has(row, "due_on"):
         data["due_on"] = str(table.day(number, row, "due_on"))
+    identity = [data.get("invoice"), data.get("due_on")]
+    if table.has(row, "part"):
+        part = table.columns.read(number, row, "part", cells.part_of_a_debt)
+        if part != "principal":  # Principal keeps the id that its row has in a table without this column.
+            data["part"] = part
+            identity.append(part)
     contract_id = table.words(number, row, "contract")
-    return RowFact("balance.brought_forward", contract_id, data, identity=(data.get("invoice"), data.get("due_on")))
+    return RowFact("balance.brought_forward", contract_id, data, tuple(identity))

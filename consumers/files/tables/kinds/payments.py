@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from consumers.files.context import Context
+from consumers.files.tables import cells
 from consumers.files.tables.cells import Row
 from consumers.files.tables.columns import BadRow
 from consumers.files.tables.kinds.takeover_rows import RowFact, read_rows
@@ -37,7 +38,9 @@ def _facts(table: Table, number: int, row: Row) -> Iterator[RowFact]:
     remark = columns.cell(row, "description")
     if remark:
         envelope["remark"] = str(remark)
-    data = {"date": str(day), "amount": amount, "currency": currency}
+    data: dict[str, object] = {"date": str(day), "amount": amount, "currency": currency}
+    if table.has(row, "confirmed") and columns.read(number, row, "confirmed", cells.yes_or_no):
+        data["confirmed"] = True
     identity = (str(day), amount, currency)
     yield RowFact("payment.booked", _subject(table, number, row), data, identity, envelope)
 

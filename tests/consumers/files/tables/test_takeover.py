@@ -105,3 +105,39 @@ def test_a_stray_byte_does_not_change_a_name_and_a_point_may_be_grouped_in_thous
         take(world, tmp_path, content).applied == 2
         and world.show("2026-01-01", "C-7")["metering_point"] == "0100000007"
     )
+
+
+def test_a_balance_may_be_interest_or_costs(each_world, tmp_path):
+    take(each_world, tmp_path, text([HEADER[:-2], ROW.split(";")[:-2]]))
+    header = ["Ugovor", "Datum", "Iznos", "Dio duga"]
+    items = [("100,00", "Glavnica"), ("7,00", "kamata"), ("20,00", "TROŠKOVI"), ("3,00", "costs"), ("-1,00", "")]
+    rows = [["C-7", "31.12.2025", *each] for each in items]
+    assert [str(each) for each in take(each_world, tmp_path, text([header, *rows])).totals] == [
+        "debts: 4, 130.00 EUR",
+        "interest among the debts: 1, 7.00 EUR",
+        "costs among the debts: 2, 23.00 EUR",
+        "credits: 1, 1.00 EUR",
+    ]
+    balance = each_world.show("2025-12-31", "C-7")["balance"]
+    assert [balance[part] for part in ("principal", "interest", "costs")] == ["100.00", "7.00", "22.00"]
+    assert {each.summary for each in each_world.service.history("C-7").events} >= {
+        "A debt of 100.00 EUR was brought forward",
+        "Interest of 7.00 EUR was brought forward",
+        "Costs of 20.00 EUR were brought forward",
+        "A credit of 1.00 EUR was brought forward",
+    }
+    assert take(each_world, tmp_path, text([header[:3], rows[0][:3]]), table="balances").duplicate == 1
+    (problem,) = take(each_world, tmp_path, text([header, ["C-7", "31.12.2025", "1,00", "PDV"]])).problems
+    assert "interest (kamata)" in problem.reason
+
+
+def test_a_payment_from_before_the_handover_may_be_confirmed(each_world, tmp_path):
+    take(each_world, tmp_path, text([HEADER, [ROW]]))
+    table = "Ugovor;Datum;Iznos;Potvrđeno\nC-7;30.12.2025;5,00;{}\nC-7;30.12.2025;6,00;da\n"
+    assert take(each_world, tmp_path, table.format("ne")).applied == 2
+    answer = each_world.service.show("C-7", date(2025, 12, 31))
+    (finding,) = [each for each in answer.findings if each.code == "payment_before_handover"]
+    assert "5.00 EUR" in finding.message
+    summaries = [each.summary for each in each_world.service.history("C-7").events]
+    assert "6.00 EUR was paid, and is confirmed as no part of a balance brought forward" in summaries
+    assert take(each_world, tmp_path, table.format("da")).applied == 0  # It is the same payment.
