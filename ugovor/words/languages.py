@@ -38,6 +38,8 @@ _LABELS = {
     "vat_percent": "VAT rate",
     "distance": "Signed at a distance",
     "confirmed": "Count it even if it is implausible",
+    "not_brought_forward": "It is no part of a balance brought forward",
+    "part": "Part of the debt",
     "subject": "Contract, metering point or rate",
     "contract.signed": "New contract",
     "termination.requested": "Termination request",
@@ -80,6 +82,9 @@ class Wording:
     def day(self, value: date) -> str:
         pattern = "d MMM y" if self._language == "en" else "d. M. y."
         return format_date(value, pattern, self._language).replace(" ", "\u00a0")
+
+    def month(self, value: date) -> str:
+        return format_date(value, "LLLL y", self._language)
 
     def moment(self, value: datetime) -> str:
         if 1 < value.year < 9999:  # In the first and the last year, a change of zone can overflow.
