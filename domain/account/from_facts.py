@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from domain.account.payouts import payouts_made, returned_payouts
 from domain.account.postings import Posting, PostingKind
 from domain.account.reversals import reversed_payments
 from domain.events.account import CreditGranted, DebtWrittenOff, PaymentBooked, RefundPaid, RefundRequested
@@ -71,7 +72,7 @@ def _payments(known: Known) -> Iterator[Posting]:
 
 def _refunds(known: Known) -> Iterator[Posting]:
     """T7: credit that was asked for is set aside until its payout. If none comes in time, it never was."""
-    payouts = known.all(RefundPaid)
+    payouts = payouts_made(known)
     for request in known.all(RefundRequested):
         received = known.received(request.date, request.channel)
         due_on = days_after(received, known.terms(request.date).refund_days)
@@ -82,8 +83,13 @@ def _refunds(known: Known) -> Iterator[Posting]:
             is_set_aside = received <= known.on <= due_on
         if is_set_aside:
             yield Posting(received, "set_aside", "refund request", ZERO, request)
-    for payout in payouts:
-        yield Posting(payout.date, "payout", "refund", payout.amount, payout)
+    returns = returned_payouts(known)
+    for payout in known.all(RefundPaid):
+        if returned := returns.get(payout.key):
+            remark = f"payout of {payout.amount}, returned on {returned.date}, counts as never made"
+            yield Posting(payout.date, "note", "returned refund", ZERO, payout, remark=remark)
+        else:
+            yield Posting(payout.date, "payout", "refund", payout.amount, payout)
 
 
 def _plans(known: Known) -> Iterator[Posting]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from datetime import date
 from itertools import islice
 
+from domain.account.payouts import payouts_made
 from domain.billing.instalments import billed_days, unbilled_runs
 from domain.case import Case
 from domain.collection.limitation import limitation_deadlines
@@ -11,7 +12,7 @@ from domain.collection.reminders import reminder_deadlines
 from domain.collection.requests import withdrawal_deadlines
 from domain.collection.resumption import resumption_deadlines
 from domain.duties.complaints import complaint_deadlines
-from domain.events.account import RefundPaid, RefundRequested
+from domain.events.account import RefundRequested
 from domain.events.customers import CustomerChangeConfirmed, CustomerChanged
 from domain.events.facts import Fact
 from domain.values.calendar import DAY, days_after, month_end, working_day_of_month
@@ -58,7 +59,7 @@ def _settlements(case: Case, recorded_on: Callable[[Fact], date]) -> Iterator[De
 
 def _refunds(case: Case) -> Iterator[Deadline]:
     known = case.known
-    paid = known.all(RefundPaid)
+    paid = payouts_made(known)
     for request in known.all(RefundRequested):
         due_on = days_after(known.received(request.date, request.channel), known.terms(request.date).refund_days)
         if not (paid and paid[-1].date >= request.date):

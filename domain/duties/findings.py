@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import chain
 
+from domain.account.payouts import payout_findings
 from domain.account.reversals import reversal_findings
 from domain.billing.charges import charge_findings
 from domain.billing.conflicts import conflict_findings
@@ -38,6 +39,7 @@ def findings(case: Case) -> list[Finding]:
         *handover_findings(case),
         *case.ledger.findings,
         *reversal_findings(case.known),
+        *payout_findings(case.known),
         *chain.from_iterable(case.unlawful_suspensions.values()),
         *limitation_findings(case),
         *complaint_findings(case),

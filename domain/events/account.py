@@ -41,6 +41,10 @@ class RefundPaid(MoneyMoved, frozen=True):
     TYPE = "refund.paid"
 
 
+class RefundReturned(MoneyMoved, frozen=True):
+    TYPE = "refund.returned"
+
+
 class CreditGranted(MoneyMoved, frozen=True, kw_only=True):
     TYPE = "credit.granted"
     reason: Literal["promotion", "compensation"]

@@ -30,6 +30,7 @@ SENTENCES = {
     "debt.written_off": "{amount} {currency} was written off",
     "refund.requested": "The customer asked for their credit ({channel})",
     "refund.paid": "{amount} {currency} was paid out",
+    "refund.returned": "The bank returned a payout of {amount} {currency}",
     "reminder.sent": "A reminder was sent ({channel})[ for {amount}][, to be paid by {pay_by}]",
     "payment_plan.agreed": "A payment plan of {total} {currency} was agreed, {wording}",
     "protection.started": "The customer is protected from a cut[ through {until}]",

@@ -127,6 +127,7 @@ class History:
             message("enforcement.started", "C-1", day()),
             message("complaint.filed", "C-1", day(), about="invoice", channel="email"),
             money("refund.paid"),
+            money("refund.returned"),
             money("credit.granted", reason="promotion"),
             money("debt.written_off", reason="not worth collecting"),
             paid(day(), self.amount(), id="p1"),

@@ -42,6 +42,10 @@ class RefundPaid(Amount, fact=account.RefundPaid):
     """Money was paid out to the customer."""
 
 
+class RefundReturned(Amount, fact=account.RefundReturned):
+    """The bank sent a payout back. The latest payout of that amount counts as never made."""
+
+
 class CreditGranted(Amount, fact=account.CreditGranted):
     """The supplier granted a promotion (T9) or a compensation (T6)."""
 

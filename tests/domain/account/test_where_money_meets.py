@@ -121,3 +121,19 @@ def test_one_invoice_may_be_brought_forward_once_for_each_part(taken_over):
     assert "reports_conflict" not in taken_over.findings("2016-07-01")
     taken_over.given(paid("2016-07-01", "15.00"))
     assert taken_over.balance("2016-07-01", "costs", "interest", "principal") == ("0.00", "5.02", "100.00")
+
+
+def test_a_returned_payout_was_never_made_and_is_named_until_a_new_request(home):
+    home.given(paid("2016-04-05", "50.00"), fact("refund.requested", "2016-04-06", channel="email"))
+    home.given(money("refund.paid", "2016-04-28", "50.00"), money("refund.returned", "2016-05-03", "50.00"))
+    assert (home.balance("2016-05-02", "credit"), home.balance("2016-05-03", "credit")) == (("0.00",), ("50.00",))
+    assert (home.findings("2016-05-03"), home.due("2016-05-03", "refund")) == (["refund_returned"], ["2016-05-06"])
+    assert home.service.books(day("2016-05-01"), day("2016-05-31")).refunds == Decimal("-50.00")
+    assert home.given(fact("refund.requested", "2016-05-03", channel="email")).findings("2016-05-03") == []
+
+
+@pytest.mark.parametrize(("returned_on", "amount"), [("2016-04-27", "50.00"), ("2016-04-28", "49.99")])
+def test_a_return_that_matches_no_payout_moves_no_money(home, returned_on, amount):
+    home.given(paid("2016-04-05", "50.00"), money("refund.paid", "2016-04-28", "50.00"))
+    home.given(money("refund.returned", returned_on, amount))
+    assert (home.balance("2016-04-30", "credit"), home.findings("2016-04-30")) == (("0.00",), ["reversal_unmatched"])
