@@ -10,7 +10,7 @@ from domain.duties.deadlines import deadlines
 from domain.duties.findings import findings
 from domain.events.invoices import InvoiceIssued
 from projections import results
-from projections.balance import balance
+from projections.balance import balance, plan_parts
 from projections.dossiers.dossier import Dossier
 from projections.price_list import price_list
 from projections.termination import termination
@@ -37,6 +37,7 @@ def answer(dossier: Dossier, on: date) -> results.ContractAnswer:
             "findings": findings(case),
             "suspension_permitted": permit.is_given,
             "suspension_obstacles": permit.obstacles,
+            "plan_parts": list(plan_parts(case)),
         }
     )
 

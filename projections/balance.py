@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from domain.account.ledger import Entry
 from domain.case import Case
+from domain.values.money import convert_amount, currency_on
 from domain.values.reasons import Derivation, Step
 from projections import results
 
@@ -22,6 +23,25 @@ def balance(case: Case) -> results.Balance:
             "why": list(_open_items(case)),
         }
     )
+
+
+def plan_parts(case: Case) -> Iterator[results.PlanPart]:
+    """In the balance's currency. A part that found nothing to take over is left out."""
+    currency = case.ledger.currency
+    for debt in case.ledger.debts:
+        posting = debt.posting
+        if posting.kind != "plan_part":
+            continue
+        agreed_on, taken = debt.principal_by_day[0]
+        yield results.PlanPart(
+            plan=posting.fact.id,
+            agreed_on=agreed_on,
+            number=posting.number,
+            due_on=debt.due_on,
+            currency=currency,
+            amount=convert_amount(taken, currency_on(agreed_on), currency),
+            unpaid=debt.principal,
+        )
 
 
 def derivation(case: Case) -> Derivation:

@@ -21,6 +21,7 @@ from projections import results
 from projections.answer import invoice_fields
 from projections.contract.chart import Chart
 from projections.contract.contract_view import ContractView
+from projections.contract.customer_collection import collection_fields, without_others_follow_ups
 from projections.contract.explanations import explain
 from projections.contract.history import within_supply
 from projections.contract.printed_invoice import PrintedInvoice, Slip
@@ -75,6 +76,7 @@ class HoldersView(ContractView):
             "findings": [],
             "deadlines": [],
         }
+        update |= collection_fields(self._whole.dossier, self.days, on)
         if on > self.days.last:
             update |= _after_leaving(answer, self.days.last)
         return answer.model_copy(update=update)
@@ -197,7 +199,6 @@ def _after_leaving(answer: results.ContractAnswer, last: date) -> dict[str, Any]
         "status": "ended",
         "termination": answer.termination.model_copy(update={"ends_on": last, "ground": "transfer", "why": why}),
         "balance": answer.balance.model_copy(update={**nothing, "why": why}),
-        "suspension_permitted": False,
     }
 
 
@@ -219,6 +220,8 @@ def _invoice_within(invoice: results.Invoice, held: Period) -> results.Invoice:
 
 def _history_within(history: results.History, held: Period) -> results.History:
     events = [_trimmed(event, held) for event in history.events if _is_shown(event, held)]
+    if held.first > date.min:
+        events = without_others_follow_ups(events)
     return history.model_copy(update={"events": events, "left_out": 0})
 
 

@@ -16,7 +16,7 @@ from projections.results.audit import (
 )
 from projections.results.base import Number, Result, Step
 from projections.results.books import Books, JournalEntry, Movement
-from projections.results.collection import Obstacle, RefusedRequest, Suspension, SuspensionRequests
+from projections.results.collection import Obstacle, PlanPart, RefusedRequest, Suspension, SuspensionRequests
 from projections.results.contracts import (
     Change,
     ContractAnswer,
@@ -97,6 +97,7 @@ __all__ = [
     "Obstacle",
     "Overview",
     "Person",
+    "PlanPart",
     "Position",
     "Positions",
     "Preview",

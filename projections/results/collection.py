@@ -16,6 +16,16 @@ class Obstacle(Result):
     ends_on: date | None = Field(description="Its last day, where that is known")
 
 
+class PlanPart(Result):
+    plan: str = Field(description="The id of the message that agreed it")
+    agreed_on: date
+    number: int
+    due_on: date
+    currency: str
+    amount: Number = Field(description="What it took over, which is less than agreed where less was open")
+    unpaid: Number = Field(description="Of that principal")
+
+
 class Suspension(Result):
     contract_id: str
     customer_id: str

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from projections.results.account import Balance
 from projections.results.base import Result, Step
-from projections.results.collection import Obstacle
+from projections.results.collection import Obstacle, PlanPart
 from projections.results.invoices import Invoice
 from projections.results.prices import Prices
 from projections.results.termination import Termination
@@ -46,6 +46,7 @@ class ContractAnswer(Result):
     findings: list[Finding]
     suspension_permitted: bool
     suspension_obstacles: list[Obstacle] = []
+    plan_parts: list[PlanPart] = []
 
 
 class Change(Result):

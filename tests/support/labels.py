@@ -8,6 +8,7 @@ from babel.messages.extract import extract_from_dir
 import ugovor.console
 from consumers.messages.schemas import SCHEMAS
 from domain.case import Status
+from domain.collection.obstacles import Code
 from domain.events.invoices import Kind
 from infra.tables.inbox import Closing, State
 from ugovor.console.drawing import LANES
@@ -27,7 +28,7 @@ def labels():
         *LANES,
         "subject",
         *_BADGES.split(),
-        *(x for each in (Status, Kind, Closing, State) for x in get_args(each)),
+        *(x for each in (Status, Kind, Closing, State, Code) for x in get_args(each)),
     ]
     codes += (x for each in fields for x in (*each.label_codes, *each.choices))
     return {each for each in (*found, *map(english_label, codes)) if not each.isdecimal()}

@@ -28,3 +28,9 @@ class RetractionOrder(Reasoned):
 
 class SplitOrder(BaseModel, extra="forbid"):
     parts: dict[Word, Decimal] = Field(description="The amount for each contract")
+
+
+class SuspensionOrder(BaseModel, extra="forbid"):
+    contract_ids: Annotated[list[Word], Field(min_length=1, max_length=1_000)]
+    on: Day = None
+    dry_run: bool = False

@@ -13,6 +13,7 @@ from ugovor.cli.commands import (
     parameters,
     portfolio,
     serving,
+    suspensions,
 )
 
 # In the order of the help.
@@ -27,6 +28,7 @@ SUBJECTS = [
     kafka.commands,
     serving.commands,
     inbox.commands,
+    suspensions.commands,
     parameters.commands,
     assess.commands,
 ]

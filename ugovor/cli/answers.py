@@ -41,16 +41,31 @@ def print_answer(answer: results.ContractAnswer, invoices: int = INVOICES_SHOWN)
         earlier = len(answer.invoices) - invoices
         say(f"Invoices (and {earlier} earlier)" if earlier > 0 else "Invoices", bold=True)
         print_invoices(answer.invoices[-invoices:], "  ")
+    if answer.plan_parts:
+        say("Payment plan", bold=True)
+        rows = ((x.plan, x.number, x.due_on, x.amount, x.unpaid, x.currency) for x in answer.plan_parts)
+        table(("Plan", "Part", "Due", "Amount", "Unpaid", ""), rows, indent="  ")
     if answer.deadlines:
         say("Due", bold=True)
         for each in answer.deadlines:
             say(f"  {each.due_on}  {each.code}: {each.text} [{each.article}]")
-    if answer.suspension_permitted:
-        say("Suspension for non-payment is permitted [T11]", bold=True)
+    _print_obstacles(answer)
     if answer.findings:
         say("Findings", bold=True)
         for finding in answer.findings:
             say(f"  {finding.code}: {finding.message} [{finding.article}]")
+
+
+def _print_obstacles(answer: results.ContractAnswer) -> None:
+    if answer.suspension_permitted:
+        say("Suspension for non-payment is permitted [T11]", bold=True)
+        return
+    say("In the way of a cut", bold=True)
+    for each in answer.suspension_obstacles:
+        line = f"  {each.code}: {each.message} Arrears left: {each.amount_left} {answer.balance.currency}."
+        if each.ends_on:
+            line += f" Last day: {each.ends_on}."
+        say(f"{line} [{each.article}]")
 
 
 def _print_termination(termination: results.Termination) -> None:

@@ -8,6 +8,8 @@ from ugovor.console.links import link
 _FORMS = {
     "reminder": ("reminder.sent", ""),
     "resumption": ("supply.resumed", ""),
+    "suspension_withdrawal": ("suspension.withdrawn", ""),
+    "limitation": ("enforcement.started", ""),
     "refund": ("refund.paid", ""),
     "complaint_answer": ("complaint.answered", "complaint"),
     "regulator_referral": ("complaint.referred", "complaint"),
@@ -21,6 +23,9 @@ _FORMS = {
     "metering_point_overlap": ("termination.requested", ""),
     "suspension_without_debt": ("supply.resumed", ""),
     "suspension_without_reminder": ("supply.resumed", ""),
+    "suspension_too_early": ("supply.resumed", ""),
+    "suspension_despite_complaint": ("supply.resumed", ""),
+    "suspension_while_protected": ("supply.resumed", ""),
     "rate_lacks_model": ("rate.published", ""),
     "rate_missing": ("rate.published", ""),
 }
@@ -35,7 +40,8 @@ def answer_link(contract_id: str, code: str, about: str) -> str | None:
     if code == "reports_conflict":
         return link("/take-back", contract=contract_id, id=about.rpartition(" ")[2])
     is_about_a_reading = code == "export_reading_missing" and not re.fullmatch(r"\d{4}-\d\d-\d\d", about)
-    if is_about_a_reading or _MENDED_BY_CORRECTING.fullmatch(code):
+    is_a_mistake = code not in _FORMS and _MENDED_BY_CORRECTING.fullmatch(code)
+    if is_about_a_reading or is_a_mistake:
         return link("/correct", contract=contract_id, id=about)
     if code not in _FORMS:
         return None

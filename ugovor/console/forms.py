@@ -12,6 +12,7 @@ from domain.values.money import currency_on
 
 Control = Literal["date", "number", "integer", "choice", "checkbox", "text", "long", "numbers"]
 _MAX_UNFOLDED = 8  # A form with more fields folds the optional ones away.
+_ROWS_UNFOLDED = 6  # Of a list, such as a plan's parts.
 _MONEY_FIELDS = {"amount", "cost", "per_kwh", "per_month", "per_kw"}
 _OWN_LABELS = {("payment.booked", "confirmed"): "not_brought_forward"}  # By the type and the field.
 
@@ -26,6 +27,8 @@ class Field:
     can_be_empty: bool = False
     is_folded: bool = False
     error: str = ""
+    row: int = 0  # In a list, from 1.
+    starts_row: bool = False
     own_label: str = ""  # The code of its label, where its name means something else in other types.
 
     @property
@@ -48,6 +51,7 @@ class Form:
         self._needs_currency = self._has_currency and "currency" in schema.get("required", ())
         schema["properties"].pop("replaces")
         schema["properties"].pop("message", None)
+        self._filled_rows: dict[str, list[str]] = {}  # Their numbers, by the name of each list.
         self.fields = list(self._fields("", schema, initial, is_required=True))
         self.fields.sort(key=lambda each: each.control == "long")
         for each in self.fields:
@@ -56,11 +60,15 @@ class Form:
         self.error = ""
         if len(self.fields) > _MAX_UNFOLDED:
             for each in self.fields:
-                each.is_folded = not (each.is_required or each.value)
+                is_an_early_row = 0 < each.row <= _ROWS_UNFOLDED
+                each.is_folded = not (each.is_required or each.value or is_an_early_row)
 
     def _fields(self, name: str, node: dict[str, Any], initial: Any, *, is_required: bool) -> Iterator[Field]:
         default = node.get("default")
         node = _variant(node, initial)
+        if node.get("items", {}).get("type") == "object":
+            yield from self._rows(name, node, initial)
+            return
         if node.get("type") != "object":
             control = _control(node)
             value = default if initial is None else initial
@@ -73,6 +81,18 @@ class Form:
             needed = is_required and key in node.get("required", keys)
             given = initial.get(key) if isinstance(initial, Mapping) else None
             yield from self._fields(f"{name}.{key}".lstrip("."), part, given, is_required=needed)
+
+    def _rows(self, name: str, node: dict[str, Any], initial: Any) -> Iterator[Field]:
+        """A page cannot add a row, since it runs no script. So it offers as many as the list may have."""
+        self._filled_rows[name] = []
+        rows = list(initial) if isinstance(initial, list | tuple) else []
+        rows += [None] * (node["maxItems"] - len(rows))
+        for number, given in enumerate(rows, 1):
+            fields = list(self._fields(f"{name}.{number}", node["items"], given, is_required=False))
+            fields[0].starts_row = True
+            for each in fields:
+                each.row = number
+                yield each
 
     def _allowed_keys(self, node: dict[str, Any]) -> list[str]:
         """Of a mapping, such as the one from registers to kWh."""
@@ -91,6 +111,10 @@ class Form:
                 for group in groups:
                     place = place.setdefault(group, {})
                 place[key] = self._typed(field)
+        for name in self._filled_rows:
+            rows = data.get(name, {})
+            self._filled_rows[name] = list(rows)
+            data[name] = list(rows.values())
         has_money = not _MONEY_FIELDS.isdisjoint(data)
         if self._needs_currency or (self._has_currency and has_money):
             with suppress(ValueError):
@@ -117,12 +141,19 @@ class Form:
 
     def blame(self, path: str | None, reason: str) -> None:
         """At the field that the intake names, or at the first of its group."""
-        name = (path or "").removeprefix("data.")
+        name = self._with_row_number((path or "").removeprefix("data."))
         for field in self.fields:
             if field.name == name or field.name.startswith(f"{name}."):
                 field.error = field.error or reason
                 return
         self.error = f"{name} {reason}".strip()
+
+    def _with_row_number(self, path: str) -> str:
+        """The intake counts a list from 0, and never saw the rows that were left empty."""
+        steps = path.split(".")
+        if len(steps) > 1 and steps[0] in self._filled_rows:
+            steps[1] = self._filled_rows[steps[0]][int(steps[1])]
+        return ".".join(steps)
 
     @property
     def has_errors(self) -> bool:

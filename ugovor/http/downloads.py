@@ -1,4 +1,4 @@
-"""Files to download: the accountant's, which are streamed, and an invoice."""
+"""Files to download: tables and the journal, which are streamed, and an invoice."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -32,10 +32,14 @@ def download(
     else:
         entries = service.journal(first_day, last_day, known_at)
         lines = (f"{line}\n" for line in journal.beancount(entries, first_day, last_day))
+    return text_file(f"{first_day}-{last_day}-{document}", lines)
+
+
+def text_file(name: str, lines: Iterator[str]) -> StreamingResponse:
     return StreamingResponse(
         _in_pieces(lines),
-        media_type="text/csv" if document.endswith(".csv") else "text/plain",
-        headers={"Content-Disposition": f'attachment; filename="{first_day}-{last_day}-{document}"'},
+        media_type="text/csv" if name.endswith(".csv") else "text/plain",
+        headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )
 
 

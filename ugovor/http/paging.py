@@ -21,6 +21,17 @@ class InvoicePage(results.Result):
     next_after: str | None
 
 
+class SuspensionPage(results.Result):
+    suspensions: list[results.Suspension]
+    next_after: str | None
+
+
+def suspension_page(suspensions: Iterator[results.Suspension], limit: int) -> SuspensionPage:
+    some = list(islice(suspensions, limit + 1))
+    next_after = some[limit - 1].contract_id if len(some) > limit else None
+    return SuspensionPage(suspensions=some[:limit], next_after=next_after)
+
+
 def invoice_page(invoices: Iterator[results.RegisteredInvoice], limit: int) -> InvoicePage:
     some = list(islice(invoices, limit + 1))
     next_after = some[limit - 1].number if len(some) > limit else None

@@ -12,6 +12,8 @@ _LIMITS = {
     "/record": MAX_FORM_BYTES,
     "/correct": MAX_FORM_BYTES,
     "/mend": MAX_FORM_BYTES,
+    "/suspensions/request": MAX_FORM_BYTES,
+    "/v1/suspension-requests": MAX_FORM_BYTES,
 }
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; "

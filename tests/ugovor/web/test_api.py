@@ -24,6 +24,7 @@ ALLOWED = {
         for each in (f"{ONE}/diff", "/v1/overview", "/v1/deadlines", "/v1/inbox", "/v1/inbox/{entry}")
     },
     **{f"GET /v1/{each}": STAFF for each in ("search", "invoices", "invoices/totals", "books", "books/{document}")},
+    "GET /v1/suspensions": STAFF,
     **{
         f"POST /v1/{each}": OPERATOR
         for each in (
@@ -34,6 +35,7 @@ ALLOWED = {
             "retractions",
             "billing-runs",
             "rebuild",
+            "suspension-requests",
         )
     },
 }
@@ -55,6 +57,7 @@ def call(client, route, token=None, contract="C-1"):
     body = {
         "messages": paid("2016-05-01", "1"),
         "split": {"parts": {"C-1": "2", "C-2": 3}},
+        "suspension-requests": {"contract_ids": ["C-1"]},
         "dismiss": {"reason": "not ours"},
         "retractions": {"message_id": "signed-C-2", "reason": "never signed"},
     }.get(path.rpartition("/")[2])

@@ -13,14 +13,14 @@ from ugovor.words.languages import translations
 
 MAY = "from=2016-05-01&to=2016-05-31"
 STAFF_PAGES = [
-    *("/contracts", "/duties", "/inbox", "/inbox/1", "/search?q=nothing"),
-    *(f"/invoices?{MAY}", f"/books?{MAY}", f"/books/journal.beancount?{MAY}"),
+    *("/contracts", "/duties", "/inbox", "/inbox/1", "/search?q=nothing", "/suspensions"),
+    *(f"/invoices?{MAY}", f"/books?{MAY}", f"/books/journal.beancount?{MAY}", "/suspensions.csv"),
 ]
 SHARED_PAGES = ["/", "/contracts/C-1", "/contracts/C-1/invoices/1/pdf"]
 FORMS = [
     "/record?contract=C-1&type=meter.read",
     *(f"/{each}?contract=C-1&id=signed-C-1" for each in ("correct", "take-back")),
-    *("/mend?entry=1", "/billing?contract=C-2"),
+    *("/mend?entry=1", "/billing?contract=C-2", "/suspensions/request?contract=C-1"),
 ]
 
 
@@ -122,7 +122,7 @@ def test_staff_choose_their_language_and_every_label_has_its_croatian(client, to
         client.post("/language", data={"key": key(client, "/"), "language": "hr", "to": "/duties"}).headers["location"]
         == "/duties"
     )
-    assert all('<html lang="hr">' in client.get(each).text for each in [*STAFF_PAGES[:-1], *FORMS, "/"])
+    assert all('<html lang="hr">' in client.get(each).text for each in [*STAFF_PAGES[:-2], *FORMS, "/"])
     assert "Otvorene obveze" in client.get("/duties").text
 
 

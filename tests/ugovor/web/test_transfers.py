@@ -6,7 +6,7 @@ import pypdfium2
 import pytest
 
 import ugovor
-from tests.support.world import PERSON, World, at_point, fact, read, signed
+from tests.support.world import PERSON, World, at_point, fact, paid, read, signed
 
 ON = date(2016, 8, 10)
 NEW = PERSON | {"name": "Nova Vlasnica", "oib": "00000000010"}
@@ -58,3 +58,43 @@ def test_for_the_former_holder_it_has_ended_and_nothing_is_owed(sold):
     answer, (listed,) = own.show("C-1", ON), own.contracts(ON)
     assert (answer.status, answer.termination.ends_on, answer.balance.outstanding) == ("ended", date(2016, 5, 31), 0)
     assert (listed.status, listed.ends_on, listed.outstanding) == ("ended", date(2016, 5, 31), 0)
+
+
+def transfer(day, customer_id, person=NEW):
+    return fact("contract.transferred", day, customer_id=customer_id, customer=person, consent_on=day)
+
+
+def obstacles(own, on):
+    return [(each.code, each.amount_left) for each in own.show("C-1", on).suspension_obstacles]
+
+
+def test_obstacles_complaints_and_protections_stay_with_their_holder(world):
+    parts = [{"due_on": "2016-05-21", "amount": "50"}, {"due_on": "2016-05-25", "amount": "100"}]
+    world.given(signed()).bill("2016-05-02").given(
+        fact("protection.started", "2016-05-03", reason="on dialysis"),
+        fact("complaint.filed", "2016-05-10", id="her-complaint", about="invoice", channel="email"),
+        fact("payment_plan.agreed", "2016-05-17", currency="HRK", parts=parts),
+        paid("2016-05-17", "17.25"),
+        paid("2016-05-18", "50"),
+        transfer("2016-06-01", "K-9"),
+        fact("protection.ended", "2016-06-01"),
+        fact("reminder.sent", "2016-06-02", channel="email"),
+        fact("complaint.answered", "2016-08-05", complaint="her-complaint", upheld=False),
+    )
+    former, new = world.service.as_customer("K-C-1"), world.service.as_customer("K-9")
+    assert obstacles(new, ON) == [("disputed", 0)]
+    assert [(each.number, each.unpaid) for each in new.show("C-1", ON).plan_parts] == [(2, 100)]
+    _, seen = all_that_they_see(new)
+    assert [each for each in ("her-complaint", "protect", "dialysis", "2016, 8, 13") if each in seen] == []
+    assert obstacles(former, ON) == [("not_supplied", 0)] and former.show("C-1", ON).plan_parts == []
+
+
+def test_whoever_gets_a_contract_back_does_not_see_the_protection_of_the_holder_between(world):
+    world.given(signed()).bill("2016-05-02").given(
+        transfer("2016-06-01", "K-9"),
+        fact("protection.started", "2016-06-02", reason="on dialysis"),
+        transfer("2016-07-01", "K-C-1", PERSON),
+        fact("reminder.sent", "2016-07-02", channel="email"),
+    )
+    own = world.service.as_customer("K-C-1")
+    assert own.show("C-1", ON).suspension_permitted and "protect" not in all_that_they_see(own)[1]

@@ -12,6 +12,7 @@ from fastapi.responses import RedirectResponse, Response
 
 from consumers.messages.schemas import SCHEMAS
 from domain.case import Case
+from domain.events.collection import SuspensionRequested
 from domain.events.facts import ContractFact, Fact, MeterFact, Publication, message_key, naming_fields
 from domain.values.tariff_models import REGISTERS
 from infra.errors import NotFound, Refused
@@ -19,7 +20,7 @@ from infra.runtime import clock
 from projections import results
 from projections.contract.captions import caption
 from ugovor.console.forms import Field, Form
-from ugovor.console.links import contract_link
+from ugovor.console.links import contract_link, link
 from ugovor.console.pages import page
 from ugovor.console.sessions import OWN_FORM, Clerk
 from ugovor.http.access import TheService, acting
@@ -75,6 +76,8 @@ def record(
 ) -> Response:
     if kind not in SCHEMAS or kind == "message.retracted":
         raise NotFound("there is no such kind of message")
+    if kind == SuspensionRequested.TYPE:
+        return RedirectResponse(link("/suspensions/request", contract=contract), 303)
     initial = {"date": clock.today(), **request.query_params}
     if kind == "contract.signed":
         task = Task("record", kind, Form(kind, initial), "", asks_subject=True)
@@ -171,6 +174,8 @@ def work_on(
     store: Callable[[dict[str, Any]], results.Ingested] | None = None,
 ) -> Response:
     """Only what was previewed is recorded. Its id comes from the form and its content, so it is recorded once."""
+    if task.kind == SuspensionRequested.TYPE:  # A message is recorded unchecked, for any contract and day.
+        raise Refused("a cut is asked for only under Cuts, where it is checked; take back or dismiss a wrong request")
     form = task.form
     if posted is None:
         _ask_for_subject(task, task.subject)
