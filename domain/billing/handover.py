@@ -6,6 +6,7 @@ from datetime import date
 from domain.account.reversals import reversed_payments
 from domain.case import Case
 from domain.events.account import PaymentBooked
+from domain.events.collection import PaymentPlanAgreed
 from domain.events.contracts import BalanceBroughtForward, InstalmentBroughtForward
 from domain.values.reasons import Finding
 
@@ -16,6 +17,7 @@ def handover_findings(case: Case) -> Iterator[Finding]:
     yield from _instalments_not_deductible(case)
     yield from _brought_forward_twice(case)
     yield from _payments_before_the_handover(case)
+    yield from _plans_before_the_handover(case)
 
 
 def _instalments_not_deductible(case: Case) -> Iterator[Finding]:
@@ -59,3 +61,15 @@ def _payments_before_the_handover(case: Case) -> Iterator[Finding]:
                 f"probably in the balance that was taken over on {handover}. Retract it, or replace it as confirmed."
             )
             yield Finding("payment_before_handover", message, "T10", payment.id)
+
+
+def _plans_before_the_handover(case: Case) -> Iterator[Finding]:
+    """A plan takes what is open on its day, and the debt is open here only from the day it was brought forward."""
+    balances = case.known.all(BalanceBroughtForward)
+    for plan in case.known.all(PaymentPlanAgreed):
+        if balances and plan.date < balances[0].date:
+            message = (
+                f"The payment plan of {plan.date} holds none of the balance that was taken over on {balances[0].date}. "
+                "Replace it with one of that day, with the parts that are left."
+            )
+            yield Finding("plan_before_handover", message, "T7", plan.id)

@@ -54,7 +54,7 @@ class Claim:
         return self.arrears.total(self.day, due_before=reminders[-1].date)
 
     def unmet(self, reminder: ReminderSent) -> Decimal:
-        """What it asked for, less all money in since, whatever T7 allocated that money to."""
+        """What it asked for, less all that was paid or put in a plan since, whatever T7 allocated that to."""
         asked = ZERO
         for debt in self.ledger.debts:
             if debt.due_on < reminder.date:
@@ -62,12 +62,12 @@ class Claim:
                 asked += self.converted(principal, day)
         if reminder.amount is not None:
             asked = min(asked, self.converted(reminder.amount, reminder.date))
-        left = asked - self._money_in_since(reminder.date)
+        left = asked - self._met_since(reminder.date)
         return max(min(left, self.reminded([reminder])), ZERO)
 
-    def _money_in_since(self, first: date) -> Decimal:
+    def _met_since(self, first: date) -> Decimal:
         money = ZERO
         for posting in self.ledger.postings:
-            if posting.kind in ("money_in", "write_off") and first <= posting.day <= self.day:
-                money += self.converted(-posting.amount, posting.day)
+            if posting.kind in ("money_in", "write_off", "plan_part") and first <= posting.day <= self.day:
+                money += self.converted(abs(posting.amount), posting.day)
         return money

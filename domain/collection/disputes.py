@@ -7,6 +7,7 @@ from decimal import Decimal
 from msgspec import Struct
 
 from domain.account.debts import amount_on
+from domain.case import Case
 from domain.collection.claim import Claim
 from domain.events.complaints import ComplaintAnswered, ComplaintFiled, ComplaintSupplemented
 from domain.events.contracts import BalanceBroughtForward
@@ -25,7 +26,7 @@ class Dispute(Struct, frozen=True):
 def disputes(claim: Claim) -> Iterator[Dispute]:
     known = claim.case.known
     for complaint in known.all(ComplaintFiled):
-        if complaint.about != "invoice" or complaint.date > claim.day or _was_answered_before(known, complaint):
+        if complaint.about != "invoice" or complaint.date > claim.day or _was_answered_before(claim.case, complaint):
             continue
         ends_on = _last_day(known, complaint, claim.day)
         if ends_on is None or claim.day <= ends_on:
@@ -38,20 +39,21 @@ def disputed_total(standing: list[Dispute]) -> Decimal:
 
 def _answered_on(known: Known, complaint: ComplaintFiled, by: date) -> date | None:
     for answer in known.all(ComplaintAnswered):
-        if answer.complaint == complaint.id and answer.date <= by:
+        if answer.complaint == complaint.id and complaint.date <= answer.date <= by:
             return answer.date
     return None
 
 
-def _was_answered_before(known: Known, complaint: ComplaintFiled) -> bool:
-    """Complaining of one invoice again and again does not put a cut off."""
+def _was_answered_before(case: Case, complaint: ComplaintFiled) -> bool:
+    """Complaining of one invoice again and again does not put a cut off. A new holder is heard once too."""
     if complaint.invoice is None:
         return False
-    for earlier in known.all(ComplaintFiled):
+    held = case.days_held(complaint.date)
+    for earlier in case.known.all(ComplaintFiled):
         if earlier is complaint:  # They come in order of day.
             break
         is_of_that_invoice = earlier.about == "invoice" and same_number(earlier.invoice or "", complaint.invoice)
-        if is_of_that_invoice and _answered_on(known, earlier, complaint.date):
+        if is_of_that_invoice and earlier.date in held and _answered_on(case.known, earlier, complaint.date):
             return True
     return False
 
@@ -74,17 +76,28 @@ def _amount(claim: Claim, complaint: ComplaintFiled) -> Decimal:
     """What it says it disputes; else the invoice that it names; else all that was open on its day."""
     if complaint.disputed_amount is not None:
         return claim.converted(complaint.disputed_amount, complaint.date)
-    if complaint.invoice and (named := _amounts_of_invoice(claim, complaint.invoice)):
-        return max(sum(named, ZERO), ZERO)
-    principal = sum((debt.principal_on(complaint.date) for debt in claim.ledger.debts), ZERO)
-    interest_and_costs = amount_on(claim.ledger.unpaid_interest_or_costs, complaint.date)
-    return claim.converted(principal + interest_and_costs, complaint.date)
+    if complaint.invoice:
+        named = _amount_of_invoice(claim, complaint.invoice)
+        if named > 0:  # A complaint about an unknown invoice, or one that gave too little back, says no sum.
+            return named
+    return _open_on(claim, complaint.date)
 
 
-def _amounts_of_invoice(claim: Claim, number: str) -> list[Decimal]:
-    """Ours, or the earlier system's. Empty when no such invoice is known."""
+def _amount_of_invoice(claim: Claim, number: str) -> Decimal:
+    """Ours, or the earlier system's."""
     amounts = [claim.converted(x.amount, x.date) for x in claim.case.invoices if same_number(x.id, number)]
     for item in claim.case.known.all(BalanceBroughtForward):
         if item.invoice and same_number(item.invoice, number):
             amounts.append(claim.converted(item.amount, item.date))
-    return amounts
+    return sum(amounts, ZERO)
+
+
+def _open_on(claim: Claim, day: date) -> Decimal:
+    """What was brought forward later was open then too, in the earlier system."""
+    total = amount_on(claim.ledger.unpaid_interest_or_costs, day)
+    total += sum(debt.principal_on(day) for debt in claim.ledger.debts)
+    total = claim.converted(total, day)
+    for item in claim.case.known.all(BalanceBroughtForward):
+        if item.date > day and item.amount > 0:
+            total += claim.converted(item.amount, item.date)
+    return total

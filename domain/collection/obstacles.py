@@ -45,7 +45,13 @@ ARTICLES: dict[Code, str] = {
     "protected": "D28a(1)",
     "sum_in_doubt": "T11",
 }
-DOUBTFUL_FINDINGS = ("reports_conflict", "payment_before_handover", "metering_point_overlap", "rate_missing")
+DOUBTFUL_FINDINGS = (
+    "reports_conflict",
+    "payment_before_handover",
+    "plan_before_handover",
+    "metering_point_overlap",
+    "rate_missing",
+)
 
 
 class Obstacle(Struct, frozen=True):
@@ -116,7 +122,7 @@ def _reminder_met(exam: Examination) -> None:
     claim = exam.claim
     unmet = max((claim.unmet(each) for each in claim.past_their_grace), default=ZERO)
     if exam.is_taken_under_the_limit_by(unmet):
-        exam.stop("reminder_met", "What the reminder asked for has come in.")
+        exam.stop("reminder_met", "What the reminder asked for has come in, or is in a payment plan.")
 
 
 def _disputed(exam: Examination) -> None:

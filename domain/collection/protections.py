@@ -20,13 +20,15 @@ def protections(case: Case) -> list[Protection]:
     for started in case.known.all(ProtectionStarted):
         last = min(started.until or FOREVER, case.days_held(started.date).last)
         every.append(Protection(started, Period(started.date, last)))
+    not_ended = list(every)
     for ended in case.known.all(ProtectionEnded):
-        running = [each for each in every if ended.date in each.days]
-        # An end and a start on one day renew a protection, if there was one until then.
-        has_an_earlier = any(ended.date - DAY in each.days for each in every)
-        for each in running:
-            if each.days.first < ended.date or not has_an_earlier:
-                each.days = Period(each.days.first, ended.date - DAY)
+        # An end is for the protections that started before its day. Only if there are none is it for one of that day.
+        ending = [each for each in not_ended if each.fact.date < ended.date]
+        if not ending:
+            ending = [each for each in not_ended if each.fact.date == ended.date]
+        for each in ending:
+            each.days &= Period(each.days.first, ended.date - DAY)
+            not_ended.remove(each)
     return [each for each in every if each.days]
 
 

@@ -221,3 +221,50 @@ def test_an_obstacle_that_has_passed_still_has_the_request_withdrawn(reminded):
 def test_a_doubt_has_the_request_withdrawn_on_the_day_asked(reminded):
     reminded.given(fact("suspension.requested", "2016-06-01"), read("2016-04-30", 10, 10))
     assert reminded.due("2016-06-10", "suspension_withdrawal") == ["2016-06-10"]
+
+
+def plan(on, amount):
+    return fact("payment_plan.agreed", on, currency="HRK", parts=[{"due_on": "2016-09-01", "amount": amount}])
+
+
+def test_a_plan_for_what_a_reminder_asked_meets_it_although_it_took_costs_first(reminded):
+    costs = fact("balance.brought_forward", "2016-05-01", amount="150", currency="HRK", part="costs")
+    assert codes(reminded.given(costs, plan("2016-06-01", "167.25")), "2016-06-01") == ["reminder_met"]
+
+
+@pytest.mark.parametrize(
+    ("earlier", "expected"),
+    [(complaint("2016-04-29"), ["disputed"]), (plan("2016-04-29", "500"), ["sum_in_doubt"])],
+)
+def test_a_takeover_does_not_drop_a_complaint_or_a_plan(world, earlier, expected):
+    debt = fact("balance.brought_forward", "2016-04-30", amount="500", currency="HRK", due_on="2016-04-15")
+    assert codes(world.given(signed(settled_to="2016-04-30"), debt, earlier, reminder()), "2016-05-30") == expected
+
+
+def test_the_end_of_a_former_holders_protection_does_not_end_the_new_holders(owing):
+    owing.given(fact("protection.started", "2016-04-01", reason="ill", until="2016-04-30"), transfer("2016-05-19"))
+    owing.given(fact("protection.ended", "2016-05-19"), fact("protection.started", "2016-05-19", reason="ill"))
+    assert codes(owing.given(reminder()), "2016-06-30") == ["protected"]
+
+
+def test_a_protection_that_ends_on_its_first_day_never_holds(reminded):
+    reminded.given(fact("protection.started", "2016-06-01", reason="ill"), fact("protection.ended", "2016-06-01"))
+    assert codes(reminded, "2016-06-01") == []
+
+
+def test_a_complaint_that_an_invoice_gave_too_little_back_disputes_all_that_is_open(reminded):
+    reminded.given(read("2016-04-30", 100, 50)).bill("2016-05-24").given(complaint(invoice="2"))
+    assert codes(reminded, "2016-06-01") == ["disputed"]
+
+
+def test_a_new_holder_is_heard_on_an_invoice_that_the_former_contested(owing):
+    owing.given(
+        complaint("2016-05-03", invoice="1"), fact("complaint.answered", "2016-05-04", complaint="k1", upheld=False)
+    )
+    owing.given(transfer("2016-05-19"), reminder(), complaint(id="k2", invoice="1"))
+    assert codes(owing, "2016-06-30") == ["disputed"]
+
+
+def test_an_answer_from_before_a_complaint_does_not_answer_it(reminded):
+    reminded.given(complaint(), fact("complaint.answered", "2016-05-24", complaint="k1", upheld=False))
+    assert codes(reminded, "2016-06-30") == ["disputed"]
