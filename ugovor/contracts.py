@@ -118,6 +118,15 @@ class Contracts:
             issuer = Issuer(tx)
         return self.contract(contract_id).printed_invoice(number, clock.today(), issuer)
 
+    def slip_pdf(self, contract_id: str, number: str) -> bytes:
+        """The slip that asks the present holder for the sum of an invoice that went to a former holder."""
+        from ugovor.documents.pdf.slip import render_slip  # noqa: PLC0415
+
+        with self._store.database.reading() as tx:
+            issuer = Issuer(tx)
+        printed = self.contract(contract_id).printed_slip(number, issuer)
+        return render_slip(printed, printed.supplier or _supplier_in_settings())
+
     def supplier(self) -> Supplier:
         """As the last billing run recorded it, or else as the settings have it."""
         with self._store.database.reading() as tx:

@@ -23,7 +23,9 @@ from projections.answer import answer
 from projections.contract.chart import Chart, chart
 from projections.contract.explanations import explain
 from projections.contract.history import history
-from projections.contract.printed_invoice import PrintedInvoice, Slip, printed_invoice
+from projections.contract.printed_invoice import PrintedInvoice, printed_invoice
+from projections.contract.run_documents import PrintedSlip, printed_slip, slip_payer
+from projections.contract.slips import Slip, slip_for_all_that_is_open
 from projections.contract.statement import statement
 from projections.customers import person
 from projections.dossiers.curves import Reading
@@ -78,13 +80,25 @@ class ContractView:
     def printed_invoice(self, number: str, today: date, issuer: Issuer) -> PrintedInvoice:
         return printed_invoice(self.dossier, number, self.people, issuer)
 
+    def may_print(self, invoice: results.Invoice) -> bool:
+        """Whether whoever asks may have its PDF."""
+        return True
+
+    def printed_slip(self, number: str, issuer: Issuer) -> PrintedSlip:
+        slip = printed_slip(self.dossier, number, self.people, issuer)
+        if slip is None:
+            raise self._no_slip(number)
+        return slip
+
+    def has_slip(self, number: str) -> bool:
+        """Whether a slip of its own asks for this invoice's sum."""
+        return slip_payer(self.dossier, number) is not None
+
+    def _no_slip(self, number: str) -> NotFound:
+        return NotFound(f"contract {self.dossier.contract_id} has no slip of its own for invoice {number}")
+
     def slip(self, on: date) -> Slip:
-        """For all that is open on the day, due with the oldest part of it."""
-        case = self.dossier.case(on)
-        ledger = case.ledger
-        purpose = f"Ugovor {case.contract_id}"
-        due_on = min((each.due_on for each in ledger.open), default=None)
-        return Slip(ledger.open_total, ledger.currency, due_on, case.payment_reference, self.customer(on), purpose)
+        return slip_for_all_that_is_open(self.dossier.case(on), self.customer(on))
 
     def message(self, source: str | None, id: str) -> dict[str, Any]:
         """As it could be sent again. Without `source`, the latest with that id."""

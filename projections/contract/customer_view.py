@@ -7,12 +7,13 @@ from typing import Any, Self
 
 from msgspec.structs import replace
 
+from domain.account.issued import Issued
 from domain.events.contracts import ContractSigned
 from domain.events.customers import ContractTransferred
 from domain.events.facts import Fact, MeterFact
 from domain.events.invoices import InvoiceIssued
 from domain.events.mistakes import TakeBack
-from domain.lifecycle.transfers import spell_on
+from domain.lifecycle.transfers import holder_on, spell_on
 from domain.values.calendar import DAY, FOREVER, Period
 from domain.values.money import ZERO
 from infra.codec import Record
@@ -23,7 +24,9 @@ from projections.contract.chart import Chart
 from projections.contract.contract_view import ContractView
 from projections.contract.explanations import explain
 from projections.contract.history import within_supply
-from projections.contract.printed_invoice import PrintedInvoice, Slip
+from projections.contract.printed_invoice import PrintedInvoice, at_issue
+from projections.contract.run_documents import PrintedSlip, slip_payer
+from projections.contract.slips import Slip
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
 
@@ -89,7 +92,7 @@ class HoldersView(ContractView):
             is_theirs = invoice.period.meets(days) or invoice.date in days or invoice.id in taken_over
             if is_theirs and invoice.date <= on:
                 whole = results.Invoice.model_validate(invoice_fields(invoice, issued))
-                shown.append(_invoice_within(whole, days))
+                shown.append(_invoice_within(whole, days, issued))
         return shown
 
     def _open_when_they_came(self) -> set[str]:
@@ -101,12 +104,12 @@ class HoldersView(ContractView):
         return {debt.posting.fact.id for debt in debts if debt.principal}
 
     def history(self, *, everything: bool = False) -> results.History:
-        return _history_within(super().history(), self.days)
+        return _history_within(super().history(), self.days, self._whole.dossier.issued)
 
     def slip(self, on: date) -> Slip:
         slip = super().slip(self._day(on))
         if on > self.days.last:
-            return replace(slip, amount=ZERO, due_on=None)
+            return replace(slip, amount=ZERO, due_at_once=ZERO, due_on=None)
         return slip
 
     def statement(self, first_day: date | None, last_day: date) -> results.Statement:
@@ -124,7 +127,7 @@ class HoldersView(ContractView):
         if about and about.isdecimal():
             invoice = self.invoice(about, on)
             if _is_within(invoice, self.days):
-                return explain(self._whole.dossier, self._whole.dossier.case(on), about, None, since)
+                return self._explain_invoice(invoice, on)
             text = f"it is due on {invoice.due_on}; its details are not shown, since it has another customer's days"
             conclusion = f"Invoice {invoice.number} comes to {invoice.amount} {invoice.currency}"
             return self._in_short(on, conclusion, text, "N50")
@@ -133,14 +136,45 @@ class HoldersView(ContractView):
         case = self.dossier.case(self._day(on))
         return _explanation_since(explain(self.dossier, case, about, None, since), since)
 
+    def _explain_invoice(self, invoice: results.Invoice, on: date) -> results.Explanation:
+        """Without the steps that tell of an invoice with another holder's days."""
+        dossier = self._whole.dossier
+        explanation = explain(dossier, dossier.case(on), invoice.number, None, self.days.first)
+        stored = dossier.issued.by_number[invoice.number]
+        anothers = _with_anothers_days([*stored.deducts, *stored.restores], self.days, dossier.issued)
+        if not anothers:
+            return explanation
+        (section,) = explanation.sections
+        _reason, *steps = section.steps
+        own = [step for step in steps if anothers.isdisjoint(step.events)]
+        own.append(results.Step(text="what it deducts for days of another customer is not shown", article="N50"))
+        return explanation.model_copy(update={"sections": [section.model_copy(update={"steps": own})]})
+
     def _in_short(self, on: date, conclusion: str, text: str, article: str) -> results.Explanation:
         section = results.Derivation(conclusion=conclusion, steps=[results.Step(text=text, article=article)])
         return results.Explanation(contract_id=self.dossier.contract_id, on=on, sections=[section])
 
     def printed_invoice(self, number: str, today: date, issuer: Issuer) -> PrintedInvoice:
-        if self.invoice(number, today).last_day not in self.days:
+        if not self.may_print(self.invoice(number, today)):
             raise NotFound(f"invoice {number} is addressed to another customer")
         return self._whole.printed_invoice(number, today, issuer)
+
+    def may_print(self, invoice: results.Invoice) -> bool:
+        if invoice.last_day not in self.days:
+            return False
+        if self.days.first == date.min:
+            return True
+        # One that was issued before the transfer was known has the former holder's name, use and debt.
+        _, then = at_issue(self._whole.dossier, invoice.number)
+        return holder_on(then.holders, invoice.last_day) == self._customer_id
+
+    def printed_slip(self, number: str, issuer: Issuer) -> PrintedSlip:
+        if not self.has_slip(number):
+            raise self._no_slip(number)
+        return self._whole.printed_slip(number, issuer)
+
+    def has_slip(self, number: str) -> bool:
+        return slip_payer(self._whole.dossier, number) == self._customer_id
 
     def chart(self, on: date) -> Chart:
         return super().chart(self._day(on)).since(self.days.first)
@@ -205,20 +239,31 @@ def _is_within(invoice: results.Invoice, held: Period) -> bool:
     return invoice.first_day in held and invoice.last_day in held
 
 
-def _invoice_within(invoice: results.Invoice, held: Period) -> results.Invoice:
+def _with_anothers_days(numbers: list[str], held: Period, issued: Issued) -> set[str]:
+    periods = {number: issued.by_number[number].period for number in numbers}
+    return {number for number, period in periods.items() if period & held != period}
+
+
+def _invoice_within(invoice: results.Invoice, held: Period, issued: Issued) -> results.Invoice:
     """Of one with someone else's days there is the number, the amount and the due day."""
     hidden: dict[str, Any] = {}
-    if invoice.issued_on > held.last:
-        hidden["to_pay"] = None
+    if invoice.issued_on not in held:  # Its sum was asked of another holder.
+        hidden |= {"to_pay": None, "due_at_once": None}
+    if anothers := _with_anothers_days([*invoice.deducts, *invoice.restores], held, issued):
+        hidden["deducts"] = [number for number in invoice.deducts if number not in anothers]
+        hidden["restores"] = [number for number in invoice.restores if number not in anothers]
+        if invoice.corrects:  # Its reason tells of the days or the kWh of what it corrects.
+            hidden["reason"] = ""
     if not _is_within(invoice, held):
-        hidden |= {"lines": [], "usage": [], "bought": [], "deducts": [], "reason": "", "deducted": ZERO}
+        hidden |= {"lines": [], "usage": [], "bought": [], "reason": ""}
+        hidden |= {"deducts": [], "restores": [], "deducted": ZERO}
         hidden |= {"total": invoice.amount, "net": invoice.net_amount, "vat": invoice.vat_amount}
         hidden |= {"buy_back": ZERO, "buy_back_amount": ZERO}
     return invoice.model_copy(update=hidden)
 
 
-def _history_within(history: results.History, held: Period) -> results.History:
-    events = [_trimmed(event, held) for event in history.events if _is_shown(event, held)]
+def _history_within(history: results.History, held: Period, issued: Issued) -> results.History:
+    events = [_trimmed(event, held, issued) for event in history.events if _is_shown(event, held)]
     return history.model_copy(update={"events": events, "left_out": 0})
 
 
@@ -233,13 +278,13 @@ def _is_shown(event: results.Event, held: Period) -> bool:
     return "consent_on" in event.data and date.fromisoformat(event.data["consent_on"]) >= held.first
 
 
-def _trimmed(event: results.Event, held: Period) -> results.Event:
+def _trimmed(event: results.Event, held: Period, issued: Issued) -> results.Event:
     """Where a message came from, and who held the contract before, are the supplier's business."""
     changes = [change for change in event.changes if change.what != "customer"]
     hidden: dict[str, Any] = {"origin": "", "by": "", "batch": "", "changes": changes}
     if event.type == InvoiceIssued.TYPE:
         invoice = results.Invoice.model_validate(event.data)
-        hidden["data"] = _invoice_within(invoice, held).model_dump(mode="json")
+        hidden["data"] = _invoice_within(invoice, held, issued).model_dump(mode="json")
     return event.model_copy(update=hidden)
 
 

@@ -7,43 +7,25 @@ from typing import cast
 
 from msgspec import Struct
 
-from domain.account.debts import PARTS
 from domain.case import Case
 from domain.events.invoices import EarlierInstalment, InvoiceIssued, Supplier, Usage, same_number, total_in
 from domain.events.metering import MeterRead
 from domain.lifecycle.transfers import spell_on
+from domain.metering.meter import Meter
 from domain.prices.lines import by_days
 from domain.values.calendar import DAY, FOREVER, Period, months_after
-from domain.values.money import ZERO, Part, convert_amount, currency_on
+from domain.values.money import ZERO
 from domain.values.tariff_models import Model
 from infra.codec import Record
 from infra.errors import NotFound
 from infra.tables.people import PersonRow
 from projections import results
+from projections.contract import earlier_formats
+from projections.contract.slips import Slip
+from projections.contract.sums_asked import Asked, SumToPay, asked_by
 from projections.customers import person
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
-
-
-class Account(Struct, frozen=True):
-    """What the sum to pay is made of, beside the invoice's own amount and buy-back."""
-
-    earlier: dict[Part, Decimal]
-    credit: Decimal
-    others: list[tuple[InvoiceIssued, Decimal]]  # Issued with it, each less its buy-back.
-    paid: Decimal  # Since `paid_since`; it is already taken off `earlier`.
-    paid_since: date | None
-
-
-class Slip(Struct, frozen=True):
-    """What a payment's barcode holds."""
-
-    amount: Decimal
-    currency: str
-    due_on: date | None
-    reference: str
-    payer: results.Person
-    purpose: str
 
 
 class PrintedInvoice(Struct, frozen=True):
@@ -56,23 +38,31 @@ class PrintedInvoice(Struct, frozen=True):
     customer: results.Person
     supplier: Supplier | None
     deductions: list[tuple[InvoiceIssued | EarlierInstalment, Decimal]]
+    deducted_with_anothers_days: Decimal  # The sum of those that `deductions` leaves out.
     vat_amount: Decimal
     buy_back_amount: Decimal
     read_by: dict[date, str]
     months: list[tuple[date, int | None]]  # The kWh of the last twelve, where they were read.
     year_before: int | None  # The kWh of its own days a year earlier.
-    to_pay: Decimal
-    due_on: date
-    account: Account | None  # On the invoice that asks for the sum.
-    asked_on: str | None  # On those issued with it, its number.
-    credit: Decimal  # What is left over when there is nothing to pay.
+    asked: Asked
     spans_a_transfer: bool  # Then its kWh are in part someone else's, and are not shown.
     has_left: bool  # The contract has passed to someone else, with its balance.
 
     @property
     def slip(self) -> Slip:
-        invoice = self.invoice
-        return Slip(self.to_pay, invoice.currency, self.due_on, self.reference, self.customer, f"Račun {invoice.id}")
+        asked = self.asked
+        due_at_once = ZERO
+        if isinstance(asked.made_of, SumToPay):
+            due_at_once = asked.made_of.account.due_at_once
+        return Slip(
+            amount=asked.to_pay,
+            currency=self.invoice.currency,
+            due_at_once=due_at_once,
+            due_on=asked.due_on,
+            reference=self.reference,
+            payer=self.customer,
+            purpose=f"Račun {self.invoice.id}",
+        )
 
 
 def at_issue(dossier: Dossier, number: str, by: date = FOREVER) -> tuple[Record[InvoiceIssued], Case]:
@@ -92,32 +82,27 @@ def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow], 
     record, case = at_issue(dossier, number)
     invoice = record.fact
     issued = dossier.issued
-    run = _issued_together(dossier, record)
+    run = issued_together(dossier, record)
+    is_of_an_earlier_format = run[-1].account is None
+    if is_of_an_earlier_format:
+        meter = earlier_formats.meter(case)
+        periods = meter.periods
+    else:
+        meter = case.meter
+        periods = case.usage
 
     # N50: it goes to the holder of its last day, and shows nothing of any other holder's use.
     customer_id, held = spell_on(case.holders, invoice.period.last)
     has_left = customer_id != case.customer_id
-    use = [usage for usage in case.meter.periods if usage.period & held == usage.period]
-
-    # One invoice of a run asks for the whole sum, and the others refer to it.
-    asking_invoice = None
-    to_pay = invoice.to_pay
-    if to_pay is None:  # In format 1 each asked for its own amount, less the credit that covered it.
-        to_pay = _open_principal(case.after(run), invoice)
-    else:
-        asking_invoice = run[-1]
-    account = None
-    asked_on = None
-    if invoice is asking_invoice:
-        others = [each for each in run if each is not invoice]
-        account = _account(dossier, case, others, held.first)
-        due_on = min(each.due_on for each in run)
-        credit = case.after(run).ledger.credit
-    else:
-        due_on = invoice.due_on
-        credit = max(-invoice.amount, ZERO)
-        if asking_invoice and not has_left:
-            asked_on = asking_invoice.id
+    use = [usage for usage in periods if usage.period & held == usage.period]
+    deductions = []
+    with_anothers_days = ZERO
+    for deducted, sign in issued.deductions(invoice):
+        total = sign * total_in(invoice.currency, deducted)
+        if is_of_an_earlier_format or deducted.period & held == deducted.period:
+            deductions.append((deducted, total))
+        else:
+            with_anothers_days += total
 
     return PrintedInvoice(
         invoice=invoice,
@@ -128,38 +113,28 @@ def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow], 
         ends_on=held.last if has_left else case.ends_on,
         customer=person(case, people, customer_id),
         supplier=issuer.at(record.position),
-        deductions=[(each, sign * total_in(invoice.currency, each)) for each, sign in issued.deductions(invoice)],
+        deductions=deductions,
+        deducted_with_anothers_days=with_anothers_days,
         vat_amount=issued.vat_amount(invoice),
         buy_back_amount=issued.buy_back_amount(invoice),
-        read_by=_read_by(case),
+        read_by=_read_by(meter),
         months=[(month.first, _kwh(use, month, whole=False)) for month in _twelve_months(invoice.period.last)],
         year_before=_kwh(use, _a_year_before(invoice.period), whole=True),
-        to_pay=ZERO if has_left else to_pay,
+        asked=Asked() if has_left else asked_by(invoice, run, case),
         has_left=has_left,
-        due_on=due_on,
-        account=account,
-        asked_on=asked_on,
-        credit=credit,
         spans_a_transfer=invoice.period.first < held.first,
     )
 
 
-def _issued_together(dossier: Dossier, invoice: Record[InvoiceIssued]) -> list[InvoiceIssued]:
+def issued_together(dossier: Dossier, invoice: Record[InvoiceIssued]) -> list[InvoiceIssued]:
     """This invoice and the contract's others of the same billing run."""
     facts = [record.fact for record in dossier.own if record.recorded_at == invoice.recorded_at]
     return [fact for fact in facts if isinstance(fact, InvoiceIssued)]
 
 
-def _open_principal(case: Case, invoice: InvoiceIssued) -> Decimal:
-    for debt in case.ledger.debts:
-        if debt.posting.fact is invoice:
-            return debt.principal
-    return ZERO
-
-
-def _read_by(case: Case) -> dict[date, str]:
+def _read_by(meter: Meter) -> dict[date, str]:
     read_by: dict[date, str] = {}
-    for day, reading in case.meter.counted.items():
+    for day, reading in meter.counted.items():
         read_by[day] = reading.fact.quality if isinstance(reading.fact, MeterRead) else "operator"
     return read_by
 
@@ -189,22 +164,3 @@ def _kwh(use: list[Usage], days: Period, *, whole: bool) -> int | None:
     if whole and days_covered < days.days:
         return None
     return kwh
-
-
-def _account(dossier: Dossier, before: Case, others: list[InvoiceIssued], held_since: date) -> Account:
-    ledger = before.ledger
-    last_invoiced_on = max((each.date for each in before.invoices), default=None)
-    first_day = held_since
-    if last_invoiced_on:
-        first_day = max(held_since, last_invoiced_on + DAY)
-    paid = ZERO
-    for posting in ledger.postings:
-        if posting.label == "payment" and posting.day >= first_day:
-            paid += convert_amount(-posting.amount, currency_on(posting.day), ledger.currency)
-    return Account(
-        earlier={part: ledger.total(part) for part in PARTS},
-        credit=ledger.credit - ledger.set_aside_on(before.on),
-        others=[(each, each.amount - dossier.issued.buy_back_amount(each)) for each in others],
-        paid=paid,
-        paid_since=last_invoiced_on,
-    )

@@ -9,7 +9,7 @@ from projections import results
 from ugovor.api.access import Reader, Staff
 from ugovor.contracts import Contracts
 from ugovor.http.access import TheService, contracts_for
-from ugovor.http.downloads import pdf_response
+from ugovor.http.downloads import pdf_response, slip_response
 from ugovor.http.queries import Day, Moment, Word
 
 router = APIRouter(prefix="/contracts/{contract_id:path}")
@@ -68,6 +68,12 @@ def diff(
 @router.get("/invoices/{number}/pdf", response_class=Response, responses={200: {"content": {"application/pdf": {}}}})
 def invoice_pdf(contracts: Visible, contract_id: str, number: str) -> Response:
     return pdf_response(contracts, contract_id, number)
+
+
+@router.get("/invoices/{number}/slip", response_class=Response, responses={200: {"content": {"application/pdf": {}}}})
+def slip_pdf(contracts: Visible, contract_id: str, number: str) -> Response:
+    """Where the invoice went to a former holder, the slip that asks the present one for its `to_pay`."""
+    return slip_response(contracts, contract_id, number)
 
 
 @router.get("/invoices/{number}")

@@ -6,7 +6,7 @@ from domain.events.invoices import Supplier
 from domain.values.calendar import Period
 from infra.runtime import clock
 from projections.contract.chart import Chart
-from projections.contract.printed_invoice import Slip
+from projections.contract.slips import Slip
 from ugovor.contracts import Contracts
 from ugovor.documents.pdf.barcode import IBAN_LENGTH, bars, payment_text, size
 
@@ -28,7 +28,8 @@ def overview(contracts: Contracts, contract_id: str) -> dict[str, Any]:
     return {
         "answer": view.show(today),
         "slip": slip,
-        "days": view.days,
+        "may_print": view.may_print,
+        "has_slip": view.has_slip,
         "supplier": supplier,
         "barcode": _barcode(slip, supplier),
         "use": _use(view.chart(today)),

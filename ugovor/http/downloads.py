@@ -1,4 +1,4 @@
-"""Files to download: the accountant's, which are streamed, and an invoice."""
+"""Files to download: the accountant's, which are streamed, an invoice, and a slip."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -43,7 +43,15 @@ def _in_pieces(lines: Iterator[str]) -> Iterator[str]:
 
 
 def pdf_response(contracts: Contracts, contract_id: str, number: str) -> Response:
-    pdf = contracts.invoice_pdf(contract_id, number)  # It was found, so the number is digits.
+    return _pdf(contracts.invoice_pdf(contract_id, number), f"racun-{number}.pdf")
+
+
+def slip_response(contracts: Contracts, contract_id: str, number: str) -> Response:
+    return _pdf(contracts.slip_pdf(contract_id, number), f"uplatnica-{number}.pdf")
+
+
+def _pdf(pdf: bytes, name: str) -> Response:
+    """The invoice was found, so the number in the name is digits."""
     return Response(
-        pdf, media_type="application/pdf", headers={"Content-Disposition": f'attachment; filename="racun-{number}.pdf"'}
+        pdf, media_type="application/pdf", headers={"Content-Disposition": f'attachment; filename="{name}"'}
     )

@@ -57,7 +57,10 @@ class Billing(Contracts):
     def invoice_pdfs(
         self, first_day: date, last_day: date, folder: FileName, *, progress: Progress | None = None
     ) -> results.Printed:
-        """Writes `racun-NUMBER.pdf` for each invoice of these days that the folder lacks."""
+        """Writes `racun-NUMBER.pdf` for each invoice of these days that the folder lacks.
+
+        A new holder's slip of its own goes into `uplatnica-NUMBER.pdf`.
+        """
         from ugovor.documents.pdf.folder import print_all  # noqa: PLC0415 (the PDF library is slow to load)
 
         numbers = register.numbers(self._store, period(first_day, last_day))

@@ -34,20 +34,49 @@ _ITEMS = {
     "tariff_change_cost": "Troškovi promjene tarifnog modela",
     "unauthorised_use": "Neovlaštena potrošnja",
 }
+WHY_A_SLIP = (
+    "S ugovorom ste preuzeli i njegovo stanje. Računi za dane prijašnjeg kupca glase na njega, pa su ovdje navedeni "
+    "samo njihovi brojevi i iznosi. Ova uplatnica nije račun."
+)
+INSTALMENTS_STAND_AGAIN = (
+    "Mjesečni računi koji ponovno vrijede zadržavaju svoje datume dospijeća. Što je po njima plaćeno, ostaje plaćeno."
+)
 
 
 def notices(supplier: Supplier, ends_on: date | None) -> list[str]:
     """What Annex I of Directive (EU) 2019/944 asks for beside the sums."""
-    contacts = ", ".join(filter(None, (supplier.phone, supplier.email)))
-    regulator = "Hrvatska energetska regulatorna agencija (HERA), www.hera.hr"
     return [
         f"Ugovor prestaje {day(ends_on)}" if ends_on else "Ugovor je sklopljen na neodređeno vrijeme.",
         "Opskrbljivača možete promijeniti. Ponude usporedite na https://www.hrote.hr/alat-za-usporedbu.",
+        *notices_on_paying(supplier),
+        "Izvori energije mogu primati i poticaje koji se ne financiraju iz naknada na ovom računu.",
+    ]
+
+
+def notices_on_paying(supplier: Supplier) -> list[str]:
+    contacts = ", ".join(filter(None, (supplier.phone, supplier.email)))
+    regulator = "Hrvatska energetska regulatorna agencija (HERA), www.hera.hr"
+    return [
         f"Služba za korisnike: {contacts}." if contacts else "",
         f"Prigovor na račun podnosi se pisanim putem. Rješavanje sporova: {supplier.disputes or regulator}.",
         "Na zakašnjelo plaćanje obračunava se zatezna kamata.",
-        "Izvori energije mogu primati i poticaje koji se ne financiraju iz naknada na ovom računu.",
     ]
+
+
+def pay_by(due_on: date | None) -> str:
+    return f"Za platiti do {day(due_on)}" if due_on else "Za platiti"
+
+
+def not_yet_due(amount: Decimal, currency: str) -> str:
+    return (
+        f"Raniji dug od {money(amount, currency)} još nije dospio i nije uključen u ovaj iznos. "
+        "Plaća se po svojoj uplatnici, do svojeg datuma dospijeća."
+    )
+
+
+def payments(amount: Decimal, currency: str, since: date | None) -> str:
+    after = f" nakon {day(since)}" if since else ""
+    return f"Uplate primljene{after} iznose {money(amount, currency)} i već su uračunate."
 
 
 def item(line: Line) -> str:
@@ -64,6 +93,10 @@ def item(line: Line) -> str:
 
 def number(value: Decimal | int) -> str:
     return f"{Decimal(value):,f}".translate(str.maketrans(",.-", ".,−"))
+
+
+def money(amount: Decimal, currency: str) -> str:
+    return f"{number(amount)} {currency}"
 
 
 def day(value: date) -> str:

@@ -17,7 +17,7 @@ READERS, ONE = STAFF | {"customer"}, "/v1/contracts/{contract_id}"
 ALLOWED = {
     "POST /v1/messages": WRITERS,
     **{f"GET {ONE}{each}": READERS for each in ("", "/history", "/statement", "/explanation", "/invoices")},
-    **{f"GET {ONE}/invoices/{{number}}{each}": READERS for each in ("", "/pdf")},
+    **{f"GET {ONE}/invoices/{{number}}{each}": READERS for each in ("", "/pdf", "/slip")},
     "GET /v1/contracts": READERS,
     **{
         f"GET {each}": STAFF
@@ -72,8 +72,9 @@ def test_every_route_with_every_role(client, tokens, route):
     for token in (None, "wrong"):
         refused = call(client, route, token)
         assert (refused.status_code, refused.headers["content-type"]) == (401, "application/problem+json")
+    allowed = 404 if route.endswith("/slip") else 200  # There is none without a transfer.
     for role, token in tokens.items():
-        assert call(client, route, token).status_code == (200 if role in ALLOWED[route] else 403), role
+        assert call(client, route, token).status_code == (allowed if role in ALLOWED[route] else 403), role
     if ONE in route and "customer" in ALLOWED[route]:
         others, absent = (call(client, route, tokens["customer"], each) for each in ("C-2", "C-9"))
         assert others.status_code == 404 and others.text.replace("C-2", "C-9") == absent.text

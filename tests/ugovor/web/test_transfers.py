@@ -2,14 +2,22 @@
 
 from datetime import date
 
-import pypdfium2
 import pytest
+from fastapi.testclient import TestClient
 
 import ugovor
-from tests.support.world import PERSON, World, at_point, fact, read, signed
+from tests.support.cli import run
+from tests.support.console import sign_in
+from tests.support.pdfs import looked_at, text_of
+from tests.support.world import PERSON, World, at_point, fact, read, retraction, signed
+from ugovor.web import create_app
 
 ON = date(2016, 8, 10)
 NEW = PERSON | {"name": "Nova Vlasnica", "oib": "00000000010"}
+
+
+def transfer(day):
+    return fact("contract.transferred", day, customer_id="K-9", customer=NEW, consent_on=day)
 
 
 @pytest.fixture
@@ -17,7 +25,7 @@ def sold(world):
     """Invoice 1 is for the former's days alone, 2 spans the transfer, and all were issued after it."""
     readings = {"03-31": 71000, "04-30": 71234, "06-30": 71555, "07-31": 71777}
     world.given(signed(), *(read(f"2016-{day}", vt, 0) for day, vt in readings.items()))
-    world.given(fact("contract.transferred", "2016-06-01", customer_id="K-9", customer=NEW, consent_on="2016-06-01"))
+    world.given(transfer("2016-06-01"))
     return world.bill("2016-08-02").service
 
 
@@ -25,9 +33,10 @@ def all_that_they_see(own):
     numbers = [each.number for each in own.show("C-1", ON).invoices]
     answers = [own.show("C-1", ON), own.history("C-1"), own.statement("C-1"), own.customer("C-1"), *own.contracts()]
     answers += (own.explain("C-1", each, ON) for each in (None, *numbers))
-    addressed = [each.number for each in answers[0].invoices if each.last_day in own.contract("C-1").days]
-    pages = (page for each in addressed for page in pypdfium2.PdfDocument(own.invoice_pdf("C-1", each)))
-    printed = "".join(page.get_textpage().get_text_range() for page in pages)
+    view = own.contract("C-1")
+    pdfs = [own.invoice_pdf("C-1", each.number) for each in answers[0].invoices if view.may_print(each)]
+    pdfs += [own.slip_pdf("C-1", each) for each in numbers if view.has_slip(each)]
+    printed = " ".join(map(text_of, pdfs))
     return [int(each) for each in numbers], f"{answers}{own.chart('C-1')}{printed.replace('.', '')}"
 
 
@@ -43,11 +52,85 @@ def test_the_new_holder_sees_none_of_the_formers_readings(sold):
         own.invoice_pdf("C-1", "1")
 
 
-def test_a_charge_for_the_former_holder_does_not_hide_the_sum_to_pay(sold):
+def test_a_charge_for_the_former_holder_moves_the_sum_to_a_slip(sold):
     found = at_point("unauthorised_use.found", "2016-04-20", kind="seal", cost="50", currency="HRK")
-    run = World(sold).given(found).service.bill(date(2016, 9, 2))
-    asked = [(each.kind, each.to_pay) for each in sold.invoices(run.on, run.on)]
-    assert asked == [("instalment", sold.show("C-1", run.on).balance.outstanding), ("charge", 0)]
+    billed = World(sold).given(found).service.bill(date(2016, 9, 2))
+    outstanding = sold.show("C-1", billed.on).balance.outstanding
+    asked = [(each.kind, each.to_pay) for each in sold.invoices(billed.on, billed.on)]
+    assert asked == [("instalment", 0), ("charge", outstanding)]
+    assert "Uključeno u uplatnicu 0000000005" in text_of(sold.invoice_pdf("C-1", "4"))
+    text, (code,) = looked_at(sold.slip_pdf("C-1", "5"))
+    assert int(code.split("\n")[2]) == outstanding * 100 and "Dospjelo, platiti odmah:" in text
+
+
+@pytest.fixture
+def asked_on_a_slip(world):
+    """The run's only invoice is for the former holder's April."""
+    world.given(signed(), read("2016-03-31", 71000, 0), read("2016-04-30", 71234, 0), transfer("2016-05-01"))
+    return world.bill("2016-05-02").service
+
+
+def test_the_present_holder_is_asked_and_the_former_is_not(asked_on_a_slip):
+    former, present = (asked_on_a_slip.as_customer(each) for each in ("K-C-1", "K-9"))
+    text, (code,) = looked_at(present.slip_pdf("C-1", "1"))
+    assert "Za platiti do 17.05.2016. 155,65 HRK" in text and code.split("\n")[2:4] == ["000000000015565", NEW["name"]]
+    assert [each for each in ("71.", "234 ", "kWh", "Testni", "K-C-1") if each in text] == []
+    text, codes = looked_at(former.invoice_pdf("C-1", "1"))
+    assert [each for each in ("a platiti", "Vlasnica", "K-9") if each in text] == codes == []
+    with pytest.raises(ugovor.NotFound):
+        former.slip_pdf("C-1", "1")
+
+
+def test_the_slip_is_wherever_pdfs_are(asked_on_a_slip, sqlite_url, tmp_path):
+    service = asked_on_a_slip
+    slip = service.slip_pdf("C-1", "1")
+    assert run(sqlite_url, "invoice", "C-1", 1, "--slip", "--pdf", tmp_path / "u.pdf").returncode == 0
+    assert (tmp_path / "u.pdf").read_bytes() == slip
+
+    def print_all():
+        done = service.invoice_pdfs(date(2016, 5, 2), date(2016, 5, 2), tmp_path / "pdf")
+        return done.written, done.already
+
+    assert [print_all(), print_all()] == [(2, 0), (0, 2)]
+    file = tmp_path / "pdf/uplatnica-0000000001.pdf"
+    file.write_bytes(b"%PDF cut short")
+    assert print_all() == (1, 1) and file.read_bytes() == slip
+
+    path = "/contracts/C-1/invoices/0000000001/slip"
+    for role, customer, may in (("auditor", None, True), ("customer", "K-9", True), ("customer", "K-C-1", False)):
+        client = TestClient(create_app(service), follow_redirects=False)
+        token = service.create_token(role, customer)
+        sign_in(client, token)
+        assert (path in client.get("/contracts/C-1").text) == may
+        for reply in (client.get(path), client.get(f"/v1{path}", headers={"Authorization": f"Bearer {token}"})):
+            assert (reply.status_code, reply.content == slip) == (200 if may else 404, may)
+
+
+def test_each_sees_only_the_sums_that_were_asked_of_them(world):
+    world.given(signed()).bill("2016-05-02", "2016-06-01").given(transfer("2016-06-20")).bill("2016-07-01")
+    for customer, expected in (("K-C-1", [True, True, False]), ("K-9", [False, False, True])):
+        invoices = world.service.as_customer(customer).show("C-1", ON).invoices
+        assert [each.to_pay is not None for each in invoices] == expected
+        assert [each.due_at_once is not None for each in invoices] == expected
+
+
+def test_a_former_holders_correction_tells_nothing_of_the_new_holders_invoices(world):
+    wrong = read("2016-06-30", 987, 0)
+    world.given(signed(), read("2016-03-31", 0, 0), transfer("2016-05-01")).bill("2016-07-01")
+    world.given(wrong).bill("2016-07-05").given(retraction(wrong), read("2016-04-30", 200, 100)).bill("2016-07-10")
+    *_, settlement, correction = world.service.show("C-1", ON).invoices
+    assert correction.restores == ["0000000002", "0000000003"]
+    former = world.service.as_customer("K-C-1")
+    _, seen = all_that_they_see(former)
+    total = str(settlement.total)
+    assert [each for each in (*correction.restores, total, total.replace(".", ","), "vt 987") if each in seen] == []
+    assert "i dane drugog kupca" in seen
+
+
+def test_an_invoice_from_before_the_transfer_was_known_is_not_the_new_holders_to_print(world):
+    world.given(signed()).bill("2016-06-01").given(transfer("2016-05-01"))
+    numbers, seen = all_that_they_see(world.service.as_customer("K-9"))
+    assert 2 in numbers and "Testni" not in seen
 
 
 def test_for_the_former_holder_it_has_ended_and_nothing_is_owed(sold):

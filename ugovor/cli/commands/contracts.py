@@ -98,11 +98,19 @@ def invoice(
     contract_id: ContractId,
     number: Annotated[str, typer.Argument(help="The invoice's number.")],
     pdf: Annotated[Path | None, typer.Option(metavar="FILE", help="racun-NUMBER.pdf by default.")] = None,
+    slip: Annotated[
+        bool, typer.Option("--slip", help="Write the new holder's slip for it instead, as uplatnica-NUMBER.pdf.")
+    ] = False,
 ) -> None:
     """Write an invoice as PDF, in Croatian, with a barcode to pay by."""
     with _contracts() as contracts:
-        document = contracts.invoice_pdf(contract_id, number)
-    file = pdf or Path(f"racun-{number}.pdf")
+        if slip:
+            document = contracts.slip_pdf(contract_id, number)
+            name = f"uplatnica-{number}.pdf"
+        else:
+            document = contracts.invoice_pdf(contract_id, number)
+            name = f"racun-{number}.pdf"
+    file = pdf or Path(name)
     try:
         if file.is_file():
             with file.open("rb") as earlier:

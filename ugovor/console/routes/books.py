@@ -26,8 +26,10 @@ def billing(request: Request, service: TheService, token: Clerk, contract: Word 
     run = acting(service, token).bill(dry_run=request.method == "GET", contract_id=contract or None)
     issued = []
     if contract and not run.dry_run:
+        view = service.contract(contract)
         # All of the day's, so that the second of a double click shows them too.
-        issued = [each for each in service.show(contract).invoices if each.issued_on == run.on]
+        todays = [each for each in view.show(run.on).invoices if each.issued_on == run.on]
+        issued = [(each, view.has_slip(each.number)) for each in todays]
     return page(request, "billing.html", run=run, contract_id=contract, issued=issued)
 
 

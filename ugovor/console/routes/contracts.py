@@ -17,7 +17,7 @@ from ugovor.console.links import contract_link, link
 from ugovor.console.pages import page
 from ugovor.console.sessions import Colleague, SignedIn
 from ugovor.http.access import TheService, contracts_for
-from ugovor.http.downloads import pdf_response
+from ugovor.http.downloads import pdf_response, slip_response
 from ugovor.http.paging import contract_page, duty_page
 from ugovor.http.queries import ContractFilter, Day, Moment, Word
 
@@ -75,6 +75,11 @@ def invoice_pdf(service: TheService, token: SignedIn, contract_id: str, number: 
     return pdf_response(contracts_for(service, token), contract_id, number)
 
 
+@router.get("/contracts/{contract_id:path}/invoices/{number}/slip")
+def slip_pdf(service: TheService, token: SignedIn, contract_id: str, number: str) -> Response:
+    return slip_response(contracts_for(service, token), contract_id, number)
+
+
 @router.get("/contracts/{contract_id:path}")
 def contract(
     request: Request,
@@ -109,6 +114,7 @@ def contract(
         recorded=recorded,
         forms=_USUAL_FORMS,
         other_forms=sorted(SCHEMAS.keys() - {*_USUAL_FORMS, "contract.signed", "message.retracted"}),
+        has_slip=then.has_slip,
         person=then.customer(day),
         drawn=drawing.draw(then.chart(day)),
         events=[(each, _days_late(each, events[0])) for each in reversed(known[-EVENTS_SHOWN:])],

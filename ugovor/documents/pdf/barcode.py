@@ -10,7 +10,7 @@ from pdf417gen.encoding import encode_rows, get_padding
 from pdf417gen.error_correction import compute_error_correction_code_words
 
 from domain.events.invoices import Supplier
-from projections.contract.printed_invoice import Slip
+from projections.contract.slips import Slip
 
 COLUMNS = 9
 ERROR_LEVEL = 4

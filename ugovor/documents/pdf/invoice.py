@@ -1,19 +1,15 @@
 """The layout of an invoice."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime, time
 
 from domain.events.invoices import Line, Supplier, Usage
 from domain.values.calendar import Period
 from domain.values.tariff_models import Register
 from projections.contract.printed_invoice import PrintedInvoice
 from ugovor.documents.pdf import sums
-from ugovor.documents.pdf.barcode import IBAN_LENGTH, bars, payment_text, size
-from ugovor.documents.pdf.page import ACCENT, MARGIN, MUTED, PANEL, WIDTH, Page
+from ugovor.documents.pdf.page import ACCENT, MARGIN, MUTED, WIDTH
+from ugovor.documents.pdf.payment_page import PaymentPage
 from ugovor.words import croatian as hr
-
-MODULE_MM = 0.254
-ROW_MM = 3 * MODULE_MM
 
 
 def render(printed: PrintedInvoice, supplier: Supplier) -> bytes:
@@ -27,32 +23,13 @@ def render(printed: PrintedInvoice, supplier: Supplier) -> bytes:
     return bytes(page.output())
 
 
-class _Invoice(Page):
+class _Invoice(PaymentPage):
     def __init__(self, printed: PrintedInvoice, supplier: Supplier) -> None:
-        super().__init__(f"Račun {printed.invoice.id}", repr((printed, supplier, printed.invoice.lines)))
+        invoice = printed.invoice
+        users_text = repr((printed, supplier, invoice.lines))
+        super().__init__(f"Račun {invoice.id}", users_text, invoice.date, printed.slip, supplier)
         self._printed = printed
-        self._invoice = printed.invoice
-        self._supplier = supplier
-        self.set_creation_date(datetime.combine(self._invoice.date, time(), UTC))
-
-    def parties(self) -> None:
-        supplier = self._supplier
-        customer = self._printed.customer
-        top = self.y
-        self.say(supplier.name or "Opskrbljivač", size=14, bold=True, colour=ACCENT, width=90)
-        self.say(", ".join(filter(None, (supplier.street, supplier.place))), colour=MUTED, width=90)
-        if supplier.oib:
-            self.say(f"OIB {supplier.oib}", colour=MUTED, width=90)
-        if not (supplier.name and supplier.iban):
-            self.say("OGLEDNI PRIMJERAK: naziv ili IBAN opskrbljivača nije postavljen.", bold=True, width=90)
-        bottom = self.y
-        self.set_xy(MARGIN + 104, top)
-        self.say(f"Kupac {customer.customer_id}", size=9, colour=MUTED, width=70)
-        self.say(customer.name or "(osobni podaci su izbrisani)", size=11, bold=True, width=70)
-        self.say(customer.address or "", width=70)
-        if customer.oib:
-            self.say(f"OIB {customer.oib}", width=70)
-        self.set_xy(MARGIN, max(bottom, self.y) + 4)
+        self._invoice = invoice
 
     def facts(self) -> None:
         invoice = self._invoice
@@ -68,14 +45,7 @@ class _Invoice(Page):
             "Mjerno mjesto": printed.metering_point,
             "Tarifni model": hr.MODELS[printed.tariff_model],
         }
-        top = self.y + 2.5
-        bottom = top
-        for index, (label, value) in enumerate(facts.items()):
-            self.set_xy(MARGIN + 29.5 * index, top)
-            self.say(label, size=8.5, colour=MUTED, width=27)
-            self.say(value, bold=True, width=27)
-            bottom = max(bottom, self.y)
-        self.set_xy(MARGIN, bottom + 3)
+        self.side_by_side(facts)
 
     def readings(self) -> None:
         if self._printed.spans_a_transfer:
@@ -117,13 +87,7 @@ class _Invoice(Page):
         else:
             self._lines("Stavka", self._invoice.lines)
             self._lines("Otkup (nije dio iznosa računa)", self._invoice.bought)
-        for label, amount, bold in (*sums.own(self._printed), *sums.to_pay(self._printed)):
-            self.keep_room(5)
-            self.style(9.5, bold)
-            self.right_aligned(MARGIN + WIDTH - 26, self.y + 3.5, self.printable(label)[:100])
-            self.right_aligned(MARGIN + WIDTH, self.y + 3.5, hr.number(amount))
-            self.ln(4.6)
-        self.ln(3)
+        self.column([*sums.own(self._printed), *sums.to_pay(self._printed)])
 
     def _lines(self, title: str, lines: Sequence[Line]) -> None:
         rows = [
@@ -142,48 +106,28 @@ class _Invoice(Page):
             self.grid(header, (50, 38, 26, 22, 14, 24), rows)
 
     def payment(self) -> None:
-        invoice = self._invoice
-        printed = self._printed
-        height = 38 if printed.to_pay else 21
-        self.keep_room(height)
-        top = self.y
-        self.set_fill_color(*PANEL)
-        self.rect(MARGIN, top, WIDTH, height, "F")
-        self.set_xy(MARGIN + 6, top + 3.5)
-        if printed.to_pay:
-            self.say(f"Za platiti do {hr.day(printed.due_on)}", colour=MUTED, width=85)
-            self.say(f"{hr.number(printed.to_pay)} {invoice.currency}", size=22, bold=True, colour=ACCENT, width=85)
-            self.set_xy(MARGIN + 6, top + 20)
-            self.say(f"Primatelj: {self._supplier.name[:45] or '–'}", width=90)
-            self.say(f"IBAN: {self._supplier.iban or '–'}", width=90)
-            self.say(f"Model i poziv na broj: HR01 {printed.reference}", width=90)
-            if len(self._supplier.iban) <= IBAN_LENGTH:  # A banking app would take a cut one for another account.
-                self._barcode(MARGIN + WIDTH - 72, top + 3, 68, height - 6)
-        elif printed.has_left:
-            self.say("Ugovor je prenesen", size=16, bold=True, colour=ACCENT, width=160)
-            self.say(
-                "Ovaj račun ne plaćajte. Njegov iznos ulazi u stanje ugovora, koje je preuzeo novi kupac.",
-                size=9.5,
-                width=164,
-            )
-        elif printed.asked_on:
-            self.say(f"Uključeno u račun {printed.asked_on}", size=16, bold=True, colour=ACCENT, width=160)
-            self.say(
-                "Ovaj račun ne plaćajte zasebno. Ukupni iznos za platiti naveden je na tom računu.", size=9.5, width=164
-            )
-        elif printed.credit:
-            overpaid = f"Preplata {hr.number(printed.credit)} {invoice.currency}"
-            self.say(overpaid, size=16, bold=True, colour=ACCENT, width=160)
+        asked = self._printed.asked
+        if asked.to_pay:
+            self.ask_for_payment()
+        elif self._printed.has_left:
+            reason = "Ovaj račun ne plaćajte. Njegov iznos ulazi u stanje ugovora, koje je preuzeo novi kupac."
+            self.ask_for_nothing("Ugovor je prenesen", reason)
+        elif asked.on_invoice:
+            reason = "Ovaj račun ne plaćajte zasebno. Ukupni iznos za platiti naveden je na tom računu."
+            self.ask_for_nothing(f"Uključeno u račun {asked.on_invoice}", reason)
+        elif asked.on_slip:
+            reason = "Ovaj račun ne plaćajte zasebno. Ukupni iznos za platiti naveden je na toj uplatnici."
+            self.ask_for_nothing(f"Uključeno u uplatnicu {asked.on_slip}", reason)
+        elif asked.credit:
             note = "Preplata podmiruje dug, a ostatak umanjuje sljedeće račune ili se isplaćuje na zahtjev."
-            self.say(f"Ovaj račun ne treba platiti. {note}", size=9, width=164)
+            overpaid = f"Preplata {hr.money(asked.credit, self._invoice.currency)}"
+            self.ask_for_nothing(overpaid, f"Ovaj račun ne treba platiti. {note}")
         else:
-            self.say("Podmireno", size=16, bold=True, colour=ACCENT, width=160)
-            self.say("Ovaj račun ne treba platiti.", size=9, width=164)
-        self.set_xy(MARGIN, top + height + 1.5)
-        if account := printed.account:
-            since = f" nakon {hr.day(account.paid_since)}" if account.paid_since else ""
-            text = f"Uplate primljene{since} iznose {hr.number(account.paid)} {invoice.currency} i već su uračunate."
-            self.say(text, size=8.5, colour=MUTED)
+            self.ask_for_nothing("Podmireno", "Ovaj račun ne treba platiti.")
+        if asked.made_of:
+            self.notes_on_the_sum(asked.made_of)
+        if self._invoice.restores and not self._printed.has_left:
+            self.say(hr.INSTALMENTS_STAND_AGAIN, size=8.5, colour=MUTED)
         self.ln(3)
 
     def use_and_notices(self) -> None:
@@ -219,14 +163,3 @@ class _Invoice(Page):
 
     def _centred(self, middle: float, baseline: float, text: str) -> None:
         self.right_aligned(middle + self.get_string_width(text) / 2, baseline, text)
-
-    def _barcode(self, left: float, top: float, width: float, height: float) -> None:
-        self.set_fill_color(255)
-        self.rect(left, top, width, height, "F")
-        black = list(bars(payment_text(self._printed.slip, self._supplier)))
-        modules_across, rows = size(black)
-        left += (width - modules_across * MODULE_MM) / 2
-        top += (height - rows * ROW_MM) / 2
-        self.set_fill_color(0)
-        for row, start, modules in black:
-            self.rect(left + start * MODULE_MM, top + row * ROW_MM, modules * MODULE_MM, ROW_MM, "F")

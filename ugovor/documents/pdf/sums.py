@@ -5,7 +5,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from domain.events.invoices import InvoiceIssued
-from projections.contract.printed_invoice import Account, PrintedInvoice
+from domain.values.money import ZERO
+from projections.contract.printed_invoice import PrintedInvoice
+from projections.contract.sums_asked import SumOfFormat2, SumToPay
 from ugovor.words import croatian as hr
 
 
@@ -26,15 +28,19 @@ def own(printed: PrintedInvoice) -> Iterator[Row]:
     for percent, base, tax in invoice.vat_by_rate:
         yield Row(f"PDV {hr.number(percent)} % na osnovicu {hr.number(base)}", tax)
     yield Row("Ukupno s PDV-om", invoice.total, bold=True)
-    for deducted, total in printed.deductions:
-        if isinstance(deducted, InvoiceIssued):
+    for deducted, amount in printed.deductions:
+        if isinstance(deducted, InvoiceIssued) and deducted.id in invoice.restores:
+            label = f"Ponovno vrijedi račun {deducted.id}, sa svojim dospijećem {hr.day(deducted.due_on)}"
+        elif isinstance(deducted, InvoiceIssued):
             label = f"Već obračunato računom {deducted.id} od {hr.day(deducted.date)}"
-        elif total >= 0:
+        elif amount >= 0:
             label = f"Već obračunato računom {deducted.number}"
         else:
             label = f"Više se ne odbija račun {deducted.number}"
-        yield Row(label, 0 - total)
-    if printed.deductions:
+        yield Row(label, 0 - amount)
+    if printed.deducted_with_anothers_days:
+        yield Row("Već obračunato računima koji obuhvaćaju i dane drugog kupca", -printed.deducted_with_anothers_days)
+    if printed.deductions or printed.deducted_with_anothers_days:
         yield Row("Razlika bez PDV-a", invoice.amount - printed.vat_amount)
         yield Row("Razlika PDV-a", printed.vat_amount)
         yield Row("Razlika", invoice.amount, bold=True)
@@ -44,24 +50,57 @@ def to_pay(printed: PrintedInvoice) -> list[Row]:
     amount = printed.invoice.amount
     bought = printed.buy_back_amount
     label = "Otkup predane energije (bez PDV-a)" if bought > 0 else "Umanjenje otkupa (bez PDV-a)"
-    rows = [Row(label, -bought)]
-    if printed.account:
-        rows += _account(printed.account)
-        rest = printed.to_pay - amount - sum(row.amount for row in rows)
+    rows = []
+    if bought:
+        rows.append(Row(label, -bought))
+    asked = printed.asked
+    if isinstance(asked.made_of, SumToPay):
+        rows += of_the_run(asked.made_of, on_this_page=amount - bought)
+    elif isinstance(asked.made_of, SumOfFormat2):
+        rows += _of_format_2(asked.made_of)
+        rest = asked.to_pay - amount - sum(row.amount for row in rows)
         label = "Umanjenje kamata i troškova" if rest < 0 else "Preplata koja ostaje"
         rows.append(Row(label, rest))
-    elif printed.invoice.to_pay is None and not printed.has_left and printed.to_pay < amount:
-        rows.append(Row("Podmireno iz preplate", printed.to_pay - amount))
+    elif printed.invoice.to_pay is None and not printed.has_left and asked.to_pay < amount:
+        rows.append(Row("Podmireno iz preplate", asked.to_pay - amount))
     shown = [row for row in rows if row.amount]
-    if shown and not printed.asked_on and not printed.has_left:
-        shown.append(Row("Ukupno za platiti", printed.to_pay, bold=True))
+    if shown and not (asked.on_invoice or asked.on_slip or printed.has_left):
+        shown.append(total(asked.to_pay))
     return shown
 
 
-def _account(account: Account) -> Iterator[Row]:
-    for other, amount in account.others:
-        yield Row(f"Račun {other.id}, izdan istoga dana", amount)
-    yield Row("Dug po ranijim računima", account.earlier["principal"])
-    yield Row("Zatezne kamate (bez PDV-a)", account.earlier["interest"])
-    yield Row("Troškovi", account.earlier["costs"])
-    yield Row("Ranija preplata", -account.credit)
+def total(amount: Decimal) -> Row:
+    return Row("Ukupno za platiti", amount, bold=True)
+
+
+def of_the_run(asked: SumToPay, on_this_page: Decimal = ZERO) -> list[Row]:
+    """The rows that lead from what is already on the page to the sum. One in bold is a subtotal."""
+    account = asked.account
+    rows = _others(asked.others)
+    charged = on_this_page + sum(row.amount for row in rows)
+    still_open = asked.amount - account.due_at_once
+    if still_open < charged:
+        rows.append(Row("Podmireno iz preplate", still_open - charged))
+    elif still_open > charged:  # What the run gives back has gone to what was there before it.
+        label = "Prenosi se u stanje ugovora" if account.credit else "Uračunato u raniji dug"
+        rows.append(Row(label, still_open - charged))
+    if rows and still_open and account.due_at_once:
+        rows.append(Row(f"Za platiti do {hr.day(asked.due_on)}", still_open, bold=True))
+    at_once = [
+        Row("Dospjeli dug, platiti odmah", account.overdue),
+        Row("Zatezne kamate (bez PDV-a), platiti odmah", account.interest),
+        Row("Troškovi, platiti odmah", account.costs),
+    ]
+    return rows + [row for row in at_once if row.amount]
+
+
+def _others(others: list[tuple[str, Decimal]]) -> list[Row]:
+    return [Row(f"Račun {number}, izdan istoga dana", amount) for number, amount in others]
+
+
+def _of_format_2(made_of: SumOfFormat2) -> Iterator[Row]:
+    yield from _others(made_of.others)
+    yield Row("Dug po ranijim računima", made_of.earlier["principal"])
+    yield Row("Zatezne kamate (bez PDV-a)", made_of.earlier["interest"])
+    yield Row("Troškovi", made_of.earlier["costs"])
+    yield Row("Ranija preplata", -made_of.credit)

@@ -1,0 +1,119 @@
+"""What the documents of a run ask for: the one sum, and what it is made of."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from domain.account.debts import PARTS
+from domain.account.reversals import reversed_payments
+from domain.case import Case
+from domain.events.account import PaymentBooked
+from domain.events.invoices import Account, InvoiceIssued
+from domain.lifecycle.transfers import holder_on, spell_on
+from domain.values.calendar import DAY
+from domain.values.money import ZERO, Part, convert_amount, currency_on
+from projections.contract import earlier_formats
+
+
+class Payments(Struct, frozen=True):
+    """The present holder's since the run before. The sum has already taken them into account."""
+
+    amount: Decimal
+    since: date | None
+
+
+class SumToPay(Struct, frozen=True):
+    """From what the run's last invoice stores, so that no change of a rule can alter it."""
+
+    amount: Decimal
+    due_on: date  # For the part that is not due at once.
+    account: Account
+    others: list[tuple[str, Decimal]]  # The numbers and amounts of the run's invoices that are not on this page.
+    payments: Payments
+
+
+class SumOfFormat2(Struct, frozen=True):
+    """It was all that was open, with one day for all of it."""
+
+    earlier: dict[Part, Decimal]  # What was open before the run.
+    credit: Decimal
+    others: list[tuple[str, Decimal]]
+    payments: Payments
+
+
+class Asked(Struct, frozen=True):
+    """What one invoice says about paying."""
+
+    to_pay: Decimal = ZERO
+    due_on: date | None = None
+    made_of: SumToPay | SumOfFormat2 | None = None  # On the invoice that asks for the run's sum.
+    on_invoice: str | None = None  # On the others, that one's number;
+    on_slip: str | None = None  # or the number of the slip that asks in its place.
+    credit: Decimal = ZERO  # What is left over when there is nothing to pay.
+
+
+def asked_by(invoice: InvoiceIssued, run: Sequence[InvoiceIssued], case: Case) -> Asked:
+    """For an invoice that goes to the present holder. `case` is as it was known before the run."""
+    last = run[-1]
+    if last.account is None:
+        return _in_an_earlier_format(invoice, run, case)
+    if invoice is last:
+        asked = sum_to_pay(case, run, others=run[:-1])
+        return Asked(asked.amount, asked.due_on, asked, credit=last.account.credit)
+    if holder_on(case.holders, last.period.last) == case.customer_id:
+        return Asked(on_invoice=last.id)
+    if last.to_pay:
+        return Asked(on_slip=last.id)
+    return Asked(credit=last.account.credit)
+
+
+def sum_to_pay(case: Case, run: Sequence[InvoiceIssued], others: Sequence[InvoiceIssued]) -> SumToPay:
+    last = run[-1]
+    assert last.account is not None and last.to_pay is not None
+    issued = case.after(run).issued
+    amounts = []
+    for other in others:
+        amount = other.amount
+        if holder_on(case.holders, other.period.last) == case.customer_id:  # Another's buy-back tells of their kWh.
+            amount -= issued.buy_back_amount(other)
+        amounts.append((other.id, amount))
+    _, held = spell_on(case.holders, min(case.on, case.span.last))
+    due_on = min(each.due_on for each in run)
+    return SumToPay(last.to_pay, due_on, last.account, amounts, _payments(case, held.first))
+
+
+def _in_an_earlier_format(invoice: InvoiceIssued, run: Sequence[InvoiceIssued], case: Case) -> Asked:
+    after = case.after(run)
+    if invoice.to_pay is None:  # In format 1 each asked for its own amount, less the credit that covered it.
+        debts = earlier_formats.ledger(after).debts
+        to_pay = next((debt.principal for debt in debts if debt.posting.fact is invoice), ZERO)
+        return Asked(to_pay, invoice.due_on, credit=max(-invoice.amount, ZERO))
+    asking = earlier_formats.asking_invoice(case, run)
+    if asking is not invoice:
+        assert asking
+        return Asked(on_invoice=asking.id)
+    before = earlier_formats.ledger(case)
+    _, held = spell_on(case.holders, invoice.period.last)
+    made_of = SumOfFormat2(
+        earlier={part: before.total(part) for part in PARTS},
+        credit=before.credit - before.set_aside_on(case.on),
+        others=[(each.id, each.amount - after.issued.buy_back_amount(each)) for each in run if each is not invoice],
+        payments=_payments(case, held.first),
+    )
+    due_on = min(each.due_on for each in run)
+    return Asked(invoice.to_pay, due_on, made_of, credit=earlier_formats.ledger(after).credit)
+
+
+def _payments(case: Case, held_since: date) -> Payments:
+    last_invoiced_on = max((each.date for each in case.invoices), default=None)
+    first_day = held_since
+    if last_invoiced_on:
+        first_day = max(held_since, last_invoiced_on + DAY)
+    reversals = reversed_payments(case.known)
+    amount = ZERO
+    for payment in case.known.all(PaymentBooked):
+        if payment.date >= first_day and payment.key not in reversals:
+            amount += convert_amount(payment.amount, currency_on(payment.date), currency_on(case.on))
+    return Payments(amount, last_invoiced_on)
