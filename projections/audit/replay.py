@@ -29,8 +29,10 @@ _COMPARED = (
     "deducts",
     "corrects",
     "bought",
-    "to_pay",
+    "restores",
 )
+# Before format 3 the sum to pay meant something else, so a difference in it would tell nothing.
+_OF_THE_SUM = ("to_pay", "account")
 Checked = tuple[int, list[Difference]]  # A contract's number of invoices, and how they differ.
 
 
@@ -63,23 +65,24 @@ def _recompute(dossier: Dossier) -> Checked:
     for recorded_at, run in groupby(issued, itemgetter(0)):  # The invoices of one run share their recorded time.
         stored = [invoice for _, invoice in run]
         case = dossier.known_before(recorded_at).case(stored[0].date)
-        drafts = Run(case).invoices
-        if stored[0].to_pay is not None:  # Format 1 has none.
-            drafts = with_sum_to_pay(case, drafts)
+        drafts = with_sum_to_pay(case, Run(case).invoices)
+        compared: tuple[str, ...] = _COMPARED
+        if stored[-1].account is not None:
+            compared += _OF_THE_SUM
         recomputed = numbered(drafts, [invoice.id for invoice in stored])
         for was, now in zip_longest(stored, recomputed):
-            changes = list(_changes(was, now))
+            changes = list(_changes(was, now, compared))
             if changes:
                 number = was.id if was else None
                 differences.append(Difference(contract_id=dossier.contract_id, invoice=number, changes=changes))
     return len(issued), differences
 
 
-def _changes(was: InvoiceIssued | None, now: InvoiceIssued | None) -> Iterator[Change]:
+def _changes(was: InvoiceIssued | None, now: InvoiceIssued | None, compared: tuple[str, ...]) -> Iterator[Change]:
     if was is None or now is None:
         yield Change(what="invoice", before=_invoice_text(was), after=_invoice_text(now))
         return
-    for name in _COMPARED:
+    for name in compared:
         before = getattr(was, name)
         after = getattr(now, name)
         if before != after:
