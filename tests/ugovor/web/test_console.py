@@ -17,6 +17,7 @@ STAFF_PAGES = [
     *(f"/invoices?{MAY}", f"/books?{MAY}", f"/books/journal.beancount?{MAY}"),
 ]
 SHARED_PAGES = ["/", "/contracts/C-1", "/contracts/C-1/invoices/1/pdf"]
+SLIP = "/contracts/C-1/invoices/1/slip"  # It needs a transfer, so test_transfers.py tries who may have it.
 FORMS = [
     "/record?contract=C-1&type=meter.read",
     *(f"/{each}?contract=C-1&id=signed-C-1" for each in ("correct", "take-back")),
@@ -26,7 +27,7 @@ FORMS = [
 
 def test_those_lists_cover_every_page(client):
     for route in (each for router in PAGE_ROUTERS for each in router.routes):
-        pages = [*STAFF_PAGES, *SHARED_PAGES, *FORMS] if "GET" in route.methods else [*FORMS, "/inbox/1"]
+        pages = [*STAFF_PAGES, *SHARED_PAGES, SLIP, *FORMS] if "GET" in route.methods else [*FORMS, "/inbox/1"]
         assert any(route.path_regex.match(each.partition("?")[0]) for each in pages), route.path
 
 
