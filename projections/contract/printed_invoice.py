@@ -22,7 +22,7 @@ from infra.tables.people import PersonRow
 from projections import results
 from projections.contract import earlier_formats
 from projections.contract.slips import Slip
-from projections.contract.sums_asked import Asked, SumToPay, asked_by
+from projections.contract.sums_asked import Asked, SumOfFormat2, SumToPay, asked_by
 from projections.customers import person
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
@@ -47,6 +47,28 @@ class PrintedInvoice(Struct, frozen=True):
     asked: Asked
     spans_a_transfer: bool  # Then its kWh are in part someone else's, and are not shown.
     has_left: bool  # The contract has passed to someone else, with its balance.
+
+    # `Service.printed_invoice` was released with these five.
+
+    @property
+    def to_pay(self) -> Decimal:
+        return self.asked.to_pay
+
+    @property
+    def due_on(self) -> date:
+        return self.asked.due_on or self.invoice.due_on
+
+    @property
+    def credit(self) -> Decimal:
+        return self.asked.credit
+
+    @property
+    def asked_on(self) -> str | None:
+        return self.asked.on_invoice
+
+    @property
+    def account(self) -> SumToPay | SumOfFormat2 | None:
+        return self.asked.made_of
 
     @property
     def slip(self) -> Slip:

@@ -143,7 +143,7 @@ def test_for_the_former_holder_it_has_ended_and_nothing_is_owed(sold):
     assert (listed.status, listed.ends_on, listed.outstanding) == ("ended", date(2016, 5, 31), 0)
 
 
-def transfer(day, customer_id, person=NEW):
+def transfer_to(day, customer_id, person=NEW):
     return fact("contract.transferred", day, customer_id=customer_id, customer=person, consent_on=day)
 
 
@@ -159,7 +159,7 @@ def test_obstacles_complaints_and_protections_stay_with_their_holder(world):
         fact("payment_plan.agreed", "2016-05-17", currency="HRK", parts=parts),
         paid("2016-05-17", "17.25"),
         paid("2016-05-18", "50"),
-        transfer("2016-06-01", "K-9"),
+        transfer_to("2016-06-01", "K-9"),
         fact("protection.ended", "2016-06-01"),
         fact("reminder.sent", "2016-06-02", channel="email"),
         fact("complaint.answered", "2016-08-05", complaint="her-complaint", upheld=False),
@@ -174,9 +174,9 @@ def test_obstacles_complaints_and_protections_stay_with_their_holder(world):
 
 def test_whoever_gets_a_contract_back_does_not_see_the_protection_of_the_holder_between(world):
     world.given(signed()).bill("2016-05-02").given(
-        transfer("2016-06-01", "K-9"),
+        transfer_to("2016-06-01", "K-9"),
         fact("protection.started", "2016-06-02", reason="on dialysis"),
-        transfer("2016-07-01", "K-C-1", PERSON),
+        transfer_to("2016-07-01", "K-C-1", PERSON),
         fact("reminder.sent", "2016-07-02", channel="email"),
     )
     own = world.service.as_customer("K-C-1")
