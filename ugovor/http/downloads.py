@@ -1,4 +1,4 @@
-"""Files to download: the accountant's, which are streamed, and an invoice."""
+"""Files to download: tables and the journal, which are streamed, an invoice, and a slip."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -32,10 +32,14 @@ def download(
     else:
         entries = service.journal(first_day, last_day, known_at)
         lines = (f"{line}\n" for line in journal.beancount(entries, first_day, last_day))
+    return text_file(f"{first_day}-{last_day}-{document}", lines)
+
+
+def text_file(name: str, lines: Iterator[str]) -> StreamingResponse:
     return StreamingResponse(
         _in_pieces(lines),
-        media_type="text/csv" if document.endswith(".csv") else "text/plain",
-        headers={"Content-Disposition": f'attachment; filename="{first_day}-{last_day}-{document}"'},
+        media_type="text/csv" if name.endswith(".csv") else "text/plain",
+        headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )
 
 
@@ -45,7 +49,15 @@ def _in_pieces(lines: Iterator[str]) -> Iterator[str]:
 
 
 def pdf_response(contracts: Contracts, contract_id: str, number: str) -> Response:
-    pdf = contracts.invoice_pdf(contract_id, number)  # It was found, so the number is digits.
+    return _pdf(contracts.invoice_pdf(contract_id, number), f"racun-{number}.pdf")
+
+
+def slip_response(contracts: Contracts, contract_id: str, number: str) -> Response:
+    return _pdf(contracts.slip_pdf(contract_id, number), f"uplatnica-{number}.pdf")
+
+
+def _pdf(pdf: bytes, name: str) -> Response:
+    """The invoice was found, so the number in the name is digits."""
     return Response(
-        pdf, media_type="application/pdf", headers={"Content-Disposition": f'attachment; filename="racun-{number}.pdf"'}
+        pdf, media_type="application/pdf", headers={"Content-Disposition": f'attachment; filename="{name}"'}
     )

@@ -17,13 +17,14 @@ READERS, ONE = STAFF | {"customer"}, "/v1/contracts/{contract_id}"
 ALLOWED = {
     "POST /v1/messages": WRITERS,
     **{f"GET {ONE}{each}": READERS for each in ("", "/history", "/statement", "/explanation", "/invoices")},
-    **{f"GET {ONE}/invoices/{{number}}{each}": READERS for each in ("", "/pdf")},
+    **{f"GET {ONE}/invoices/{{number}}{each}": READERS for each in ("", "/pdf", "/slip")},
     "GET /v1/contracts": READERS,
     **{
         f"GET {each}": STAFF
         for each in (f"{ONE}/diff", "/v1/overview", "/v1/deadlines", "/v1/inbox", "/v1/inbox/{entry}")
     },
     **{f"GET /v1/{each}": STAFF for each in ("search", "invoices", "invoices/totals", "books", "books/{document}")},
+    "GET /v1/suspensions": STAFF,
     **{
         f"POST /v1/{each}": OPERATOR
         for each in (
@@ -34,6 +35,7 @@ ALLOWED = {
             "retractions",
             "billing-runs",
             "rebuild",
+            "suspension-requests",
         )
     },
 }
@@ -55,6 +57,7 @@ def call(client, route, token=None, contract="C-1"):
     body = {
         "messages": paid("2016-05-01", "1"),
         "split": {"parts": {"C-1": "2", "C-2": 3}},
+        "suspension-requests": {"contract_ids": ["C-1"]},
         "dismiss": {"reason": "not ours"},
         "retractions": {"message_id": "signed-C-2", "reason": "never signed"},
     }.get(path.rpartition("/")[2])
@@ -72,8 +75,9 @@ def test_every_route_with_every_role(client, tokens, route):
     for token in (None, "wrong"):
         refused = call(client, route, token)
         assert (refused.status_code, refused.headers["content-type"]) == (401, "application/problem+json")
+    allowed = 404 if route.endswith("/slip") else 200  # There is none without a transfer.
     for role, token in tokens.items():
-        assert call(client, route, token).status_code == (200 if role in ALLOWED[route] else 403), role
+        assert call(client, route, token).status_code == (allowed if role in ALLOWED[route] else 403), role
     if ONE in route and "customer" in ALLOWED[route]:
         others, absent = (call(client, route, tokens["customer"], each) for each in ("C-2", "C-9"))
         assert others.status_code == 404 and others.text.replace("C-2", "C-9") == absent.text

@@ -13,20 +13,21 @@ from ugovor.words.languages import translations
 
 MAY = "from=2016-05-01&to=2016-05-31"
 STAFF_PAGES = [
-    *("/contracts", "/duties", "/inbox", "/inbox/1", "/search?q=nothing"),
-    *(f"/invoices?{MAY}", f"/books?{MAY}", f"/books/journal.beancount?{MAY}"),
+    *("/contracts", "/duties", "/inbox", "/inbox/1", "/search?q=nothing", "/suspensions"),
+    *(f"/invoices?{MAY}", f"/books?{MAY}", f"/books/journal.beancount?{MAY}", "/suspensions.csv"),
 ]
 SHARED_PAGES = ["/", "/contracts/C-1", "/contracts/C-1/invoices/1/pdf"]
+SLIP = "/contracts/C-1/invoices/1/slip"  # It needs a transfer, so test_transfers.py tries who may have it.
 FORMS = [
     "/record?contract=C-1&type=meter.read",
     *(f"/{each}?contract=C-1&id=signed-C-1" for each in ("correct", "take-back")),
-    *("/mend?entry=1", "/billing?contract=C-2"),
+    *("/mend?entry=1", "/billing?contract=C-2", "/suspensions/request?contract=C-1"),
 ]
 
 
 def test_those_lists_cover_every_page(client):
     for route in (each for router in PAGE_ROUTERS for each in router.routes):
-        pages = [*STAFF_PAGES, *SHARED_PAGES, *FORMS] if "GET" in route.methods else [*FORMS, "/inbox/1"]
+        pages = [*STAFF_PAGES, *SHARED_PAGES, SLIP, *FORMS] if "GET" in route.methods else [*FORMS, "/inbox/1"]
         assert any(route.path_regex.match(each.partition("?")[0]) for each in pages), route.path
 
 
@@ -122,7 +123,7 @@ def test_staff_choose_their_language_and_every_label_has_its_croatian(client, to
         client.post("/language", data={"key": key(client, "/"), "language": "hr", "to": "/duties"}).headers["location"]
         == "/duties"
     )
-    assert all('<html lang="hr">' in client.get(each).text for each in [*STAFF_PAGES[:-1], *FORMS, "/"])
+    assert all('<html lang="hr">' in client.get(each).text for each in [*STAFF_PAGES[:-2], *FORMS, "/"])
     assert "Otvorene obveze" in client.get("/duties").text
 
 
