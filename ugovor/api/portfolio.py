@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query, Response
 
 from projections import results
 from ugovor.api.access import Reader, Staff
+from ugovor.documents import excel
 from ugovor.http.access import TheService
 from ugovor.http.downloads import Document, download
 from ugovor.http.paging import ContractPage, DutyPage, InvoicePage, contract_page, duty_page, invoice_page
@@ -66,7 +67,9 @@ def books(service: TheService, _: Staff, first_day: First, last_day: Last, known
 
 
 @router.get(
-    "/books/{document}", response_class=Response, responses={200: {"content": {"text/csv": {}, "text/plain": {}}}}
+    "/books/{document}",
+    response_class=Response,
+    responses={200: {"content": {"text/csv": {}, "text/plain": {}, excel.MEDIA_TYPE: {}}}},
 )
 def books_document(
     service: TheService, _: Staff, document: Document, first_day: First, last_day: Last, known_at: Moment = None

@@ -1,6 +1,7 @@
 """The options that commands share."""
 
 from datetime import date, datetime
+from pathlib import Path
 from typing import Annotated, TypeVar
 
 import typer
@@ -56,4 +57,7 @@ KnownAt = Annotated[
 ]
 Host = Annotated[str, typer.Option(help="The address to listen on.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
-Csv = Annotated[bool, typer.Option("--csv", help="Print CSV, for spreadsheets.")]
+Csv = Annotated[bool, typer.Option("--csv", help="Print CSV, for programs.")]
+Excel = Annotated[
+    Path | None, typer.Option("--excel", metavar="FILE", help="Write the CSV's rows as an xlsx workbook.")
+]

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Container, Iterable, Sequence
 from decimal import Decimal
 from itertools import chain, islice
+from pathlib import Path
 
 import typer
 from pydantic import BaseModel
@@ -73,14 +74,17 @@ def print_rows(
     as_json: bool,
     as_csv: bool,
     empty: str,
+    excel: Path | None = None,
 ) -> None:
-    """Streams either `models` as a JSON array, or `rows` as CSV or a table."""
-    if as_json and as_csv:
-        raise BadInput("choose one of --json and --csv")
+    """Streams either `models` as a JSON array, or `rows` as CSV, a workbook or a table."""
+    if [as_json, as_csv, excel is not None].count(True) > 1:
+        raise BadInput("choose one of --json, --csv and --excel")
     if as_json:
         _write_json_array(models)
     elif as_csv:
         write_csv(header, rows)
+    elif excel:
+        _write_workbook(excel, header, rows)
     else:
         titles = [name.removesuffix("_id").replace("_", " ").capitalize() for name in header]
         table(titles, rows, empty=empty)
@@ -93,6 +97,12 @@ def _write_json_array(models: Iterable[BaseModel]) -> None:
         sys.stdout.write(f"{separator}\n  {json_text(model)}")
         is_empty = False
     sys.stdout.write("[]\n" if is_empty else "\n]\n")
+
+
+def _write_workbook(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    from ugovor.documents import excel  # noqa: PLC0415 (slow to load)
+
+    say(f"Wrote {excel.save(path, header, rows)} rows to {path}.")
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

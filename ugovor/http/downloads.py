@@ -1,8 +1,9 @@
 """Files to download: tables and the journal, which are streamed, an invoice, and a slip."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from itertools import islice
+from tempfile import TemporaryFile
 from typing import Literal
 
 from fastapi import Response
@@ -10,37 +11,49 @@ from fastapi.responses import StreamingResponse
 
 from infra.errors import BadInput
 from ugovor.contracts import Contracts
-from ugovor.documents import journal, register
+from ugovor.documents import excel, journal, register
 from ugovor.plain_text import csv_lines
 from ugovor.service import Service
 
-Document = Literal["journal.csv", "journal.beancount", "invoices.csv"]
+Document = Literal["journal.csv", "journal.xlsx", "journal.beancount", "invoices.csv", "invoices.xlsx"]
+_PIECE_BYTES = 64_000
 
 
 def download(
     service: Service, document: Document, first_day: date, last_day: date, known_at: datetime | None
 ) -> StreamingResponse:
-    lines: Iterator[str]
-    if document == "invoices.csv":
+    name = f"{first_day}-{last_day}-{document}"
+    if document.startswith("invoices."):
         if known_at:
             raise BadInput("the register takes no known_at; it holds every invoice of its days")
         invoices, totals = service.invoices_and_totals(first_day, last_day)
         header, rows = register.invoices_table(invoices, totals)
-        lines = csv_lines(header, rows)
-    elif document == "journal.csv":
-        lines = csv_lines(journal.HEADER, journal.rows(service.journal(first_day, last_day, known_at)))
-    else:
-        entries = service.journal(first_day, last_day, known_at)
+        return table_file(name, header, rows)
+    entries = service.journal(first_day, last_day, known_at)
+    if document == "journal.beancount":
         lines = (f"{line}\n" for line in journal.beancount(entries, first_day, last_day))
-    return text_file(f"{first_day}-{last_day}-{document}", lines)
+        return _attachment(name, "text/plain", _in_pieces(lines))
+    return table_file(name, journal.HEADER, journal.rows(entries))
 
 
-def text_file(name: str, lines: Iterator[str]) -> StreamingResponse:
-    return StreamingResponse(
-        _in_pieces(lines),
-        media_type="text/csv" if name.endswith(".csv") else "text/plain",
-        headers={"Content-Disposition": f'attachment; filename="{name}"'},
-    )
+def table_file(name: str, header: Sequence[str], rows: excel.Rows) -> StreamingResponse:
+    """A workbook or CSV, by the name's ending."""
+    if name.endswith(".xlsx"):
+        return _attachment(name, excel.MEDIA_TYPE, _workbook_in_pieces(header, rows))
+    return _attachment(name, "text/csv", _in_pieces(csv_lines(header, rows)))
+
+
+def _attachment(name: str, media_type: str, pieces: Iterator[str] | Iterator[bytes]) -> StreamingResponse:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return StreamingResponse(pieces, media_type=media_type, headers=headers)
+
+
+def _workbook_in_pieces(header: Sequence[str], rows: excel.Rows) -> Iterator[bytes]:
+    with TemporaryFile() as file:
+        excel.write(file, header, rows)
+        file.seek(0)
+        while piece := file.read(_PIECE_BYTES):
+            yield piece
 
 
 def _in_pieces(lines: Iterator[str]) -> Iterator[str]:

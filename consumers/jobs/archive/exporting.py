@@ -1,9 +1,7 @@
 """Writing an export, from one snapshot of the store."""
 
 import gzip
-import os
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from hashlib import sha256
@@ -19,10 +17,11 @@ from domain.events.streams import SUPPLIER, Customer
 from domain.values.calendar import FOREVER
 from infra import event_log
 from infra.databases.base import Row, Tx
-from infra.errors import BadInput, Refused
+from infra.errors import Refused
 from infra.store import Store
 from infra.tables import inbox, notes, people, positions, registry
 from infra.tables.people import PersonRow
+from infra.whole_files import appearing_whole
 from projections import results
 from projections.dossiers.loading import Dossiers
 
@@ -53,7 +52,7 @@ def back_up(store: Store, path: Path) -> None:
     """A whole SQLite store, with its tokens and its Kafka positions, while it is in use."""
     if path.exists():
         raise Refused(f"{path} exists; choose another name")
-    with _appearing_whole(path) as partial:
+    with appearing_whole(path) as partial:
         store.database.back_up(partial)
 
 
@@ -135,7 +134,7 @@ def _replacing(path: Path) -> Iterator[Any]:
         return
     if path.exists() and not _is_empty_or_an_export(path):
         raise Refused(f"{path} exists and is not an export; choose another name")
-    with _appearing_whole(path) as partial:
+    with appearing_whole(path) as partial:
         if path.suffix == ".gz":
             with gzip.open(partial, "wb", compresslevel=3) as packed_file:
                 yield packed_file
@@ -147,18 +146,3 @@ def _replacing(path: Path) -> Iterator[Any]:
 def _is_empty_or_an_export(path: Path) -> bool:
     with opened(path) as (stream, _):
         return path.is_file() and stream.read(len(_START)) in (b"", _START)
-
-
-@contextmanager
-def _appearing_whole(path: Path) -> Iterator[Path]:
-    """Readable by its owner alone."""
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".export-") as folder:
-            partial = Path(folder, path.name)
-            partial.touch(0o600)
-            yield partial
-            with partial.open("rb+") as written:
-                os.fsync(written.fileno())
-            partial.replace(path)
-    except OSError as error:
-        raise BadInput(f"cannot write {path}: {error.strerror}") from None

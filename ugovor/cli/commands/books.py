@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from infra.errors import BadInput
-from ugovor.cli.common import Csv, Json, KnownAt, day_option, warn_if_empty
-from ugovor.cli.output import print_json, print_rows, say, table, warn, write_csv
+from ugovor.cli.common import Csv, Excel, Json, KnownAt, day_option, warn_if_empty
+from ugovor.cli.output import print_json, print_rows, say, table, warn
 from ugovor.cli.progress import progress_bar
 from ugovor.documents import journal, register
 from ugovor.service import Service, connect
@@ -42,6 +42,7 @@ def invoices(
     only_totals: Annotated[bool, typer.Option("--totals", help="Print only the totals, for each currency.")] = False,
     as_json: Json = False,
     as_csv: Csv = False,
+    excel: Excel = None,
 ) -> None:
     """The register of the invoices issued on these days, with addresses and totals; or their PDFs."""
     with warn_if_empty(connect()) as service:
@@ -49,17 +50,17 @@ def invoices(
             with progress_bar("Printing", lambda: service.count_invoices(first_day, last_day)) as progress:
                 done = service.invoice_pdfs(first_day, last_day, pdf, progress=progress)
             summary = f"Wrote {done.written} PDFs into {pdf}; {done.already} were there already."
-            if not (as_json or as_csv):
+            if not (as_json or as_csv or excel):
                 return say(summary)
             warn(summary)
         if only_totals:
             totals = service.invoice_totals(first_day, last_day)
             header, rows = register.totals_table(totals)
-            print_rows(totals, header, rows, as_json=as_json, as_csv=as_csv, empty=_NO_INVOICE)
-        elif as_csv:
+            print_rows(totals, header, rows, as_json=as_json, as_csv=as_csv, excel=excel, empty=_NO_INVOICE)
+        elif as_csv or excel:
             found, totals = service.invoices_and_totals(first_day, last_day)
             header, rows = register.invoices_table(found, totals)
-            print_rows((), header, rows, as_json=as_json, as_csv=True, empty="")
+            print_rows((), header, rows, as_json=as_json, as_csv=as_csv, excel=excel, empty="")
         elif as_json:
             print_rows(service.invoices(first_day, last_day), (), (), as_json=True, as_csv=False, empty="")
         else:
@@ -85,14 +86,17 @@ def books(
     as_json: Json = False,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print the journal as CSV.")] = False,
     as_beancount: Annotated[bool, typer.Option("--beancount", help="Print the journal for Beancount.")] = False,
+    excel: Excel = None,
 ) -> None:
     """Opening and closing receivables with all that moved between them; or the double-entry journal."""
-    if [as_json, as_csv, as_beancount].count(True) > 1:
-        raise BadInput("choose one of --json, --csv and --beancount")
+    if [as_json, as_csv, as_beancount, excel is not None].count(True) > 1:
+        raise BadInput("choose one of --json, --csv, --excel and --beancount")
     with warn_if_empty(connect()) as service, progress_bar("Adding up", service.count_contracts) as progress:
-        if as_csv:
+        if as_csv or excel:
             entries = service.journal(first_day, last_day, known_at, progress=progress)
-            return write_csv(journal.HEADER, journal.rows(entries))
+            return print_rows(
+                (), journal.HEADER, journal.rows(entries), as_json=False, as_csv=as_csv, excel=excel, empty=""
+            )
         if as_beancount:
             entries = service.journal(first_day, last_day, known_at, progress=progress)
             for line in journal.beancount(entries, first_day, last_day):

@@ -12,7 +12,7 @@ from infra.databases.urls import configured_url
 from infra.errors import BadInput, Refused
 from infra.store import Store
 from ugovor.cli.answers import print_answer, print_events, print_steps
-from ugovor.cli.common import ContractId, Csv, Json, KnownAt, On, day_option, warn_if_empty
+from ugovor.cli.common import ContractId, Csv, Excel, Json, KnownAt, On, day_option, warn_if_empty
 from ugovor.cli.output import print_json, print_rows, say
 from ugovor.contracts import Contracts
 
@@ -60,11 +60,12 @@ def statement(
     known_at: KnownAt = None,
     as_json: Json = False,
     as_csv: Csv = False,
+    excel: Excel = None,
 ) -> None:
     """Every charge, payment, allocation and interest period, with a running balance."""
     with _contracts() as contracts:
         result = contracts.statement(contract_id, first_day, last_day, known_at)
-    if as_json and not as_csv:
+    if as_json and not (as_csv or excel):
         return print_json(result)
     rows = [
         (result.first_day, "opening", "", None, result.opening, result.opening_currency, "", ""),
@@ -72,7 +73,7 @@ def statement(
         (result.last_day, "closing", "", None, result.closing, result.currency, "", ""),
     ]
     header = ("day", "kind", "reference", "amount", "balance", "currency", "article", "text")
-    print_rows((), header, rows, as_json=as_json, as_csv=as_csv, empty="")
+    print_rows((), header, rows, as_json=as_json, as_csv=as_csv, excel=excel, empty="")
 
 
 @commands.command()

@@ -10,7 +10,7 @@ import typer
 from domain.values.money import ZERO
 from projections import results
 from projections.summary import AGE_NAMES
-from ugovor.cli.common import Csv, Json, On, day_option, warn_if_empty
+from ugovor.cli.common import Csv, Excel, Json, On, day_option, warn_if_empty
 from ugovor.cli.output import print_json, print_rows, say
 from ugovor.cli.progress import progress_bar
 from ugovor.service import connect
@@ -33,6 +33,7 @@ def list_contracts(
     aged: Annotated[bool, typer.Option("--aged", help="Show open principal by days past due.")] = False,
     as_json: Json = False,
     as_csv: Csv = False,
+    excel: Excel = None,
 ) -> None:
     """The portfolio, or the part of it that meets all the conditions given."""
     with warn_if_empty(connect()) as service:
@@ -48,7 +49,7 @@ def list_contracts(
         header: tuple[str, ...]
         if aged:
             header = ("contract_id", "currency", *AGE_NAMES)
-            rows = _aged(contracts, with_total=not as_csv)
+            rows = _aged(contracts, with_total=not (as_csv or excel))
         else:
             header = (
                 "contract_id",
@@ -61,7 +62,7 @@ def list_contracts(
                 "findings",
             )
             rows = map(_listed_row, contracts)
-        print_rows(contracts, header, rows, as_json=as_json, as_csv=as_csv, empty="No contract matches.")
+        print_rows(contracts, header, rows, as_json=as_json, as_csv=as_csv, excel=excel, empty="No contract matches.")
 
 
 @commands.command()
@@ -71,13 +72,14 @@ def search(
     ],
     as_json: Json = False,
     as_csv: Csv = False,
+    excel: Excel = None,
 ) -> None:
     """Find contracts by name, address, e-mail, id, OIB, payment reference or invoice number."""
     header = ("contract_id", "name", "address", "metering_point", "status", "outstanding", "currency")
     with warn_if_empty(connect()) as service:
         found = service.search(" ".join(words))
     rows = ([getattr(each, name) for name in header] for each in found)
-    print_rows(found, header, rows, as_json=as_json, as_csv=as_csv, empty="No contract matches.")
+    print_rows(found, header, rows, as_json=as_json, as_csv=as_csv, excel=excel, empty="No contract matches.")
 
 
 def _listed_row(contract: results.Listed) -> tuple[object, ...]:
@@ -113,13 +115,14 @@ def deadlines(
     code: Annotated[str | None, typer.Option(help="Only this kind of duty.")] = None,
     as_json: Json = False,
     as_csv: Csv = False,
+    excel: Excel = None,
 ) -> None:
     """The supplier's open duties on a day, overdue or still to come, each with its article."""
     header = ("contract_id", "due_on", "overdue", "code", "article", "text")
     with warn_if_empty(connect()) as service:
         duties = service.deadlines(on, until=until, code=code)
         rows = ((x.contract_id, x.due_on, "overdue" if x.overdue else "", x.code, x.article, x.text) for x in duties)
-        print_rows(duties, header, rows, as_json=as_json, as_csv=as_csv, empty="Nothing is due.")
+        print_rows(duties, header, rows, as_json=as_json, as_csv=as_csv, excel=excel, empty="Nothing is due.")
 
 
 @commands.command()

@@ -6,7 +6,7 @@ import typer
 
 from infra.errors import BadInput
 from projections import results
-from ugovor.cli.common import Csv, Json, On, finish, warn_if_empty
+from ugovor.cli.common import Csv, Excel, Json, On, finish, warn_if_empty
 from ugovor.cli.output import print_json, print_rows, say
 from ugovor.documents import suspensions as listing
 from ugovor.service import connect
@@ -32,17 +32,19 @@ _SHOWN = (
 
 
 @suspensions.callback(invoke_without_command=True)
-def _list_by_default(context: typer.Context, on: On = None, as_json: Json = False, as_csv: Csv = False) -> None:
+def _list_by_default(
+    context: typer.Context, on: On = None, as_json: Json = False, as_csv: Csv = False, excel: Excel = None
+) -> None:
     """Who may be cut for non-payment, who was asked for, and who is cut."""
     if context.invoked_subcommand:
-        if on or as_json or as_csv:  # Or else a request would be made for another day than the one given.
+        if on or as_json or as_csv or excel:  # Or else a request would be made for another day than the one given.
             raise BadInput(f"give the options after `{context.invoked_subcommand}`")
         return
     with warn_if_empty(connect()) as service:
         found = service.suspensions(on)
-        header = listing.HEADER if as_csv else _SHOWN
+        header = listing.HEADER if as_csv or excel else _SHOWN
         empty = "Nobody may be cut, was asked for or is cut."
-        print_rows(found, header, listing.rows(found, header), as_json=as_json, as_csv=as_csv, empty=empty)
+        print_rows(found, header, listing.rows(found, header), as_json=as_json, as_csv=as_csv, excel=excel, empty=empty)
 
 
 @suspensions.command()

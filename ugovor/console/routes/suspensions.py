@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Annotated, NamedTuple, get_args
+from typing import Annotated, Literal, NamedTuple, get_args
 
 from fastapi import APIRouter, Form, Query, Request
 from fastapi.responses import Response
@@ -15,10 +15,9 @@ from ugovor.console.pages import page
 from ugovor.console.sessions import OWN_FORM, Clerk, Colleague
 from ugovor.documents import suspensions as listing
 from ugovor.http.access import TheService, acting
-from ugovor.http.downloads import text_file
+from ugovor.http.downloads import table_file
 from ugovor.http.paging import SuspensionPage, suspension_page
 from ugovor.http.queries import Day, Word
-from ugovor.plain_text import csv_lines
 from ugovor.service import Service
 
 ROWS_SHOWN = 100
@@ -54,10 +53,10 @@ def _group(found: Sequence[results.Suspension], state: State, after: str) -> Gro
     return Group(state, len(in_state), overdue, suspension_page(from_here, ROWS_SHOWN))
 
 
-@router.get("/suspensions.csv")
-def suspensions_csv(service: TheService, _: Colleague, on: Day = None) -> Response:
+@router.get("/suspensions.{ending}")
+def suspensions_file(service: TheService, _: Colleague, ending: Literal["csv", "xlsx"], on: Day = None) -> Response:
     day = on or clock.today()
-    return text_file(f"{day}-suspensions.csv", csv_lines(listing.HEADER, listing.rows(service.suspensions(day))))
+    return table_file(f"{day}-suspensions.{ending}", listing.HEADER, listing.rows(service.suspensions(day)))
 
 
 @router.get("/suspensions/request")
