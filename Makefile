@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := domain projections consumers infra ugovor
 
-.PHONY: demo test lint bench soak mutants pins
+.PHONY: demo test test-floors lint bench soak mutants pins
 
 demo: .venv/.installed
 	@$(BIN)/ugovor demo
@@ -24,6 +24,13 @@ soak: .venv/.developing
 
 mutants: .venv/.developing
 	$(BIN)/python -m tests.mutants $(ARGS)
+
+# The tests on the lowest versions that pyproject.toml allows, in an environment of their own.
+test-floors: .venv/.developing
+	$(PYTHON) -m venv .venv/floors
+	$(BIN)/python -m tests.floors > .venv/floors/constraints.txt
+	.venv/floors/bin/pip install --quiet --constraint .venv/floors/constraints.txt --editable '.[dev]'
+	.venv/floors/bin/pytest -q -n 3 --dist worksteal $(ARGS)
 
 # Writes the versions now installed as the ones to install from here on.
 pins: .venv/.developing

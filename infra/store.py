@@ -45,11 +45,12 @@ class _OneTransaction:
 class _ForReading:
     """The recorder as the library's application gets it. Its own append knows nothing of the chain or the indexes."""
 
-    def __init__(self, recorder: ApplicationRecorder) -> None:
-        self._recorder = recorder
+    def __init__(self, database: Database) -> None:
+        self._database = database
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._recorder, name)
+        self._database.require_open()
+        return getattr(self._database.recorder, name)
 
     def insert_events(self, *_: object, **__: object) -> NoReturn:
         raise Refused(
@@ -91,7 +92,7 @@ class Store(Application[str]):
         return ChainMapper()
 
     def construct_recorder(self) -> ApplicationRecorder:
-        return cast(ApplicationRecorder, _ForReading(self.database.recorder))
+        return cast(ApplicationRecorder, _ForReading(self.database))
 
     def close(self) -> None:
         self.workers.close()

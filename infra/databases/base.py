@@ -9,8 +9,10 @@ from typing import Any, Literal
 from eventsourcing.persistence import ProcessRecorder, StoredEvent, Tracking
 
 from infra.databases.locks import Writers
+from infra.errors import StoreError
 
 Row = tuple[Any, ...]
+TOO_OLD = "the store was migrated by a newer release of ugovor, and this one may not write to it. Upgrade ugovor"
 Lock = Literal["log", "views", "schema"]
 
 
@@ -53,6 +55,8 @@ class Database(ABC):
     writers: Writers
     url: str
     is_scratch = False  # It goes when it is closed.
+    is_closed = False
+    format = 0  # The stored format that this process writes.
     label: str  # Safe to print: it holds no password.
 
     @abstractmethod
@@ -75,6 +79,14 @@ class Database(ABC):
     @abstractmethod
     def create_log(self, tx: Tx) -> None:
         """Creates the library's tables."""
+
+    @abstractmethod
+    def guard(self, tx: Tx, table: str, statement: str) -> None:
+        """Has the database itself refuse this kind of statement on the table from a process of an older format."""
+
+    def require_open(self) -> None:
+        if self.is_closed:
+            raise StoreError(f"{self.label} was closed in this process; connect again")
 
     @abstractmethod
     def scrub(self, tables: Sequence[str]) -> None:

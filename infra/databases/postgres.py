@@ -15,7 +15,7 @@ from psycopg.conninfo import conninfo_to_dict
 from psycopg.rows import dict_row, tuple_row
 
 from infra.databases import postgres_scrubbing
-from infra.databases.base import Database, Lock, Row, Tx
+from infra.databases.base import TOO_OLD, Database, Lock, Row, Tx
 from infra.databases.locks import Writers
 from infra.errors import BadInput, Refused, StoreError, StoreUnavailable
 
@@ -29,6 +29,14 @@ _ADVISORY_LOCK_SPACE = 0x75676F76
 # The SQLSTATE classes that blame the data or the statement. Any other fault may pass, or be mended, by itself.
 _LASTING_FAULTS = ("22", "23", "42", "54", "XX")
 _PERMISSION_DENIED = "42501"
+# Its error is of a class that may pass, so an older consumer holds on to its messages and does not reject them.
+_REFUSE_OLDER_WRITERS = f"""CREATE OR REPLACE FUNCTION refuse_older_writers() RETURNS trigger LANGUAGE plpgsql AS $$
+    BEGIN
+        IF coalesce(nullif(current_setting('ugovor.format', true), ''), '0')::int < TG_ARGV[0]::int THEN
+            RAISE EXCEPTION '{TOO_OLD}' USING ERRCODE = 'object_not_in_prerequisite_state';
+        END IF;
+        RETURN NULL;
+    END $$"""
 # One that stalls in the middle of COPY is not idle, so the server's own timeout does not end it.
 _END_STALLED_WRITERS = """SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
     WHERE relation = 'stored_events'::regclass AND datname = current_database() AND mode = 'ExclusiveLock' AND granted
@@ -174,6 +182,7 @@ class Postgres(Database):
 
     @contextmanager
     def _connection(self) -> Iterator[psycopg.Connection[Any]]:
+        self.require_open()
         with self._translated(), self._datastore.get_connection() as connection:
             try:
                 yield connection
@@ -211,7 +220,8 @@ class Postgres(Database):
         idle_seconds = self.writers.hold_seconds * times_longer
         return (
             f"SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '{self.writers.wait_seconds}s'; "
-            f"SET LOCAL idle_in_transaction_session_timeout = '{idle_seconds}s'"
+            f"SET LOCAL idle_in_transaction_session_timeout = '{idle_seconds}s'; "
+            f"SET LOCAL ugovor.format = {self.format}"
         )
 
     def _lock_the_log(self, connection: psycopg.Connection[Any]) -> None:
@@ -250,6 +260,14 @@ class Postgres(Database):
         self.recorder._create_table(tx.connection.cursor())
         tx.run("ALTER TABLE stored_events ALTER originator_id TYPE {name}")
 
+    def guard(self, tx: Tx, table: str, statement: str) -> None:
+        name = f"guard_{statement.lower()}"
+        tx.run(_REFUSE_OLDER_WRITERS)
+        tx.run(f"DROP TRIGGER IF EXISTS {name} ON {table}")
+        tx.run(
+            f"CREATE TRIGGER {name} BEFORE {statement} ON {table} EXECUTE FUNCTION refuse_older_writers({self.format})"
+        )
+
     def require_scrubbing(self, tables: Sequence[str]) -> None:
         with self.reading() as tx:
             postgres_scrubbing.require_ownership(tx, tables)
@@ -260,4 +278,5 @@ class Postgres(Database):
             postgres_scrubbing.rewrite(connection, tables)
 
     def close(self) -> None:
+        self.is_closed = True
         self._datastore.close()

@@ -21,11 +21,11 @@ from eventsourcing.sqlite import (
     SQLiteProcessRecorder,
 )
 
-from infra.databases.base import Database, Lock, Row, Tx
+from infra.databases.base import TOO_OLD, Database, Lock, Row, Tx
 from infra.databases.locks import Writers
 from infra.errors import BadInput, StoreError, StoreUnavailable
 
-_PRAGMAS = ("synchronous=FULL", "wal_autocheckpoint=20000", "journal_size_limit=134217728")
+_PRAGMAS = ("synchronous=FULL", "trusted_schema=ON", "wal_autocheckpoint=20000", "journal_size_limit=134217728")
 
 
 def _run_when_free(cursor: Any, sql: str, seconds: int = 120) -> None:
@@ -46,7 +46,15 @@ def _run_when_free(cursor: Any, sql: str, seconds: int = 120) -> None:
         cursor.execute("PRAGMA busy_timeout=10000")
 
 
+# A release from before the guard lacks this function, so its name is the error that it gets.
+_FORMAT_OF_THE_WRITER = "upgrade_ugovor_to_write_to_this_store"
+
+
 class _Pool(SQLiteConnectionPool):
+    def __init__(self, database: Database, **options: Any) -> None:
+        self._database = database
+        super().__init__(**options)
+
     def _create_connection(self) -> SQLiteConnection:
         connection = sqlite3.connect(self.db_name, check_same_thread=False, isolation_level=None, timeout=10)
         try:
@@ -56,6 +64,7 @@ class _Pool(SQLiteConnectionPool):
         except sqlite3.Error:
             connection.close()
             raise
+        connection.create_function(_FORMAT_OF_THE_WRITER, 0, lambda: self._database.format)
         connection.row_factory = sqlite3.Row
         return SQLiteConnection(connection, max_age=None)
 
@@ -146,12 +155,13 @@ class SQLite(Database):
         self.label = name
         self._datastore = SQLiteDatastore(str(path), originator_id_type="text")
         self._datastore.pool = _Pool(
-            db_name=str(path), pool_size=3, max_overflow=60, pool_timeout=self.writers.wait_seconds
+            self, db_name=str(path), pool_size=3, max_overflow=60, pool_timeout=self.writers.wait_seconds
         )
         self.recorder = SQLiteProcessRecorder(self._datastore)
 
     @contextmanager
     def _cursor(self) -> Iterator[sqlite3.Cursor]:
+        self.require_open()
         try:
             with self._datastore.get_connection(commit=False) as connection, connection.cursor() as cursor:
                 try:
@@ -192,6 +202,14 @@ class SQLite(Database):
         assert isinstance(tx, _Tx)
         self.recorder._create_table(SQLiteCursor(tx.cursor))
 
+    def guard(self, tx: Tx, table: str, statement: str) -> None:
+        name = f"guard_{table}_{statement.lower()}"
+        tx.run(f"DROP TRIGGER IF EXISTS {name}")
+        tx.run(
+            f"CREATE TRIGGER {name} BEFORE {statement} ON {table} WHEN {_FORMAT_OF_THE_WRITER}() < {self.format} "
+            f"BEGIN SELECT RAISE(ABORT, '{TOO_OLD}'); END"
+        )
+
     def scrub(self, tables: Sequence[str]) -> None:
         with self._cursor() as cursor:
             # Until it is merged, the search index only marks what was deleted.
@@ -202,6 +220,7 @@ class SQLite(Database):
                 raise StoreUnavailable(f"a long reader keeps old pages of {self.label} alive")
 
     def close(self) -> None:
+        self.is_closed = True
         self._datastore.close()
         if self._scratch:
             self._scratch.cleanup()

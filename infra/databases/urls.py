@@ -1,17 +1,10 @@
 """From a URL to its database."""
 
 import os
-from importlib import import_module
 
 from infra.databases.base import Database
+from infra.databases.sqlite import SQLite
 from infra.errors import BadInput
-
-# A driver is loaded only when it is used: PostgreSQL's takes longer than a whole `ugovor show` on SQLite.
-_DRIVERS = {
-    "sqlite": ("sqlite", "SQLite"),
-    "postgresql": ("postgres", "Postgres"),
-    "postgres": ("postgres", "Postgres"),
-}
 
 
 def configured_url() -> str:
@@ -20,10 +13,12 @@ def configured_url() -> str:
 
 
 def open_database(url: str) -> Database:
-    scheme, _, _ = url.partition("://")
-    if scheme not in _DRIVERS:
-        raise BadInput("the database URL must look like sqlite:///ugovor.db or postgresql://user:password@host/name")
-    module_name, class_name = _DRIVERS[scheme]
-    driver = getattr(import_module(f"infra.databases.{module_name}"), class_name)
-    database: Database = driver(url)
-    return database
+    scheme = url.partition("://")[0]
+    if scheme == "sqlite":
+        return SQLite(url)
+    if scheme in ("postgresql", "postgres"):
+        # Its driver takes longer to load than a whole `ugovor show` on SQLite.
+        from infra.databases.postgres import Postgres  # noqa: PLC0415
+
+        return Postgres(url)
+    raise BadInput("the database URL must look like sqlite:///ugovor.db or postgresql://user:password@host/name")

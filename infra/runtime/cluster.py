@@ -17,7 +17,7 @@ from infra.release import release
 
 R = TypeVar("R")
 CONNECT_SECONDS = 5
-WORKERS_SECONDS = 15  # How long a job waits while the cluster has no worker.
+WORKERS_SECONDS = 15  # How long a job waits while no worker can do its work.
 _OTHER_RELEASE = "a worker runs another release of ugovor, or none; install the same one everywhere"
 
 
@@ -53,7 +53,7 @@ class Cluster:
 
     def result(self, future: Future[R]) -> R:
         while not wait([future], 1).done and not future.cancelled():
-            self._wait_for_threads()  # It raises when no worker is left to finish the call.
+            self._wait_for_threads()  # It raises when no worker is able to finish the call.
         try:
             return future.result()
         except (CancelledError, self._dask.KilledWorker):
@@ -64,15 +64,22 @@ class Cluster:
             raise
 
     def _wait_for_threads(self) -> int:
-        """How many the workers have in all, as soon as there is one."""
+        """How many the working workers have in all, as soon as the job can go on."""
         deadline = time.monotonic() + WORKERS_SECONDS
+        trouble = "it has no worker"
         while self._client.status == "running" and time.monotonic() < deadline:
             with suppress(OSError, AttributeError):  # The scheduler has just gone.
-                threads = sum(self._client.nthreads().values())
-                if threads:
+                workers = self._client.scheduler_info(n_workers=-1)["workers"]
+                threads = sum(each["nthreads"] for each in workers.values() if each["status"] == "running")
+                paused = [address for address, each in workers.items() if each["status"] == "paused"]
+                # The scheduler may leave calls with a paused worker, although others are free.
+                holds_calls = bool(paused) and any(self._client.processing(paused).values())
+                if threads and not holds_calls:
                     return int(threads)
+                if paused:
+                    trouble = f"the worker {paused[0]} is paused at its memory limit"
             time.sleep(0.2)
-        raise BrokenExecutor("it has no worker" if self._client.status == "running" else "its scheduler is gone")
+        raise BrokenExecutor(trouble if self._client.status == "running" else "its scheduler is gone")
 
     def close(self) -> None:
         with suppress(OSError):

@@ -5,7 +5,6 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
-from importlib import import_module
 from typing import Any, Protocol, TypeVar
 
 from infra.databases.base import Database
@@ -83,18 +82,21 @@ class Workers:
                 each.cancel()
 
     def _started(self) -> Pool:
+        self._database.require_open()
         with self._starting:
             if self._pool is None:
                 self._pool = self._new_pool()
             return self._pool
 
-    def _new_pool(self) -> Any:
+    def _new_pool(self) -> Pool:
         """Both libraries are slow to import, and most commands need neither."""
         if self.cluster:
-            cluster = import_module("infra.runtime.cluster")
-            return cluster.Cluster(self.cluster, self._database, self._open_store)
-        local_pool = import_module("infra.runtime.local_pool")
-        return local_pool.LocalPool(self.count, self._database.url, self._open_store)
+            from infra.runtime.cluster import Cluster  # noqa: PLC0415
+
+            return Cluster(self.cluster, self._database, self._open_store)
+        from infra.runtime.local_pool import LocalPool  # noqa: PLC0415
+
+        return LocalPool(self.count, self._database.url, self._open_store)
 
     def close(self) -> None:
         pool = self._pool

@@ -127,16 +127,34 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
     ),
 ]
 
+_GUARDED = (
+    ("stored_events", "INSERT"),
+    ("inbox", "INSERT"),
+    ("positions", "INSERT"),
+    ("incidents", "INSERT"),
+    ("incidents", "DELETE"),
+    ("statements", "INSERT"),
+    ("portfolio", "INSERT"),
+    ("billing", "INSERT"),
+    ("outbox", "DELETE"),
+    ("tokens", "INSERT"),
+    ("tokens", "UPDATE"),
+)
+
 
 def migrate(database: Database) -> None:
     """All or nothing, and once however many processes start together."""
+    database.format = len(MIGRATIONS)
     with database.reading() as tx:
         if _format(database, tx) == len(MIGRATIONS):
             return
     with database.writing("schema") as tx:
         found = _format(database, tx)
+        if found == len(MIGRATIONS):  # Another process was first.
+            return
         if found == 0:
             database.create_log(tx)
+        tx.run("{postgres} LOCK TABLE stored_events IN EXCLUSIVE MODE")  # A writer that is at work finishes first.
         for statements in MIGRATIONS[found:]:
             for statement in statements:
                 if isinstance(statement, str):
@@ -144,6 +162,17 @@ def migrate(database: Database) -> None:
                 else:
                     statement(tx)
         tx.run("UPDATE counters SET value = ? WHERE name = 'format'", len(MIGRATIONS))
+        _refuse_older_writers(database, tx)
+
+
+def _refuse_older_writers(database: Database, tx: Tx) -> None:
+    """A process of an older release may still be running, and it read the store's format only when it started.
+
+    Every transaction that such a process can write has one of these statements, and so fails whole.
+    """
+    for table, statement in _GUARDED:
+        if database.has_table(tx, table):
+            database.guard(tx, table, statement)
 
 
 def _format(database: Database, tx: Tx) -> int:

@@ -31,3 +31,19 @@ def test_it_replays_and_follows_but_refuses_to_save(each_world):
         with pytest.raises(ugovor.Refused, match=r"Service\.ingest"):
             way()
     assert service.count_events() == events and service.verify().ok
+
+
+def test_a_closed_service_says_so_and_is_not_worth_retrying(each_world):
+    service = each_world.given(signed()).service
+    service.close()
+    calls = [
+        lambda: service.show("C-1"),
+        lambda: service.ingest([paid("2016-04-02", "5")]),
+        lambda: service.bill(date(2016, 5, 2)),
+        lambda: service.application.repository.get("contract/C-1"),
+    ]
+    for call in calls:
+        with pytest.raises(ugovor.StoreError, match="was closed") as raised:
+            call()
+        assert not isinstance(raised.value, ugovor.StoreUnavailable)
+    service.close()

@@ -8,13 +8,13 @@ from types import SimpleNamespace
 
 from distributed import Client
 
-from tests.support.servers import free_port
+from tests.support.servers import free_port, wait_for
 
 _QUIET = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
 @contextmanager
-def cluster(url, workers):
+def cluster(url, workers, *options):
     port = free_port()
     address = f"tcp://127.0.0.1:{port}"
     with ExitStack() as stack:
@@ -29,7 +29,7 @@ def cluster(url, workers):
             return process
 
         start("scheduler", "--port", str(port))
-        started = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(workers)]
+        started = [start("worker", address, "--nthreads", "1", "--no-nanny", *options) for _ in range(workers)]
         with Client(address, timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(workers, 60)
+            wait_for(lambda: len(client.nthreads()) == workers)
         yield SimpleNamespace(address=address, workers=started)

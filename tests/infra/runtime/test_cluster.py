@@ -7,6 +7,7 @@ from datetime import date
 
 import psutil
 import pytest
+from distributed import Client
 
 import ugovor
 from projections.portfolio import chunks
@@ -52,3 +53,14 @@ def test_a_killed_command_leaves_no_process_behind(sqlite_url):
         children = command.children()
         command.kill()
     wait_for(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in children))
+
+
+def test_a_worker_that_is_paused_at_its_memory_limit_is_named(postgres_url, monkeypatch):
+    with dask.cluster(postgres_url, 1, "--memory-limit", "20MB") as cluster, Client(cluster.address) as client:
+        wait_for(lambda: [each["status"] for each in client.scheduler_info()["workers"].values()] == ["paused"])
+        monkeypatch.setenv("UGOVOR_CLUSTER", cluster.address)
+        monkeypatch.setattr("infra.runtime.cluster.WORKERS_SECONDS", 1)
+        with ugovor.connect(postgres_url) as service:
+            World(service).given(*portfolio(2))
+            with pytest.raises(ugovor.StoreUnavailable, match="paused at its memory limit"):
+                service.bill(ON)

@@ -1,4 +1,6 @@
+import tomllib
 from datetime import date
+from pathlib import Path
 
 import pytest
 
@@ -32,3 +34,13 @@ def test_a_worker_that_dies_is_reported_and_replaced(sqlite_url, monkeypatch):
         with pytest.raises(StoreUnavailable, match="worker process ended"):
             list(workers.map(die, [()]))
         assert list(workers.map(getattr, [("name",)])) == ["Store"]
+
+
+def test_the_other_workers_are_ended_without_pgrep(sqlite_url, monkeypatch):
+    """loky needs `psutil` for that, and a slim image has no `pgrep`."""
+    project = tomllib.loads((Path(__file__).parents[3] / "pyproject.toml").read_text("utf-8"))["project"]
+    assert any(each.startswith("psutil") for each in project["dependencies"])
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setenv("UGOVOR_WORKERS", "2")
+    with ugovor.connect(sqlite_url) as service, pytest.raises(StoreUnavailable, match="worker process ended"):
+        list(service._store.workers.map(die, [()]))
