@@ -129,6 +129,7 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
 
 _GUARDED = (
     ("stored_events", "INSERT"),
+    ("messages", "INSERT"),
     ("inbox", "INSERT"),
     ("positions", "INSERT"),
     ("incidents", "INSERT"),
