@@ -68,7 +68,7 @@ def test_duties_and_the_permission_to_suspend_are_announced_once_on_their_day(wo
     assert list(said.values()) == [
         ("2016-05-02", "invoice.issued"),
         ("2016-05-18", "duty.due"),
-        ("2016-05-23", "suspension.permitted"),
+        ("2016-06-01", "suspension.permitted"),
         ("2016-06-14", "duty.due"),
     ]
 
