@@ -10,10 +10,12 @@ from consumers.files.bank.statements import read_statement
 from consumers.files.context import Context
 from consumers.files.json_messages import read_messages
 from consumers.files.opening import Stream, as_utf8_if_unicode, name_of, opened, stream_of
-from consumers.files.tables.headers import is_header
+from consumers.files.tables.columns import is_header
 from consumers.files.tables.reader import read_tables
-from consumers.files.tables.sheets import text_rows
-from consumers.files.tables.workbooks import ods_sheets, xls_sheets, xlsx_sheets
+from consumers.files.tables.sheets import Sheet, text_rows
+from consumers.files.tables.workbooks.excel import xls_sheets, xlsx_sheets
+from consumers.files.tables.workbooks.ods import ods_sheets
+from consumers.files.tables.workbooks.visible import StoredSheet, visible_sheets
 from consumers.messages.incoming import Incoming
 from infra.errors import BadInput
 
@@ -46,14 +48,18 @@ def _read(stream: Stream, name: str, context: Context, allowance: Allowance, nes
             archive = open_archive(file, name, allowance)
             yield from _read_archive(archive, name, context, allowance, nesting)
     elif head.startswith(_XLS_START):
-        yield from read_tables(xls_sheets(stream, name), name, context)
+        yield from _read_workbook(xls_sheets(stream, name), name, context)
     elif head.lstrip().startswith(b"<"):
         yield from read_statement(stream, name, context)
     elif not head.strip() or _JSON.match(head):
         yield from read_messages(stream, name)
     else:
-        rows = text_rows(stream, name, is_header)
-        yield from read_tables([(name, rows)], name, context)
+        rows = text_rows(stream, name, lambda row: is_header(row, context.table))
+        yield from read_tables([Sheet(name, rows)], name, context)
+
+
+def _read_workbook(sheets: Iterator[StoredSheet], name: str, context: Context) -> Iterator[Incoming]:
+    return read_tables(visible_sheets(sheets, name, context), name, context)
 
 
 def _read_archive(
@@ -61,9 +67,9 @@ def _read_archive(
 ) -> Iterator[Incoming]:
     members = sorted({each for each in archive.namelist() if not _FOLDER_OR_HIDDEN_FILE.search(each)})
     if any(each.startswith("xl/") for each in members):
-        yield from read_tables(xlsx_sheets(archive, name), name, context)
+        yield from _read_workbook(xlsx_sheets(archive, name), name, context)
     elif {"content.xml", "mimetype"} <= set(members):
-        yield from read_tables(ods_sheets(archive, name), name, context)
+        yield from _read_workbook(ods_sheets(archive, name), name, context)
     elif nesting == MAX_NESTING:
         raise BadInput(f"{name}: archives are nested deeper than {MAX_NESTING} levels")
     elif not members:

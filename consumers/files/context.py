@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import msgspec
 
+from consumers.files.table_names import table_name
 from consumers.messages.incoming import Incoming
 from domain.events.facts import message_key
 from infra.errors import BadInput
@@ -25,7 +26,8 @@ class Context:
     date_order: DateOrder | None = None
     metering_point: str | None = None  # For a table without that column.
     keep_zeros: bool = False
-    table: Literal["payments", "balances"] | None = None  # For a table whose columns fit both.
+    table: str | None = None  # What the tables hold, by a name of `table_names`.
+    hidden_rows: int = 0
     has_sums: bool = False  # Whether a file of contracts or money was read.
     statements: list[Statement] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
@@ -38,11 +40,17 @@ class Context:
         if day > self.today and len(self.dated_ahead) < MAX_NOTES_OF_FUTURE_DAYS:
             self.dated_ahead.append(f"{origin}: {day} is in the future, and counts only from then")
 
+    def note_hidden(self, place: str, rows: int, how: str) -> None:
+        if rows:
+            self.hidden_rows += rows
+            counted = "1 row" if rows == 1 else f"{rows} rows"
+            self.notes.append(f"warning: {place}: skipped {counted}, {how}. What cannot be seen is not taken")
+
     def __post_init__(self) -> None:
         if self.decimal not in (None, "comma", "point") or self.date_order not in (None, "dmy", "mdy"):
             raise BadInput("decimal is comma or point, and date_order is dmy or mdy")
-        if self.table not in (None, "payments", "balances"):
-            raise BadInput("table is payments or balances")
+        if self.table is not None:
+            self.table = table_name(self.table)
 
 
 def content_id(*parts: object) -> str:

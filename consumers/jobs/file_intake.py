@@ -37,6 +37,7 @@ def ingest_files(
             with target.database.writing("views") as tx:
                 notes += continuity_warnings(tx, context.statements)
     update: dict[str, object] = {"skipped": context.skipped.total(), "notes": notes, "totals": []}
+    update["hidden"] = context.hidden_rows
     if context.has_sums:
         update["totals"] = totals.totals()
     if dry_run:

@@ -63,6 +63,9 @@ class Ingested(Result):
     skipped: int = Field(
         default=0, exclude_if=lambda count: not count, description="Rows of files that hold no message"
     )
+    hidden: int = Field(
+        default=0, exclude_if=lambda count: not count, description="Rows of workbooks that a person cannot see"
+    )
     retracted: int = Field(
         default=0, exclude_if=lambda count: not count, description="Those of the duplicates that had been retracted"
     )

@@ -33,10 +33,12 @@ def text(rows, delimiter=";"):
     return "".join(delimiter.join(map(str, row)) + "\n" for row in rows)
 
 
-def xlsx(*sheets):
+def xlsx(*sheets, titles=()):
     workbook, file = openpyxl.Workbook(), io.BytesIO()
     for number, rows in enumerate(sheets):
         sheet = workbook.create_sheet() if number else workbook.active
+        if titles:
+            sheet.title = titles[number]
         for row in rows:
             sheet.append(row)
     workbook.save(file)

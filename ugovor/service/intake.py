@@ -53,6 +53,7 @@ class Intake(Contracts):
 
         `again` takes rows that had been retracted once more.
         `options` are `decimal`, `date_order`, `metering_point`, `keep_zeros` and `table`, as for `ugovor ingest`.
+        `table` says what the tables hold, such as "payments", "reminders" or a message type.
         """
         context = files.Context(**options)
         result = file_intake.ingest_files(

@@ -3,7 +3,7 @@
 import re
 from datetime import date, time, timedelta
 from decimal import Decimal, InvalidOperation
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from consumers.files.context import DecimalMark
 from domain.values.money import Part, plain
@@ -40,6 +40,18 @@ class BadCell(ValueError):
         # Reasons are published, so only what looks like a number or a date is quoted.
         subject = cell if _NUMBER_OR_DATE.fullmatch(str(cell)) else "it"
         super().__init__(f"{subject} {reason}")
+
+
+class BadlyQuoted(str):
+    """The last cell of a row that a stray quote has spoilt."""
+
+    fault: str
+
+    @classmethod
+    def of(cls, cell: Cell, fault: str) -> Self:
+        spoilt = cls(cell or '"')
+        spoilt.fault = fault
+        return spoilt
 
 
 def tidy(cell: Cell) -> Cell:

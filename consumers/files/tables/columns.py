@@ -2,15 +2,21 @@
 
 from collections.abc import Callable
 from string import ascii_uppercase
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from consumers.files.context import Context
-from consumers.files.tables.cells import BadCell, Cell, Row, metering_point
-from consumers.files.tables.headers import COLUMNS, kind_of_table, meaning_of
+from consumers.files.table_names import TYPES, Bulk, bulk_table
+from consumers.files.tables.bulk_headers import known_columns, meanings_in, misspelt_field
+from consumers.files.tables.cells import BadCell, BadlyQuoted, Cell, Row, metering_point
+from consumers.files.tables.headers import COLUMNS, Kind, KnownColumns, kind_of_table, meaning_of
+from consumers.files.tables.topics import tables_in, topics_in
 from infra.errors import BadInput
 
 T = TypeVar("T")
 _COLUMNS_OF_BILLS = ("amount", "balance", "price", "first_day", "last_day", "due_on")
+# They say who, where or when, and never what.
+_HARMLESS = {"contract", "reference", "metering_point", "row_number", "time", "booking_date", "value_date"}
+_HARMLESS |= {"name", "party", "customer_id", "oib", "address", "email"}
 
 
 class BadRow(Exception):
@@ -19,21 +25,83 @@ class BadRow(Exception):
         self.column = column
 
 
+class SkippedRow(Exception):
+    """It is in order, but holds no message. The argument is what such rows are counted as."""
+
+
+class _Header(NamedTuple):
+    kind: Kind
+    meanings: list[str | None]
+    known: KnownColumns
+
+
+def _as_header(row: Row, asked: str | None) -> _Header | None:
+    bulk = bulk_table(asked)
+    if bulk:
+        meanings = meanings_in(row, bulk)
+        others = {name for name in meanings if name == "date" or name not in bulk.fields}
+        has_its_own_kind = kind_of_table(others) in ("readings", "curves", "contracts", "instalments")
+        names_a_subject = not {"contract", "metering_point"}.isdisjoint(meanings)
+        if names_a_subject and len(set(meanings) - {None}) >= 2 and not has_its_own_kind:
+            return _Header("bulk", meanings, known_columns(bulk))
+
+    meanings = [meaning_of(cell) for cell in row]
+    kind = kind_of_table(set(meanings))
+    if kind is None:
+        return None
+    if kind not in ("payments", "balances"):
+        return _Header(kind, meanings, COLUMNS[kind])
+    if bulk:
+        return _Header("bulk", meanings_in(row, bulk), known_columns(bulk))
+    if asked == "balances":
+        kind = "balances"
+    elif asked == "payments" or _headings_say_payments(row, meanings):
+        kind = "payments"
+    for stand_in in ("booking_date", "value_date"):
+        if kind == "payments" and "date" not in meanings and stand_in in meanings:
+            meanings[meanings.index(stand_in)] = "date"
+    return _Header(kind, meanings, COLUMNS[kind])
+
+
+def _headings_say_payments(row: Row, meanings: list[str | None]) -> bool:
+    """As `Iznos uplate` and `Datum uplate` do."""
+    headings = [cell for cell, name in zip(row, meanings, strict=True) if name in ("date", "amount")]
+    return any("payments" in topics_in(heading) for heading in headings)
+
+
+def is_header(row: Row, asked: str | None) -> bool:
+    header = _as_header(row, asked)
+    if header is None:
+        return False
+    if header.kind not in ("payments", "balances", "bulk"):
+        return True
+    # Above and below a bank's table stand lines such as `Valuta;EUR;Saldo;12,00`.
+    has_a_figure = any(str(cell).lstrip("-")[:1].isdigit() for cell in row)
+    return not has_a_figure or not header.known.missing_from({name for name in header.meanings if name})
+
+
 class Columns:
     def __init__(self, header: Row, place: str, context: Context) -> None:
         self.header = header
+        self.place = place
+        self.asked = context.table
         self._given_point = context.metering_point
-        meanings = [meaning_of(cell) for cell in header]
-        kind = kind_of_table(set(meanings), context.table)
-        assert kind
+        found = _as_header(header, context.table)
+        assert found
+        kind, meanings, known = found
         self.kind = kind
+        self.meanings = meanings
+        self.bulk = bulk_table(context.table) if kind == "bulk" else None
+        self.name = self.bulk.name if self.bulk else kind
         self.is_curve = kind == "curves"
         self.is_metering = kind in ("readings", "curves")
-        self.index = _index_by_name(meanings, COLUMNS[kind].names(), place)
+        self.index = _index_by_name(meanings, known.names(), place)
+        # The columns that say what each row is.
+        self.kind_columns = {index for index, name in enumerate(meanings) if name == "kind"}
 
-        missing = COLUMNS[kind].missing_from(set(self.index))
+        missing = known.missing_from(set(self.index))
         if missing:
-            raise BadInput(f"{place}: this is a table of {kind}, and it lacks the columns {', '.join(missing)}")
+            raise BadInput(f"{place}: {self._what_it_lacks(missing)}")
         if kind == "readings":
             self._refuse_a_table_of_bills(meanings, place)
         if self.is_metering:
@@ -41,9 +109,42 @@ class Columns:
 
         self._width = max(index for index, cell in enumerate(header) if cell is not None) + 1
         self.unread = [index for index in range(self._width) if index not in self.index.values()]
-        unread_headings = [str(header[index])[:40] for index in self.unread if header[index]]
+        # Those that are not read as values, and could change what a row means.
+        self.telling = [index for index in self.unread if meanings[index] not in _HARMLESS]
+        if "description" in self.index:
+            self.telling.append(self.index["description"])
+        if self.bulk:
+            self._refuse_what_its_type_cannot_hold(self.bulk)
+        unread_headings = [self.label(index) for index in self.unread if header[index]]
         if unread_headings and not self.is_curve:
             context.notes.append(f"{place}: these columns were not read: {', '.join(unread_headings)}")
+
+    def _what_it_lacks(self, missing: list[str]) -> str:
+        lacks = f"this is a table of {self.name}, and it lacks the columns {', '.join(missing)}"
+        if self.asked or self.is_metering:
+            return lacks
+        for index, heading in enumerate(self.header):
+            for name in tables_in(heading):
+                if name in TYPES and bulk_table(name):
+                    return f"the column {self.label(index)} speaks of {name}, which are taken with --table {name}"
+        if self.kind == "contracts":
+            return lacks
+        return f"{lacks}; if it holds something else, say what with --table"
+
+    def _refuse_what_its_type_cannot_hold(self, bulk: Bulk) -> None:
+        absent = [name for name in bulk.fields if name not in self.index]
+        for index in self.unread:
+            meaning = self.meanings[index]
+            if meaning in ("amount", "credit", "debit", "direction"):
+                raise BadInput(
+                    f"{self.place}: a table of {bulk.name} has no column {self.label(index)}; remove it, or pass "
+                    "another --table, such as --table payments"
+                )
+            field = misspelt_field(self.header[index], absent)
+            if field and meaning is None:
+                raise BadInput(
+                    f"{self.place}: the column {self.label(index)} is not known; head it {field}, or remove it"
+                )
 
     def _refuse_a_table_of_bills(self, meanings: list[str | None], place: str) -> None:
         for cell, name in zip(self.header, meanings, strict=True):
@@ -66,6 +167,13 @@ class Columns:
             return
         raise BadInput(f"{place}: no column is metering_point, Mjerno mjesto or OMM; give --metering-point")
 
+    def label(self, index: int) -> str:
+        """The heading, or the letter of a column that has none."""
+        return str(self.header[index] or letter(index))[:40]
+
+    def label_of(self, meaning: str) -> str:
+        return self.label(self.meanings.index(meaning))
+
     def heading(self, name: str) -> Cell:
         return self.header[self.index[name]]
 
@@ -82,12 +190,14 @@ class Columns:
         except BadCell as bad:
             raise BadRow(f"cell {letter(self.index[name])}{number}: {bad}", name) from None
 
-    def check_width(self, row: Row) -> None:
+    def check_shape(self, number: int, row: Row) -> None:
+        if isinstance(row[-1], BadlyQuoted):
+            raise BadRow(f"cell {letter(len(row) - 1)}{number}: {row[-1].fault}")
         if any(cell is not None for cell in row[self._width :]):
             raise BadRow("the row has more cells than the header; a decimal comma may have split a number")
 
     def point(self, number: int, row: Row) -> str:
-        self.check_width(row)
+        self.check_shape(number, row)
         if "metering_point" not in self.index:
             return metering_point(self._given_point)
         return self.read(number, row, "metering_point", metering_point)

@@ -17,6 +17,8 @@ def _estimate(register: str) -> str:
     return f"((monthly)?estimate(kwh)?|(mjesecna)?procjena){register}(kwh)?"
 
 
+_IN_CURRENCY = "(u?(eur|eurima|hrk|kn))?"
+
 # Matched against the header without case, accents, spaces or punctuation. The first that fits wins.
 _NAMES = {
     "metering_point": r"meteringpoint(id)?|(sifra|broj|oznaka)?(o?mm|(obracunsko.?)?mjerno.?mjest[oa])",
@@ -38,12 +40,15 @@ _NAMES = {
     "quality": r"quality|(na.?in|vrsta|tip|izvor)o.?itanja|reading(type|kind)",
     "description": r"opis(placanja)?|description|remark",
     "reason": r"reason",
+    "cause": r"razlog.*|obrazlozenje",
     "confirmed": r"confirmed|potvrdeno",
     "peak_kw": r"peakkw",
     "replaces": r"replaces|zamjenjuje",
     "replaces_source": r"replacessource",
     "obis": r"obis.*",
-    "direction": r"smjer(energije)?|direction",
+    "direction": r"smjer(energije|prometa|transakcije|placanja)?|direction|predznak|sign|cdtdbtind|"
+    r"(oznaka)?(dp|pd|dc|cd|drcr|crdr|dugpot|dugujepotrazuje|(debitcredit|creditdebit)(indicator)?)|"
+    r"uplataisplata|isplatauplata|priljevodljev|teretkorist",
     "unit": r"unit|(mjerna)?jedinica(mjere)?",
     "kwh": r"(vrijednost)?energij[ae](kwh)?|(energy)?kwh",
     "kw": r"(vrijednost)?snag[ae](kw)?|(power)?kw",
@@ -67,9 +72,13 @@ _NAMES = {
     "connection_kw": r"connectionkw|prikljucnasnaga(kw)?",
     "reference": r"(payment)?reference|(modeli)?pozivnabroj(primatelja|odobrenja)?",
     "payer": r"payer|u?platitelj",
-    "balance": r"(balance|saldo|dug)(eur|hrk|kn)?",
+    "balance": rf"(balance|saldo|dug|iznosduga|otvoreniiznos){_IN_CURRENCY}",
     "balance_date": r"balancedate|datumsalda",
-    "amount": r"(amount|iznos(uplate)?)(eur|hrk|kn)?",
+    "amount": rf"((payment|paid)?amount(paid)?|(uplaceni|placeni)?iznos(uplate|placanja|transakcije)?){_IN_CURRENCY}",
+    "credit": rf"((iznos|promet)?(potrazuje|potrazni|ukorist|priljev)|uplat[ae]|u?placeno|credit(amount)?|paid(in)?|"
+    rf"moneyin|odobrenje){_IN_CURRENCY}",
+    "debit": rf"((iznos|promet)?(duguje|dugovni|(na)?teret|odljev)|isplat[ae]|isplaceno|debit(amount)?|paidout|"
+    rf"moneyout|terecenje|zaduzenje){_IN_CURRENCY}",
     "currency": r"currency|valuta",
     "due_on": r"due(on|date)|(datum)?dospijec[ea]",
     "invoice": r"invoice(number)?|(broj)?racuna?",
@@ -79,12 +88,22 @@ _NAMES = {
     "total": r"total|ukupno(spdvom)?",
     "vat_percent": r"vat(percent)?|(stopa)?pdva?",
     "price": r"price|cijena.*",
+    # These are not read as values. They tell what a table or a row is, or that a column is harmless.
+    "running_balance": r"(novo|novi|tekuci|kumulativni)?(stanje|saldo).*|(running|closing|new)balance|balanceafter.*",
+    "kind": r"(vrsta|tip|status|oznaka)(prometa|transakcije|stavke|dokumenta|knjizenja|promjene|uplate|naloga|radnje)?|"
+    r"(transaction|entry|document|payment)?(type|kind|status)|kategorija|category|strana|radnja|dogadaj",
+    "party": r"(naziv|ime|adresa|mjesto|oib)(u?platitelja|partnera)|partner|prezime|mjesto|grad|telefon|phone",
+    "row_number": r"r(ed(ni)?)?b(r(oj)?)?|no|row",
+    "booking_date": r"datum(izvrsenja|transakcije|prometa)|transactiondate",
+    "value_date": r"datumvalute|valuedate",
+    "other_date": r"datum.+",
+    "other_amount": r"iznos.+|.+amount|pret?plata|ostatak|preostalo|otvoreno",
 }
 _PATTERNS = {name: re.compile(pattern) for name, pattern in _NAMES.items()}
 REGISTER_COLUMNS = ("jt", "vt", "nt", "tarifa 1", "tarifa 2")
 EXPORT_COLUMNS = tuple(f"exported {each}" for each in REGISTER_COLUMNS)
 ESTIMATE_COLUMNS = ("estimate_jt", "estimate_vt", "estimate_nt")
-Kind = Literal["readings", "curves", "contracts", "payments", "balances", "instalments"]
+Kind = Literal["readings", "curves", "contracts", "payments", "balances", "instalments", "bulk"]
 _READ_IN_EVERY_TABLE = ("date", "replaces", "replaces_source")
 _METERING = ("metering_point", "obis", "direction", "unit")
 
@@ -152,15 +171,16 @@ COLUMNS: dict[Kind, KnownColumns] = {
             "invoice",
             "part",
             "currency",
+            "direction",
         ),
     ),
     "payments": KnownColumns(
-        required=("date", "amount", "contract or reference"),
-        optional=("currency", "payer", "name", "description", "direction", "confirmed"),
+        required=("date", "amount or credit", "contract or reference"),
+        optional=("currency", "payer", "name", "description", "direction", "debit", "confirmed"),
     ),
     "balances": KnownColumns(
-        required=("contract", "date or balance_date", "amount or balance"),
-        optional=("currency", "due_on", "invoice", "part"),
+        required=("contract", "date or balance_date", "amount or balance or debit"),
+        optional=("currency", "due_on", "invoice", "part", "direction", "credit"),
     ),
     "instalments": KnownColumns(
         required=("contract", "first_day", "last_day", "total or amount", "vat_percent"),
@@ -187,8 +207,8 @@ def meaning_of(cell: Cell) -> str | None:
     return None
 
 
-def kind_of_table(names: set[str | None], asked: Kind | None = None) -> Kind | None:
-    """`asked` decides between payments and balances, whose columns can be the same."""
+def kind_of_table(names: set[str | None]) -> Kind | None:
+    """Between payments and balances, whose columns can be the same, this is only the likelier."""
 
     def has_any(*wanted: str) -> bool:
         return not names.isdisjoint(wanted)
@@ -209,20 +229,18 @@ def kind_of_table(names: set[str | None], asked: Kind | None = None) -> Kind | N
     if has_all("first_day", "last_day"):
         return "instalments"
     if "amount" in names:
-        if asked:
-            return asked
         if "due_on" in names:
             return "balances"
         if has_any("invoice", "part") and not has_any("reference", "payer"):
             return "balances"
         return "payments"
+    if has_any("credit", "debit") and has_any("date", "contract", "reference"):
+        return "payments"
     if "balance" in names:
         return "balances"
+    if has_any("other_amount", "running_balance") and "contract" in names:
+        return "payments"
     return None
-
-
-def is_header(row: Row) -> bool:
-    return kind_of_table({meaning_of(cell) for cell in row}) is not None
 
 
 def names_a_point(row: Row) -> bool:

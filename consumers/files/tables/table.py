@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from consumers.files.context import DateOrder, DecimalMark
 from consumers.files.tables import cells, dates
@@ -11,6 +12,20 @@ from consumers.files.tables.cells import Cell, Row
 from consumers.files.tables.columns import BadRow, Columns
 from consumers.files.tables.sheets import Rows
 from domain.values.money import currency_on
+
+
+class Title(NamedTuple):
+    """A sheet's name, or a text on a row of its own."""
+
+    where: str
+    text: str
+
+
+def lone_text(row: Row) -> str | None:
+    filled = [cell for cell in row if cell is not None]
+    if len(filled) == 1 and isinstance(filled[0], str):
+        return filled[0]
+    return None
 
 
 @dataclass
@@ -23,6 +38,7 @@ class Table:
     decimal: DecimalMark | None
     three_decimals: bool  # Whether the user, or another cell, says that three digits may follow the decimal mark.
     date_order: DateOrder | None
+    titles: list[Title]
 
     def has(self, row: Row, name: str) -> bool:
         return self.columns.cell(row, name) is not None
@@ -52,7 +68,7 @@ class Table:
             currencies.add(parts.currency)
         if self.has(row, "currency"):
             currencies.add(self.columns.read(number, row, "currency", cells.currency))
-        in_heading = re.search(r"€|\b(eur|hrk|kn)\b", str(self.columns.heading(name)), re.IGNORECASE)
+        in_heading = re.search(r"€|\b(eur(?=ima\b)|(eur|hrk|kn)\b)", str(self.columns.heading(name)), re.IGNORECASE)
         if in_heading:
             currencies.add(cells.currency(in_heading[0]))
         if len(currencies) > 1:

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from consumers.files.table_names import TYPES
 from infra.errors import BadInput
 from projections import results
 from ugovor import price_book as book
@@ -32,7 +33,8 @@ def ingest(
     metering_point: Annotated[str | None, typer.Option(help="For a table without that column.")] = None,
     keep_zeros: Annotated[bool, typer.Option("--keep-zeros", help="A curve's last days of zeros are real.")] = False,
     table_kind: Annotated[
-        Literal["payments", "balances"] | None, typer.Option("--table", help="What a table of plain amounts holds.")
+        str | None,
+        typer.Option("--table", metavar="KIND", help=f"What the tables hold: {', '.join(TYPES)}, or a message type."),
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -83,7 +85,7 @@ def report_ingested(result: results.Ingested, as_json: bool) -> None:
         say(", ".join(f"{count} {state}" for state, count in result.model_dump().items()))
         for total in result.totals:
             say(f"  {total}")
-    finish(clean=not result.rejected)
+    finish(clean=not result.rejected and not result.hidden)
 
 
 @commands.command("price-book")

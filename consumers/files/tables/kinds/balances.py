@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from consumers.files.context import Context
 from consumers.files.tables import cells
 from consumers.files.tables.cells import Row
+from consumers.files.tables.kinds.row_kinds import check_row_kind
+from consumers.files.tables.kinds.sides import money_owed
 from consumers.files.tables.kinds.takeover_rows import RowFact, read_rows
 from consumers.files.tables.table import Table
 from consumers.messages.incoming import Incoming
@@ -15,14 +17,17 @@ def read_balances(table: Table, context: Context) -> Iterator[Incoming]:
 
 
 def _facts(table: Table, number: int, row: Row) -> Iterator[RowFact]:
-    amount_column = "amount" if "amount" in table.columns.index else "balance"
+    amount_column = next(name for name in ("balance", "amount", "debit") if name in table.columns.index)
     day_column = "balance_date" if "balance_date" in table.columns.index else "date"
-    yield balance_brought_forward(table, number, row, amount_column, day_column)
+    fact = balance_brought_forward(table, number, row, amount_column, day_column)
+    if not fact.data["amount"].startswith("-"):  # A credit may well be described as a payment.
+        check_row_kind(table.columns, number, row)
+    yield fact
 
 
 def balance_brought_forward(table: Table, number: int, row: Row, amount_column: str, day_column: str) -> RowFact:
     day = table.day(number, row, day_column)
-    amount, currency = table.money(number, row, amount_column, day)
+    amount, currency = money_owed(table, number, row, amount_column, day)
     data = {"date": str(day), "amount": amount, "currency": currency}
     if table.has(row, "invoice"):
         data["invoice"] = table.words(number, row, "invoice")

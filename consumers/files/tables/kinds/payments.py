@@ -6,15 +6,12 @@ from collections.abc import Iterator
 from consumers.files.context import Context
 from consumers.files.tables import cells
 from consumers.files.tables.cells import Row
-from consumers.files.tables.columns import BadRow
+from consumers.files.tables.kinds.row_kinds import check_row_kind
+from consumers.files.tables.kinds.sides import money_in
 from consumers.files.tables.kinds.takeover_rows import RowFact, read_rows
 from consumers.files.tables.table import Table
 from consumers.messages.incoming import BY_REFERENCE, Incoming
 from domain.values.references import digits_of
-from domain.values.text import fold
-
-# The starts of credit, in, uplata, potražuje and odobrenje; or C or P alone.
-_MONEY_IN = re.compile("cr|in|upl|potr|odobr|c$|p$")
 
 
 def read_payments(table: Table, context: Context) -> Iterator[Incoming]:
@@ -24,12 +21,8 @@ def read_payments(table: Table, context: Context) -> Iterator[Incoming]:
 def _facts(table: Table, number: int, row: Row) -> Iterator[RowFact]:
     columns = table.columns
     day = table.day(number, row)
-    amount, currency = table.money(number, row, "amount", day)
-    if amount.startswith("-"):
-        raise BadRow("a payment cannot be negative; for a table of balances, pass --table balances", "amount")
-    direction = columns.cell(row, "direction")
-    if direction is not None and not _MONEY_IN.match(fold(str(direction))):
-        raise BadRow("it is not marked as money in", "direction")
+    amount, currency = money_in(table, number, row, day)
+    check_row_kind(columns, number, row)
 
     envelope = {}
     payer = columns.cell(row, "payer") or columns.cell(row, "name")

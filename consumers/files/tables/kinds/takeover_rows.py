@@ -1,15 +1,18 @@
-"""What the tables of contracts, payments, balances and instalments share: each row goes in whole, or not at all."""
+"""What the tables of contracts, of money and of bulk work share: each row goes in whole, or not at all."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from consumers.files.context import Context, as_message, as_rejection, content_id
 from consumers.files.tables.cells import Row
-from consumers.files.tables.columns import BadRow
+from consumers.files.tables.columns import BadRow, SkippedRow
+from consumers.files.tables.kinds.totals import skip_if_a_total
 from consumers.files.tables.table import Table
 from consumers.messages.incoming import Incoming
 from consumers.messages.parsing import Fault, parse
+from consumers.messages.schemas import SCHEMAS
 
 
 class RowFact(NamedTuple):
@@ -27,6 +30,27 @@ class RowFact(NamedTuple):
 RowReader = Callable[[Table, int, Row], Iterator[RowFact]]
 
 
+def _without_free_text(fact: RowFact) -> dict[str, Any]:
+    """An id stays in the log for good, and a short text could be guessed from its hash."""
+    free_text = SCHEMAS[fact.type].FACT.FREE_TEXT
+    return {name: value for name, value in fact.data.items() if name != free_text}
+
+
+def _to_keep(table: Table, row: Row) -> Row:
+    """Of a rejected row. Erasure could not find free text in it, which a slip may have moved to any column."""
+    columns = table.columns
+    if columns.bulk is None or not SCHEMAS[columns.bulk.type].FACT.FREE_TEXT:
+        return row
+    kept: Row = []
+    for index, cell in enumerate(row):
+        is_text = isinstance(cell, str) and re.search(r"[^\W\d]", cell)
+        if is_text and index != columns.index[columns.bulk.subject]:
+            kept.append("…")
+        else:
+            kept.append(cell)
+    return kept
+
+
 def read_rows(
     table: Table, context: Context, source: str, facts_of: RowReader, *, may_repeat: bool = False
 ) -> Iterator[Incoming]:
@@ -34,7 +58,7 @@ def read_rows(
     seen: Counter[str] = Counter()
 
     def id_of(fact: RowFact, replaces: dict[str, object]) -> str:
-        identity = (fact.data, replaces) if replaces else fact.identity
+        identity = (_without_free_text(fact), replaces) if replaces else fact.identity
         content = content_id(fact.type, fact.subject, *identity)
         if seen[content] and not may_repeat:
             raise BadRow("an earlier row of this table is about the same thing")
@@ -63,14 +87,17 @@ def read_rows(
     for number, row in table.rows():
         origin = f"{table.place}:{number}"
         try:
-            table.columns.check_width(row)
+            table.columns.check_shape(number, row)
+            skip_if_a_total(table, row)
             messages = messages_of(number, row, origin)
             if len(messages) > 1:  # Parsed here, so that no half of a row goes in.
                 for message in messages:
                     message.parsed = parse(message)
+        except SkippedRow as skipped:
+            context.skipped[str(skipped)] += 1
         except BadRow as bad:
-            yield as_rejection(origin, row, bad.reason, bad.column)
+            yield as_rejection(origin, _to_keep(table, row), bad.reason, bad.column)
         except Fault as fault:
-            yield as_rejection(origin, row, fault.reason, fault.field)
+            yield as_rejection(origin, _to_keep(table, row), fault.reason, fault.field)
         else:
             yield from messages

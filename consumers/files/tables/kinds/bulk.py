@@ -1,0 +1,116 @@
+"""Rows of what an office does in bulk, as messages of the type that `--table` names."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from consumers.files.context import Context
+from consumers.files.table_names import TYPES, Bulk, Field
+from consumers.files.tables import cells
+from consumers.files.tables.cells import BadCell, Cell, Row
+from consumers.files.tables.columns import BadRow
+from consumers.files.tables.headers import word_of
+from consumers.files.tables.kinds.row_kinds import check_row_kind
+from consumers.files.tables.kinds.takeover_rows import RowFact, read_rows
+from consumers.files.tables.table import Table
+from consumers.messages.incoming import Incoming
+from consumers.messages.schemas import SCHEMAS
+from domain.values.money import currency_on
+
+# Every choice goes by its own name too. Matched without case, accents, spaces or punctuation.
+_CHOICES = {
+    "post": r"(obicn(a|om))?post(a|om)|pismo",
+    "registered_post": r"preporucen(o|a|om)(post(a|om)|posiljka|pismo)?(spovratnicom)?|registered",
+    "courier": r"kurir(om)?|dostavljac(em)?|(kurirska|dostavna)sluzba",
+    "email": r"e(lektronick(a|om))?post(a|om)|emailom",
+    "fax": r"(tele)?fa(ks|x)(om)?",
+    "in_person": r"osobno|uruceno",
+    "promotion": r"promocija|promotivnapogodnost|akcija",
+    "compensation": r"obestecenje|naknada(stete)?|kompenzacija",
+    "non_payment": r"neplacanje|neplaceniracuni|dug|dugovanje",
+    "misuse": r"zlo(uporaba|upotreba)|neovlasten(apotrosnja|okoristenje)",
+    "other": r"ostalo|drugo",
+    "invoice": r"racun",
+    "suspension": r"obustava",
+}
+
+
+def read_bulk(table: Table, context: Context) -> Iterator[Incoming]:
+    bulk = table.columns.bulk
+    assert bulk
+    # Two like amounts on one day are two. Anything else happens once a day.
+    return read_rows(table, context, "bulk-table", _facts, may_repeat="amount" in bulk.fields)
+
+
+def _facts(table: Table, number: int, row: Row) -> Iterator[RowFact]:
+    columns = table.columns
+    bulk = columns.bulk
+    assert bulk
+    day = table.day(number, row)
+    data: dict[str, Any] = {}
+    for name, field in bulk.fields.items():
+        if name == "currency" or not (field.is_required or table.has(row, name)):
+            continue
+        if field.shape == "money":
+            data[name], currency = _money(table, number, row, name, day)
+            if "currency" in bulk.fields:
+                data["currency"] = currency
+            elif currency != currency_on(day):
+                raise BadRow(f"the amount must be in {currency_on(day)}, the currency of its day", name)
+        else:
+            data[name] = _value(table, number, row, name, field)
+    if "currency" in bulk.fields and bulk.fields["currency"].is_required:
+        data.setdefault("currency", currency_on(day))
+    if bulk.name in TYPES:  # The words for other types are not known.
+        check_row_kind(columns, number, row)
+    if bulk.subject == "metering_point":
+        subject = columns.point(number, row)
+    else:
+        subject = table.words(number, row, "contract")
+    yield RowFact(bulk.type, subject, data, _identity(bulk, data))
+
+
+def _identity(bulk: Bulk, data: dict[str, Any]) -> tuple[object, ...]:
+    """Never the free text, which may be personal. By name, so that the order of a schema's fields does not matter."""
+    free_text = SCHEMAS[bulk.type].FACT.FREE_TEXT
+    identity = []
+    for name in sorted(data):
+        is_telling = bulk.fields[name].is_required or name == "amount" or bulk.fields[name].shape == "text"
+        if is_telling and name != free_text:
+            identity.append((name, data[name]))
+    return tuple(identity)
+
+
+def _money(table: Table, number: int, row: Row, name: str, day: date) -> tuple[str, str]:
+    amount, currency = table.money(number, row, name, day)
+    if amount.startswith("-"):
+        raise BadRow("the amount is negative, which could mean that it was taken back; write it without a sign", name)
+    return amount, currency
+
+
+def _value(table: Table, number: int, row: Row, name: str, field: Field) -> object:
+    match field.shape:
+        case "day":
+            return str(table.day(number, row, name))
+        case "number":
+            return table.number(number, row, name)
+        case "integer":
+            figure = Decimal(table.number(number, row, name))
+            return int(figure) if figure % 1 == 0 else str(figure)
+        case "yes or no":
+            return table.columns.read(number, row, name, cells.yes_or_no)
+        case "choice":
+            return table.columns.read(number, row, name, lambda cell: _choice(cell, field.choices))
+        case _:
+            return table.words(number, row, name)
+
+
+def _choice(cell: Cell, choices: tuple[str | int, ...]) -> str | int:
+    word = word_of(cells.words(cell))
+    for choice in choices:
+        in_croatian = _CHOICES.get(str(choice))
+        if word == word_of(str(choice)) or (in_croatian and re.fullmatch(in_croatian, word)):
+            return choice
+    raise BadCell("", f"is none of {', '.join(map(str, choices))}")

@@ -1,0 +1,159 @@
+"""A table of money must show what it is. One that leaves a doubt is refused before any of its rows goes in."""
+
+from consumers.files.table_names import TYPES
+from consumers.files.tables.cells import Cell
+from consumers.files.tables.columns import Columns
+from consumers.files.tables.kinds import sides
+from consumers.files.tables.kinds.row_kinds import agrees, other_topic, refuse
+from consumers.files.tables.kinds.running_balances import check_running_balances
+from consumers.files.tables.kinds.totals import entries
+from consumers.files.tables.table import Table, Title
+from consumers.files.tables.topics import NEVER_A_PAYMENT, tables_in, topics_in
+from infra.errors import BadInput
+
+
+def refuse_if_in_doubt(table: Table) -> None:
+    columns = table.columns
+    if columns.kind == "balances":
+        check_running_balances(table)
+    if columns.kind == "payments" and not columns.asked:
+        _check_columns_of_payments(table)
+    if not columns.asked:
+        is_shown = _headings_show(table) or any(_says_only(title.text, columns.name) for title in table.titles)
+        if columns.kind == "balances" or not is_shown:
+            _check_cells(table, is_shown)
+    for title in table.titles:
+        if columns.asked:
+            _check_title_against_the_flag(table, title)
+        else:
+            _check_title(table, title)
+    if columns.kind == "payments":
+        _find_kinds_among_descriptions(table)
+
+
+def _says_only(text: Cell, name: str) -> bool:
+    tables = tables_in(text)
+    return tables[:1] == [name] and set(tables).isdisjoint(set(NEVER_A_PAYMENT) - {name})
+
+
+def _heading_says_payments(columns: Columns, *meanings: str) -> bool:
+    headings = [cell for cell, name in zip(columns.header, columns.meanings, strict=True) if name in meanings]
+    return any(_says_only(heading, "payments") for heading in headings)
+
+
+def _headings_show(table: Table) -> bool:
+    columns = table.columns
+    if columns.kind == "balances":
+        return "balance" in columns.index
+    if _heading_says_payments(columns, "date", "amount", "credit", "payer", "party", "description"):
+        return True
+    # At the bank a credit is money in. On a customer's account it may also be a write-off or a correction.
+    return sides.has_sides(table) and "contract" not in columns.index
+
+
+def _check_columns_of_payments(table: Table) -> None:
+    columns = table.columns
+    if "amount" in columns.index and "credit" in columns.index:
+        refuse(columns, f"both {columns.label_of('amount')} and {columns.label_of('credit')} could be the amount")
+    if _heading_says_payments(columns, "amount", "credit"):
+        return
+    if sides.has_sides(table) and "contract" not in columns.index:
+        return
+    for meaning in ("balance", "running_balance", "due_on"):
+        if meaning in columns.meanings:
+            label = columns.label_of(meaning)
+            refuse(columns, f"the column {label} makes it look like an account card or a list of debts")
+    for index in columns.telling:
+        if topics_in(columns.header[index])[:1] == ("reminders",):
+            refuse(columns, f"the column {columns.label(index)} speaks of reminders", "reminders")
+    if "contract" in columns.index and (sides.has_sides(table) or columns.kind_columns):
+        debits = {sides.is_debit(table, row) for _, row in entries(table)}
+        if debits == {True}:
+            side = next(each for each in ("debit", "direction", "kind") if each in columns.meanings)
+            refuse(columns, f"by the column {columns.label_of(side)} it has debits only", "refunds")
+
+
+def _check_cells(table: Table, is_shown: bool) -> None:
+    """Unless the headings show what the table is, every cell beside the plain columns must."""
+    columns = table.columns
+    if not columns.telling:
+        return
+    unknown = None
+    for number, row in entries(table):
+        if columns.kind == "payments" and sides.is_debit(table, row):
+            continue
+        for index in columns.telling:
+            if index >= len(row) or not sides.is_filled(row[index]):
+                continue
+            where = f"the column {columns.label(index)}, in row {number},"
+            topic = other_topic(columns, index, row[index]) or _topic_beside(columns, index, row[index], is_shown)
+            if topic:
+                refuse(columns, f"{where} speaks of {topic}", topic)
+            is_understood = is_shown or index in columns.kind_columns or topics_in(row[index])
+            if not is_understood:
+                unknown = unknown or where
+    if unknown:
+        refuse(columns, f"{unknown} could change what its amounts mean")
+
+
+def _topic_beside(columns: Columns, index: int, cell: Cell, is_shown: bool) -> str | None:
+    """Another topic, by words that would not count in a table that the user has named."""
+    if columns.kind == "balances":
+        if columns.meanings[index] == "other_amount":
+            return "another amount"
+        for topic in topics_in(columns.header[index]):
+            if topic in ("payments", "reminders", "refunds", "write-offs") and columns.meanings[index] != "payer":
+                return topic
+    topics = topics_in(cell)
+    if topics and not is_shown and not agrees(columns.name, topics[0]):
+        return topics[0]
+    return None
+
+
+def _check_title(table: Table, title: Title) -> None:
+    columns = table.columns
+    topics = topics_in(title.text)
+    if not topics:
+        return
+    if columns.kind == "payments":
+        if sides.has_sides(table) and ("contract" not in columns.index or "payments" in topics):
+            return  # Such as `Uplate i isplate`: the rows say which they are.
+        for topic in topics:
+            if topic in NEVER_A_PAYMENT:
+                refuse(columns, f"{title.where} speaks of {topic}", topic)
+        if _headings_show(table) and topics[0] != "reminders":
+            return
+    if not agrees(columns.name, topics[0]):
+        refuse(columns, f"{title.where} speaks of {topics[0]}", topics[0])
+
+
+def _check_title_against_the_flag(table: Table, title: Title) -> None:
+    """One workbook may hold a sheet of each kind, and `--table` names only one."""
+    columns = table.columns
+    tables = tables_in(title.text)
+    if columns.name not in TYPES or not tables or sides.has_sides(table):
+        return
+    others = [name for name in tables if name in TYPES and name != "balances"]
+    if tables[0] in ("cancellations", "endings"):
+        other = tables[0]
+    elif others and columns.name not in tables:
+        other = others[0]
+    else:
+        return
+    raise BadInput(
+        f"{columns.place}: {title.where} speaks of {other}, but --table says {columns.name}; take each kind of table "
+        "from a file of its own, or change the title"
+    )
+
+
+def _find_kinds_among_descriptions(table: Table) -> None:
+    """Where an office calls some rows payments, the invoices between them are none, whatever `--table` says."""
+    columns = table.columns
+    if not columns.asked or "contract" not in columns.index or _headings_show(table):
+        return
+    if not columns.telling:
+        return
+    for _, row in entries(table):
+        for index in columns.telling:
+            if index < len(row) and topics_in(row[index])[:1] == ("payments",):
+                columns.kind_columns.add(index)

@@ -1,0 +1,41 @@
+"""The rows in which a table sums itself up."""
+
+import re
+
+from consumers.files.tables.cells import Cell, Row
+from consumers.files.tables.columns import SkippedRow
+from consumers.files.tables.sheets import Rows
+from consumers.files.tables.table import Table, lone_text
+from domain.values.text import fold
+
+_LABEL = re.compile(
+    r"((sve)?ukup(no|an|ni|na)|(medu)?zbroj|suma|promet|(sub|grand )?totals?|sum|saldo|donos"
+    r"|(pocetn|prethodn|zavrsn|konacn|nov)[oi] (stanje|saldo)|(opening|closing) balance)(:.*| .*)?"
+)
+
+
+def is_a_total(table: Table, row: Row) -> bool:
+    """A row that is somebody's, or has a day and could be, is none: a payer may well be called Total."""
+    columns = table.columns
+    subjects = [columns.cell(row, name) for name in ("contract", "reference", "metering_point")]
+    named = [cell for cell in subjects if cell is not None]
+    if named:
+        return all(_is_a_label(cell) for cell in named)
+    has_a_day = str(columns.cell(row, "date"))[:1].isdigit()
+    return not has_a_day and any(_is_a_label(cell) for cell in row)
+
+
+def skip_if_a_total(table: Table, row: Row) -> None:
+    if is_a_total(table, row):
+        raise SkippedRow("rows of totals")
+
+
+def entries(table: Table) -> Rows:
+    """The rows that are neither titles nor totals."""
+    for number, row in table.rows():
+        if lone_text(row) is None and not is_a_total(table, row):
+            yield number, row
+
+
+def _is_a_label(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_LABEL.fullmatch(fold(cell[:100])))

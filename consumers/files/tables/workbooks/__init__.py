@@ -1,0 +1,1 @@
+"""Workbooks as rows of cells, without what a person cannot see in them."""
