@@ -22,6 +22,8 @@ _ROUNDED = re.compile(r"\d[.,]\d+E\+?\d+", re.IGNORECASE)
 _YES = ("yes", "da", "y", "d", "true", "1", "1.0")
 _NO = ("no", "ne", "n", "false", "0", "0.0")
 _CURRENCIES = {"eur": "EUR", "€": "EUR", "hrk": "HRK", "kn": "HRK"}
+_CURRENCY_SYMBOL = re.compile("€|eur|hrk|kn", re.IGNORECASE)
+_NOT_OF_THE_NUMBER = {"comma": re.compile("[^0-9,]"), "point": re.compile("[^0-9.]")}
 _PARTS: dict[str, Part] = {
     "principal": "principal",
     "glavnica": "principal",
@@ -133,7 +135,7 @@ def split_amount(cell: Cell) -> AmountParts:
     if not isinstance(cell, str):
         return AmountParts(cell, False, None)
     its_currency = None
-    symbol = re.search(r"€|eur|hrk|kn", cell, re.IGNORECASE)
+    symbol = _CURRENCY_SYMBOL.search(cell)
     if symbol:
         its_currency = currency(symbol[0])
         cell = cell.replace(symbol[0], "", 1).strip()
@@ -148,9 +150,9 @@ def _meanings(written: str) -> dict[DecimalMark, str]:
     """The number in plain digits, for each decimal mark under which it is one."""
     meanings: dict[DecimalMark, str] = {}
     if _NUMBERS["comma"].fullmatch(written):
-        meanings["comma"] = re.sub("[^0-9,]", "", written).replace(",", ".")
+        meanings["comma"] = _NOT_OF_THE_NUMBER["comma"].sub("", written).replace(",", ".")
     if _NUMBERS["point"].fullmatch(written):
-        meanings["point"] = re.sub("[^0-9.]", "", written)
+        meanings["point"] = _NOT_OF_THE_NUMBER["point"].sub("", written)
     return meanings
 
 

@@ -40,6 +40,7 @@ _READERS = {
 }
 _NUMBERS = (*REGISTER_COLUMNS, *EXPORT_COLUMNS, *ESTIMATE_COLUMNS, "half_year_kwh", "amount", "balance", "total")
 _NUMBERS += ("debit", "credit")
+_THREE_DECIMALS = re.compile(r"[.,]\d{3}$")
 _DAYS = ("date", "starts_on", "settled_to", "balance_date", "due_on", "first_day", "last_day")
 
 
@@ -168,7 +169,7 @@ class _Notation:
                 mark = cells.decimal_mark_shown(number)
                 if mark:
                     self._decimal_marks.add(mark)
-                    if re.search(r"[.,]\d{3}$", str(number)):
+                    if _THREE_DECIMALS.search(str(number)):
                         self.has_three_decimals = True
         for name in self._day_columns:
             days = {self._columns.cell(row, name) for row in rows}

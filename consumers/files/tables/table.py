@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from consumers.files.context import DateOrder, DecimalMark
@@ -68,9 +69,9 @@ class Table:
             currencies.add(parts.currency)
         if self.has(row, "currency"):
             currencies.add(self.columns.read(number, row, "currency", cells.currency))
-        in_heading = re.search(r"€|\b(eur(?=ima\b)|(eur|hrk|kn)\b)", str(self.columns.heading(name)), re.IGNORECASE)
+        in_heading = _currency_in(self.columns.heading(name))
         if in_heading:
-            currencies.add(cells.currency(in_heading[0]))
+            currencies.add(in_heading)
         if len(currencies) > 1:
             raise BadRow("the row names two currencies", "currency")
         if currencies:
@@ -95,3 +96,9 @@ class Table:
         if sign in str(cell):
             return None
         return self.decimal
+
+
+@lru_cache(maxsize=64)
+def _currency_in(heading: Cell) -> str | None:
+    found = re.search(r"€|\b(eur(?=ima\b)|(eur|hrk|kn)\b)", str(heading), re.IGNORECASE)
+    return cells.currency(found[0]) if found else None

@@ -33,18 +33,24 @@ _WORDS = {
 _TOPIC_BY_GROUP = {f"topic{number}": topic for number, topic in enumerate(_WORDS)}
 _GROUPS = [f"(?P<{group}>{_WORDS[topic]})" for group, topic in _TOPIC_BY_GROUP.items()]
 _ANY_WORD = re.compile(f"(?<![a-z])(?:{'|'.join(_GROUPS)})")
+_FIGURES = re.compile("[0-9]+")
 _SAME_TABLE = {"debts": "balances", "credit notes": "credits"}
 
 # A payer writes what is paid for, such as a reminder or an invoice. These are never that.
 NEVER_A_PAYMENT = ("cancellations", "refunds", "write-offs", "credits", "balances")
 
 
-@lru_cache(maxsize=4096)
 def topics_in(cell: Cell) -> tuple[str, ...]:
     """In the order of their words."""
     if not isinstance(cell, str):
         return ()
-    found = _ANY_WORD.finditer(fold(cell[:500]))
+    # Descriptions mostly differ only in their figures.
+    return _topics_in_words(_FIGURES.sub("0", cell[:500]))
+
+
+@lru_cache(maxsize=4096)
+def _topics_in_words(text: str) -> tuple[str, ...]:
+    found = _ANY_WORD.finditer(fold(text))
     return tuple(_TOPIC_BY_GROUP[str(each.lastgroup)] for each in found)
 
 

@@ -55,7 +55,10 @@ def _check_columns_of_payments(table: Table) -> None:
     columns = table.columns
     if "amount" in columns.index and "credit" in columns.index:
         refuse(columns, f"both {columns.label_of('amount')} and {columns.label_of('credit')} could be the amount")
-    if _heading_says_payments(columns, "amount", "credit"):
+    if _heading_says_payments(columns, "amount"):
+        return
+    is_in_and_out = "debit" in columns.index and "refunds" in topics_in(columns.heading("debit"))
+    if is_in_and_out and _heading_says_payments(columns, "credit"):
         return
     if sides.has_sides(table) and "contract" not in columns.index:
         return

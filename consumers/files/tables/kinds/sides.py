@@ -20,12 +20,15 @@ _MARKERS: dict[Side, re.Pattern[str]] = {
         r"[-−–di]|d[rb]|dbit|debit|dug|duguje|isplata|terecenje|zaduzenje|odljev|izlaz|na teret|out(going)?"
     ),
 }
-_NOTHING = re.compile(r"[-−–/]|-?[0.,]+( ?(€|eur|hrk|kn))?|ne|no|n|false", re.IGNORECASE)
+_LONGEST_MARKER = 14
+_NOTHING = re.compile(r"[-−–/]|-?[0.,]+(e[-+]?0+)?( ?(€|eur|hrk|kn))?|ne|no|n|false", re.IGNORECASE)
 
 
 @lru_cache(maxsize=256)
 def side_marked(cell: Cell) -> Side | None:
-    text = fold(str(cell)[:100]).removesuffix(".")
+    if not isinstance(cell, str) or len(cell) > _LONGEST_MARKER:
+        return None
+    text = fold(cell).removesuffix(".")
     for side, pattern in _MARKERS.items():
         if pattern.fullmatch(text):
             return side
@@ -47,6 +50,8 @@ def is_debit(table: Table, row: Row) -> bool:
         return not is_filled(columns.cell(row, "credit"))
     if table.has(row, "direction"):
         return side_marked(columns.cell(row, "direction")) == "debit"
+    if not columns.kind_columns:
+        return False
     kinds = [row[index] for index in columns.kind_columns if index < len(row) and is_filled(row[index])]
     return any(side_marked(cell) == "debit" for cell in kinds) and not is_filled(columns.cell(row, "credit"))
 

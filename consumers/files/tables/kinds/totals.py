@@ -17,10 +17,10 @@ _LABEL = re.compile(
 def is_a_total(table: Table, row: Row) -> bool:
     """A row that is somebody's, or has a day and could be, is none: a payer may well be called Total."""
     columns = table.columns
-    subjects = [columns.cell(row, name) for name in ("contract", "reference", "metering_point")]
-    named = [cell for cell in subjects if cell is not None]
-    if named:
-        return all(_is_a_label(cell) for cell in named)
+    for name in ("contract", "reference", "metering_point"):
+        subject = columns.cell(row, name)
+        if subject is not None:
+            return _is_a_label(subject)
     has_a_day = str(columns.cell(row, "date"))[:1].isdigit()
     return not has_a_day and any(_is_a_label(cell) for cell in row)
 
