@@ -9,6 +9,9 @@ from consumers.messages.schemas import SCHEMAS
 from domain.events.facts import ContractFact, MeterFact
 from infra.errors import BadInput
 
+EverydayName = Literal[
+    "payments", "balances", "reminders", "refunds", "credits", "write-offs", "protections", "suspensions", "resumptions"
+]
 TYPES = {
     "payments": "payment.booked",
     "balances": "balance.brought_forward",

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from consumers.files.table_names import TYPES
+from consumers.files.table_names import TYPES, EverydayName, table_name
 from infra.errors import BadInput
 from projections import results
 from ugovor import price_book as book
@@ -33,8 +33,13 @@ def ingest(
     metering_point: Annotated[str | None, typer.Option(help="For a table without that column.")] = None,
     keep_zeros: Annotated[bool, typer.Option("--keep-zeros", help="A curve's last days of zeros are real.")] = False,
     table_kind: Annotated[
-        str | None,
-        typer.Option("--table", metavar="KIND", help=f"What the tables hold: {', '.join(TYPES)}, or a message type."),
+        EverydayName | None,  # The parser lets the name of a message type through too.
+        typer.Option(
+            "--table",
+            parser=table_name,
+            metavar="KIND",
+            help=f"What the tables hold: {', '.join(TYPES)}, or a message type.",
+        ),
     ] = None,
     as_json: Json = False,
 ) -> None:
