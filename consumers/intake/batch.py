@@ -5,18 +5,25 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from consumers.intake.chains import Chain
 from consumers.intake.inbox_rows import update_inbox
 from consumers.intake.items import Item, NotApplied, State, check, from_inbox
-from consumers.intake.routing import Router, prerequisites_met_by
+from consumers.intake.keys import Keys
+from consumers.intake.like_payments import LikePayments
+from consumers.intake.prerequisites import (
+    entries_waiting_for,
+    may_have_rivals,
+    prerequisites_met_by,
+    prerequisites_that_wake,
+)
+from consumers.intake.routing import Router
 from consumers.intake.take_backs import TakeBacks
 from consumers.messages.incoming import Incoming
 from consumers.messages.parsing import Message, edited
 from domain.events.mistakes import MessageRetracted
 from infra.errors import NotFound, Refused
 from infra.store import Appender, Store
-from infra.tables import inbox, registry
-from infra.tables.inbox import FOR_MESSAGE, InboxRow
+from infra.tables import inbox
+from infra.tables.inbox import FOR_MESSAGE, FOR_PERSON, InboxRow
 from infra.tables.registry import MessageRow
 
 _REUSED = "this source has already used the id for other content"
@@ -44,8 +51,8 @@ class Batch:
         self._again = again
         self._router = Router(appender)
         self._take_backs = TakeBacks(self._router, self._open_entries_with_key)
-        self._in_log: dict[str, MessageRow] = {}  # By key.
-        self._parked_digests: dict[str, str] = {}  # By key.
+        self._keys = Keys(self._router)
+        self._like_payments = LikePayments(self._router, self._keys)
         self._waiting: dict[str, list[Item]] = {}  # By the prerequisite that they wait for.
         self._searched_for: set[str] = set()  # The prerequisites for which the inbox has been searched.
         self._entries: dict[int, Item] = {}  # By id, the entries that were read from the inbox.
@@ -83,10 +90,11 @@ class Batch:
     def free_its_id(self, item: Item) -> None:
         """So that it is not taken for its own duplicate, nor its mended form for a reuse of the id."""
         if item.state == "parked" and item.name:
-            self._parked_digests[item.name.key] = ""
+            self._keys.parked_digests[item.name.key] = ""
 
     def finish(self) -> None:
         self._router.save()
+        self._like_payments.finish()
         update_inbox(self._appender, list(self._inbox_changes.values()))
 
     def _prepare(self, items: Sequence[Item]) -> None:
@@ -95,6 +103,7 @@ class Batch:
             messages = [item.message for item in items if item.message]
             self._load_keys(messages)
             self._router.prepare(messages)
+            self._like_payments.prepare(messages)
             prerequisites: set[str] = set()
             for message in messages:
                 if met := prerequisites_met_by(message.subject, message.fact):
@@ -110,20 +119,22 @@ class Batch:
             keys += message.incoming.aliases
             if message.after:
                 keys.append(message.after)
-        # What this batch already knows is newer than what the tables say.
-        self._in_log = registry.messages(self._tx, keys) | self._in_log
-        self._parked_digests = inbox.parked_digests(self._tx, keys) | self._parked_digests
+        self._keys.load(keys)
 
     def _load_waiting(self, prerequisites: set[str]) -> list[Item]:
         """The entries of the inbox that wait for one of these, and were not loaded for it before."""
-        rows = inbox.find(self._tx, "waits_for", sorted(prerequisites - self._searched_for))
+        rows = entries_waiting_for(self._tx, prerequisites - self._searched_for)
         self._searched_for |= prerequisites
         items = []
         for row in rows:
             item = self._item_for(row)
-            self._waiting.setdefault(row.waits_for or "", []).append(item)
+            self._wait(item, row.waits_for or "")
             items.append(item)
         return items
+
+    def _wait(self, item: Item, waits_for: str) -> None:
+        for prerequisite in prerequisites_that_wake(waits_for):
+            self._waiting.setdefault(prerequisite, []).append(item)
 
     def _item_for(self, row: InboxRow) -> Item:
         if row.id not in self._entries:
@@ -142,18 +153,26 @@ class Batch:
         return list(still_open.values())
 
     def _work_through(self, items: Sequence[Item]) -> None:
-        """In order, except that those which a message wakes come straight after it."""
+        """In order, except that those which a message wakes come straight after it.
+
+        Money is woken last, since the first contract that fits it need not be the only one.
+        """
         stack = list(reversed(items))
+        met_for_money: list[str] = []
         while stack:
             item = stack.pop()
             if item.is_open:
                 met = self._offer(item)
                 if met:
-                    stack += reversed(self._woken_by(met))
+                    met_for_money += [each for each in met if may_have_rivals(each)]
+                    stack += reversed(self._woken_by([each for each in met if not may_have_rivals(each)]))
+            if not stack:
+                stack += reversed(self._woken_by(met_for_money))
+                met_for_money = []
 
     def _offer(self, item: Item) -> list[str]:
         """Returns the prerequisites that it has met."""
-        is_first_offer = item.before is None and item.obstacle is None
+        is_first_offer = item.is_new
         self.free_its_id(item)
         if item.before:
             self._inbox_changes[id(item)] = item
@@ -181,14 +200,15 @@ class Batch:
         item.obstacle = obstacle.with_traceback(None)
         self._inbox_changes[id(item)] = item
         if obstacle.waits_for:
-            self._waiting.setdefault(obstacle.waits_for, []).append(item)
+            self._wait(item, obstacle.waits_for)
         if item.message and obstacle.state == "parked":
-            self._parked_digests[item.message.key] = item.message.digest
+            self._keys.parked_digests[item.message.key] = item.message.digest
+            self._like_payments.remember(item.message)
 
     def _collect_from_take_backs(self) -> list[str]:
         """Notes what was withheld or closed since the last call, and returns the prerequisites met since then."""
         for key, digest in self._take_backs.withheld:
-            self._in_log[key] = MessageRow(digest, position=0, is_taken_back=1)
+            self._keys.in_log[key] = MessageRow(digest, position=0, is_taken_back=1)
         met = self._take_backs.prerequisites_met
         self._take_backs.withheld = []
         self._take_backs.prerequisites_met = []
@@ -200,54 +220,70 @@ class Batch:
         return met
 
     def _woken_by(self, prerequisites: Sequence[str]) -> list[Item]:
-        woken: list[Item] = []
+        woken: dict[int, Item] = {}  # By `id(item)`, so that each comes once.
         for prerequisite in prerequisites:
-            woken += self._waiting.pop(prerequisite, ())
-        return woken
+            for item in self._waiting.pop(prerequisite, ()):
+                woken[id(item)] = item
+        return list(woken.values())
 
     def _apply(self, item: Item) -> State:
         message = item.message
+        if item.incoming.is_debit:
+            return self._outcome_of_a_debit(message)
         if message is None:
             assert item.fault
             raise NotApplied("rejected", item.fault.reason, item.fault.field)
-        logged = self._in_log.get(message.key)
+        logged = self._keys.in_log.get(message.key)
         if logged and logged.is_taken_back:
             return self._comes_again(item, message, logged)
-        known_digest = logged.digest if logged else self._parked_digests.get(message.key)
+        known_digest = logged.digest if logged else self._keys.parked_digests.get(message.key)
         if known_digest == message.digest:
             return "duplicate"
         for alias in item.incoming.aliases:
-            if self._stands(alias):
+            if self._keys.stands(alias):
                 return "duplicate"
         if known_digest:
             raise NotApplied("rejected", _REUSED, "id")
-        if message.after and message.after not in self._in_log:
+        if message.after and message.after not in self._keys.in_log:
             raise NotApplied("rejected", "the contract of its row did not go in", waits_for=FOR_MESSAGE + message.after)
+        self._keep_if_it_waits_for_a_person(item)
+        verdict = self._like_payments.verdict(message, is_first_offer=item.is_new)
+        item.was_retracted = verdict == "retracted" and not self._again
+        if verdict == "duplicate" or item.was_retracted:
+            return "duplicate"
+        if item.is_new and self._router.payouts.is_no_payouts_reversal(message):
+            return "skipped"
         if target := message.fact.replaces:
             self._take_backs.apply(message)
-            if target.key in self._in_log:
-                self._in_log[target.key] = self._in_log[target.key]._replace(is_taken_back=1)
+            if target.key in self._keys.in_log:
+                self._keys.in_log[target.key] = self._keys.in_log[target.key]._replace(is_taken_back=1)
         else:
             self._router.route(message)
-        self._in_log[message.key] = MessageRow(message.digest, 0)
+        self._keys.in_log[message.key] = MessageRow(message.digest, 0)
+        self._like_payments.remember(message)
         return "applied"
 
-    def _stands(self, key: str) -> bool:
-        """Whether the message is in the log or parked, or a replacement stands in its place."""
-        logged = self._in_log.get(key)
-        if logged and logged.is_taken_back:
-            self._router.save()
-            return not Chain(self._tx, key).is_retracted
-        return bool(logged or self._parked_digests.get(key))
+    def _outcome_of_a_debit(self, debit: Message | None) -> State:
+        """A payout is booked by its own message, of which the debit is only a second report."""
+        if debit and self._router.payouts.recognises(debit):
+            return "duplicate"
+        return "skipped"
+
+    def _keep_if_it_waits_for_a_person(self, item: Item) -> None:
+        if item.waits_for != FOR_PERSON or item.incoming.assigned_to:
+            return
+        parked = item.obstacle or item.before
+        assert parked
+        raise NotApplied("parked", parked.reason, waits_for=FOR_PERSON)
 
     def _comes_again(self, item: Item, message: Message, logged: MessageRow) -> State:
         """Its id was taken back. It can go in only as a replacement of that, under an id made from its content."""
-        item.was_retracted = not self._stands(message.key)
+        item.was_retracted = not self._keys.stands(message.key)
         if not isinstance(message.fact, MessageRetracted):
             replacement = _as_its_own_replacement(item.incoming, message)
             self._prepare([replacement])
             is_asked_for = self._again and item.was_retracted
-            if replacement.message and (is_asked_for or replacement.message.key in self._in_log):
+            if replacement.message and (is_asked_for or replacement.message.key in self._keys.in_log):
                 item.incoming = replacement.incoming
                 item.message = replacement.message
                 item.was_retracted = False

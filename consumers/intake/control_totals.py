@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from consumers.intake.items import Item
-from domain.events.account import PaymentBooked, PaymentReversed
+from domain.events.account import PaymentBooked, PaymentReversed, RefundPaid, RefundReturned
 from domain.events.contracts import BalanceBroughtForward, ContractSigned, InstalmentBroughtForward
 from domain.values.calendar import FOREVER
 from domain.values.money import ZERO
@@ -24,7 +24,7 @@ class ControlTotals:
 
     def add(self, items: Sequence[Item]) -> None:
         for item in items:
-            if item.message is None or item.state == "rejected":
+            if item.message is None or item.state in ("rejected", "skipped"):
                 continue
             match item.message.fact:
                 case ContractSigned(product=product):
@@ -42,6 +42,10 @@ class ControlTotals:
                     self._add("payments", amount, currency)
                 case PaymentReversed(amount=Decimal() as amount, currency=str() as currency):
                     self._add("reversals", amount, currency)
+                case RefundPaid(amount=amount, currency=currency):
+                    self._add("payouts", amount, currency)
+                case RefundReturned(amount=amount, currency=currency):
+                    self._add("returned payouts", amount, currency)
 
     def _add(self, what: str, amount: Decimal, currency: str) -> None:
         self._counts[what, currency] += 1

@@ -118,7 +118,7 @@ def split(store: Store, entry_id: int, parts: Mapping[str, Decimal]) -> results.
         for number, (contract_id, part) in enumerate(parts.items(), 1):
             part_id = f"{payment.id[:240]}/{number}"
             raw = edited(whole.incoming.raw, {"amount": str(part)}, id=part_id, subject=contract_id)
-            items.append(check(Incoming(raw, origin, batch=whole.incoming.batch)))
+            items.append(check(Incoming(raw, origin, assigned_to=contract_id, batch=whole.incoming.batch)))
         batch.offer(items)
         for contract_id, item in zip(parts, items, strict=True):
             if item.state != "applied":
@@ -158,7 +158,7 @@ def _offer(batch: Batch, items: list[Item], closing: Closing) -> None:
 def _parked_payment(batch: Batch, entry_id: int) -> Item:
     item = batch.entry(entry_id)
     if item.state != "parked" or item.type not in inbox.MONEY:
-        raise Refused(f"entry {entry_id} is not a parked payment or reversal")
+        raise Refused(f"entry {entry_id} is not a parked payment or reversal, nor a returned payout")
     return item
 
 

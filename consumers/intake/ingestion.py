@@ -106,6 +106,7 @@ def ingest_each(store: Store, messages: Iterable[Incoming], token: results.Token
 def _receipt(item: Item) -> results.Receipt:
     name = item.name
     obstacle = item.obstacle if item.inbox_id else None
+    assert item.state != "skipped", "statements are not taken one message at a time"
     return results.Receipt(
         id=name.id if name else None,
         state=item.state,

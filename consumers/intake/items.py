@@ -9,7 +9,8 @@ from consumers.messages.parsing import Envelope, Fault, Message, parse
 from domain.events.facts import MessageId
 from infra.tables.inbox import Closing, InboxRow
 
-State = Literal["applied", "duplicate", "parked", "rejected"]
+# Only what a statement holds beside our customers' money is skipped.
+State = Literal["applied", "duplicate", "parked", "rejected", "skipped"]
 
 
 class NotApplied(Exception):
@@ -40,6 +41,17 @@ class Item(Struct):
     def is_open(self) -> bool:
         """Whether it is still to be offered, or to stay in the inbox."""
         return self.state in ("parked", "rejected") and not self.closed_as
+
+    @property
+    def is_new(self) -> bool:
+        """Whether it has not been parked or rejected yet."""
+        return self.before is None and self.obstacle is None
+
+    @property
+    def waits_for(self) -> str | None:
+        if self.obstacle:
+            return self.obstacle.waits_for
+        return self.before.waits_for if self.before else None
 
     @property
     def envelope(self) -> Envelope | None:

@@ -4,11 +4,12 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from consumers.intake.items import from_inbox
-from domain.events.account import PaymentBooked, PaymentReversed
+from domain.events.account import PaymentReversed
 from domain.values.money import ZERO, convert_amount, currency_on
 from infra.store import Store
 from infra.tables import inbox
 from infra.tables.inbox import InboxRow
+from infra.tables.payment_marks import BankFact
 
 
 def parked_money(store: Store, last_day: date, known_at: datetime) -> Decimal:
@@ -36,7 +37,7 @@ def _amount(row: InboxRow, last_day: date) -> Decimal:
     if message is None:
         return ZERO
     fact = message.fact
-    if not isinstance(fact, PaymentBooked | PaymentReversed) or not fact.amount or fact.date > last_day:
+    if not isinstance(fact, BankFact) or not fact.amount or fact.date > last_day:
         return ZERO
     amount = convert_amount(fact.amount, currency_on(fact.date), currency_on(last_day))
-    return amount if isinstance(fact, PaymentBooked) else -amount
+    return -amount if isinstance(fact, PaymentReversed) else amount

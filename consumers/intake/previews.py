@@ -8,6 +8,7 @@ from eventsourcing.persistence import StoredEvent
 from consumers.intake import ingestion
 from consumers.intake.chains import first_event, subject_in
 from consumers.intake.items import check
+from consumers.intake.references import References
 from consumers.messages.incoming import Incoming
 from consumers.messages.parsing import Message
 from domain.events.streams import PARAMETERS, RATES, Product
@@ -68,8 +69,7 @@ def _concerned(tx: Tx, dossiers: Dossiers, message: Message, also: list[str]) ->
         first = first_event(tx, key)
         streams.add(first.stream)
         subjects.append(subject_in(tx, first))
-    for payer in registry.contracts(tx, "reference", [message.reference or ""]):
-        subjects.append(payer.contract_id)
+    subjects += sorted(References(tx).prepare([message]))
     for person in people.find(tx, "customer_id", [getattr(fact, "customer_id", "")]):
         subjects.append(person.contract_id)
 

@@ -10,12 +10,15 @@ from msgspec.structs import replace
 from consumers.intake.copies import Copies
 from consumers.intake.items import NotApplied
 from consumers.intake.oibs import Oibs
+from consumers.intake.payouts import Payouts
+from consumers.intake.prerequisites import of_reference, prerequisites_met_by
+from consumers.intake.references import References
 from consumers.messages.parsing import Message, check_money
 from consumers.messages.schemas.base import FieldFault
 from domain.contract import AlreadySigned, Contract, NotSigned
-from domain.events.account import MoneyMoved
+from domain.events.account import MoneyMoved, RefundReturned
 from domain.events.contracts import ContractSigned
-from domain.events.facts import ContractFact, Fact, MeterFact, Publication
+from domain.events.facts import ContractFact, MeterFact, Publication
 from domain.events.metering import MeterRead, MeterReplaced
 from domain.events.streams import RATES, MeteringPoint, Product, Provenance, subject_of
 from domain.events.supply import TariffModelChanged
@@ -23,6 +26,7 @@ from domain.values.tariff_models import DUAL, SINGLE
 from infra.store import Appender
 from infra.tables import notes, people, registry
 from infra.tables.inbox import FOR_REFERENCE
+from infra.tables.payouts import PayoutFact
 from infra.tables.people import PersonRow
 from infra.tables.registry import ContractRow, Delivery, Occupant
 from infra.tables.reindex import reindex_signing
@@ -30,22 +34,13 @@ from infra.tables.reindex import reindex_signing
 ALREADY_SIGNED = "this contract id is already signed; to amend it, name its signing in `replaces`"
 
 
-def prerequisites_met_by(subject: str, fact: Fact) -> tuple[str, ...]:
-    """What other messages may be waiting for, and this one brings: a contract, a metering point or a reference."""
-    if type(fact) is ContractSigned:
-        reference = FOR_REFERENCE + registry.reference_of(subject, fact)
-        return Contract.id_for(subject), MeteringPoint.id_for(fact.metering_point), reference
-    if type(fact) is TariffModelChanged:
-        return (MeteringPoint.id_for(subject),)
-    return ()
-
-
 class Router:
     def __init__(self, appender: Appender) -> None:
         self.log = appender
         self._tx = appender.tx
         self._occupants: dict[str, list[Occupant]] = {}  # By metering point.
-        self._by_reference: dict[str, list[str]] = {}  # The contracts with each payment reference.
+        self._references = References(appender.tx)
+        self.payouts = Payouts(appender.tx, self._references)
         self._copies = Copies(appender)
         self._oibs = Oibs(appender.tx)
         self._unsaved = _Rows()
@@ -55,32 +50,19 @@ class Router:
         signings = [each.fact for each in messages if type(each.fact) is ContractSigned]
         points = {each.subject for each in messages if isinstance(each.fact, MeterFact)}
         points.update(signing.metering_point for signing in signings)
-        references = {each.reference for each in messages if each.reference}
         contract_ids = {each.subject for each in messages if isinstance(each.fact, ContractFact)}
         contract_ids.update(self._load_points(points))
-        contract_ids.update(self._load_references(references))
+        contract_ids.update(self._references.prepare(messages))
         self.log.load(map(Contract.id_for, contract_ids))
         self._copies.prepare(signings)
         self._oibs.prepare(messages)
+        self.payouts.prepare(messages)
 
     def _load_points(self, points: set[str]) -> list[str]:
         """Returns the contracts at the points that were not loaded before."""
         found = registry.occupants(self._tx, sorted(points - self._occupants.keys()))
         self._occupants |= found
         return [each.contract_id for occupants in found.values() for each in occupants]
-
-    def _load_references(self, references: set[str]) -> list[str]:
-        """Returns the contracts that it has looked at."""
-        new = sorted(references - self._by_reference.keys())
-        if not new:
-            return []
-        for reference in new:
-            self._by_reference[reference] = []
-        rows = registry.contracts(self._tx, "reference", new) + self._unsaved.contracts
-        for row in rows:
-            if row.reference in self._by_reference and row.contract_id not in self._by_reference[row.reference]:
-                self._by_reference[row.reference].append(row.contract_id)
-        return [row.contract_id for row in rows]
 
     def _at(self, point: str) -> list[Occupant]:
         if point not in self._occupants:
@@ -138,24 +120,38 @@ class Router:
         for point, bit in rows.layouts:
             registry.add_layout(self._tx, "point", point, bit)
         registry.add_deliveries(self._tx, rows.deliveries)
+        self.payouts.save()
         people.add(self._tx, rows.people)
         notes.add(self._tx, rows.notes)
         self._copies = Copies(self.log)
 
     def follow_take_back(self, stream: str) -> None:
-        """A contract's customer may now have another OIB, or none."""
+        """A contract's customer may now have another OIB, or none, and a payout may be gone."""
         self.save()
+        self.payouts.read_again()
         self._oibs.read_again(subject_of(stream))
 
     def follow_signing(self, stream: str) -> tuple[str, ...]:
         """Moves a contract to the signing that now stands. Returns the prerequisites which that meets."""
         self.save()
-        signed = reindex_signing(self._tx, stream)
         contract_id = subject_of(stream)
+        (before,) = registry.contracts(self._tx, "contract_id", [contract_id])
+        signed = reindex_signing(self._tx, stream)
         self._occupants = {}
-        self._by_reference = {}
+        self._references.remove(before)
+        self._references.add([registry.contract_row(stream, signed, before.position)])
         self._copies.catch_up(contract_id, signed, self._at(signed.metering_point), is_new=False)
-        return prerequisites_met_by(contract_id, signed)
+        # Its former reference may now be another contract's alone.
+        return prerequisites_met_by(contract_id, signed) + of_reference(before.reference, before.first_part)
+
+    def contract_named_by(self, message: Message) -> str:
+        """Empty when its payment reference names none, or several."""
+        if message.incoming.assigned_to:
+            return message.incoming.assigned_to
+        if message.reference is None:
+            return message.subject
+        matches = self._references.contracts_of(message)
+        return matches[0] if len(matches) == 1 else ""
 
     def _contract_fact(self, message: Message, provenance: Provenance) -> str:
         if message.reference is None and message.incoming.assigned_to is None:
@@ -166,12 +162,12 @@ class Router:
             self.log.record(stream, message.fact, provenance)
         except NotSigned:
             raise NotApplied("parked", "its contract is not known yet", waits_for=stream) from None
+        if isinstance(message.fact, PayoutFact):
+            self.payouts.add(stream, message.fact)
         return stream
 
     def _payer(self, message: Message) -> str:
         """The contract that a clerk chose for a payment, or else the one with its payment reference."""
-        if message.reference:
-            self._load_references({message.reference})
         contract_id = message.incoming.assigned_to or self._contract_with_its_reference(message)
         try:
             check_money(message.fact)
@@ -180,10 +176,12 @@ class Router:
         return contract_id
 
     def _contract_with_its_reference(self, message: Message) -> str:
-        matches = self._by_reference.get(message.reference or "", [])
+        fact = message.fact
+        if isinstance(fact, RefundReturned) and not fact.replaces:
+            return self.payouts.contract_of_return(message, fact)
+        matches = self._references.contracts_of(message)
         if len(matches) == 1:
             return matches[0]
-        fact = message.fact
         who = "several contracts have" if matches else "no contract has"
         money = f"{fact.amount} {fact.currency}" if isinstance(fact, MoneyMoved) else "reversal"
         reason = f"{who} the payment reference of the {money} of {fact.date}"
@@ -240,8 +238,7 @@ class Router:
         if self.log.streams[stream].version == 1:
             row = registry.contract_row(stream, signed, position)
             self._unsaved.contracts.append(row)
-            if row.reference in self._by_reference:
-                self._by_reference[row.reference].append(contract_id)
+            self._references.add([row])
             occupants.append(Occupant(contract_id, signed.starts_on, row.layouts))
             self._copies.catch_up(contract_id, signed, occupants, is_new=True)
         return stream

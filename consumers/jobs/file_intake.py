@@ -7,6 +7,7 @@ from pathlib import Path
 
 from consumers.files import read_file
 from consumers.files.bank.checks import continuity_warnings
+from consumers.files.bank.statements import OTHER_DEBITS
 from consumers.files.context import Context
 from consumers.intake import ingestion
 from consumers.intake.control_totals import ControlTotals
@@ -28,6 +29,8 @@ def ingest_files(
     store_or_trial = store.dry_run() if dry_run else nullcontext(store)
     with store_or_trial as target:
         result = ingestion.ingest(target, messages, again=again, totals=totals)
+        if result.skipped:
+            context.skipped[OTHER_DEBITS] += result.skipped
         notes = context.notes + context.dated_ahead
         for what, count in context.skipped.items():
             notes.append(f"skipped {count} {what}")

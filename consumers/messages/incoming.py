@@ -26,6 +26,8 @@ class Incoming(msgspec.Struct, gc=False):
     assigned_to: str | None = None  # The contract that a clerk chose for a payment.
     # The keys of other messages that report the same. If one stands, this is a duplicate.
     aliases: tuple[str, ...] = ()
+    is_debit: bool = False  # A statement's debit is only compared with the known payouts, and never goes in.
+    is_reversed_debit: bool = False  # The bank undid a debit. That is skipped unless it may have been a payout.
     batch: str = ""
     sent_by: str | None = None  # Unless it is whoever acts now.
     parsed: Any = None  # From a reader that had to parse it anyway. The intake takes it over.

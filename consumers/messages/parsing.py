@@ -8,16 +8,18 @@ from hashlib import sha256
 from typing import Any, Literal
 
 import jiter
+import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic.json_schema import SkipJsonSchema
 
+from consumers.messages.evidence import Evidence
 from consumers.messages.fields import Moment, Name
 from consumers.messages.incoming import BY_REFERENCE, MAX_DEPTH, MAX_MESSAGE_BYTES, Incoming, as_incoming
 from consumers.messages.schemas import SCHEMAS
 from consumers.messages.schemas.base import Details, FieldFault, Personal, check_currency
-from domain.events.account import PaymentBooked, PaymentReversed
+from domain.events.account import PaymentBooked, PaymentReversed, RefundReturned
 from domain.events.facts import ContractFact, Fact, MessageId, MeterFact, message_key
 from domain.events.mistakes import MessageRetracted
 from domain.values.references import digits_of
@@ -56,6 +58,14 @@ class Message(Struct, gc=False):
     note: str | None = None
     after: str | None = None  # The key of a message without which it must not go in.
     zero_may_be_blank: bool = False  # A table's second tariff of 0, which a single-tariff meter does not have.
+    evidence: Evidence | None = None  # Of a payment from a table or a statement.
+
+    @property
+    def written_reference(self) -> str:
+        """With the hyphens that the payer wrote."""
+        if self.evidence and digits_of(self.evidence.written_reference) == self.reference:
+            return self.evidence.written_reference
+        return self.subject.removeprefix(BY_REFERENCE)
 
 
 class Fault(Exception):
@@ -130,8 +140,9 @@ def _message(incoming: Incoming, envelope: Envelope) -> Message:
     digest = _digest(subject, fact, person, note)
     reference = None
     if subject.startswith(BY_REFERENCE) and not isinstance(fact, MessageRetracted):
-        if not isinstance(fact, PaymentBooked | PaymentReversed):
-            raise Fault(f"may start with {BY_REFERENCE} only for a payment or its reversal", "subject")
+        if not isinstance(fact, PaymentBooked | PaymentReversed | RefundReturned) and not incoming.is_debit:
+            reason = f"may start with {BY_REFERENCE} only for a payment or its reversal, or a returned payout"
+            raise Fault(reason, "subject")
         reference = digits_of(subject.removeprefix(BY_REFERENCE))
     else:
         check_money(fact)
@@ -143,7 +154,16 @@ def _message(incoming: Incoming, envelope: Envelope) -> Message:
         if "after" in hints:
             message.after = message_key(fact.source, str(hints["after"]))
         message.zero_may_be_blank = hints.get("zero_may_be_blank") is True
+        if "evidence" in hints:
+            message.evidence = _evidence(hints["evidence"])
     return message
+
+
+def _evidence(hint: Any) -> Evidence:
+    try:
+        return msgspec.convert(hint, Evidence)
+    except msgspec.ValidationError:
+        raise Fault("is not as our file readers write it; leave it out", "ugovorhints") from None
 
 
 def _digest(subject: str, fact: Fact, person: Details | None, note: str | None) -> str:

@@ -5,6 +5,8 @@ from hashlib import sha256
 
 _SHAPE = re.compile(r"[0-9]{1,12}(-[0-9]{1,12}){0,2}")
 _MODEL = re.compile(r"^HR01")
+# HEP's references change with each invoice, but for their first part: the customer's account. A shorter one is none.
+_ACCOUNT_LENGTHS = range(8, 13)
 
 
 def check_digit(digits: str) -> str:
@@ -24,6 +26,26 @@ def digits_of(reference: str) -> str:
 def is_valid(reference: str) -> bool:
     digits = reference.replace("-", "")
     return bool(_SHAPE.fullmatch(reference)) and len(reference) <= 22 and check_digit(digits[:-1]) == digits[-1]
+
+
+def first_part(reference: str) -> str:
+    """Nothing unless it is long enough to be an account."""
+    part = without_model(reference).partition("-")[0]
+    return part if len(part) in _ACCOUNT_LENGTHS and part.isdecimal() else ""
+
+
+def beginnings(digits: str) -> list[str]:
+    """Each first part that a reference with these digits could have."""
+    return [digits[:length] for length in _ACCOUNT_LENGTHS if length <= len(digits)]
+
+
+def possible_first_parts(reference: str) -> list[str]:
+    """Of a reference as a payer wrote it. A right one that is too long for one part has lost its hyphens."""
+    written = without_model(reference)
+    if re.fullmatch("[0-9]{13,21}", written) and check_digit(written[:-1]) == written[-1]:
+        return beginnings(written)
+    part = first_part(written)
+    return [part] if part else []
 
 
 def generated_reference(contract_id: str) -> str:

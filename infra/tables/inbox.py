@@ -6,6 +6,7 @@ from typing import Literal
 from msgspec import Struct
 from msgspec.structs import astuple
 
+from infra.codec import encode
 from infra.databases.base import Tx
 
 State = Literal["parked", "rejected", "closed"]
@@ -13,7 +14,9 @@ Closing = Literal["retried", "mended", "assigned", "split", "dismissed", "taken_
 # `waits_for` is the stream of a contract or a metering point, or it starts with one of these.
 FOR_MESSAGE = "message/"  # The message's key follows.
 FOR_REFERENCE = "reference/"  # The digits of the payment reference follow.
-MONEY = ("payment.booked", "payment.reversed")
+FOR_PAYOUT = "payout/"  # The amount and its currency follow.
+FOR_PERSON = "person"  # Nothing meets this: the entry has to be assigned or dismissed.
+MONEY = ("payment.booked", "payment.reversed", "refund.returned")
 
 
 class InboxRow(Struct):
@@ -69,6 +72,19 @@ def find(
         return []
     sql = f"SELECT {_COLUMNS if raw else _WITHOUT_BYTES} FROM inbox WHERE {by} = ANY(?) ORDER BY id"
     return [InboxRow(*row) for row in tx.rows(sql, values)]
+
+
+def waiting_for_references(tx: Tx, beginnings: list[str]) -> list[InboxRow]:
+    """The entries that wait for a payment reference which begins with one of these."""
+    if not beginnings:
+        return []
+    wanted = encode({FOR_REFERENCE + each: 0 for each in beginnings}).decode()
+    # A range can use the index. ":" is the character after "9".
+    sql = (
+        f"SELECT {_COLUMNS} FROM {{pairs in ?}} wanted CROSS JOIN inbox "
+        "WHERE waits_for >= wanted.key AND waits_for < wanted.key || ':'"
+    )
+    return sorted((InboxRow(*row) for row in tx.rows(sql, wanted)), key=lambda row: row.id)
 
 
 def by_id(tx: Tx, entry_id: int) -> InboxRow | None:

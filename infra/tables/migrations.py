@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from infra.databases.base import Database, Tx
 from infra.errors import StoreError
-from infra.tables import curves, search
+from infra.tables import curves, payment_marks, payouts, registry, search
 
 # One entry a format version. A released entry never changes: add the next one.
 MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
@@ -124,6 +124,18 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         "ALTER TABLE portfolio ADD cut TEXT",
         "DELETE FROM counters WHERE name = 'billing position'",
         "INSERT INTO counters VALUES ('portfolio release', 0)",
+        "ALTER TABLE contracts ADD first_part {name} NOT NULL DEFAULT ''",
+        registry.fill_first_parts,
+        "CREATE INDEX contracts_by_first_part ON contracts (first_part)",
+        """CREATE TABLE payment_marks (mark {name} NOT NULL, message_key TEXT NOT NULL, type TEXT NOT NULL,
+            contract_id TEXT NOT NULL, listing TEXT NOT NULL, account TEXT NOT NULL, is_referenced INTEGER NOT NULL,
+            payer TEXT NOT NULL)""",
+        payment_marks.fill,
+        "CREATE INDEX payment_marks_by_mark ON payment_marks (mark)",
+        """CREATE TABLE payouts (message_key {name} PRIMARY KEY, type TEXT NOT NULL, contract_id TEXT NOT NULL,
+            day TEXT NOT NULL, money {name} NOT NULL, debit TEXT NOT NULL) {keyed}""",
+        payouts.fill,
+        "CREATE INDEX payouts_by_money ON payouts (money)",
     ),
 ]
 

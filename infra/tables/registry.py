@@ -8,8 +8,9 @@ from domain.contract import recording_contracts
 from domain.events.contracts import ContractSigned
 from domain.events.facts import message_key
 from domain.events.streams import subject_of
-from domain.values.references import digits_of, generated_reference
+from domain.values.references import digits_of, first_part, generated_reference
 from domain.values.tariff_models import Register
+from infra import event_log
 from infra.databases.base import Row, Tx
 
 
@@ -21,6 +22,7 @@ class ContractRow(NamedTuple):
     position: int  # Of its signing.
     reference: str
     layouts: int  # A bit for each layout of registers that it has had.
+    first_part: str  # Of its reference, where that can be an account; otherwise empty.
 
 
 class Occupant(NamedTuple):
@@ -52,7 +54,19 @@ def contract_row(stream: str, signed: ContractSigned, position: int) -> Contract
         position=position,
         reference=reference_of(contract_id, signed),
         layouts=layout_bit(signed.monthly_estimate_kwh),
+        first_part=first_part(signed.payment_reference or ""),
     )
+
+
+def fill_first_parts(tx: Tx) -> None:
+    """The table has each reference without its hyphens, so they are read from the signings."""
+    for records in event_log.pages_of(tx, ContractSigned):
+        rows = []
+        for record in records:
+            reference = getattr(record.fact, "payment_reference", None)
+            if reference:
+                rows.append((first_part(reference), subject_of(record.stream), digits_of(reference)))
+        tx.run_many("UPDATE contracts SET first_part = ? WHERE contract_id = ? AND reference = ?", rows)
 
 
 class MessageRow(NamedTuple):
@@ -103,7 +117,9 @@ def add_layout(tx: Tx, by: str, value: str, bit: int) -> None:
     tx.run(f"UPDATE contracts SET layouts = layouts | ? WHERE {by} = ?", bit, value)
 
 
-def contracts(tx: Tx, by: Literal["contract_id", "point", "reference"], values: list[str]) -> list[ContractRow]:
+def contracts(
+    tx: Tx, by: Literal["contract_id", "point", "reference", "first_part"], values: list[str]
+) -> list[ContractRow]:
     if not values:
         return []
     rows = tx.rows(f"SELECT {_COLUMNS} FROM contracts WHERE {by} = ANY(?)", values)

@@ -14,7 +14,7 @@ from domain.events.supply import TariffModelChanged
 from infra import event_log
 from infra.codec import Record, decode
 from infra.databases.base import Row, Tx
-from infra.tables import curves, invoices, people, registry
+from infra.tables import curves, invoices, payouts, people, registry
 from infra.tables.counters import counter, set_counter
 from infra.tables.people import PersonRow
 
@@ -27,6 +27,7 @@ def reindex(tx: Tx, rows: Sequence[Row]) -> None:
     _index_layouts(tx, records)
     _follow_signings(tx, records)
     _index_invoices(tx, records)
+    payouts.index(tx, records)
     curves.add(tx, [record for record in records if isinstance(record.fact, MeterCurve)])
 
 

@@ -97,14 +97,11 @@ def direction_of(element: Element, default: str = "") -> str:
     return direction
 
 
-def message_type_of(entry: Element, details: Element, *, is_return: bool) -> str | None:
-    """None for a debit of the supplier's own, and for the return of one."""
-    direction = direction_of(details, default=direction_of(entry))
-    if direction == "CRDT" and not is_return:
-        return "payment.booked"
-    if direction == "DBIT" and is_return:
-        return "payment.reversed"
-    return None
+def message_type_of(entry: Element, details: Element, *, is_return: bool) -> str:
+    """A debit of the supplier's own is given as a payout, though it may be anything."""
+    if direction_of(details, default=direction_of(entry)) == "CRDT":
+        return "refund.returned" if is_return else "payment.booked"
+    return "payment.reversed" if is_return else "refund.paid"
 
 
 def is_marked_as_return(entry: Element, details: Element) -> bool:

@@ -33,7 +33,7 @@ _IN_TEXT = re.compile(r"HR ?01 ?([0-9][0-9-]*)|(?<![\w./-])([0-9][0-9-]{7,})(?![
 def format_1_identity(account: str, entry: Element, details: Element, day: str, *, is_alone: bool) -> str | None:
     total, currency = amount_of(entry)
     message_type = message_type_of(entry, details, is_return=is_marked_as_return(entry, details))
-    if message_type is None:
+    if message_type not in ("payment.booked", "payment.reversed"):
         return None
     amount = total if is_alone else first_amount(details, _AMOUNTS, currency)
     remark = " ".join(text for text in texts_at(details, "RmtInf//Ref", "RmtInf/Ustrd") if text)

@@ -5,7 +5,7 @@ from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from consumers.files.bank.camt import text_of, texts_at
-from domain.values.references import check_digit, digits_of
+from domain.values.references import check_digit, digits_of, without_model
 
 _FREE_TEXT = ("RmtInf/Ustrd", "RmtInf/Strd/AddtlRmtInf", "AddtlTxInf")
 # After its model, or standing alone and long enough not to be a house number or a month.
@@ -23,20 +23,28 @@ def remark_of(details: Element, entry: Element) -> str:
 
 
 def reference_in(details: Element, entry: Element | None) -> str:
-    """Its digits; nothing when there is none, or several. `entry` is given when this is its only transaction."""
+    """With its hyphens; nothing when there is none, or several. `entry` is given when this is its only transaction."""
     found = _candidates(details, entry)
     if len(found) != 1:
         return ""
-    reference = found.pop()
-    return reference if re.fullmatch("[0-9]{1,35}", reference) else ""
+    digits, written = found.popitem()
+    return written if re.fullmatch("[0-9]{1,35}", digits) else ""
 
 
-def _candidates(details: Element, entry: Element | None) -> set[str]:
-    """From the first place that has any with a right check digit; failing that, whatever the reference field holds."""
+def _candidates(details: Element, entry: Element | None) -> dict[str, str]:
+    """From the first place that has any with a right check digit; failing that, whatever the reference field holds.
+
+    Each is given as it was written, by its digits.
+    """
     fields = texts_at(details, "RmtInf/Strd/CdtrRefInf/Ref")
-    # Payers also give the right number under another model. Its check digit tells it from others.
-    stated = {_MODEL.sub("", digits_of(field)) for field in fields} - {""}
-    valid = {digits for digits in stated if _has_right_check_digit(digits)}
+    stated = {}
+    for field in fields:
+        # Payers also give the right number under another model. Its check digit tells it from others.
+        digits = _MODEL.sub("", digits_of(field))
+        written = _MODEL.sub("", without_model(field))
+        if digits:
+            stated[digits] = written if digits_of(written) == digits else digits
+    valid = {digits: written for digits, written in stated.items() if _has_right_check_digit(digits)}
     if valid:
         return valid
     places = [fields, texts_at(details, *_FREE_TEXT)]
@@ -49,18 +57,18 @@ def _candidates(details: Element, entry: Element | None) -> set[str]:
     return stated
 
 
-def _in_lines(lines: list[str]) -> set[str]:
+def _in_lines(lines: list[str]) -> dict[str, str]:
     """A bank breaks the text into lines wherever one is full, also within a reference."""
     joined_pairs = [first + second for first, second in pairwise(lines)]
-    found = set()
+    found = {}
     for text in lines + joined_pairs:
         for after_model, standing_alone in _IN_TEXT.findall(text):
-            digits = digits_of(after_model or standing_alone)
-            if _has_right_check_digit(digits):
-                found.add(digits)
+            written = after_model or standing_alone
+            if _has_right_check_digit(digits_of(written)):
+                found[digits_of(written)] = written
     if len(found) >= _TOO_MANY_TO_COMPARE:
         return found
-    return {digits for digits in found if not _is_part_of_another(digits, found)}
+    return {digits: written for digits, written in found.items() if not _is_part_of_another(digits, set(found))}
 
 
 def _is_part_of_another(digits: str, found: set[str]) -> bool:

@@ -71,6 +71,8 @@ _NAMES = {
     "register_digits": r"registerdigits|brojznamenki",
     "connection_kw": r"connectionkw|prikljucnasnaga(kw)?",
     "reference": r"(payment)?reference|(modeli)?pozivnabroj(primatelja|odobrenja)?",
+    "bank_reference": r"banks?ref(erence)?|acctsvcrref|uetr|txid|transactionreference|bankovnareferenca|"
+    r"referenca(banke|transakcije)",
     "payer": r"payer|u?platitelj",
     "balance": rf"(balance|saldo|dug|iznosduga|otvoreniiznos){_IN_CURRENCY}",
     "balance_date": r"balancedate|datumsalda",
@@ -176,7 +178,7 @@ COLUMNS: dict[Kind, KnownColumns] = {
     ),
     "payments": KnownColumns(
         required=("date", "amount or credit", "contract or reference"),
-        optional=("currency", "payer", "name", "description", "direction", "debit", "confirmed"),
+        optional=("currency", "bank_reference", "payer", "name", "description", "direction", "debit", "confirmed"),
     ),
     "balances": KnownColumns(
         required=("contract", "date or balance_date", "amount or balance or debit"),

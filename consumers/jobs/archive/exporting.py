@@ -19,7 +19,7 @@ from infra import event_log
 from infra.databases.base import Row, Tx
 from infra.errors import Refused
 from infra.store import Store
-from infra.tables import inbox, notes, people, positions, registry
+from infra.tables import inbox, notes, payment_marks, people, positions, registry
 from infra.tables.people import PersonRow
 from infra.whole_files import appearing_whole
 from projections import results
@@ -71,6 +71,7 @@ def _whole_store(tx: Tx, personal_data: bool) -> Iterator[records.Line]:
     yield from _all_events(tx)
     for delivery in registry.deliveries(tx):
         yield records.Delivery(*delivery)
+    yield from _all_marks(tx, personal_data)
     if personal_data:
         # Positions go only with the inbox. A copy without it has to read the topics again for what waited there.
         for position in positions.every(tx):
@@ -86,6 +87,14 @@ def _all_events(tx: Tx) -> Iterator[records.Event]:
         for row in rows:
             position = row[0]
             yield _event(position, row)
+
+
+def _all_marks(tx: Tx, personal_data: bool) -> Iterator[records.Mark]:
+    after = ""
+    while rows := payment_marks.page(tx, after, 5_000):
+        for row in rows:
+            yield records.Mark(row if personal_data else row._replace(payer=""))
+        after = rows[-1].mark
 
 
 def _all_persons(tx: Tx) -> Iterator[records.Person]:

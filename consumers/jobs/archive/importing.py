@@ -17,7 +17,7 @@ from infra.codec import is_sealed
 from infra.databases.base import Tx
 from infra.errors import BadInput, Refused, StoreError, StoreUnavailable
 from infra.store import Store
-from infra.tables import inbox, notes, people, positions, registry
+from infra.tables import inbox, notes, payment_marks, people, positions, registry
 from infra.tables.counters import counter, set_counter
 from infra.tables.people import PersonRow
 from infra.tables.reindex import reindex
@@ -36,6 +36,7 @@ def load(store: Store, path: Path, progress: Callable[[int], None] | None) -> re
                 while some := list(islice(lines, at_once)):
                     _LOADERS[kind](tx, some)
             check.run(tx)
+            payment_marks.fill(tx)
         except StoreUnavailable:
             raise
         except (Broken, StoreError, ValueError, OverflowError) as error:
@@ -143,6 +144,10 @@ def _inbox_entries(tx: Tx, lines: list[records.Held]) -> None:
     set_counter(tx, "inbox", max(counter(tx, "inbox"), highest_id))
 
 
+def _marks(tx: Tx, lines: list[records.Mark]) -> None:
+    payment_marks.add(tx, [line.row for line in lines])
+
+
 def _deliveries(tx: Tx, lines: list[records.Delivery]) -> None:
     registry.add_deliveries(tx, [registry.Delivery(line.position, line.product, line.delivered_to) for line in lines])
 
@@ -153,5 +158,6 @@ _LOADERS: dict[type, Callable[[Tx, list[Any]], None]] = {
     records.Note: _notes,
     records.Position: _positions,
     records.Held: _inbox_entries,
+    records.Mark: _marks,
     records.Delivery: _deliveries,
 }

@@ -4,9 +4,10 @@ import msgspec
 
 from infra.tables import positions
 from infra.tables.inbox import InboxRow
+from infra.tables.payment_marks import MarkRow
 
 FORMAT = "ugovor-log"
-VERSION = 2
+VERSION = 3
 
 
 class Line(msgspec.Struct, tag_field="record", tag=str.lower):
@@ -48,6 +49,12 @@ class Held(Line):
     entry: InboxRow
 
 
+class Mark(Line):
+    """What tells a payment from others like it."""
+
+    row: MarkRow
+
+
 class Delivery(Line):
     position: int
     product: str
@@ -65,4 +72,4 @@ class End(Line):
     sha256: str  # Of all earlier lines, each ended by a line feed.
 
 
-read_line = msgspec.json.Decoder(Header | Event | Person | Note | Held | Delivery | Position | End).decode
+read_line = msgspec.json.Decoder(Header | Event | Person | Note | Held | Mark | Delivery | Position | End).decode

@@ -38,6 +38,7 @@ def billed(service, contract, on):
         ("statements.zip", ("12.43", "18.08")),
         ("one-payment-two-contracts.xml", ("0.00", "0.00")),
         ("payments.csv", ("12.43", "0.00")),
+        ("refund.jsonl refund-returned.xml", ("50.00", "0.00")),
     ],
 )
 def test_money_is_booked_once_and_without_the_banks_charges(service, take, names, expected):
@@ -49,6 +50,16 @@ def test_money_is_booked_once_and_without_the_banks_charges(service, take, names
 def test_a_parked_credit_keeps_the_payers_words(service, take):
     assert take("addtl-rmt-inf.xml").parked == 1
     assert "Probni" in service.inbox_entry(service.inbox().messages[0].id).content
+
+
+def test_two_people_who_paid_alike_without_a_reference_are_both_parked(service, take):
+    take("no-reference-1.csv", "no-reference-2.csv", "no-reference-1.csv")
+    assert ["no contract has" in each.reason for each in service.inbox().messages] == [True, True]
+
+
+def test_heps_references_share_their_first_part(service, take):
+    assert take("hep-reference.csv", "hep-reference.xml").applied == 2
+    assert str(service.show("U-1", date(2025, 12, 5)).balance.credit) == "35.22"
 
 
 def test_a_batch_with_a_missing_transaction_says_so(service, take):

@@ -2,23 +2,26 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 
 from consumers.files.context import Context
 from consumers.files.tables import cells
 from consumers.files.tables.cells import Row
+from consumers.files.tables.kinds.payment_ids import PaymentIds
 from consumers.files.tables.kinds.row_kinds import check_row_kind
 from consumers.files.tables.kinds.sides import money_in
 from consumers.files.tables.kinds.takeover_rows import RowFact, read_rows
 from consumers.files.tables.table import Table
 from consumers.messages.incoming import BY_REFERENCE, Incoming
 from domain.values.references import digits_of
+from infra.tables.payment_marks import TABLE_SOURCE
 
 
 def read_payments(table: Table, context: Context) -> Iterator[Incoming]:
-    return read_rows(table, context, "payment-table", _facts, may_repeat=True)
+    return read_rows(table, context, TABLE_SOURCE, partial(_facts, PaymentIds(table)), may_repeat=True)
 
 
-def _facts(table: Table, number: int, row: Row) -> Iterator[RowFact]:
+def _facts(ids: PaymentIds, table: Table, number: int, row: Row) -> Iterator[RowFact]:
     columns = table.columns
     day = table.day(number, row)
     amount, currency = money_in(table, number, row, day)
@@ -35,7 +38,7 @@ def _facts(table: Table, number: int, row: Row) -> Iterator[RowFact]:
     if table.has(row, "confirmed") and columns.read(number, row, "confirmed", cells.yes_or_no):
         data["confirmed"] = True
     identity = (str(day), amount, currency)
-    yield RowFact("payment.booked", _subject(table, number, row), data, identity, envelope)
+    yield ids.identified(RowFact("payment.booked", _subject(table, number, row), data, identity, envelope), row)
 
 
 def _subject(table: Table, number: int, row: Row) -> str:

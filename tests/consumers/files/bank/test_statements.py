@@ -60,7 +60,7 @@ def test_a_reversal_reverses_and_debits_and_pending_entries_are_skipped(bank, tm
     take(bank, tmp_path, statement(entry("10", ours, direction="DBIT", reversal="true", day="<Dt>2026-10-22</Dt>")))
     others = (
         entry("7", ours, direction="DBIT"),
-        entry("7", ours, reversal="true"),
+        entry("7", reversal="true"),
         entry("8", ours, status="<Cd>PDNG</Cd>"),
     )
     result = take(bank, tmp_path, statement(entry("10", ours), *others))
