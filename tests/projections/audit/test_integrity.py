@@ -125,7 +125,7 @@ DAMAGE = {
     "cut short": (lambda x: x[:-1], "cut short"),
     "cut in a line": (lambda x: [*x[:5], x[5][:40]], "line 6 is damaged"),
     "not an export": (lambda x: x[1:], "does not start like"),
-    "newer": (lambda x: [x[0].replace(b'"version":2', b'"version":3'), *x[1:]], "newer release"),
+    "newer": (lambda x: [x[0].replace(b'"version":3', b'"version":4'), *x[1:]], "newer release"),
 }
 
 
