@@ -17,6 +17,8 @@ TESTS = [
     "tests/domain",
     "tests/test_scenarios.py",
     "--ignore=tests/domain/billing/test_order_of_facts.py",
+    "--ignore=tests/domain/billing/test_where_features_meet.py",
+    "--ignore=tests/domain/collection/test_no_wrong_cut.py",
     "-k=not postgres and not test_the_commands",
 ]
 OPTIONS = ["-qq", "--tb=line", "-p", "no:cacheprovider", "-o", "tmp_path_retention_policy=failed"]
