@@ -39,6 +39,7 @@ class SupplierSettings(BaseSettings):
 
 class Settings(SupplierSettings):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+    stall_seconds: int = Field(default=60, ge=1, le=86_400)  # How long work may wait while none is done.
 
     kafka_bootstrap: str | None = None
     kafka_group: str = "ugovor"
