@@ -35,7 +35,7 @@ def update_inbox(appender: Appender, items: Sequence[Item]) -> None:
         elif row.fingerprint not in by_fingerprint:
             by_fingerprint[row.fingerprint] = row
             new_rows.append(row)
-            is_unchanged = item.before is not None and item.before.fingerprint == row.fingerprint
+            is_unchanged = item.before is not None and (item.before.state, item.before.raw) == (row.state, row.raw)
             if row.state == "rejected" and not is_unchanged:
                 to_announce.append(row)
 
@@ -87,6 +87,9 @@ def _as_offered(item: Item, obstacle: NotApplied, now: str, actor: str) -> Inbox
     before = item.before
     raw = incoming.raw[:MAX_KEPT_BYTES]
     origin = before.origin if before else incoming.origin
+    subject = item.subject
+    if before and subject is None:  # Erased bytes no longer tell it.
+        subject = before.subject
     return InboxRow(
         id=before.id if before else 0,
         state=obstacle.state,
@@ -94,7 +97,7 @@ def _as_offered(item: Item, obstacle: NotApplied, now: str, actor: str) -> Inbox
         reason=obstacle.reason,
         field=obstacle.field,
         type=item.type,
-        subject=item.subject,
+        subject=subject,
         message_key=item.name.key if item.name else None,
         digest=item.message.digest if item.message else None,
         waits_for=obstacle.waits_for,

@@ -21,7 +21,7 @@ from infra.codec import KINDS
 from infra.databases.base import Tx
 from infra.errors import NotFound, Refused, StoreUnavailable
 from infra.store import Appender, Store
-from infra.tables import inbox, notes, people, tokens
+from infra.tables import inbox, notes, people, repeats, tokens
 from infra.tables.inbox import InboxRow
 from infra.tables.people import PersonRow
 from projections import results
@@ -228,6 +228,8 @@ def _scrub_inbox(tx: Tx, traces: _Traces) -> int:
 
 
 def _overwrite(tx: Tx, row: InboxRow, raw: bytes, note: str | None) -> None:
+    if raw == ERASED and row.raw != ERASED:
+        repeats.add_erased(tx, row.raw)
     row.raw = raw
     row.note = note
     if raw == ERASED:

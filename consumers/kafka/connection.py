@@ -3,10 +3,11 @@
 import asyncio
 import logging
 import ssl
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
 from typing import Any
 
+from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor
 from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
@@ -126,7 +127,7 @@ async def subscribed(settings: Settings, listener: Any, assignor: Any) -> AsyncI
         await _close(client)
 
 
-async def _close(client: KafkaBroker) -> None:
+async def _close(client: KafkaBroker | AIOKafkaConsumer) -> None:
     """A client that has failed may fail again here, with the same error."""
     with suppress(Exception):
         await asyncio.wait_for(client.stop(), 10)
@@ -136,20 +137,61 @@ def all_topics(settings: Settings) -> list[str]:
     return [*settings.input_topics, settings.kafka_events_topic, settings.kafka_rejected_topic]
 
 
+def _client_options(settings: Settings) -> dict[str, Any]:
+    return {"bootstrap_servers": servers(settings), "request_timeout_ms": 10_000, **parse_security(security(settings))}
+
+
 @asynccontextmanager
 async def _admin(settings: Settings) -> AsyncIterator[AIOKafkaAdminClient]:
-    options = parse_security(security(settings))
-    admin = AIOKafkaAdminClient(bootstrap_servers=servers(settings), request_timeout_ms=10_000, **options)
+    admin = AIOKafkaAdminClient(**_client_options(settings))
     try:
-        await admin.start()
-        yield admin
+        with _explained(settings):
+            await admin.start()
+            yield admin
+    finally:
+        await admin.close()
+
+
+@asynccontextmanager
+async def onlooker(settings: Settings, group: str | None = None) -> AsyncIterator[AIOKafkaConsumer]:
+    """A client that asks for offsets, and neither reads nor joins. Its ends include open transactions."""
+    client = AIOKafkaConsumer(
+        client_id="ugovor",
+        group_id=group,
+        enable_auto_commit=False,
+        isolation_level="read_uncommitted",
+        **_client_options(settings),
+    )
+    try:
+        with _explained(settings):
+            await client.start()
+            yield client
+    finally:
+        await _close(client)
+
+
+async def input_partitions(client: AIOKafkaConsumer, settings: Settings) -> list[TopicPartition]:
+    """As the broker has them now."""
+    await client._client.set_topics(settings.input_topics)
+    await client._client.force_metadata_update()
+    partitions = []
+    for topic in settings.input_topics:
+        numbers = client.partitions_for_topic(topic)
+        if not numbers:
+            raise BrokerError(f"the broker tells of no partitions of {topic}")
+        partitions += [TopicPartition(topic, number) for number in sorted(numbers)]
+    return partitions
+
+
+@contextmanager
+def _explained(settings: Settings) -> Iterator[None]:
+    try:
+        yield
     except (KafkaError, OSError, ValueError, KeyError) as error:  # A refused SCRAM login is a KeyError.
         raise BrokerError(
             f"cannot use the Kafka broker at {settings.kafka_bootstrap} over {settings.kafka_security_protocol} "
             f"({type(error).__name__}). Is it running, and are the address and credentials right?"
         ) from error
-    finally:
-        await admin.close()
 
 
 async def require_topics(settings: Settings) -> None:

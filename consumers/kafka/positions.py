@@ -42,7 +42,6 @@ class Positions(ConsumerRebalanceListener):  # type: ignore[misc]
         self._rereading_last_record: set[TopicPartition] = set()  # To see that the topic is still the same one.
         self._catching_up_to: dict[TopicPartition, int] = {}  # The offset that had been committed.
         self._too_short_last_time: set[TopicPartition] = set()
-        self._ever_stored: set[TopicPartition] = set()
 
     def on_partitions_revoked(self, revoked: object) -> None:
         self.forget_all()
@@ -93,14 +92,11 @@ class Positions(ConsumerRebalanceListener):  # type: ignore[misc]
     async def _starting_position(
         self, partition: TopicPartition, stored: Position | None, committed: int | None, beginning: int
     ) -> Position:
-        if stored is not None:
-            position = stored
-        elif committed is not None and partition not in self._ever_stored:
-            position = self._at(partition, committed)
-        else:  # A position that has vanished from the store went with a restore, and then the broker's is no guide.
-            position = self._at(partition, beginning)
-        self._ever_stored.add(partition)
-
+        """The broker's offset is no guide: the store may be an older one than that which committed it."""
+        if stored is None and committed is not None and beginning > 0:
+            text = f"was read before, but the store has no position in it, and offsets up to {beginning - 1} are gone"
+            return await self._start_over(partition, beginning, "gap", text)
+        position = stored or self._at(partition, beginning)
         offset = position.next_offset
         if offset < beginning:
             text = f"lost offsets {offset} to {beginning - 1} before they were read"
@@ -110,8 +106,6 @@ class Positions(ConsumerRebalanceListener):  # type: ignore[misc]
             text = f"was read to offset {committed}, but the store holds it only to {offset}"
             await self._put(position, _incident("store_behind", partition, text))
         elif stored is None:
-            if offset > beginning:
-                logger.warning("starting from the broker's offset", partition=name_of(partition), offset=offset)
             await self._put(position)
         return position
 

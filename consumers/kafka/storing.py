@@ -10,6 +10,7 @@ from consumers.intake.ingestion import batches
 from consumers.intake.items import Item
 from consumers.kafka.positions import StoreWentBack
 from consumers.kafka.records import incoming
+from consumers.kafka.repeats import remember, without_repeats
 from consumers.messages.incoming import in_one_batch, new_batch
 from consumers.messages.parsing import Fault
 from infra.databases.base import Tx
@@ -63,7 +64,9 @@ class _Storing:
         with self._store.appending() as appender:
             if appender.next_position < self._reached_in_log:  # Restored between two of the transactions.
                 raise StoreWentBack
-            take(appender, items)
+            new_items = without_repeats(appender.tx, items)
+            take(appender, new_items)
+            remember(appender.tx, new_items)
             if store_positions:
                 store_positions(appender.tx)
         self._reached_in_log = appender.next_position

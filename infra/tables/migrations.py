@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from infra.databases.base import Database, Tx
 from infra.errors import StoreError
-from infra.tables import curves, payment_marks, payouts, registry, search
+from infra.tables import curves, payment_marks, payouts, registry, repeats, search
 
 # One entry a format version. A released entry never changes: add the next one.
 MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
@@ -136,6 +136,9 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
             day TEXT NOT NULL, money {name} NOT NULL, debit TEXT NOT NULL) {keyed}""",
         payouts.fill,
         "CREATE INDEX payouts_by_money ON payouts (money)",
+        "CREATE TABLE repeats (origin {name} NOT NULL, digest {name} NOT NULL, subject TEXT)",
+        "CREATE INDEX repeats_by_origin ON repeats (origin, digest)",
+        repeats.fill,
     ),
 ]
 

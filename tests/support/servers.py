@@ -151,6 +151,12 @@ class Topics:
             )
         assert producer.flush(60) == 0 and not failures
 
+    def commit(self, topic, offset):
+        """For the group, in the topic's first partition."""
+        consumer = confluent_kafka.Consumer({"bootstrap.servers": self.address, "group.id": self.name})
+        consumer.commit(offsets=[confluent_kafka.TopicPartition(f"{self.name}.{topic}", 0, offset)], asynchronous=False)
+        consumer.close()
+
     def read(self, topic):
         config = {"bootstrap.servers": self.address, "group.id": uuid4().hex, "enable.partition.eof": True}
         consumer = confluent_kafka.Consumer({**config, "enable.auto.commit": False, "fetch.wait.max.ms": 50})

@@ -91,6 +91,12 @@ class Intake(Contracts):
                 positions.acknowledge(tx)
         return results.Positions.model_validate(found)
 
+    def start_at_committed(self, settings: Settings | None = None) -> None:
+        """Where the store has no position, it takes the group's committed offset. Earlier records are never read."""
+        from consumers.kafka import late_start  # noqa: PLC0415 (Kafka's libraries are slow to load)
+
+        late_start.start_at_committed(self._store, settings or load_settings())
+
     def retract(
         self,
         message_id: str | None = None,

@@ -17,7 +17,7 @@ from infra.codec import is_sealed
 from infra.databases.base import Tx
 from infra.errors import BadInput, Refused, StoreError, StoreUnavailable
 from infra.store import Store
-from infra.tables import inbox, notes, payment_marks, people, positions, registry
+from infra.tables import inbox, notes, payment_marks, people, positions, registry, repeats
 from infra.tables.counters import counter, set_counter
 from infra.tables.people import PersonRow
 from infra.tables.reindex import reindex
@@ -37,6 +37,7 @@ def load(store: Store, path: Path, progress: Callable[[int], None] | None) -> re
                     _LOADERS[kind](tx, some)
             check.run(tx)
             payment_marks.fill(tx)
+            repeats.fill(tx)
         except StoreUnavailable:
             raise
         except (Broken, StoreError, ValueError, OverflowError) as error:

@@ -4,7 +4,6 @@ import asyncio
 import json
 import shutil
 import struct
-from contextlib import asynccontextmanager
 from datetime import date
 
 import pytest
@@ -18,49 +17,9 @@ import ugovor
 from consumers.intake.routing import Router
 from tests.support import proxy as api
 from tests.support.cli import run
+from tests.support.consuming import credit, payments, running, until, until_idle
 from tests.support.proxy import proxied_broker
-from tests.support.servers import wait_for
-from tests.support.world import paid, signed, tariffs
-
-
-@pytest.fixture
-def faulty():
-    with proxied_broker(partitions=1) as both:
-        yield both
-
-
-@pytest.fixture
-def store(sqlite_url):
-    with ugovor.connect(sqlite_url) as service:
-        service.ingest([*tariffs(), signed()])
-        yield service
-
-
-def payments(count):
-    return [paid("2016-04-20", "1") for _ in range(count)]
-
-
-def credit(service):
-    return service.show("C-1", date(2016, 4, 30)).balance.credit
-
-
-async def until_idle(service, kafka):
-    return await asyncio.wait_for(service.consume(until_idle=True, settings=kafka.settings()), 40)
-
-
-async def until(condition):
-    await asyncio.to_thread(wait_for, condition, 40)
-
-
-@asynccontextmanager
-async def running(service, kafka):
-    stop = asyncio.Event()
-    task = asyncio.create_task(service.consume(stop, settings=kafka.settings()))
-    try:
-        yield lambda: service.metrics.health()[0]
-    finally:
-        stop.set()
-        await task
+from tests.support.world import paid, signed
 
 
 def with_a_header_in_cp1250(batches):
@@ -148,14 +107,6 @@ def test_a_topic_that_was_made_anew_is_read_from_its_start(faulty, store, count)
         anew.produce("payments", payments(count))
         assert asyncio.run(until_idle(store, anew)).incidents == 1
     assert credit(store) == 5 + count and "topic_anew" in store.metrics.health()[1]["troubles"]
-
-
-async def test_a_store_without_positions_starts_from_the_brokers_offsets(kafka, store):
-    kafka.produce("payments", payments(5))
-    await until_idle(store, kafka)
-    kafka.produce("payments", payments(2))
-    with ugovor.connect("sqlite:///:memory:") as upgraded:
-        assert (await until_idle(upgraded, kafka)).parked == 2 and upgraded.positions().incidents == []
 
 
 @pytest.mark.parametrize(

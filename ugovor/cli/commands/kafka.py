@@ -50,10 +50,18 @@ def topics(
 @commands.command()
 def positions(
     acknowledge: Annotated[bool, typer.Option("--acknowledge", help="Clear the incidents from health.")] = False,
+    start_at_committed: Annotated[
+        bool,
+        typer.Option(
+            "--start-at-committed", help="Where the store has no position, skip to the group's committed offset."
+        ),
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Where the store stands in each Kafka partition, and any gaps, new topics or restores that were noticed."""
     with connect() as service:
+        if start_at_committed:
+            service.start_at_committed()
         found = service.positions(acknowledge=acknowledge)
     if as_json:
         print_json(found)
