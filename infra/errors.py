@@ -36,3 +36,7 @@ class StoreError(UgovorError):
 
 class StoreUnavailable(StoreError):
     """The store cannot be reached or written now. The same call may work later."""
+
+
+class Stalled(UgovorError):
+    """Work waits, and none has been done for the stated time."""

@@ -9,6 +9,7 @@ from typing import Any
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
+from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 from aiokafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor
 from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
 from faststream import AckPolicy
@@ -71,6 +72,7 @@ def broker(settings: Settings) -> KafkaBroker:
         acks="all",
         allow_auto_create_topics=False,
         request_timeout_ms=15_000,
+        metadata_max_age_ms=20_000,  # A partition that is added gets a reader before it counts as stalled.
         logger=_ERRORS_ONLY,
         apply_types=False,
     )
@@ -202,12 +204,26 @@ async def require_topics(settings: Settings) -> None:
         raise BrokerError(f"the broker is missing the topics {', '.join(missing)}; `ugovor topics` creates them")
 
 
+async def cleanup_policies(settings: Settings) -> dict[str, str]:
+    """Of those input topics for which the broker tells it."""
+    resources = [ConfigResource(ConfigResourceType.TOPIC, topic) for topic in settings.input_topics]
+    async with _admin(settings) as admin:
+        responses = await admin.describe_configs(resources)
+    policies = {}
+    for response in responses:
+        for _code, _message, _type, topic, entries in response.resources:
+            for name, value, *_ in entries:
+                if name == "cleanup.policy" and value:
+                    policies[topic] = value
+    return policies
+
+
 async def create_topics(
     settings: Settings, partitions: int, replicas: int, days: int = RETENTION_DAYS
 ) -> dict[str, bool]:
     """Each topic, and whether it was created now. Records are kept for `days`, or for ever when that is 0."""
     retention_ms = days * 86_400_000 if days else -1
-    config = {"retention.ms": str(retention_ms)}
+    config = {"retention.ms": str(retention_ms), "cleanup.policy": "delete"}
     errors = []
     async with _admin(settings) as admin:
         present = set(await admin.list_topics())

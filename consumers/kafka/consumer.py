@@ -13,7 +13,6 @@ from aiokafka.errors import KafkaError, NoOffsetForPartitionError, OffsetOutOfRa
 
 from consumers.kafka import connection
 from consumers.kafka.decoding import decode_tolerantly
-from consumers.kafka.followers import Followers
 from consumers.kafka.positions import (
     CALL_SECONDS,
     Move,
@@ -29,6 +28,7 @@ from infra.runtime.logging import logger
 from infra.runtime.metrics import Metrics
 from infra.runtime.retry import Retry
 from infra.runtime.settings import Settings
+from infra.runtime.threads import in_thread
 from infra.store import Store
 from infra.tables.positions import Position
 
@@ -37,50 +37,56 @@ SILENCE_SECONDS = 10  # A partition that is being read gets several answers a se
 
 
 class Consumer:
-    def __init__(self, store: Store, settings: Settings, metrics: Metrics, stop: asyncio.Event) -> None:
+    def __init__(
+        self, store: Store, settings: Settings, metrics: Metrics, stop: asyncio.Event, on_batch: Callable[[], None]
+    ) -> None:
         self._store = store
         self._settings = settings
         self._metrics = metrics
         self._stop = stop
-        self._followers = Followers(store, settings, metrics, stop)
+        self._on_batch = on_batch
         self._store_retry = Retry("intake", stop, metrics.troubles)
         self._broker_retry = Retry("broker", stop, metrics.troubles)
         self._assignor = connection.Assignor()
         self._listening_since = 0.0  # The broker's silence counts only from then.
         self.positions = Positions(store, settings.kafka_group, metrics.troubles)
         self.states: Counter[str] = Counter()
+        self.has_joined = False  # At least once.
+        self.is_caught_up = False  # In its own partitions, of which a spare has none.
 
-    async def run(self, *, until_idle: bool = False) -> None:
-        """Until `stop` is set, which lets the batch in hand finish; or until all that was there is done."""
-        await connection.require_topics(self._settings)
-        following = asyncio.create_task(self._followers.run())
-        try:
-            await asyncio.create_task(self._broker_retry.until_done(lambda: self._session(until_idle)))
-        finally:
-            self._stop.set()
-            await following
-            logger.info("stopped", **self.states)
+    async def run(self, *, watch_often: bool) -> None:
+        """Until `stop` is set, which lets the batch in hand finish."""
+        watch_interval = min(WATCH_SECONDS, self._settings.stall_seconds / 10)
+        if watch_often:
+            watch_interval = 0.2
+        await self._broker_retry.until_done(lambda: self._session(watch_interval))
 
-    async def _session(self, until_idle: bool) -> None:
+    async def _session(self, watch_interval: float) -> None:
         """One membership of the group. Some refusals leave aiokafka failing for good, so any fault starts a new one."""
         decode_tolerantly()
         self.positions.forget_all()
         self._assignor = connection.Assignor()
-        watch_interval = 0.2 if until_idle else WATCH_SECONDS
-        watch_at = 0.0
         async with connection.subscribed(self._settings, self.positions, self._assignor) as consumer:
             self.positions.consumer = consumer
+            self.has_joined = True
             self._listening_since = time.time()
             logger.info("consuming", topics=self._settings.input_topics, group=self._settings.kafka_group)
-            while not self._stop.is_set():
-                fetched = await self._fetch()
-                if fetched:
-                    await self._take(fetched)
-                if time.monotonic() > watch_at:
-                    caught_up = await self._watch()
-                    if until_idle and caught_up and self._followers.caught_up:
-                        return
-                    watch_at = time.monotonic() + watch_interval
+            try:
+                await self._read(watch_interval)
+            finally:
+                self.positions.consumer = None
+                self.is_caught_up = False
+
+    async def _read(self, watch_interval: float) -> None:
+        watch_at = 0.0
+        while not self._stop.is_set():
+            fetched = await self._fetch()
+            if fetched:
+                self.is_caught_up = False
+                await self._take(fetched)
+            if time.monotonic() > watch_at:
+                self.is_caught_up = await self._watch()
+                watch_at = time.monotonic() + watch_interval
 
     async def _fetch(self) -> dict[TopicPartition, list[Any]]:
         positions = self.positions
@@ -102,6 +108,9 @@ class Consumer:
             self._metrics.troubles["broker"] = "the broker denies a topic"
             await asyncio.sleep(0.05)
             return {}
+        waiting = positions.consumer._fetcher._records
+        for partition in fetched.keys() & waiting.keys():
+            waiting.move_to_end(partition)  # Or the client drains one partition while the others seem stalled.
         unread = {partition: await positions.unread(partition, records) for partition, records in fetched.items()}
         # A rebalance meanwhile may have taken some partitions away.
         return {
@@ -122,12 +131,12 @@ class Consumer:
             moves.append(Move(before, position_after(before, records[-1])))
         await self._store_and_commit(batch, moves)
         self._metrics.batch_seconds.observe(time.perf_counter() - started)
-        self._followers.wake()
+        self._on_batch()
 
     async def _store_and_commit(self, records: Sequence[Any], moves: list[Move]) -> None:
         started = time.time()
         try:
-            is_stored = await self._with_the_store(lambda: asyncio.to_thread(self._store_records, records, moves))
+            is_stored = await self._with_the_store(lambda: in_thread(self._store_records, records, moves))
             if is_stored:
                 reached = [move.after for move in moves]
                 self.positions.moved_to(reached)
@@ -177,9 +186,9 @@ class Consumer:
         for partition in partitions:
             if not answered_at[partition]:
                 continue  # Some brokers give the true end only with a fetch.
-            readable_end = max(end_offsets[partition], consumer.last_stable_offset(partition) or 0)
-            lag[partition.topic, partition.partition] = max(readable_end - fetched_to[partition], 0)
-            ends[partition] = max(readable_end, consumer.highwater(partition) or 0)
+            # The end offset stops at an open transaction, and the high watermark does not.
+            ends[partition] = max(end_offsets[partition], consumer.highwater(partition) or 0)
+            lag[partition.topic, partition.partition] = max(ends[partition] - fetched_to[partition], 0)
         self._metrics.set_lag(lag)
         ends_are_sound = await self.positions.check_ends(ends)
         await self._pass_markers(current, fetched_to)
@@ -188,7 +197,7 @@ class Consumer:
             self._broker_retry.recovered()
         self.positions.report_catching_up()
 
-        if not partitions or unknown_topics or not ends_are_sound:
+        if unknown_topics or not ends_are_sound:
             return False
         return len(lag) == len(partitions) and not any(lag.values())
 
@@ -222,7 +231,7 @@ class Consumer:
         return False
 
     async def _unknown_topics(self) -> list[str]:
-        """By itself, the client would ask for them again only after five minutes."""
+        """By itself, the client would be slow to ask for them again."""
         consumer = self.positions.consumer
         unknown = [topic for topic in self._settings.input_topics if not consumer.partitions_for_topic(topic)]
         if unknown:

@@ -59,7 +59,22 @@ class _Batches:
         raw = self._raw[self._start : end]
         self._start = end
         batch = MemoryRecords(raw).next_batch()
-        return batch if batch.is_control_batch else _Decoded(batch, raw)
+        if not batch.is_control_batch:
+            return _Decoded(batch, raw)
+        if _DefaultRecordBatchPy(raw)._num_records == 0:
+            return _Emptied(batch)
+        return batch
+
+
+class _Emptied:
+    """A control batch whose marker the broker's cleaner has removed. Only its offset is left to pass."""
+
+    is_control_batch = True
+    producer_id = None  # Or aiokafka would look for the marker, and raise.
+
+    def __init__(self, batch: Any) -> None:
+        self.next_offset = batch.next_offset
+        self.validate_crc = batch.validate_crc
 
 
 class _Decoded:

@@ -1,15 +1,18 @@
 """What a consumer does beside taking messages: deliver publications, refresh the views, publish what follows."""
 
 import asyncio
-from contextlib import ExitStack
+from collections.abc import Awaitable, Callable
 from functools import partial
 
 from consumers.intake.publications import deliver_some
 from consumers.kafka.publisher import Publisher
+from consumers.kafka.turns import turn_at
+from infra.databases.base import Turn
 from infra.runtime import clock
 from infra.runtime.metrics import Metrics
 from infra.runtime.retry import Retry, stopped_within
 from infra.runtime.settings import Settings
+from infra.runtime.threads import in_thread
 from infra.store import Store
 from projections.portfolio.views import Views
 
@@ -27,20 +30,14 @@ class Followers:
             "publishing rejected": Publisher(store, settings, "rejected", settings.kafka_rejected_topic),
         }
         # Each job goes at its own pace, so that one which fails holds up no other. It says whether it found work.
-        self._jobs = {"followers": self._refresh}
+        self._jobs: dict[str, Callable[[Turn], Awaitable[bool]]] = {"followers": self._refresh}
         for job, publisher in self._publishers.items():
             self._jobs[job] = publisher.publish_some
         self._woken = {job: asyncio.Event() for job in self._jobs}
-        self._idle: set[str] = set()
 
     def wake(self) -> None:
         for woken in self._woken.values():
             woken.set()
-
-    @property
-    def caught_up(self) -> bool:
-        all_are_idle = len(self._idle) == len(self._jobs)
-        return all_are_idle and not any(woken.is_set() for woken in self._woken.values())
 
     async def run(self) -> None:
         try:
@@ -53,23 +50,18 @@ class Followers:
         woken = self._woken[job]
         while not self._stop.is_set():
             woken.clear()
-            self._idle.discard(job)
             await retry.until_done(partial(self._round, job))
-            if job in self._idle:
-                await stopped_within(woken, IDLE_SECONDS)
+            await stopped_within(woken, IDLE_SECONDS)
 
     async def _round(self, job: str) -> None:
-        with ExitStack() as stack:
-            is_our_turn = await asyncio.to_thread(stack.enter_context, self._store.database.turn(job))
-            found_work = False
-            if is_our_turn:
-                found_work = await self._jobs[job]()
-            if not found_work:
-                self._idle.add(job)
+        async with turn_at(self._store.database, job) as turn:
+            if turn and await self._jobs[job](turn):
+                self._woken[job].set()  # There may be more.
+                await in_thread(turn.renew)  # So that a turn which was lost meanwhile is reported.
 
-    async def _refresh(self) -> bool:
-        delivered = await asyncio.to_thread(deliver_some, self._store)
-        refreshed = await asyncio.to_thread(self._views.step, clock.today())
+    async def _refresh(self, _: Turn) -> bool:
+        delivered = await in_thread(deliver_some, self._store)
+        refreshed = await in_thread(self._views.step, clock.today())
         if refreshed:
             for job in self._publishers:
                 self._woken[job].set()

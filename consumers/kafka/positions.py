@@ -12,6 +12,7 @@ from aiokafka.errors import KafkaError
 from infra.databases.base import Tx
 from infra.runtime import clock
 from infra.runtime.logging import logger
+from infra.runtime.threads import in_thread
 from infra.store import Store
 from infra.tables import positions as positions_table
 from infra.tables.positions import Incident, Kind, Position
@@ -71,7 +72,7 @@ class Positions(ConsumerRebalanceListener):  # type: ignore[misc]
             committed = {each: await consumer.committed(each) for each in partitions}
             beginnings = await consumer.beginning_offsets(partitions)
             ends = await consumer.end_offsets(partitions)
-        stored = await asyncio.to_thread(self.stored)
+        stored = await in_thread(self.stored)
         for partition in partitions:
             if current is not self.current:
                 return  # The group has been rebalanced again.
@@ -127,7 +128,7 @@ class Positions(ConsumerRebalanceListener):  # type: ignore[misc]
                 if incident:
                     positions_table.report(tx, incident)
 
-        await asyncio.to_thread(put)
+        await in_thread(put)
         if incident:
             logger.error("incident", kind=incident.kind, detail=incident.text)
 
@@ -139,7 +140,7 @@ class Positions(ConsumerRebalanceListener):  # type: ignore[misc]
         return {partition_of(each): each for each in positions_table.every(tx) if each.consumer_group == self._group}
 
     async def forget_all_after_a_restore(self) -> None:
-        stored = await asyncio.to_thread(self.stored)
+        stored = await in_thread(self.stored)
         if any(_has_gone_back(stored, position) for position in self.current.values()):
             self.forget_all()
 

@@ -1,17 +1,21 @@
 """Publishes one channel of the outbox: at least once, and in order for each subject."""
 
 import asyncio
+import time
 from contextlib import AsyncExitStack
 
 from faststream.kafka import KafkaBroker
 
 from consumers.kafka import connection
+from infra.databases.base import Turn
 from infra.runtime.settings import Settings
+from infra.runtime.threads import in_thread
 from infra.store import Store
 from infra.tables import outbox
 
 EVENTS_AT_ONCE = 10_000
 ROUND_SECONDS = 60
+SEND_SECONDS = 0.5  # Then what was confirmed leaves the outbox, so that progress shows.
 _HEADERS = {"content-type": "application/cloudevents+json; charset=UTF-8"}
 Events = dict[int, outbox.Outgoing]  # By their number in the outbox.
 
@@ -43,20 +47,25 @@ class Publisher:
         self._broker = None
         await self._connection.aclose()
 
-    async def publish_some(self) -> bool:
+    async def publish_some(self, turn: Turn) -> bool:
         """What the broker has confirmed leaves the outbox, also when the rest fails. False when none was waiting."""
-        waiting = await asyncio.to_thread(self._oldest)
+        waiting = await in_thread(self._oldest)
         confirmed: Events = {}
+        deadline = time.monotonic() + SEND_SECONDS
         try:
             for events in _rounds(waiting):
                 async with asyncio.timeout(ROUND_SECONDS):
-                    await self._send(events, confirmed)
+                    broker = await self._connected()
+                    await in_thread(turn.renew)
+                    await self._send(broker, events, confirmed)
+                if time.monotonic() > deadline:
+                    break
         except Exception:
             await self.disconnect()
             raise
         finally:
             if confirmed:
-                await asyncio.to_thread(self._remove, confirmed)
+                await in_thread(self._remove, confirmed)
         return bool(waiting)
 
     async def _connected(self) -> KafkaBroker:
@@ -64,9 +73,8 @@ class Publisher:
             self._broker = await self._connection.enter_async_context(connection.connected(self._settings))
         return self._broker
 
-    async def _send(self, events: Events, confirmed: Events) -> None:
+    async def _send(self, broker: KafkaBroker, events: Events, confirmed: Events) -> None:
         """Adds those that the broker takes to `confirmed`, and then raises if it did not take all."""
-        broker = await self._connected()
         in_flight = []
         for outgoing in events.values():
             key = outgoing.subject.encode()

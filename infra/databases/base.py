@@ -50,6 +50,13 @@ class Tx(ABC):
         return rows[0][0] if rows else None
 
 
+class Turn:
+    """One process's turn at a job. Where turns are not kept, it cannot be lost."""
+
+    def renew(self) -> None:
+        """Raises `StoreUnavailable` when the turn was lost, and another process may have it."""
+
+
 class Database(ABC):
     recorder: ProcessRecorder
     writers: Writers
@@ -100,6 +107,6 @@ class Database(ABC):
     def close(self) -> None: ...
 
     @contextmanager
-    def turn(self, job: str) -> Iterator[bool]:
-        """False while another process does `job`. It only saves repeated work; no guarantee rests on it."""
-        yield True
+    def turn(self, job: str) -> Iterator[Turn | None]:
+        """None while another process does `job`. It is lost unless it is renewed within `writers.hold_seconds`."""
+        yield Turn()

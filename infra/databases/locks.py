@@ -27,16 +27,24 @@ class Writers:
         self._waiting_since: dict[object, float] = {}
 
     @contextmanager
-    def turn(self, name: str) -> Iterator[Callable[[], object]]:
-        """Yields what to call once the database's own lock is held too."""
+    def turn(self, name: str, *, is_long: bool) -> Iterator[Callable[[], None]]:
+        """Yields what to call once the database's own lock is held too.
+
+        A writer counts as waiting until it has committed, since a commit can hang. A long one counts until that call.
+        """
         lock = self._locks.setdefault(name, threading.Lock())
         ticket = object()
         self._waiting_since[ticket] = time.monotonic()
+
+        def has_the_lock() -> None:
+            if is_long:
+                self._waiting_since.pop(ticket)
+
         try:
             if not lock.acquire(timeout=self.wait_seconds):
                 raise StoreUnavailable(f"another writer has held the store's lock for over {self.wait_seconds} s")
             try:
-                yield lambda: self._waiting_since.pop(ticket)
+                yield has_the_lock
             finally:
                 lock.release()
         finally:

@@ -1,6 +1,7 @@
 """The store in PostgreSQL, on the library's datastore and recorder."""
 
 import re
+import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
@@ -15,7 +16,7 @@ from psycopg.conninfo import conninfo_to_dict
 from psycopg.rows import dict_row, tuple_row
 
 from infra.databases import postgres_scrubbing
-from infra.databases.base import TOO_OLD, Database, Lock, Row, Tx
+from infra.databases.base import TOO_OLD, Database, Lock, Row, Turn, Tx
 from infra.databases.locks import Writers
 from infra.errors import BadInput, Refused, StoreError, StoreUnavailable
 
@@ -37,6 +38,7 @@ _REFUSE_OLDER_WRITERS = f"""CREATE OR REPLACE FUNCTION refuse_older_writers() RE
         END IF;
         RETURN NULL;
     END $$"""
+_RESTORES = "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'pg_restore'"
 # One that stalls in the middle of COPY is not idle, so the server's own timeout does not end it.
 _END_STALLED_WRITERS = """SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
     WHERE relation = 'stored_events'::regclass AND datname = current_database() AND mode = 'ExclusiveLock' AND granted
@@ -116,6 +118,32 @@ class _Tx(Tx):
         return self._recorder._max_tracking_id(follower, self.connection.cursor()) or 0
 
 
+class _Turn(Turn):
+    """The lock lasts as long as its transaction, which the server ends when it falls silent."""
+
+    def __init__(self, connection: psycopg.Connection[Any], job: str) -> None:
+        self._connection = connection
+        self._job = job
+        self._in_use = threading.Lock()
+        self._has_ended = False
+
+    def renew(self) -> None:
+        with self._in_use:
+            if self._has_ended:
+                return
+            try:
+                self._connection.execute("SELECT 1")
+            except psycopg.Error:
+                raise StoreUnavailable(
+                    f"the turn at {self._job} was lost: this process was silent for too long, or was cut off"
+                ) from None
+
+    def end(self) -> None:
+        """The connection goes back to the pool, where a late renewal must not reach it."""
+        with self._in_use:
+            self._has_ended = True
+
+
 class _Datastore(PostgresDatastore):
     def after_connect_func(self) -> Any:
         configure = super().after_connect_func()
@@ -141,9 +169,12 @@ class Postgres(Database):
         try:  # A pool would only time out, without saying why.
             with psycopg.connect(**options) as probe:
                 ((schema, encoding),) = probe.execute("SELECT current_schema()::text, getdatabaseencoding()::text")
+                self._require_no_restore(probe)
         except psycopg.Error as error:
             is_refused = re.search("does not exist|authentication|password|pg_hba|invalid", str(error))
-            if is_refused:
+            # As between dropping it and giving its name to a restored one.
+            is_missing = re.search('database ".*" does not exist|invalid database', str(error))
+            if is_refused and not is_missing:
                 raise StoreError(self._message(error)) from None
             raise StoreUnavailable(self._message(error)) from None
         if encoding != "UTF8" or schema is None:
@@ -165,6 +196,11 @@ class Postgres(Database):
         self._datastore.pool.reconnect_timeout = 3
         with self._translated():
             self.recorder = PostgresProcessRecorder(self._datastore)
+
+    def _require_no_restore(self, connection: psycopg.Connection[Any]) -> None:
+        """Half a store looks like a whole one, and may have the positions without the events."""
+        if connection.execute(_RESTORES).fetchall():
+            raise StoreUnavailable(f"cannot use {self.label}: pg_restore is at work on it")
 
     def _message(self, error: Exception) -> str:
         first_line = str(error).strip().splitlines()[0]  # Later lines may quote a row.
@@ -205,7 +241,8 @@ class Postgres(Database):
     @contextmanager
     def writing(self, lock: Lock = "log", *, is_long: bool = False) -> Iterator[Tx]:
         limits = self._limits(times_longer=60 if is_long else 1)
-        with self.writers.turn(lock) as has_the_lock, self._transaction(limits) as tx:
+        with self.writers.turn(lock, is_long=is_long) as has_the_lock, self._transaction(limits) as tx:
+            self._require_no_restore(tx.connection)
             if lock == "log":
                 self._lock_the_log(tx.connection)
             else:
@@ -243,11 +280,19 @@ class Postgres(Database):
         raise Refused("back up PostgreSQL with pg_dump or its own archiving; the manual's page on backups says how")
 
     @contextmanager
-    def turn(self, job: str) -> Iterator[bool]:
-        with self._transaction(self._limits(times_longer=10)) as tx:
-            yield tx.value(
+    def turn(self, job: str) -> Iterator[Turn | None]:
+        with self._transaction(self._limits(times_longer=1)) as tx:
+            is_ours = tx.value(
                 "SELECT pg_try_advisory_xact_lock(?::int, hashtext(current_schema() || ?))", _ADVISORY_LOCK_SPACE, job
             )
+            if not is_ours:
+                yield None
+                return
+            turn = _Turn(tx.connection, job)
+            try:
+                yield turn
+            finally:
+                turn.end()
 
     def has_table(self, tx: Tx, name: str) -> bool:
         return bool(tx.rows("SELECT 1 FROM pg_tables WHERE schemaname = current_schema() AND tablename = ?", name))

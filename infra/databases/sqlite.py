@@ -181,7 +181,7 @@ class SQLite(Database):
 
     @contextmanager
     def writing(self, lock: Lock = "log", *, is_long: bool = False) -> Iterator[Tx]:
-        with self.writers.turn("file") as has_the_lock, self._cursor() as cursor:
+        with self.writers.turn("file", is_long=is_long) as has_the_lock, self._cursor() as cursor:
             cursor.execute("PRAGMA cache_size=-64000")  # Only a writer comes back to the same pages.
             _run_when_free(cursor, "BEGIN IMMEDIATE", self.writers.wait_seconds)
             has_the_lock()

@@ -1,11 +1,7 @@
 """Health and Prometheus metrics."""
 
-import json
-import threading
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from datetime import datetime
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any, get_args
 
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Counter, Gauge, Histogram, generate_latest
@@ -14,9 +10,13 @@ from prometheus_client.registry import Collector
 
 from infra import event_log
 from infra.databases.base import Database
-from infra.errors import BadInput, StoreError
+from infra.errors import StoreError
 from infra.runtime import clock
+from infra.runtime.progress import Progress
+from infra.runtime.threads import TimedCalls
 from infra.tables import inbox, outbox, positions, sleep
+
+ANSWER_SECONDS = 3  # For the store to answer a question of health or of the metrics.
 
 
 class Metrics(Collector):
@@ -26,6 +26,8 @@ class Metrics(Collector):
         self._database = database
         self._registry = CollectorRegistry()
         self.troubles: dict[str, str] = {}  # By job, for as long as it fails.
+        self.progress: Mapping[str, Progress] = {}  # By the kind of work, for as long as a consumer runs.
+        self._store_calls = TimedCalls(at_once=4, seconds=ANSWER_SECONDS)
         self._messages = Counter("ugovor_messages", "Messages taken, by state", ["state"], registry=self._registry)
         self._lag = Gauge(
             "ugovor_consumer_lag", "Records not yet read", ["topic", "partition"], registry=self._registry
@@ -45,15 +47,31 @@ class Metrics(Collector):
 
     def collect(self) -> Iterable[GaugeMetricFamily]:
         try:
-            with self._database.reading() as tx:
-                in_inbox = inbox.counts(tx)
-                oldest_parked = inbox.page(tx, ["parked"], 0, 1)
-                views_lag = event_log.last_position(tx) - sleep.followed_to(tx, "portfolio")
-                stale = sleep.count_awake(tx, "portfolio", clock.today())
-                unpublished = outbox.count(tx)
-                incidents = [each.kind for each in positions.incidents(tx)]
-        except StoreError:
-            return [GaugeMetricFamily("ugovor_store_up", "Whether the store answers", 0)]
+            from_store = self._store_calls.result_of(self._store_gauges)
+        except (StoreError, TimeoutError):
+            from_store = []
+        waiting = GaugeMetricFamily("ugovor_waiting", "What waits, whoever's turn it is", labels=["work"])
+        stalled = GaugeMetricFamily("ugovor_stalled", "Whether it has waited too long with none done", labels=["work"])
+        for work, progress in self.progress.items():
+            waiting.add_metric([work], progress.waiting)
+            stalled.add_metric([work], 1 if progress.stall() else 0)
+        _, report = self.health()
+        return [
+            GaugeMetricFamily("ugovor_store_up", "Whether the store answers", 1 if from_store else 0),
+            GaugeMetricFamily("ugovor_troubles", "What health now reports as failing", len(report.get("troubles", ()))),
+            waiting,
+            stalled,
+            *from_store,
+        ]
+
+    def _store_gauges(self) -> list[GaugeMetricFamily]:
+        with self._database.reading() as tx:
+            in_inbox = inbox.counts(tx)
+            oldest_parked = inbox.page(tx, ["parked"], 0, 1)
+            views_lag = event_log.last_position(tx) - sleep.followed_to(tx, "portfolio")
+            stale = sleep.count_awake(tx, "portfolio", clock.today())
+            unpublished = outbox.count(tx)
+            incidents = [each.kind for each in positions.incidents(tx)]
         age = 0.0
         if oldest_parked:
             received_at = datetime.fromisoformat(oldest_parked[0].received_at)
@@ -64,10 +82,7 @@ class Metrics(Collector):
         by_kind = GaugeMetricFamily("ugovor_kafka_incidents", "Not yet acknowledged", labels=["kind"])
         for kind in get_args(positions.Kind):
             by_kind.add_metric([kind], incidents.count(kind))
-        _, report = self.health()
         return [
-            GaugeMetricFamily("ugovor_store_up", "Whether the store answers", 1),
-            GaugeMetricFamily("ugovor_troubles", "What health now reports as failing", len(report.get("troubles", ()))),
             by_kind,
             by_state,
             GaugeMetricFamily("ugovor_oldest_parked_seconds", "Age of the oldest parked message", age),
@@ -79,19 +94,32 @@ class Metrics(Collector):
     def exposition(self) -> bytes:
         return generate_latest(self._registry)
 
-    def health(self) -> tuple[int, dict[str, Any]]:
-        """The HTTP status, and the report."""
+    def own_troubles(self) -> dict[str, str]:
+        """Those that are known without asking the store."""
         troubles = dict(self.troubles)
+        for work, progress in self.progress.items():
+            if stall := progress.stall():
+                troubles[f"stalled {work}"] = stall
+        if self._database.writers.are_held_up:
+            troubles["store"] = "a writer is waiting for a lock that another holds, or for its commit"
+        return troubles
+
+    def _incidents_and_read_only(self) -> tuple[list[positions.Incident], bool]:
+        with self._database.reading() as tx:
+            incidents = positions.incidents(tx)
+        return incidents, self._database.is_read_only()
+
+    def health(self) -> tuple[int, dict[str, Any]]:
+        """The HTTP status, and the report. It never asks the broker, and waits only so long for the store."""
+        of_the_store = {}
         try:
-            with self._database.reading() as tx:
-                incidents = positions.incidents(tx)
-            if self._database.is_read_only():
-                troubles["store"] = "the store is read-only"
-            elif self._database.writers.are_held_up:
-                troubles["store"] = "writers are waiting for a lock that another holds"
-        except StoreError:
-            troubles["store"] = "the store does not answer"
+            incidents, is_read_only = self._store_calls.result_of(self._incidents_and_read_only)
+            if is_read_only:
+                of_the_store["store"] = "the store is read-only"
+        except (StoreError, TimeoutError):
+            of_the_store["store"] = "the store does not answer"
             incidents = []
+        troubles = self.own_troubles() | of_the_store
         warnings: dict[str, str] = {}
         for incident in incidents:
             text = f"{incident.text}; see `ugovor positions`"
@@ -107,40 +135,3 @@ class Metrics(Collector):
         if warnings:
             report["warnings"] = warnings
         return status, report
-
-
-@contextmanager
-def serving(metrics: Metrics, host: str, port: int) -> Iterator[None]:
-    """`/healthz` and `/metrics` for a process that has no HTTP API."""
-
-    class Handler(BaseHTTPRequestHandler):
-        timeout = 10
-
-        def do_GET(self) -> None:
-            if self.path.partition("?")[0] == "/metrics":
-                self._answer(200, metrics.CONTENT_TYPE, metrics.exposition())
-            elif self.path == "/healthz":
-                status, report = metrics.health()
-                self._answer(status, "application/json", json.dumps(report).encode())
-            else:
-                self._answer(404, "application/json", b'{"status": "not found"}')
-
-        def _answer(self, status: int, content_type: str, body: bytes) -> None:
-            self.send_response(status)
-            self.send_header("Content-Type", content_type)
-            self.end_headers()
-            self.wfile.write(body)
-
-        def log_message(self, *_: Any) -> None:
-            pass
-
-    try:
-        server = ThreadingHTTPServer((host, port), Handler)
-    except OSError as error:
-        raise BadInput(f"cannot listen on {host}:{port}: {error.strerror}") from None
-    with server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        try:
-            yield
-        finally:
-            server.shutdown()

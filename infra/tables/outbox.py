@@ -44,3 +44,9 @@ def remove(tx: Tx, sent: Mapping[int, Outgoing]) -> None:
 
 def count(tx: Tx) -> int:
     return int(tx.value("SELECT count(*) FROM outbox"))
+
+
+def count_and_first(tx: Tx, channel: Channel) -> tuple[int, int]:
+    """How many wait, and the number of the oldest."""
+    ((waiting, first),) = tx.rows("SELECT count(*), coalesce(min(id), 0) FROM outbox WHERE channel = ?", channel)
+    return waiting, first

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from infra.databases.base import Tx
 
-Kind = Literal["gap", "topic_anew", "store_behind"]
+Kind = Literal["gap", "topic_anew", "store_behind", "compaction"]
 
 
 class Position(NamedTuple):

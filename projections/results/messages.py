@@ -98,7 +98,7 @@ class Position(Result):
 
 
 class Incident(Result):
-    kind: Literal["gap", "topic_anew", "store_behind"]
+    kind: Literal["gap", "topic_anew", "store_behind", "compaction"]
     text: str
     noticed_at: datetime
 

@@ -1,6 +1,8 @@
 """A consumer in the test's own process, and payments of 1 each for it to take."""
 
 import asyncio
+import urllib.error
+import urllib.request
 from contextlib import asynccontextmanager
 from datetime import date
 
@@ -33,3 +35,13 @@ async def running(service, kafka, **settings):
     finally:
         stop.set()
         await task
+
+
+def get(port, path):
+    try:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+            f"http://127.0.0.1:{port}{path}", timeout=15
+        ) as reply:
+            return reply.status, reply.read().decode()
+    except urllib.error.HTTPError as error:
+        return error.code, error.read().decode()

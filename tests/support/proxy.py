@@ -48,6 +48,7 @@ class Proxy:
     def __init__(self, port, broker):
         self.address, self._broker = f"127.0.0.1:{port}", broker
         self.rules, self.hits, self._open = [], Counter(), set()
+        self.is_hung = False  # While it is set, the product's requests get no answer.
         self._loop = asyncio.new_event_loop()
         self._server = self._loop.run_until_complete(asyncio.start_server(self._relay, "127.0.0.1", port))
         threading.Thread(target=self._loop.run_forever, daemon=True).start()
@@ -58,6 +59,7 @@ class Proxy:
 
     def lift(self):
         self.rules = []
+        self.is_hung = False
 
     def cut(self):
         """Ends the product's connections, and says how many there were."""
@@ -67,6 +69,7 @@ class Proxy:
         return len(ends)
 
     def close(self):
+        self.lift()
         self.cut()
         self._loop.call_soon_threadsafe(self._server.close)
 
@@ -77,6 +80,8 @@ class Proxy:
                 request = await frame(reader)
                 is_ours = request[10:16] == b"ugovor"
                 self._open |= {writer} if is_ours else set()
+                while is_ours and self.is_hung:
+                    await asyncio.sleep(0.05)
                 upstream.write(struct.pack(">i", len(request)) + request)
                 reply = await frame(upstream_reader)
                 reply = self._changed(struct.unpack(">hh", request[:4]), reply) if is_ours else reply

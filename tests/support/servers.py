@@ -69,6 +69,18 @@ class Postgres:
             self._server.ensure_postgres_running()
 
     @contextmanager
+    def without_its_standby(self):
+        """Commits hang, as they do when a synchronous standby is gone."""
+        self._admin("ALTER SYSTEM SET synchronous_standby_names = 'gone'")
+        self._admin("SELECT pg_reload_conf()")
+        try:
+            time.sleep(0.5)  # Until every process of the server has heard of it.
+            yield
+        finally:
+            self._admin("ALTER SYSTEM RESET synchronous_standby_names")
+            self._admin("SELECT pg_reload_conf()")
+
+    @contextmanager
     def database(self):
         name = f"test_{uuid4().hex}"
         self._admin(f"CREATE DATABASE {name}")
@@ -151,9 +163,9 @@ class Topics:
             )
         assert producer.flush(60) == 0 and not failures
 
-    def commit(self, topic, offset):
-        """For the group, in the topic's first partition."""
-        consumer = confluent_kafka.Consumer({"bootstrap.servers": self.address, "group.id": self.name})
+    def commit(self, topic, offset, group=None):
+        """In the topic's first partition."""
+        consumer = confluent_kafka.Consumer({"bootstrap.servers": self.address, "group.id": group or self.name})
         consumer.commit(offsets=[confluent_kafka.TopicPartition(f"{self.name}.{topic}", 0, offset)], asynchronous=False)
         consumer.close()
 

@@ -17,6 +17,7 @@ from infra.runtime import clock
 from infra.runtime.logging import configure_logs, logger
 from infra.runtime.retry import Retry, stopped_within
 from infra.runtime.settings import load_settings
+from ugovor.processes.starting import wait_for_the_store
 from ugovor.service import Service, connect
 from ugovor.web import create_app
 
@@ -52,7 +53,9 @@ async def bill_daily(service: Service, at: time, stop: asyncio.Event) -> None:
 
 def run(host: str, port: int, *, consume: bool, bill_at: time | None) -> None:
     configure_logs(load_settings().log_level)
-    with connect() as service, listen(host, port) as listener:
+    service = asyncio.run(wait_for_the_store(asyncio.Event())) if consume else connect()
+    assert service
+    with service, listen(host, port) as listener:
         logger.info("serving", url=f"http://{host}:{listener.getsockname()[1]}/")
         serve(service, listener, consume=consume, bill_at=bill_at)
 

@@ -74,12 +74,14 @@ class Intake(Contracts):
         until_idle: bool = False,
         settings: Settings | None = None,
     ) -> results.Ingested:
-        """Takes messages from Kafka and publishes what follows, until `stop` is set or, if asked, all is done."""
-        from consumers.kafka.consumer import Consumer  # noqa: PLC0415 (Kafka's libraries are slow to load)
+        """Takes messages from Kafka and publishes what follows, until `stop` is set or, if asked, nothing waits.
 
-        consumer = Consumer(self._store, settings or load_settings(), self.metrics, stop or asyncio.Event())
-        await consumer.run(until_idle=until_idle)
-        return results.Ingested.model_validate({**consumer.states, "incidents": consumer.positions.incidents})
+        With `until_idle` it raises `Stalled` rather than wait for ever.
+        """
+        from consumers.kafka.running import Running  # noqa: PLC0415 (Kafka's libraries are slow to load)
+
+        running = Running(self._store, settings or load_settings(), self.metrics, stop or asyncio.Event())
+        return await running.run(until_idle=until_idle)
 
     def positions(self, *, acknowledge: bool = False) -> results.Positions:
         """Where each Kafka partition is read on from, and the incidents. Acknowledging them clears health."""

@@ -3,7 +3,7 @@
 from importlib.metadata import version
 from typing import Any
 
-from anyio import CapacityLimiter
+from anyio import CapacityLimiter, to_thread
 from fastapi import FastAPI
 from fastapi.responses import JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
@@ -35,13 +35,17 @@ def create_app(service: Service, *, invitations: dict[str, str] | None = None, l
         app.include_router(router, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=STATIC_FOLDER))
 
+    # Threads of their own, since a store that hangs uses up all the others.
+    probes = CapacityLimiter(40)
+
     @app.get("/healthz", responses={503: {"description": "The store, the broker or a job is failing"}})
-    def health() -> JSONResponse:
-        status, report = service.metrics.health()
+    async def health() -> JSONResponse:
+        status, report = await to_thread.run_sync(service.metrics.health, limiter=probes)
         return JSONResponse(report, status)
 
     @app.get("/metrics", response_class=Response)
-    def metrics() -> Response:
-        return Response(service.metrics.exposition(), media_type=service.metrics.CONTENT_TYPE)
+    async def metrics() -> Response:
+        text = await to_thread.run_sync(service.metrics.exposition, limiter=probes)
+        return Response(text, media_type=service.metrics.CONTENT_TYPE)
 
     return app

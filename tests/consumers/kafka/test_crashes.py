@@ -4,14 +4,13 @@ import asyncio
 import json
 import signal
 import threading
-import urllib.error
-import urllib.request
 from contextlib import ExitStack
 from datetime import date
 
 import ugovor
 from consumers.kafka import consumer as consumer_module
 from infra import event_log
+from tests.support.consuming import get
 from tests.support.servers import free_port, listens, wait_for
 from tests.support.world import PERSON, paid, portfolio
 
@@ -31,16 +30,6 @@ def taken(service):
 
 def credits(service):
     return [-each.outstanding for each in service.contracts(date(2016, 4, 30))]
-
-
-def get(port, path):
-    try:
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
-            f"http://127.0.0.1:{port}{path}"
-        ) as reply:
-            return reply.status, reply.read().decode()
-    except urllib.error.HTTPError as error:
-        return error.code, error.read().decode()
 
 
 def test_each_payment_counts_once_however_often_the_consumer_is_killed(kafka, postgres_url, tmp_path):

@@ -36,6 +36,7 @@ def test_records_that_are_gone_are_a_gap_unless_the_operator_asks_to_start_later
     for count in (3, 2):
         kafka.produce("payments", payments(count))
     kafka.commit("payments", 5)
+    kafka.commit("payments", 5, "unasked")
     kafka.produce("payments", payments(2))
     proxy.answer(api.LIST_OFFSETS, topic=f"{kafka.name}.payments", offset=lambda offset: offset or 3)
     assert run(late_url, "positions", "--start-at-committed", **kafka.env).returncode == 0
@@ -44,7 +45,7 @@ def test_records_that_are_gone_are_a_gap_unless_the_operator_asks_to_start_later
             late.start_at_committed(kafka.settings())
         assert asyncio.run(until_idle(late, kafka)).parked == 2 and late.positions().incidents == []
     with ugovor.connect("sqlite:///:memory:") as unasked:
-        assert asyncio.run(until_idle(unasked, kafka)).parked == 4
+        assert asyncio.run(until_idle(unasked, kafka, kafka_group="unasked")).parked == 4
         assert "up to 2 are gone" in unasked.metrics.health()[1]["troubles"]["gap"]
 
 

@@ -19,7 +19,7 @@ commands = typer.Typer()
 
 @commands.command()
 def consume(
-    until_idle: Annotated[bool, typer.Option("--until-idle", help="Stop once all that was waiting is done.")] = False,
+    until_idle: Annotated[bool, typer.Option("--until-idle", help="Stop once nothing waits; fail on a stall.")] = False,
     create_topics: Annotated[bool, typer.Option("--create-topics", help="First create missing topics.")] = False,
     port: Annotated[int | None, typer.Option(min=1, max=65535, help="Serve /healthz and /metrics here.")] = None,
     host: Host = "127.0.0.1",
@@ -58,7 +58,7 @@ def positions(
     ] = False,
     as_json: Json = False,
 ) -> None:
-    """Where the store stands in each Kafka partition, and any gaps, new topics or restores that were noticed."""
+    """Where the store stands in each Kafka partition, and the incidents that were noticed."""
     with connect() as service:
         if start_at_committed:
             service.start_at_committed()
