@@ -8,13 +8,13 @@ from contextlib import contextmanager
 from random import Random
 
 import ugovor
+from tests.soak.broker import broker_and_proxy
 from tests.soak.database import Database
 from tests.soak.evidence import write_evidence
 from tests.soak.processes import Processes
 from tests.soak.traffic import Traffic
 from tests.soak.watch import STALL_SECONDS, Watch
 from tests.support import servers
-from tests.support.proxy import proxied_broker
 
 STEP_SECONDS = 90  # With the evidence and the clearing up, a stall ends the soak within two minutes.
 _SETTINGS = {
@@ -31,7 +31,7 @@ class Site:
         server = stack.enter_context(servers.Postgres())
         server.skip_syncing()
         self.database = Database(server, folder)
-        self.kafka, self.proxy = stack.enter_context(proxied_broker())
+        self.kafka, self.proxy = stack.enter_context(broker_and_proxy())
         env = {**os.environ, **self.kafka.env, **_SETTINGS, "UGOVOR_DATABASE_URL": self.database.url}
         self.processes = Processes(env, folder)
         stack.callback(self.processes.kill_all)
