@@ -134,6 +134,15 @@ class Faults:
             self.counts["hung commits"] += 1
         self._database.wait_for_standby("")
 
+    def hang_the_broker(self, round_):
+        self._site.proxy.is_hung = True
+        round_.callback(self._end_hung_broker)
+        self._last_a_while()
+        self.counts["hangs of the broker"] += 1
+
+    def _end_hung_broker(self):
+        self._site.proxy.is_hung = False
+
     _KINDS = (
         cut_the_broker,
         cut_the_database,
@@ -147,4 +156,6 @@ class Faults:
         freeze_a_consumer,
         freeze_a_consumer,
         hang_commits,
+        hang_commits,
+        hang_the_broker,
     )
