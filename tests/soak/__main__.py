@@ -3,6 +3,7 @@
 import argparse
 import os
 import shutil
+import sys
 import tempfile
 import time
 from collections import Counter
@@ -98,6 +99,7 @@ def print_figures(soak, invoices):
     for name, count in sorted(soak.faults.counts.items()):
         print(f"{count:6} {name}")
     print(f"Backups restored: {_listed(soak.faults.restored)}")
+    print(f"{soak.faults.caught_with_a_lock} processes held a lock or a turn as they were frozen or killed")
     print(f"Back at work after {soak.longest_recovery:.1f} s at most")
     print(f"Standstills of over {STALL_SECONDS} + {ALLOWANCE_SECONDS} s: {_listed(standstills)}")
     print(f"Health was 200 for {site.watch.longest_healthy:.1f} s of a standstill at most")
@@ -128,6 +130,9 @@ def main():
             with site.step(f"round {soak.rounds + 1}"):
                 soak.play_a_round()
         print_figures(soak, soak.finish())
+    for log in sorted(folder.glob("*.log")):
+        if "Traceback" in log.read_text():
+            sys.exit(f"FAILED: there is a traceback in {log}")
     shutil.rmtree(folder)
     print(f"Seed {arguments.seed} passed in {time.monotonic() - started:.0f} s")
 

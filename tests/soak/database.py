@@ -6,6 +6,13 @@ import psycopg
 from psycopg.conninfo import make_conninfo
 
 _NAME = "ugovor"
+_LOCKS = """SELECT 1 FROM pg_locks JOIN pg_stat_activity USING (pid)
+    WHERE application_name = %s AND granted AND mode = 'ExclusiveLock' AND locktype IN ('advisory', 'relation')"""
+
+
+def holds_a_lock(connection, process):
+    """The log's lock or a job's turn."""
+    return bool(connection.execute(_LOCKS, [process.name]).fetchall())
 
 
 class Database:
@@ -56,12 +63,6 @@ class Database:
         """Ends the product's connections, and says how many there were."""
         sql = "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = %s AND application_name <> 'soak'"
         return len(self._run(sql, _NAME))
-
-    def holds_a_lock(self, process):
-        """The log's lock or a job's turn."""
-        sql = """SELECT 1 FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE application_name = %s
-            AND granted AND mode = 'ExclusiveLock' AND locktype IN ('advisory', 'relation')"""
-        return bool(self._run(sql, process.name))
 
     def sessions(self):
         sql = """SELECT pid, application_name, state, wait_event, (now() - xact_start)::text, pg_blocking_pids(pid),

@@ -39,7 +39,7 @@ class ErrorAnswers:
     def arm(self):
         """Only a few for each round. Were they armed by the clock, they could spoil every fetch."""
         self._proxy.rules = [each for each in self._proxy.rules if not each.hits]
-        self._arm_rarest(_OF_RECORDS, 6)
+        self._arm_rarest(_OF_RECORDS, 8)
         self._arm_rarest(_OF_THE_GROUP, 4)
 
     def _arm_rarest(self, choices, how_many):

@@ -4,6 +4,7 @@ import time
 from collections import Counter
 from itertools import cycle
 
+from tests.soak.database import holds_a_lock
 from tests.soak.watch import ALLOWANCE_SECONDS, STALL_SECONDS
 
 LONG_SECONDS = STALL_SECONDS + ALLOWANCE_SECONDS + 2  # Long enough to catch health out.
@@ -23,6 +24,7 @@ class Faults:
         self._ends_at = 0.0
         self.counts = Counter()
         self.restored = Counter()
+        self.caught_with_a_lock = 0
 
     def strike(self, round_):
         """Two at once, from a deck that holds every kind. `round_` is an ExitStack. Returns the names of the two."""
@@ -116,13 +118,17 @@ class Faults:
 
     def _freeze_with_a_lock(self, process):
         """That is when it can hold up the others. Where no such moment comes soon, any moment does."""
-        give_up_at = time.monotonic() + 3
-        while True:
-            process.freeze()
-            if not process.is_running or self._database.holds_a_lock(process) or time.monotonic() > give_up_at:
-                return
-            process.thaw()
-            time.sleep(0.02)
+        give_up_at = time.monotonic() + 4
+        with self._database.connect() as connection:
+            while process.is_running and time.monotonic() < give_up_at:
+                if holds_a_lock(connection, process):
+                    process.freeze()
+                    if holds_a_lock(connection, process):
+                        self.caught_with_a_lock += 1
+                        return
+                    process.thaw()
+                time.sleep(0.005)
+        process.freeze()
 
     def hang_commits(self, round_):
         self._database.wait_for_standby("gone")
@@ -143,6 +149,7 @@ class Faults:
     def _end_hung_broker(self):
         self._site.proxy.is_hung = False
 
+    # An even number of them, and those that last at the end.
     _KINDS = (
         cut_the_broker,
         cut_the_database,

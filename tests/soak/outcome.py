@@ -24,8 +24,6 @@ def check_outcome(site):
     assert invoices
     assert sorted(int(number) for _, number, _ in invoices) == list(range(1, len(invoices) + 1))
     assert set(invoices) <= _published_invoices(site.kafka)
-    for process in site.processes.started:
-        assert "Traceback" not in process.log.read_text(), process.log
     return len(invoices)
 
 
