@@ -19,7 +19,7 @@ class Faults:
         self._processes = site.processes
         self._random = random
         self._deck = []
-        self._ages_under_running = cycle(_AGES)
+        self._ages_under_running = cycle(reversed(_AGES))
         self._ages_for_new = cycle(_AGES)
         self._ends_at = 0.0
         self.counts = Counter()
@@ -118,7 +118,7 @@ class Faults:
 
     def _freeze_with_a_lock(self, process):
         """That is when it can hold up the others. Where no such moment comes soon, any moment does."""
-        give_up_at = time.monotonic() + 4
+        give_up_at = time.monotonic() + 10
         with self._database.connect() as connection:
             while process.is_running and time.monotonic() < give_up_at:
                 if holds_a_lock(connection, process):

@@ -100,8 +100,8 @@ class Processes:
         self.consumers = []  # Those that must keep running.
         self.leaving = []  # Consumers that were told to stop.
 
-    def start(self, *arguments):
-        process = Process(f"{arguments[0]}-{len(self.started)}", arguments, self._env, self._folder)
+    def start(self, *arguments, **settings):
+        process = Process(f"{arguments[0]}-{len(self.started)}", arguments, self._env | settings, self._folder)
         self.started.append(process)
         return process
 

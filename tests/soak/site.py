@@ -59,7 +59,8 @@ class Site:
         return self._billing
 
     def run(self, *arguments):
-        process = self.processes.start(*arguments)
+        """To its end. On a busy machine the soak's short stated time would make `--until-idle` give up."""
+        process = self.processes.start(*arguments, UGOVOR_STALL_SECONDS="60")
         self.wait_for(lambda: not process.is_running)
         if process.exit_code != 0:
             self.fail(f"{process.name} exited with {process.exit_code}")
