@@ -137,3 +137,35 @@ def test_a_return_that_matches_no_payout_moves_no_money(home, returned_on, amoun
     home.given(paid("2016-04-05", "50.00"), money("refund.paid", "2016-04-28", "50.00"))
     home.given(money("refund.returned", returned_on, amount))
     assert (home.balance("2016-04-30", "credit"), home.findings("2016-04-30")) == (("0.00",), ["reversal_unmatched"])
+
+
+def test_only_the_late_money_that_finds_nothing_open_recovers(home):
+    home.bill("2016-05-02").given(money("debt.written_off", "2016-05-10", "167.25", reason="given up"))
+    home.given(
+        request("2016-05-31", "deregistration", "email"), paid("2016-05-20", "50.00"), paid("2016-06-01", "10.00")
+    )
+    assert home.balance("2016-06-01", "credit") == ("50.00",)
+    home.bill("2016-06-02").given(paid("2016-06-03", "120.00"))
+    assert home.balance("2016-06-03", "credit", "outstanding") == ("0.00", "0.00")
+
+
+def test_credit_is_set_aside_through_the_30th_day(home):
+    home.given(paid("2016-04-05", "200.00"), fact("refund.requested", "2016-04-06", channel="email")).bill("2016-05-02")
+    assert [home.balance(each, "principal") for each in ("2016-05-06", "2016-05-07")] == [("167.25",), ("0.00",)]
+
+
+def test_a_payout_can_be_asked_for_made_and_returned_on_one_day(home):
+    home.given(paid("2016-04-05", "50.00"), fact("refund.requested", "2016-04-06", channel="email"))
+    home.given(money("refund.paid", "2016-04-06", "50.00"), money("refund.returned", "2016-04-06", "50.00"))
+    assert (home.findings("2016-04-06"), home.balance("2016-04-06", "credit")) == (["refund_returned"], ("50.00",))
+
+
+def test_a_conflict_of_the_handover_day_is_named_once_for_each_lower_reading(taken_over):
+    taken_over.given(read("2016-06-30", 30, 50), read("2016-06-30", 20, 50), read("2016-06-30", 10, 50))
+    assert taken_over.findings("2016-07-01") == ["reports_conflict"] * 2
+
+
+def test_the_statement_names_the_part_that_was_brought_forward(taken_over):
+    taken_over.given(money("balance.brought_forward", "2016-06-30", "10.00", part="interest"))
+    (entry,) = taken_over.service.statement("C-1", last_day=day("2016-07-01")).entries
+    assert entry.text == "the earlier system's interest, due 2016-06-30"

@@ -2,6 +2,7 @@
 
 import pytest
 
+from domain.metering.readings import difference
 from tests.support.world import at_point, day, rate, read, request, signed
 
 PLAVI = {"tariff_model": "plavi", "monthly_estimate_kwh": {"jt": 200}}
@@ -141,3 +142,73 @@ def test_two_readings_that_could_stand_in_for_the_closing_one_are_a_conflict(wor
     world.given(read("2016-05-01", 100), read("2016-05-01", 900))
     assert world.findings("2016-05-02") == ["reports_conflict"]
     assert world.given(read("2016-04-30", 90)).findings("2016-05-02") == []
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "expected"),
+    [(9_999, 90_000, -19_999), (9_999, 89_999, 80_000), (10_000, 90_000, 80_000), (5, 100_000, 99_995)],
+)
+def test_a_step_back_crosses_a_rollover_only_from_the_bottom_tenth_to_the_top(start, end, expected):
+    assert difference(start, end, 5) == expected
+
+
+def test_the_first_reading_in_new_registers_stands_but_one_after_a_gap_is_lowered(world):
+    change = at_point("tariff_model.changed", "2016-06-01", **PLAVI)
+    world.given(signed(), read("2016-03-31", 0, 0), read("2016-04-30", 100, 50), change)
+    world.given(read("2016-06-15", 950, **ESTIMATE), read("2016-06-30", 800))
+    assert usage(world)[-1].kwh == {"jt": 0}
+    world.given(read("2016-05-31", 200, 100), read("2016-05-31", 900, **ESTIMATE))
+    assert [each.kwh for each in usage(world)[2:]] == [{"jt": -100}, {"jt": 0}]
+
+
+def test_a_state_that_is_lowered_to_nought_has_not_rolled_over(world):
+    world.given(signed(register_digits=5, **PLAVI), read("2016-03-31", 0), read("2016-04-30", 50, **ESTIMATE))
+    assert usage(world.given(read("2016-05-31", 0)))[0].closing == {"jt": 0}
+
+
+def test_one_export_register_is_lowered_alone(world):
+    world.given(signed(), at_point("solar.started", "2016-04-01", scheme="netting"))
+    world.given(read("2016-03-31", 0, 0, exported={"vt": 0, "nt": 0}))
+    world.given(read("2016-04-30", 9, 9, exported={"vt": 500, "nt": 5}, **ESTIMATE))
+    world.given(read("2016-05-31", 20, 20, exported={"vt": 300, "nt": 9}))
+    assert [each.exported for each in usage(world)] == [{"vt": 300, "nt": 5}, {"vt": 0, "nt": 4}]
+
+
+def test_only_the_operator_steps_back_below_a_predecessors_export(solar):
+    solar.given(
+        *moves_out("2016-04-30", "C-2", "2016-05-01"), at_point("solar.started", "2016-05-01", scheme="netting")
+    )
+    solar.given(read("2016-04-30", 100, exported={"jt": 5700}, **ESTIMATE))
+    solar.given(read("2016-05-31", 200, exported={"jt": 5600}, **CUSTOMER))
+    assert solar.findings("2016-06-01", "C-2") == ["export_regressed"]
+
+
+@pytest.mark.parametrize(("shown", "counts"), [(4200, True), (4201, False)])
+def test_a_short_period_may_use_ten_usual_months(world, shown, counts):
+    """365 kWh in 30 days are 370.07 a month."""
+    world.given(
+        signed(**PLAVI), read("2016-03-31", 135), read("2016-04-30", 500), read("2016-05-05", shown, **CUSTOMER)
+    )
+    messages = [each["message"] for each in world.show("2016-05-06")["findings"]]
+    assert len(messages) == (not counts) and all("implies 3701 kWh in 5 days" in each for each in messages)
+
+
+def test_the_62_days_run_from_the_last_reading_and_may_be_all_that_there_are(world):
+    world.given(signed(self_reading=True, **PLAVI), read("2016-03-31", 0), read("2016-04-30", 90, **CUSTOMER))
+    world.given(at_point("self_reading.ended", "2016-07-02"))
+    (finding,) = world.show("2016-07-02")["findings"]
+    assert (finding["code"], finding["about"]) == ("reading_overdue", "2016-04-30")
+
+
+def test_export_that_grows_up_to_the_last_day_without_a_scheme_is_named(world):
+    world.given(signed(**PLAVI), request("2016-04-30", "deregistration", "email"))
+    world.given(read("2016-03-31", 0, exported={"jt": 7}), read("2016-04-30", 9, exported={"jt": 8}))
+    assert world.findings("2016-05-01") == ["export_not_billed"]
+
+
+@pytest.mark.parametrize(("started", "holds"), [("2016-04-29", False), ("2016-04-30", False), ("2016-05-01", True)])
+def test_a_scheme_of_the_predecessors_last_day_is_not_the_successors(world, started, holds):
+    world.given(signed(**PLAVI), request("2016-05-10", "deregistration", "email"))
+    world.given(signed("C-2", starts_on="2016-05-01", **PLAVI), at_point("solar.started", started, scheme="netting"))
+    case = world.service.contract("C-2").dossier.case(day("2016-06-01"))
+    assert bool(case.supply.solar.on(day("2016-06-01"))) == holds
