@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.world import PERSON, at_point, fact, paid, rate, read, request, signed
+from tests.support.world import PERSON, at_point, day, fact, paid, rate, read, request, signed
 
 
 def reminder(on="2016-05-20", channel="email", **data):
@@ -167,3 +167,32 @@ def test_a_plan_of_the_handover_day_holds_the_balance(world):
     plan = fact("payment_plan.agreed", "2016-04-30", currency="HRK", parts=[{"due_on": "2016-09-01", "amount": "500"}])
     world.given(signed(settled_to="2016-04-30"), read("2016-04-30", 0, 0), brought("2016-04-30", "500"), plan)
     assert (world.findings("2016-05-10"), world.balance("2016-05-10", "overdue")) == ([], ("0.00",))
+
+
+def test_credit_that_is_set_aside_counts_against_what_a_reminder_is_for(world):
+    world.given(signed(), read("2016-03-31", 0, 0), rate("default_interest", "2016-02-01", percent="0"))
+    world.given(paid("2016-04-30", "200"), fact("refund.requested", "2016-05-01", channel="email")).bill("2016-05-02")
+    assert obstacles(world.given(reminder()), "2016-05-30") == [("no_arrears", "0.00", None)]
+
+
+def test_nothing_overdue_is_no_arrears_even_where_no_sum_is_petty(owing):
+    owing.service.set_parameters({"name": "own", "petty_debt_eur": 0}, day("2016-01-01"), backdate=True)
+    assert codes(owing, "2016-05-17") == ["no_arrears"]
+
+
+def test_a_cut_on_the_first_day_after_the_handover_is_judged_on_that_day(world):
+    world.given(
+        signed(settled_to="2016-04-30"), brought("2016-04-30", "500", due_on="2016-04-01"), reminder("2016-04-10")
+    )
+    world.given(cut("2016-05-01"), paid("2016-05-03", "600", confirmed=True), brought("2016-05-08", "1"))
+    assert world.due("2016-05-10", "resumption") == ["2016-05-03"]
+
+
+def test_a_protection_that_is_ended_holds_through_the_eve(owing):
+    owing.given(reminder(), protection("2016-05-25"), cut("2016-06-09"), fact("protection.ended", "2016-06-10"))
+    assert owing.findings("2016-06-30") == ["suspension_while_protected"]
+
+
+def test_a_cut_on_the_day_that_a_protection_is_ended_is_lawful(owing):
+    owing.given(reminder(), protection("2016-05-25"), cut("2016-06-10"), fact("protection.ended", "2016-06-10"))
+    assert owing.findings("2016-06-30") == []

@@ -212,3 +212,15 @@ def test_a_scheme_of_the_predecessors_last_day_is_not_the_successors(world, star
     world.given(signed("C-2", starts_on="2016-05-01", **PLAVI), at_point("solar.started", started, scheme="netting"))
     case = world.service.contract("C-2").dossier.case(day("2016-06-01"))
     assert bool(case.supply.solar.on(day("2016-06-01"))) == holds
+
+
+@pytest.mark.parametrize(("shown", "findings"), [(876 + 3650, []), (876 + 3651, ["reading_implausible"])])
+def test_exactly_ten_times_the_use_of_the_period_before_counts(world, shown, findings):
+    """876 kWh in 73 days are exactly 365 a month."""
+    world.given(signed(**PLAVI), read("2016-03-31", 0), read("2016-06-12", 876))
+    assert world.given(read("2016-06-20", shown, **CUSTOMER)).findings("2016-06-21") == findings
+
+
+def test_export_of_a_schemes_last_day_is_not_named(solar):
+    solar.given(read("2016-04-29", 90, exported={"jt": 5100}), read("2016-04-30", 99, exported={"jt": 5110}))
+    assert solar.given(at_point("solar.ended", "2016-05-01")).findings("2016-05-02") == []
