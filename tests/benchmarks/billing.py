@@ -29,7 +29,7 @@ from ugovor.example import generator
 FIRST_RELEASE = "3fdbde0"
 WINTER = list(Period(date(2026, 11, 1), date(2027, 2, 28)).by_month())
 SMALL = 125  # Different contracts in the stores that take long to make.
-# It runs under either release. For each day on its input it takes the file's news, bills, and has the invoices paid.
+# It runs under either release. For each day on its input it takes the file's messages, bills, and has the invoices paid.
 _BILLER = """
 import datetime, gc, sys, time, ugovor
 from ugovor.example import generator
@@ -78,8 +78,8 @@ def _biller(url, homes, folder, **options):
     homes, file = list(homes), folder / uuid4().hex
 
     def bill(month, days_later=5):
-        news = (x for home in homes for x in home.news(month)) if month in WINTER and days_later == 5 else ()
-        file.write_bytes(b"\n".join(map(msgspec.json.encode, news)))
+        messages = (x for home in homes for x in home.messages_in(month)) if month in WINTER and days_later == 5 else ()
+        file.write_bytes(b"\n".join(map(msgspec.json.encode, messages)))
         print(month.last + timedelta(days_later), file=process.stdin, flush=True)
         return float(process.stdout.readline()) / len(homes)
 

@@ -280,11 +280,15 @@ def national(new_url, contracts, folder):
     """Contracts in their first month, all through the front door. Only when asked for by name."""
     url, month = new_url(), Period(generator.first_day(1), date(2026, 10, 31))
     with (folder / "messages").open("wb") as file:
-        news = (
-            each for number in range(contracts) for each in generator.Household.of(1, number, month.first).news(month)
+        messages = (
+            each
+            for number in range(contracts)
+            for each in generator.Household.of(1, number, month.first).messages_in(month)
         )
         count = sum(
-            bool(file.write(msgspec.json.encode(each) + b"\n")) for part in (generator.tariffs(), news) for each in part
+            bool(file.write(msgspec.json.encode(each) + b"\n"))
+            for part in (generator.tariffs(), messages)
+            for each in part
         )
     cost = commands.run(url, "ingest", folder / "messages")
     yield f"ingest of {count:,} signings and readings {count / cost.seconds:,.0f} messages/s, {cost.megabytes:.0f} MB"
