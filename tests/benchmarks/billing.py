@@ -29,7 +29,7 @@ from ugovor.example import generator
 FIRST_RELEASE = "3fdbde0"
 WINTER = list(Period(date(2026, 11, 1), date(2027, 2, 28)).by_month())
 SMALL = 125  # Different contracts in the stores that take long to make.
-# It runs under either release. For each day on its input it takes the file's messages, bills, and has the invoices paid.
+# It runs under either release. For each day on its input it takes the file, bills, and has the invoices paid.
 _BILLER = """
 import datetime, gc, sys, time, ugovor
 from ugovor.example import generator
