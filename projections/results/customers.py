@@ -18,6 +18,15 @@ class Person(Result):
     oib: str | None = None
     address: str | None = None
     email: str | None = None
+    phone: str | None = None
+    mailing_address: str | None = None
+    supply_address: str | None = None
+    delivery: Literal["post", "email"] | None = None
+
+    @property
+    def postal_address(self) -> str:
+        """Where letters go."""
+        return self.mailing_address or self.address or ""
 
 
 class RefusalGround(Step):

@@ -1,0 +1,1 @@
+"""What is sent: who gets it, by which way, and all that is printed on it."""
