@@ -7,6 +7,7 @@ from itertools import starmap
 from domain.events.facts import Fact, MeterFact
 from domain.events.metering import MeterCurve
 from domain.events.streams import subject_of
+from domain.values.calendar import Period, business_day
 from infra.codec import Record, decode, encode, topic_of
 from infra.databases.base import Row, Tx
 
@@ -108,6 +109,21 @@ def _pages_where(tx: Tx, condition: str, value: object) -> Iterator[list[Record[
     sql = _ROWS + " WHERE {position} > ? AND {position} <= ? AND " + condition + " ORDER BY 1"
     for after in range(0, last_position(tx), _PAGE):
         yield list(starmap(decode, tx.rows(sql, after, after + _PAGE, value)))
+
+
+def has_one_dated(tx: Tx, kind: type[Fact], days: Period) -> bool:
+    """Whether a fact of these days stands. It reads from the log's end, back to where those days began."""
+    sql = (
+        "SELECT 1 FROM stored_events e WHERE e.{position} > ? AND e.{position} <= ? AND topic = ? "
+        "AND {state.fact.date} BETWEEN ? AND ? AND NOT EXISTS (SELECT 1 FROM messages WHERE is_taken_back = 1 "
+        "AND message_key = {state.fact.source} || '\n' || {state.fact.id}) LIMIT 1"
+    )
+    for through in range(last_position(tx), 0, -_PAGE):
+        if business_day(decode(*row_at(tx, through)).recorded_at) < days.first:
+            break
+        if tx.rows(sql, through - _PAGE, through, topic_of(kind), str(days.first), str(days.last)):
+            return True
+    return False
 
 
 def point_of(stream: str, records: list[Record[Fact]]) -> str:

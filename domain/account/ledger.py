@@ -57,6 +57,7 @@ class Ledger:
         self.written_off: dict[str, Decimal] = {}  # By the fact's key: how much was really written off.
         self.recovered: dict[date, Decimal] = {}  # By day: money in that made up for what was written off.
         self.unpaid_interest_or_costs: AmountsByDay = []  # After each day that has postings.
+        self.credit_by_day: AmountsByDay = []  # Likewise.
         self.entries: list[Entry] = []
         self.findings: list[Finding] = []
         self._ends_on = ends_on
@@ -71,6 +72,7 @@ class Ledger:
                 self._post(posting)
             self._spend_credit(day)
             self.unpaid_interest_or_costs.append((day, self.total("interest") + self.total("costs")))
+            self.credit_by_day.append((day, self.credit))
         self._convert_if_euro_day(on)
         self._accrue(on)
 
@@ -259,6 +261,7 @@ class Ledger:
                 debt.set_left(EURO_DAY, part, _in_euro(debt.left_of(part)))
         self._set_aside.append((EURO_DAY, _in_euro(self.set_aside_on(EURO_DAY))))
         self.credit = _in_euro(self.credit)
+        self.credit_by_day.append((EURO_DAY, self.credit))
         self._unrecovered = _in_euro(self._unrecovered)
         self.currency = "EUR"
         if is_anything_open:

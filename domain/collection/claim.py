@@ -7,14 +7,21 @@ from domain.account.arrears import Arrears
 from domain.account.ledger import Ledger
 from domain.case import Case
 from domain.events.account import ReminderSent
+from domain.events.bounces import never_received
 from domain.values.calendar import days_after
 from domain.values.money import ZERO, convert_amount, currency_on
 
 
 def reminders_to_the_holder(case: Case, day: date) -> list[ReminderSent]:
-    """Those sent by that day. One to a former holder counts for nothing."""
+    """Those sent by that day. One to a former holder counts for nothing, and nor does one that bounced."""
     held = case.days_held(day)
-    return [each for each in case.known.all(ReminderSent) if held.first <= each.date <= day]
+    lost = never_received(case.known)
+    reminders = [each for each in case.known.all(ReminderSent) if each.id not in lost]
+    return [each for each in reminders if held.first <= _written_on(each) and each.date <= day]
+
+
+def _written_on(reminder: ReminderSent) -> date:
+    return reminder.written_on or reminder.date
 
 
 class Claim:
@@ -55,14 +62,15 @@ class Claim:
 
     def unmet(self, reminder: ReminderSent) -> Decimal:
         """What it asked for, less all that was paid or put in a plan since, whatever T7 allocated that to."""
+        written_on = _written_on(reminder)
         asked = ZERO
         for debt in self.ledger.debts:
-            if debt.due_on < reminder.date:
-                day, principal = debt.principal_before(reminder.date)
+            if debt.due_on < written_on:
+                day, principal = debt.principal_before(written_on)
                 asked += self.converted(principal, day)
         if reminder.amount is not None:
             asked = min(asked, self.converted(reminder.amount, reminder.date))
-        left = asked - self._met_since(reminder.date)
+        left = asked - self._met_since(written_on)
         return max(min(left, self.reminded([reminder])), ZERO)
 
     def _met_since(self, first: date) -> Decimal:

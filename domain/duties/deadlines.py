@@ -13,6 +13,7 @@ from domain.collection.requests import withdrawal_deadlines
 from domain.collection.resumption import resumption_deadlines
 from domain.duties.complaints import complaint_deadlines
 from domain.events.account import RefundRequested
+from domain.events.bounces import never_received
 from domain.events.customers import CustomerChangeConfirmed, CustomerChanged
 from domain.events.facts import Fact
 from domain.values.calendar import DAY, days_after, month_end, working_day_of_month
@@ -68,7 +69,8 @@ def _refunds(case: Case) -> Iterator[Deadline]:
 
 def _confirmations(case: Case) -> Iterator[Deadline]:
     known = case.known
-    confirmed = {each.change for each in known.all(CustomerChangeConfirmed)}
+    lost = never_received(known)
+    confirmed = {each.change for each in known.all(CustomerChangeConfirmed) if each.id not in lost}
     for change in known.all(CustomerChanged):
         if change.id not in confirmed:
             due_on = days_after(known.received(change.date, change.channel), known.terms(change.date).data_change_days)

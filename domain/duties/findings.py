@@ -12,6 +12,7 @@ from domain.billing.solar import solar_findings
 from domain.case import Case
 from domain.collection.limitation import limitation_findings
 from domain.duties.complaints import complaint_findings
+from domain.events.bounces import bounce_findings
 from domain.lifecycle.termination import termination_findings
 from domain.lifecycle.transfers import transfer_findings
 from domain.metering.missing import missing_readings
@@ -44,6 +45,7 @@ def findings(case: Case) -> list[Finding]:
         *limitation_findings(case),
         *complaint_findings(case),
         *transfer_findings(case.known),
+        *bounce_findings(case.known),
     ]
     return list(dict.fromkeys(every))
 

@@ -20,6 +20,7 @@ class ReminderSent(AccountFact, frozen=True, kw_only=True):
     channel: Channel
     pay_by: dt.date | None = None
     amount: Decimal | None = None  # In the currency of its day.
+    written_on: dt.date | None = None  # If that was before the day on which it was sent.
 
 
 class RefundRequested(AccountFact, frozen=True, kw_only=True):

@@ -52,6 +52,10 @@ class Invoices(MoneyDocument, frozen=True, kw_only=True, tag="invoices"):
     numbers: tuple[Label, ...]
     issued_on: dt.date
 
+    @property
+    def essence(self) -> Hashable:
+        return self.numbers, self.issued_on
+
 
 class OwnSlip(MoneyDocument, frozen=True, kw_only=True, tag="slip"):
     """It asks the present holder for the sum of a run whose last invoice goes to a former holder."""

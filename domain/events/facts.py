@@ -44,8 +44,9 @@ class Fact(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
 
     TYPE: ClassVar[str]
     VERSION: ClassVar[int] = 1
-    # These two only save work where they are false, so a type that says nothing is safe.
+    # These three only save work where they are false, so a type that says nothing is safe.
     BEARS_ON_INVOICES: ClassVar[bool] = True  # It can call for an invoice, or change what one should come to.
+    BEARS_ON_DOCUMENTS: ClassVar[bool] = True  # It can call for something to be sent.
     MAY_MOVE_THE_END: ClassVar[bool] = True
     # What its message carries beside the event. Both are kept outside the log, and are erased with the person.
     FREE_TEXT: ClassVar[str] = ""  # The name of that field.

@@ -102,12 +102,25 @@ def business_day(moment: datetime) -> date:
     return moment.astimezone(ZAGREB).date()
 
 
+def is_working_day(day: date) -> bool:
+    """T8: Monday to Friday, less that year's Croatian public holidays."""
+    return day.weekday() < 5 and day not in _public_holidays(day.year)
+
+
+def working_days_before(day: date, count: int) -> date:
+    """The earliest day after which there are at most `count` working days, up to and with `day`."""
+    while count > 0 or not is_working_day(day):
+        if is_working_day(day):
+            count -= 1
+        day -= DAY
+    return day
+
+
 @lru_cache(maxsize=4096)
 def working_day_of_month(year: int, month: int, nth: int) -> date:
-    """T8: Monday to Friday, less that year's Croatian public holidays."""
     first = date(year, month, 1)
     days = Period(first, next_month_end(first)).each_day()
-    return [day for day in days if day.weekday() < 5 and day not in _public_holidays(day.year)][nth - 1]
+    return [day for day in days if is_working_day(day)][nth - 1]
 
 
 @lru_cache

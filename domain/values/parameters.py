@@ -33,6 +33,11 @@ class Parameters(Struct, frozen=True, forbid_unknown_fields=True):
     invoice_complaint_days: Annotated[int, _days("T8")] = 15
     network_billing_from: Annotated[date, Meta(description="T8")] = date(2017, 1, 1)
     petty_debt_eur: Annotated[Decimal, Meta(description="T4, T11")] = Decimal(5)
+    reminder_overdue_days: Annotated[int, _days("T11")] = 5
+    reminder_after_invoice_days: Annotated[int, _days("T11")] = 15
+    reminder_interval_days: Annotated[int, _count("T11", 366)] = 30
+    reminder_payment_days: Annotated[int, _days("T11, D10(11)")] = 15
+    payments_known_working_days: Annotated[int, _count("T11", 60)] = 3
     reminder_grace_days: Annotated[int, _days("T11, D10(11)")] = 8
     suspension_request_days: Annotated[int, _count("T11", 366)] = 30
     dispute_days_after_answer: Annotated[int, _days("T8, D28a(2)")] = 8

@@ -110,3 +110,7 @@ class Database(ABC):
     def turn(self, job: str) -> Iterator[Turn | None]:
         """None while another process does `job`. It is lost unless it is renewed within `writers.hold_seconds`."""
         yield Turn()
+
+    def sole_turn(self, job: str) -> AbstractContextManager[Turn | None]:
+        """A turn that is kept on every database, for a job that must never run twice at once."""
+        return self.turn(job)

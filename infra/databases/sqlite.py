@@ -5,7 +5,7 @@ import re
 import sqlite3
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,7 +21,7 @@ from eventsourcing.sqlite import (
     SQLiteProcessRecorder,
 )
 
-from infra.databases.base import TOO_OLD, Database, Lock, Row, Tx
+from infra.databases.base import TOO_OLD, Database, Lock, Row, Turn, Tx
 from infra.databases.locks import Writers
 from infra.errors import BadInput, StoreError, StoreUnavailable
 
@@ -187,6 +187,24 @@ class SQLite(Database):
             has_the_lock()
             yield _Tx(cursor, self.recorder)
             cursor.execute("COMMIT")
+
+    @contextmanager
+    def sole_turn(self, job: str) -> Iterator[Turn | None]:
+        """It is the lock of an empty file beside the store, which the system frees when its process ends."""
+        try:
+            connection = sqlite3.connect(f"{self._path.resolve()}-{job}", isolation_level=None, timeout=0)
+        except sqlite3.Error as error:
+            raise StoreUnavailable(f"cannot write beside {self.label}: {error}") from None
+        with closing(connection):
+            turn: Turn | None = Turn()
+            try:
+                connection.execute("PRAGMA journal_mode=OFF")
+                connection.execute("BEGIN EXCLUSIVE")
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                    raise StoreUnavailable(f"cannot write beside {self.label}: {error}") from None
+                turn = None
+            yield turn
 
     def is_read_only(self) -> bool:
         return not os.access(self._path, os.W_OK)

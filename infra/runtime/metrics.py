@@ -14,7 +14,7 @@ from infra.errors import StoreError
 from infra.runtime import clock
 from infra.runtime.progress import Progress
 from infra.runtime.threads import TimedCalls
-from infra.tables import inbox, outbox, positions, sleep
+from infra.tables import batches, inbox, outbox, positions, sleep
 
 ANSWER_SECONDS = 3  # For the store to answer a question of health or of the metrics.
 
@@ -72,6 +72,7 @@ class Metrics(Collector):
             stale = sleep.count_awake(tx, "portfolio", clock.today())
             unpublished = outbox.count(tx)
             incidents = [each.kind for each in positions.incidents(tx)]
+            open_batches = batches.unfinished(tx)
         age = 0.0
         if oldest_parked:
             received_at = datetime.fromisoformat(oldest_parked[0].received_at)
@@ -82,8 +83,11 @@ class Metrics(Collector):
         by_kind = GaugeMetricFamily("ugovor_kafka_incidents", "Not yet acknowledged", labels=["kind"])
         for kind in get_args(positions.Kind):
             by_kind.add_metric([kind], incidents.count(kind))
+        left_open = [each for each in open_batches if each.is_left_open(clock.today())]
         return [
             by_kind,
+            GaugeMetricFamily("ugovor_batches_open", "Batches neither confirmed nor cancelled", len(open_batches)),
+            GaugeMetricFamily("ugovor_batches_left_open", "Those open for three days or more", len(left_open)),
             by_state,
             GaugeMetricFamily("ugovor_oldest_parked_seconds", "Age of the oldest parked message", age),
             GaugeMetricFamily("ugovor_views_lag_events", "Events that the views have not seen", views_lag),

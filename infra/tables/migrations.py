@@ -139,6 +139,16 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         "CREATE TABLE repeats (origin {name} NOT NULL, digest {name} NOT NULL, subject TEXT)",
         "CREATE INDEX repeats_by_origin ON repeats (origin, digest)",
         repeats.fill,
+        """CREATE TABLE sending (contract_id {name} PRIMARY KEY, revision BIGINT NOT NULL, checked_on TEXT,
+            wake_on {name} NOT NULL, curves_to TEXT) {keyed}""",
+        "INSERT INTO counters VALUES ('sending release', 0)",
+        """CREATE TABLE batches (name {name} PRIMARY KEY, way TEXT NOT NULL, number INTEGER NOT NULL,
+            mark TEXT NOT NULL, state TEXT NOT NULL, folder TEXT NOT NULL, written_on TEXT NOT NULL,
+            written_by TEXT NOT NULL, documents INTEGER NOT NULL, amount TEXT, closed_on TEXT, closed_by TEXT)""",
+        """CREATE TABLE batched (identity {name} PRIMARY KEY, batch {name} NOT NULL, contract_id {name} NOT NULL,
+            parcel {bytes} NOT NULL)""",
+        "CREATE INDEX batched_by_batch ON batched (batch, contract_id)",
+        "CREATE INDEX batched_by_contract ON batched (contract_id)",
     ),
 ]
 

@@ -14,7 +14,7 @@ from infra.databases.base import Row, Tx
 from infra.release import release
 from infra.tables.counters import counter, set_counter
 
-Table = Literal["billing", "portfolio"]
+Table = Literal["billing", "sending", "portfolio"]
 AWAKE = ""  # As a day, it sorts before all others.
 
 
@@ -94,6 +94,15 @@ def replace(tx: Tx, table: Table, own_columns: Sequence[str], rows: Sequence[Row
 def awake(tx: Tx, table: Table, day: date, limit: int) -> list[str]:
     sql = f"SELECT contract_id FROM {table} WHERE wake_on <= ? ORDER BY wake_on, contract_id LIMIT ?"
     return [contract_id for (contract_id,) in tx.rows(sql, str(day), limit)]
+
+
+def asleep(tx: Tx, table: Table, on: date, first: str, last: str, own_columns: Sequence[str] = ()) -> dict[str, Row]:
+    """Between two contracts: those that a run on this day need not look at, each with the job's own columns."""
+    sql = (
+        f"SELECT {', '.join(('contract_id', *own_columns))} FROM {table} "
+        "WHERE contract_id BETWEEN ? AND ? AND checked_on <= ? AND wake_on > ?"
+    )
+    return {row[0]: row[1:] for row in tx.rows(sql, first, last, str(on), str(on))}
 
 
 def count_awake(tx: Tx, table: Table, day: date) -> int:

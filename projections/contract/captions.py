@@ -7,9 +7,11 @@ from domain.events.account import PaymentBooked
 from domain.events.collection import PaymentPlanAgreed
 from domain.events.complaints import ComplaintAnswered, ComplaintFiled
 from domain.events.contracts import BalanceBroughtForward
+from domain.events.documents import Invoices
 from domain.events.facts import Fact
 from domain.events.metering import MeterCurve, MeterRead
 from domain.events.prices import RatePublished, TermsChangePublished
+from domain.events.sending import DocumentSent
 from domain.values.tariff_models import layout
 
 # In braces are the fact's fields. A part in square brackets is left out when its field is empty.
@@ -64,11 +66,15 @@ SENTENCES = {
     "parameters.set": "The parameters {parameters.name} were set",
     "message.retracted": "Takes back {replaces.id}",
     "message.replaced": "{replaces.id} is replaced by a message about {subject}",
+    "document.sent": "{wording}",
+    "document.bounced": "The e-mail {document} bounced",
+    "email.refused": "The mail server refused the customer's e-mail address",
     "invoice.issued": "The {kind} for {period} came to {amount} {currency}",
 }
 _CODES = ("ground", "channel", "reason", "scheme", "kind")
 _DEBTS = {"principal": "A debt of {money} was", "interest": "Interest of {money} was", "costs": "Costs of {money} were"}
 _READERS = {"operator": "The operator read", "customer": "The customer read", "estimate": "It was estimated at"}
+_WAYS = {"email": "by e-mail", "post": "by post", "operator": "to the network operator", "bank": "to the bank"}
 
 
 def fields_in(sentence: str) -> list[str]:
@@ -117,6 +123,20 @@ def _wording(fact: Fact) -> str:
             return f"{sum(map(Decimal, fact.kwh.split()))} kWh in {fact.kwh.count(' ') + 1} quarter hours"
         case TermsChangePublished():
             return "; they are less favourable" if fact.unfavourable else ""
+        case DocumentSent():
+            return _what_went(fact)
         case RatePublished():
             return "changes" if fact.percent is None else f"is {fact.percent}%"
     return ""
+
+
+def _what_went(fact: DocumentSent) -> str:
+    document = fact.document
+    what = f"The {document.kind.replace('_', ' ')}"
+    if isinstance(document, Invoices):
+        what = f"Invoice {', '.join(document.numbers)}"
+    elif document.money:
+        what += " for {} {}".format(*document.money)
+    if fact.batch:
+        return f"{what} went {_WAYS[fact.way]}, in {fact.batch}"
+    return f"{what} went {_WAYS[fact.way]}"

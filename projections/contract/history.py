@@ -11,6 +11,7 @@ from domain.events.facts import Fact, MeterFact, Publication, message_key
 from domain.events.invoices import InvoiceIssued
 from domain.events.metering import MeterCurve, MeterRead, MeterReplaced
 from domain.events.mistakes import MessageRetracted, TakeBack
+from domain.events.sending import DocumentSent
 from domain.events.streams import PARAMETERS, RATES
 from domain.events.supply import SelfReadingEnded, SelfReadingStarted, SolarEnded, SolarStarted, SupplyResumed
 from domain.values.calendar import DAY, FOREVER, Period
@@ -154,7 +155,7 @@ def _how_taken_back(key: str, take_back: TakeBack) -> Literal["retracted", "repl
 def _with_changes(dossier: Dossier, records: Records) -> list[results.Event]:
     """Each event's effect on the latest day known by then, or on the day it takes effect if that is later."""
     without_curves = dossier.only(lambda record: not isinstance(record.fact, MeterCurve))
-    positions = [record.position for record in records if not isinstance(record.fact, MeterCurve)]
+    positions = [record.position for record in records if not isinstance(record.fact, MeterCurve | DocumentSent)]
     how_many = max(REPLAY_BUDGET // len(positions), 10)
     to_work_out = set(positions[-how_many:])
     take_back_positions = last_positions(dossier)

@@ -63,7 +63,7 @@ class Views:
             return 0
         for refreshed in in_chunks(self._store, awake, recompute, today):
             with self._database.writing(VIEWS.lock) as tx:
-                kept = sleeping.put_to_sleep(tx, VIEWS, today, portfolio.COLUMNS, refreshed)
+                kept = sleeping.put_to_sleep(tx, VIEWS, today, refreshed)
                 outbox.add(tx, [event for each in kept for event in each.events])
             if progress:
                 progress(len(refreshed))

@@ -54,9 +54,18 @@ from projections.results.messages import (
 from projections.results.network import Assessed, AssessedUse
 from projections.results.portfolio import Duty, Flag, Found, Likely, Listed, Overview, Rebuilt
 from projections.results.prices import Prices
+from projections.results.sending import Batch, BatchClosed, DocumentTotal, SendingRun, SentDocument, Specimen, Unsent, WrongDocument
 from projections.results.termination import Request, Termination
 
 __all__ = [
+    "Batch",
+    "BatchClosed",
+    "DocumentTotal",
+    "SendingRun",
+    "SentDocument",
+    "Specimen",
+    "Unsent",
+    "WrongDocument",
     "Assessed",
     "AssessedUse",
     "Balance",

@@ -1,6 +1,7 @@
 """Which contracts the events in a part of the log concern."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from domain.contract import Contract
 from domain.events.facts import Fact, Publication
@@ -14,12 +15,11 @@ from infra.tables import registry
 class Concerned:
     """An event concerns every contract at its metering point, since they share readings and may overlap."""
 
-    def __init__(self, tx: Tx, after: int, through: int, *, only_for_invoices: bool = False) -> None:
+    def __init__(self, tx: Tx, after: int, through: int, ignored: Sequence[type[Fact]] = ()) -> None:
         self.everyone = False
         self.products: set[str] = set()
         self.contracts: set[str] = set()
         self.by_curves: dict[str, str] = {}  # The contracts that have new curves, each with the earliest one's day.
-        ignored = [kind for kind in KINDS.values() if only_for_invoices and not kind.BEARS_ON_INVOICES]
         changes = event_log.changes(tx, after, through, ignored)
         reached = _contracts_reached(tx, {stream for stream, _, _ in changes})
         for stream, topic, curve_day in changes:

@@ -1,6 +1,6 @@
 """Waking the contracts that new events concern, and putting them back to sleep once a job has looked at them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import TypeVar
 
@@ -11,6 +11,7 @@ from infra.databases.base import Row, Tx
 from infra.store import Store
 from infra.tables import sleep
 from infra.tables.sleep import AWAKE, Sleep
+from projections.portfolio.chunks import pages
 from projections.waking.concerned import Concerned
 from projections.waking.jobs import Job
 from projections.waking.next_change import NextChange
@@ -45,7 +46,7 @@ def wake_concerned(store: Store, job: Job) -> bool:
         with store.database.writing(job.lock) as tx:
             after = sleep.followed_to(tx, job.table)
             position = min(after + EVENTS_AT_ONCE, last)
-            _wake(tx, job, Concerned(tx, after, position, only_for_invoices=job.needs_only_invoices))
+            _wake(tx, job, Concerned(tx, after, position, job.ignored))
             sleep.advance(tx, job.table, position)
     return is_behind
 
@@ -69,6 +70,16 @@ def _wake(tx: Tx, job: Job, concerned: Concerned) -> None:
     sleep.wake(tx, job.table, sorted(woken))
 
 
+def by_page(store: Store, job: Job, on: date, *, full: bool) -> Iterator[tuple[list[str], list[Row]]]:
+    """All contracts, a page at a time: the ids of those that are awake, and the job's own columns of the others."""
+    for page in pages(store):
+        asleep = {}
+        if not full:
+            with store.database.reading() as tx:
+                asleep = sleep.asleep(tx, job.table, on, page[0], page[-1], job.columns)
+        yield [each for each in page if each not in asleep], list(asleep.values())
+
+
 def revisions(tx: Tx, job: Job, contract_ids: list[str]) -> dict[str, int]:
     """0 for a contract that has no row yet."""
     found = dict.fromkeys(contract_ids, 0)
@@ -77,13 +88,13 @@ def revisions(tx: Tx, job: Job, contract_ids: list[str]) -> dict[str, int]:
     return found
 
 
-def put_to_sleep(tx: Tx, job: Job, on: date, own_columns: Sequence[str], looks: Sequence[L]) -> list[L]:
+def put_to_sleep(tx: Tx, job: Job, on: date, looks: Sequence[L]) -> list[L]:
     """Returns the looks that it kept. A row that was woken again or written by another process is left as it is."""
     if not looks:
         return []
     now = revisions(tx, job, [look.contract_id for look in looks])
     # A curve that came meanwhile was held against the old row, and may matter to the new one.
-    meanwhile = Concerned(tx, min(look.seen for look in looks), sleep.followed_to(tx, job.table))
+    meanwhile = Concerned(tx, min(look.seen for look in looks), sleep.followed_to(tx, job.table), job.ignored)
     kept = [x for x in looks if x.revision == now[x.contract_id] and x.contract_id not in meanwhile.by_curves]
     may_sleep = sleep.is_this_releases(tx, job.table)
     rows = []
@@ -91,5 +102,5 @@ def put_to_sleep(tx: Tx, job: Job, on: date, own_columns: Sequence[str], looks: 
         wake_on = str(look.next_change.day) if may_sleep else AWAKE
         row = Sleep(look.contract_id, look.revision + 1, str(on), wake_on, str(look.next_change.curves_to))
         rows.append((*row, *look.columns))
-    sleep.replace(tx, job.table, own_columns, rows)
+    sleep.replace(tx, job.table, job.columns, rows)
     return kept

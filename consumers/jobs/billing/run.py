@@ -6,18 +6,19 @@ from msgspec.structs import replace
 
 from consumers.jobs.billing.deciding import Decided, Decision, Order, decide_all
 from consumers.jobs.billing.tally import Tally
+from consumers.jobs.supplier import describe_the_supplier
 from domain.billing.drafts import numbered
 from domain.contract import Contract
 from domain.events.invoices import SupplierDescribed, invoice_number
 from domain.events.streams import SUPPLIER
 from infra import event_log
 from infra.store import Appender, Store
-from infra.tables import billing, invoices
+from infra.tables import invoices
 from infra.tables.counters import take_numbers
 from projections import results
 from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import in_chunks, pages
+from projections.portfolio.chunks import in_chunks
 from projections.waking import sleeping
 from projections.waking.concerned import Concerned
 from projections.waking.jobs import BILLING
@@ -45,14 +46,10 @@ def bill(store: Store, order: Order, only: list[str] | None, progress: Progress 
 
 def _awake(store: Store, order: Order, tally: Tally, progress: Progress) -> Iterator[str]:
     """Those that sleep are only counted."""
-    for page in pages(store):
-        asleep = {}
-        if not order.full:
-            with store.database.reading() as tx:
-                asleep = billing.asleep(tx, order.on, page[0], page[-1])
-        tally.counts.update(contracts=len(asleep), readings_left_out=sum(asleep.values()))
+    for awake, asleep in sleeping.by_page(store, BILLING, order.on, full=order.full):
+        tally.counts.update(contracts=len(asleep), readings_left_out=sum(left_out for (left_out,) in asleep))
         progress(len(asleep))
-        yield from (each for each in page if each not in asleep)
+        yield from awake
 
 
 def _record(store: Store, decided: Decided, order: Order) -> list[Decision]:
@@ -67,14 +64,14 @@ def _record(store: Store, decided: Decided, order: Order) -> list[Decision]:
             decisions.update((each.contract_id, each) for each in again.decisions)
             revisions.update(again.revisions)
         if billed := [each for each in decisions.values() if each.invoices]:
-            _describe_the_supplier(appender, order)
+            describe_the_supplier(appender, order.supplier, order.on, "billing run")
             _issue(appender, billed)
         looks = [
             sleeping.Look(x.contract_id, now, revisions[x.contract_id], x.next_change, (x.readings_left_out,))
             for x in decisions.values()
             if not x.skipped
         ]
-        sleeping.put_to_sleep(tx, BILLING, order.on, billing.COLUMNS, looks)
+        sleeping.put_to_sleep(tx, BILLING, order.on, looks)
     return list(decisions.values())
 
 
@@ -87,13 +84,3 @@ def _issue(appender: Appender, decisions: list[Decision]) -> None:
         for invoice in decision.invoices:
             appender.record(Contract.id_for(decision.contract_id), invoice, provenance)
     invoices.add(appender.tx, [(each.contract_id, invoice) for each in decisions for invoice in each.invoices])
-
-
-def _describe_the_supplier(appender: Appender, order: Order) -> None:
-    """So that a reprint never changes. A run without the settings leaves the last details in force."""
-    if order.supplier and (order.supplier.name or order.supplier.iban):
-        issuer = Issuer(appender.tx)
-        if issuer.at(appender.next_position) != order.supplier:
-            number = f"supplier-{len(issuer.described) + 1}"
-            fact = SupplierDescribed(date=order.on, source="ugovor", id=number, supplier=order.supplier)
-            appender.record(SUPPLIER, fact, appender.own("billing run"))

@@ -11,15 +11,21 @@ from domain.values.money import Currency
 
 
 class ReminderSent(Letter, fact=account.ReminderSent):
-    """A written reminder of overdue invoices was sent. It asks for `amount`, and leaves time through `pay_by`."""
+    """A written reminder of overdue invoices was sent. It asks for `amount`, and leaves time through `pay_by`.
+
+    What was paid from `written_on` counts against it.
+    """
 
     pay_by: f.Day | None = None
     amount: f.Money | None = None
+    written_on: f.Day | None = None
 
     @model_validator(mode="after")
     def _leaves_time(self) -> Self:
         if self.pay_by and self.pay_by < self.date:
             raise FieldFault("pay_by", "must not come before date")
+        if self.written_on and self.written_on > self.date:
+            raise FieldFault("written_on", "must not come after date")
         return self
 
 

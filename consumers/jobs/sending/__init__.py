@@ -1,0 +1,1 @@
+"""The sending run: deciding, mailing, batches, and recording what has gone."""

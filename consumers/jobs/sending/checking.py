@@ -1,0 +1,91 @@
+"""Which of a batch's documents have become wrong since it was written. This part can run on any worker."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Literal
+
+from msgspec import Struct
+
+from consumers.jobs.sending.deciding import latest_day_known
+from domain.case import Case
+from domain.collection.requests import open_requests
+from domain.documents.outdated import Outdated, why_outdated
+from domain.documents.owed import owed_documents
+from domain.documents.sent import Sent
+from domain.events.documents import SuspensionWithdrawal
+from infra.databases.base import Tx
+from infra.tables import people
+from infra.tables.people import PersonRow
+from projections import results
+from projections.customers import person
+from projections.dossiers.dossier import Dossier
+from projections.dossiers.loading import Dossiers
+from projections.portfolio.chunks import each_dossier
+from projections.sending.beginning import sending_began
+from projections.sending.contents import as_written
+from projections.sending.parcels import Parcel, held_parcels
+
+Fault = Outdated | Literal["address_changed", "history_unreadable"]
+_MESSAGES: dict[Fault, str] = {
+    "no_longer_owed": "It is no longer owed, for instance because the debt was paid or the contract has passed on.",
+    "sum_lowered": "Its sum is too high now, for instance because a part of it was paid.",
+    "changed": "What it says has changed.",
+    "address_changed": "The customer's address has changed.",
+    "history_unreadable": "Its contract's history cannot be read, so it could not be checked.",
+}
+
+
+class Check(Struct, frozen=True):
+    batch: str
+    on: date
+    today: date
+
+
+class Checked(Struct):
+    parcels: list[Parcel]
+    wrong: list[results.WrongDocument] = []
+    closed: set[str] = set()  # The identities of withdrawals whose request is no longer open.
+
+
+def check_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], check: Check) -> Checked:
+    held = held_parcels(tx, contract_ids, check.batch)
+    rows = people.find(tx, "contract_id", contract_ids)
+    since = sending_began(tx) or date.min
+    checked = Checked([parcel for parcels in held.values() for parcel in parcels])
+
+    def faults(dossier: Dossier) -> list[tuple[Parcel, Fault]]:
+        case = dossier.case_on_any_day(latest_day_known(dossier, check.on, check.today))
+        owed_now = owed_documents(case, Sent(case.known, since))
+        found: list[tuple[Parcel, Fault]] = []
+        for parcel in held[dossier.contract_id]:
+            if _withdraws_what_is_closed(case, parcel):
+                checked.closed.add(parcel.identity)
+            if outdated := why_outdated(parcel.owed, owed_now):
+                found.append((parcel, outdated))
+            elif parcel.way == "post" and _has_moved(dossier, case, rows, parcel):
+                found.append((parcel, "address_changed"))
+        return found
+
+    def unreadable(contract_id: str, error: Exception) -> list[tuple[Parcel, Fault]]:
+        return [(parcel, "history_unreadable") for parcel in held[contract_id]]
+
+    for of_one_contract in each_dossier(tx, dossiers, contract_ids, faults, unreadable):
+        for parcel, fault in of_one_contract:
+            kind = parcel.owed.document.kind
+            message = _MESSAGES[fault]
+            checked.wrong.append(results.WrongDocument(contract_id=parcel.contract_id, kind=kind, code=fault, message=message))
+    return checked
+
+
+def _withdraws_what_is_closed(case: Case, parcel: Parcel) -> bool:
+    if not isinstance(parcel.owed.document, SuspensionWithdrawal):
+        return False
+    return all(request.date > parcel.written_on for request in open_requests(case))
+
+
+def _has_moved(dossier: Dossier, case: Case, rows: Sequence[PersonRow], parcel: Parcel) -> bool:
+    if len([row for row in rows if row.contract_id == parcel.contract_id]) < 2:  # Most have only their signing's.
+        return False
+    customer_id = parcel.owed.customer_id
+    then = person(as_written(dossier, parcel), rows, customer_id)
+    return then.postal_address != person(case, rows, customer_id).postal_address

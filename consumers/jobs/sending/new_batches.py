@@ -1,0 +1,132 @@
+"""A run's batches. A folder gets its name only once it is whole and the store holds its documents."""
+
+import os
+import re
+import shutil
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from secrets import token_hex
+
+from consumers.jobs.sending.order import Order, Progress
+from domain.events.documents import Payout
+from domain.values.money import ZERO
+from infra.codec import encode
+from infra.databases.base import Tx
+from infra.errors import BadInput, StoreUnavailable
+from infra.store import Store
+from infra.tables import batches, sleep
+from infra.tables.batches import BatchedRow, BatchRow, BatchWay
+from projections.sending.parcels import Parcel
+from projections.waking.jobs import SENDING
+
+# In the order of writing: a home may be waiting for its supply, and the post takes longest.
+WAYS: tuple[BatchWay, ...] = ("operator", "bank", "post")
+
+
+class NewBatches:
+    def __init__(self, store: Store, order: Order, out: Path) -> None:
+        self._store = store
+        self._order = order
+        self._out = out.absolute()
+        self._rows: dict[BatchWay, BatchRow] = {}
+        self._documents: Counter[BatchWay] = Counter()
+        self._paid_out = ZERO
+        self.warnings: list[str] = []
+
+    def hold(self, tx: Tx, parcels: Sequence[Parcel]) -> None:
+        rows = []
+        for parcel in parcels:
+            assert parcel.way != "email"
+            if parcel.way not in self._rows:
+                self._rows[parcel.way] = self._begin(tx, parcel.way)
+            self._documents[parcel.way] += 1
+            if isinstance(parcel.owed.document, Payout):
+                self._paid_out += parcel.owed.document.amount
+            rows.append(BatchedRow(parcel.identity, self._rows[parcel.way].name, parcel.contract_id, encode(parcel)))
+        for row in self._rows.values():
+            _require_still_ours(tx, row)
+        batches.hold(tx, rows)
+
+    def _begin(self, tx: Tx, way: BatchWay) -> BatchRow:
+        last = batches.last_number(tx, way)
+        last_folder = self._last_folder(way)
+        if last_folder > last:
+            self.warnings.append(
+                f"This store does not know {self._out / f'{way}-{last_folder}'}. If the store was restored from a "
+                "backup, the new batch may repeat what that one held: compare them before you hand it over."
+            )
+        number = max(last, last_folder) + 1
+        name = f"{way}-{number}"
+        folder = str(self._out / name)
+        row = BatchRow(name, way, number, token_hex(8), "writing", folder, str(self._order.on), self._store.actor)
+        batches.put(tx, row)
+        return row
+
+    def _last_folder(self, way: BatchWay) -> int:
+        with _writing_into(self._out):
+            self._out.mkdir(parents=True, exist_ok=True)
+            found = [re.fullmatch(f"{way}-([0-9]{{1,9}})", each.name) for each in self._out.iterdir()]
+        return max((int(each[1]) for each in found if each), default=0)
+
+    def write(self, progress: Progress) -> list[BatchRow]:
+        return [self._write(self._rows[way], progress) for way in WAYS if way in self._rows]
+
+    def _write(self, row: BatchRow, progress: Progress) -> BatchRow:
+        amount = str(self._paid_out) if row.way == "bank" else None
+        row = row._replace(state="open", documents=self._documents[row.way], amount=amount)
+        with _writing_into(self._out):
+            _partial(row).mkdir(mode=0o700)  # It holds personal data.
+            self._order.printer.write_batch(self._store, row, _partial(row), progress)
+            _write_through(_partial(row))
+        with self._store.database.writing() as tx:
+            _require_still_ours(tx, row)
+            batches.put(tx, row)
+        give_its_name(row)
+        return row
+
+
+def mend_what_a_run_left(store: Store) -> None:
+    """A batch that was never finished frees its documents. One that was finished may still lack its folder's name."""
+    with store.database.reading() as tx:
+        begun = batches.in_states(tx, "writing")
+        finished = batches.in_states(tx, "open")
+    for row in begun:
+        shutil.rmtree(_partial(row), ignore_errors=True)
+        with store.database.writing() as tx:
+            sleep.wake(tx, SENDING.table, batches.free_all(tx, row.name))
+            batches.remove(tx, row.name)
+    for row in finished:
+        give_its_name(row)
+
+
+def give_its_name(row: BatchRow) -> None:
+    with _writing_into(Path(row.folder).parent):
+        if _partial(row).is_dir():
+            _partial(row).rename(row.folder)
+
+
+def _partial(row: BatchRow) -> Path:
+    return Path(row.folder).with_name(f".partial-{row.mark}")
+
+
+def _write_through(folder: Path) -> None:
+    """So that a power cut cannot leave an open batch with empty files."""
+    for file in folder.iterdir():
+        with file.open("rb+") as written:
+            os.fsync(written.fileno())
+
+
+def _require_still_ours(tx: Tx, row: BatchRow) -> None:
+    stored = batches.named(tx, row.name)
+    if stored is None or stored.mark != row.mark:
+        raise StoreUnavailable("this run was silent for too long, and another has taken its place")
+
+
+@contextmanager
+def _writing_into(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise BadInput(f"cannot write into {folder}: {error.strerror}") from None

@@ -1,0 +1,36 @@
+"""What a sending run is asked to do, and what it needs from those who know the words and the layouts."""
+
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+from typing import Protocol
+
+from msgspec import Struct
+
+from infra.store import Store
+from infra.tables.batches import BatchRow
+from projections.sending.contents import Contents
+
+Progress = Callable[[int], None]
+
+
+class Printer(Protocol):
+    """It goes to other processes, so it must pickle."""
+
+    def why_not(self, contents: Contents) -> str | None:
+        """Why this cannot be put into its batch, if it cannot."""
+
+    def email(self, contents: Contents, recipient: str) -> bytes: ...
+
+    def write_batch(self, store: Store, batch: BatchRow, folder: Path, progress: Progress) -> None: ...
+
+
+class Order(Struct, frozen=True, kw_only=True):
+    on: date
+    today: date
+    since: date
+    printer: Printer
+    has_mail_server: bool
+    dry_run: bool = False
+    force: bool = False  # It reminds although the store's payments are behind.
+    full: bool = False  # It looks at every contract, also at those that sleep.

@@ -1,0 +1,77 @@
+"""All that a parcel shows, with the personal data that the log lacks."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from msgspec import Struct
+
+from domain.case import Case
+from domain.events.documents import ComplaintAnswer, Invoices, Letter, OwnSlip, Payout
+from infra.databases.base import Tx
+from infra.tables import notes, people
+from infra.tables.people import PersonRow
+from projections import results
+from projections.contract.printed_invoice import PrintedInvoice, printed_invoice
+from projections.contract.run_documents import PrintedSlip, printed_slip
+from projections.customers import person
+from projections.dossiers.dossier import Dossier
+from projections.dossiers.issuer import Issuer
+from projections.dossiers.loading import Dossiers
+from projections.sending.parcels import Parcel
+from projections.sending.printed_letter import PrintedLetter
+
+Printed = PrintedInvoice | PrintedSlip | PrintedLetter
+
+
+class Contents(Struct, frozen=True):
+    parcel: Parcel
+    customer: results.Person
+    reference: str  # The contract's, for paying.
+    printed: list[Printed]  # None of it for the operator or the bank.
+    iban: str | None  # Of a payout.
+
+
+def contents(
+    tx: Tx, dossier: Dossier, case: Case, rows: Sequence[PersonRow], issuer: Issuer, parcel: Parcel
+) -> Contents:
+    """`case` is the one from which the parcel was worked out."""
+    document = parcel.owed.document
+    customer = person(case, rows, parcel.owed.customer_id)
+    printed: list[Printed] = []
+    iban = None
+    if isinstance(document, Invoices):
+        printed += [printed_invoice(dossier, number, rows, issuer, as_sent=case) for number in document.numbers]
+    elif isinstance(document, OwnSlip):
+        slip = printed_slip(dossier, document.numbers[-1], rows, issuer, as_sent=case)
+        assert slip, "the same case says that it is owed"
+        printed.append(slip)
+    elif isinstance(document, Payout):
+        iban = _note(tx, document.request.key)
+    elif isinstance(document, Letter):
+        letter = PrintedLetter(
+            document=document,
+            written_on=parcel.written_on,
+            contract_id=case.contract_id,
+            metering_point=case.signed.metering_point,
+            reference=case.payment_reference,
+            customer=customer,
+            note=_note(tx, document.answer.key) if isinstance(document, ComplaintAnswer) else None,
+        )
+        printed.append(letter)
+    return Contents(parcel, customer, case.payment_reference, printed, iban)
+
+
+def _note(tx: Tx, key: str) -> str | None:
+    return notes.find(tx, [key]).get(key)
+
+
+def as_written(dossier: Dossier, parcel: Parcel) -> Case:
+    return dossier.known_at(parcel.known_at).case_on_any_day(parcel.written_on)
+
+
+def contents_as_written(tx: Tx, dossiers: Dossiers, parcels: Mapping[str, list[Parcel]]) -> Iterator[Contents]:
+    """`parcels` are by contract. What has been recorded since each was written changes nothing in it."""
+    issuer = Issuer(tx)
+    rows = people.find(tx, "contract_id", list(parcels))
+    for dossier in dossiers.each(tx, list(parcels)):
+        for parcel in parcels[dossier.contract_id]:
+            yield contents(tx, dossier, as_written(dossier, parcel), rows, issuer, parcel)
