@@ -127,6 +127,18 @@ class Contracts:
         printed = self.contract(contract_id).printed_slip(number, issuer)
         return render_slip(printed, printed.supplier or _supplier_in_settings())
 
+    def documents(self, contract_id: str) -> list[results.SentDocument]:
+        """What went, when and how, oldest first."""
+        return self.contract(contract_id).documents()
+
+    def document_pdf(self, contract_id: str, document_id: str) -> bytes:
+        """One of `documents` printed again, with the figures and the address with which it went."""
+        from ugovor.documents.reprinting import reprint  # noqa: PLC0415
+
+        dossier, record = self.contract(contract_id).sending(document_id)
+        with self._store.database.reading() as tx:
+            return reprint(tx, dossier, record, _supplier_in_settings())
+
     def supplier(self) -> Supplier:
         """As the last billing run recorded it, or else as the settings have it."""
         with self._store.database.reading() as tx:

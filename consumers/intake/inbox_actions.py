@@ -41,9 +41,8 @@ def entry(store: Store, entry_id: int) -> inbox.InboxRow:
     return row
 
 
-def clues(store: Store, entry_id: int) -> tuple[Decimal, str, str, str] | None:
+def clues_in(row: inbox.InboxRow) -> tuple[Decimal, str, str, str] | None:
     """Of a parked payment: its amount, its reference, the payer's name and the payer's words."""
-    row = entry(store, entry_id)
     if not row.is_parked_money:
         return None
     message = from_inbox(row).message

@@ -5,6 +5,8 @@ from datetime import date
 from itertools import chain
 
 from domain.billing.run import Run
+from domain.documents.owed import owed_documents
+from domain.documents.sent import Sent, topic_of
 from domain.values.calendar import DAY, FOREVER
 from infra import event_log
 from infra.databases.base import Tx
@@ -16,9 +18,12 @@ from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
 from projections.portfolio.chunks import each_dossier
 from projections.portfolio.views import view_row
+from projections.sending.beginning import sending_began
+from projections.sending.parcels import Parcel, held_parcels
+from projections.sending.sent_documents import sendings
 from projections.summary import summarise
 from projections.waking.concerned import Concerned
-from projections.waking.jobs import BILLING, JOBS, VIEWS
+from projections.waking.jobs import BILLING, JOBS, SENDING, VIEWS, Job
 
 
 def contract_faults(tx: Tx, dossiers: Dossiers, contract_ids: list[str], today: date) -> list[str]:
@@ -26,21 +31,35 @@ def contract_faults(tx: Tx, dossiers: Dossiers, contract_ids: list[str], today: 
     rows = portfolio.rows(tx, contract_ids)
     views = sleep.find(tx, VIEWS.table, contract_ids)
     billing = sleep.find(tx, BILLING.table, contract_ids)
-    followed = min(sleep.followed_to(tx, job.table) for job in JOBS)
-    changed_meanwhile = Concerned(tx, followed, event_log.last_position(tx)).among(contract_ids)
+    sending = sleep.find(tx, SENDING.table, contract_ids)
+    held = held_parcels(tx, contract_ids)
+    since = sending_began(tx)
+    not_yet_woken = {job.table: _concerned_since_it_last_ran(tx, job, contract_ids) for job in JOBS}
 
     def faults(dossier: Dossier) -> list[str]:
         contract_id = dossier.contract_id
         found = list(_index_faults(dossier, indexed[contract_id]))
-        if not found and contract_id not in changed_meanwhile:
+        if found:
+            return found
+        if contract_id not in not_yet_woken[VIEWS.table]:
             found += _view_faults(dossier, views.get(contract_id), rows.get(contract_id), today)
+        if contract_id not in not_yet_woken[BILLING.table]:
             found += _billing_faults(dossier, billing.get(contract_id), today)
+        if since and contract_id not in not_yet_woken[SENDING.table]:
+            found += _sending_faults(dossier, sending.get(contract_id), held[contract_id], since, today)
         return found
 
     def unreadable(contract_id: str, error: Exception) -> list[str]:
         return [f"{contract_id} cannot be replayed: {error}"]
 
     return list(chain.from_iterable(each_dossier(tx, dossiers, contract_ids, faults, unreadable)))
+
+
+def _concerned_since_it_last_ran(tx: Tx, job: Job, contract_ids: list[str]) -> list[str]:
+    followed = sleep.followed_to(tx, job.table)
+    if not followed:  # It has never run, and there is no need to read the whole log.
+        return contract_ids
+    return Concerned(tx, followed, event_log.last_position(tx), job.ignored).among(contract_ids)
 
 
 def _index_faults(dossier: Dossier, row: ContractRow) -> Iterator[str]:
@@ -68,6 +87,23 @@ def _billing_faults(dossier: Dossier, state: Sleep | None, today: date) -> Itera
             yield (
                 f"billing skips {dossier.contract_id} until {state.wake_on}, although it is owed an invoice on {day}; "
                 "run `ugovor rebuild` and then `ugovor bill`"
+            )
+            return
+
+
+def _sending_faults(dossier: Dossier, state: Sleep | None, held: list[Parcel], since: date, today: date) -> Iterator[str]:
+    if state is None:
+        return
+    on_their_way = {topic_of(each.owed) for each in held}
+    last_sent = max((each.fact.date for each in sendings(dossier)), default=date.min)
+    for day in _days_to_try(state, today):
+        if day < max(dossier.signed.date, last_sent):
+            continue
+        case = dossier.case(day)
+        if any(topic_of(each) not in on_their_way for each in owed_documents(case, Sent(case.known, since))):
+            yield (
+                f"sending skips {dossier.contract_id} until {state.wake_on}, although it is owed a document on {day}; "
+                "run `ugovor send --full`"
             )
             return
 

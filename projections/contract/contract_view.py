@@ -11,6 +11,7 @@ from domain.events.facts import Fact, MeterFact, Publication
 from domain.events.invoices import same_number
 from domain.events.mistakes import TakeBack
 from domain.events.prices import RatePublished
+from domain.events.sending import DocumentSent
 from domain.events.streams import subject_of
 from domain.values.calendar import Period
 from infra.codec import Record
@@ -32,6 +33,7 @@ from projections.dossiers.curves import Reading
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
+from projections.sending.sent_documents import sending_with_id, sent_documents
 from projections.summary import summarise
 
 
@@ -96,6 +98,13 @@ class ContractView:
 
     def _no_slip(self, number: str) -> NotFound:
         return NotFound(f"contract {self.dossier.contract_id} has no slip of its own for invoice {number}")
+
+    def documents(self) -> list[results.SentDocument]:
+        return sent_documents(self.dossier)
+
+    def sending(self, document_id: str) -> tuple[Dossier, Record[DocumentSent]]:
+        """With the dossier from which it can be printed again."""
+        return self.dossier, sending_with_id(self.dossier, document_id)
 
     def slip(self, on: date) -> Slip:
         return slip_for_all_that_is_open(self.dossier.case(on), self.customer(on))

@@ -13,6 +13,7 @@ from domain.events.customers import ContractTransferred
 from domain.events.facts import Fact, MeterFact
 from domain.events.invoices import InvoiceIssued
 from domain.events.mistakes import TakeBack
+from domain.events.sending import DocumentSent, EmailRefused
 from domain.lifecycle.transfers import holder_on, spell_on
 from domain.values.calendar import DAY, FOREVER, Period
 from domain.values.money import ZERO
@@ -30,6 +31,7 @@ from projections.contract.run_documents import PrintedSlip, slip_payer
 from projections.contract.slips import Slip
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
+from projections.sending.sent_documents import no_such_document
 
 _PASSED_ON = "the contract passed to another customer, with its balance"
 _ALWAYS = Period(date.min, date.max)  # The days held by a contract's only holder.
@@ -178,6 +180,15 @@ class HoldersView(ContractView):
     def has_slip(self, number: str) -> bool:
         return slip_payer(self._whole.dossier, number) == self._customer_id
 
+    def documents(self) -> list[results.SentDocument]:
+        """Those that were addressed to them, also after they left."""
+        return [x for x in self._whole.documents() if x.printable and x.customer_id == self._customer_id]
+
+    def sending(self, document_id: str) -> tuple[Dossier, Record[DocumentSent]]:
+        if all(each.id != document_id for each in self.documents()):
+            raise no_such_document(self.dossier, document_id)
+        return self._whole.sending(document_id)
+
     def chart(self, on: date) -> Chart:
         return super().chart(self._day(on)).since(self.days.first)
 
@@ -215,6 +226,8 @@ def _own_part(dossier: Dossier, customer_id: str, held: Period) -> Dossier:
             return True
         if fact.date > held.last:
             return False
+        if isinstance(fact, DocumentSent | EmailRefused):
+            return fact.customer_id == customer_id
         if isinstance(fact, ContractTransferred):
             return fact.customer_id == customer_id
         if isinstance(fact, MeterFact):

@@ -1,6 +1,6 @@
 """All that a parcel shows, with the personal data that the log lacks."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 
 from msgspec import Struct
 
@@ -16,7 +16,7 @@ from projections.customers import person
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
-from projections.sending.parcels import Parcel
+from projections.sending.parcels import Entry, Parcel, held_parcels
 from projections.sending.printed_letter import PrintedLetter
 
 Printed = PrintedInvoice | PrintedSlip | PrintedLetter
@@ -68,10 +68,21 @@ def as_written(dossier: Dossier, parcel: Parcel) -> Case:
     return dossier.known_at(parcel.known_at).case_on_any_day(parcel.written_on)
 
 
-def contents_as_written(tx: Tx, dossiers: Dossiers, parcels: Mapping[str, list[Parcel]]) -> Iterator[Contents]:
-    """`parcels` are by contract. What has been recorded since each was written changes nothing in it."""
+def contents_as_written(tx: Tx, dossiers: Dossiers, parcels: Sequence[Parcel]) -> dict[str, Contents]:
+    """By identity. What has been recorded since a parcel was written changes nothing in it."""
+    by_contract: dict[str, list[Parcel]] = {}
+    for parcel in parcels:
+        by_contract.setdefault(parcel.contract_id, []).append(parcel)
     issuer = Issuer(tx)
-    rows = people.find(tx, "contract_id", list(parcels))
-    for dossier in dossiers.each(tx, list(parcels)):
-        for parcel in parcels[dossier.contract_id]:
-            yield contents(tx, dossier, as_written(dossier, parcel), rows, issuer, parcel)
+    rows = people.find(tx, "contract_id", list(by_contract))
+    found = {}
+    for dossier in dossiers.each(tx, list(by_contract)):
+        for parcel in by_contract[dossier.contract_id]:
+            found[parcel.identity] = contents(tx, dossier, as_written(dossier, parcel), rows, issuer, parcel)
+    return found
+
+
+def contents_of_entries(tx: Tx, dossiers: Dossiers, entries: Sequence[Entry]) -> dict[str, Contents]:
+    held = held_parcels(tx, sorted({entry.contract_id for entry in entries}))
+    wanted = {entry.identity for entry in entries}
+    return contents_as_written(tx, dossiers, [x for parcels in held.values() for x in parcels if x.identity in wanted])

@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime
+from hashlib import sha256
+from typing import NamedTuple
 
 import msgspec
 
 from domain.documents.sent import Owed
 from domain.events.sending import DocumentSent, Way
+from domain.values.addresses import postcode
 from infra.databases.base import Tx
 from infra.store import Store
 from infra.tables import batches
+from projections import results
 
 
 class Parcel(msgspec.Struct, frozen=True, kw_only=True):
@@ -34,6 +38,21 @@ class Parcel(msgspec.Struct, frozen=True, kw_only=True):
             known_at=sent.known_at,
             address_from=sent.address_from,
         )
+
+
+class Entry(NamedTuple):
+    """A parcel's place in its batch."""
+
+    envelope: str  # The same for all that goes in one letter. Envelopes sort by postcode.
+    contract_id: str
+    identity: str
+
+
+def envelope_for(customer: results.Person) -> str:
+    """Those without a postcode come last."""
+    address = customer.postal_address
+    digest = sha256(repr((customer.customer_id, customer.name, address)).encode()).hexdigest()
+    return f"{postcode(address) or 'none'} {digest[:20]}"
 
 
 _read_parcel = msgspec.json.Decoder(Parcel).decode

@@ -1,6 +1,6 @@
 """The API for one contract. An id may hold slashes, so the bare route comes last."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Response
 
@@ -9,10 +9,11 @@ from projections import results
 from ugovor.api.access import Reader, Staff
 from ugovor.contracts import Contracts
 from ugovor.http.access import TheService, contracts_for
-from ugovor.http.downloads import pdf_response, slip_response
+from ugovor.http.downloads import document_response, pdf_response, slip_response
 from ugovor.http.queries import Day, Moment, Word
 
 router = APIRouter(prefix="/contracts/{contract_id:path}")
+_PDF: dict[int | str, dict[str, Any]] = {200: {"content": {"application/pdf": {}}}}
 
 
 def _visible(service: TheService, token: Reader) -> Contracts:
@@ -65,12 +66,24 @@ def diff(
     return service.diff(contract_id, earlier, later, on)
 
 
-@router.get("/invoices/{number}/pdf", response_class=Response, responses={200: {"content": {"application/pdf": {}}}})
+@router.get("/documents/{document_id}/pdf", response_class=Response, responses=_PDF)
+def document_pdf(contracts: Visible, contract_id: str, document_id: str) -> Response:
+    """Printed again, with the figures and the address with which it went."""
+    return document_response(contracts, contract_id, document_id)
+
+
+@router.get("/documents")
+def documents(contracts: Visible, contract_id: str) -> list[results.SentDocument]:
+    """What went, when and how."""
+    return contracts.documents(contract_id)
+
+
+@router.get("/invoices/{number}/pdf", response_class=Response, responses=_PDF)
 def invoice_pdf(contracts: Visible, contract_id: str, number: str) -> Response:
     return pdf_response(contracts, contract_id, number)
 
 
-@router.get("/invoices/{number}/slip", response_class=Response, responses={200: {"content": {"application/pdf": {}}}})
+@router.get("/invoices/{number}/slip", response_class=Response, responses=_PDF)
 def slip_pdf(contracts: Visible, contract_id: str, number: str) -> Response:
     """Where the invoice went to a former holder, the slip that asks the present one for its `to_pay`."""
     return slip_response(contracts, contract_id, number)

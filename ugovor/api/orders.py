@@ -34,3 +34,16 @@ class SuspensionOrder(BaseModel, extra="forbid"):
     contract_ids: Annotated[list[Word], Field(min_length=1, max_length=1_000)]
     on: Day = None
     dry_run: bool = False
+
+
+class SendingOrder(BaseModel, extra="forbid"):
+    on: Day = None
+    since: Day = None
+    dry_run: bool = False
+    force: bool = False
+    full: bool = False
+
+
+class HandOverOrder(BaseModel, extra="forbid"):
+    on: Day = None
+    dry_run: bool = False

@@ -12,6 +12,7 @@ from ugovor.cli.commands import (
     kafka,
     parameters,
     portfolio,
+    sending,
     serving,
     suspensions,
 )
@@ -22,6 +23,7 @@ SUBJECTS = [
     ingest.commands,
     contracts.commands,
     portfolio.commands,
+    sending.commands,
     books.commands,
     audit.commands,
     customers.commands,

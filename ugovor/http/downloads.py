@@ -16,7 +16,7 @@ from ugovor.plain_text import csv_lines
 from ugovor.service import Service
 
 Document = Literal["journal.csv", "journal.xlsx", "journal.beancount", "invoices.csv", "invoices.xlsx"]
-_PIECE_BYTES = 64_000
+PIECE_BYTES = 64_000
 
 
 def download(
@@ -32,18 +32,18 @@ def download(
     entries = service.journal(first_day, last_day, known_at)
     if document == "journal.beancount":
         lines = (f"{line}\n" for line in journal.beancount(entries, first_day, last_day))
-        return _attachment(name, "text/plain", _in_pieces(lines))
+        return attachment(name, "text/plain", _in_pieces(lines))
     return table_file(name, journal.HEADER, journal.rows(entries))
 
 
 def table_file(name: str, header: Sequence[str], rows: excel.Rows) -> StreamingResponse:
     """A workbook or CSV, by the name's ending."""
     if name.endswith(".xlsx"):
-        return _attachment(name, excel.MEDIA_TYPE, _workbook_in_pieces(header, rows))
-    return _attachment(name, "text/csv", _in_pieces(csv_lines(header, rows)))
+        return attachment(name, excel.MEDIA_TYPE, _workbook_in_pieces(header, rows))
+    return attachment(name, "text/csv", _in_pieces(csv_lines(header, rows)))
 
 
-def _attachment(name: str, media_type: str, pieces: Iterator[str] | Iterator[bytes]) -> StreamingResponse:
+def attachment(name: str, media_type: str, pieces: Iterator[str] | Iterator[bytes]) -> StreamingResponse:
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
     return StreamingResponse(pieces, media_type=media_type, headers=headers)
 
@@ -52,7 +52,7 @@ def _workbook_in_pieces(header: Sequence[str], rows: excel.Rows) -> Iterator[byt
     with TemporaryFile() as file:
         excel.write(file, header, rows)
         file.seek(0)
-        while piece := file.read(_PIECE_BYTES):
+        while piece := file.read(PIECE_BYTES):
             yield piece
 
 
@@ -69,8 +69,12 @@ def slip_response(contracts: Contracts, contract_id: str, number: str) -> Respon
     return _pdf(contracts.slip_pdf(contract_id, number), f"uplatnica-{number}.pdf")
 
 
+def document_response(contracts: Contracts, contract_id: str, document_id: str) -> Response:
+    return _pdf(contracts.document_pdf(contract_id, document_id), f"{document_id}.pdf")
+
+
 def _pdf(pdf: bytes, name: str) -> Response:
-    """The invoice was found, so the number in the name is digits."""
+    """It was found, so the number or id in the name is one of our own making."""
     return Response(
         pdf, media_type="application/pdf", headers={"Content-Disposition": f'attachment; filename="{name}"'}
     )

@@ -23,7 +23,7 @@ class Inbox(Contracts):
 
     def likely_contracts(self, entry_id: int) -> list[results.Likely]:
         """Those that a parked payment may be for."""
-        clues = inbox_actions.clues(self._store, entry_id)
+        clues = inbox_actions.clues_in(inbox_actions.entry(self._store, entry_id))
         if not clues:
             return []
         return search.likely(self._store, *clues, clock.today())

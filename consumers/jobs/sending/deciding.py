@@ -22,7 +22,7 @@ from projections.portfolio.chunks import each_dossier
 from projections.results import Unsent
 from projections.sending.addresses import EmailAddresses
 from projections.sending.contents import contents
-from projections.sending.parcels import Parcel, held_parcels
+from projections.sending.parcels import Parcel, envelope_for, held_parcels
 from projections.waking import sleeping
 from projections.waking.jobs import SENDING
 from projections.waking.next_change import AT_ONCE, next_change
@@ -34,9 +34,14 @@ class Email(Struct):
     message: bytes  # Empty in a dry run.
 
 
+class ForBatch(Struct):
+    parcel: Parcel
+    envelope: str
+
+
 class Decision(sleeping.Look):
     emails: list[Email] = []
-    for_batches: list[Parcel] = []
+    for_batches: list[ForBatch] = []
     problems: list[Unsent] = []
     held_back: list[str] = []  # A reason for each document.
     in_open_batches: int = 0
@@ -45,7 +50,7 @@ class Decision(sleeping.Look):
 
     @property
     def leaves_something_owed(self) -> bool:
-        return bool(self.problems or self.held_back or self.in_open_batches or self.skipped)
+        return bool(self.problems or self.held_back or self.in_open_batches or self.without_address or self.skipped)
 
 
 def latest_day_known(dossier: Dossier, on: date, today: date) -> date:
@@ -108,7 +113,8 @@ class _Decider:
 
     def _pack(self, decision: Decision, dossier: Dossier, case: Case, sent: Sent, owed: Owed) -> None:
         goes_to = owed.document.GOES_TO
-        if goes_to != "operator" and not person(case, self._people, owed.customer_id).postal_address:
+        customer = person(case, self._people, owed.customer_id)
+        if goes_to != "operator" and not customer.postal_address:
             decision.without_address += 1
             return
         way: Way = "post" if goes_to == "customer" else goes_to
@@ -131,7 +137,7 @@ class _Decider:
         elif way == "bank" and (reason := self._why_not(dossier, case, parcel)):
             decision.problems.append(Unsent(contract_id=case.contract_id, kind=owed.document.kind, reason=reason))
         else:
-            decision.for_batches.append(parcel)
+            decision.for_batches.append(ForBatch(parcel, envelope_for(customer)))
 
     def _email_address(self, case: Case, sent: Sent, owed: Owed) -> tuple[str, str] | None:
         if not self._order.has_mail_server or sent.came_back(owed):

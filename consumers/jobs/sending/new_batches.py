@@ -3,13 +3,13 @@
 import os
 import re
 import shutil
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from secrets import token_hex
 
-from consumers.jobs.sending.order import Order, Progress
+from consumers.jobs.sending.deciding import ForBatch
+from consumers.jobs.sending.order import Order
 from domain.events.documents import Payout
 from domain.values.money import ZERO
 from infra.codec import encode
@@ -18,7 +18,7 @@ from infra.errors import BadInput, StoreUnavailable
 from infra.store import Store
 from infra.tables import batches, sleep
 from infra.tables.batches import BatchedRow, BatchRow, BatchWay
-from projections.sending.parcels import Parcel
+from projections.sending.parcels import Entry
 from projections.waking.jobs import SENDING
 
 # In the order of writing: a home may be waiting for its supply, and the post takes longest.
@@ -31,17 +31,18 @@ class NewBatches:
         self._order = order
         self._out = out.absolute()
         self._rows: dict[BatchWay, BatchRow] = {}
-        self._documents: Counter[BatchWay] = Counter()
+        self._entries: dict[BatchWay, list[Entry]] = {way: [] for way in WAYS}
         self._paid_out = ZERO
         self.warnings: list[str] = []
 
-    def hold(self, tx: Tx, parcels: Sequence[Parcel]) -> None:
+    def hold(self, tx: Tx, documents: Sequence[ForBatch]) -> None:
         rows = []
-        for parcel in parcels:
+        for each in documents:
+            parcel = each.parcel
             assert parcel.way != "email"
             if parcel.way not in self._rows:
                 self._rows[parcel.way] = self._begin(tx, parcel.way)
-            self._documents[parcel.way] += 1
+            self._entries[parcel.way].append(Entry(each.envelope, parcel.contract_id, parcel.identity))
             if isinstance(parcel.owed.document, Payout):
                 self._paid_out += parcel.owed.document.amount
             rows.append(BatchedRow(parcel.identity, self._rows[parcel.way].name, parcel.contract_id, encode(parcel)))
@@ -70,15 +71,16 @@ class NewBatches:
             found = [re.fullmatch(f"{way}-([0-9]{{1,9}})", each.name) for each in self._out.iterdir()]
         return max((int(each[1]) for each in found if each), default=0)
 
-    def write(self, progress: Progress) -> list[BatchRow]:
-        return [self._write(self._rows[way], progress) for way in WAYS if way in self._rows]
+    def write(self) -> list[BatchRow]:
+        return [self._write(self._rows[way]) for way in WAYS if way in self._rows]
 
-    def _write(self, row: BatchRow, progress: Progress) -> BatchRow:
+    def _write(self, row: BatchRow) -> BatchRow:
+        entries = sorted(self._entries[row.way], key=lambda entry: entry.envelope)
         amount = str(self._paid_out) if row.way == "bank" else None
-        row = row._replace(state="open", documents=self._documents[row.way], amount=amount)
+        row = row._replace(state="open", documents=len(entries), amount=amount)
         with _writing_into(self._out):
             _partial(row).mkdir(mode=0o700)  # It holds personal data.
-            self._order.printer.write_batch(self._store, row, _partial(row), progress)
+            self._order.printer.write_batch(self._store, row, entries, _partial(row))
             _write_through(_partial(row))
         with self._store.database.writing() as tx:
             _require_still_ours(tx, row)

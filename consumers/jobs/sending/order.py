@@ -10,6 +10,7 @@ from msgspec import Struct
 from infra.store import Store
 from infra.tables.batches import BatchRow
 from projections.sending.contents import Contents
+from projections.sending.parcels import Entry
 
 Progress = Callable[[int], None]
 
@@ -22,7 +23,8 @@ class Printer(Protocol):
 
     def email(self, contents: Contents, recipient: str) -> bytes: ...
 
-    def write_batch(self, store: Store, batch: BatchRow, folder: Path, progress: Progress) -> None: ...
+    def write_batch(self, store: Store, batch: BatchRow, entries: list[Entry], folder: Path) -> None:
+        """`entries` are in the order of their envelopes."""
 
 
 class Order(Struct, frozen=True, kw_only=True):

@@ -60,7 +60,7 @@ class Run:
                 self._changes.read_on()
                 self._put_away([self._mail(decision) for decision in decisions])
                 progress(len(decisions))
-            written = self._batches.write(progress)
+            written = self._batches.write()
         except UgovorError:
             with suppress(UgovorError):  # Then the next run does it.
                 self._turn.renew()
@@ -116,7 +116,7 @@ class Run:
                 decision.next_change = AT_ONCE
         self._turn.renew()
         with self._store.database.writing() as tx:
-            self._batches.hold(tx, [parcel for decision in decisions for parcel in decision.for_batches])
+            self._batches.hold(tx, [each for decision in decisions for each in decision.for_batches])
             sleeping.put_to_sleep(tx, SENDING, self._order.on, decisions)
 
 
@@ -129,9 +129,8 @@ def _awake(store: Store, order: Order, tally: Tally, progress: Progress) -> Iter
 
 
 def _hold_back(decision: Decision, missed_payments: MissedPayments) -> None:
-    parcels = [*decision.for_batches, *(email.parcel for email in decision.emails)]
-    pressing = [parcel for parcel in parcels if parcel.owed.document.PRESSES_FOR_PAYMENT]
+    pressing = [x for x in (*decision.for_batches, *decision.emails) if x.parcel.owed.document.PRESSES_FOR_PAYMENT]
     if pressing and (reason := missed_payments.why_to_wait(decision.contract_id)):
         decision.held_back += [reason for _ in pressing]
-        decision.for_batches = [parcel for parcel in decision.for_batches if parcel not in pressing]
-        decision.emails = [email for email in decision.emails if email.parcel not in pressing]
+        decision.for_batches = [each for each in decision.for_batches if each not in pressing]
+        decision.emails = [each for each in decision.emails if each not in pressing]

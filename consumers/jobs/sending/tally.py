@@ -49,8 +49,8 @@ class Tally:
             self.counts["skipped"] += 1
         self._held_back.update(decision.held_back)
         self._problems += decision.problems[: LISTED - len(self._problems)]
-        for parcel in decision.for_batches:
-            self.add_parcel(parcel)
+        for each in decision.for_batches:
+            self.add_parcel(each.parcel)
 
     def result(self, order: Order, batches: list[results.Batch]) -> results.SendingRun:
         totals = []

@@ -1,0 +1,98 @@
+"""Sending what is owed, and the batches that a person carries."""
+
+import os
+from contextlib import ExitStack
+from datetime import date
+from pathlib import Path
+
+from consumers.jobs.sending import handing_over
+from consumers.jobs.sending.order import Order
+from domain.events.invoices import Supplier
+from domain.values.calendar import EARLIEST_DAY, LATEST_DAY
+from infra.errors import BadInput
+from infra.runtime import clock
+from infra.runtime.settings import load_supplier
+from infra.tables import batches
+from projections import results
+from projections.sending.batches import batch_named, described
+from ugovor.arguments import FileName, Progress, day_or_today
+from ugovor.contracts import Contracts
+
+DEFAULT_FOLDER = "outgoing"
+
+
+class Sending(Contracts):
+    def send(
+        self,
+        on: date | None = None,
+        *,
+        since: date | None = None,
+        folder: FileName | None = None,
+        dry_run: bool = False,
+        force: bool = False,
+        full: bool = False,
+        allow_future: bool = False,
+        progress: Progress | None = None,
+    ) -> results.SendingRun:
+        """E-mail goes at once. What a person must carry is written to batches in `folder`; see `sent`.
+
+        The first run needs `since`. `force` reminds although the store's payments are behind. What could not go is in
+        `failed` and `problems`, and stays owed. `allow_future` is for tests.
+        """
+        from ugovor.service.sending_run import Options, send  # noqa: PLC0415 (the PDF and mail libraries are slow to load)
+
+        on = _within_limits(day_or_today(on))
+        if on > clock.today() and not (dry_run or allow_future):
+            raise BadInput(f"{on} is in the future, so only a dry run (--dry-run) can be made for it")
+        if since is not None:
+            since = _within_limits(day_or_today(since))
+        out = Path(folder or os.environ.get("UGOVOR_SEND_FOLDER") or DEFAULT_FOLDER)
+        options = Options(on=on, since=since, out=out, dry_run=dry_run, force=force, full=full)
+        return send(self._store, options, progress or (lambda _: None))
+
+    def sent(
+        self,
+        batch: FileName,
+        on: date | None = None,
+        *,
+        cancel: bool = False,
+        dry_run: bool = False,
+        allow_future: bool = False,
+        progress: Progress | None = None,
+    ) -> results.BatchClosed:
+        """Records that a batch, given by its name or its folder, was handed over, and says what is wrong in it by now.
+
+        `dry_run` only says that. `cancel` frees its documents for the next run.
+        """
+        on = _within_limits(day_or_today(on))
+        today = clock.today()
+        if on > today and not allow_future:
+            raise BadInput(f"{on} is in the future; confirm a batch once it has been handed over")
+        if cancel and dry_run:
+            raise BadInput("choose one of --cancel and --dry-run")
+        name = _name_of(batch)
+        if cancel:
+            return handing_over.cancel(self._store, name, on, today)
+        return handing_over.confirm(self._store, name, on, today, progress or (lambda _: None), dry_run=dry_run)
+
+    def batches(self, *, closed: bool = False) -> list[results.Batch]:
+        """Those that wait for a person, oldest first. `closed` adds those that were confirmed or cancelled."""
+        with self._store.database.reading() as tx:
+            rows = batches.unfinished(tx)
+            if closed:
+                rows += batches.in_states(tx, "sent", "cancelled")
+        return [described(row, clock.today()) for row in rows]
+
+    def batch(self, batch: FileName) -> results.Batch:
+        with self._store.database.reading() as tx:
+            return described(batch_named(tx, _name_of(batch)), clock.today())
+
+
+def _name_of(batch: FileName) -> str:
+    return os.path.basename(os.path.abspath(batch))
+
+
+def _within_limits(day: date) -> date:
+    if not EARLIEST_DAY <= day <= LATEST_DAY:
+        raise BadInput(f"{day} must lie between {EARLIEST_DAY} and {LATEST_DAY}")
+    return day
