@@ -3,6 +3,7 @@ from hypothesis import HealthCheck, settings
 
 import ugovor
 from tests.support import servers
+from tests.support.office import SUPPLIER, Office
 from tests.support.world import World
 
 settings.register_profile(
@@ -64,3 +65,21 @@ def world(sqlite_url):
 @pytest.fixture
 def each_world(service):
     return World(service)
+
+
+@pytest.fixture
+def supplier(monkeypatch):
+    for name, value in SUPPLIER.items():
+        monkeypatch.setenv(name, value)
+
+
+@pytest.fixture
+def office(sqlite_url, tmp_path, supplier):
+    """As `world`, with a supplier and a folder for its batches."""
+    with ugovor.connect(sqlite_url) as service:
+        yield Office(service, tmp_path / "out")
+
+
+@pytest.fixture
+def each_office(service, tmp_path, supplier):
+    return Office(service, tmp_path / "out")

@@ -1,5 +1,6 @@
 """A document with its addressee, and what the log says has gone."""
 
+from collections.abc import Iterable
 from datetime import date
 from hashlib import sha256
 
@@ -18,7 +19,7 @@ class Owed(Struct, frozen=True):
 
 
 def topic_of(addressed: Owed | DocumentSent) -> str:
-    """On one topic, the last document that went is the one that holds, and only one is on its way at a time."""
+    """On one topic, the last document that went is the one that holds."""
     document = addressed.document
     if isinstance(document, SuspensionRequest | SuspensionWithdrawal):
         return f"cut\n{addressed.about}"
@@ -27,6 +28,15 @@ def topic_of(addressed: Owed | DocumentSent) -> str:
     if document.GOES_TO == "operator":
         return f"{document.kind}\n{addressed.about}"
     return f"{document.kind}\n{addressed.about}\n{addressed.customer_id}"
+
+
+def waits_behind(owed: Owed, on_their_way: Iterable[Owed]) -> bool:
+    """A withdrawal does not wait for its request, which may be with the operator though nobody has said so."""
+    for other in on_their_way:
+        overtakes = isinstance(owed.document, SuspensionWithdrawal) and isinstance(other.document, SuspensionRequest)
+        if topic_of(other) == topic_of(owed) and not overtakes:
+            return True
+    return False
 
 
 def tells_of(addressed: Owed | DocumentSent, fact_id: str) -> bool:

@@ -6,7 +6,7 @@ from itertools import chain
 
 from domain.billing.run import Run
 from domain.documents.owed import owed_documents
-from domain.documents.sent import Sent, topic_of
+from domain.documents.sent import Sent, waits_behind
 from domain.values.calendar import DAY, FOREVER
 from infra import event_log
 from infra.databases.base import Tx
@@ -94,13 +94,13 @@ def _billing_faults(dossier: Dossier, state: Sleep | None, today: date) -> Itera
 def _sending_faults(dossier: Dossier, state: Sleep | None, held: list[Parcel], since: date, today: date) -> Iterator[str]:
     if state is None:
         return
-    on_their_way = {topic_of(each.owed) for each in held}
+    on_their_way = [each.owed for each in held]
     last_sent = max((each.fact.date for each in sendings(dossier)), default=date.min)
     for day in _days_to_try(state, today):
         if day < max(dossier.signed.date, last_sent):
             continue
         case = dossier.case(day)
-        if any(topic_of(each) not in on_their_way for each in owed_documents(case, Sent(case.known, since))):
+        if any(not waits_behind(each, on_their_way) for each in owed_documents(case, Sent(case.known, since))):
             yield (
                 f"sending skips {dossier.contract_id} until {state.wake_on}, although it is owed a document on {day}; "
                 "run `ugovor send --full`"

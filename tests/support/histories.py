@@ -125,6 +125,7 @@ class History:
             message("suspension.requested", "C-1", day()),
             message("suspension.withdrawn", "C-1", day()),
             message("enforcement.started", "C-1", day()),
+            message("document.bounced", "C-1", measured, document=f"<{'0' * 32}@opskrba.example>"),
             message("complaint.filed", "C-1", day(), about="invoice", channel="email"),
             money("refund.paid"),
             money("refund.returned"),

@@ -8,7 +8,7 @@ from consumers.jobs.sending.order import Order
 from domain.case import Case
 from domain.documents.outdated import why_outdated
 from domain.documents.owed import owed_documents
-from domain.documents.sent import Owed, Sent, topic_of
+from domain.documents.sent import Owed, Sent, waits_behind
 from domain.events.documents import Payout
 from domain.events.sending import DocumentSent, Way
 from infra import event_log
@@ -91,9 +91,9 @@ class _Decider:
             return decision
         case = dossier.case(on)
         sent = Sent(case.known, self._order.since)
-        on_their_way = {topic_of(each.owed) for each in self._held[dossier.contract_id]}
+        on_their_way = [each.owed for each in self._held[dossier.contract_id]]
         for owed in owed_documents(case, sent):
-            if topic_of(owed) in on_their_way:
+            if waits_behind(owed, on_their_way):
                 decision.in_open_batches += 1
             elif self._is_wrong_on_a_later_day(dossier, owed):
                 decision.held_back.append("later_facts")

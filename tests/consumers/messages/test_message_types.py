@@ -15,6 +15,7 @@ from consumers.messages.schemas.base import Personal
 from domain.events.facts import ContractFact, Fact, MeterFact, Publication
 from domain.events.invoices import InvoiceIssued
 from domain.events.mistakes import MessageRetracted
+from domain.events.sending import DocumentSent, EmailRefused
 from infra.codec import KINDS, encode
 from projections.contract.captions import SENTENCES, fields_in
 from tests.support.histories import History
@@ -22,10 +23,11 @@ from tests.support.labels import labels
 from tests.support.world import fact, message, read, request, retraction, signed
 from ugovor.words.languages import translations
 
+OUR_OWN = (InvoiceIssued, DocumentSent, EmailRefused)
 REPORTED = [
     kind
     for kind in KINDS.values()
-    if issubclass(kind, ContractFact | MeterFact | Publication) and kind is not InvoiceIssued
+    if issubclass(kind, ContractFact | MeterFact | Publication) and kind not in OUR_OWN
 ]
 each_schema = pytest.mark.parametrize("schema", SCHEMAS.values(), ids=SCHEMAS)
 

@@ -42,7 +42,9 @@ def portfolio(request: Request, service: TheService, token: SignedIn) -> Respons
     if token.customer_id:
         own = service.as_customer(token.customer_id)
         return page(request, "customer.html", contracts=[overview(own, each.contract_id) for each in own.contracts()])
-    return page(request, "portfolio.html", overview=service.overview(), held=service.inbox(limit=5).messages)
+    left_open = [batch for batch in service.batches() if batch.left_open]
+    held = service.inbox(limit=5).messages
+    return page(request, "portfolio.html", overview=service.overview(), held=held, left_open=left_open)
 
 
 @router.get("/search")
