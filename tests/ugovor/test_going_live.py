@@ -7,7 +7,7 @@ from tests.support.world import read, signed
 from ugovor import price_book
 
 
-def test_the_page_leads_from_an_empty_store_to_the_first_invoices(tmp_path):
+def test_the_pages_lead_from_an_empty_store_to_the_first_invoices_and_through_a_month(tmp_path):
     shutil.copytree(manual.ROOT / "ugovor/example/going-live", tmp_path / "ugovor/example/going-live")
     done = manual.shell("".join(manual.blocks("going-live.md", "sh")), tmp_path)
     assert done.stdout.count(manual.blocks("going-live.md", "text")[0]) == 2
@@ -18,6 +18,13 @@ def test_the_page_leads_from_an_empty_store_to_the_first_invoices(tmp_path):
     billed = [[(x.kind, x.first_day.month, x.last_day.month) for x in each.invoices] for each in answers]
     assert billed == [[("settlement", 2, 2)], [("instalment", 2, 2)]]
     assert [x.balance.outstanding - x.invoices[0].amount for x in answers] == [0, -12]
+
+    manual.shell("".join(manual.blocks("month.md", "sh")), tmp_path)
+    with ugovor.connect(f"sqlite:///{tmp_path}/live.db") as service:
+        sent = [[each.kind for each in service.documents(contract_id)] for contract_id in ("U-101", "U-202")]
+        assert sent == [["invoices", "payout"], ["invoices", "reminder"]]
+        assert service.show("U-101", date(2026, 3, 23)).balance.outstanding == 0
+        assert [each.contract_id for each in service.suspensions(date(2026, 4, 8))] == ["U-202"]
 
 
 def test_the_price_book_loads_once_and_a_new_store_has_none(service):

@@ -20,7 +20,10 @@ SUPPLIER = {
     "UGOVOR_SUPPLIER_NAME": "Ogledna opskrba d.o.o.",
     "UGOVOR_SUPPLIER_STREET": "Probna ulica 100",
     "UGOVOR_SUPPLIER_PLACE": "10000 Zagreb",
+    "UGOVOR_SUPPLIER_IBAN": "HR8999999991000000001",  # No bank has this code.
 }
+SENDING_BEGINS = date(2026, 11, 1)
+SENDING_DAY = date(2026, 11, 24)
 STORIES = [
     ("C-2016-1", date(2016, 12, 20), "A kuna contract that ends by notice, after an e-mail that did not count"),
     ("C-2016-2", date(2016, 11, 15), "An objection to a (made-up) price rise keeps the old prices; a late payer"),

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from hashlib import sha256
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import msgspec
 
@@ -19,7 +19,7 @@ from infra import event_log
 from infra.databases.base import Row, Tx
 from infra.errors import Refused
 from infra.store import Store
-from infra.tables import inbox, notes, payment_marks, people, positions, registry
+from infra.tables import batches, inbox, notes, payment_marks, people, positions, registry
 from infra.tables.people import PersonRow
 from infra.whole_files import appearing_whole
 from projections import results
@@ -72,6 +72,7 @@ def _whole_store(tx: Tx, personal_data: bool) -> Iterator[records.Line]:
     for delivery in registry.deliveries(tx):
         yield records.Delivery(*delivery)
     yield from _all_marks(tx, personal_data)
+    yield from _all_batches(tx)
     if personal_data:
         # Positions go only with the inbox. A copy without it has to read the topics again for what waited there.
         for position in positions.every(tx):
@@ -95,6 +96,15 @@ def _all_marks(tx: Tx, personal_data: bool) -> Iterator[records.Mark]:
         for row in rows:
             yield records.Mark(row if personal_data else row._replace(payer=""))
         after = rows[-1].mark
+
+
+def _all_batches(tx: Tx) -> Iterator[records.Line]:
+    for batch in batches.in_states(tx, *get_args(batches.State)):
+        yield records.Batch(batch)
+    after = ""
+    while rows := batches.page_held(tx, after, 5_000):
+        yield from map(records.Batched, rows)
+        after = rows[-1].identity
 
 
 def _all_persons(tx: Tx) -> Iterator[records.Person]:

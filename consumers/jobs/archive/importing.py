@@ -17,7 +17,7 @@ from infra.codec import is_sealed
 from infra.databases.base import Tx
 from infra.errors import BadInput, Refused, StoreError, StoreUnavailable
 from infra.store import Store
-from infra.tables import inbox, notes, payment_marks, people, positions, registry, repeats
+from infra.tables import batches, inbox, notes, payment_marks, people, positions, registry, repeats
 from infra.tables.counters import counter, set_counter
 from infra.tables.people import PersonRow
 from infra.tables.reindex import reindex
@@ -149,6 +149,15 @@ def _marks(tx: Tx, lines: list[records.Mark]) -> None:
     payment_marks.add(tx, [line.row for line in lines])
 
 
+def _batches(tx: Tx, lines: list[records.Batch]) -> None:
+    for line in lines:
+        batches.put(tx, line.row)
+
+
+def _batched(tx: Tx, lines: list[records.Batched]) -> None:
+    batches.hold(tx, [line.row for line in lines])
+
+
 def _deliveries(tx: Tx, lines: list[records.Delivery]) -> None:
     registry.add_deliveries(tx, [registry.Delivery(line.position, line.product, line.delivered_to) for line in lines])
 
@@ -160,5 +169,7 @@ _LOADERS: dict[type, Callable[[Tx, list[Any]], None]] = {
     records.Position: _positions,
     records.Held: _inbox_entries,
     records.Mark: _marks,
+    records.Batch: _batches,
+    records.Batched: _batched,
     records.Delivery: _deliveries,
 }

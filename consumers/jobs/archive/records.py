@@ -3,6 +3,7 @@
 import msgspec
 
 from infra.tables import positions
+from infra.tables.batches import BatchedRow, BatchRow
 from infra.tables.inbox import InboxRow
 from infra.tables.payment_marks import MarkRow
 
@@ -55,6 +56,16 @@ class Mark(Line):
     row: MarkRow
 
 
+class Batch(Line):
+    row: BatchRow
+
+
+class Batched(Line):
+    """A document that an open batch holds. Without it, the copy would send it again."""
+
+    row: BatchedRow
+
+
 class Delivery(Line):
     position: int
     product: str
@@ -72,4 +83,5 @@ class End(Line):
     sha256: str  # Of all earlier lines, each ended by a line feed.
 
 
-read_line = msgspec.json.Decoder(Header | Event | Person | Note | Held | Mark | Delivery | Position | End).decode
+_Any = Header | Event | Person | Note | Held | Mark | Batch | Batched | Delivery | Position | End
+read_line = msgspec.json.Decoder(_Any).decode

@@ -2,12 +2,15 @@
 
 import os
 import secrets
+from pathlib import Path
+from tempfile import mkdtemp
 from typing import Annotated
 
 import typer
 
 from ugovor import example
 from ugovor.cli.answers import print_answer
+from ugovor.cli.commands.sending import print_totals
 from ugovor.cli.output import say
 from ugovor.cli.progress import progress_bar
 from ugovor.example import generator
@@ -24,8 +27,10 @@ def demo(
     seed: Annotated[int, typer.Option(help="For --contracts.")] = 1,
     port: Annotated[int, typer.Option(min=0, max=65535, help="For --serve; any free one by default.")] = 0,
     database: Annotated[str, typer.Option(metavar="URL", help="Keep it in this empty store.")] = "sqlite:///:memory:",
+    folder: Annotated[Path | None, typer.Option(metavar="OUT", help="Send into this; a temporary one by default.")] = None,
 ) -> None:
-    """Take the example portfolio into a scratch store, bill it month by month, and tell a few contracts' stories."""
+    """Bill the example portfolio in a scratch store, tell a few contracts' stories, and send a month into a folder."""
+    os.environ.pop("UGOVOR_SMTP_URL", None)  # Made-up people get no real mail.
     for name, value in example.SUPPLIER.items():
         os.environ.setdefault(name, value)
     with connect(database) as service:
@@ -48,6 +53,17 @@ def demo(
             say()
             say(f"\u2500\u2500 {title} ".ljust(110, "\u2500"), dim=True)
             print_answer(service.show(contract_id, on), invoices=3)
+        if folder or not contracts:
+            _send_a_month(service, folder or Path(mkdtemp(prefix="ugovor-demo-")))
+
+
+def _send_a_month(service: Service, folder: Path) -> None:
+    say()
+    say("\u2500\u2500 What November 2026 sends ".ljust(110, "\u2500"), dim=True)
+    run = service.send(example.SENDING_DAY, since=example.SENDING_BEGINS, folder=folder, force=True, allow_future=True)
+    print_totals(run)
+    for batch in run.batches:
+        say(f"Look at {batch.folder}")
 
 
 def _serve(service: Service, port: int) -> None:

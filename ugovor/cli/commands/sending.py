@@ -38,14 +38,14 @@ def send(
     if as_json:
         print_json(run)
     else:
-        print_run(run)
+        _print_run(run)
     for warning in run.warnings:
         warn(f"ugovor: {warning}")
     _warn_of_problems(run)
     finish(clean=not run.failed)
 
 
-def print_run(run: results.SendingRun) -> None:
+def print_totals(run: results.SendingRun) -> None:
     if not run.totals:
         say(f"Nothing {'would go' if run.dry_run else 'went'} on {run.on}.", bold=True)
     elif run.dry_run:
@@ -54,6 +54,10 @@ def print_run(run: results.SendingRun) -> None:
         say(f"On {run.on}, {run.emailed} went by e-mail and {run.batched} into batches.", bold=True)
     rows = [(x.kind.replace("_", " "), x.way, x.count, x.amount, x.currency) for x in run.totals]
     table(("Document", "Way", "Count", "Amount", "Currency"), rows)
+
+
+def _print_run(run: results.SendingRun) -> None:
+    print_totals(run)
     if run.moved_to_post:
         say(f"Refused by the mail server, and so moved to post: {run.moved_to_post}.")
     if run.in_open_batches:
