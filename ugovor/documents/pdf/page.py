@@ -30,11 +30,20 @@ class Page(FPDF):
         self.set_auto_page_break(True, 17)
         self.set_draw_color(*RULE)
         self.c_margin = 0
+        self.is_specimen = False
+        self._footer = ""
+        self._first_page = 1
+
+    def begin(self, footer: str) -> None:
+        """Starts a part on a new page."""
         self.add_page()
+        self._footer = footer
+        self._first_page = self.page_no()
 
     def footer(self) -> None:
         self.set_y(-13)
-        self.say(f"{self.title} · stranica {self.page_no()}", size=8, colour=MUTED)
+        specimen = "OGLEDNI PRIMJERAK · " if self.is_specimen else ""
+        self.say(f"{specimen}{self._footer} · stranica {self.page_no() - self._first_page + 1}", size=8, colour=MUTED)
 
     def style(self, size: float, bold: bool = False, colour: Colour = INK) -> None:
         self.set_font("sans", "B" if bold else "", size)

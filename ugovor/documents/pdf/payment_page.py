@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime, time
 
 from domain.events.invoices import Supplier
+from projections import results
 from projections.contract.slips import Slip
 from projections.contract.sums_asked import SumOfFormat2, SumToPay
 from ugovor.documents.pdf.barcode import IBAN_LENGTH, bars, payment_text, size
@@ -16,15 +17,11 @@ ROW_MM = 3 * MODULE_MM
 
 
 class PaymentPage(Page):
-    def __init__(self, title: str, users_text: str, issued_on: date, slip: Slip, supplier: Supplier) -> None:
+    def __init__(self, title: str, users_text: str, issued_on: date) -> None:
         super().__init__(title, users_text)
-        self._slip = slip
-        self._supplier = supplier
         self.set_creation_date(datetime.combine(issued_on, time(), UTC))
 
-    def parties(self) -> None:
-        supplier = self._supplier
-        customer = self._slip.payer
+    def parties(self, supplier: Supplier, customer: results.Person) -> None:
         top = self.y
         self.say(supplier.name or "Opskrbljivač", size=14, bold=True, colour=ACCENT, width=90)
         self.say(", ".join(filter(None, (supplier.street, supplier.place))), colour=MUTED, width=90)
@@ -60,8 +57,7 @@ class PaymentPage(Page):
             self.ln(4.6)
         self.ln(3)
 
-    def ask_for_payment(self) -> None:
-        slip = self._slip
+    def ask_for_payment(self, slip: Slip, supplier: Supplier) -> None:
         has_two_days = bool(slip.due_at_once and slip.rest)
         height = 50 if has_two_days else 38
         top = self._panel(height)
@@ -78,11 +74,11 @@ class PaymentPage(Page):
             self.say(f"Dospjelo, platiti odmah: {hr.money(slip.due_at_once, slip.currency)}", bold=True, width=90)
             self.say(f"{hr.pay_by(slip.due_on)}: {hr.money(slip.rest, slip.currency)}", bold=True, width=90)
             self.set_xy(MARGIN + 6, top + 32)
-        self.say(f"Primatelj: {self._supplier.name[:45] or '–'}", width=90)
-        self.say(f"IBAN: {self._supplier.iban or '–'}", width=90)
+        self.say(f"Primatelj: {supplier.name[:45] or '–'}", width=90)
+        self.say(f"IBAN: {supplier.iban or '–'}", width=90)
         self.say(f"Model i poziv na broj: HR01 {slip.reference}", width=90)
-        if len(self._supplier.iban) <= IBAN_LENGTH:  # A banking app would take a cut one for another account.
-            self._barcode(MARGIN + WIDTH - 72, top + 3, 68, 32)
+        if len(supplier.iban) <= IBAN_LENGTH:  # A banking app would take a cut one for another account.
+            self._barcode(payment_text(slip, supplier), MARGIN + WIDTH - 72, top + 3, 68, 32)
             if has_two_days:
                 self.set_xy(MARGIN + WIDTH - 72, top + 37)
                 self.say("Barkod glasi na ukupni iznos. Ako plaćate njime, platite odmah.", size=9, width=68)
@@ -104,16 +100,15 @@ class PaymentPage(Page):
         self.set_xy(MARGIN + 6, top + 3.5)
         return top
 
-    def notes_on_the_sum(self, made_of: SumToPay | SumOfFormat2) -> None:
-        currency = self._slip.currency
+    def notes_on_the_sum(self, made_of: SumToPay | SumOfFormat2, currency: str) -> None:
         if isinstance(made_of, SumToPay) and made_of.account.not_yet_due:
             self.say(hr.not_yet_due(made_of.account.not_yet_due, currency), size=9, bold=True)
         self.say(hr.payments(made_of.payments.amount, currency, made_of.payments.since), size=8.5, colour=MUTED)
 
-    def _barcode(self, left: float, top: float, width: float, height: float) -> None:
+    def _barcode(self, text: str, left: float, top: float, width: float, height: float) -> None:
         self.set_fill_color(255)
         self.rect(left, top, width, height, "F")
-        black = list(bars(payment_text(self._slip, self._supplier)))
+        black = list(bars(text))
         modules_across, rows = size(black)
         left += (width - modules_across * MODULE_MM) / 2
         top += (height - rows * ROW_MM) / 2
