@@ -140,6 +140,12 @@ class Supplier(Struct, frozen=True, omit_defaults=True):
     phone: str = ""
     email: str = ""
     disputes: str = ""
+    energy_mix: str = ""
+    co2: str = ""
+    radioactive_waste: str = ""
+    saving_advice: str = ""
+    average_use: str = ""
+    energy_link: str = ""  # Where to read those of the five above that are not given.
 
 
 class SupplierDescribed(Fact, frozen=True, kw_only=True):

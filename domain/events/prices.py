@@ -37,6 +37,7 @@ class RatePublished(Fact, frozen=True, kw_only=True):
     per_kw: Decimal | None = None
     above_kwh: Decimal | None = None
     waived: bool = False
+    label: Label | None = None  # What invoices call it.
 
 
 class ParametersSet(Fact, frozen=True, kw_only=True):

@@ -12,6 +12,7 @@ from infra.errors import BadInput
 
 S = TypeVar("S", bound=BaseSettings)
 Topic = Annotated[str, Field(pattern=r"^[A-Za-z0-9._-]{1,249}$")]
+Notice = Annotated[str, Field(max_length=300)]
 
 
 class SupplierSettings(BaseSettings):
@@ -25,6 +26,12 @@ class SupplierSettings(BaseSettings):
     supplier_phone: str = ""
     supplier_email: str = ""
     supplier_disputes: str = ""
+    supplier_energy_mix: Notice = ""
+    supplier_co2: Notice = ""
+    supplier_radioactive_waste: Notice = ""
+    supplier_saving_advice: Notice = ""
+    supplier_average_use: Notice = ""
+    supplier_energy_link: Notice = ""
 
     @field_validator("supplier_iban", "supplier_oib")
     @classmethod

@@ -7,12 +7,13 @@ from typing import cast
 
 from msgspec import Struct
 
+from domain.account.issued import Issued
 from domain.case import Case
 from domain.events.invoices import EarlierInstalment, InvoiceIssued, Supplier, Usage, same_number, total_in
 from domain.events.metering import MeterRead
 from domain.lifecycle.transfers import spell_on
 from domain.metering.meter import Meter
-from domain.prices.lines import by_days
+from domain.prices.lines import WAIVED, by_days
 from domain.values.calendar import DAY, FOREVER, Period, months_after
 from domain.values.money import ZERO
 from domain.values.tariff_models import Model
@@ -21,6 +22,8 @@ from infra.errors import NotFound
 from infra.tables.people import PersonRow
 from projections import results
 from projections.contract import earlier_formats
+from projections.contract.coming_prices import PriceChange, coming_prices
+from projections.contract.corrections import Correction, correction
 from projections.contract.slips import Slip
 from projections.contract.sums_asked import Asked, SumOfFormat2, SumToPay, asked_by
 from projections.customers import person
@@ -47,6 +50,12 @@ class PrintedInvoice(Struct, frozen=True):
     asked: Asked
     spans_a_transfer: bool  # Then its kWh are in part someone else's, and are not shown.
     has_left: bool  # The contract has passed to someone else, with its balance.
+    is_void: bool
+    is_over: bool  # It is void or has ended, or its holder has left.
+    correction: Correction | None
+    vat_percents: list[Decimal]  # Those that `vat_amount` is made of.
+    labels: dict[str, str]  # By the name of a rate, what its supplier calls it.
+    price_changes: list[PriceChange]
 
     # `Service.printed_invoice` was released with these five.
 
@@ -100,8 +109,15 @@ def at_issue(dossier: Dossier, number: str, by: date = FOREVER) -> tuple[Record[
     raise NotFound(reason)
 
 
-def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow], issuer: Issuer) -> PrintedInvoice:
+def printed_invoice(
+    dossier: Dossier, number: str, people: Sequence[PersonRow], issuer: Issuer, as_sent: Case | None = None
+) -> PrintedInvoice:
+    """`as_sent` is the contract's case on the day of sending; without it, that of the issue.
+
+    It says who held which days, what their details are, and whether the contract runs. It changes no figure.
+    """
     record, case = at_issue(dossier, number)
+    as_sent = as_sent or case
     invoice = record.fact
     issued = dossier.issued
     run = issued_together(dossier, record)
@@ -114,17 +130,20 @@ def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow], 
         periods = case.usage
 
     # N50: it goes to the holder of its last day, and shows nothing of any other holder's use.
-    customer_id, held = spell_on(case.holders, invoice.period.last)
-    has_left = customer_id != case.customer_id
+    customer_id, held = spell_on(as_sent.holders, invoice.period.last)
+    has_left = customer_id != as_sent.customer_id
+    is_over = has_left or as_sent.status in ("void", "ended")
+    is_an_old_reprint = is_of_an_earlier_format and as_sent is case
     use = [usage for usage in periods if usage.period & held == usage.period]
     deductions = []
     with_anothers_days = ZERO
     for deducted, sign in issued.deductions(invoice):
         total = sign * total_in(invoice.currency, deducted)
-        if is_of_an_earlier_format or deducted.period & held == deducted.period:
+        if is_an_old_reprint or deducted.period & held == deducted.period:
             deductions.append((deducted, total))
         else:
             with_anothers_days += total
+    price_changes = [] if is_over else [each for each in coming_prices(case) if each in coming_prices(as_sent)]
 
     return PrintedInvoice(
         invoice=invoice,
@@ -132,8 +151,8 @@ def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow], 
         metering_point=case.signed.metering_point,
         tariff_model=case.supply.model_on(invoice.period.last),
         reference=case.payment_reference,
-        ends_on=held.last if has_left else case.ends_on,
-        customer=person(case, people, customer_id),
+        ends_on=min(held.last, as_sent.span.last) if has_left else as_sent.ends_on,
+        customer=person(as_sent, people, customer_id),
         supplier=issuer.at(record.position),
         deductions=deductions,
         deducted_with_anothers_days=with_anothers_days,
@@ -142,9 +161,15 @@ def printed_invoice(dossier: Dossier, number: str, people: Sequence[PersonRow], 
         read_by=_read_by(meter),
         months=[(month.first, _kwh(use, month, whole=False)) for month in _twelve_months(invoice.period.last)],
         year_before=_kwh(use, _a_year_before(invoice.period), whole=True),
-        asked=Asked() if has_left else asked_by(invoice, run, case),
+        asked=Asked() if has_left else asked_by(invoice, run, case, as_sent),
         has_left=has_left,
         spans_a_transfer=invoice.period.first < held.first,
+        is_void=as_sent.known.is_void,
+        is_over=is_over,
+        correction=correction(dossier, record, case, held),
+        vat_percents=_vat_percents(invoice, issued),
+        labels=_labels(invoice, case),
+        price_changes=price_changes,
     )
 
 
@@ -152,6 +177,26 @@ def issued_together(dossier: Dossier, invoice: Record[InvoiceIssued]) -> list[In
     """This invoice and the contract's others of the same billing run."""
     facts = [record.fact for record in dossier.own if record.recorded_at == invoice.recorded_at]
     return [fact for fact in facts if isinstance(fact, InvoiceIssued)]
+
+
+def _vat_percents(invoice: InvoiceIssued, issued: Issued) -> list[Decimal]:
+    percents = {line.vat_percent for line in invoice.lines}
+    for deducted, _ in issued.deductions(invoice):
+        if isinstance(deducted, InvoiceIssued):
+            percents.update(line.vat_percent for line in deducted.lines)
+        else:
+            percents.add(deducted.vat_percent)
+    return sorted(percents)
+
+
+def _labels(invoice: InvoiceIssued, case: Case) -> dict[str, str]:
+    """A rate keeps its label until one of its name has another."""
+    labels = {}
+    for name in sorted({line.code.removesuffix(WAIVED) for line in invoice.lines}):
+        for rate in case.catalogue.rate(name).values:
+            if rate and rate.label and rate.effective_on <= invoice.date:
+                labels[name] = rate.label
+    return labels
 
 
 def _read_by(meter: Meter) -> dict[date, str]:

@@ -5,14 +5,14 @@ from datetime import date
 
 from msgspec import Struct
 
+from domain.case import Case
 from domain.events.customers import ContractTransferred
 from domain.events.invoices import Supplier
-from domain.lifecycle.transfers import holder_on
 from infra.tables.people import PersonRow
 from projections import results
 from projections.contract.printed_invoice import PrintedInvoice, at_issue, issued_together, printed_invoice
 from projections.contract.slips import Slip
-from projections.contract.sums_asked import SumToPay, sum_to_pay
+from projections.contract.sums_asked import SumToPay, goes_to_present_holder, sum_to_pay
 from projections.customers import person
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
@@ -34,37 +34,44 @@ class PrintedSlip(Struct, frozen=True):
 Document = PrintedInvoice | PrintedSlip
 
 
-def run_documents(dossier: Dossier, number: str, people: Sequence[PersonRow], issuer: Issuer) -> list[Document]:
+def run_documents(
+    dossier: Dossier, number: str, people: Sequence[PersonRow], issuer: Issuer, as_sent: Case | None = None
+) -> list[Document]:
     """Of the run that issued this invoice: its invoices in order, and then the slip if there is one."""
     record, _ = at_issue(dossier, number)
     run = issued_together(dossier, record)
-    documents: list[Document] = [printed_invoice(dossier, each.id, people, issuer) for each in run]
-    if slip := printed_slip(dossier, run[-1].id, people, issuer):
+    documents: list[Document] = [printed_invoice(dossier, each.id, people, issuer, as_sent) for each in run]
+    if slip := printed_slip(dossier, run[-1].id, people, issuer, as_sent):
         documents.append(slip)
     return documents
 
 
-def slip_payer(dossier: Dossier, number: str) -> str | None:
+def slip_payer(dossier: Dossier, number: str, as_sent: Case | None = None) -> str | None:
     """The id of the customer who is asked for this invoice's sum on a slip of its own, if anyone is."""
     if not any(isinstance(each.fact, ContractTransferred) for each in dossier.own):  # This spares most the work.
         return None
     record, case = at_issue(dossier, number)
+    as_sent = as_sent or case
     invoice = record.fact
     if invoice.account is None or not invoice.to_pay:
         return None
-    if holder_on(case.holders, invoice.period.last) == case.customer_id:
+    if goes_to_present_holder(invoice, as_sent):
         return None
-    return case.customer_id
+    return as_sent.customer_id
 
 
-def printed_slip(dossier: Dossier, number: str, people: Sequence[PersonRow], issuer: Issuer) -> PrintedSlip | None:
-    customer_id = slip_payer(dossier, number)
+def printed_slip(
+    dossier: Dossier, number: str, people: Sequence[PersonRow], issuer: Issuer, as_sent: Case | None = None
+) -> PrintedSlip | None:
+    """`as_sent` is as for `printed_invoice`."""
+    customer_id = slip_payer(dossier, number, as_sent)
     if customer_id is None:
         return None
     record, case = at_issue(dossier, number)
+    as_sent = as_sent or case
     run = issued_together(dossier, record)
-    customer = person(case, people, customer_id)
-    asked = sum_to_pay(case, run, others=run)
+    customer = person(as_sent, people, customer_id)
+    asked = sum_to_pay(case, as_sent, run, others=run)
     return PrintedSlip(
         number=record.fact.id,
         issued_on=record.fact.date,

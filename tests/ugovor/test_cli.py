@@ -56,7 +56,7 @@ def test_users_text_stays_text_in_terminals_and_spreadsheets(world, sqlite_url):
     assert run(sqlite_url, "list", "--csv").stdout.splitlines()[1].startswith("'=cmd(),")
 
 
-SLOW_TO_LOAD = {"aiokafka", "faststream", "fastapi", "fpdf", "psycopg", "jinja2", "rich"}
+SLOW_TO_LOAD = {"aiokafka", "faststream", "fastapi", "fontTools", "psycopg", "jinja2", "rich"}
 
 
 def loaded_by(url, *arguments):

@@ -73,7 +73,7 @@ class Billing(Contracts):
 
         A new holder's slip of its own goes into `uplatnica-NUMBER.pdf`.
         """
-        from ugovor.documents.pdf.folder import print_all  # noqa: PLC0415 (the PDF library is slow to load)
+        from ugovor.documents.pdf.folder import print_all  # noqa: PLC0415 (the font library is slow to load)
 
         numbers = register.numbers(self._store, period(first_day, last_day))
         return print_all(self._store, numbers, Path(folder), load_supplier(), progress)

@@ -1,9 +1,10 @@
 """Words, numbers and dates as a Croatian invoice has them (T1)."""
 
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
-from domain.events.invoices import Line, Supplier
+from domain.events.invoices import Line
 from domain.prices.lines import WAIVED
 from domain.values.calendar import Period
 from domain.values.tariff_models import Register
@@ -43,33 +44,19 @@ INSTALMENTS_STAND_AGAIN = (
 )
 
 
-def notices(supplier: Supplier, ends_on: date | None) -> list[str]:
-    """What Annex I of Directive (EU) 2019/944 asks for beside the sums."""
-    return [
-        f"Ugovor prestaje {day(ends_on)}" if ends_on else "Ugovor je sklopljen na neodređeno vrijeme.",
-        "Opskrbljivača možete promijeniti. Ponude usporedite na https://www.hrote.hr/alat-za-usporedbu.",
-        *notices_on_paying(supplier),
-        "Izvori energije mogu primati i poticaje koji se ne financiraju iz naknada na ovom računu.",
-    ]
-
-
-def notices_on_paying(supplier: Supplier) -> list[str]:
-    contacts = ", ".join(filter(None, (supplier.phone, supplier.email)))
-    regulator = "Hrvatska energetska regulatorna agencija (HERA), www.hera.hr"
-    return [
-        f"Služba za korisnike: {contacts}." if contacts else "",
-        f"Prigovor na račun podnosi se pisanim putem. Rješavanje sporova: {supplier.disputes or regulator}.",
-        "Na zakašnjelo plaćanje obračunava se zatezna kamata.",
-    ]
-
-
 def pay_by(due_on: date | None) -> str:
     return f"Za platiti do {day(due_on)}" if due_on else "Za platiti"
 
 
-def not_yet_due(amount: Decimal, currency: str) -> str:
+def not_yet_due(amount: Decimal, taken_over: Decimal, currency: str) -> str:
+    """`taken_over` is the part of it that is a former holder's."""
+    debt = f"Raniji dug od {money(amount, currency)}"
+    if taken_over == amount:
+        debt = f"Dug prijašnjeg kupca od {money(amount, currency)}"
+    elif taken_over:
+        debt += f" (od toga {money(taken_over, currency)} duga prijašnjeg kupca)"
     return (
-        f"Raniji dug od {money(amount, currency)} još nije dospio i nije uključen u ovaj iznos. "
+        f"{debt} još nije dospio i nije uključen u ovaj iznos. "
         "Plaća se po svojoj uplatnici, do svojeg datuma dospijeća."
     )
 
@@ -79,16 +66,26 @@ def payments(amount: Decimal, currency: str, since: date | None) -> str:
     return f"Uplate primljene{after} iznose {money(amount, currency)} i već su uračunate."
 
 
-def item(line: Line) -> str:
+def item(line: Line, labels: Mapping[str, str]) -> str:
+    """`labels` are the supplier's own names for its rates."""
     detail = "vršna snaga" if line.unit == "kW" else (line.register or "").upper()
-    if line.code in _ITEMS:
+    levy = line.code.removesuffix(WAIVED)
+    if line.code in labels:
+        name = labels[line.code]
+    elif levy in labels:
+        name = f"Popust: {labels[levy]}"
+    elif line.code in _ITEMS:
         name = _ITEMS[line.code]
-    elif line.code.endswith(WAIVED):
-        levy = line.code.removesuffix(WAIVED)
-        name = f"Popust: {_ITEMS.get(levy, levy)}"
+    elif levy != line.code:
+        name = f"Popust: {_ITEMS.get(levy) or _readable(levy)}"
     else:
-        name = line.code
+        name = _readable(line.code)
     return ", ".join(filter(None, (name, detail)))
+
+
+def _readable(code: str) -> str:
+    words = " ".join(code.replace("_", " ").split())
+    return words[:1].upper() + words[1:]
 
 
 def number(value: Decimal | int) -> str:

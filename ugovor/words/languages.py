@@ -35,6 +35,7 @@ _LABELS = {
     "per_kwh": "Per kWh",
     "per_kw": "Per kW",
     "above_kwh": "Above kWh",
+    "label": "Name on invoices",
     "vat_percent": "VAT rate",
     "distance": "Signed at a distance",
     "confirmed": "Count it even if it is implausible",

@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, Self
 
-from pydantic import Discriminator, Tag, model_validator
+from pydantic import Discriminator, StringConstraints, Tag, model_validator
 
 from consumers.messages import fields as f
 from consumers.messages.schemas.base import Data, FieldFault, check_currency
@@ -45,6 +45,7 @@ _FlatOrByModel = Annotated[
     Annotated[f.Price, Tag("[flat]")] | Annotated[f.ModelPrices, Tag("[by model]")],
     Discriminator(lambda value: "[by model]" if isinstance(value, dict) else "[flat]"),
 ]
+_Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=80)]
 
 
 class RatePublished(Data, fact=prices.RatePublished):
@@ -58,6 +59,7 @@ class RatePublished(Data, fact=prices.RatePublished):
     per_kw: f.Price | None = None
     above_kwh: f.Quantity | None = None
     waived: bool = False
+    label: _Label | None = None
 
     def fact_fields(self, subject: str) -> dict[str, Any]:
         effective_on = self.effective_on or self.date
@@ -76,7 +78,7 @@ class RatePublished(Data, fact=prices.RatePublished):
     def _check_percentage(self, name: str) -> None:
         why = f"for {name}"
         self.require(why, "percent")
-        self.forbid(why, "currency", "per_kwh", "per_month", "per_kw")
+        self.forbid(why, "currency", "per_kwh", "per_month", "per_kw", "label")
         if name == THRESHOLD:
             self.require(why, "above_kwh")
         else:

@@ -89,7 +89,10 @@ def test_a_sum_that_is_all_overdue_gets_no_day(world):
     world.given(signed(), read("2016-03-31", 0, 0)).bill("2016-05-02")
     world.given(read("2016-04-30", 100, 50)).bill("2016-05-25")
     text = text_of(world.service.invoice_pdf("C-1", "2"))
-    assert "Razlika −79,00 Uračunato u raniji dug 79,00 Dospjeli dug, platiti odmah 88,54" in text
+    assert (
+        "Razlika (osnovica −63,20, PDV −15,80) −79,00 Uračunato u raniji dug 79,00 Dospjeli dug, platiti odmah 88,54"
+        in text
+    )
     assert "Dospjelo, platiti odmah 88,54 HRK" in text and "Za platiti do" not in text
 
 
@@ -106,7 +109,7 @@ def test_an_instalment_that_stands_again_is_named_with_its_own_day(world):
     world.given(signed(), read("2016-03-31", 0, 0)).bill("2016-05-02").given(wrong).bill("2016-05-05")
     text = text_of(world.given(retraction(wrong)).bill("2016-05-10").service.invoice_pdf("C-1", "3"))
     assert "−246,25 Ponovno vrijedi račun 0000000001, sa svojim dospijećem 17.05.2016. 167,25" in text
-    assert "Razlika −79,00" in text and "Raniji dug od 167,25 HRK" in text
+    assert "PDV −15,80) −79,00" in text and "Raniji dug od 167,25 HRK" in text
 
 
 def test_the_chart_has_the_kwh_after_lowering(world):

@@ -59,11 +59,16 @@ def _rows(data: bytes) -> Iterator[list[int]]:
     yield from encode_rows(rows, COLUMNS, ERROR_LEVEL)
 
 
+def modules(text: str) -> list[str]:
+    """Each row, with `1` for a black module and `0` for a white one."""
+    return ["".join(f"{code:b}" for code in codes) for codes in _rows(text.encode())]
+
+
 def bars(text: str) -> Iterator[tuple[int, int, int]]:
     """Row, first module and width of each black bar."""
-    for row, codes in enumerate(_rows(text.encode())):
+    for row, colours in enumerate(modules(text)):
         at = 0
-        for colour, run in groupby("".join(f"{code:b}" for code in codes)):
+        for colour, run in groupby(colours):
             width = len(list(run))
             if colour == "1":
                 yield row, at, width

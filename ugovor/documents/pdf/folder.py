@@ -18,7 +18,7 @@ from projections.portfolio.register import with_dossiers
 from ugovor.documents.pdf.invoice import render
 from ugovor.documents.pdf.slip import render_slip
 
-COST = 40  # An invoice takes this many times as long as other work on a contract.
+COST = 6  # An invoice takes this many times as long as other work on a contract.
 
 
 class Wanted(NamedTuple):

@@ -1,35 +1,79 @@
-"""The font's files. Reading the whole font takes most of an invoice's time, so a subset of it serves where it can."""
+"""The font. Cutting it down takes far longer than a page, so one cut with the usual letters serves most documents."""
 
-import atexit
-import shutil
-import tempfile
+import hashlib
+import unicodedata
 from functools import cache
 from importlib.metadata import distribution
+from io import BytesIO
+from typing import Literal, NamedTuple
 
 from fontTools import subset
 from fontTools.ttLib import TTFont
 
-_USUAL = frozenset([*map(chr, range(32, 127)), *"čćđšžČĆĐŠŽ–−·"])
+Weight = Literal["Regular", "Semibold"]
+USUAL = frozenset([*map(chr, range(32, 127)), *"čćđšžČĆĐŠŽäöüÄÖÜáéëíóúß–−·„“”’…€₂"])
+LAST_LETTER = 0xFFFF  # A PDF's text has two bytes for each.
 
 
-def font_file(face: str, text: str) -> str:
-    return _subset(face) if _USUAL.issuperset(text) else _whole(face)
+class Face:
+    """Its measures are in thousandths of the type's size."""
+
+    def __init__(self, weight: Weight) -> None:
+        self.weight = weight
+        with _open(weight) as font:
+            head = font["head"]
+            scale = 1000 / head.unitsPerEm
+            self.box = [round(each * scale) for each in (head.xMin, head.yMin, head.xMax, head.yMax)]
+            self.ascent = round(font["OS/2"].sTypoAscender * scale)
+            self.descent = round(font["OS/2"].sTypoDescender * scale)
+            self.cap_height = round(font["OS/2"].sCapHeight * scale)
+            self.widths: dict[str, int] = {}
+            for code, glyph in font.getBestCmap().items():
+                if ord(" ") <= code <= LAST_LETTER:
+                    advance, _ = font["hmtx"][glyph]
+                    self.widths[chr(code)] = round(advance * scale)
+
+    def printable(self, text: str) -> str:
+        """On one line, and with `?` for each letter that the font lacks."""
+        one_line = " ".join(unicodedata.normalize("NFC", text).split())
+        if USUAL.issuperset(one_line):
+            return one_line
+        return "".join(letter if letter in self.widths else "?" for letter in one_line)
+
+    def width(self, printable: str) -> int:
+        return sum(map(self.widths.__getitem__, printable))
+
+
+class Cut(NamedTuple):
+    """A font file with only some of the letters."""
+
+    name: str
+    file: bytes
+    glyphs: dict[str, int]  # By letter, its number in the file.
 
 
 @cache
-def _whole(face: str) -> str:
-    return str(distribution("font-source-sans-pro").locate_file(f"font_source_sans_pro/files/SourceSansPro-{face}.ttf"))
+def face(weight: Weight) -> Face:
+    return Face(weight)
 
 
-@cache
-def _subset(face: str) -> str:
-    folder = tempfile.mkdtemp(prefix="ugovor-font-")  # The library takes only files.
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+def cut(weight: Weight, letters: frozenset[str]) -> Cut:
+    text = "".join(sorted(letters))
     options = subset.Options(hinting=False, notdef_outline=True)
     options.drop_tables += ["GSUB", "GPOS", "GDEF", "BASE"]
-    with TTFont(_whole(face), recalcTimestamp=False) as font:
+    file = BytesIO()
+    with _open(weight) as font:
         subsetter = subset.Subsetter(options)
-        subsetter.populate(text="".join(_USUAL))
+        subsetter.populate(text=text)
         subsetter.subset(font)
-        font.save(f"{folder}/{face}.ttf")
-    return f"{folder}/{face}.ttf"
+        font.save(file)
+        names = font.getBestCmap()
+        glyphs = {letter: font.getGlyphID(names[ord(letter)]) for letter in text}
+    # The standard tells the cuts of one font apart by six capitals.
+    tag = "".join(chr(ord("A") + byte % 26) for byte in hashlib.sha256(text.encode()).digest()[:6])
+    return Cut(f"{tag}+SourceSansPro-{weight}", file.getvalue(), glyphs)
+
+
+def _open(weight: Weight) -> TTFont:
+    path = distribution("font-source-sans-pro").locate_file(f"font_source_sans_pro/files/SourceSansPro-{weight}.ttf")
+    return TTFont(str(path), recalcTimestamp=False)

@@ -9,7 +9,7 @@ from projections.contract.printed_invoice import PrintedInvoice
 from projections.contract.run_documents import PrintedSlip
 from ugovor.documents.letters.text import LetterText
 from ugovor.documents.pdf.invoice_page import lay_out_invoice
-from ugovor.documents.pdf.payment_page import PaymentPage
+from ugovor.documents.pdf.page import Page
 from ugovor.documents.pdf.slip_page import lay_out_slip
 from ugovor.documents.pdf.text_page import lay_out_text
 
@@ -25,8 +25,7 @@ def render_letter(parts: Sequence[Part], supplier: Supplier, *, is_specimen: boo
     """Each part starts on a new page. An invoice or slip keeps the supplier's details of its issue, if it has them."""
     if not parts:
         raise ValueError("a letter needs at least one part")
-    page = PaymentPage(_title(parts[0]), repr((parts, supplier)), max(map(_day, parts)))
-    page.is_specimen = is_specimen
+    page = Page(is_specimen=is_specimen)
     for part in parts:
         page.begin(_title(part))
         if isinstance(part, PrintedInvoice):
@@ -35,7 +34,9 @@ def render_letter(parts: Sequence[Part], supplier: Supplier, *, is_specimen: boo
             lay_out_slip(page, part, part.supplier or supplier)
         else:
             lay_out_text(page, part, supplier)
-    return Rendered(bytes(page.output()), page.page_no())
+        page.end()
+    pdf = page.canvas.pdf(_title(parts[0]), made_on=max(map(_day, parts)))
+    return Rendered(pdf, page.canvas.pages)
 
 
 def _title(part: Part) -> str:

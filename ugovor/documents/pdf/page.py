@@ -1,102 +1,132 @@
-"""An A4 page with text and tables. The font comes with the package, and users' text is never markup."""
+"""Text and tables that flow down the pages. Users' text is never markup."""
 
-import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import cast
 
-from fpdf import FPDF
-
-from ugovor.documents.pdf.fonts import font_file
+from ugovor.documents.pdf.canvas import Canvas, Type
+from ugovor.documents.pdf.wrapping import wrapped
 
 INK = (28, 37, 44)
 MUTED = (92, 103, 112)
 ACCENT = (15, 94, 99)
+WARNING = (176, 32, 32)
 RULE = (210, 216, 220)
 PANEL = (238, 244, 244)
+WHITE = (255, 255, 255)
+
+TEXT = Type(10, INK)
+STRESSED = Type(10, INK, bold=True)
+QUIET = Type(10, MUTED)
+SMALL = Type(9, INK)
+SMALL_STRESSED = Type(9, INK, bold=True)
+NOTE = Type(8, MUTED)
+NOTE_STRESSED = Type(8, MUTED, bold=True)
+FINE_PRINT = Type(7, MUTED)
+_CELL = Type(8.5, INK)
+_HEADER_CELL = Type(8.5, MUTED, bold=True)
+_TOTAL_CELL = Type(8.5, INK, bold=True)
+_SPECIMEN = Type(14, WARNING, bold=True)
+
 MARGIN = 18
 WIDTH = 174
-Colour = tuple[int, int, int]
+RIGHT = MARGIN + WIDTH
+TOP = 14
+BOTTOM = 284
+_CELL_LINE = 3.6
+_CELL_PADDING = 0.8
 
 
-class Page(FPDF):
-    def __init__(self, title: str, users_text: str) -> None:
-        super().__init__(format="A4")
-        for style, face in (("", "Regular"), ("B", "Semibold")):
-            self.add_font("sans", style, font_file(face, users_text))
-        self.alias_nb_pages(None)  # type: ignore[arg-type]
-        self.set_title(title)
-        self.set_lang("hr")
-        self.set_margins(MARGIN, 15, MARGIN)
-        self.set_auto_page_break(True, 17)
-        self.set_draw_color(*RULE)
-        self.c_margin = 0
-        self.is_specimen = False
+class Page:
+    """`y` is where the next thing goes."""
+
+    def __init__(self, *, is_specimen: bool) -> None:
+        self.canvas = Canvas()
+        self.y: float = TOP
+        self._is_specimen = is_specimen
         self._footer = ""
-        self._first_page = 1
+        self._number = 0
 
     def begin(self, footer: str) -> None:
-        """Starts a part on a new page."""
-        self.add_page()
+        """Starts a document on a new page, which is its first."""
         self._footer = footer
-        self._first_page = self.page_no()
+        self._number = 0
+        self._add_page()
 
-    def footer(self) -> None:
-        self.set_y(-13)
-        specimen = "OGLEDNI PRIMJERAK · " if self.is_specimen else ""
-        self.say(f"{specimen}{self._footer} · stranica {self.page_no() - self._first_page + 1}", size=8, colour=MUTED)
+    def end(self) -> None:
+        """Finishes the page in hand."""
+        self.put(MARGIN, BOTTOM + 5, f"{self._footer} · stranica {self._number}", NOTE)
+        if self._is_specimen:
+            self.put_centred(MARGIN + WIDTH / 2, TOP - 3, "OGLEDNI PRIMJERAK", _SPECIMEN)
 
-    def style(self, size: float, bold: bool = False, colour: Colour = INK) -> None:
-        self.set_font("sans", "B" if bold else "", size)
-        self.set_text_color(*colour)
+    def _add_page(self) -> None:
+        self.canvas.add_page()
+        self._number += 1
+        self.y = TOP
 
     def keep_room(self, height: float) -> None:
-        if self.will_page_break(height):
-            self.add_page()
+        if self.y + height > BOTTOM:
+            self.end()
+            self._add_page()
 
-    def say(
-        self, text: str, *, size: float = 10, bold: bool = False, colour: Colour = INK, width: float = WIDTH
+    def put(self, left: float, baseline: float, text: str, type: Type) -> None:
+        self.canvas.text(left, baseline, type.face.printable(text), type)
+
+    def put_right(self, right: float, baseline: float, text: str, type: Type) -> None:
+        text = type.face.printable(text)
+        self.canvas.text(right - type.width(text), baseline, text, type)
+
+    def put_centred(self, middle: float, baseline: float, text: str, type: Type) -> None:
+        text = type.face.printable(text)
+        self.canvas.text(middle - type.width(text) / 2, baseline, text, type)
+
+    def say(self, text: str, type: Type = TEXT, *, left: float = MARGIN, width: float = WIDTH) -> None:
+        self.say_lines(wrapped(text, type, width), type, left)
+
+    def say_lines(self, printable: Iterable[str], type: Type, left: float) -> None:
+        for line in printable:
+            self.keep_room(type.line_height)
+            self.canvas.text(left, self.y + type.line_height * 0.75, line, type)
+            self.y += type.line_height
+
+    def grid(
+        self,
+        header: Sequence[str],
+        widths: Sequence[int],
+        rows: Iterable[Sequence[str]],
+        total: Sequence[str] | None = None,
     ) -> None:
-        """From where the last text ended, downwards."""
-        self.style(size, bold, colour)
-        left = self.x
-        height = size * 0.46
-        for line in self._wrapped(text, width):
-            if not self.in_footer:
-                self.keep_room(height)
-            self.text(left, self.y + height * 0.75, line)
-            self.set_xy(left, self.y + height)
+        """The first two columns are set to the left. The header is repeated on each page."""
+        typed = [(row, _CELL) for row in rows]
+        if total:
+            typed.append((total, _TOTAL_CELL))
+        heads = _cells(header, widths, _HEADER_CELL)
+        page_of_header = None
+        for row, type in typed:
+            cells = _cells(row, widths, type)
+            self.keep_room(_height(cells))
+            if page_of_header != self._number:
+                self.keep_room(_height(heads) + _height(cells))
+                self._row(heads, widths, _HEADER_CELL)
+                page_of_header = self._number
+            self._row(cells, widths, type)
+        self.y += 2
 
-    def right_aligned(self, right: float, baseline: float, text: str) -> None:
-        self.text(right - self.get_string_width(text), baseline, text)
+    def _row(self, cells: list[list[str]], widths: Sequence[int], type: Type) -> None:
+        left = MARGIN
+        for column, (lines, width) in enumerate(zip(cells, widths, strict=True)):
+            for index, line in enumerate(lines):
+                baseline = self.y + 3.2 + _CELL_LINE * index
+                if column < 2:
+                    self.canvas.text(left, baseline, line, type)
+                else:
+                    self.canvas.text(left + width - type.width(line), baseline, line, type)
+            left += width
+        self.y += _height(cells)
+        self.canvas.line(MARGIN, RIGHT, self.y, RULE)
 
-    def grid(self, header: Sequence[str], widths: Sequence[int], rows: Iterable[Sequence[str]]) -> None:
-        """The first two columns are set to the left. The library's own tables take several times as long."""
-        for number, row in enumerate((header, *rows)):
-            is_header = number == 0
-            self.style(8.5, bold=is_header, colour=MUTED if is_header else INK)
-            cells = [self._wrapped(cell, width - 1) for cell, width in zip(row, widths, strict=True)]
-            height = 1.2 + 3.8 * max(map(len, cells))
-            self.keep_room(2 * height if is_header else height)  # A header must not end a page.
-            left = float(MARGIN)
-            for column, (lines, width) in enumerate(zip(cells, widths, strict=True)):
-                for index, line in enumerate(lines):
-                    baseline = self.y + 3.5 + 3.8 * index
-                    if column < 2:
-                        self.text(left, baseline, line)
-                    else:
-                        self.right_aligned(left + width, baseline, line)
-                left += width
-            self.set_y(self.y + height)
-            self.line(MARGIN, self.y, MARGIN + WIDTH, self.y)
-        self.ln(3)
 
-    def printable(self, text: str) -> str:
-        glyphs = getattr(self.fonts["sans"], "cmap", ())
-        one_line = " ".join(unicodedata.normalize("NFC", text).split())
-        return "".join(letter if ord(letter) in glyphs else "?" for letter in one_line)
+def _cells(row: Sequence[str], widths: Sequence[int], type: Type) -> list[list[str]]:
+    return [wrapped(cell, type, width - 1) for cell, width in zip(row, widths, strict=True)]
 
-    def _wrapped(self, text: str, width: float) -> list[str]:
-        text = self.printable(text)
-        if self.get_string_width(text) <= width:
-            return [text] if text else []
-        return list(cast(list[str], self.multi_cell(width, 1, text, align="L", dry_run=True, output="LINES")))
+
+def _height(cells: list[list[str]]) -> float:
+    return _CELL_PADDING + _CELL_LINE * max(map(len, cells))

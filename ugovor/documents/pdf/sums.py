@@ -7,7 +7,7 @@ from typing import NamedTuple
 from domain.events.invoices import InvoiceIssued
 from domain.values.money import ZERO
 from projections.contract.printed_invoice import PrintedInvoice
-from projections.contract.sums_asked import SumOfFormat2, SumToPay
+from projections.contract.sums_asked import SumOfFormat2, SumToPay, TakenOver
 from ugovor.words import croatian as hr
 
 
@@ -21,7 +21,8 @@ def own(printed: PrintedInvoice) -> Iterator[Row]:
     invoice = printed.invoice
     if printed.spans_a_transfer:  # The totals would tell what the former holder used.
         yield Row("Iznos bez PDV-a", invoice.amount - printed.vat_amount)
-        yield Row("PDV", printed.vat_amount)
+        percents = " i ".join(f"{hr.number(percent)} %" for percent in printed.vat_percents)
+        yield Row(f"PDV {percents}", printed.vat_amount)
         yield Row("Iznos s PDV-om", invoice.amount, bold=True)
         return
     yield Row("Ukupno bez PDV-a", invoice.net)
@@ -41,9 +42,9 @@ def own(printed: PrintedInvoice) -> Iterator[Row]:
     if printed.deducted_with_anothers_days:
         yield Row("Već obračunato računima koji obuhvaćaju i dane drugog kupca", -printed.deducted_with_anothers_days)
     if printed.deductions or printed.deducted_with_anothers_days:
-        yield Row("Razlika bez PDV-a", invoice.amount - printed.vat_amount)
-        yield Row("Razlika PDV-a", printed.vat_amount)
-        yield Row("Razlika", invoice.amount, bold=True)
+        # Its parts are in the label, since rows of their own would be read as more to add.
+        net = hr.number(invoice.amount - printed.vat_amount)
+        yield Row(f"Razlika (osnovica {net}, PDV {hr.number(printed.vat_amount)})", invoice.amount, bold=True)
 
 
 def to_pay(printed: PrintedInvoice) -> list[Row]:
@@ -76,7 +77,7 @@ def total(amount: Decimal) -> Row:
 def of_the_run(asked: SumToPay, on_this_page: Decimal = ZERO) -> list[Row]:
     """The rows that lead from what is already on the page to the sum. One in bold is a subtotal."""
     account = asked.account
-    rows = _others(asked.others)
+    rows = _others(asked.others, asked.taken_over)
     charged = on_this_page + sum(row.amount for row in rows)
     still_open = asked.amount - account.due_at_once
     if still_open < charged:
@@ -87,20 +88,26 @@ def of_the_run(asked: SumToPay, on_this_page: Decimal = ZERO) -> list[Row]:
     if rows and still_open and account.due_at_once:
         rows.append(Row(f"Za platiti do {hr.day(asked.due_on)}", still_open, bold=True))
     at_once = [
-        Row("Dospjeli dug, platiti odmah", account.overdue),
+        Row("Dospjeli dug prijašnjeg kupca, platiti odmah", asked.taken_over.due),
+        Row("Dospjeli dug, platiti odmah", account.overdue - asked.taken_over.due),
         Row("Zatezne kamate (bez PDV-a), platiti odmah", account.interest),
         Row("Troškovi, platiti odmah", account.costs),
     ]
     return rows + [row for row in at_once if row.amount]
 
 
-def _others(others: list[tuple[str, Decimal]]) -> list[Row]:
-    return [Row(f"Račun {number}, izdan istoga dana", amount) for number, amount in others]
+def _others(others: list[tuple[str, Decimal]], taken_over: TakenOver) -> list[Row]:
+    rows = []
+    for number, amount in others:
+        whose = " prijašnjeg kupca" if number in taken_over.numbers else ""
+        rows.append(Row(f"Račun {number}{whose}, izdan istoga dana", amount))
+    return rows
 
 
 def _of_format_2(made_of: SumOfFormat2) -> Iterator[Row]:
-    yield from _others(made_of.others)
-    yield Row("Dug po ranijim računima", made_of.earlier["principal"])
+    yield from _others(made_of.others, made_of.taken_over)
+    yield Row("Dug prijašnjeg kupca", made_of.taken_over.due)
+    yield Row("Dug po ranijim računima", made_of.earlier["principal"] - made_of.taken_over.due)
     yield Row("Zatezne kamate (bez PDV-a)", made_of.earlier["interest"])
     yield Row("Troškovi", made_of.earlier["costs"])
     yield Row("Ranija preplata", -made_of.credit)
