@@ -8,13 +8,12 @@ from domain.duties.eligibility import grounds_to_refuse
 from domain.events.customers import CustomerChanged
 from domain.events.facts import Fact
 from domain.lifecycle.transfers import holder_on
+from domain.values.text import fold
 from infra.databases.base import Tx
 from infra.tables import people
 from infra.tables.people import PersonRow
 from projections import results
 from projections.dossiers.loading import Dossiers
-
-_DETAILS = ("name", "oib", "address", "email")
 
 
 def rows_about(case: Case, rows: Sequence[PersonRow], customer_id: str) -> list[PersonRow]:
@@ -29,14 +28,34 @@ def rows_about(case: Case, rows: Sequence[PersonRow], customer_id: str) -> list[
 
 
 def person(case: Case, rows: Sequence[PersonRow], customer_id: str) -> results.Person:
-    """Each detail is the latest that was given."""
-    details = {}
+    """Each detail is the latest that was given. A new address ends an older mailing address, which may be stale."""
+    details: dict[str, str] = {}
     for row in rows_about(case, rows, customer_id):
-        for name in _DETAILS:
-            value = getattr(row, name)
-            if value:
-                details[name] = value
-    return results.Person(customer_id=customer_id, **details)
+        if row.address and fold(row.address) != fold(details.get("address", "")):
+            details.pop("mailing_address", None)
+        details |= row.given()
+    in_force = {name: value for name, value in details.items() if value != people.CLEARED}
+    return results.Person.model_validate({"customer_id": customer_id, **in_force})
+
+
+def email_row(case: Case, rows: Sequence[PersonRow], customer_id: str) -> PersonRow | None:
+    """The row that gave the e-mail address now in force. One that only repeats the address gives nothing."""
+    giver = None
+    in_force = ""
+    for row in rows_about(case, rows, customer_id):
+        if row.email and row.email.lower() != in_force:
+            giver = row
+            in_force = row.email.lower()
+    return giver
+
+
+def as_in_a_message(row: PersonRow) -> dict[str, str | bool | None]:
+    customer: dict[str, str | bool | None] = dict.fromkeys(("name", "oib", "address", "email"))
+    customer |= row.given()
+    if row.mailing_address == people.CLEARED:
+        del customer["mailing_address"]
+        customer["clear_mailing_address"] = True
+    return customer
 
 
 def eligibility(tx: Tx, dossiers: Dossiers, oib: str, on: date) -> results.Eligibility:

@@ -30,9 +30,13 @@ def _escaped(found: re.Match[str]) -> str:
 
 def csv_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
     for row in chain([header], rows):
-        line = io.StringIO()
-        csv.writer(line, lineterminator="\n").writerow(map(_cell, row))
-        yield line.getvalue()
+        yield csv_line(row)
+
+
+def csv_line(row: Sequence[object]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(map(_cell, row))
+    return line.getvalue()
 
 
 def _cell(value: object) -> str:

@@ -253,6 +253,8 @@ class Batch:
             return "duplicate"
         if item.is_new and self._router.payouts.is_no_payouts_reversal(message):
             return "skipped"
+        if self._router.repeats_a_return(message):
+            return "duplicate"
         if target := message.fact.replaces:
             self._take_backs.apply(message)
             if target.key in self._keys.in_log:

@@ -15,6 +15,7 @@ from infra.tables.payouts import PayoutFact, PayoutRow
 
 MOST_DAYS_TO_A_DEBIT = 7  # Before or after the day that the payout's message gives.
 MOST_DAYS_TO_A_RETURN = 30  # For a return that has no reference.
+MOST_DAYS_BETWEEN_REPORTS = 7  # Of one return, by a statement and by a message.
 
 _ByKey = dict[str, PayoutRow]
 
@@ -31,8 +32,9 @@ class Payouts:
 
     def prepare(self, messages: Iterable[Message]) -> None:
         for message in messages:
-            if message.reference is not None and isinstance(message.fact, PayoutFact):
-                self._wanted.add(_money(message.fact))
+            fact = message.fact
+            if isinstance(fact, RefundReturned) or (isinstance(fact, RefundPaid) and message.reference is not None):
+                self._wanted.add(_money(fact))
 
     def add(self, stream: str, fact: PayoutFact) -> None:
         row = payouts.row_of(stream, fact)
@@ -63,10 +65,33 @@ class Payouts:
                     free.append(row)
         if not free:
             return False
-        nearest = min(free, key=lambda row: (_days_apart(row, day), row.day, row.message_key))
-        self._keep(nearest._replace(debit=debit.fact.id))
-        self._unsaved_debits.append((debit.fact.id, nearest.message_key))
+        self._pair_with_nearest(free, day, debit.fact.id)
         return True
+
+    def repeats_a_statements_return(self, message: Message, contract_id: str) -> bool:
+        """Whether it reports a return that a statement has brought. Parks it if it may as well be a second one."""
+        fact = message.fact
+        if not isinstance(fact, RefundReturned) or fact.source == STATEMENT_SOURCE:
+            return False
+        if fact.replaces or message.incoming.assigned_to:
+            return False
+        rows = self._of_amount(_money(fact)).get(contract_id, {})
+        returns = [row for row in rows.values() if row.type == RefundReturned.TYPE and _is_from_a_statement(row)]
+        if any(row.debit == fact.key for row in returns):
+            return True
+        free = [row for row in returns if not row.debit and _days_apart(row, fact.date) <= MOST_DAYS_BETWEEN_REPORTS]
+        if not free:
+            return False
+        if any(row.day <= str(fact.date) for row in _not_returned(rows)):
+            reason = f"{_in_words(fact)} may be a return that a statement has reported; assign it or dismiss it"
+            raise NotApplied("parked", reason, waits_for=FOR_PERSON)
+        self._pair_with_nearest(free, fact.date, fact.key)
+        return True
+
+    def _pair_with_nearest(self, rows: list[PayoutRow], day: date, second_report: str) -> None:
+        nearest = min(rows, key=lambda row: (_days_apart(row, day), row.day, row.message_key))
+        self._keep(nearest._replace(debit=second_report))
+        self._unsaved_debits.append((second_report, nearest.message_key))
 
     def is_no_payouts_reversal(self, message: Message) -> bool:
         """A debit that the bank undid may as well have been a charge, unless something points to a customer."""
@@ -76,7 +101,7 @@ class Payouts:
         return not self._references.contracts_of(message) and not self._contracts_paid(message, message.fact)
 
     def contract_of_return(self, message: Message, fact: RefundReturned) -> str:
-        what = f"the returned {fact.amount} {fact.currency} of {fact.date}"
+        what = _in_words(fact)
         for rows in self._candidates(message, fact):
             if any(_is_reported_elsewhere(row, fact) for row in rows.values()):
                 reason = f"{what} may be a return that another source has reported; assign it or dismiss it"
@@ -124,6 +149,14 @@ def _money(fact: PayoutFact) -> str:
     return payouts.money_of(fact.amount, fact.currency)
 
 
+def _in_words(fact: RefundReturned) -> str:
+    return f"the returned {fact.amount} {fact.currency} of {fact.date}"
+
+
+def _is_from_a_statement(row: PayoutRow) -> bool:
+    return row.message_key.startswith(STATEMENT_SOURCE + "\n")
+
+
 def _days_apart(row: PayoutRow, day: date) -> int:
     return abs((date.fromisoformat(row.day) - day).days)
 
@@ -140,6 +173,6 @@ def _not_returned(rows: _ByKey) -> list[PayoutRow]:
 
 
 def _is_reported_elsewhere(row: PayoutRow, fact: RefundReturned) -> bool:
-    if fact.source != STATEMENT_SOURCE or row.message_key.startswith(STATEMENT_SOURCE + "\n"):
+    if fact.source != STATEMENT_SOURCE or _is_from_a_statement(row):
         return False
     return row.type == RefundReturned.TYPE and row.day == str(fact.date)

@@ -99,7 +99,7 @@ class Router:
             self.log.record(stream, fact, provenance)
         if message.person:
             customer_id = getattr(fact, "customer_id", None)
-            row = PersonRow(message.subject, message.key, customer_id, **vars(message.person))
+            row = PersonRow(message.subject, message.key, customer_id, **message.person.given())
             self._unsaved.people.append(row)
             self._oibs.add(row, fact)
         self.index(message.key, message.digest, position, message.note)
@@ -152,6 +152,11 @@ class Router:
             return message.subject
         matches = self._references.contracts_of(message)
         return matches[0] if len(matches) == 1 else ""
+
+    def repeats_a_return(self, message: Message) -> bool:
+        if not isinstance(message.fact, RefundReturned):
+            return False
+        return self.payouts.repeats_a_statements_return(message, self.contract_named_by(message))
 
     def _contract_fact(self, message: Message, provenance: Provenance) -> str:
         if message.reference is None and message.incoming.assigned_to is None:

@@ -1,23 +1,20 @@
 """Legal holds (N49), and erasing a person's data. The log holds none of it, so its hashes stay whole."""
 
-import json
-import re
 from collections.abc import Iterator
 from datetime import date
 
-from consumers.messages.parsing import edited
+from consumers.jobs.traces import ERASED, Traces
 from domain.billing.instalments import billed_days, brought_forward_days
 from domain.billing.run import Run
 from domain.contract import Contract
+from domain.events.account import RefundRequested
 from domain.events.customers import CustomerErased, LegalHoldReleased, LegalHoldSet
 from domain.events.facts import CustomerFact, Fact
-from domain.events.mistakes import TakeBack
+from domain.events.mistakes import MessageReplaced, TakeBack
 from domain.events.streams import Customer, MeteringPoint, kind_of
 from domain.lifecycle.transfers import holder_on
 from domain.values.calendar import DAY, FOREVER
-from domain.values.text import fold
 from infra import event_log
-from infra.codec import KINDS
 from infra.databases.base import Tx
 from infra.errors import NotFound, Refused, StoreUnavailable
 from infra.store import Appender, Store
@@ -28,7 +25,6 @@ from projections import results
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
 
-ERASED = b"[erased]"
 _PERSONAL_TABLES = ("people", "search", "notes", "inbox")
 
 
@@ -59,8 +55,9 @@ def erase(store: Store, customer_id: str, today: date) -> results.Erased:
         for row in people.find(tx, "contract_id", contract_ids):
             if row.message_key in keys and row not in rows:
                 rows.append(row)
-        notes.remove(tx, sorted(keys))
-        entries = _scrub_inbox(tx, _Traces(customer_id, rows))
+        ibans = _ibans(tx, dossiers, keys)
+        notes.remove(tx, sorted(keys | ibans.keys()))
+        entries = _scrub_inbox(tx, Traces(customer_id, rows, set(ibans.values())))
         if not rows and not entries:
             raise NotFound(f"no customer {customer_id} is known")
         people.overwrite(tx, [PersonRow(row.contract_id, row.message_key, row.customer_id) for row in rows])
@@ -87,6 +84,8 @@ def _messages_of(dossier: Dossier, customer_id: str) -> Iterator[str]:
         if record.fact.DESCRIBES_A_PERSON and not hasattr(record.fact, "customer_id"):
             details.append(record)
     for record in (*dossier.with_notes(), *details):
+        if _belongs_to_another(record.fact, dossier, customer_id):
+            continue
         about = record.fact.key
         if isinstance(record.fact, TakeBack):
             about = record.fact.replaces.key
@@ -97,6 +96,31 @@ def _messages_of(dossier: Dossier, customer_id: str) -> Iterator[str]:
             concerns_contract = kind_of(record.stream) is Contract
         if about in naming_them or (concerns_contract and holder_on(case.holders, day) == customer_id):
             yield record.fact.key
+
+
+def _belongs_to_another(fact: Fact, dossier: Dossier, customer_id: str) -> bool:
+    """A replacement that moved a message to another contract or customer carries their details, not these."""
+    if not isinstance(fact, MessageReplaced):
+        return False
+    for record in dossier.own:
+        if record.fact.key == fact.key and not isinstance(record.fact, TakeBack):
+            return getattr(record.fact, "customer_id", customer_id) != customer_id
+    return fact.subject != dossier.contract_id
+
+
+def _ibans(tx: Tx, dossiers: list[Dossier], their_keys: set[str]) -> dict[str, str]:
+    """By key. Also where a request of theirs was first put on another contract, and then replaced."""
+    requests = []
+    replaced = []
+    for dossier in dossiers:
+        for record in dossier.with_notes():
+            if isinstance(record.fact, RefundRequested) and record.fact.key in their_keys:
+                requests.append(record.fact.key)
+            if isinstance(record.fact, TakeBack):
+                replaced.append(record.fact.replaces.key)
+    ibans = notes.find(tx, requests)
+    copies = {key: text for key, text in notes.find(tx, replaced).items() if text in ibans.values()}
+    return ibans | copies
 
 
 def _is_held(tx: Tx, customer_id: str) -> bool:
@@ -131,88 +155,7 @@ def _obstacle(dossier: Dossier, customer_id: str, today: date) -> str | None:
     return None
 
 
-class _Traces:
-    """Finds a person in bytes that may be broken, escaped, or in another encoding."""
-
-    def __init__(self, customer_id: str, rows: list[PersonRow]) -> None:
-        self.contracts = {row.contract_id for row in rows}
-        id_in_json = json.dumps(customer_id, ensure_ascii=False)[1:-1].encode()
-        self.own_id = re.compile(rb'customer_id"\s*:\s*"(%b)"' % re.escape(id_in_json))
-        self.oib_or_email = _pattern([row.oib for row in rows] + [row.email for row in rows])
-        self.name = _pattern([row.name for row in rows])
-        self.address = _pattern([row.address for row in rows])
-
-    def blanked(self, raw: bytes) -> bytes:
-        return self.oib_or_email.sub(ERASED, self._without_name_and_address(raw))
-
-    def _without_name_and_address(self, raw: bytes) -> bytes:
-        without_name = self.name.sub(ERASED, raw)
-        return self.address.sub(ERASED, without_name)
-
-    def without_them(self, row: InboxRow) -> bytes:
-        raw = row.raw
-        free_text = KINDS.get(row.type or "", Fact).FREE_TEXT
-        if free_text and row.subject in self.contracts:  # That text is theirs.
-            if row.state != "parked":
-                return ERASED
-            raw = edited(raw, {free_text: ERASED.decode()})  # The rest of it may still go in.
-        if row.type and b'"customer"' not in raw:  # Such as a parked payment, whose money must not be lost.
-            return self.blanked(raw)
-        is_their_change = row.subject in self.contracts and b'"customer_id"' not in raw
-        if is_their_change or self.own_id.search(raw) or self.oib_or_email.search(raw):
-            return ERASED
-        if self.name.search(raw) and self.address.search(raw):
-            return ERASED
-        if row.type:
-            # A name or an address alone, in another customer's own details, is a namesake's or the next tenant's.
-            return raw
-        return self._without_name_and_address(raw)
-
-    def note_without_them(self, row: InboxRow, *, message_names_them: bool) -> str | None:
-        """A clerk's note goes whole if it, or its entry, may be about them."""
-        if not row.note:
-            return row.note
-        note = row.note.encode()
-        if message_names_them or row.subject in self.contracts or self.blanked(note) != note:
-            return ERASED.decode()
-        return row.note
-
-
-def _variants(value: str) -> Iterator[str]:
-    """Also as banks write it: the surname first, or the street alone."""
-    yield value
-    words = value.split()
-    for start in range(min(len(words), 5)):
-        yield " ".join(words[start:] + words[:start])
-    street = value.partition(",")[0]
-    if any(map(str.isdigit, street)) and any(map(str.isalpha, street)):
-        yield street
-
-
-def _spellings(text: str) -> Iterator[bytes]:
-    """In capitals, without accents, escaped for JSON, and in each encoding that files come in."""
-    for cased in (text, text.upper(), text.lower(), fold(text)):
-        in_json = json.dumps(cased, ensure_ascii=False)[1:-1]
-        in_ascii_json = json.dumps(cased)[1:-1]
-        for written in (cased, in_json, in_ascii_json):
-            for encoding in ("utf-8", "cp1250", "utf-16-le"):
-                yield written.encode(encoding, "replace")
-
-
-def _pattern(values: list[str | None]) -> re.Pattern[bytes]:
-    """Matches any of the values as whole words, however it is spelt."""
-    spellings: set[bytes] = set()
-    for value in filter(None, values):
-        for variant in _variants(value):
-            spellings.update(_spellings(variant))
-    if not spellings:
-        return re.compile(rb"(?!)")  # Matches nothing.
-    # In reverse order, a spelling is tried before any shorter one that it begins with.
-    whole_words = [rb"(?<![A-Za-z0-9])%b(?![A-Za-z0-9])" % re.escape(each) for each in sorted(spellings, reverse=True)]
-    return re.compile(b"|".join(whole_words), re.IGNORECASE)
-
-
-def _scrub_inbox(tx: Tx, traces: _Traces) -> int:
+def _scrub_inbox(tx: Tx, traces: Traces) -> int:
     """Returns how many entries it changed."""
     scrubbed = 0
     after = 0

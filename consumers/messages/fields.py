@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, StringConstraints, WithJsonSchema
+from stdnum import iban
 from stdnum.exceptions import ValidationError
 from stdnum.hr import oib
 
@@ -112,6 +113,15 @@ def checked_oib(value: str) -> str:
     raise ValueError("is not a valid OIB: eleven digits, the last of which checks the others")
 
 
+def checked_iban(value: str) -> str:
+    """By its country's layout and its check digits. No list of banks is complete, so none is asked."""
+    compact = "".join(value.split())
+    with suppress(ValidationError):
+        if compact.isascii() and compact[2:4].isdecimal():
+            return str(iban.validate(compact, check_country=False))
+    raise ValueError("is not a valid IBAN: a character is wrong, missing or one too many")
+
+
 def _reference(value: str) -> str:
     reference = references.without_model(value)
     if not references.is_valid(reference):
@@ -170,6 +180,7 @@ Percent = Annotated[Decimal, _exact(100, 6), _DECIMAL]
 Factor = Annotated[Decimal, _exact(100, 20), _DECIMAL]
 Quantity = Annotated[Decimal, _exact(LARGEST, 20), _DECIMAL]
 Oib = Annotated[str, StringConstraints(max_length=32), AfterValidator(checked_oib)]
+Iban = Annotated[str, StringConstraints(max_length=64), AfterValidator(checked_iban)]
 Reference = Annotated[str, StringConstraints(max_length=64), AfterValidator(_reference)]
 TariffModel = Annotated[Model, BeforeValidator(_folded)]
 Counts = Annotated[dict[Register, Quantity], AfterValidator(_a_layout)]

@@ -19,12 +19,14 @@ from consumers.messages.fields import Moment, Name
 from consumers.messages.incoming import BY_REFERENCE, MAX_DEPTH, MAX_MESSAGE_BYTES, Incoming, as_incoming
 from consumers.messages.schemas import SCHEMAS
 from consumers.messages.schemas.base import Details, FieldFault, Personal, check_currency
-from domain.events.account import PaymentBooked, PaymentReversed, RefundReturned
+from domain.events.account import PaymentBooked, PaymentReversed, RefundRequested, RefundReturned
 from domain.events.facts import ContractFact, Fact, MessageId, MeterFact, message_key
 from domain.events.mistakes import MessageRetracted
 from domain.values.references import digits_of
 from infra.codec import encode
 
+# Digests have always held these, given or not. Any other detail counts only where it is given.
+_DETAILS_IN_EVERY_DIGEST = dict.fromkeys(("name", "oib", "address", "email"))
 _WORDING = {
     "missing": "is required",
     "extra_forbidden": "is not a known field",
@@ -168,9 +170,12 @@ def _evidence(hint: Any) -> Evidence:
 
 def _digest(subject: str, fact: Fact, person: Details | None, note: str | None) -> str:
     """Of what the message means: neither its spelling nor the time of this attempt to send it."""
-    details = vars(person) if person else None
+    details = _DETAILS_IN_EVERY_DIGEST | person.given() if person else None
     content: list[object] = [fact.TYPE, subject, fact, details]
-    if note:
+    if note and isinstance(fact, RefundRequested):
+        # The digest stays in the log, and a whole IBAN could be found from it by trying a bank's accounts.
+        content.append(note[:4] + note[-4:])
+    elif note:
         content.append(note)
     return sha256(encode(content)).hexdigest()[:32]
 

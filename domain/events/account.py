@@ -24,7 +24,9 @@ class ReminderSent(AccountFact, frozen=True, kw_only=True):
 
 class RefundRequested(AccountFact, frozen=True, kw_only=True):
     TYPE = "refund.requested"
+    FREE_TEXT = "iban"
     channel: Channel
+    has_iban: bool = False
 
 
 class MoneyMoved(AccountFact, frozen=True, kw_only=True):

@@ -6,6 +6,8 @@ from infra.databases.base import Database, Tx
 from infra.errors import StoreError
 from infra.tables import curves, payment_marks, payouts, registry, repeats, search
 
+_DETAILS_SINCE_FORMAT_3 = ("phone", "mailing_address", "supply_address", "delivery")
+
 # One entry a format version. A released entry never changes: add the next one.
 MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
     (
@@ -139,6 +141,8 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         "CREATE TABLE repeats (origin {name} NOT NULL, digest {name} NOT NULL, subject TEXT)",
         "CREATE INDEX repeats_by_origin ON repeats (origin, digest)",
         repeats.fill,
+        *(f"ALTER TABLE people ADD {column} TEXT" for column in _DETAILS_SINCE_FORMAT_3),
+        *(f"{{postgres}} ALTER TABLE people ALTER {column} SET STATISTICS 0" for column in _DETAILS_SINCE_FORMAT_3),
     ),
 ]
 

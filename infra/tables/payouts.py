@@ -21,7 +21,8 @@ class PayoutRow(NamedTuple):
     contract_id: str
     day: str
     money: str
-    debit: str = ""  # The id of the statement's debit that was recognised as this payout.
+    # What was recognised as a second report: of a payout, a debit's id; of a statement's return, a message's key.
+    debit: str = ""
 
 
 _COLUMNS = ", ".join(PayoutRow._fields)

@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple
 from infra.databases.base import Tx
 from infra.tables import search
 
+CLEARED = ""  # A detail that its message took away. None is one that it did not mention.
+
 
 class PersonRow(NamedTuple):
     contract_id: str
@@ -15,8 +17,19 @@ class PersonRow(NamedTuple):
     oib: str | None = None
     address: str | None = None
     email: str | None = None
+    phone: str | None = None
+    mailing_address: str | None = None
+    supply_address: str | None = None
+    delivery: str | None = None
+
+    def details(self) -> dict[str, str | None]:
+        return {name: getattr(self, name) for name in DETAILS}
+
+    def given(self) -> dict[str, str]:
+        return {name: value for name, value in self.details().items() if value is not None}
 
 
+DETAILS = PersonRow._fields[PersonRow._fields.index("name") :]
 _COLUMNS = ", ".join(PersonRow._fields)
 
 
@@ -34,8 +47,9 @@ def find(tx: Tx, by: Literal["contract_id", "customer_id", "oib"], values: list[
 
 
 def overwrite(tx: Tx, rows: Sequence[PersonRow]) -> None:
+    assignments = ", ".join(f"{name} = ?" for name in DETAILS)
     tx.run_many(
-        "UPDATE people SET name = ?, oib = ?, address = ?, email = ? WHERE contract_id = ? AND message_key = ?",
-        [(row.name, row.oib, row.address, row.email, row.contract_id, row.message_key) for row in rows],
+        f"UPDATE people SET {assignments} WHERE contract_id = ? AND message_key = ?",
+        [(*row.details().values(), row.contract_id, row.message_key) for row in rows],
     )
     search.refresh(tx, sorted({row.contract_id for row in rows}))

@@ -1,6 +1,7 @@
-"""Finding contracts by any part of a name, address or e-mail. It holds personal data, and follows the people table.
+"""Finding contracts by any part of a name, address or e-mail, or by a whole phone number.
 
-Each contract has its words, and their trigrams (runs of three letters) under the database's own inverted index.
+It holds personal data, and follows the people table. Each contract has its words, and their trigrams (runs of three
+letters) under the database's own inverted index.
 """
 
 import re
@@ -9,8 +10,12 @@ from hashlib import sha256
 from itertools import groupby
 from operator import itemgetter
 
+from domain.values.phones import significant_digits
 from domain.values.text import fold
 from infra.databases.base import Tx
+
+_COLUMNS = "contract_id, customer_id, email, phone, name, address, mailing_address, supply_address"
+_COLUMNS_OF_FORMAT_2 = "contract_id, customer_id, email, NULL, name, address"
 
 
 def words_of(*texts: str | None) -> list[str]:
@@ -28,16 +33,21 @@ def _id_term(text: str) -> str:
     return sha256(fold(text).encode(errors="replace")).hexdigest()[:16]
 
 
-def refresh(tx: Tx, contract_ids: list[str]) -> None:
+def _phone_id(text: str | None) -> str | None:
+    digits = significant_digits(text or "")
+    return f"phone {digits}" if digits else None
+
+
+def refresh(tx: Tx, contract_ids: list[str], columns: str = _COLUMNS) -> None:
     """From all that was ever said of their holders, so a match must still be checked against what stands."""
-    sql = "SELECT contract_id, customer_id, email, name, address FROM people WHERE contract_id = ANY(?) ORDER BY 1"
+    sql = f"SELECT {columns} FROM people WHERE contract_id = ANY(?) ORDER BY 1"
     entries = []
     for contract_id, rows in groupby(tx.rows(sql, contract_ids), itemgetter(0)):
         texts = []
         ids: set[str | None] = set()
-        for _, customer_id, email, name, address in rows:
-            texts += [email, name, address]
-            ids.update((contract_id, customer_id, email))
+        for _, customer_id, email, phone, *name_and_addresses in rows:
+            texts += [email, *name_and_addresses]
+            ids.update((contract_id, customer_id, email, _phone_id(phone)))
         words = words_of(*texts)
         terms = list(_trigrams(words))
         terms += [_id_term(each) for each in ids if each]
@@ -47,16 +57,22 @@ def refresh(tx: Tx, contract_ids: list[str]) -> None:
 
 
 def fill(tx: Tx) -> None:
+    """For the migration to format 2, which runs before the people table has its later columns."""
     sql = "SELECT contract_id FROM contracts WHERE contract_id > ? ORDER BY 1 LIMIT 5000"
     after = ""
     while contract_ids := [each for (each,) in tx.rows(sql, after)]:
-        refresh(tx, contract_ids)
+        refresh(tx, contract_ids, _COLUMNS_OF_FORMAT_2)
         after = contract_ids[-1]
 
 
 def with_id(tx: Tx, text: str, limit: int) -> list[str]:
     """A whole contract id, customer id or e-mail, in any case."""
     return [each for (each,) in tx.rows("SELECT contract_id FROM {search with ?} LIMIT ?", _id_term(text), limit)]
+
+
+def with_phone(tx: Tx, text: str, limit: int) -> list[str]:
+    phone_id = _phone_id(text)
+    return with_id(tx, phone_id, limit) if phone_id else []
 
 
 def with_words(tx: Tx, words: Sequence[str], limit: int) -> list[str]:

@@ -27,7 +27,7 @@ from projections.contract.printed_invoice import PrintedInvoice, printed_invoice
 from projections.contract.run_documents import PrintedSlip, printed_slip, slip_payer
 from projections.contract.slips import Slip, slip_for_all_that_is_open
 from projections.contract.statement import statement
-from projections.customers import person
+from projections.customers import as_in_a_message, person
 from projections.dossiers.curves import Reading
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
@@ -105,13 +105,13 @@ class ContractView:
         record = self._latest_with_id(source, id)
         fact = record.fact
         data = to_builtins(fact)
-        for name in ("source", "id", "time", "replaces"):
+        for name in ("source", "id", "time", "replaces", "has_iban"):
             data.pop(name, None)
         if isinstance(fact, RatePublished):
             del data["name"]  # A message has it as its subject.
         for row in self.people:
             if row.message_key == fact.key:
-                data["customer"] = {"name": row.name, "oib": row.oib, "address": row.address, "email": row.email}
+                data["customer"] = as_in_a_message(row)
                 break
         if note := self.notes.get(fact.key):
             data[fact.FREE_TEXT] = note

@@ -40,6 +40,7 @@ def _by_id(tx: Tx, text: str) -> list[str]:
     numbers = [invoice_number(int(text))] if re.fullmatch("[0-9]{1,18}", text) else []
     found = {row.contract_id for row in rows}
     found.update(search.with_id(tx, text, MOST_BY_ID))
+    found.update(search.with_phone(tx, text, MOST_BY_ID))
     found.update(invoices.contracts_of(tx, numbers).values())
     return sorted(found)[:MOST_BY_ID]
 
@@ -63,7 +64,8 @@ def _described(
         latest_first = [fact.customer_id for _, fact in reversed(case.holders)]
         for customer_id in (case.customer_id, *latest_first):
             holder = person(case, rows, customer_id)
-            details = " ".join(search.words_of(holder.name, holder.address, holder.email))
+            addresses = (holder.address, holder.mailing_address, holder.supply_address)
+            details = " ".join(search.words_of(holder.name, holder.email, *addresses))
             if all(word in details for word in words):
                 listed = summarise(dossier, case).listed()
                 return results.Found(**vars(listed), name=holder.name, address=holder.address)

@@ -77,6 +77,7 @@ class RegisteredInvoice(Invoice):
     address: str | None
     email: str | None
     oib: str | None = None
+    mailing_address: str | None = Field(None, description="Where letters go, if not to `address`")
     net_by_rate: dict[str, Number] = Field({}, description="`net_amount` by VAT rate")
     vat_by_rate: dict[str, Number] = Field({}, description="`vat_amount` by VAT rate")
 

@@ -35,7 +35,7 @@ _TOTALS = ("currency", "invoices", "net_amount", "vat_amount", "amount", "buy_ba
 
 def invoices_table(invoices: Iterable[results.RegisteredInvoice], totals: Sequence[results.InvoiceTotals]) -> Table:
     """Their totals say which VAT rates need columns, so that the rows can be streamed."""
-    return _table(invoices, _COLUMNS, _rates(totals))
+    return _table(invoices, _COLUMNS, _rates(totals), after_rates=["mailing_address"])
 
 
 def totals_table(totals: Sequence[results.InvoiceTotals]) -> Table:
@@ -46,16 +46,19 @@ def _rates(totals: Iterable[results.InvoiceTotals]) -> list[str]:
     return sorted({rate for each in totals for rate in each.rates})
 
 
-def _table(items: Iterable[Summed], columns: Sequence[str], rates: Sequence[str]) -> Table:
+def _table(
+    items: Iterable[Summed], columns: Sequence[str], rates: Sequence[str], after_rates: Sequence[str] = ()
+) -> Table:
     header = list(columns)
     for rate in rates:
         header += [f"net_{rate}", f"vat_{rate}"]
-    return header, (_row(item, columns, rates) for item in items)
+    header += after_rates
+    return header, (_row(item, columns, rates, after_rates) for item in items)
 
 
-def _row(item: Summed, columns: Sequence[str], rates: Sequence[str]) -> list[object]:
+def _row(item: Summed, columns: Sequence[str], rates: Sequence[str], after_rates: Sequence[str]) -> list[object]:
     row = [getattr(item, name) for name in columns]
     for rate in rates:
         row.append(item.net_by_rate.get(rate, ZERO))
         row.append(item.vat_by_rate.get(rate, ZERO))
-    return row
+    return row + [getattr(item, name) for name in after_rates]

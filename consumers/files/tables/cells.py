@@ -100,6 +100,16 @@ def oib(cell: Cell) -> str:
     return digits[1].zfill(11) if digits else given
 
 
+def phone(cell: Cell) -> str:
+    """With the leading zero or plus that a spreadsheet drops."""
+    given = words(cell)
+    if re.fullmatch("385[0-9]{8,9}", given):
+        return f"+{given}"
+    if re.fullmatch("[1-9][0-9]{7,8}", given):
+        return f"0{given}"
+    return given
+
+
 def yes_or_no(cell: Cell) -> bool:
     answer = str(cell).lower()
     if answer in _YES:

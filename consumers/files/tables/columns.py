@@ -16,7 +16,7 @@ T = TypeVar("T")
 _COLUMNS_OF_BILLS = ("amount", "balance", "price", "first_day", "last_day", "due_on")
 # They say who, where or when, and never what.
 _HARMLESS = {"contract", "reference", "metering_point", "row_number", "time", "booking_date", "value_date"}
-_HARMLESS |= {"name", "party", "customer_id", "oib", "address", "email"}
+_HARMLESS |= {"name", "party", "customer_id", "oib", "address", "email", "phone", "mobile"}
 
 
 class BadRow(Exception):

@@ -58,6 +58,12 @@ _NAMES = {
     "oib": r"oib(kupca)?",
     "address": r"address|adresa(kupca)?",
     "email": r"email|eposta",
+    "phone": r"(tele)?phone(number)?|(broj|kontakt)?tel(efona?)?(kupca)?",
+    "mobile": r"mobile(phone|number)?|(broj)?mob(itela?)?(kupca)?|gsm",
+    "mailing_address": r"(mailing|postal|billing)address|dostavnaadresa|"
+    r"adresa(za)?(dostav[ue]|slanj[ea])(racuna|poste)?",
+    "supply_address": r"(supply|meteringpoint)address|adresa(o?mm|(obracunskog)?mjernogmjesta|opskrbe)",
+    "delivery": r"delivery(method)?|(nacin(dostave|slanja)|dostava)(racuna)?",
     "product": r"product|proizvod",
     "starts_on": r"startson|(datum)?pocet(ak|ka)(opskrbe)?",
     "tariff_model": r"tariffmodel|(tarifni)?model",
@@ -94,7 +100,7 @@ _NAMES = {
     "running_balance": r"(novo|novi|tekuci|kumulativni)?(stanje|saldo).*|(running|closing|new)balance|balanceafter.*",
     "kind": r"(vrsta|tip|status|oznaka)(prometa|transakcije|stavke|dokumenta|knjizenja|promjene|uplate|naloga|radnje)?|"
     r"(transaction|entry|document|payment)?(type|kind|status)|kategorija|category|strana|radnja|dogadaj",
-    "party": r"(naziv|ime|adresa|mjesto|oib)(u?platitelja|partnera)|partner|prezime|mjesto|grad|telefon|phone",
+    "party": r"(naziv|ime|adresa|mjesto|oib)(u?platitelja|partnera)|partner|prezime|mjesto|grad",
     "row_number": r"r(ed(ni)?)?b(r(oj)?)?|no|row",
     "booking_date": r"datum(izvrsenja|transakcije|prometa)|transactiondate",
     "value_date": r"datumvalute|valuedate",
@@ -160,6 +166,11 @@ COLUMNS: dict[Kind, KnownColumns] = {
         ),
         optional=(
             "email",
+            "phone",
+            "mobile",
+            "mailing_address",
+            "supply_address",
+            "delivery",
             "settled_to",
             "half_year_kwh",
             "distance",

@@ -63,8 +63,8 @@ def _event(position: int, row: Row) -> records.Event:
 
 def _persons(rows: list[PersonRow]) -> Iterator[records.Person]:
     for row in rows:
-        if row.name or row.oib or row.address or row.email:
-            yield records.Person(row.contract_id, row.message_key, row.name, row.oib, row.address, row.email)
+        if row.given():
+            yield records.Person(row.contract_id, row.message_key, **row.details())
 
 
 def _whole_store(tx: Tx, personal_data: bool) -> Iterator[records.Line]:

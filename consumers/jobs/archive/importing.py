@@ -127,7 +127,8 @@ def _events(tx: Tx, lines: list[records.Event]) -> None:
 def _persons(tx: Tx, lines: list[records.Person]) -> None:
     rows = []
     for line in lines:
-        rows.append(PersonRow(line.contract_id, line.message_key, None, line.name, line.oib, line.address, line.email))
+        details = {name: getattr(line, name) for name in people.DETAILS}
+        rows.append(PersonRow(line.contract_id, line.message_key, None, **details))
     people.overwrite(tx, rows)
 
 

@@ -29,13 +29,17 @@ class Event(Line):
     event: msgspec.Raw  # The stored bytes, which its hash covers.
 
 
-class Person(Line):
+class Person(Line, omit_defaults=True):
     contract_id: str
     message_key: str
     name: str | None
     oib: str | None
     address: str | None
     email: str | None
+    phone: str | None = None
+    mailing_address: str | None = None
+    supply_address: str | None = None
+    delivery: str | None = None
 
 
 class Note(Line):

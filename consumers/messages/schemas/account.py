@@ -1,6 +1,6 @@
 """Money in and out, and letters about it."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
@@ -24,7 +24,12 @@ class ReminderSent(Letter, fact=account.ReminderSent):
 
 
 class RefundRequested(Letter, fact=account.RefundRequested):
-    """The customer asked to be paid their credit."""
+    """The customer asked to be paid their credit. With `iban`, it is paid out to that account."""
+
+    iban: f.Iban | None = None
+
+    def fact_fields(self, subject: str) -> dict[str, Any]:
+        return super().fact_fields(subject) | {"has_iban": self.iban is not None}
 
 
 class Amount(Data):

@@ -1,7 +1,7 @@
 """What the schemas of all message types have in common."""
 
 import datetime as dt
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Discriminator, Tag
 
@@ -74,6 +74,14 @@ class Details(Strict):
     oib: f.Oib | None = None
     address: f.Text | None = None
     email: f.Text | None = None
+    phone: f.Text | None = None
+    mailing_address: f.Text | None = None
+    supply_address: f.Text | None = None
+    delivery: Literal["post", "email"] | None = None
+
+    def given(self) -> dict[str, str]:
+        """By their columns in the people table."""
+        return {name: value for name, value in vars(self).items() if isinstance(value, str)}
 
 
 class Person(Details):

@@ -5,19 +5,37 @@ from typing import Self
 from pydantic import model_validator
 
 from consumers.messages import fields as f
-from consumers.messages.schemas.base import Data, FieldFault, Person, Personal
+from consumers.messages.schemas.base import Data, Details, FieldFault, Person, Personal
 from domain.events import customers, facts
+from infra.tables.people import CLEARED, DETAILS
+
+
+class ChangedDetails(Details):
+    clear_mailing_address: bool = False
+
+    @model_validator(mode="after")
+    def _does_not_set_what_it_clears(self) -> Self:
+        if self.clear_mailing_address:
+            self.forbid("with clear_mailing_address", "mailing_address")
+        return self
+
+    def given(self) -> dict[str, str]:
+        details = super().given()
+        if self.clear_mailing_address:
+            details["mailing_address"] = CLEARED
+        return details
 
 
 class CustomerChanged(Personal, fact=customers.CustomerChanged):
-    """The customer reported new details. Give those that changed."""
+    """The customer reported new details. Give those that changed. A new `address` ends an older `mailing_address`."""
 
+    customer: ChangedDetails
     channel: facts.Channel
 
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
-        if not any(vars(self.customer).values()):
-            raise FieldFault("customer", "must hold at least one of name, oib, address and email")
+        if not self.customer.given():
+            raise FieldFault("customer", f"must hold at least one of {', '.join(DETAILS)}")
         return self
 
 

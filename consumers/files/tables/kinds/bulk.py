@@ -1,6 +1,5 @@
 """Rows of what an office does in bulk, as messages of the type that `--table` names."""
 
-import re
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -9,32 +8,15 @@ from typing import Any
 from consumers.files.context import Context
 from consumers.files.table_names import TYPES, Bulk, Field
 from consumers.files.tables import cells
-from consumers.files.tables.cells import BadCell, Cell, Row
+from consumers.files.tables.cells import Row
+from consumers.files.tables.choices import one_of
 from consumers.files.tables.columns import BadRow
-from consumers.files.tables.headers import word_of
 from consumers.files.tables.kinds.row_kinds import check_row_kind
 from consumers.files.tables.kinds.takeover_rows import RowFact, read_rows
 from consumers.files.tables.table import Table
 from consumers.messages.incoming import Incoming
 from consumers.messages.schemas import SCHEMAS
 from domain.values.money import currency_on
-
-# Every choice goes by its own name too. Matched without case, accents, spaces or punctuation.
-_CHOICES = {
-    "post": r"(obicn(a|om))?post(a|om)|pismo",
-    "registered_post": r"preporucen(o|a|om)(post(a|om)|posiljka|pismo)?(spovratnicom)?|registered",
-    "courier": r"kurir(om)?|dostavljac(em)?|(kurirska|dostavna)sluzba",
-    "email": r"e(lektronick(a|om))?post(a|om)|emailom",
-    "fax": r"(tele)?fa(ks|x)(om)?",
-    "in_person": r"osobno|uruceno",
-    "promotion": r"promocija|promotivnapogodnost|akcija",
-    "compensation": r"obestecenje|naknada(stete)?|kompenzacija",
-    "non_payment": r"neplacanje|neplaceniracuni|dug|dugovanje",
-    "misuse": r"zlo(uporaba|upotreba)|neovlasten(apotrosnja|okoristenje)",
-    "other": r"ostalo|drugo",
-    "invoice": r"racun",
-    "suspension": r"obustava",
-}
 
 
 def read_bulk(table: Table, context: Context) -> Iterator[Incoming]:
@@ -102,15 +84,6 @@ def _value(table: Table, number: int, row: Row, name: str, field: Field) -> obje
         case "yes or no":
             return table.columns.read(number, row, name, cells.yes_or_no)
         case "choice":
-            return table.columns.read(number, row, name, lambda cell: _choice(cell, field.choices))
+            return table.columns.read(number, row, name, lambda cell: one_of(cell, field.choices))
         case _:
             return table.words(number, row, name)
-
-
-def _choice(cell: Cell, choices: tuple[str | int, ...]) -> str | int:
-    word = word_of(cells.words(cell))
-    for choice in choices:
-        in_croatian = _CHOICES.get(str(choice))
-        if word == word_of(str(choice)) or (in_croatian and re.fullmatch(in_croatian, word)):
-            return choice
-    raise BadCell("", f"is none of {', '.join(map(str, choices))}")

@@ -7,6 +7,7 @@ from typing import Any
 from consumers.files.context import Context
 from consumers.files.tables import cells
 from consumers.files.tables.cells import Row
+from consumers.files.tables.choices import one_of
 from consumers.files.tables.columns import BadRow
 from consumers.files.tables.headers import ESTIMATE_COLUMNS
 from consumers.files.tables.kinds.balances import balance_brought_forward
@@ -68,14 +69,20 @@ def _signing(table: Table, number: int, row: Row) -> dict[str, Any]:
     return data
 
 
-def _customer(table: Table, number: int, row: Row) -> dict[str, str]:
-    customer = {
+def _customer(table: Table, number: int, row: Row) -> dict[str, object]:
+    customer: dict[str, object] = {
         "name": table.words(number, row, "name"),
         "oib": table.columns.read(number, row, "oib", cells.oib),
         "address": table.words(number, row, "address"),
     }
-    if table.has(row, "email"):
-        customer["email"] = table.words(number, row, "email")
+    for name in ("email", "mailing_address", "supply_address"):
+        if table.has(row, name):
+            customer[name] = table.words(number, row, name)
+    for name in ("phone", "mobile"):  # Of the two, the mobile is kept.
+        if table.has(row, name):
+            customer["phone"] = table.columns.read(number, row, name, cells.phone)
+    if table.has(row, "delivery"):
+        customer["delivery"] = table.columns.read(number, row, "delivery", lambda cell: one_of(cell, ("post", "email")))
     return customer
 
 

@@ -1,0 +1,1 @@
+"""The files that a person carries to the post, the operator and the bank."""
