@@ -6,6 +6,8 @@ from infra.databases.base import Database, Tx
 from infra.errors import StoreError
 from infra.tables import curves, payment_marks, payouts, registry, repeats, search
 
+_DETAILS_SINCE_FORMAT_3 = ("phone", "mailing_address", "supply_address", "delivery")
+
 # One entry a format version. A released entry never changes: add the next one.
 MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
     (
@@ -149,6 +151,8 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
             parcel {bytes} NOT NULL)""",
         "CREATE INDEX batched_by_batch ON batched (batch, contract_id)",
         "CREATE INDEX batched_by_contract ON batched (contract_id)",
+        *(f"ALTER TABLE people ADD {column} TEXT" for column in _DETAILS_SINCE_FORMAT_3),
+        *(f"{{postgres}} ALTER TABLE people ALTER {column} SET STATISTICS 0" for column in _DETAILS_SINCE_FORMAT_3),
     ),
 ]
 
