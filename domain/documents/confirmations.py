@@ -102,7 +102,9 @@ def plans(case: Case, sent: Sent) -> Iterator[Owed]:
         for debt in case.ledger.debts:
             if debt.posting.fact is plan:
                 _, taken_over = debt.principal_by_day[0]
-                parts.append(PartToPay(debt.due_on, convert_amount(taken_over, plan.currency, currency), debt.principal))
+                parts.append(
+                    PartToPay(debt.due_on, convert_amount(taken_over, plan.currency, currency), debt.principal)
+                )
         unpaid = sum((part.unpaid for part in parts), ZERO)
         if unpaid:
             document = PlanConfirmation(agreed_on=plan.date, parts=tuple(parts), amount=unpaid, currency=currency)

@@ -91,7 +91,9 @@ def _billing_faults(dossier: Dossier, state: Sleep | None, today: date) -> Itera
             return
 
 
-def _sending_faults(dossier: Dossier, state: Sleep | None, held: list[Parcel], since: date, today: date) -> Iterator[str]:
+def _sending_faults(
+    dossier: Dossier, state: Sleep | None, held: list[Parcel], since: date, today: date
+) -> Iterator[str]:
     if state is None:
         return
     on_their_way = [each.owed for each in held]

@@ -54,21 +54,24 @@ from projections.results.messages import (
 from projections.results.network import Assessed, AssessedUse
 from projections.results.portfolio import Duty, Flag, Found, Likely, Listed, Overview, Rebuilt
 from projections.results.prices import Prices
-from projections.results.sending import Batch, BatchClosed, DocumentTotal, SendingRun, SentDocument, Specimen, Unsent, WrongDocument
+from projections.results.sending import (
+    Batch,
+    BatchClosed,
+    DocumentTotal,
+    SendingRun,
+    SentDocument,
+    Specimen,
+    Unsent,
+    WrongDocument,
+)
 from projections.results.termination import Request, Termination
 
 __all__ = [
-    "Batch",
-    "BatchClosed",
-    "DocumentTotal",
-    "SendingRun",
-    "SentDocument",
-    "Specimen",
-    "Unsent",
-    "WrongDocument",
     "Assessed",
     "AssessedUse",
     "Balance",
+    "Batch",
+    "BatchClosed",
     "BillingRun",
     "Books",
     "Change",
@@ -79,6 +82,7 @@ __all__ = [
     "Derivation",
     "Diff",
     "Difference",
+    "DocumentTotal",
     "Draft",
     "Duty",
     "Effect",
@@ -123,6 +127,9 @@ __all__ = [
     "Result",
     "Retracted",
     "ScenarioOutcome",
+    "SendingRun",
+    "SentDocument",
+    "Specimen",
     "Statement",
     "StatementEntry",
     "Step",
@@ -133,7 +140,9 @@ __all__ = [
     "Token",
     "Total",
     "Unbilled",
+    "Unsent",
     "Usage",
     "Verified",
     "WhatIf",
+    "WrongDocument",
 ]

@@ -1,17 +1,13 @@
 """Sending what is owed, and the batches that a person carries."""
 
 import os
-from contextlib import ExitStack
 from datetime import date
 from pathlib import Path
 
 from consumers.jobs.sending import handing_over
-from consumers.jobs.sending.order import Order
-from domain.events.invoices import Supplier
 from domain.values.calendar import EARLIEST_DAY, LATEST_DAY
 from infra.errors import BadInput
 from infra.runtime import clock
-from infra.runtime.settings import load_supplier
 from infra.tables import batches
 from projections import results
 from projections.sending.batches import batch_named, described

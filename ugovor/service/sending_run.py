@@ -4,6 +4,9 @@ from contextlib import ExitStack
 from datetime import date
 from pathlib import Path
 
+from infra.mail.addresses import mailable
+from infra.mail.connection import Mailer
+from infra.mail.settings import load_mail_server
 from msgspec import Struct
 
 from consumers.jobs.sending import beginning, run
@@ -15,9 +18,6 @@ from consumers.jobs.supplier import describe_the_supplier
 from domain.events.invoices import Supplier
 from infra import event_log
 from infra.errors import BadInput
-from infra.mail.addresses import mailable
-from infra.mail.connection import Mailer
-from infra.mail.settings import load_mail_server
 from infra.runtime import clock
 from infra.runtime.settings import load_supplier
 from infra.store import Store
@@ -45,7 +45,9 @@ def send(store: Store, options: Options, progress: Progress) -> results.SendingR
         with store.database.reading() as tx:
             since, warnings = beginning.day_to_use(tx, options.since)
         if not (supplier.name and supplier.iban):
-            warnings.append("UGOVOR_SUPPLIER_NAME or UGOVOR_SUPPLIER_IBAN is not set, so letters are marked as specimens.")
+            warnings.append(
+                "UGOVOR_SUPPLIER_NAME or UGOVOR_SUPPLIER_IBAN is not set, so letters are marked as specimens."
+            )
         order = Order(
             on=options.on,
             today=clock.today(),

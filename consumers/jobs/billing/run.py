@@ -9,14 +9,12 @@ from consumers.jobs.billing.tally import Tally
 from consumers.jobs.supplier import describe_the_supplier
 from domain.billing.drafts import numbered
 from domain.contract import Contract
-from domain.events.invoices import SupplierDescribed, invoice_number
-from domain.events.streams import SUPPLIER
+from domain.events.invoices import invoice_number
 from infra import event_log
 from infra.store import Appender, Store
 from infra.tables import invoices
 from infra.tables.counters import take_numbers
 from projections import results
-from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
 from projections.portfolio.chunks import in_chunks
 from projections.waking import sleeping

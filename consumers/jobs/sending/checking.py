@@ -73,7 +73,9 @@ def check_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], check: Check)
         for parcel, fault in of_one_contract:
             kind = parcel.owed.document.kind
             message = _MESSAGES[fault]
-            checked.wrong.append(results.WrongDocument(contract_id=parcel.contract_id, kind=kind, code=fault, message=message))
+            checked.wrong.append(
+                results.WrongDocument(contract_id=parcel.contract_id, kind=kind, code=fault, message=message)
+            )
     return checked
 
 

@@ -147,7 +147,9 @@ class _Decider:
     def _message(self, dossier: Dossier, case: Case, parcel: Parcel, recipient: str) -> bytes:
         if self._order.dry_run:
             return b""
-        return self._order.printer.email(contents(self._tx, dossier, case, self._people, self._issuer, parcel), recipient)
+        return self._order.printer.email(
+            contents(self._tx, dossier, case, self._people, self._issuer, parcel), recipient
+        )
 
     def _why_not(self, dossier: Dossier, case: Case, parcel: Parcel) -> str | None:
         return self._order.printer.why_not(contents(self._tx, dossier, case, self._people, self._issuer, parcel))

@@ -57,7 +57,9 @@ class Tally:
         for key, count in sorted(self._documents.items()):
             kind, way, currency = key
             amount = self._amounts[key] if currency else None
-            totals.append(results.DocumentTotal(kind=kind, way=way, count=count, amount=amount, currency=currency or None))
+            totals.append(
+                results.DocumentTotal(kind=kind, way=way, count=count, amount=amount, currency=currency or None)
+            )
         return results.SendingRun(
             on=order.on,
             since=order.since,

@@ -19,7 +19,9 @@ def turn_at_sending(database: Database) -> Iterator[Turn]:
                     yield turn
                 return
         time.sleep(0.1)
-    raise StoreUnavailable(f"another run has been sending for over {database.writers.wait_seconds} s; this one sent nothing")
+    raise StoreUnavailable(
+        f"another run has been sending for over {database.writers.wait_seconds} s; this one sent nothing"
+    )
 
 
 @contextmanager

@@ -25,9 +25,7 @@ from ugovor.words.languages import translations
 
 OUR_OWN = (InvoiceIssued, DocumentSent, EmailRefused)
 REPORTED = [
-    kind
-    for kind in KINDS.values()
-    if issubclass(kind, ContractFact | MeterFact | Publication) and kind not in OUR_OWN
+    kind for kind in KINDS.values() if issubclass(kind, ContractFact | MeterFact | Publication) and kind not in OUR_OWN
 ]
 each_schema = pytest.mark.parametrize("schema", SCHEMAS.values(), ids=SCHEMAS)
 

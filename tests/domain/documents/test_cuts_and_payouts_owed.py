@@ -140,7 +140,9 @@ def test_a_payout_that_came_back_or_was_retracted_needs_a_new_request(office):
 
 
 def test_a_run_that_is_dated_back_does_not_pay_what_was_paid_later(office):
-    office.in_credit().given(refund_request("2016-04-10"), fact("refund.paid", "2016-04-20", amount="100", currency="HRK"))
+    office.in_credit().given(
+        refund_request("2016-04-10"), fact("refund.paid", "2016-04-20", amount="100", currency="HRK")
+    )
     run = office.send("2016-04-12")
     assert (run.totals, run.held_back) == ([], {"later_facts": 1})
 

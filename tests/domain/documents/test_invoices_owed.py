@@ -61,7 +61,9 @@ def test_an_invoice_that_went_to_the_wrong_holder_goes_to_the_right_one(office):
 
 
 def test_it_goes_to_the_address_that_is_known_when_it_goes(office):
-    moved = fact("customer.changed", "2016-05-03", channel="email", customer={"mailing_address": "Nova 9, 51000 Rijeka"})
+    moved = fact(
+        "customer.changed", "2016-05-03", channel="email", customer={"mailing_address": "Nova 9, 51000 Rijeka"}
+    )
     assert billed(office).given(moved).goes("2016-05-04") == ["details_confirmation", "invoices"]
     (row,) = office.rows("post-1")
     assert (row["address"], row["postcode"]) == ("Nova 9, 51000 Rijeka", "51000")

@@ -32,7 +32,9 @@ def test_a_notice_gives_both_prices_the_last_day_to_object_and_the_end(office):
         [signed(), dearer(), request("2016-04-20", "supplier_switch", switch_on="2016-07-01")],
         [signed(), dearer(), request("2016-05-11", "price_objection", "email", price_list="dearer")],
         [
-            signed(fixed_term={"ends_on": "2016-07-01", "currency": "HRK", "energy": {"vt": 1, "nt": 1}, "supply_fee": 1}),
+            signed(
+                fixed_term={"ends_on": "2016-07-01", "currency": "HRK", "energy": {"vt": 1, "nt": 1}, "supply_fee": 1}
+            ),
             dearer(),
         ],
     ],
@@ -59,7 +61,10 @@ def test_a_corrected_list_is_told_again_and_so_is_a_new_holder(office):
 @pytest.mark.parametrize(("unfavourable", "owed"), [(True, ["terms_notice"]), (False, [])])
 def test_only_unfavourable_terms_are_told(office, unfavourable, owed):
     terms = {"terms": "2016-B", "effective_on": "2016-07-01", "unfavourable": unfavourable}
-    assert office.given(signed(), message("terms_change.published", "hepi", "2016-05-10", **terms)).goes("2016-05-10") == owed
+    assert (
+        office.given(signed(), message("terms_change.published", "hepi", "2016-05-10", **terms)).goes("2016-05-10")
+        == owed
+    )
 
 
 def test_a_request_to_terminate_is_confirmed_at_each_outcome(office):

@@ -103,7 +103,9 @@ def test_a_new_holder_is_reminded_anew(office):
 
 
 def test_a_debt_brought_forward_is_reminded_of_under_its_old_number(office):
-    debt = fact("balance.brought_forward", "2016-04-30", amount="90", currency="HRK", due_on="2016-03-15", invoice="R-7")
+    debt = fact(
+        "balance.brought_forward", "2016-04-30", amount="90", currency="HRK", due_on="2016-03-15", invoice="R-7"
+    )
     office.given(signed(settled_to="2016-04-30"), debt)
     assert [office.goes("2016-05-14"), office.goes("2016-05-15")] == [[], ["reminder"]]
     assert office.last()["items"] == [

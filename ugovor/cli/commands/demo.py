@@ -27,7 +27,9 @@ def demo(
     seed: Annotated[int, typer.Option(help="For --contracts.")] = 1,
     port: Annotated[int, typer.Option(min=0, max=65535, help="For --serve; any free one by default.")] = 0,
     database: Annotated[str, typer.Option(metavar="URL", help="Keep it in this empty store.")] = "sqlite:///:memory:",
-    folder: Annotated[Path | None, typer.Option(metavar="OUT", help="Send into this; a temporary one by default.")] = None,
+    folder: Annotated[
+        Path | None, typer.Option(metavar="OUT", help="Send into this; a temporary one by default.")
+    ] = None,
 ) -> None:
     """Bill the example portfolio in a scratch store, tell a few contracts' stories, and send a month into a folder."""
     os.environ.pop("UGOVOR_SMTP_URL", None)  # Made-up people get no real mail.

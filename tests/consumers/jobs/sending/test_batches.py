@@ -32,7 +32,11 @@ def test_a_batch_is_not_marked_as_sent_before_it_is_confirmed_nor_sent_twice(eac
     again = office.send("2016-05-03", full=True)
     assert (again.batches, again.in_open_batches, office.batch_folders()) == ([], 2, ["bank-1", "post-1"])
     closed = office.service.sent(f"{office.folder}/bank-1/", day("2016-05-03"))
-    assert (closed.batch.state, closed.batch.closed_on, str(closed.batch.amount)) == ("sent", day("2016-05-03"), "100.00")
+    assert (closed.batch.state, closed.batch.closed_on, str(closed.batch.amount)) == (
+        "sent",
+        day("2016-05-03"),
+        "100.00",
+    )
     assert office.facts("refund.paid") == [{"date": "2016-05-03", "amount": "100.00", "currency": "HRK"}]
     for cancel in (False, True):
         with pytest.raises(ugovor.Refused, match="already confirmed"):
@@ -48,7 +52,10 @@ def test_a_cancelled_batch_is_never_lost(each_office):
     assert [batch.name for batch in office.send("2016-05-02").batches] == ["post-2"]
     with pytest.raises(ugovor.Refused, match="cancelled"):
         office.service.sent("post-1")
-    assert [(x.name, x.state) for x in office.service.batches(closed=True)] == [("post-2", "open"), ("post-1", "cancelled")]
+    assert [(x.name, x.state) for x in office.service.batches(closed=True)] == [
+        ("post-2", "open"),
+        ("post-1", "cancelled"),
+    ]
 
 
 def test_a_wrong_call_says_what_is_wrong(office):
@@ -109,7 +116,13 @@ def test_confirming_says_what_has_become_wrong(office):
         ("C-00002", "address_changed"),
     ]
     assert office.facts("reminder.sent", "C-00003") == [
-        {"date": "2016-05-23", "channel": "post", "pay_by": "2016-06-06", "amount": "167.25", "written_on": "2016-05-22"}
+        {
+            "date": "2016-05-23",
+            "channel": "post",
+            "pay_by": "2016-06-06",
+            "amount": "167.25",
+            "written_on": "2016-05-22",
+        }
     ]
 
 
@@ -155,7 +168,9 @@ def test_a_dry_run_counts_and_shows_a_specimen_of_each_kind_and_changes_nothing(
         ("termination_confirmation", "post", 1, "None"),
     ]
     assert sorted(each.kind for each in dry.specimens) == [each.kind for each in dry.totals]
-    assert all("OGLEDNI PRIMJERAK" in text for text in office.letters("specimens")) and IBAN not in dry.model_dump_json()
+    assert (
+        all("OGLEDNI PRIMJERAK" in text for text in office.letters("specimens")) and IBAN not in dry.model_dump_json()
+    )
     assert (office.service.count_events(), office.batch_folders()) == (events, ["specimens"])
     assert office.send("2016-05-02").totals == dry.totals
 
