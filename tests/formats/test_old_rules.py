@@ -25,9 +25,9 @@ BILLED_WRONGLY = {"estimate", "handover", "export", "older-plant"}
 AMOUNT = re.compile(r"−?\d[\d.]*,\d+")
 FIGURE = re.compile(r"−?\d+(?:[.,]\d+)*")  # Also days, readings, kWh and numbers.
 WORD = re.compile(r"\w+")
-# What an ended contract's invoice no longer says, a debt that is now named as a former holder's, and a broken id.
-REWORDED = """prestaje Opskrbljivača možete promijeniti Ponude usporedite https hrote alat usporedbu
-    umanjuje sljedeće račune ili Dug po ranijim računima en d"""
+FORMER_HOLDERS_PART = re.compile(r"\(od toga \S+ prijašnjeg kupca\)")
+# What the invoice of an ended contract no longer says, and the pieces of an id that is now broken elsewhere.
+REWORDED = "prestaje Opskrbljivača možete promijeniti Ponude usporedite https hrote alat usporedbu en d"
 
 
 @pytest.fixture
@@ -51,7 +51,7 @@ def test_its_invoices_reprint_with_the_same_figures_also_once_they_are_corrected
     upgraded.bill(ON)
     for number, text in KEPT["printed"][contract].items():
         reprint = text_of(upgraded.invoice_pdf(contract, number))
-        assert AMOUNT.findall(reprint) == AMOUNT.findall(text)
+        assert AMOUNT.findall(FORMER_HOLDERS_PART.sub("", reprint)) == AMOUNT.findall(text)
         assert not Counter(FIGURE.findall(text)) - Counter(FIGURE.findall(reprint))
         assert set(WORD.findall(text)) - set(WORD.findall(reprint)) <= set(REWORDED.split())
         with pytest.raises(ugovor.NotFound):

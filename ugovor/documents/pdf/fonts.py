@@ -60,9 +60,10 @@ def face(weight: Weight) -> Face:
 def cut(weight: Weight, letters: frozenset[str]) -> Cut:
     text = "".join(sorted(letters))
     options = subset.Options(hinting=False, notdef_outline=True)
-    options.drop_tables += ["GSUB", "GPOS", "GDEF", "BASE"]
     file = BytesIO()
     with _open(weight) as font:
+        for table in ("GSUB", "GPOS", "GDEF", "BASE"):  # Unused here, and the subsetter would be slow to read them.
+            del font[table]
         subsetter = subset.Subsetter(options)
         subsetter.populate(text=text)
         subsetter.subset(font)

@@ -106,8 +106,10 @@ def _others(others: list[tuple[str, Decimal]], taken_over: TakenOver) -> list[Ro
 
 def _of_format_2(made_of: SumOfFormat2) -> Iterator[Row]:
     yield from _others(made_of.others, made_of.taken_over)
-    yield Row("Dug prijašnjeg kupca", made_of.taken_over.due)
-    yield Row("Dug po ranijim računima", made_of.earlier["principal"] - made_of.taken_over.due)
+    label = "Dug po ranijim računima"
+    if made_of.taken_over.due:  # In the label, so that the column stays as it was first printed.
+        label += f" (od toga {hr.number(made_of.taken_over.due)} prijašnjeg kupca)"
+    yield Row(label, made_of.earlier["principal"])
     yield Row("Zatezne kamate (bez PDV-a)", made_of.earlier["interest"])
     yield Row("Troškovi", made_of.earlier["costs"])
     yield Row("Ranija preplata", -made_of.credit)
