@@ -15,9 +15,9 @@ from domain.events.facts import ContractFact, MeterFact
 from infra.errors import UnknownContract
 from infra.store import Store
 from projections import results
+from projections.dossiers.chunks import each_dossier
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import each_dossier
 from projections.results import RefusedRequest
 
 CONTRACTS_AT_ONCE = 50  # Other writers wait meanwhile.

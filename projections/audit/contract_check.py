@@ -14,13 +14,13 @@ from infra.tables import portfolio, registry, sleep
 from infra.tables.portfolio import ViewRow
 from infra.tables.registry import ContractRow
 from infra.tables.sleep import Sleep
+from projections.contract.sent_documents import sendings
+from projections.dossiers.chunks import each_dossier
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import each_dossier
 from projections.portfolio.views import view_row
 from projections.sending.beginning import sending_began
 from projections.sending.parcels import Parcel, held_parcels
-from projections.sending.sent_documents import sendings
 from projections.summary import summarise
 from projections.waking.concerned import Concerned
 from projections.waking.jobs import BILLING, JOBS, SENDING, VIEWS, Job

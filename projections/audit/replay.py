@@ -12,9 +12,9 @@ from infra.databases.base import Tx
 from infra.store import Store
 from projections import results
 from projections.contract.changes import became_unreadable
+from projections.dossiers.chunks import all_contracts, each_dossier, in_chunks
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
 from projections.results import Change, Difference
 
 LISTED = 1_000

@@ -13,8 +13,8 @@ from infra.tables import sleep
 from projections import results
 from projections.audit.contract_check import contract_faults
 from projections.audit.log_check import Broken, LogCheck, Part, check_part, starts
+from projections.dossiers.chunks import CONTRACTS_AT_ONCE, all_contracts, in_chunks
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import CONTRACTS_AT_ONCE, all_contracts, in_chunks
 from projections.portfolio.views import Views
 from projections.waking import sleeping
 from projections.waking.jobs import BILLING, JOBS, VIEWS

@@ -16,10 +16,10 @@ from infra.databases.base import Tx
 from infra.store import Store
 from infra.tables import registry
 from projections.contract.changes import Outline, case_or_none, changes, outline
+from projections.dossiers.chunks import all_contracts, each_dossier, in_chunks
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
 from projections.dossiers.shared import Records
-from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
 from projections.results import Difference
 
 

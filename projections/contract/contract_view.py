@@ -26,6 +26,7 @@ from projections.contract.explanations import explain
 from projections.contract.history import history
 from projections.contract.printed_invoice import PrintedInvoice, printed_invoice
 from projections.contract.run_documents import PrintedSlip, printed_slip, slip_payer
+from projections.contract.sent_documents import sending_with_id, sent_documents
 from projections.contract.slips import Slip, slip_for_all_that_is_open
 from projections.contract.statement import statement
 from projections.customers import as_in_a_message, person
@@ -33,7 +34,6 @@ from projections.dossiers.curves import Reading
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
-from projections.sending.sent_documents import sending_with_id, sent_documents
 from projections.summary import summarise
 
 

@@ -28,10 +28,10 @@ from projections.contract.explanations import explain
 from projections.contract.history import within_supply
 from projections.contract.printed_invoice import PrintedInvoice, at_issue
 from projections.contract.run_documents import PrintedSlip, slip_payer
+from projections.contract.sent_documents import no_such_document
 from projections.contract.slips import Slip
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
-from projections.sending.sent_documents import no_such_document
 
 _PASSED_ON = "the contract passed to another customer, with its balance"
 _ALWAYS = Period(date.min, date.max)  # The days held by a contract's only holder.

@@ -16,8 +16,8 @@ from infra.tables import inbox
 from projections import results
 from projections.contract.invoice_sums import add_amounts
 from projections.contract.journal import Journal, Parts, journal
+from projections.dossiers.chunks import all_contracts, in_chunks
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import all_contracts, in_chunks
 
 # The figures beside the invoices that raise what customers owe, and those that lower it.
 RAISING = ("opening", "interest", "costs", "refunds", "brought_forward", "rounding")

@@ -12,9 +12,9 @@ from infra.store import Store
 from infra.tables import inbox, portfolio
 from infra.tables.portfolio import Selection
 from projections import results
+from projections.dossiers.chunks import all_contracts, each_dossier, in_chunks
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import all_contracts, each_dossier, in_chunks
 from projections.portfolio.views import Views
 from projections.summary import AGE_NAMES, Summary, summarise, unreadable
 

@@ -15,9 +15,9 @@ from projections.answer import invoice_fields
 from projections.contract.invoice_sums import after_deductions, in_order
 from projections.contract.printed_invoice import at_issue
 from projections.customers import person
+from projections.dossiers.chunks import in_chunks
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import in_chunks
 
 SLOWER = 4  # Each invoice needs its contract whole, and those of a chunk are held together.
 

@@ -18,8 +18,8 @@ from infra.store import Store
 from infra.tables import invoices
 from projections import results
 from projections.contract.invoice_sums import Amounts, InvoiceSums, add_amounts, after_deductions, in_order
+from projections.dossiers.chunks import in_chunks
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import in_chunks
 from projections.portfolio.register import numbers
 
 

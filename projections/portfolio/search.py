@@ -12,9 +12,9 @@ from infra.store import Store
 from infra.tables import invoices, people, portfolio, registry, search
 from projections import results
 from projections.customers import person
+from projections.dossiers.chunks import each_dossier
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import each_dossier
 from projections.summary import summarise, unreadable
 
 MOST_BY_ID = 1_000

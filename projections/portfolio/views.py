@@ -13,10 +13,10 @@ from infra.databases.base import Tx
 from infra.store import Store
 from infra.tables import outbox, portfolio, sleep
 from infra.tables.portfolio import ViewRow
+from projections.dossiers.chunks import each_dossier, in_chunks
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
 from projections.portfolio.announcements import Announced, announce
-from projections.portfolio.chunks import each_dossier, in_chunks
 from projections.summary import Summary, summarise, unreadable
 from projections.waking import sleeping
 from projections.waking.jobs import JOBS, VIEWS

@@ -62,7 +62,7 @@ class SendingRun(Result):
     failed: int = Field(description="Could not go, and stay owed")
     problems: list[Unsent] = Field(description="The first 1,000 of those")
     warnings: list[str]
-    specimens: list[Specimen] = Field([], description="In a dry run, one of each kind")
+    specimens: list[Specimen] = Field(default=[], description="In a dry run, one of each kind")
 
 
 class WrongDocument(Result):

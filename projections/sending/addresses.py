@@ -7,7 +7,7 @@ from infra.mail.addresses import mailable
 
 from domain.case import Case
 from domain.events.bounces import bounced_emails
-from domain.events.sending import DocumentBounced, EmailRefused
+from domain.events.sending import DocumentBounced, DocumentSent, EmailRefused
 from infra.databases.base import Tx
 from infra.tables import people
 from infra.tables.people import PersonRow
@@ -51,7 +51,7 @@ class EmailAddresses:
 
 def _failed(case: Case, rows: Sequence[PersonRow], customer_id: str) -> Iterator[str]:
     """The addresses at which an e-mail to them was refused or bounced."""
-    failures = (*case.known.all(EmailRefused), *bounced_emails(case.known))
+    failures: list[EmailRefused | DocumentSent] = [*case.known.all(EmailRefused), *bounced_emails(case.known)]
     keys = {each.address_from for each in failures if each.customer_id == customer_id}
     for row in rows:
         if row.message_key in keys and (address := mailable(row.email or "")):

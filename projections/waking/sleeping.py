@@ -11,7 +11,7 @@ from infra.databases.base import Row, Tx
 from infra.store import Store
 from infra.tables import sleep
 from infra.tables.sleep import AWAKE, Sleep
-from projections.portfolio.chunks import pages
+from projections.dossiers.chunks import pages
 from projections.waking.concerned import Concerned
 from projections.waking.jobs import Job
 from projections.waking.next_change import NextChange

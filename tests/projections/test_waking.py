@@ -13,7 +13,7 @@ from domain.values.calendar import Period
 from infra import codec, event_log
 from infra.tables import outbox, registry
 from infra.tables.portfolio import rows as view_rows
-from projections.portfolio import chunks
+from projections.dossiers import chunks
 from projections.portfolio.views import Views
 from projections.waking import sleeping
 from projections.waking.jobs import VIEWS

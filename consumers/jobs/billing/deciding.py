@@ -14,9 +14,9 @@ from domain.events.mistakes import TakeBack
 from infra import event_log
 from infra.databases.base import Tx
 from projections.answer import draft_fields
+from projections.dossiers.chunks import each_dossier
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import each_dossier
 from projections.waking import sleeping
 from projections.waking.jobs import BILLING
 from projections.waking.next_change import AT_ONCE, NextChange, next_change

@@ -15,8 +15,8 @@ from infra.store import Appender, Store
 from infra.tables import invoices
 from infra.tables.counters import take_numbers
 from projections import results
+from projections.dossiers.chunks import in_chunks
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import in_chunks
 from projections.waking import sleeping
 from projections.waking.concerned import Concerned
 from projections.waking.jobs import BILLING

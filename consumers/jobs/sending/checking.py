@@ -18,9 +18,9 @@ from infra.tables import people
 from infra.tables.people import PersonRow
 from projections import results
 from projections.customers import person
+from projections.dossiers.chunks import each_dossier
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import each_dossier
 from projections.sending.beginning import sending_began
 from projections.sending.contents import as_written
 from projections.sending.parcels import Parcel, held_parcels

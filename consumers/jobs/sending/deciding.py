@@ -15,10 +15,10 @@ from infra import event_log
 from infra.databases.base import Tx
 from infra.tables import people
 from projections.customers import person
+from projections.dossiers.chunks import each_dossier
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import each_dossier
 from projections.results import Unsent
 from projections.sending.addresses import EmailAddresses
 from projections.sending.contents import contents

@@ -14,7 +14,7 @@ from infra.store import Store
 from infra.tables import batches, sleep
 from infra.tables.batches import BatchRow
 from projections import results
-from projections.portfolio.chunks import in_chunks
+from projections.dossiers.chunks import in_chunks
 from projections.sending.batches import batch_named, described
 from projections.sending.parcels import contracts_in_batch
 from projections.waking.jobs import SENDING

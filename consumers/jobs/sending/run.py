@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from consumers.jobs.sending.changes import Changes
-from consumers.jobs.sending.deciding import Decision, decide_all
+from consumers.jobs.sending.deciding import Decision, Email, ForBatch, decide_all
 from consumers.jobs.sending.mailing import GoesByPost, Mailing, StaysOwed
 from consumers.jobs.sending.missed_payments import MissedPayments
 from consumers.jobs.sending.new_batches import NewBatches, mend_what_a_run_left
@@ -15,8 +15,8 @@ from infra.databases.base import Turn
 from infra.errors import UgovorError
 from infra.store import Store
 from projections import results
+from projections.dossiers.chunks import in_chunks
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import in_chunks
 from projections.sending.batches import described
 from projections.sending.parcels import Parcel
 from projections.waking import sleeping
@@ -129,7 +129,8 @@ def _awake(store: Store, order: Order, tally: Tally, progress: Progress) -> Iter
 
 
 def _hold_back(decision: Decision, missed_payments: MissedPayments) -> None:
-    pressing = [x for x in (*decision.for_batches, *decision.emails) if x.parcel.owed.document.PRESSES_FOR_PAYMENT]
+    going: list[ForBatch | Email] = [*decision.for_batches, *decision.emails]
+    pressing = [each for each in going if each.parcel.owed.document.PRESSES_FOR_PAYMENT]
     if pressing and (reason := missed_payments.why_to_wait(decision.contract_id)):
         decision.held_back += [reason for _ in pressing]
         decision.for_batches = [each for each in decision.for_batches if each not in pressing]

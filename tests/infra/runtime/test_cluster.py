@@ -10,7 +10,7 @@ import pytest
 from distributed import Client
 
 import ugovor
-from projections.portfolio import chunks
+from projections.dossiers import chunks
 from tests.support import dask
 from tests.support.cli import run
 from tests.support.servers import free_port, wait_for

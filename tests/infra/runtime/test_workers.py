@@ -6,7 +6,7 @@ import pytest
 
 import ugovor
 from infra.errors import StoreUnavailable
-from projections.portfolio import chunks
+from projections.dossiers import chunks
 from tests.support.histories import scratch
 from tests.support.servers import die
 from ugovor.example.generator import generate

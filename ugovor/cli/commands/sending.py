@@ -90,9 +90,11 @@ def sent(
     as_json: Json = False,
 ) -> None:
     """Record that a batch was handed over, and say which of its documents have become wrong since it was written."""
-    with warn_if_empty(connect()) as service:
-        with progress_bar("Recording", lambda: service.batch(batch).documents) as progress:
-            closed = service.sent(batch, on, cancel=cancel, dry_run=dry_run, progress=progress)
+    with (
+        warn_if_empty(connect()) as service,
+        progress_bar("Recording", lambda: service.batch(batch).documents) as progress,
+    ):
+        closed = service.sent(batch, on, cancel=cancel, dry_run=dry_run, progress=progress)
     if as_json:
         print_json(closed)
     else:

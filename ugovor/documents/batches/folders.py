@@ -12,8 +12,8 @@ from infra.databases.base import Tx
 from infra.runtime import clock
 from infra.store import Store
 from infra.tables.batches import BatchRow
+from projections.dossiers.chunks import in_chunks
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import in_chunks
 from projections.sending.contents import Contents, contents_of_entries
 from projections.sending.parcels import Entry
 from ugovor.documents.batches.bank import Transfer, payment_order

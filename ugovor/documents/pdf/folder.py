@@ -11,9 +11,9 @@ from infra.store import Store
 from projections import results
 from projections.contract.printed_invoice import printed_invoice
 from projections.contract.run_documents import printed_slip
+from projections.dossiers.chunks import in_chunks
 from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
-from projections.portfolio.chunks import in_chunks
 from projections.portfolio.register import with_dossiers
 from ugovor.documents.pdf.invoice import render
 from ugovor.documents.pdf.slip import render_slip
