@@ -1,0 +1,1 @@
+"""Handing e-mail to an SMTP server."""
