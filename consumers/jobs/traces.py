@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Collection, Iterator
 
-from consumers.messages.parsing import edited, read_json
+from consumers.messages.parsing import Fault, edited, read_json
 from domain.events.account import RefundRequested
 from domain.events.facts import Fact
 from domain.values.phones import significant_digits
@@ -42,10 +42,10 @@ class Traces:
             if row.state != "parked":
                 return ERASED
             raw = _without_free_text(row)  # The rest of it may still go in.
-        if row.state != "parked" and self._is_of_their_contract(row):
+        if _is_malformed(row) and self._is_of_their_contract(row):
             raw = _LIKE_AN_IBAN.sub(ERASED, raw)  # It never went in, so their other messages may not have it.
         if row.type and b'"customer"' not in raw:  # Such as a parked payment, whose money must not be lost.
-            return self._without_phone(row, self.blanked(raw))
+            return self.blanked(self._without_phone(row, raw))
         is_their_change = row.subject in self.contracts and b'"customer_id"' not in raw
         if is_their_change or self.own_id.search(raw) or self.oib_or_email.search(raw):
             return ERASED
@@ -54,7 +54,7 @@ class Traces:
         if row.type:
             # One detail alone, among another customer's own, is a namesake's or the next tenant's.
             return raw
-        return self._without_phone(row, self.blanked(raw))
+        return self.blanked(self._without_phone(row, raw))
 
     def _has_their_free_text(self, row: InboxRow) -> bool:
         if row.type == RefundRequested.TYPE and self.iban.search(row.raw):
@@ -67,12 +67,15 @@ class Traces:
         return bool(self.contract.search(row.raw))
 
     def _without_phone(self, row: InboxRow, raw: bytes) -> bytes:
-        """Of parked money only the remark, since its reference or its id may have the same digits."""
+        """In a sound message only the remark, since a reference, a metering point or an id may have the same digits."""
         if not self.phone.search(raw):
             return raw
-        if not row.is_parked_money:
+        if _is_malformed(row):
             return self.phone.sub(ERASED, raw)
-        remark = str(read_json(raw).get("remark", "")).encode()
+        try:
+            remark = str(read_json(raw).get("remark", "")).encode()
+        except Fault:  # Blanking for another customer has spoilt it.
+            return self.phone.sub(ERASED, raw)
         if not self.phone.search(remark):
             return raw
         return edited(raw, remark=self.phone.sub(ERASED, remark).decode())
@@ -85,6 +88,10 @@ class Traces:
         if message_names_them or row.subject in self.contracts or self.blanked(note) != note or self.phone.search(note):
             return ERASED.decode()
         return row.note
+
+
+def _is_malformed(row: InboxRow) -> bool:
+    return row.digest is None
 
 
 def _without_free_text(row: InboxRow) -> bytes:

@@ -60,7 +60,8 @@ def test_each_field_of_a_message_is_in_its_event_or_is_kept_outside_the_log(sche
     assert not outside & own_fields(kind).keys(), "take the FREE_TEXT field out of the event"
     assert issubclass(schema, Personal) == kind.DESCRIBES_A_PERSON, "set DESCRIBES_A_PERSON on the event"
     assert sent - own_fields(kind).keys() == outside, "add the field to the event, or name it as its FREE_TEXT"
-    assert own_fields(kind).keys() - sent <= {"name"}, "add the field to the schema"  # A rate's name is its subject.
+    derived = {"name", "has_iban"}  # A rate's name is its subject.
+    assert own_fields(kind).keys() - sent <= derived, "add the field to the schema"
 
 
 @each_schema

@@ -149,3 +149,17 @@ def test_a_payment_is_confirmed_in_words_of_its_own(client, tokens):
     )
     assert "no part of a balance brought forward" in payment and "implausible" not in payment
     assert "implausible" in reading
+
+
+def test_a_mailing_address_is_set_and_cleared_and_an_iban_is_shown_by_its_end(clerk, site):
+    def change(day, name, value):
+        fields = {"date": day, "channel": "email", f"customer.{name}": value}
+        record(clerk, "/record?contract=C-1&type=customer.changed", **fields)
+        return site.service.contract("C-1").customer(date(2016, 6, 1)).postal_address
+
+    assert change("2016-05-10", "mailing_address", "Pretinac 1, Rab") == "Pretinac 1, Rab"
+    assert change("2016-05-11", "clear_mailing_address", "true") == PERSON["address"]
+    refund = {"date": "2016-05-12", "channel": "email", "iban": "hr12 1001 0051 8630 0016 0"}
+    record(clerk, "/record?contract=C-1&type=refund.requested", **refund)
+    page = clerk.get("/contracts/C-1").text
+    assert "IBAN …0160" in page and "1863000160" not in page

@@ -88,3 +88,26 @@ def test_a_return_that_is_already_booked_in_another_way_waits_for_a_person(bank,
     assert outcome(take(bank, tmp_path, content)) == {"parked": 2}
     assert bank.service.retry().parked == 2
     assert credit(bank.service) == 80
+
+
+def reported_back(day="2026-10-15", subject="C-1"):
+    return message("refund.returned", subject, day, amount="50.00", currency="EUR")
+
+
+@pytest.mark.parametrize("subject", ["C-1", f"ref:{ONE}"])
+def test_a_message_about_a_return_that_the_statement_has_brought_is_its_duplicate(bank, tmp_path, subject):
+    take(bank.given(payout()), tmp_path, statement(returned("R1")))
+    report = reported_back(subject=subject)
+    assert bank.service.ingest([report]).duplicate == 1
+    assert "reversal_unmatched" not in bank.findings("2026-10-31")
+    bank.given(payout(day="2026-10-15"))
+    assert (bank.service.ingest([report]).duplicate, credit(bank.service)) == (1, 50)
+    assert (bank.service.ingest([reported_back("2026-10-17")]).applied, credit(bank.service)) == (1, 100)
+
+
+def test_a_message_that_may_be_about_a_second_return_waits_for_a_person(bank, tmp_path):
+    take(bank.given(payout(), payout()), tmp_path, statement(returned("R1")))
+    assert (bank.service.ingest([reported_back()]).parked, credit(bank.service)) == (1, 50)
+    (waiting,) = bank.service.inbox().messages
+    bank.service.assign(waiting.id, "C-1")
+    assert credit(bank.service) == 100
