@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from domain.documents.sent import Owed, topic_of
-from domain.events.documents import Reminder, SuspensionWithdrawal
+from domain.events.documents import MoneyDocument, Reminder, SuspensionWithdrawal
 
 Outdated = Literal["no_longer_owed", "sum_lowered", "changed"]
 
@@ -17,8 +17,11 @@ def why_outdated(written: Owed, owed_now: Sequence[Owed]) -> Outdated | None:
         return None
     if now is None or now.kind != then.kind:
         return "no_longer_owed"
-    if now.money and then.money and now.money < then.money:
-        return "sum_lowered"
+    if isinstance(then, MoneyDocument) and isinstance(now, MoneyDocument):
+        if now.currency != then.currency:
+            return "changed"
+        if now.amount < then.amount:
+            return "sum_lowered"
     if now.essence != then.essence:
         return "changed"
     if isinstance(then, Reminder) and isinstance(now, Reminder):

@@ -79,7 +79,11 @@ class Office(World):
         return self.facts("document.sent", contract)[-1]["document"]
 
     def facts(self, event_type, contract="C-1"):
-        return [each.data for each in self.service.history(contract).events if each.type == event_type]
+        return [
+            each.model_dump(mode="json")["data"]
+            for each in self.service.history(contract).events
+            if each.type == event_type
+        ]
 
     def rows(self, batch):
         (file,) = (self.folder / batch).glob("*.csv")

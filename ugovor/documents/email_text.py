@@ -94,7 +94,7 @@ def _what_an_invoice_asks(printed: PrintedInvoice, supplier: Supplier) -> Lines:
 
 def _not_yet_due(made_of: SumToPay | SumOfFormat2 | None, currency: str) -> Lines:
     if isinstance(made_of, SumToPay) and made_of.account.not_yet_due:
-        return [hr.not_yet_due(made_of.account.not_yet_due, currency)]
+        return [hr.not_yet_due(made_of.account.not_yet_due, made_of.taken_over.not_yet_due, currency)]
     return []
 
 

@@ -20,8 +20,8 @@ class CroatianPrinter(Struct, frozen=True):
     supplier: Supplier
 
     def why_not(self, contents: Contents) -> str | None:
-        if not (self.supplier.name and self.supplier.iban):
-            return "a payout needs UGOVOR_SUPPLIER_NAME and UGOVOR_SUPPLIER_IBAN"
+        if reason := bank.why_supplier_cannot_pay(self.supplier):
+            return reason
         if not contents.iban:
             return "the IBAN of its request is erased or was not imported; record a new request"
         return bank.why_not(folders.transfer(contents))

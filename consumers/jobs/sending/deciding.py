@@ -10,6 +10,7 @@ from domain.documents.outdated import why_outdated
 from domain.documents.owed import owed_documents
 from domain.documents.sent import Owed, Sent, waits_behind
 from domain.events.documents import Payout
+from domain.events.mistakes import TakeBack
 from domain.events.sending import DocumentSent, Way
 from infra import event_log
 from infra.databases.base import Tx
@@ -55,7 +56,9 @@ class Decision(sleeping.Look):
 
 def latest_day_known(dossier: Dossier, on: date, today: date) -> date:
     """Work that is dated back must not get past what has been reported of a later day, such as a payment."""
-    return max([on, *(day for day in dossier.days_of_facts_after(on) if day <= today)])
+    # What is taken back is gone on every day, so the day of its retraction tells nothing.
+    facts = [each.fact for records in dossier.streams.values() for each in records]
+    return max([on, *(each.date for each in facts if each.date <= today and not isinstance(each, TakeBack))])
 
 
 def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], order: Order) -> list[Decision]:

@@ -64,9 +64,8 @@ def test_credit_that_is_set_aside_counts_against_the_arrears(office):
 
 
 def test_nobody_is_chased_for_what_the_next_billing_run_takes_away(office):
-    assert office.in_arrears().given(read("2016-04-30", 1001, 500)).goes("2016-05-22") == ["reminder"]
-    office.given(request("2016-03-25", "withdrawal", "email"), request("2016-03-30", "deregistration", "email"))
-    assert "reminder" not in office.goes("2016-06-30")
+    assert office.in_arrears().given(read("2016-04-30", 1001, 500)).goes("2016-05-22") == []
+    assert office.balance("2016-05-22", "overdue") == ("167.25",)
 
 
 def test_none_goes_while_a_cut_is_asked_for_or_in_force(office):

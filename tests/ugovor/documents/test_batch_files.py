@@ -94,7 +94,6 @@ def test_odd_text_stays_plain_text_within_the_limits(name, written):
 @pytest.mark.parametrize(
     ("bad", "words"),
     [
-        ({"currency": "HRK"}, "only euros"),
         ({"amount": "0.00"}, "amount"),
         ({"amount": "1.005"}, "amount"),
         ({"amount": "1000000000"}, "amount"),

@@ -41,8 +41,6 @@ class Transfer(NamedTuple):
 def why_not(transfer: Transfer) -> str | None:
     """Why it cannot go into a payment order. The reason holds nothing personal."""
     payout = transfer.payout
-    if payout.currency != "EUR":
-        return f"it is in {payout.currency}, and a payment order takes only euros"
     if not LEAST_AMOUNT <= payout.amount <= GREATEST_AMOUNT or cents(payout.amount) != payout.amount:
         return f"its amount must be whole cents from {LEAST_AMOUNT} to {GREATEST_AMOUNT}"
     if not _is_an_iban(transfer.iban):
@@ -81,7 +79,8 @@ def payment_order(
     _add(payment, "PmtMtd", "TRF")
     _add(payment, "BtchBookg", "false")  # So that the statement shows each payout with its own reference.
     _add_totals(payment, transfers)
-    _add(payment, "PmtTpInf/SvcLvl/Cd", "SEPA")
+    if all(each.payout.currency == "EUR" for each in transfers):  # A run for a day before 2023 pays in kuna.
+        _add(payment, "PmtTpInf/SvcLvl/Cd", "SEPA")
     _add(payment, "ReqdExctnDt/Dt", on.isoformat())
     is_domestic = all(_is_domestic(each) for each in transfers)
     _add(payment, "Dbtr/Nm", bank_text(supplier.name, _LONGEST_NAME, is_domestic=is_domestic))

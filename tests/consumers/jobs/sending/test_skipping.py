@@ -48,10 +48,11 @@ def test_after_each_run_nothing_is_owed_and_nothing_goes_twice(seed, supplier, t
             post = [(arrives, each) for arrives, each in post if arrives > on]
             if offset % 36 == 0:
                 service.bill(on)
-            run = service.send(on, **options)
-            assert not run.problems
-            for batch in run.batches:
-                assert service.sent(batch.name, on).wrong == 0
+            for _ in range(2):  # A withdrawal that has gone makes way for a reminder.
+                run = service.send(on, **options)
+                assert not run.problems
+                for batch in run.batches:
+                    assert service.sent(batch.name, on).wrong == 0
             assert service.send(on, full=True, **options).totals == []
         sent = service.documents("C-1")
     numbers = [(number, each.customer_id) for each in sent if each.kind == "invoices" for number in each.invoices]
