@@ -22,7 +22,8 @@ from urllib.parse import quote
 from domain.events.invoices import Supplier
 from infra.errors import BadInput
 from infra.mail.addresses import mailable
-from ugovor.documents.email_text import Part, body, one_line, subject
+from ugovor.documents.email_text import body, one_line, subject
+from ugovor.documents.pdf.letter import Part
 
 __all__ = ["body", "compose", "compose_text", "subject"]
 

@@ -10,9 +10,10 @@ from projections.contract.slips import Slip
 from projections.contract.sums_asked import SumOfFormat2, SumToPay
 from ugovor.documents.letters.common import GREETING, closing
 from ugovor.documents.letters.text import Block, Heading, LetterText, Paragraph, Points, Table
+from ugovor.documents.pdf.invoice_page import why_nothing_is_asked
+from ugovor.documents.pdf.letter import Part
 from ugovor.words import croatian as hr
 
-Part = PrintedInvoice | PrintedSlip | LetterText
 Lines = list[str]  # One paragraph.
 
 _BLANKS_AND_CONTROLS = re.compile(r"[\s\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]+")
@@ -65,36 +66,28 @@ def _bills(bills: Sequence[PrintedInvoice | PrintedSlip], supplier: Supplier) ->
     opening = f"u privitku Vam šaljemo {what} za ugovor {first.contract_id}, mjerno mjesto {first.metering_point}."
     paragraphs = [[GREETING], [opening]]
     for bill in bills:
+        payee = bill.supplier or supplier  # As in the PDF, it keeps the account of its issue.
         if isinstance(bill, PrintedInvoice):
             heading = f"{_title(bill)} za razdoblje {hr.period(bill.invoice.period)}"
-            paragraphs.append([heading, *_what_an_invoice_asks(bill, supplier)])
+            paragraphs.append([heading, *_what_an_invoice_asks(bill, payee)])
         else:
-            to_pay = _payment(bill.slip, supplier) + _not_yet_due(bill.sum_to_pay, bill.slip.currency)
+            to_pay = _payment(bill.slip, payee) + _not_yet_due(bill.sum_to_pay, bill.slip.currency)
             paragraphs.append([_title(bill), hr.WHY_A_SLIP, *to_pay])
     return paragraphs + [[paragraph.text] for paragraph in closing(supplier)]
 
 
 def _what_an_invoice_asks(printed: PrintedInvoice, supplier: Supplier) -> Lines:
     asked = printed.asked
-    currency = printed.invoice.currency
     if asked.to_pay:
         lines = _payment(printed.slip, supplier)
-    elif printed.has_left:
-        lines = ["Ovaj račun ne plaćajte. Njegov iznos ulazi u stanje ugovora, koje je preuzeo novi kupac."]
-    elif asked.on_invoice:
-        lines = [f"Uključeno u račun {asked.on_invoice}. Ovaj račun ne plaćajte zasebno."]
-    elif asked.on_slip:
-        lines = [f"Uključeno u uplatnicu {asked.on_slip}. Ovaj račun ne plaćajte zasebno."]
-    elif asked.credit:
-        lines = [f"Preplata {hr.money(asked.credit, currency)}. Ovaj račun ne treba platiti."]
     else:
-        lines = ["Podmireno. Ovaj račun ne treba platiti."]
-    return lines + _not_yet_due(asked.made_of, currency)
+        lines = list(why_nothing_is_asked(printed))
+    return lines + _not_yet_due(asked.made_of, printed.invoice.currency)
 
 
 def _not_yet_due(made_of: SumToPay | SumOfFormat2 | None, currency: str) -> Lines:
     if isinstance(made_of, SumToPay) and made_of.account.not_yet_due:
-        return [hr.not_yet_due(made_of.account.not_yet_due, currency)]
+        return [hr.not_yet_due(made_of.account.not_yet_due, made_of.taken_over.not_yet_due, currency)]
     return []
 
 
@@ -111,13 +104,13 @@ def _payment(slip: Slip, supplier: Supplier) -> Lines:
         f"Primatelj: {supplier.name or '–'}",
         f"IBAN: {supplier.iban or '–'}",
         f"Model i poziv na broj: HR01 {slip.reference}",
+        f"Opis plaćanja: {slip.purpose}",
     ]
 
 
 def _letter(letter: LetterText, supplier: Supplier) -> list[Lines]:
     facts = [f"{label}: {value}" for label, value in letter.facts.items()]
-    head = [letter.title, f"Datum: {hr.day(letter.written_on)}", *facts]
-    return [head, *(_block(block, supplier) for block in letter.blocks)]
+    return [[letter.title, *facts], *(_block(block, supplier) for block in letter.blocks)]
 
 
 def _block(block: Block, supplier: Supplier) -> Lines:

@@ -9,6 +9,7 @@ from domain.values.money import ZERO
 from projections.contract.slips import Slip
 from projections.sending.printed_letter import PrintedLetter
 from ugovor.documents.letters.text import Block, LetterText, Paragraph
+from ugovor.words import croatian as hr
 
 GREETING = "Poštovani,"  # The sentence goes on after it, so each letter starts with a small letter.
 ORDINARY_NOTICE = (
@@ -23,13 +24,18 @@ def letter(
     supplier: Supplier,
     title: str,
     blocks: Sequence[Block],
-    facts: Mapping[str, str] | None = None,
+    facts: Mapping[str, str],
 ) -> LetterText:
     return LetterText(
         title=title,
         customer=printed.customer,
         written_on=printed.written_on,
-        facts={"Ugovor": printed.contract_id, "Mjerno mjesto": printed.metering_point, **(facts or {})},
+        facts={
+            "Datum": hr.day(printed.written_on),
+            "Ugovor": printed.contract_id,
+            "Mjerno mjesto": printed.metering_point,
+            **facts,
+        },
         blocks=[Paragraph(GREETING), *blocks, *closing(supplier)],
     )
 

@@ -68,12 +68,8 @@ def termination_text(confirmation: TerminationConfirmation, printed: PrintedLett
 
 
 def _opening(confirmation: TerminationConfirmation) -> str:
-    if confirmation.by == "supplier":
-        whose = "s našim zahtjevom"
-    elif confirmation.ground == "death" or confirmation.reason == "not_on_record":
-        whose = "sa zahtjevom"
-    else:
-        whose = "s Vašim zahtjevom"
+    """It never says "your request", since the letter may go to an heir or a new holder."""
+    whose = "s našim zahtjevom" if confirmation.by == "supplier" else "sa zahtjevom"
     return f"javljamo Vam se u vezi {whose} od {hr.day(confirmation.requested_on)} za {GROUNDS[confirmation.ground]}."
 
 

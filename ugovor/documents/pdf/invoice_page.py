@@ -107,14 +107,14 @@ def _payment(page: Page, printed: PrintedInvoice, supplier: Supplier) -> None:
     if asked.to_pay:
         payment.ask_for_payment(page, printed.slip, supplier)
     else:
-        payment.ask_for_nothing(page, *_why_nothing_is_asked(printed))
+        payment.ask_for_nothing(page, *why_nothing_is_asked(printed))
     if asked.made_of:
         payment.notes_on_the_sum(page, asked.made_of, printed.invoice.currency)
     if printed.invoice.restores and not printed.has_left:
         page.say(hr.INSTALMENTS_STAND_AGAIN, NOTE)
 
 
-def _why_nothing_is_asked(printed: PrintedInvoice) -> tuple[str, str]:
+def why_nothing_is_asked(printed: PrintedInvoice) -> tuple[str, str]:
     """A heading, and a sentence under it."""
     asked = printed.asked
     if printed.has_left:
