@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from uuid import uuid4
 
-from tests.benchmarks import billing, cases, stores
+from tests.benchmarks import billing, cases, sending, stores
 from tests.support import servers
 
 _OF_BILLING = (billing.billing, billing.curves, billing.cluster)
@@ -17,6 +17,8 @@ _OTHERS = (
     cases.growth,
     cases.show,
     cases.pdfs,
+    sending.sending,
+    sending.sending_many,
     cases.takeover,
     cases.search,
     cases.national,
