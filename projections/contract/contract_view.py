@@ -1,5 +1,6 @@
 """Every question about one contract, answered from one snapshot of the store."""
 
+import re
 from collections.abc import Mapping, Sequence
 from copy import copy
 from datetime import date, datetime
@@ -35,13 +36,21 @@ from projections.dossiers.loading import Dossiers
 from projections.summary import summarise
 
 
+def _as_shown(note: str) -> str:
+    """An IBAN is told by its shape, since the request that it came with may have been moved to another contract."""
+    if re.fullmatch("[A-Z]{2}[0-9]{2}[A-Z0-9]{11,30}", note):
+        return f"IBAN …{note[-4:]}"
+    return note
+
+
 class ContractView:
     days = Period(date.min, date.max)  # Those that it may tell of.
 
     def __init__(self, dossier: Dossier, people: Sequence[PersonRow], notes: Mapping[str, str]) -> None:
         self.dossier = dossier
         self.people = people
-        self.notes = notes
+        self.notes = {key: _as_shown(text) for key, text in notes.items()}
+        self._whole_notes = notes
 
     @staticmethod
     def load(tx: Tx, dossiers: Dossiers, contract_id: str, later: Reading) -> "ContractView":
@@ -113,7 +122,7 @@ class ContractView:
             if row.message_key == fact.key:
                 data["customer"] = as_in_a_message(row)
                 break
-        if note := self.notes.get(fact.key):
+        if note := self._whole_notes.get(fact.key):
             data[fact.FREE_TEXT] = note
         return {"type": fact.TYPE, "source": fact.source, "id": id, "subject": self._subject(record), "data": data}
 

@@ -7,7 +7,6 @@ from typing import Any, Literal
 import msgspec
 
 from domain.case import Case
-from domain.events.account import RefundRequested
 from domain.events.facts import Fact, MeterFact, Publication, message_key
 from domain.events.invoices import InvoiceIssued
 from domain.events.metering import MeterCurve, MeterRead, MeterReplaced
@@ -119,12 +118,6 @@ def last_positions(dossier: Dossier) -> dict[str, int]:
     return {each.fact.key: each.position for each in dossier.take_backs()}
 
 
-def _as_shown(event: results.Event, note: str | None) -> str | None:
-    if note and event.type == RefundRequested.TYPE:
-        return f"IBAN …{note[-4:]}"
-    return note
-
-
 def annotated(dossier: Dossier, events: Sequence[results.Event], notes: Mapping[str, str]) -> list[results.Event]:
     """With their free text, and with who took them back and why."""
     superseded = dossier.standing.superseded | dossier.shared.standing.superseded
@@ -134,7 +127,7 @@ def annotated(dossier: Dossier, events: Sequence[results.Event], notes: Mapping[
     annotated_events = []
     for each in events:
         key = message_key(each.source, each.id)
-        update: dict[str, Any] = {"note": _as_shown(each, notes.get(key))}
+        update: dict[str, Any] = {"note": notes.get(key)}
         take_back = superseded.get(key)
         if take_back and take_back.key in take_back_records:
             record = take_back_records[take_back.key]

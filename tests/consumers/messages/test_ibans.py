@@ -105,3 +105,13 @@ def test_erasing_a_customer_who_was_named_by_mistake_spares_the_right_one(world)
     service = world.given(wrong, replacing(wrong, signed(id="right", customer_id="K-2", customer=NEXT))).service
     service.erase("K-C-1")
     assert service.contract("C-1").customer(day("2016-05-01")).name == NEXT["name"]
+
+
+def test_a_replacement_does_not_show_it_as_its_reason(world):
+    wrong, misplaced = asked(account("3211111001")), asked(HERS)
+    world.given(signed(), signed("C-2", metering_point="2"), wrong, misplaced)
+    world.given(replacing(wrong, asked(HERS)), replacing(misplaced, asked(HERS, contract="C-2")))
+    for contract in ("C-1", "C-2"):
+        view = world.service.contract(contract)
+        for answer in (view.history(everything=True), view.explain(None, day("2016-06-01"))):
+            assert "3211111" not in answer.model_dump_json()

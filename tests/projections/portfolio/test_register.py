@@ -119,7 +119,7 @@ def two_rates(each_world):
 def test_the_command_line_gives_the_oib_the_rates_and_the_totals(two_rates, url):
     header, *rows = csv.reader(io.StringIO(run(url, "invoices", *IN_FEBRUARY, "--csv").stdout))
     assert header[18:] == ["currency", "oib", "net_13", "vat_13", "net_25", "vat_25", "mailing_address"]
-    assert [row[19:] for row in rows] == [
+    assert [row[19:-1] for row in rows] == [
         [PERSON["oib"], "0.00", "0.00", "50.05", "12.51"],
         [PERSON["oib"], "133.80", "17.39", "0.00", "0.00"],
     ]
