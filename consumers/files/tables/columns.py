@@ -124,6 +124,8 @@ class Columns:
         if self.asked or self.is_metering:
             return lacks
         for index, heading in enumerate(self.header):
+            if index == self.index.get("delivery"):  # A table of contracts shares this heading with reminders.
+                continue
             for name in tables_in(heading):
                 if name in TYPES and bulk_table(name):
                     return f"the column {self.label(index)} speaks of {name}, which are taken with --table {name}"

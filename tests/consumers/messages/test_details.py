@@ -134,6 +134,11 @@ def test_a_table_of_contracts_has_them(world, tmp_path, write, headings, cells, 
     assert holder(world.service).model_dump(include=set(MORE)) == MORE | {"phone": phone, "delivery": delivery}
 
 
+def test_a_table_with_delivery_is_told_which_column_it_lacks(world, tmp_path):
+    with pytest.raises(ugovor.BadInput, match="lacks the columns name"):
+        take(world, tmp_path, HEADER.replace("name", "Način dostave") + "\n")
+
+
 def test_erasure_covers_them_and_spares_parked_money(world, tmp_path):
     new_holder = PERSON | {"name": "Novi Stanar", "oib": "00000000010"}
     transfer = transferred(new_holder)
