@@ -3,30 +3,25 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from msgspec.structs import replace
-
+from consumers.intake.deciding.keys import Keys
+from consumers.intake.deciding.like_payments import LikePayments
+from consumers.intake.deciding.outcomes import Outcomes
+from consumers.intake.deciding.take_backs import TakeBacks
 from consumers.intake.inbox_rows import update_inbox
-from consumers.intake.items import Item, NotApplied, State, check, from_inbox
-from consumers.intake.keys import Keys
-from consumers.intake.like_payments import LikePayments
-from consumers.intake.prerequisites import (
+from consumers.intake.items import Item, NotApplied, from_inbox
+from consumers.intake.routing.prerequisites import (
     entries_waiting_for,
     may_have_rivals,
     prerequisites_met_by,
     prerequisites_that_wake,
 )
-from consumers.intake.routing import Router
-from consumers.intake.take_backs import TakeBacks
-from consumers.messages.incoming import Incoming
-from consumers.messages.parsing import Message, edited
-from domain.events.mistakes import MessageRetracted
+from consumers.intake.routing.router import Router
+from consumers.messages.parsing import Message
 from infra.errors import NotFound, Refused
 from infra.store import Appender, Store
 from infra.tables import inbox
-from infra.tables.inbox import FOR_MESSAGE, FOR_PERSON, InboxRow
+from infra.tables.inbox import FOR_MESSAGE, InboxRow
 from infra.tables.registry import MessageRow
-
-_REUSED = "this source has already used the id for other content"
 
 
 def store_batch(store: Store, items: Sequence[Item], *, again: bool = False) -> None:
@@ -48,11 +43,13 @@ class Batch:
         """`again` takes a message that was retracted once more, as a replacement of itself."""
         self._appender = appender
         self._tx = appender.tx
-        self._again = again
         self._router = Router(appender)
         self._take_backs = TakeBacks(self._router, self._open_entries_with_key)
         self._keys = Keys(self._router)
         self._like_payments = LikePayments(self._router, self._keys)
+        self._outcomes = Outcomes(
+            self._router, self._keys, self._like_payments, self._take_backs, prepare=self._prepare, again=again
+        )
         self._waiting: dict[str, list[Item]] = {}  # By the prerequisite that they wait for.
         self._searched_for: set[str] = set()  # The prerequisites for which the inbox has been searched.
         self._entries: dict[int, Item] = {}  # By id, the entries that were read from the inbox.
@@ -73,7 +70,7 @@ class Batch:
         if item.state == "parked":  # A rejected message's id stays free.
             self._take_backs.withhold(item, because)
         item.closed_as = because
-        self._inbox_changes[id(item)] = item
+        self._note_for_inbox(item)
         met = self._collect_from_take_backs()
         self._work_through(self._woken_by(met))
 
@@ -96,6 +93,10 @@ class Batch:
         self._router.save()
         self._like_payments.finish()
         update_inbox(self._appender, list(self._inbox_changes.values()))
+
+    def _note_for_inbox(self, item: Item) -> None:
+        """Its entry is to be written, changed or removed when the batch finishes."""
+        self._inbox_changes[id(item)] = item
 
     def _prepare(self, items: Sequence[Item]) -> None:
         """Loads what they need, then the entries that wait for them, then what those need, and so on."""
@@ -149,7 +150,7 @@ class Batch:
         still_open = {id(item): item for item in items if item.is_open}
         for item in still_open.values():
             if item.before is None:
-                self._inbox_changes[id(item)] = item
+                self._note_for_inbox(item)
         return list(still_open.values())
 
     def _work_through(self, items: Sequence[Item]) -> None:
@@ -175,9 +176,9 @@ class Batch:
         is_first_offer = item.is_new
         self.free_its_id(item)
         if item.before:
-            self._inbox_changes[id(item)] = item
+            self._note_for_inbox(item)
         try:
-            item.state = self._apply(item)
+            item.state = self._outcomes.apply(item)
         except NotApplied as obstacle:
             self._set_aside(item, obstacle)
             if is_first_offer and item.name:
@@ -198,7 +199,7 @@ class Batch:
     def _set_aside(self, item: Item, obstacle: NotApplied) -> None:
         item.state = obstacle.state
         item.obstacle = obstacle.with_traceback(None)
-        self._inbox_changes[id(item)] = item
+        self._note_for_inbox(item)
         if obstacle.waits_for:
             self._wait(item, obstacle.waits_for)
         if item.message and obstacle.state == "parked":
@@ -207,15 +208,13 @@ class Batch:
 
     def _collect_from_take_backs(self) -> list[str]:
         """Notes what was withheld or closed since the last call, and returns the prerequisites met since then."""
-        for key, digest in self._take_backs.withheld:
+        for key, digest in self._take_backs.hand_over_withheld():
             self._keys.in_log[key] = MessageRow(digest, position=0, is_taken_back=1)
-        met = self._take_backs.prerequisites_met
-        self._take_backs.withheld = []
-        self._take_backs.prerequisites_met = []
+        met = self._take_backs.hand_over_prerequisites_met()
         if met:
             for item in self._entries.values():
                 if item.closed_as:
-                    self._inbox_changes[id(item)] = item
+                    self._note_for_inbox(item)
             self._prepare(self._load_waiting(set(met)))
         return met
 
@@ -225,80 +224,3 @@ class Batch:
             for item in self._waiting.pop(prerequisite, ()):
                 woken[id(item)] = item
         return list(woken.values())
-
-    def _apply(self, item: Item) -> State:
-        message = item.message
-        if item.incoming.is_debit:
-            return self._outcome_of_a_debit(message)
-        if message is None:
-            assert item.fault
-            raise NotApplied("rejected", item.fault.reason, item.fault.field)
-        logged = self._keys.in_log.get(message.key)
-        if logged and logged.is_taken_back:
-            return self._comes_again(item, message, logged)
-        known_digest = logged.digest if logged else self._keys.parked_digests.get(message.key)
-        if known_digest == message.digest:
-            return "duplicate"
-        for alias in item.incoming.aliases:
-            if self._keys.stands(alias):
-                return "duplicate"
-        if known_digest:
-            raise NotApplied("rejected", _REUSED, "id")
-        if message.after and message.after not in self._keys.in_log:
-            raise NotApplied("rejected", "the contract of its row did not go in", waits_for=FOR_MESSAGE + message.after)
-        self._keep_if_it_waits_for_a_person(item)
-        verdict = self._like_payments.verdict(message, is_first_offer=item.is_new)
-        item.was_retracted = verdict == "retracted" and not self._again
-        if verdict == "duplicate" or item.was_retracted:
-            return "duplicate"
-        if item.is_new and self._router.payouts.is_no_payouts_reversal(message):
-            return "skipped"
-        if self._router.repeats_a_return(message):
-            return "duplicate"
-        if target := message.fact.replaces:
-            self._take_backs.apply(message)
-            if target.key in self._keys.in_log:
-                self._keys.in_log[target.key] = self._keys.in_log[target.key]._replace(is_taken_back=1)
-        else:
-            self._router.route(message)
-        self._keys.in_log[message.key] = MessageRow(message.digest, 0)
-        self._like_payments.remember(message)
-        return "applied"
-
-    def _outcome_of_a_debit(self, debit: Message | None) -> State:
-        """A payout is booked by its own message, of which the debit is only a second report."""
-        if debit and self._router.payouts.recognises(debit):
-            return "duplicate"
-        return "skipped"
-
-    def _keep_if_it_waits_for_a_person(self, item: Item) -> None:
-        if item.waits_for != FOR_PERSON or item.incoming.assigned_to:
-            return
-        parked = item.obstacle or item.before
-        assert parked
-        raise NotApplied("parked", parked.reason, waits_for=FOR_PERSON)
-
-    def _comes_again(self, item: Item, message: Message, logged: MessageRow) -> State:
-        """Its id was taken back. It can go in only as a replacement of that, under an id made from its content."""
-        item.was_retracted = not self._keys.stands(message.key)
-        if not isinstance(message.fact, MessageRetracted):
-            replacement = _as_its_own_replacement(item.incoming, message)
-            self._prepare([replacement])
-            is_asked_for = self._again and item.was_retracted
-            if replacement.message and (is_asked_for or replacement.message.key in self._keys.in_log):
-                item.incoming = replacement.incoming
-                item.message = replacement.message
-                item.was_retracted = False
-                return self._apply(item)
-        if logged.digest == message.digest:
-            return "duplicate"
-        reason = _REUSED
-        if item.was_retracted:
-            reason += ", now retracted; `ugovor ingest --again` takes this"
-        raise NotApplied("rejected", reason, "id")
-
-
-def _as_its_own_replacement(incoming: Incoming, message: Message) -> Item:
-    old_id = message.fact.id
-    raw = edited(incoming.raw, {"replaces": old_id}, id=f"{old_id[:240]}+{message.digest[:8]}")
-    return check(replace(incoming, raw=raw, aliases=()))

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
+from consumers.intake.deciding.take_backs import content_digest
 from consumers.intake.items import Item, NotApplied
-from consumers.intake.take_backs import content_digest
 from consumers.messages.incoming import MAX_KEPT_BYTES
 from consumers.messages.parsing import edited
 from infra.databases.base import Tx

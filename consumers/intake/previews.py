@@ -6,9 +6,9 @@ from datetime import date
 from eventsourcing.persistence import StoredEvent
 
 from consumers.intake import ingestion
-from consumers.intake.chains import first_event, subject_in
+from consumers.intake.deciding.chains import first_event, subject_in
 from consumers.intake.items import check
-from consumers.intake.references import References
+from consumers.intake.routing.references import References
 from consumers.messages.incoming import Incoming
 from consumers.messages.parsing import Message
 from domain.events.streams import PARAMETERS, RATES, Product

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from consumers.files.context import as_message
 from consumers.intake import dry_runs, ingestion
-from consumers.intake.chains import first_event, subject_in
+from consumers.intake.deciding.chains import first_event, subject_in
+from consumers.intake.deciding.take_backs import content_digest
 from consumers.intake.items import check
-from consumers.intake.take_backs import content_digest
 from consumers.messages.incoming import Incoming
 from domain.events.facts import MessageId, message_key
 from domain.events.mistakes import MessageRetracted, MessageWithheld, TakeBack

@@ -6,7 +6,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 import ugovor
-from consumers.intake.oibs import Oibs
+from consumers.intake.routing.oibs import Oibs
 from infra.databases import sqlite
 from tests.support.console import previewed, sign_in
 from tests.support.world import PERSON, day, fact, message, replacing, retraction, signed

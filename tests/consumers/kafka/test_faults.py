@@ -14,7 +14,7 @@ from cloudevents.core.v1.event import CloudEvent
 from confluent_kafka.admin import AdminClient, ConfigResource
 
 import ugovor
-from consumers.intake.routing import Router
+from consumers.intake.routing.router import Router
 from tests.support import proxy as api
 from tests.support.cli import run
 from tests.support.consuming import credit, payments, running, until, until_idle

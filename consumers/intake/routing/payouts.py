@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from consumers.intake.items import NotApplied
-from consumers.intake.references import References
+from consumers.intake.routing.references import References
 from consumers.messages.parsing import Message
 from domain.events.account import RefundPaid, RefundReturned
 from infra.databases.base import Tx

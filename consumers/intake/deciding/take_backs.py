@@ -6,9 +6,9 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from consumers.intake.chains import Chain, subject_in
+from consumers.intake.deciding.chains import Chain, subject_in
 from consumers.intake.items import Item, NotApplied
-from consumers.intake.routing import ALREADY_SIGNED, Router
+from consumers.intake.routing.router import ALREADY_SIGNED, Router
 from consumers.messages.incoming import BY_REFERENCE
 from consumers.messages.parsing import Message
 from consumers.messages.schemas import SCHEMAS
@@ -33,9 +33,8 @@ class TakeBacks:
         self._log = router.log
         self._tx = router.log.tx
         self._in_inbox = in_inbox
-        # The batch empties these two lists as it reads them.
-        self.withheld: list[tuple[str, str]] = []  # Keys and digests.
-        self.prerequisites_met: list[str] = []
+        self._withheld: list[tuple[str, str]] = []
+        self._prerequisites_met: list[str] = []
 
     def apply(self, message: Message) -> None:
         is_retraction = isinstance(message.fact, MessageRetracted)
@@ -85,10 +84,22 @@ class TakeBacks:
         provenance = Provenance(item.incoming.origin, digest, self._log.actor, item.incoming.batch)
         position = self._log.record(stream, fact, provenance)
         self._router.index(name.key, digest, position)
-        self.withheld.append((name.key, digest))
-        self.prerequisites_met.append(FOR_MESSAGE + name.key)
+        self._withheld.append((name.key, digest))
+        self._prerequisites_met.append(FOR_MESSAGE + name.key)
         if because == "taken_back" and was_parked and message and self._chain_joined_by(message):
             self._record(message, stream)  # What it replaced stays taken back.
+
+    def hand_over_withheld(self) -> list[tuple[str, str]]:
+        """The keys and digests of what was withheld since the last call."""
+        withheld = self._withheld
+        self._withheld = []
+        return withheld
+
+    def hand_over_prerequisites_met(self) -> list[str]:
+        """Since the last call."""
+        met = self._prerequisites_met
+        self._prerequisites_met = []
+        return met
 
     def _is_in_log(self, name: MessageId) -> bool:
         return bool(registry.messages(self._tx, [name.key]))
@@ -179,7 +190,7 @@ class TakeBacks:
             if kind_of(stream) is Contract:
                 self._router.follow_take_back(stream)
                 if ContractSigned.TYPE in (chain.type, message.fact.TYPE):
-                    self.prerequisites_met += self._router.follow_signing(stream)
+                    self._prerequisites_met += self._router.follow_signing(stream)
 
 
 def content_digest(content: bytes) -> str:

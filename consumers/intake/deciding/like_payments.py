@@ -5,9 +5,9 @@ from typing import Literal
 
 from msgspec import Struct
 
+from consumers.intake.deciding.keys import Keys
 from consumers.intake.items import NotApplied
-from consumers.intake.keys import Keys
-from consumers.intake.routing import Router
+from consumers.intake.routing.router import Router
 from consumers.messages.evidence import Evidence, payer_code, payers_differ
 from consumers.messages.parsing import Message, read_json
 from domain.events.account import PaymentBooked, RefundReturned

@@ -1,7 +1,7 @@
 """What one batch knows of message keys: which are in the log, and which are parked."""
 
-from consumers.intake.chains import Chain
-from consumers.intake.routing import Router
+from consumers.intake.deciding.chains import Chain
+from consumers.intake.routing.router import Router
 from infra.tables import inbox, registry
 from infra.tables.registry import MessageRow
 

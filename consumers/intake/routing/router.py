@@ -7,12 +7,12 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import replace
 
-from consumers.intake.copies import Copies
 from consumers.intake.items import NotApplied
-from consumers.intake.oibs import Oibs
-from consumers.intake.payouts import Payouts
-from consumers.intake.prerequisites import of_reference, prerequisites_met_by
-from consumers.intake.references import References
+from consumers.intake.routing.copies import Copies
+from consumers.intake.routing.oibs import Oibs
+from consumers.intake.routing.payouts import Payouts
+from consumers.intake.routing.prerequisites import of_reference, prerequisites_met_by
+from consumers.intake.routing.references import References
 from consumers.messages.parsing import Message, check_money
 from consumers.messages.schemas.base import FieldFault
 from domain.contract import AlreadySigned, Contract, NotSigned

@@ -1,0 +1,1 @@
+"""Whether a message is new, repeats another, or takes one back."""
