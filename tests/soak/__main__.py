@@ -15,6 +15,7 @@ from tests.soak.error_answers import ERRORS, ErrorAnswers
 from tests.soak.faults import Faults
 from tests.soak.outcome import check_outcome
 from tests.soak.processes import Consumer
+from tests.soak.sending import run as sending
 from tests.soak.site import Site
 from tests.soak.watch import ALLOWANCE_SECONDS, JOBS, STALL_SECONDS
 from tests.support import servers
@@ -108,17 +109,8 @@ def print_figures(soak, invoices):
     print(f"{invoices} invoices without a gap, all published; the views equal a rebuild")
 
 
-def main():
-    parser = argparse.ArgumentParser(prog="make soak ARGS=…")
-    parser.add_argument("--faults", type=int, default=1_000, help="it goes on until every error code has come too")
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--minutes", type=int, default=45, help="after which it gives up")
-    arguments = parser.parse_args()
+def soak_kafka(arguments, folder):
     started = time.monotonic()
-    for name in servers.product_variables():
-        del os.environ[name]
-    folder = Path(tempfile.mkdtemp(prefix=f"ugovor-soak-{arguments.seed}-"))
-    print(f"Logs are in {folder}, and stay there if the soak fails", flush=True)
     with ExitStack() as stack:
         site = Site(arguments.seed, folder, stack)
         with site.step("the start"):
@@ -133,6 +125,26 @@ def main():
     for log in sorted(folder.glob("*.log")):
         if "Traceback" in log.read_text():
             sys.exit(f"FAILED: there is a traceback in {log}")
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="make soak ARGS=…")
+    parser.add_argument("--only", choices=("kafka", "sending"), help="both parts, by default")
+    parser.add_argument("--seed", type=int, default=1)
+    kafka = parser.add_argument_group("kafka")
+    kafka.add_argument("--faults", type=int, default=1_000, help="it goes on until every error code has come too")
+    kafka.add_argument("--minutes", type=int, default=45, help="after which it gives up")
+    sending.add_options(parser)
+    arguments = parser.parse_args()
+    started = time.monotonic()
+    for name in servers.product_variables():
+        del os.environ[name]
+    folder = Path(tempfile.mkdtemp(prefix=f"ugovor-soak-{arguments.seed}-"))
+    print(f"Logs are in {folder}, and stay there if the soak fails", flush=True)
+    if arguments.only != "kafka":
+        sending.soak_sending(arguments, folder)
+    if arguments.only != "sending":
+        soak_kafka(arguments, folder)
     shutil.rmtree(folder)
     print(f"Seed {arguments.seed} passed in {time.monotonic() - started:.0f} s")
 

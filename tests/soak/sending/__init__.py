@@ -1,0 +1,1 @@
+"""The soak of sending: months of a billing office, under faults."""
