@@ -128,7 +128,7 @@ class Outcome:
         log = site.folder / "export.jsonl"
         site.require_success(site.start("verify"))
         site.require_success(site.start("export", log, "--no-personal-data"))
-        for file in [log, *(process.errors for process in site.processes)]:
+        for file in [log, *(process.log for process in site.processes)]:
             text = file.read_text()
             if MAIL_DOMAIN in text or _IBAN.search(text):
                 yield f"{file.name} holds a customer's e-mail address or IBAN"

@@ -20,9 +20,9 @@ _SETTINGS = {"UGOVOR_LOCK_SECONDS": str(LOCK_SECONDS), "UGOVOR_SMTP_TIMEOUT": "2
 class Process(subprocess.Popen):
     def __init__(self, arguments, env, name):
         self.output = name.with_suffix(".out")
-        self.errors = name.with_suffix(".log")
+        self.log = name.with_suffix(".log")
         self.started_at = time.monotonic()
-        with self.output.open("w") as output, self.errors.open("w") as errors:
+        with self.output.open("w") as output, self.log.open("w") as errors:
             super().__init__([sys.executable, "-m", "ugovor", *arguments], env=env, stdout=output, stderr=errors)
 
     @property
@@ -35,7 +35,7 @@ class Process(subprocess.Popen):
             if condition():
                 return True
             if self.seconds > PROCESS_SECONDS:
-                sys.exit(f"FAILED: stalled for {PROCESS_SECONDS} s; see {self.errors}")
+                sys.exit(f"FAILED: stalled for {PROCESS_SECONDS} s; see {self.log}")
             time.sleep(0.002)
         return False
 
@@ -76,7 +76,7 @@ class Site:
 
     def require_success(self, process, statuses=(0,)):
         if process.finish() not in statuses:
-            self.complaints.append(f"{process.errors.stem} met no fault, and exited with {process.returncode}")
+            self.complaints.append(f"{process.log.stem} met no fault, and exited with {process.returncode}")
 
     def ingest(self, messages):
         problems = self.service.ingest(list(messages)).problems
