@@ -13,7 +13,7 @@ from consumers.jobs.sending.order import Order
 from domain.events.documents import Payout
 from domain.values.money import ZERO
 from infra.codec import encode
-from infra.databases.base import Tx
+from infra.databases.base import Turn, Tx
 from infra.errors import BadInput, StoreUnavailable
 from infra.store import Store
 from infra.tables import batches, sleep
@@ -78,10 +78,16 @@ class NewBatches:
         entries = sorted(self._entries[row.way], key=lambda entry: entry.envelope)
         amount = str(self._paid_out) if row.way == "bank" else None
         row = row._replace(state="open", documents=len(entries), amount=amount)
-        with _writing_into(self._out):
-            _partial(row).mkdir(mode=0o700)  # It holds personal data.
-            self._order.printer.write_batch(self._store, row, entries, _partial(row))
-            _write_through(_partial(row))
+        try:
+            with _writing_into(self._out):
+                _partial(row).mkdir(mode=0o700)  # It holds personal data.
+                self._order.printer.write_batch(self._store, row, entries, _partial(row))
+                _write_through(_partial(row))
+        except Exception:
+            # The cause may be another run, which has taken the folder or the documents away.
+            with self._store.database.reading() as tx:
+                _require_still_ours(tx, row)
+            raise
         with self._store.database.writing() as tx:
             _require_still_ours(tx, row)
             batches.put(tx, row)
@@ -89,14 +95,16 @@ class NewBatches:
         return row
 
 
-def mend_what_a_run_left(store: Store) -> None:
+def mend_what_a_run_left(store: Store, turn: Turn) -> None:
     """A batch that was never finished frees its documents. One that was finished may still lack its folder's name."""
     with store.database.reading() as tx:
         begun = batches.in_states(tx, "writing")
         finished = batches.in_states(tx, "open")
+    turn.renew()  # Without the turn, these could be the batches of a run that is at work.
     for row in begun:
         shutil.rmtree(_partial(row), ignore_errors=True)
         with store.database.writing() as tx:
+            turn.renew()
             sleep.wake(tx, SENDING.table, batches.free_all(tx, row.name))
             batches.remove(tx, row.name)
     for row in finished:
@@ -123,6 +131,7 @@ def _write_through(folder: Path) -> None:
 def _require_still_ours(tx: Tx, row: BatchRow) -> None:
     stored = batches.named(tx, row.name)
     if stored is None or stored.mark != row.mark:
+        shutil.rmtree(_partial(row), ignore_errors=True)  # The store has forgotten it, so no later run would.
         raise StoreUnavailable("this run was silent for too long, and another has taken its place")
 
 

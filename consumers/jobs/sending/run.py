@@ -52,7 +52,7 @@ class Run:
         self._batches = NewBatches(store, order, out)
 
     def send(self, progress: Progress) -> results.SendingRun:
-        mend_what_a_run_left(self._store)
+        mend_what_a_run_left(self._store, self._turn)
         sleeping.wake_concerned(self._store, SENDING)
         awake = _awake(self._store, self._order, self._tally, progress)
         try:
@@ -63,8 +63,7 @@ class Run:
             written = self._batches.write()
         except UgovorError:
             with suppress(UgovorError):  # Then the next run does it.
-                self._turn.renew()
-                mend_what_a_run_left(self._store)
+                mend_what_a_run_left(self._store, self._turn)
             raise
         self._tally.warnings += self._batches.warnings
         return self._tally.result(self._order, [described(row, self._order.today) for row in written])
@@ -114,8 +113,8 @@ class Run:
             self._tally.add_decision(decision)
             if decision.leaves_something_owed:
                 decision.next_change = AT_ONCE
-        self._turn.renew()
         with self._store.database.writing() as tx:
+            self._turn.renew()  # Under the log's lock, or another run could send these between the check and the write.
             self._batches.hold(tx, [each for decision in decisions for each in decision.for_batches])
             sleeping.put_to_sleep(tx, SENDING, self._order.on, decisions)
 
