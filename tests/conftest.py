@@ -13,10 +13,11 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)
-def _own_settings(monkeypatch):
+def _own_settings(monkeypatch, tmp_path):
     """A developer's own store and broker are never touched."""
     for name in servers.product_variables():
         monkeypatch.delenv(name)
+    monkeypatch.setenv("UGOVOR_SEND_FOLDER", str(tmp_path / "outgoing"))
 
 
 @pytest.fixture(scope="session")

@@ -8,14 +8,19 @@ from domain.account.ledger import Ledger
 from domain.case import Case
 from domain.events.account import ReminderSent
 from domain.events.bounces import never_received
+from domain.events.sending import DocumentSent
+from domain.lifecycle.transfers import holder_on
 from domain.values.calendar import days_after
 from domain.values.money import ZERO, convert_amount, currency_on
 
 
 def reminders_to_the_holder(case: Case, day: date) -> list[ReminderSent]:
-    """Those sent by that day. One to a former holder counts for nothing, and nor does one that bounced."""
+    """Those sent by that day. One to another holder counts for nothing, and nor does one that bounced."""
     held = case.days_held(day)
+    holder = holder_on(case.holders, min(day, case.span.last))
     lost = never_received(case.known)
+    # A transfer that is reported late puts a reminder into the days of someone whom it did not go to.
+    lost |= {each.records for each in case.known.all(DocumentSent) if each.records and each.customer_id != holder}
     reminders = [each for each in case.known.all(ReminderSent) if each.id not in lost]
     return [each for each in reminders if held.first <= _written_on(each) and each.date <= day]
 

@@ -37,25 +37,34 @@ def terminations(case: Case, sent: Sent) -> Iterator[Owed]:
     if case.known.is_void:
         return
     for verdict in case.termination.verdicts:
-        request = verdict.request
-        told = {each.customer_id for each in sent.of_kind(TerminationConfirmation, request.id)}
-        if not told and _decided_on(case, verdict) < sent.since:
-            continue
-        document = TerminationConfirmation(
-            requested_on=request.date,
-            ground=request.ground,
-            by=request.by,
-            outcome=verdict.outcome,
-            reason=verdict.reason,
-            ends_on=verdict.ends_on,
-            contract_ends_on=case.ends_on,
-        )
-        # An end concerns whoever holds the contract now, and so does the undoing of one that they were told of.
-        if verdict.outcome == "effective" or case.customer_id in told:
-            yield Owed(document, request.id, case.customer_id)
-        elif not told or _holder_on(case, request.date) == case.customer_id:
-            yield Owed(document, request.id, _holder_on(case, request.date))
+        if customer_id := _whom_to_tell(case, sent, verdict):
+            request = verdict.request
+            is_their_own = customer_id == _holder_on(case, request.date)
+            document = TerminationConfirmation(
+                requested_on=request.date,
+                ground=request.ground if is_their_own else None,
+                by=request.by,
+                outcome=verdict.outcome,
+                reason=verdict.reason if is_their_own else None,
+                ends_on=verdict.ends_on,
+                contract_ends_on=case.ends_on,
+            )
+            yield Owed(document, request.id, customer_id)
     yield from _ends_confirmed_by_mistake(case, sent)
+
+
+def _whom_to_tell(case: Case, sent: Sent, verdict: Verdict) -> str | None:
+    earlier = sent.of_kind(TerminationConfirmation, verdict.request.id)
+    if not earlier and _decided_on(case, verdict) < sent.since:
+        return None
+    if verdict.outcome == "effective":  # An end concerns whoever holds the contract now.
+        return case.customer_id
+    if any(each.customer_id == case.customer_id for each in earlier):  # So does the undoing of what they were told.
+        return case.customer_id
+    asked_under = _holder_on(case, verdict.request.date)
+    if earlier and asked_under != case.customer_id:  # They have had their answer, and have left.
+        return None
+    return asked_under
 
 
 def _decided_on(case: Case, verdict: Verdict) -> date:
@@ -70,17 +79,15 @@ def _decided_on(case: Case, verdict: Verdict) -> date:
 def _ends_confirmed_by_mistake(case: Case, sent: Sent) -> Iterator[Owed]:
     """The holder was told of an end, and the request behind it is no longer on record."""
     on_record = {verdict.request.id for verdict in case.termination.verdicts}
-    told: dict[str, TerminationConfirmation] = {}
     for each in sent.delivered:
-        is_of_an_end = isinstance(each.document, TerminationConfirmation) and each.document.ends_on
-        if is_of_an_end and each.customer_id == case.customer_id and each.about not in on_record:
-            assert isinstance(each.document, TerminationConfirmation)
-            told[each.about] = each.document
-    for request_id, document in told.items():
-        undone = replace(
-            document, outcome="ineffective", reason="not_on_record", ends_on=None, contract_ends_on=case.ends_on
-        )
-        yield Owed(undone, request_id, case.customer_id)
+        told = each.document
+        if not isinstance(told, TerminationConfirmation) or told.ends_on is None:
+            continue
+        if each.customer_id == case.customer_id and each.about not in on_record:
+            undone = replace(
+                told, outcome="ineffective", reason="not_on_record", ends_on=None, contract_ends_on=case.ends_on
+            )
+            yield Owed(undone, each.about, case.customer_id)
 
 
 def changes_of_details(case: Case, sent: Sent) -> Iterator[Owed]:

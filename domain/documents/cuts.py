@@ -7,10 +7,8 @@ from domain.collection.obstacles import suspension_permit
 from domain.collection.requests import open_requests, withdrawal_deadlines
 from domain.collection.resumption import resumption_deadlines, suspensions_in_force
 from domain.documents.sent import Owed, Sent
-from domain.events.collection import SuspensionWithdrawn
 from domain.events.documents import ResumptionRequest, SuspensionNotice, SuspensionRequest, SuspensionWithdrawal
 from domain.events.sending import DocumentSent
-from domain.events.supply import SupplySuspended
 from domain.values.money import currency_on
 
 
@@ -37,33 +35,27 @@ def requests_to_suspend(case: Case, sent: Sent) -> Iterator[Owed]:
 
 
 def withdrawals(case: Case, sent: Sent) -> Iterator[Owed]:
-    """When the duty is due. Also when the operator has a request of ours that is no longer on record as open."""
+    """When the duty is due; and of each request of ours that the operator still has, and should not."""
     due = {duty.about for duty in withdrawal_deadlines(case)}
-    still_open = {request.id: request for request in open_requests(case)}
-    by_request = {}
-    for request_id in due:
-        requested_on = still_open[request_id].date
-        by_request[request_id] = SuspensionWithdrawal(
-            metering_point=case.signed.metering_point, requested_on=requested_on
-        )
+    for request in open_requests(case):
+        if request.id in due and not sent.of_kind(SuspensionRequest, request.id):
+            withdrawal = SuspensionWithdrawal(metering_point=case.signed.metering_point, requested_on=request.date)
+            yield Owed(withdrawal, request.id, case.customer_id)
     for sending in sent.of_kind(SuspensionRequest):
         asked = sending.document
         assert isinstance(asked, SuspensionRequest)
-        is_left_with_the_operator = sending.about not in still_open and not _was_dealt_with(case, sending)
-        if sending.about in due or is_left_with_the_operator:
-            # For the point that it named, though the signing may have been amended since.
-            by_request[sending.about] = SuspensionWithdrawal(
-                metering_point=asked.metering_point, requested_on=asked.requested_on
-            )
-    for request_id in sorted(by_request):
-        yield Owed(by_request[request_id], request_id, case.customer_id)
+        if sending.about in due or _is_left_with_the_operator(case, sending, asked):
+            withdrawal = SuspensionWithdrawal(metering_point=asked.metering_point, requested_on=asked.requested_on)
+            yield Owed(withdrawal, sending.about, case.customer_id)
 
 
-def _was_dealt_with(case: Case, request: DocumentSent) -> bool:
-    """It was carried out, or withdrawn on a later day. One of its own day may have come before it."""
-    if any(each.date >= request.written_on for each in case.known.all(SupplySuspended)):
+def _is_left_with_the_operator(case: Case, sending: DocumentSent, asked: SuspensionRequest) -> bool:
+    if asked.metering_point != case.signed.metering_point:  # The signing was amended, so it names another's home.
         return True
-    return any(each.date > request.date for each in case.known.all(SuspensionWithdrawn))
+    if any(request.id == sending.about for request in open_requests(case)):
+        return False
+    # It was withdrawn or retracted in the store, unless it was carried out.
+    return not any(each.fact.date >= asked.requested_on for each in case.suspensions)
 
 
 def requests_to_resume(case: Case, sent: Sent) -> Iterator[Owed]:

@@ -39,7 +39,7 @@ def _to_their_holders(case: Case, run: list[InvoiceIssued], gone: list[DocumentS
     by_holder: dict[str, list[InvoiceIssued]] = {}
     for invoice in run:
         holder = holder_on(case.holders, invoice.period.last)
-        if not any(_brought(each, invoice, holder) for each in gone):
+        if _is_still_to_go(case, invoice, holder, gone):
             by_holder.setdefault(holder, []).append(invoice)
     for holder, theirs in by_holder.items():
         amount = ZERO
@@ -50,9 +50,14 @@ def _to_their_holders(case: Case, run: list[InvoiceIssued], gone: list[DocumentS
         yield Owed(document, run[-1].id, holder)
 
 
-def _brought(sending: DocumentSent, invoice: InvoiceIssued, holder: str) -> bool:
-    document = sending.document
-    return isinstance(document, Invoices) and invoice.id in document.numbers and sending.customer_id == holder
+def _is_still_to_go(case: Case, invoice: InvoiceIssued, holder: str, gone: list[DocumentSent]) -> bool:
+    """One that went to whoever was then taken for its holder goes to the right one too, unless it has been paid."""
+    went_to = {x.customer_id for x in gone if isinstance(x.document, Invoices) and invoice.id in x.document.numbers}
+    if not went_to:
+        return True
+    if holder in went_to:
+        return False
+    return any(debt.posting.fact is invoice and debt.principal for debt in case.ledger.open)
 
 
 def _asked_by(invoice: InvoiceIssued) -> Decimal:

@@ -129,7 +129,7 @@ class TermsNotice(Notice, frozen=True, kw_only=True, tag="terms_notice"):
 
 class TerminationConfirmation(BaseDocument, frozen=True, kw_only=True, tag="termination_confirmation"):
     requested_on: dt.date
-    ground: Ground
+    ground: Ground | None  # None for a later holder, since the ground was the former's business (N50).
     by: Literal["customer", "supplier"]
     outcome: Literal["effective", "pending", "ineffective"]
     reason: Label | None  # The verdict's, or `not_on_record` for a request that was confirmed by mistake.
@@ -186,6 +186,10 @@ class SuspensionNotice(MoneyDocument, frozen=True, kw_only=True, tag="suspension
 class OperatorRequest(BaseDocument, frozen=True, kw_only=True):
     GOES_TO = "operator"
     metering_point: Label
+
+    @property
+    def essence(self) -> Hashable:
+        return self.kind, self.metering_point
 
 
 class SuspensionRequest(OperatorRequest, frozen=True, kw_only=True, tag="suspension_request"):

@@ -68,7 +68,15 @@ class SendingRun(Result):
 class WrongDocument(Result):
     contract_id: str
     kind: str
-    code: Literal["no_longer_owed", "sum_lowered", "changed", "address_changed", "history_unreadable"]
+    code: Literal[
+        "no_longer_owed",
+        "sum_lowered",
+        "changed",
+        "address_changed",
+        "too_late",
+        "already_booked",
+        "history_unreadable",
+    ]
     message: str
 
 

@@ -19,7 +19,7 @@ from ugovor.documents.pdf.letter import render_letter
 class CroatianPrinter(Struct, frozen=True):
     supplier: Supplier
 
-    def why_not(self, contents: Contents) -> str | None:
+    def why_not_payable(self, contents: Contents) -> str | None:
         if reason := bank.why_supplier_cannot_pay(self.supplier):
             return reason
         if not contents.iban:

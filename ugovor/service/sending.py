@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from consumers.jobs.sending import handing_over
-from domain.values.calendar import EARLIEST_DAY, LATEST_DAY
+from domain.values.calendar import EARLIEST_DAY, LATEST_DAY, days_after
 from infra.errors import BadInput
 from infra.runtime import clock
 from infra.tables import batches
@@ -15,6 +15,7 @@ from ugovor.arguments import FileName, Progress, day_or_today
 from ugovor.contracts import Contracts
 
 DEFAULT_FOLDER = "outgoing"
+MOST_DAYS_AHEAD = 62
 
 
 class Sending(Contracts):
@@ -42,6 +43,8 @@ class Sending(Contracts):
             raise BadInput(f"{on} is in the future, so only a dry run (--dry-run) can be made for it")
         if since is not None:
             since = _within_limits(day_or_today(since))
+            if since > days_after(max(on, clock.today()), MOST_DAYS_AHEAD):
+                raise BadInput(f"--since {since} is far in the future, and no invoice would be sent until then")
         out = Path(folder or os.environ.get("UGOVOR_SEND_FOLDER") or DEFAULT_FOLDER)
         options = Options(on=on, since=since, out=out, dry_run=dry_run, force=force, full=full)
         return send(self._store, options, progress or (lambda _: None))
@@ -66,7 +69,7 @@ class Sending(Contracts):
             raise BadInput(f"{on} is in the future; confirm a batch once it has been handed over")
         if cancel and dry_run:
             raise BadInput("choose one of --cancel and --dry-run")
-        name = _name_of(batch)
+        name = self.batch(batch).name
         if cancel:
             return handing_over.cancel(self._store, name, on, today)
         return handing_over.confirm(self._store, name, on, today, progress or (lambda _: None), dry_run=dry_run)
@@ -80,12 +83,16 @@ class Sending(Contracts):
         return [described(row, clock.today()) for row in rows]
 
     def batch(self, batch: FileName) -> results.Batch:
+        """By its name, or by its folder."""
+        given = Path(batch)
         with self._store.database.reading() as tx:
-            return described(batch_named(tx, _name_of(batch)), clock.today())
-
-
-def _name_of(batch: FileName) -> str:
-    return os.path.basename(os.path.abspath(batch))
+            found = described(batch_named(tx, os.path.basename(os.path.abspath(given))), clock.today())
+        own = Path(found.folder)
+        if str(given) != found.name and own.is_dir() and not (given.is_dir() and given.samefile(own)):
+            raise BadInput(
+                f"this store's {found.name} is {own}, and not {given}; if that is a copy, give only the name"
+            )
+        return found
 
 
 def _within_limits(day: date) -> date:

@@ -66,6 +66,9 @@ def payments(amount: Decimal, currency: str, since: date | None) -> str:
     return f"Uplate primljene{after} iznose {money(amount, currency)} i već su uračunate."
 
 
+PAY_ONLY_ONCE = "Dospjeli dug iskazan je i na ranijem računu ili opomeni, a plaća se samo jednom."
+
+
 def item(line: Line, labels: Mapping[str, str]) -> str:
     """`labels` are the supplier's own names for its rates."""
     detail = "vršna snaga" if line.unit == "kW" else (line.register or "").upper()

@@ -12,7 +12,9 @@ from domain.collection.requests import open_requests
 from domain.documents.outdated import Outdated, why_outdated
 from domain.documents.owed import owed_documents
 from domain.documents.sent import Sent
-from domain.events.documents import SuspensionWithdrawal
+from domain.events.account import RefundPaid
+from domain.events.documents import Payout, Reminder, SuspensionWithdrawal
+from domain.events.sending import DocumentSent
 from infra.databases.base import Tx
 from infra.tables import people
 from infra.tables.people import PersonRow
@@ -25,12 +27,14 @@ from projections.sending.beginning import sending_began
 from projections.sending.contents import as_written
 from projections.sending.parcels import Parcel, held_parcels
 
-Fault = Outdated | Literal["address_changed", "history_unreadable"]
+Fault = Outdated | Literal["address_changed", "too_late", "already_booked", "history_unreadable"]
 _MESSAGES: dict[Fault, str] = {
     "no_longer_owed": "It is no longer owed, for instance because the debt was paid or the contract has passed on.",
     "sum_lowered": "Its sum is too high now, for instance because a part of it was paid.",
     "changed": "What it says has changed.",
-    "address_changed": "The customer's address has changed.",
+    "address_changed": "The customer's address has changed, or is erased.",
+    "too_late": "It arrives after the last day to pay that it names.",
+    "already_booked": "A payout of that sum is already on record, so it is not booked again. See that it was paid once.",
     "history_unreadable": "Its contract's history cannot be read, so it could not be checked.",
 }
 
@@ -44,7 +48,7 @@ class Check(Struct, frozen=True):
 class Checked(Struct):
     parcels: list[Parcel]
     wrong: list[results.WrongDocument] = []
-    closed: set[str] = set()  # The identities of withdrawals whose request is no longer open.
+    recording_nothing: set[str] = set()  # The identities of those whose fact is on record already.
 
 
 def check_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], check: Check) -> Checked:
@@ -58,12 +62,17 @@ def check_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], check: Check)
         owed_now = owed_documents(case, Sent(case.known, since))
         found: list[tuple[Parcel, Fault]] = []
         for parcel in held[dossier.contract_id]:
-            if _withdraws_what_is_closed(case, parcel):
-                checked.closed.add(parcel.identity)
-            if outdated := why_outdated(parcel.owed, owed_now):
+            is_booked = _is_booked_already(case, parcel)
+            if is_booked or _withdraws_what_is_closed(case, parcel):
+                checked.recording_nothing.add(parcel.identity)
+            if is_booked:
+                found.append((parcel, "already_booked"))
+            elif outdated := why_outdated(parcel.owed, owed_now):
                 found.append((parcel, outdated))
             elif parcel.way == "post" and _has_moved(dossier, case, rows, parcel):
                 found.append((parcel, "address_changed"))
+            elif _comes_too_late(case, parcel, check.on):
+                found.append((parcel, "too_late"))
         return found
 
     def unreadable(contract_id: str, error: Exception) -> list[tuple[Parcel, Fault]]:
@@ -85,9 +94,26 @@ def _withdraws_what_is_closed(case: Case, parcel: Parcel) -> bool:
     return all(request.date > parcel.written_on for request in open_requests(case))
 
 
-def _has_moved(dossier: Dossier, case: Case, rows: Sequence[PersonRow], parcel: Parcel) -> bool:
-    if len([row for row in rows if row.contract_id == parcel.contract_id]) < 2:  # Most have only their signing's.
+def _is_booked_already(case: Case, parcel: Parcel) -> bool:
+    """Someone reported this payout before its batch was confirmed. Booked twice, it would become a debt."""
+    payout = parcel.owed.document
+    if not isinstance(payout, Payout):
         return False
+    ours = {each.records for each in case.known.all(DocumentSent)}
+    by_hand = [each for each in case.known.all(RefundPaid) if each.id not in ours and each.date >= parcel.written_on]
+    return any((each.amount, each.currency) == payout.money for each in by_hand)
+
+
+def _comes_too_late(case: Case, parcel: Parcel, posted_on: date) -> bool:
+    document = parcel.owed.document
+    return isinstance(document, Reminder) and case.known.received(posted_on, "post") > document.pay_by
+
+
+def _has_moved(dossier: Dossier, case: Case, rows: Sequence[PersonRow], parcel: Parcel) -> bool:
     customer_id = parcel.owed.customer_id
-    then = person(as_written(dossier, parcel), rows, customer_id)
-    return then.postal_address != person(case, rows, customer_id).postal_address
+    address = person(case, rows, customer_id).postal_address
+    if not address:  # They have been erased.
+        return True
+    if len([row for row in rows if row.contract_id == parcel.contract_id]) == 1:  # Most have only their signing's.
+        return False
+    return person(as_written(dossier, parcel), rows, customer_id).postal_address != address

@@ -23,6 +23,7 @@ from projections.dossiers.loading import Dossiers
 from projections.results import Unsent
 from projections.sending.addresses import EmailAddresses
 from projections.sending.contents import contents
+from projections.sending.doubts import recorded_for_another
 from projections.sending.parcels import Parcel, envelope_for, held_parcels
 from projections.waking import sleeping
 from projections.waking.jobs import SENDING
@@ -100,6 +101,12 @@ class _Decider:
                 decision.in_open_batches += 1
             elif self._is_wrong_on_a_later_day(dossier, owed):
                 decision.held_back.append("later_facts")
+            elif fact := recorded_for_another(dossier, case, owed):
+                reason = (
+                    f"{fact.TYPE} {fact.id} was recorded when someone else held the contract on its day. Retract it, "
+                    "or replace it to say that it is this holder's"
+                )
+                decision.problems.append(Unsent(contract_id=case.contract_id, kind=owed.document.kind, reason=reason))
             else:
                 self._pack(decision, dossier, case, sent, owed)
         decision.next_change = next_change(SENDING, dossier, case)
@@ -137,7 +144,7 @@ class _Decider:
         )
         if recipient:
             decision.emails.append(Email(parcel, recipient, self._message(dossier, case, parcel, recipient)))
-        elif way == "bank" and (reason := self._why_not(dossier, case, parcel)):
+        elif way == "bank" and (reason := self._why_not_payable(dossier, case, parcel)):
             decision.problems.append(Unsent(contract_id=case.contract_id, kind=owed.document.kind, reason=reason))
         else:
             decision.for_batches.append(ForBatch(parcel, envelope_for(customer)))
@@ -154,5 +161,7 @@ class _Decider:
             contents(self._tx, dossier, case, self._people, self._issuer, parcel), recipient
         )
 
-    def _why_not(self, dossier: Dossier, case: Case, parcel: Parcel) -> str | None:
-        return self._order.printer.why_not(contents(self._tx, dossier, case, self._people, self._issuer, parcel))
+    def _why_not_payable(self, dossier: Dossier, case: Case, parcel: Parcel) -> str | None:
+        return self._order.printer.why_not_payable(
+            contents(self._tx, dossier, case, self._people, self._issuer, parcel)
+        )

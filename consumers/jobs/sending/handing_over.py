@@ -46,7 +46,7 @@ def confirm(
             with store.appending() as appender:
                 still_held = batches.free(appender.tx, [parcel.identity for parcel in checked.parcels])
                 parcels = [parcel for parcel in checked.parcels if parcel.identity in still_held]
-                record_sent(appender, parcels, check.on, name, checked.closed)
+                record_sent(appender, parcels, check.on, name, checked.recording_nothing)
                 sleep.wake(appender.tx, SENDING.table, sorted({each.contract_id for each in checked.wrong}))
         wrong += checked.wrong[: LISTED - len(wrong)]
         wrong_count += len(checked.wrong)
@@ -68,6 +68,8 @@ def cancel(store: Store, name: str, on: date, today: date) -> results.BatchClose
         sleep.wake(tx, SENDING.table, batches.free_all(tx, name))
     with suppress(OSError):  # The folder may have been moved or deleted, or be on another machine.
         Path(row.folder, "CANCELLED.txt").write_text(_CANCELLED, encoding="utf-8")
+        for payment_order in Path(row.folder).glob("*.xml"):  # So that no bank is given it by mistake.
+            payment_order.rename(payment_order.with_suffix(".cancelled"))
     return results.BatchClosed(batch=described(row, today), dry_run=False, wrong=0, wrong_documents=[])
 
 

@@ -18,8 +18,8 @@ Progress = Callable[[int], None]
 class Printer(Protocol):
     """It goes to other processes, so it must pickle."""
 
-    def why_not(self, contents: Contents) -> str | None:
-        """Why this cannot be put into its batch, if it cannot."""
+    def why_not_payable(self, contents: Contents) -> str | None:
+        """Why this payout cannot go into a bank file, if it cannot."""
 
     def email(self, contents: Contents, recipient: str) -> bytes: ...
 

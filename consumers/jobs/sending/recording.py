@@ -23,15 +23,19 @@ ORIGIN = "sending run"
 
 
 def record_sent(
-    appender: Appender, parcels: Sequence[Parcel], on: date, batch: str | None = None, closed: Collection[str] = ()
+    appender: Appender,
+    parcels: Sequence[Parcel],
+    on: date,
+    batch: str | None = None,
+    recording_nothing: Collection[str] = (),
 ) -> None:
-    """`closed` are the identities of withdrawals whose request is no longer open, and which so record nothing."""
+    """`recording_nothing` are the identities of those whose fact is on record already."""
     appender.load(Contract.id_for(parcel.contract_id) for parcel in parcels)
     items = []
     for parcel in parcels:
         name = _next_name(appender, parcel)
         recorded_id = None
-        if parcel.identity not in closed and (fact := _fact_recorded_by(parcel, on)):
+        if parcel.identity not in recording_nothing and (fact := _fact_recorded_by(parcel, on)):
             kind, data = fact
             recorded_id = f"{kind}-{name}"
             # As a message, so that it can be taken back like any other.

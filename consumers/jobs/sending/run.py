@@ -70,37 +70,35 @@ class Run:
 
     def _mail(self, decision: Decision) -> Decision:
         """Sends its e-mails. Returns what is left of it, which may have been decided again."""
-        problems: dict[str, results.Unsent] = {}  # By the parcel's identity.
-        is_outdated = False
-        while True:
-            if decision.emails:
-                self._changes.read_on()
-            if is_outdated or self._changes.have_outdated(decision):
+        failed: dict[str, results.Unsent] = {}  # By the parcel's identity.
+        decision = self._up_to_date(decision)
+        while untried := [each for each in decision.emails if each.parcel.identity not in failed]:
+            assert self._mailing
+            email = untried[0]
+            parcel = email.parcel
+            self._turn.renew()
+            try:
+                self._mailing.send(email)
+            except StaysOwed as cause:
+                kind = parcel.owed.document.kind
+                failed[parcel.identity] = results.Unsent(contract_id=parcel.contract_id, kind=kind, reason=str(cause))
+            except GoesByPost:
+                self._tally.counts["moved_to_post"] += 1
                 decision = self._decide_again(decision.contract_id)
-                decision.emails = [each for each in decision.emails if each.parcel.identity not in problems]
-            _hold_back(decision, self._missed_payments)
-            if not decision.emails:
-                decision.problems += problems.values()
-                return decision
-            is_outdated = self._mail_the_first(decision, problems)
+            else:
+                self._tally.add_parcel(parcel)
+                decision.emails.remove(email)
+            decision = self._up_to_date(decision)
+        decision.problems += failed.values()
+        return decision
 
-    def _mail_the_first(self, decision: Decision, problems: dict[str, results.Unsent]) -> bool:
-        """True when it was refused, so that the contract's documents must be addressed anew."""
-        assert self._mailing
-        email = decision.emails.pop(0)
-        parcel = email.parcel
-        self._turn.renew()
-        try:
-            self._mailing.send(email)
-        except StaysOwed as cause:
-            kind = parcel.owed.document.kind
-            problems[parcel.identity] = results.Unsent(contract_id=parcel.contract_id, kind=kind, reason=str(cause))
-        except GoesByPost:
-            self._tally.counts["moved_to_post"] += 1
-            return True
-        else:
-            self._tally.add_parcel(parcel)
-        return False
+    def _up_to_date(self, decision: Decision) -> Decision:
+        if decision.emails:  # For what goes into a batch, the log was read on once for the whole chunk.
+            self._changes.read_on()
+        if self._changes.have_outdated(decision):
+            decision = self._decide_again(decision.contract_id)
+        _hold_back(decision, self._missed_payments)
+        return decision
 
     def _decide_again(self, contract_id: str) -> Decision:
         with self._store.database.reading() as tx:

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.office import cut, refund_request, transfer
-from tests.support.world import POINT, at_point, day, fact, paid, retraction, signed
+from tests.support.world import POINT, at_point, day, fact, paid, replacing, retraction, signed
 
 ASKING = ["suspension_notice", "suspension_request"]
 
@@ -150,3 +150,40 @@ def test_a_run_that_is_dated_back_does_not_pay_what_was_paid_later(office):
 def test_credit_in_kuna_is_paid_out_in_euro(office):
     office.given(signed(), paid("2022-12-20", "753.45"), refund_request("2022-12-28")).goes("2023-01-03")
     assert office.facts("refund.paid") == [{"date": "2023-01-03", "amount": "100.00", "currency": "EUR"}]
+
+
+def test_a_withdrawal_that_a_person_records_reaches_the_operator(office):
+    office.asked_for_a_cut().goes("2016-06-10")
+    assert office.given(fact("suspension.withdrawn", "2016-06-12")).goes("2016-06-12") == ["suspension_withdrawal"]
+    assert len(office.facts("suspension.withdrawn")) == 1
+
+
+@pytest.mark.parametrize("confirmed_on", ["2016-04-11", "2016-04-12", "2016-04-13"])
+def test_a_request_for_new_credit_is_not_closed_by_the_payout_before_it(office, confirmed_on):
+    office.in_credit().given(refund_request("2016-04-10")).send("2016-04-11")
+    office.given(paid("2016-04-12", "50.00"), refund_request("2016-04-12")).hand_over(confirmed_on)
+    office.goes("2016-04-13")
+    office.given(paid("2016-04-20", "70.00")).goes("2016-04-20")
+    assert payouts(office) == ["100.00", "50.00"]
+
+
+def test_a_repeated_request_does_not_reach_later_credit(office):
+    office.in_credit().given(refund_request("2016-04-10")).send("2016-04-10")
+    office.given(refund_request("2016-04-11")).hand_over("2016-04-12")
+    assert office.given(paid("2016-04-20", "70.00")).goes("2016-04-20") == []
+
+
+def test_an_iban_that_is_put_right_is_paid_only_if_the_first_payout_came_back(office):
+    wrong = refund_request("2016-04-10")
+    office.in_credit().given(wrong).goes("2016-04-11")
+    office.given(replacing(wrong, refund_request("2016-04-10")), paid("2016-04-09", "20.00"))
+    assert office.goes("2016-04-12") == []
+    office.given(fact("refund.returned", "2016-04-13", amount="100.00", currency="HRK"))
+    assert [office.goes("2016-04-13"), office.goes("2016-04-14")] == [["payout"], []]
+
+
+def test_a_payout_that_was_reported_before_its_batch_was_confirmed_is_booked_once(office):
+    office.in_credit().given(refund_request("2016-04-10")).send("2016-04-10")
+    office.given(fact("refund.paid", "2016-04-11", amount="100.00", currency="HRK"))
+    assert office.hand_over("2016-04-11") == [("payout", "already_booked")]
+    assert (payouts(office), office.goes("2016-05-20")) == (["100.00"], [])

@@ -118,3 +118,9 @@ def test_one_that_was_paid_in_its_batch_permits_no_cut_for_a_later_debt(office):
     office.given(paid("2016-06-15", "170.00"))
     assert office.hand_over("2016-06-18") == [("reminder", "no_longer_owed")]
     assert [each["code"] for each in office.show("2016-07-10")["suspension_obstacles"]] == ["reminder_met"]
+
+
+@pytest.mark.parametrize(("posted_on", "wrong"), [("2016-06-03", []), ("2016-06-04", [("reminder", "too_late")])])
+def test_one_that_would_arrive_after_its_last_day_is_named(office, posted_on, wrong):
+    office.in_arrears().send("2016-05-22")
+    assert office.hand_over(posted_on) == wrong

@@ -24,7 +24,9 @@ ALLOWED = {
         for each in (f"{ONE}/diff", "/v1/overview", "/v1/deadlines", "/v1/inbox", "/v1/inbox/{entry}")
     },
     **{f"GET /v1/{each}": STAFF for each in ("search", "invoices", "invoices/totals", "books", "books/{document}")},
-    "GET /v1/suspensions": STAFF,
+    **{f"GET {ONE}/documents{each}": READERS for each in ("", "/{document_id}/pdf")},
+    **{f"GET /v1/{each}": STAFF for each in ("suspensions", "batches", "batches/{name}")},
+    "GET /v1/batches/{name}/files": OPERATOR,
     **{
         f"POST /v1/{each}": OPERATOR
         for each in (
@@ -36,6 +38,9 @@ ALLOWED = {
             "billing-runs",
             "rebuild",
             "suspension-requests",
+            "sending-runs",
+            "batches/{name}/confirmation",
+            "batches/{name}/cancellation",
         )
     },
 }
@@ -46,7 +51,8 @@ def bearer(token):
 
 
 def call(client, route, token=None, contract="C-1"):
-    method, path = route.format(contract_id=contract, number=1, entry=1, document="journal.csv").split()
+    names = {"number": 1, "entry": 1, "document": "journal.csv", "name": "post-9", "document_id": "none"}
+    method, path = route.format(contract_id=contract, **names).split()
     query = {
         "/v1/search": {"q": "probna"},
         **{
@@ -58,6 +64,7 @@ def call(client, route, token=None, contract="C-1"):
         "messages": paid("2016-05-01", "1"),
         "split": {"parts": {"C-1": "2", "C-2": 3}},
         "suspension-requests": {"contract_ids": ["C-1"]},
+        "sending-runs": {"since": "2016-05-01"},
         "dismiss": {"reason": "not ours"},
         "retractions": {"message_id": "signed-C-2", "reason": "never signed"},
     }.get(path.rpartition("/")[2])
@@ -75,7 +82,8 @@ def test_every_route_with_every_role(client, tokens, route):
     for token in (None, "wrong"):
         refused = call(client, route, token)
         assert (refused.status_code, refused.headers["content-type"]) == (401, "application/problem+json")
-    allowed = 404 if route.endswith("/slip") else 200  # There is none without a transfer.
+    # The site has no slip, batch or sent document: test_transfers.py and test_sending_commands.py have those.
+    allowed = 404 if any(each in route for each in ("/slip", "{name}", "{document_id}")) else 200
     for role, token in tokens.items():
         assert call(client, route, token).status_code == (allowed if role in ALLOWED[route] else 403), role
     if ONE in route and "customer" in ALLOWED[route]:

@@ -33,7 +33,7 @@ def _cells(row: RequestRow, on: date) -> list[object]:
             refers_to = request.requested_on
         case SuspensionWithdrawal():
             code = "withdraw"
-            description = "Povlačenje zahtjeva za privremenu obustavu isporuke električne energije"
+            description = "Povlačenje zahtjeva za privremenu obustavu; ako je već provedena, uspostavite isporuku"
             refers_to = request.requested_on
         case ResumptionRequest():
             code = "resume"

@@ -37,7 +37,7 @@ def terms_notice_text(notice: TermsNotice, printed: PrintedLetter, supplier: Sup
         Paragraph(
             f"obavještavamo Vas da smo {hr.day(notice.published_on)} objavili izmjene i dopune Općih uvjeta opskrbe "
             f"električnom energijom „{notice.name}”. One su za Vas nepovoljnije od dosadašnjih uvjeta. "
-            "Cijeli tekst dostupan je na našoj internetskoj stranici."
+            "Cijeli tekst možete dobiti od naše službe za korisnike."
         ),
         Paragraph(f"Izmijenjeni uvjeti primjenjuju se od {hr.day(notice.effective_on)}", is_stressed=True),
         Heading("Ako se ne slažete s izmjenama"),

@@ -25,7 +25,8 @@ def reminder_text(reminder: Reminder, printed: PrintedLetter, supplier: Supplier
         Paragraph(f"Molimo Vas da {amount} platite što prije, a najkasnije do {pay_by}", is_stressed=True),
         Paragraph(
             "Na dospjeli dug teku zatezne kamate, koje nisu uračunate u ovaj iznos. Opomena je besplatna. "
-            "Ako ste dug u međuvremenu platili, zahvaljujemo Vam i molimo da je zanemarite."
+            "Ako ste dug u međuvremenu platili, zahvaljujemo Vam i molimo da ovu opomenu zanemarite. "
+            "Isti dug može biti iskazan i na novijem računu: plaća se samo jednom."
         ),
     ]
     heading = WITHOUT_A_CUT

@@ -70,7 +70,8 @@ def termination_text(confirmation: TerminationConfirmation, printed: PrintedLett
 def _opening(confirmation: TerminationConfirmation) -> str:
     """It never says "your request", since the letter may go to an heir or a new holder."""
     whose = "s našim zahtjevom" if confirmation.by == "supplier" else "sa zahtjevom"
-    return f"javljamo Vam se u vezi {whose} od {hr.day(confirmation.requested_on)} za {GROUNDS[confirmation.ground]}."
+    what = GROUNDS[confirmation.ground] if confirmation.ground else "prestanak ugovora koji ste preuzeli"
+    return f"javljamo Vam se u vezi {whose} za {what}, od {hr.day(confirmation.requested_on)}"
 
 
 def _the_end(confirmation: TerminationConfirmation, written_on: date) -> str:

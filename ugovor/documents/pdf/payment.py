@@ -92,6 +92,8 @@ def ask_for_nothing(page: Page, heading: str, reason: str) -> None:
 def notes_on_the_sum(page: Page, made_of: SumToPay | SumOfFormat2, currency: str) -> None:
     if isinstance(made_of, SumToPay) and made_of.account.not_yet_due:
         page.say(hr.not_yet_due(made_of.account.not_yet_due, made_of.taken_over.not_yet_due, currency), SMALL_STRESSED)
+    if isinstance(made_of, SumToPay) and made_of.account.overdue:
+        page.say(hr.PAY_ONLY_ONCE, SMALL_STRESSED)
     page.say(hr.payments(made_of.payments.amount, currency, made_of.payments.since), NOTE)
 
 

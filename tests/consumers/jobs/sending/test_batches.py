@@ -68,6 +68,17 @@ def test_a_wrong_call_says_what_is_wrong(office):
         office.service.sent("post-1", date(2099, 1, 1))
     with pytest.raises(ugovor.BadInput, match="future"):
         office.send("2099-01-01")
+    with pytest.raises(ugovor.BadInput, match="far in the future"):
+        office.send("2016-05-02", since="2061-05-01")
+    with pytest.raises(ugovor.BadInput, match="give only the name"):
+        office.service.sent("/another/stores/post-1")
+
+
+def test_a_cancelled_bank_file_cannot_be_uploaded_by_mistake(office):
+    office.in_credit().given(refund_request("2016-04-10")).send("2016-04-10")
+    office.service.sent("bank-1", cancel=True)
+    office.send("2016-04-10")
+    assert [each.name for each in office.folder.glob("*/*.xml")] == ["bank-2.xml"]
 
 
 def test_a_folder_that_cannot_be_written_loses_nothing(office):
