@@ -34,7 +34,7 @@ _MESSAGES: dict[Fault, str] = {
     "changed": "What it says has changed.",
     "address_changed": "The customer's address has changed, or is erased.",
     "too_late": "It arrives after the last day to pay that it names.",
-    "already_booked": "A payout of that sum is already on record, so it is not booked again. See that it was paid once.",
+    "already_booked": "A payout of that sum is already on record, so it is not booked again. Was it paid twice?",
     "history_unreadable": "Its contract's history cannot be read, so it could not be checked.",
 }
 
