@@ -4,17 +4,19 @@ from datetime import date
 
 from msgspec import Struct
 
+from domain.values.phrases import Phrase
+
 
 class Step(Struct, frozen=True):
     """One step of a derivation: the article it follows, and the ids of the messages or invoices it rests on."""
 
-    text: str
+    text: Phrase | str
     article: str
     events: tuple[str, ...] = ()
 
 
 class Derivation(Struct, frozen=True):
-    conclusion: str
+    conclusion: Phrase | str
     steps: list[Step]
 
 
@@ -22,7 +24,7 @@ class Finding(Struct, frozen=True):
     """Something that a person should look at. `code` and `about` identify it for as long as it stands."""
 
     code: str
-    message: str
+    message: Phrase | str
     article: str
     about: str = ""
 
@@ -34,4 +36,4 @@ class Deadline(Struct, frozen=True, order=True):
     code: str
     about: str
     article: str
-    text: str
+    text: Phrase | str

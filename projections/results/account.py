@@ -4,7 +4,7 @@ from datetime import date
 
 from pydantic import Field
 
-from projections.results.base import Number, Result, Step
+from projections.results.base import Number, Result, Step, Text
 
 
 class Balance(Result):
@@ -22,7 +22,7 @@ class StatementEntry(Result):
     day: date
     kind: str
     reference: str
-    text: str
+    text: Text
     article: str
     currency: str
     amount: Number = Field(description="What it adds to the balance")

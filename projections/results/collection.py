@@ -5,12 +5,12 @@ from typing import Literal
 
 from pydantic import Field
 
-from projections.results.base import Number, Result
+from projections.results.base import Number, Result, Text
 
 
 class Obstacle(Result):
     code: str
-    message: str
+    message: Text
     article: str
     amount_left: Number = Field(description="Of the arrears, once this and those before it are taken into account")
     ends_on: date | None = Field(description="Its last day, where that is known")
@@ -51,7 +51,7 @@ class RefusedRequest(Result):
     code: str = Field(
         description="The first obstacle's, `already_requested`, `unknown_contract` or `history_unreadable`"
     )
-    message: str
+    message: Text
     obstacles: list[Obstacle] = []
 
 

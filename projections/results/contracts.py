@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from projections.results.account import Balance
-from projections.results.base import Result, Step
+from projections.results.base import Result, Step, Text
 from projections.results.collection import Obstacle, PlanPart
 from projections.results.invoices import Invoice
 from projections.results.prices import Prices
@@ -19,12 +19,12 @@ class Deadline(Result):
     due_on: date
     article: str
     about: str
-    text: str
+    text: Text
 
 
 class Finding(Result):
     code: str
-    message: str
+    message: Text
     article: str
     about: str = Field("", description="The message or the day that it is about")
 
@@ -81,7 +81,7 @@ class Event(Result):
     origin: str
     stream: str
     version: int
-    summary: str
+    summary: Text
     data: dict[str, Any]
     changes: list[Change]
     changes_on: dt.date | None = Field(description="The day whose answer `changes` compares; null if not worked out")
@@ -98,7 +98,7 @@ class History(Result):
 
 
 class Derivation(Result):
-    conclusion: str
+    conclusion: Text
     steps: list[Step]
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from domain.events.sending import Way
-from projections.results.base import Number, Result
+from projections.results.base import Number, Result, Text
 
 
 class Batch(Result):
@@ -34,7 +34,7 @@ class DocumentTotal(Result):
 class Unsent(Result):
     contract_id: str
     kind: str | None
-    reason: str
+    reason: Text
 
 
 class Specimen(Result):
@@ -69,7 +69,7 @@ class WrongDocument(Result):
     contract_id: str
     kind: str
     code: Literal["no_longer_owed", "sum_lowered", "changed", "address_changed", "history_unreadable"]
-    message: str
+    message: Text
 
 
 class BatchClosed(Result):

@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from infra.mail.addresses import mailable
-
 from domain.case import Case
 from domain.events.bounces import bounced_emails
 from domain.events.sending import DocumentBounced, DocumentSent, EmailRefused
 from infra.databases.base import Tx
+from infra.mail.addresses import mailable
 from infra.tables import people
 from infra.tables.people import PersonRow
 from projections.customers import email_row, person

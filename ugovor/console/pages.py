@@ -9,9 +9,10 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from infra.words.catalogue import Language
 from ugovor.console.answers import answer_link
 from ugovor.console.links import contract_link, link
-from ugovor.words.languages import Language, Wording, translations
+from ugovor.words.languages import Wording, translations
 
 SESSION_COOKIE = "ugovor_session"
 LANGUAGE_COOKIE = "ugovor_language"
@@ -56,6 +57,8 @@ def _templates(language: Language) -> Environment:
         "moment": wording.moment,
         "number": wording.number,
         "label": wording.label,
+        "said": wording.said,
+        "word": wording.word,
     }
     templates.globals |= {
         "link": link,

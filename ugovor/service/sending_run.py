@@ -4,9 +4,6 @@ from contextlib import ExitStack
 from datetime import date
 from pathlib import Path
 
-from infra.mail.addresses import mailable
-from infra.mail.connection import Mailer
-from infra.mail.settings import load_mail_server
 from msgspec import Struct
 
 from consumers.jobs.sending import beginning, run
@@ -18,6 +15,9 @@ from consumers.jobs.supplier import describe_the_supplier
 from domain.events.invoices import Supplier
 from infra import event_log
 from infra.errors import BadInput
+from infra.mail.addresses import mailable
+from infra.mail.connection import Mailer
+from infra.mail.settings import load_mail_server
 from infra.runtime import clock
 from infra.runtime.settings import load_supplier
 from infra.store import Store

@@ -6,16 +6,18 @@ from decimal import Decimal
 from functools import cache
 from gettext import GNUTranslations, NullTranslations
 from pathlib import Path
-from typing import Literal
 
 from babel.dates import format_date
+from babel.messages.catalog import Catalog
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
 from babel.numbers import format_decimal
 
 from domain.values.calendar import ZAGREB
+from domain.values.phrases import Phrase, Word
+from infra.words.catalogue import Catalogue, Language
+from infra.words.english import Worded
 
-Language = Literal["en", "hr"]
 # Codes whose plain words would not do as a label.
 _LABELS = {
     "jt": "JT",
@@ -73,26 +75,38 @@ def english_label(code: object) -> str:
 def translations(language: Language) -> NullTranslations:
     if language == "en":
         return NullTranslations()
-    with Path(__file__).with_name(f"{language}.po").open("rb") as file:
-        catalogue = read_po(file)
+    catalogue = Catalog(locale=language)
+    for path in sorted(Path(__file__).with_name(language).glob("*.po")):
+        with path.open("rb") as file:
+            for message in read_po(file):
+                if message.id:
+                    catalogue[message.id] = message
     compiled = io.BytesIO()
     write_mo(compiled, catalogue)
     return GNUTranslations(io.BytesIO(compiled.getvalue()))
 
 
-class Wording:
-    def __init__(self, language: Language) -> None:
-        self._language = language
+class Wording(Catalogue):
+    def said(self, text: Phrase | str) -> str:
+        """What a rule or a refusal says. Text without a phrase, as an older release stored it, stays as it is."""
+        if isinstance(text, Phrase):
+            return self.words(text)
+        if isinstance(text, Worded):
+            return self.words(text.phrase)
+        return text
+
+    def word(self, code: str, family: str) -> str:
+        return self._written(Word(family, code))
 
     def label(self, code: object) -> str:
-        return translations(self._language).gettext(english_label(code))
+        return translations(self.language).gettext(english_label(code))
 
     def day(self, value: date) -> str:
-        pattern = "d MMM y" if self._language == "en" else "d. M. y."
-        return format_date(value, pattern, self._language).replace(" ", "\u00a0")
+        pattern = "d MMM y" if self.language == "en" else "d. M. y."
+        return format_date(value, pattern, self.language).replace(" ", "\u00a0")
 
     def month(self, value: date) -> str:
-        return format_date(value, "LLLL y", self._language)
+        return format_date(value, "LLLL y", self.language)
 
     def moment(self, value: datetime) -> str:
         if 1 < value.year < 9999:  # In the first and the last year, a change of zone can overflow.
@@ -104,4 +118,4 @@ class Wording:
         pattern = "#,##0"
         if places > 0:
             pattern += "." + "0" * places
-        return format_decimal(value, pattern, self._language).replace("-", "−")
+        return format_decimal(value, pattern, self.language).replace("-", "−")

@@ -1,11 +1,10 @@
 """Handing e-mails to the server. Each is recorded as soon as it is taken, so a crash leaves at most one in doubt."""
 
-from infra.mail.connection import Mailer
-from infra.mail.errors import RecipientRefused, SenderRefused, ServerUnavailable, TryLater
-
 from consumers.jobs.sending.deciding import Email
 from consumers.jobs.sending.recording import record_refusal, record_sent
 from infra.errors import Refused
+from infra.mail.connection import Mailer
+from infra.mail.errors import RecipientRefused, SenderRefused, ServerUnavailable, TryLater
 from infra.store import Store
 
 FAILURES_IN_A_ROW = 3  # After so many, the server is taken to be down for the rest of the run.

@@ -95,7 +95,7 @@ def test_an_example_is_read_back_as_it_was_written(schema):
 
 
 def test_every_type_and_field_has_its_croatian():
-    assert labels() - translations("hr")._catalog.keys() == set(), "add these to hr.po"
+    assert labels() - translations("hr")._catalog.keys() == set(), "add these to ugovor/words/hr"
 
 
 @each_schema

@@ -1,0 +1,1 @@
+"""The catalogues, `en/` and `hr/`. They stand here since what is stored and published is worded in English."""
