@@ -84,9 +84,9 @@ class Catalogue:
     def _with_its_noun(self, number: Decimal | int, forms: str) -> str:
         if not forms:
             return self.number(number)
-        return f"{self.number(number)} {forms.split('|')[self._plural_form(abs(number))]}"
+        return f"{self.number(number)} {forms.split('|')[self._plural_form(abs(Decimal(number)))]}"
 
-    def _plural_form(self, number: Decimal | int) -> int:
+    def _plural_form(self, number: Decimal) -> int:
         """English has two forms. Croatian has three: as for 1, as for 2, and as for 5."""
         if self.language == "en":
             return 0 if number == 1 else 1

@@ -11,7 +11,8 @@ import ugovor.words
 from infra.words.catalogue import entries
 
 _ORDINARY = """the of and is was are were be not no for with from this that it its has have must may cannot
-at by in or an value input should valid field required string error unknown missing found none true false invalid expected line row"""
+at by in or an value input should valid field required
+string error unknown missing found none true false invalid expected line row"""
 _SHOWN_ATTRIBUTES = ("title", "alt", "aria-label", "placeholder", "data-open", "data-closed")
 # What these hold is no sentence of ours: an id, a message's bytes, or the other language's own name.
 _NOT_OUR_WORDS = ("code", "pre", "textarea", "style")

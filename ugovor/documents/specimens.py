@@ -9,9 +9,9 @@ from projections import results
 from projections.dossiers.loading import Dossiers
 from projections.sending.contents import Contents, contents_as_written
 from projections.sending.parcels import Parcel
-from ugovor.documents import email
 from ugovor.documents.batches import folders
 from ugovor.documents.batches.operator import requests_csv
+from ugovor.documents.email_text import body, subject
 from ugovor.documents.parts import parts_of
 from ugovor.documents.pdf.letter import render_letter
 from ugovor.words import croatian as hr
@@ -43,7 +43,7 @@ def _specimen(contents: Contents, folder: Path, supplier: Supplier) -> results.S
         text = requests_csv([folders.request_row(contents)], parcel.written_on).decode("utf-8-sig")
     else:
         parts = parts_of(contents, supplier)
-        text = f"{email.subject(parts)}\n\n{email.body(parts, supplier)}"
+        text = f"{subject(parts)}\n\n{body(parts, supplier)}"
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         file = folder / f"{kind}.pdf"
         file.write_bytes(render_letter(parts, supplier, is_specimen=True).pdf)
