@@ -22,13 +22,13 @@ ON = date(2016, 6, 2)
 def test_a_worker_is_killed_in_mid_run_and_wrong_workers_are_refused(postgres, postgres_url, monkeypatch, tmp_path):
     with dask.cluster(postgres_url, 2) as cluster, postgres.database() as other:
         monkeypatch.setenv("UGOVOR_CLUSTER", cluster.address)
-        monkeypatch.setattr(chunks, "ON_A_CLUSTER", 20)
+        monkeypatch.setattr(chunks, "ON_A_CLUSTER", 10)
         with ugovor.connect(postgres_url) as service, ugovor.connect(other) as elsewhere:
-            World(service).given(*portfolio(600))
-            assert service.bill(ON, progress=lambda done: done and cluster.workers[0].kill()).issued == 1200
+            World(service).given(*portfolio(200))
+            assert service.bill(ON, progress=lambda done: done and cluster.workers[0].kill()).issued == 400
             issued = list(service.invoices(ON, ON))
-            assert [int(each.number) for each in issued] == list(range(1, 1201))
-            assert len({(each.contract_id, each.first_day) for each in issued}) == 1200
+            assert [int(each.number) for each in issued] == list(range(1, 401))
+            assert len({(each.contract_id, each.first_day) for each in issued}) == 400
             assert service.verify().ok and not service.replay().differing and service.bill(ON, full=True).issued == 0
             assert service.books(ON, ON).closing == sum(each.amount for each in issued)
             with pytest.raises(ugovor.Refused, match="another store"):

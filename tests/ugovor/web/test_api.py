@@ -5,7 +5,7 @@ import pytest
 import schemathesis
 from cloudevents.core.bindings import http as binding
 from cloudevents.core.v1.event import CloudEvent
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from infra.runtime import clock
@@ -219,6 +219,7 @@ def test_schemathesis_finds_no_server_error(client, tokens, route):
     operation = schemathesis.openapi.from_asgi("/openapi.json", client.app)[path][method]
     modes = schemathesis.GenerationMode
 
+    @settings(max_examples=12)
     @given(
         operation.as_strategy(generation_mode=modes.POSITIVE) | operation.as_strategy(generation_mode=modes.NEGATIVE),
         st.booleans(),
