@@ -26,6 +26,7 @@ from domain.prices.price_lists import Prices, Tariff
 from domain.values.calendar import DAY, FOREVER, Period
 from domain.values.money import currency_on
 from domain.values.once import once
+from domain.values.phrases import phrase
 from domain.values.reasons import Finding
 from domain.values.references import generated_reference
 
@@ -197,8 +198,4 @@ class Case:
 
     def overlap_findings(self) -> Iterator[Finding]:
         for shared in self.overlaps:
-            message = (
-                f"Another contract supplies this metering point {shared}; neither is billed for those days. End "
-                "or amend one of them."
-            )
-            yield Finding("metering_point_overlap", message, "T4", str(shared.first))
+            yield Finding.of(phrase("metering_point_overlap", period=shared), "T4", str(shared.first))

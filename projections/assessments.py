@@ -16,6 +16,7 @@ from domain.values.money import cents, currency_on
 from domain.values.parameters import Parameters
 from domain.values.text import fold
 from infra.errors import BadInput
+from infra.words.english import english
 from projections import results
 from projections.dossiers.shared import Shared
 
@@ -61,7 +62,7 @@ def _as_bad_input() -> Iterator[None]:
     except power.Incomplete as error:
         raise BadInput(" ".join(error.args)) from None
     except RateMissing as missing:
-        raise BadInput(f"{missing}: publish it, or give the tariff as price") from None
+        raise BadInput(f"{english(missing.message)}: publish it, or give the tariff as price") from None
 
 
 def peak(given: dict[str, Any], terms: Parameters) -> results.Assessed:

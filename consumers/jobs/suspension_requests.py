@@ -14,6 +14,7 @@ from domain.events.collection import SuspensionRequested
 from domain.events.facts import ContractFact, MeterFact
 from infra.errors import UnknownContract
 from infra.store import Store
+from infra.words.english import say
 from projections import results
 from projections.dossiers.chunks import each_dossier
 from projections.dossiers.dossier import Dossier
@@ -69,13 +70,13 @@ def _refusals(dossier: Dossier, on: date) -> Iterator[RefusedRequest]:
     for day in sorted({on, *later}):
         case = dossier.case(day)
         if obstacles := suspension_permit(case).obstacles:
-            message = " ".join(each.message for each in obstacles)
+            message = say("all_obstacles", obstacles=[each.message for each in obstacles])
             if day != on:
-                message = f"On {day}: {message}"
+                message = say("obstacles_on_a_later_day", day=day, obstacles=message)
             fields = {"contract_id": contract_id, "code": obstacles[0].code, "message": message, "obstacles": obstacles}
             yield RefusedRequest.model_validate(fields)
         if requests := open_requests(case):
-            message = f"A cut was asked for on {requests[0].date}, and that request is still open."
+            message = say("cut_already_requested", day=requests[0].date)
             yield RefusedRequest(contract_id=contract_id, code="already_requested", message=message)
 
 

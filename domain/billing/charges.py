@@ -86,5 +86,5 @@ def _use_lines(case: Case, fact: UnauthorisedUseFound, currency: Currency) -> tu
 def _line(case: Case, code: str, period: Period, quantity: Decimal, unit: Unit, price: Decimal) -> Line:
     vat = case.catalogue.percent(VAT, period.last)
     if vat is None:
-        raise RateMissing("VAT rate", period.last)
+        raise RateMissing.of_vat(period.last)
     return Line(code, None, period.first, period.last, quantity, unit, as_price(price), cents(quantity * price), vat)

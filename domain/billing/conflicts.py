@@ -11,16 +11,18 @@ from domain.events.prices import RatePublished
 from domain.events.supply import TariffModelChanged
 from domain.metering.readings import Reading
 from domain.values.calendar import DAY, Period
+from domain.values.phrases import Word, phrase
 from domain.values.reasons import Finding
 from domain.values.tariff_models import DUAL, SINGLE, layout
 
 
 def conflict_findings(case: Case) -> Iterator[Finding]:
     for winner, loser in (*case.known.rivals, *_readings(case), *_publications(case), *_settings(case)):
-        what = f"are two {winner.TYPE} of {winner.date} that differ"
         if isinstance(winner, TakeBack):
-            what = "replace one message"
-        message = f"{winner.id} and {loser.id} {what}. {winner.id} counts; retract the one that is wrong."
+            message = phrase("two_replace_one_message", winner=winner.id, loser=loser.id)
+        else:
+            kind = Word("message_type", winner.TYPE)
+            message = phrase("two_reports_differ", winner=winner.id, loser=loser.id, kind=kind, day=winner.date)
         yield Finding("reports_conflict", message, "N49", f"{winner.id} {loser.id}")
 
 

@@ -8,6 +8,7 @@ from domain.case import Case
 from domain.events.account import PaymentBooked
 from domain.events.collection import PaymentPlanAgreed
 from domain.events.contracts import BalanceBroughtForward, InstalmentBroughtForward
+from domain.values.phrases import Word, phrase
 from domain.values.reasons import Finding
 
 BroughtForward = BalanceBroughtForward | InstalmentBroughtForward
@@ -23,11 +24,7 @@ def handover_findings(case: Case) -> Iterator[Finding]:
 def _instalments_not_deductible(case: Case) -> Iterator[Finding]:
     for each in case.known.all(InstalmentBroughtForward):
         if not case.billable or each.last_day < case.billable.first:
-            message = (
-                f"No settlement will deduct the instalment brought forward for {each.period}. Retract it, or "
-                "amend the contract."
-            )
-            yield Finding("instalment_not_deductible", message, "T7", each.id)
+            yield Finding.of(phrase("instalment_not_deductible", period=each.period), "T7", each.id)
 
 
 def _brought_forward_twice(case: Case) -> Iterator[Finding]:
@@ -39,10 +36,8 @@ def _brought_forward_twice(case: Case) -> Iterator[Finding]:
         what = item.part if isinstance(item, BalanceBroughtForward) else "instalment"
         earlier = first.setdefault((what, item.invoice), item)
         if earlier is not item:
-            message = (
-                f"{earlier.id} and {item.id} both bring forward the {what} of invoice {item.invoice}. Both count; "
-                "retract one if it is there twice."
-            )
+            part = Word("brought_forward_part", what)
+            message = phrase("brought_forward_twice", first=earlier.id, second=item.id, part=part, invoice=item.invoice)
             yield Finding("reports_conflict", message, "T7", f"{earlier.id} {item.id}")
 
 
@@ -56,11 +51,15 @@ def _payments_before_the_handover(case: Case) -> Iterator[Finding]:
     reversals = reversed_payments(case.known)
     for payment in early:
         if payment.key not in reversals:
-            message = (
-                f"The payment of {payment.amount} {payment.currency} on {payment.date} ({payment.id}) counts, but is "
-                f"probably in the balance that was taken over on {handover}. Retract it, or replace it as confirmed."
+            message = phrase(
+                "payment_before_handover",
+                amount=payment.amount,
+                currency=payment.currency,
+                day=payment.date,
+                id=payment.id,
+                handover=handover,
             )
-            yield Finding("payment_before_handover", message, "T10", payment.id)
+            yield Finding.of(message, "T10", payment.id)
 
 
 def _plans_before_the_handover(case: Case) -> Iterator[Finding]:
@@ -68,8 +67,5 @@ def _plans_before_the_handover(case: Case) -> Iterator[Finding]:
     balances = case.known.all(BalanceBroughtForward)
     for plan in case.known.all(PaymentPlanAgreed):
         if balances and plan.date < balances[0].date:
-            message = (
-                f"The payment plan of {plan.date} holds none of the balance that was taken over on {balances[0].date}. "
-                "Replace it with one of that day, with the parts that are left."
-            )
-            yield Finding("plan_before_handover", message, "T7", plan.id)
+            message = phrase("plan_before_handover", day=plan.date, handover=balances[0].date)
+            yield Finding.of(message, "T7", plan.id)

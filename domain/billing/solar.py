@@ -11,6 +11,7 @@ from domain.events.invoices import Line, Usage
 from domain.prices.lines import RateMissing, by_days
 from domain.values.calendar import Period
 from domain.values.money import cents, percent_of
+from domain.values.phrases import Word, phrase
 from domain.values.reasons import Finding
 from domain.values.tariff_models import Register
 
@@ -77,7 +78,7 @@ def _lines(
         return
     for piece, rate in case.catalogue.rate(name).pieces(days):
         if rate is None or rate.percent is None:
-            raise NoBuyBackRate(f"rate {name}", piece.first)
+            raise NoBuyBackRate(f"rate {name}", phrase("rate_by_name", rate=Word("rate_name", name)), piece.first)
         share = Decimal(by_days(kwh, period, piece))
         paid = percent_of(price, rate.percent)
         yield Line(name, register, piece.first, piece.last, share, "kWh", paid, cents(share * paid), Decimal())
@@ -86,8 +87,5 @@ def _lines(
 def solar_findings(case: Case) -> Iterator[Finding]:
     for days, scheme in case.supply.solar.pieces(case.billable & Period(case.billable.first, case.on)):
         if scheme and case.catalogue.percent(BUY_BACK[scheme], days.first) is None:
-            message = (
-                f"No rate {BUY_BACK[scheme]} is known for {days.first}, so no period with a buy-back is billed until "
-                "there is one. Publish it."
-            )
+            message = phrase("buy_back_rate_missing", rate=Word("rate_name", BUY_BACK[scheme]), day=days.first)
             yield Finding("rate_missing", message, "T7", f"{BUY_BACK[scheme]} {days.first}")

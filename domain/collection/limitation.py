@@ -11,6 +11,7 @@ from domain.case import Case
 from domain.events.collection import EnforcementStarted
 from domain.events.known import Known
 from domain.values.calendar import days_after, months_after
+from domain.values.phrases import phrase
 from domain.values.reasons import Deadline, Finding
 
 ARTICLE = "Obligations Act"
@@ -34,12 +35,12 @@ def limitation_deadlines(case: Case) -> Iterator[Deadline]:
     for debt in case.arrears.debts(case.on):
         last = last_day_to_enforce(case.known, debt)
         if last and days_after(last, -warning_days) <= case.on <= last:
-            text = f"collect or enforce {debt.posting.name}, due {debt.due_on}, before it is time-barred"
+            text = phrase("duty_to_enforce", debt=debt.posting.name, due_on=debt.due_on)
             yield Deadline(last, "limitation", debt.posting.id, ARTICLE, text)
 
 
 def limitation_findings(case: Case) -> Iterator[Finding]:
     for debt in case.ledger.open:
         if debt.principal and is_time_barred(case.known, debt, case.on):
-            message = f"What is open of {debt.posting.name}, due {debt.due_on}, is time-barred. It stays owed."
-            yield Finding("debt_time_barred", message, ARTICLE, debt.posting.id)
+            message = phrase("debt_time_barred", debt=debt.posting.name, due_on=debt.due_on)
+            yield Finding.of(message, ARTICLE, debt.posting.id)

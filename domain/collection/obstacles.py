@@ -22,6 +22,7 @@ from domain.collection.protections import protection_on
 from domain.events.account import ReminderSent
 from domain.values.calendar import DAY, FOREVER
 from domain.values.money import ZERO
+from domain.values.phrases import Phrase, Word, phrase
 
 Code = Literal[
     "not_supplied",
@@ -56,7 +57,7 @@ DOUBTFUL_FINDINGS = (
 
 class Obstacle(Struct, frozen=True):
     code: Code
-    message: str
+    message: Phrase
     article: str
     amount_left: Decimal  # Of the arrears, once it is taken into account.
     ends_on: date | None = None  # Its last day, where that is known.
@@ -71,7 +72,7 @@ class Examination:
         self.obstacles: list[Obstacle] = []
         self.has_a_ground = False  # A home is supplied, is in arrears, and was reminded of them.
 
-    def stop(self, code: Code, message: str, ends_on: date | None = None) -> None:
+    def stop(self, code: Code, message: Phrase, ends_on: date | None = None) -> None:
         self.obstacles.append(Obstacle(code, message, ARTICLES[code], self.left, ends_on))
 
     def is_taken_under_the_limit_by(self, left: Decimal) -> bool:
@@ -85,15 +86,15 @@ def _not_supplied(exam: Examination) -> None:
     case = exam.claim.case
     status = case.status_on(exam.claim.day)
     if status == "pending":
-        exam.stop("not_supplied", "Supply has not begun.", case.span.first - DAY)
+        exam.stop("not_supplied", phrase("supply_has_not_begun"), case.span.first - DAY)
     elif status != "active":
-        exam.stop("not_supplied", f"The contract is {status}.")
+        exam.stop("not_supplied", phrase("contract_is_not_active", status=Word("status", status)))
 
 
 def _no_arrears(exam: Examination) -> None:
     """T11. Interest or costs alone are no arrears."""
     if exam.claim.is_petty(exam.left):
-        exam.stop("no_arrears", "No principal is overdue, or only a petty sum.")
+        exam.stop("no_arrears", phrase("no_principal_is_overdue"))
 
 
 def _no_reminder(exam: Examination) -> None:
@@ -102,7 +103,7 @@ def _no_reminder(exam: Examination) -> None:
     if exam.is_taken_under_the_limit_by(claim.reminded(claim.received)):
         receipts = [claim.received_on(each) for each in _covering(claim, claim.reminders)]
         ends_on = min(receipts) - DAY if receipts else None
-        exam.stop("no_reminder", "The present holder has received no reminder of what is overdue.", ends_on)
+        exam.stop("no_reminder", phrase("holder_received_no_reminder"), ends_on)
 
 
 def _time_to_pay(exam: Examination) -> None:
@@ -114,7 +115,7 @@ def _time_to_pay(exam: Examination) -> None:
     if pay_by := claim.last_day_to_pay():
         last_days.append(pay_by)
     if last_days:
-        exam.stop("time_to_pay", f"The customer has time to pay through {max(last_days)}.", max(last_days))
+        exam.stop("time_to_pay", phrase("customer_has_time_to_pay", through=max(last_days)), max(last_days))
 
 
 def _reminder_met(exam: Examination) -> None:
@@ -122,7 +123,7 @@ def _reminder_met(exam: Examination) -> None:
     claim = exam.claim
     unmet = max((claim.unmet(each) for each in claim.past_their_grace), default=ZERO)
     if exam.is_taken_under_the_limit_by(unmet):
-        exam.stop("reminder_met", "What the reminder asked for has come in, or is in a payment plan.")
+        exam.stop("reminder_met", phrase("reminder_was_met"))
 
 
 def _disputed(exam: Examination) -> None:
@@ -137,8 +138,8 @@ def _disputed(exam: Examination) -> None:
         if not exam.claim.is_petty(before - disputed_total(going_on)):
             ends_on = day
             break
-    names = ", ".join(each.complaint.id for each in standing)
-    exam.stop("disputed", f"What is overdue is under complaint ({names}).", ends_on)
+    complaints = [each.complaint.id for each in standing]
+    exam.stop("disputed", phrase("arrears_are_under_complaint", complaints=complaints), ends_on)
 
 
 def _time_barred(exam: Examination) -> None:
@@ -149,14 +150,14 @@ def _time_barred(exam: Examination) -> None:
             if limitation.is_time_barred(claim.case.known, debt, claim.day):
                 barred += debt.principal_on(claim.day)
     if exam.is_taken_under_the_limit_by(exam.left - barred):
-        exam.stop("time_barred", "What is overdue is time-barred.")
+        exam.stop("time_barred", phrase("arrears_are_time_barred"))
 
 
 def _protected(exam: Examination) -> None:
     """D28a(1). Why the customer is protected is personal, and is never told here."""
     if protection := protection_on(exam.claim.case, exam.claim.day):
         ends_on = protection.days.last if protection.days.last < FOREVER else None
-        exam.stop("protected", f"The customer is protected since {protection.days.first}.", ends_on)
+        exam.stop("protected", phrase("customer_is_protected", since=protection.days.first), ends_on)
 
 
 def _sum_in_doubt(exam: Examination) -> None:
@@ -171,10 +172,11 @@ def _sum_in_doubt(exam: Examination) -> None:
         if run.invoices:
             billed = case.after(run.invoices)
             if exam.is_taken_under_the_limit_by(examine(Claim(billed, billed.ledger, billed.on)).left):
-                exam.stop("sum_in_doubt", "The next billing run takes the debt away.")
+                exam.stop("sum_in_doubt", phrase("next_run_takes_the_debt_away"))
                 return
     if doubts:
-        exam.stop("sum_in_doubt", f"The sum is in doubt until this is mended: {', '.join(sorted(doubts))}.")
+        to_mend = [Word("doubt", code) for code in sorted(doubts)]
+        exam.stop("sum_in_doubt", phrase("sum_in_doubt_until_mended", doubts=to_mend))
 
 
 def _covering(claim: Claim, reminders: Iterable[ReminderSent]) -> list[ReminderSent]:

@@ -6,6 +6,7 @@ from datetime import date
 from domain.case import Case
 from domain.collection.claim import reminders_to_the_holder
 from domain.values.calendar import DAY
+from domain.values.phrases import phrase
 from domain.values.reasons import Deadline
 
 
@@ -14,5 +15,5 @@ def reminder_deadlines(case: Case) -> Iterator[Deadline]:
     last_sent = max((each.date for each in reminders_to_the_holder(case, case.on)), default=date.min)
     for debt in case.arrears.debts(case.on):
         if last_sent <= debt.due_on:
-            text = f"remind the customer of {debt.posting.name}, due {debt.due_on}"
+            text = phrase("duty_to_remind", debt=debt.posting.name, due_on=debt.due_on)
             yield Deadline(debt.due_on + DAY, "reminder", debt.posting.id, "T11", text)

@@ -9,6 +9,7 @@ from domain.collection.obstacles import examine, suspension_permit
 from domain.events.collection import SuspensionRequested, SuspensionWithdrawn
 from domain.events.supply import SupplySuspended
 from domain.values.calendar import Period, days_after
+from domain.values.phrases import Phrase, Word, phrase
 from domain.values.reasons import Deadline
 
 
@@ -28,19 +29,19 @@ def withdrawal_deadlines(case: Case) -> Iterator[Deadline]:
     for request in open_requests(case):
         if due := _when_to_withdraw(case, request):
             due_on, why = due
-            text = f"withdraw the request of {request.date} to suspend the supply: {why}"
+            text = phrase("duty_to_withdraw_request", day=request.date, why=why)
             yield Deadline(due_on, "suspension_withdrawal", request.id, "T11", text)
 
 
-def _when_to_withdraw(case: Case, request: SuspensionRequested) -> tuple[date, str] | None:
+def _when_to_withdraw(case: Case, request: SuspensionRequested) -> tuple[date, Phrase | Word] | None:
     """The first day on which it met an obstacle or had grown too old, with the reason. None until then."""
     days = case.known.terms(request.date).suspension_request_days
     too_old_on = days_after(request.date, days)
     for day in Period(request.date, min(too_old_on, case.on)).each_day():
         if obstacles := examine(Claim(case, case.ledger, day)).obstacles:
-            return day, obstacles[0].code.replace("_", " ")
+            return day, Word("obstacle", obstacles[0].code)
     if case.on >= too_old_on:
-        return too_old_on, f"it is {days} days old"
+        return too_old_on, phrase("request_is_too_old", days=days)
     if obstacles := suspension_permit(case).obstacles:
-        return case.on, obstacles[0].code.replace("_", " ")
+        return case.on, Word("obstacle", obstacles[0].code)
     return None

@@ -9,6 +9,7 @@ from domain.collection.protections import protections
 from domain.events.contracts import BalanceBroughtForward
 from domain.events.supply import SupplySuspended, SuspensionReasonCeased
 from domain.values.calendar import DAY
+from domain.values.phrases import phrase
 from domain.values.reasons import Deadline
 
 
@@ -23,7 +24,7 @@ def resumption_deadlines(case: Case) -> Iterator[Deadline]:
     in_force = suspensions_in_force(case)
     days = [day for each in in_force if (day := _reason_gone_on(case, each))]
     if in_force and len(days) == len(in_force):
-        text = f"have the supply resumed: the reason for the suspension of {in_force[0].date} is gone"
+        text = phrase("duty_to_resume", suspended_on=in_force[0].date)
         yield Deadline(max(days), "resumption", in_force[0].id, "T11", text)
 
 

@@ -8,6 +8,7 @@ from domain.case import Case
 from domain.events.complaints import ComplaintAnswered, ComplaintFiled, ComplaintReferred, ComplaintSupplemented
 from domain.events.supply import SupplySuspended
 from domain.values.calendar import days_after
+from domain.values.phrases import phrase
 from domain.values.reasons import Deadline, Finding
 
 
@@ -21,7 +22,8 @@ def complaint_deadlines(case: Case) -> Iterator[Deadline]:
         due_days = [days_after(each, days) for each in receipts]
         if due_days and answer is None:
             article = "T19" if about_suspension else "T18"
-            yield Deadline(due_days[-1], "complaint_answer", complaint.id, article, f"answer complaint {complaint.id}")
+            text = phrase("duty_to_answer", complaint=complaint.id)
+            yield Deadline(due_days[-1], "complaint_answer", complaint.id, article, text)
         if about_suspension:
             yield from _referral(case, complaint, answer, _day_to_keep(receipts, due_days))
 
@@ -55,14 +57,13 @@ def _referral(
         return
     if answer_due_on and answer_due_on < (answer.date if answer else case.on):
         since = answer_due_on
-        why = "was not answered in time"
+        text = phrase("duty_to_refer_unanswered", complaint=complaint.id)
     elif answer and not answer.upheld:
         since = answer.date
-        why = "was refused"
+        text = phrase("duty_to_refer_refused", complaint=complaint.id)
     else:
         return
     due_on = days_after(since, case.known.terms(complaint.date).referral_days)
-    text = f"refer complaint {complaint.id} to the regulator: it {why}"
     yield Deadline(due_on, "regulator_referral", complaint.id, "T19", text)
 
 
@@ -74,9 +75,9 @@ def complaint_findings(case: Case) -> Iterator[Finding]:
     for complaint in case.known.all(ComplaintFiled):
         until = _in_time_until(case, complaint)
         if until and complaint.date > until:
-            message = f"The complaint of {complaint.date} is late: it was in time until {until}."
+            message = phrase("complaint_late", day=complaint.date, until=until)
             article = "T19" if complaint.about == "suspension" else "T8"
-            yield Finding("complaint_late", message, article, complaint.id)
+            yield Finding.of(message, article, complaint.id)
 
 
 def _in_time_until(case: Case, complaint: ComplaintFiled) -> date | None:

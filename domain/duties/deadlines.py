@@ -17,6 +17,7 @@ from domain.events.bounces import never_received
 from domain.events.customers import CustomerChangeConfirmed, CustomerChanged
 from domain.events.facts import Fact
 from domain.values.calendar import DAY, days_after, month_end, working_day_of_month
+from domain.values.phrases import phrase
 from domain.values.reasons import Deadline
 
 # A day centuries away has thousands of unbilled months; only the oldest are listed.
@@ -36,7 +37,8 @@ def deadlines(case: Case, recorded_on: Callable[[Fact], date]) -> list[Deadline]
             *_refunds(case),
             *complaint_deadlines(case),
             *_confirmations(case),
-        ]
+        ],
+        key=Deadline.sort_key,
     )
 
 
@@ -44,7 +46,7 @@ def _monthly_invoices(case: Case) -> Iterator[Deadline]:
     for run in islice(unbilled_runs(case, billed_days(case.issued)), MONTHS_LISTED):
         month = month_end(run.last) + DAY
         due_on = working_day_of_month(month.year, month.month, case.known.terms(month).invoice_working_day)
-        yield Deadline(due_on, "monthly_invoice", str(run.first), "T8", f"issue the invoice for {run}")
+        yield Deadline(due_on, "monthly_invoice", str(run.first), "T8", phrase("duty_to_invoice", period=run))
 
 
 def _settlements(case: Case, recorded_on: Callable[[Fact], date]) -> Iterator[Deadline]:
@@ -55,7 +57,7 @@ def _settlements(case: Case, recorded_on: Callable[[Fact], date]) -> Iterator[De
             continue
         reading = case.meter.counted[period.last].fact
         due_on = days_after(max(recorded_on(reading), reading.date), case.known.terms(reading.date).settlement_days)
-        yield Deadline(due_on, "settlement", str(period.last), "T7", f"settle up to the reading of {period.last}")
+        yield Deadline(due_on, "settlement", str(period.last), "T7", phrase("duty_to_settle", day=period.last))
 
 
 def _refunds(case: Case) -> Iterator[Deadline]:
@@ -64,7 +66,7 @@ def _refunds(case: Case) -> Iterator[Deadline]:
     for request in known.all(RefundRequested):
         due_on = days_after(known.received(request.date, request.channel), known.terms(request.date).refund_days)
         if not (paid and paid[-1].date >= request.date):
-            yield Deadline(due_on, "refund", request.id, "T7", f"pay out the credit asked for on {request.date}")
+            yield Deadline(due_on, "refund", request.id, "T7", phrase("duty_to_refund", asked_on=request.date))
 
 
 def _confirmations(case: Case) -> Iterator[Deadline]:
@@ -74,4 +76,5 @@ def _confirmations(case: Case) -> Iterator[Deadline]:
     for change in known.all(CustomerChanged):
         if change.id not in confirmed:
             due_on = days_after(known.received(change.date, change.channel), known.terms(change.date).data_change_days)
-            yield Deadline(due_on, "data_change_confirmation", change.id, "T4", f"confirm the change of {change.date}")
+            text = phrase("duty_to_confirm_change", day=change.date)
+            yield Deadline(due_on, "data_change_confirmation", change.id, "T4", text)

@@ -9,6 +9,7 @@ from domain.events.invoices import InvoiceIssued
 from domain.events.supply import UnauthorisedUseFound
 from domain.lifecycle.transfers import holder_on
 from domain.values.calendar import DAY, Period, months_after
+from domain.values.phrases import Word, phrase
 from domain.values.reasons import Step
 
 
@@ -26,7 +27,10 @@ def _overdue_debt(case: Case, customer_id: str) -> Iterator[tuple[str, Step]]:
         owed += ledger.overdue + ledger.total("interest")
     if owed and case.customer_id == customer_id:
         unpaid = tuple(each.posting.id for each in ledger.open if each.due_on < case.on or each.costs)
-        yield "overdue_debt", Step(f"{owed} {ledger.currency} is overdue", "T4", unpaid)
+        yield (
+            "overdue_debt",
+            Step(phrase("applicant_has_overdue_debt", amount=owed, currency=ledger.currency), "T4", unpaid),
+        )
 
 
 def _late_payments(case: Case, customer_id: str, recent: Period) -> Iterator[tuple[str, Step]]:
@@ -39,16 +43,15 @@ def _late_payments(case: Case, customer_id: str, recent: Period) -> Iterator[tup
     for late, group in groupby(monthly, lambda debt: _was_late(case, debt)):
         run = list(group)
         if late and len(run) >= terms.refusal_late_invoices:
-            text = (
-                f"{len(run)} monthly invoices in a row, due {run[0].due_on} to {run[-1].due_on}, were not paid in time"
-            )
+            text = phrase("applicant_paid_late", count=len(run), first=run[0].due_on, last=run[-1].due_on)
             yield "late_payments", Step(text, "T4", tuple(debt.posting.fact.id for debt in run))
 
 
 def _unauthorised_use(case: Case, customer_id: str, recent: Period) -> Iterator[tuple[str, Step]]:
     for use in case.known.all(UnauthorisedUseFound):
         if use.date in (recent & case.span) and holder_on(case.holders, use.date) == customer_id:
-            yield "unauthorised_use", Step(f"unauthorised use ({use.kind}) was found on {use.date}", "T4", (use.id,))
+            text = phrase("applicant_used_without_authority", kind=Word("use_kind", use.kind), day=use.date)
+            yield "unauthorised_use", Step(text, "T4", (use.id,))
 
 
 def _was_late(case: Case, debt: Debt) -> bool:

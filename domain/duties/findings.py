@@ -20,6 +20,7 @@ from domain.metering.model_changes import model_findings
 from domain.prices.lines import peak_of, rate_findings
 from domain.prices.price_lists import publication_findings
 from domain.values.calendar import Period
+from domain.values.phrases import phrase
 from domain.values.reasons import Finding
 from domain.values.tariff_models import PEAK_MODEL
 
@@ -55,5 +56,4 @@ def _peak_findings(case: Case) -> Iterator[Finding]:
         if case.supply.model_on(usage.period.last) == PEAK_MODEL:
             for month in usage.period.by_month():
                 if peak_of(usage, month, case.curves) is None:
-                    message = f"Neither a curve nor a reading gives the peak power for {month}, so none is billed."
-                    yield Finding("peak_missing", message, "N41", str(month.first))
+                    yield Finding.of(phrase("peak_missing", period=month), "N41", str(month.first))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from domain.events.known import Known
 from domain.events.sending import DocumentBounced, DocumentSent
+from domain.values.phrases import phrase
 from domain.values.reasons import Finding
 
 
@@ -23,5 +24,4 @@ def bounce_findings(known: Known) -> Iterator[Finding]:
     matched = {each.email for each in bounced_emails(known)}
     for bounce in known.all(DocumentBounced):
         if bounce.document not in matched:
-            message = f"The bounce of {bounce.date} names no e-mail that had been sent for this contract."
-            yield Finding("bounce_unmatched", message, "T3", bounce.id)
+            yield Finding.of(phrase("bounce_unmatched", day=bounce.date), "T3", bounce.id)

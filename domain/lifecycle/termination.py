@@ -16,6 +16,7 @@ from domain.events.termination import BreachCured, Ground, TerminationRequested,
 from domain.metering.supply import Supply
 from domain.prices.price_lists import raised_price
 from domain.values.calendar import DAY, days_after, month_end, next_month_end
+from domain.values.phrases import Phrase, Word, phrase
 from domain.values.reasons import Finding, Step
 
 Outcome = Literal["effective", "pending", "ineffective"]
@@ -65,18 +66,24 @@ class Examination:
         self.received = known.received(request.date, request.channel)
         self.keeps_prices_from: date | None = None
         self.pending_until = date.min  # The day on which what it waited for became known.
-        receipt = "never received" if request.bounced else f"received {self.received}"
-        sent = f"{request.ground} by the {request.by}, sent {request.date} by {request.channel}, {receipt}"
-        self.steps = [Step(sent.replace("_", " "), "T3", (request.id,))]
+        sent = phrase(
+            "termination_was_sent",
+            ground=Word("ground", request.ground),
+            by=Word("party", request.by),
+            day=request.date,
+            channel=Word("channel", request.channel),
+            receipt=phrase("never_received") if request.bounced else phrase("received_on_day", day=self.received),
+        )
+        self.steps = [Step(sent, "T3", (request.id,))]
 
-    def note(self, text: str, *events: str) -> None:
+    def note(self, text: Phrase, *events: str) -> None:
         self.steps.append(Step(text, self.article, events))
 
-    def stop(self, outcome: Outcome, reason: str, text: str, *events: str) -> Stopped:
+    def stop(self, outcome: Outcome, reason: str, text: Phrase, *events: str) -> Stopped:
         self.note(text, *events)
         return Stopped(outcome, reason)
 
-    def require(self, condition: bool, reason: str, otherwise: str, *events: str) -> None:
+    def require(self, condition: bool, reason: str, otherwise: Phrase, *events: str) -> None:
         if not condition:
             raise self.stop("ineffective", reason, otherwise, *events)
 
@@ -89,30 +96,31 @@ def ten_day_rule(received: date, days: int) -> date:
 def _by_ten_day_rule(exam: Examination) -> date:
     left = (month_end(exam.received) - exam.received).days
     needed = exam.terms.month_end_days
-    exam.note(f"received {left} days before the month's end; ending in that month needs {needed}")
+    exam.note(phrase("received_before_month_end", days=left, needed=needed))
     return ten_day_rule(exam.received, needed)
 
 
 def _notice(exam: Examination) -> date:
     registered = exam.request.channel in ("registered_post", "courier")
-    exam.require(registered, "wrong_channel", "notice needs registered post or a courier")
+    exam.require(registered, "wrong_channel", phrase("notice_needs_registered_post"))
     runs_out = days_after(exam.received, exam.terms.notice_days)
-    exam.note(f"the {exam.terms.notice_days} days of notice run out on {runs_out}; supply lasts that month out")
+    exam.note(phrase("notice_runs_out", days=exam.terms.notice_days, day=runs_out))
     return month_end(runs_out)
 
 
 def _objected(exam: Examination, name: str | None, published: Sequence[P], test: Callable[[P], None]) -> date:
     """T20, T22: a name that was published more than once is tried in turn, and the first success counts."""
+    assert name is not None, "the message schema requires it"
     if not published:
-        raise exam.stop("pending", "awaiting_publication", f"the publication of {name} is not known yet")
+        raise exam.stop("pending", "awaiting_publication", phrase("publication_not_known_yet", name=name))
     exam.pending_until = published[0].date
     *earlier, latest = [each for each in published if each.date <= exam.received] or published[:1]
 
     def attempt(change: P) -> date:
         closes = days_after(change.date, exam.known.terms(change.date).objection_days)
-        exam.note(f"{name} was published on {change.date}; objections count until {closes}", change.id)
-        exam.require(exam.received >= change.date, "too_early", "received before the publication")
-        exam.require(exam.received <= closes, "too_late", "received after that day")
+        exam.note(phrase("objections_count_until", name=name, published_on=change.date, until=closes), change.id)
+        exam.require(exam.received >= change.date, "too_early", phrase("received_before_publication"))
+        exam.require(exam.received <= closes, "too_late", phrase("received_after_that_day"))
         test(change)
         return _by_ten_day_rule(exam)
 
@@ -132,8 +140,9 @@ def _price_objection(exam: Examination) -> date:
         effective = catalogue.takes_effect(change)
         before = catalogue.list_in_force(effective - DAY, published_by=day)
         rise = raised_price(before, change, exam.supply.model_on(day), exam.supply.self_reading.on(day))
-        exam.require(rise is not None, "no_increase", "it raises no price that this contract pays")
-        exam.note(f"it raises {rise}; the prices from before {effective} stay to the end")
+        if rise is None:
+            raise exam.stop("ineffective", "no_increase", phrase("list_raises_no_price"))
+        exam.note(phrase("list_raises_a_price", rise=rise, effective_on=effective))
         exam.keeps_prices_from = effective
 
     return _objected(exam, name, [each for each in catalogue.price_changes if each.price_list == name], raises_a_price)
@@ -141,7 +150,7 @@ def _price_objection(exam: Examination) -> date:
 
 def _terms_objection(exam: Examination) -> date:
     def is_unfavourable(change: TermsChangePublished) -> None:
-        exam.require(change.unfavourable, "not_unfavourable", "the change is not unfavourable")
+        exam.require(change.unfavourable, "not_unfavourable", phrase("change_is_not_unfavourable"))
 
     name = exam.request.terms
     return _objected(
@@ -151,10 +160,10 @@ def _terms_objection(exam: Examination) -> date:
 
 def _withdrawal(exam: Examination) -> date:
     signed = exam.known.signed
-    exam.require(signed.distance, "not_distance", "the contract was not signed at a distance", signed.id)
+    exam.require(signed.distance, "not_distance", phrase("not_signed_at_a_distance"), signed.id)
     closes = days_after(signed.date, exam.known.terms(signed.date).withdrawal_days)
-    exam.note(f"signed at a distance on {signed.date}; a withdrawal may be sent until {closes}", signed.id)
-    exam.require(exam.request.date <= closes, "too_late", "sent after that day")
+    exam.note(phrase("withdrawal_counts_until", signed_on=signed.date, until=closes), signed.id)
+    exam.require(exam.request.date <= closes, "too_late", phrase("sent_after_that_day"))
     return exam.received
 
 
@@ -168,32 +177,32 @@ def _ownership_change(exam: Examination) -> date:
     after = max(known.signed.starts_on, days_after(asked, -exam.terms.sale_reading_days - 1), *earlier)
     readings = [x for x in known.all(MeterRead) if x.reason == "ownership_change" and x.date > after]
     if not readings:
-        raise exam.stop("pending", "awaiting_reading", f"no reading for the change of owner is known after {after}")
+        raise exam.stop("pending", "awaiting_reading", phrase("no_reading_for_new_owner", after=after))
     reading = min(readings, key=lambda each: abs(each.date - asked))
-    exam.note(f"the meter was read for the change of owner on {reading.date}", reading.id)
+    exam.note(phrase("meter_read_for_new_owner", day=reading.date), reading.id)
     return reading.date
 
 
 def _death(exam: Examination) -> date:
-    exam.require(exam.request.documented, "undocumented", "no document of the death came with it")
+    exam.require(exam.request.documented, "undocumented", phrase("death_is_undocumented"))
     return _by_ten_day_rule(exam)
 
 
 def _breach(exam: Examination) -> date:
-    exam.require(exam.request.channel == "registered_post", "wrong_channel", "it needs registered post")
+    exam.require(exam.request.channel == "registered_post", "wrong_channel", phrase("breach_needs_registered_post"))
     runs_out = days_after(exam.received, exam.terms.cure_days)
-    exam.note(f"the breach may be cured until {runs_out}; otherwise supply lasts that month out")
+    exam.note(phrase("breach_may_be_cured", until=runs_out))
     for cure in exam.known.all(BreachCured):
         if cure.request == exam.request.id:
-            exam.require(cure.date > runs_out, "cured", f"cured on {cure.date}", cure.id)
-            exam.note(f"the cure of {cure.date} came too late", cure.id)
+            exam.require(cure.date > runs_out, "cured", phrase("breach_was_cured", day=cure.date), cure.id)
+            exam.note(phrase("cure_came_too_late", day=cure.date), cure.id)
     return month_end(runs_out)
 
 
 def _supplier_switch(exam: Examination) -> date:
     switch_on = exam.request.switch_on
     assert switch_on is not None, "the message schema requires it"
-    exam.note(f"the new supplier starts on {switch_on}")
+    exam.note(phrase("new_supplier_starts", day=switch_on))
     return switch_on - DAY
 
 
@@ -204,10 +213,10 @@ def _deregistration(exam: Examination) -> date:
 def _legacy_opt_out(exam: Examination) -> date:
     term = exam.known.signed.fixed_term
     if term is None:
-        raise exam.stop("ineffective", "not_legacy", "the contract has no fixed term")
+        raise exam.stop("ineffective", "not_legacy", phrase("contract_has_no_fixed_term"))
     closes = days_after(term.ends_on, -exam.terms.opt_out_days)
-    exam.note(f"the fixed term ends on {term.ends_on}; opting out counts until {closes}", exam.known.signed.id)
-    exam.require(exam.received <= closes, "too_late", "received after that day")
+    exam.note(phrase("opting_out_counts_until", term_ends_on=term.ends_on, until=closes), exam.known.signed.id)
+    exam.require(exam.received <= closes, "too_late", phrase("received_after_that_day"))
     return term.ends_on
 
 
@@ -230,9 +239,9 @@ def _judge(exam: Examination) -> Verdict:
     outcome: Outcome = "effective"
     reason = ends_on = None
     try:
-        exam.require(not request.bounced, "bounced", "a bounced message has no effect")
+        exam.require(not request.bounced, "bounced", phrase("bounced_request_has_no_effect"))
         ends_on = GROUNDS[request.ground][1](exam)
-        exam.note(f"the last day of supply is {ends_on}")
+        exam.note(phrase("last_day_of_supply_is", day=ends_on))
     except Stopped as stopped:
         outcome = stopped.outcome
         reason = stopped.reason
@@ -241,12 +250,12 @@ def _judge(exam: Examination) -> Verdict:
         if revocation.request != request.id or (outcome == "ineffective" and not was_pending):
             continue
         if ends_on is None or revocation.date <= ends_on:
-            exam.note(f"revoked by agreement on {revocation.date}", revocation.id)
+            exam.note(phrase("revoked_by_agreement", day=revocation.date), revocation.id)
             outcome = "ineffective"
             reason = "revoked"
             ends_on = None
         else:
-            exam.note(f"the revocation of {revocation.date} came after the end", revocation.id)
+            exam.note(phrase("revocation_came_too_late", day=revocation.date), revocation.id)
     kept = exam.keeps_prices_from if ends_on else None
     return Verdict(request, exam.article, outcome, reason, ends_on, tuple(exam.steps), kept)
 
@@ -266,5 +275,4 @@ def termination_findings(known: Known) -> Iterator[Finding]:
             and (known.signed.settled_to or date.min) < request.date <= term.ends_on
             and request.ground != "legacy_opt_out"
         ):
-            message = f"The request of {request.date} falls in the fixed term, which the 2013 terms govern."
-            yield Finding("legacy_terms_apply", message, "T24", request.id)
+            yield Finding.of(phrase("legacy_terms_apply", day=request.date), "T24", request.id)

@@ -7,6 +7,7 @@ from domain.events.contracts import ContractSigned
 from domain.events.customers import ContractTransferred
 from domain.events.known import Known
 from domain.values.calendar import DAY, Period
+from domain.values.phrases import phrase
 from domain.values.reasons import Finding
 
 Holder = tuple[date, ContractSigned | ContractTransferred]
@@ -26,8 +27,7 @@ def transfer_findings(known: Known) -> Iterator[Finding]:
     transfers = known.all(ContractTransferred)
     for each in transfers:
         if not any(x.consent_on and x.customer_id == each.customer_id and x.date >= each.date for x in transfers):
-            message = f"The transfer of {each.date} has no written consent, and so no effect."
-            yield Finding("transfer_without_consent", message, "T4", each.id)
+            yield Finding.of(phrase("transfer_without_consent", day=each.date), "T4", each.id)
 
 
 def spell_on(holders: list[Holder], day: date) -> tuple[str, Period]:

@@ -4,6 +4,7 @@ The registers of what is taken and those of what is exported get the same checks
 """
 
 from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import Literal
 
@@ -14,13 +15,14 @@ from domain.events.known import Known
 from domain.metering.readings import Counts, Rank, Reading, Readings, difference
 from domain.metering.supply import Supply
 from domain.values.calendar import Period
+from domain.values.phrases import Phrase, Word, phrase
 from domain.values.tariff_models import Register
 
 Direction = Literal["taken", "exported"]
 
 
 class LeftOut(Exception):
-    def __init__(self, code: str, fault: str, remedy: str) -> None:
+    def __init__(self, code: str, fault: Phrase, remedy: Phrase) -> None:
         self.code = code
         self.fault = fault
         self.remedy = remedy
@@ -81,9 +83,10 @@ class Checks:
         if not floors:  # With no floor to stop at, a drop is held to the same limit as a rise.
             size = abs(total)
         if self._is_implausible(size, period, last_period) and not self._is_corroborated(reading):
-            what = "kWh" if self._direction == "taken" else "kWh exported"
-            fault = f"implies {total} {what} in {period.days} days"
-            raise LeftOut("reading_implausible", fault, "send it again as confirmed")
+            fault = phrase("implies_kwh_taken", kwh=Decimal(total), days=period.days)
+            if self._direction == "exported":
+                fault = phrase("implies_kwh_exported", kwh=Decimal(total), days=period.days)
+            raise LeftOut("reading_implausible", fault, phrase("or_confirm_the_reading"))
         return kwh
 
     def _of_register(self, before: Reading, reading: Reading, register: Register, floors: Sequence[Floor]) -> int:
@@ -96,14 +99,19 @@ class Checks:
         if reading.closing[register] > before.opening[register]:  # So it is a rise, and no step back across a rollover.
             return reading.closing[register] - before.opening[register]
         code = "reading_regressed"
-        name: str = register
+        name: Word | Phrase = Word("register", register)
         if self._direction == "exported":
             code = "export_regressed"
-            name = f"exported {register}"
-        earlier = f"the {in_the_way.opening[register]} of {in_the_way.fact.date} ({in_the_way.fact.id})"
-        raise LeftOut(
-            code, f"has {name} {reading.closing[register]}, below {earlier}", "the earlier one if that is wrong"
+            name = phrase("register_of_export", register=name)
+        fault = phrase(
+            "is_below_an_earlier_reading",
+            register=name,
+            shown=Decimal(reading.closing[register]),
+            earlier=Decimal(in_the_way.opening[register]),
+            day=in_the_way.fact.date,
+            id=in_the_way.fact.id,
         )
+        raise LeftOut(code, fault, phrase("or_replace_the_earlier_reading"))
 
     def _is_implausible(self, kwh: int, period: Period, last_period: Usage | None) -> bool:
         """More than ten times the usual use, over at least a month."""

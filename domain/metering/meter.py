@@ -18,6 +18,7 @@ from domain.metering.readings import Counts, Reading, readings_of_export, readin
 from domain.metering.supply import Supply
 from domain.values.calendar import DAY, Period
 from domain.values.money import whole
+from domain.values.phrases import phrase
 from domain.values.reasons import Finding
 
 
@@ -136,10 +137,7 @@ class Meter:
         if progress.taken is None or not self._lacks_export(progress):
             return ()
         fact = progress.taken.reading.fact
-        message = (
-            f"The reading of {fact.date} ({fact.id}) has no export registers, so the solar "
-            "days after it cannot be settled. Send one that has."
-        )
+        message = phrase("solar_days_lack_export", day=fact.date, id=fact.id)
         return (Finding("export_reading_missing", message, "N48", fact.id),)
 
     def _readings_to_try(self, progress: Progress, day: date) -> list[Reading]:
@@ -162,7 +160,7 @@ class Meter:
         assert progress.taken
         day = period.last
         if self._supply.first_register_on(day) not in reading.closing:
-            raise LeftOut("reading_registers_mismatch", "fits another tariff model", "report the change")
+            raise LeftOut("reading_registers_mismatch", phrase("fits_another_model"), phrase("or_report_the_change"))
         kwh = self._checks.kwh(progress.taken, reading, period, progress.last_period)
         usage = Usage(period, kwh, progress.taken.reading.opening, reading.closing, reading.peak_kw)
         onward = Progress(day, progress.taken.after(reading, kwh), self._export_position(reading))
@@ -179,7 +177,9 @@ class Meter:
         assert progress.exported
         export = self.export_readings.beside(reading.fact.date, reading.closing)
         if export is None:
-            raise LeftOut("export_reading_missing", "has no export registers", "send one that has")
+            raise LeftOut(
+                "export_reading_missing", phrase("has_no_export_registers"), phrase("or_send_one_with_export")
+            )
         exported = self._export_checks.kwh(progress.exported, export, usage.period, progress.last_period)
         start = progress.exported.reading.fact
         end = export.fact
@@ -234,5 +234,5 @@ def _rounded_once(kwh: Counts, start: Registers, end: Registers) -> Counts:
 
 def _finding(reading: Reading, why: LeftOut) -> Finding:
     fact = reading.fact
-    message = f"The reading of {fact.date} ({fact.id}) {why.fault}, and is left out. Replace it, or {why.remedy}."
+    message = phrase("reading_is_left_out", day=fact.date, id=fact.id, fault=why.fault, remedy=why.remedy)
     return Finding(why.code, message, "N49", fact.id)

@@ -9,6 +9,7 @@ from domain.metering.meter import Meter
 from domain.metering.readings import Counts, difference
 from domain.metering.supply import Supply
 from domain.values.calendar import DAY, Period, days_after
+from domain.values.phrases import Word, phrase
 from domain.values.reasons import Finding
 
 
@@ -25,8 +26,7 @@ def missing_readings(meter: Meter, supply: Supply, known: Known) -> Iterator[Fin
 
 def _opening(meter: Meter, span: Period, on: date) -> Iterator[Finding]:
     if on >= span.first and not meter.counted:
-        message = f"There is no reading of {span.first - DAY} or the day after, so nothing can be settled. Send one."
-        yield Finding("opening_reading_missing", message, "N48")
+        yield Finding.of(phrase("opening_reading_missing", day=span.first - DAY), "N48")
 
 
 def _final(meter: Meter, supply: Supply, span: Period, on: date) -> Iterator[Finding]:
@@ -37,8 +37,7 @@ def _final(meter: Meter, supply: Supply, span: Period, on: date) -> Iterator[Fin
     is_read = meter.readings.closing(last, register) or meter.readings.closing(last + DAY, register)
     if is_read and not meter.counted:  # What is missing is the opening reading.
         return
-    message = f"No reading of {last} or the day after counts, so the account cannot be closed. Send one."
-    yield Finding("final_reading_missing", message, "N48", str(last))
+    yield Finding.of(phrase("final_reading_missing", day=last), "N48", str(last))
 
 
 def _at_changes_of_model(meter: Meter, supply: Supply, span: Period) -> Iterator[Finding]:
@@ -48,14 +47,14 @@ def _at_changes_of_model(meter: Meter, supply: Supply, span: Period) -> Iterator
         eve = change.date - DAY
         closes_the_old = change.date == span.first or meter.readings.closing(eve, supply.first_register_on(eve))
         if not (closes_the_old and meter.reading_for_the_next_day(eve)):
-            message = f"The change to {change.tariff_model} needs a reading of {eve} in both models' registers."
-            yield Finding("tariff_change_reading_missing", message, "N46", change.id)
+            message = phrase("tariff_change_reading_missing", model=Word("tariff_model", change.tariff_model), day=eve)
+            yield Finding.of(message, "N46", change.id)
 
 
 def _at_changes_of_scheme(meter: Meter, supply: Supply, span: Period) -> Iterator[Finding]:
     for day in supply.solar.changes_within(span):
         if day - DAY not in meter.readings.by_day:
-            message = f"The solar scheme changes on {day}, which needs a reading of the eve with export registers."
+            message = phrase("scheme_change_needs_a_reading", day=day)
             yield Finding("export_reading_missing", message, "N48", str(day))
 
 
@@ -77,22 +76,14 @@ def _overdue(meter: Meter, supply: Supply, known: Known) -> Iterator[Finding]:
     overdue_on = reading_overdue_on(meter, supply, known)
     if overdue_on and overdue_on <= known.on:
         last_read = max(meter.counted)
-        message = (
-            f"No reading has counted since {last_read}. Self-reading and solar days get no instalments, so nothing is "
-            "billed for them until one comes."
-        )
-        yield Finding("reading_overdue", message, "T5", str(last_read))
+        yield Finding.of(phrase("reading_overdue", since=last_read), "T5", str(last_read))
 
 
 def _export_without_a_scheme(meter: Meter, supply: Supply, digits: int | None) -> Iterator[Finding]:
     """Once for each run of days without one."""
     for days, scheme in supply.solar.pieces(meter.span):
         if scheme is None and (grew_on := _export_grew_on(meter, days, digits)):
-            message = (
-                f"The reading of {grew_on} shows more export, but no solar scheme holds for those days, so nothing is "
-                "netted or bought. Send solar.started."
-            )
-            yield Finding("export_not_billed", message, "N48", str(days.first))
+            yield Finding.of(phrase("export_not_billed", day=grew_on), "N48", str(days.first))
 
 
 def _export_grew_on(meter: Meter, days: Period, digits: int | None) -> date | None:

@@ -10,6 +10,7 @@ from domain.events.known import Known
 from domain.events.supply import TariffModelChanged
 from domain.metering.supply import Supply
 from domain.values.calendar import Period, months_after
+from domain.values.phrases import Word, phrase
 from domain.values.reasons import Finding
 from domain.values.tariff_models import MODELS_FREE_OF_POWER_LIMIT, PEAK_MODEL, Model
 
@@ -40,8 +41,8 @@ def model_findings(known: Known, supply: Supply, changes: list[ModelChange], day
     for change in changes:
         if change.too_soon:
             months = known.terms(change.fact.date).free_model_change_months
-            message = f"The tariff model changed on {change.fact.date}, within {months} months of the last change."
-            yield Finding("tariff_change_too_soon", message, "T4, N46", change.fact.id)
+            message = phrase("tariff_change_too_soon", day=change.fact.date, months=months)
+            yield Finding.of(message, "T4, N46", change.fact.id)
     limit = known.terms(day).power_limit_kw
     power = known.signed.connection_kw
     model = supply.model_on(day)
@@ -49,8 +50,7 @@ def model_findings(known: Known, supply: Supply, changes: list[ModelChange], day
         return
     real = [change for change in changes if change.before != change.fact.tariff_model]
     if real and real[-1].before == PEAK_MODEL and model == "bijeli":
-        message = f"After the change from crveni to bijeli on {real[-1].fact.date}, use is limited to {limit} kW."
-        yield Finding("power_limited", message, "N46", real[-1].fact.id)
+        yield Finding.of(phrase("power_limited", day=real[-1].fact.date, limit=limit), "N46", real[-1].fact.id)
     else:
-        message = f"A connection of {power} kW is above {limit} kW and needs a peak-power model, not {model}."
-        yield Finding("peak_model_required", message, "N42", model)
+        message = phrase("peak_model_required", power=power, limit=limit, model=Word("tariff_model", model))
+        yield Finding.of(message, "N42", model)

@@ -13,6 +13,7 @@ from domain.network.power import Incomplete
 from domain.prices.lines import RateMissing
 from domain.values.calendar import DAY, Period, months_after
 from domain.values.money import MILLIONTH, Currency, as_price, cents, convert_price, currency_on, plain, whole
+from domain.values.phrases import Phrase, Word, phrase
 from domain.values.reasons import Step
 from domain.values.tariff_models import PEAK_MODEL, REGISTERS, Model
 
@@ -54,18 +55,26 @@ class UseAssessment:
         self.quantity = whole(quantity)
         self.unit_price = as_price(price)
         self.amount = cents(self.quantity * price)
-        self._note(f"{self.quantity} {self.unit} × {self.unit_price} = {self.amount} {currency} before VAT", "N91")
+        total = phrase(
+            "assessed_before_vat",
+            quantity=Decimal(self.quantity),
+            unit=Word("assessed_unit", self.unit),
+            price=self.unit_price,
+            amount=self.amount,
+            currency=currency,
+        )
+        self._note(total, "N91")
 
     def _assess(self) -> tuple[Decimal, Decimal]:
         case = self._case
         terms = self._terms
         if case.kind in ("seal", "limiter"):
-            self._note("no energy is charged, only the actual cost", _ARTICLES[case.kind])
+            self._note(phrase("only_the_actual_cost"), _ARTICLES[case.kind])
             return Decimal(1), convert_price(self._need(case.cost, "cost"), currency_on(case.found_on), self._currency)
         if case.kind in BY_THE_METER:
             kwh = self._need(case.kwh, "kwh")
             article = _ARTICLES[case.kind]
-            self._note(f"the meter shows {kwh} kWh", article)
+            self._note(phrase("meter_shows_kwh", kwh=kwh), article)
             return kwh, self._price((UNIVERSAL_SERVICE, "transmission", "distribution"), "bijeli", Decimal(1), article)
         if case.kind == "no_contract":
             kwh = self._energy(self._power("N89"), terms.no_contract_share, "N89")
@@ -97,8 +106,10 @@ class UseAssessment:
         amperes = min(self._need(self._case.amperes or None, "amperes"))
         volts = "230 V" if phases == 1 else "√3 × 400 V"
         power = KILOVOLTS[phases] * amperes
-        lowest = ", the lowest-rated part" if len(self._case.amperes) > 1 else ""
-        self._note(f"{volts} × {amperes} A{lowest} = {_shown(power)} kW", article)
+        current = phrase("rated_current", amperes=amperes)
+        if len(self._case.amperes) > 1:
+            current = phrase("lowest_rated_current", amperes=amperes)
+        self._note(phrase("assessed_power", volts=volts, current=current, kw=_shown(power)), article)
         return power
 
     def _energy(self, power: Decimal, share: Decimal, article: str) -> Decimal:
@@ -107,30 +118,36 @@ class UseAssessment:
             if case.customer == "business" or case.voltage != "low":
                 raise Incomplete("since", "is required for a business: state the start of its limitation period (N92)")
             self.period = Period(months_after(case.found_on, -self._terms.limitation_months) + DAY, case.found_on)
-            self._note(f"the start is not known, so the limitation period counts: from {self.period.first}", "N92")
+            self._note(phrase("limitation_period_counts", first=self.period.first), "N92")
         hours = 24 * self.period.days
         kwh = power * hours * share
-        self._note(f"{_shown(power)} kW × {hours} h ({self.period}) × {share} = {_shown(kwh)} kWh", article)
+        energy = phrase(
+            "assessed_energy", kw=_shown(power), hours=hours, period=self.period, share=share, kwh=_shown(kwh)
+        )
+        self._note(energy, article)
         return kwh
 
     def _price(self, rates: tuple[str, ...], model: Model, markup: Decimal, article: str) -> Decimal:
         day = self._case.found_on
-        register = REGISTERS[model][0]
+        prices: dict[Word | Phrase, Decimal]
         if self._case.price is None:
-            prices = {name: self._published_price(name, model) for name in rates}
+            prices = {Word("rate_name", name): self._published_price(name, model) for name in rates}
         else:
-            prices = {"the given tariff": self._case.price}
-        parts = " + ".join(f"{name} {price}" for name, price in prices.items())
+            prices = {phrase("the_given_tariff"): self._case.price}
+        parts = [phrase("rate_and_its_price", rate=rate, price=price) for rate, price in prices.items()]
+        register = Word("register", REGISTERS[model][0])
+        text = phrase("assessed_price", day=day, model=Word("tariff_model", model), register=register, parts=parts)
         if markup != 1:
-            parts += f", × {markup}"
-        self._note(f"on {day}, {model} {register}: {parts}", article)
+            text = phrase("price_with_markup", price=text, markup=markup)
+        self._note(text, article)
         return sum(prices.values(), Decimal()) * markup
 
     def _published_price(self, name: str, model: Model) -> Decimal:
         day = self._case.found_on
         price = self._catalogue.kwh_price(name, day, model, REGISTERS[model][0], self._currency)
         if price is None:
-            raise RateMissing(f"{name} rate for {model}", day)
+            what = phrase("rate_for_model", rate=Word("rate_name", name), model=Word("tariff_model", model))
+            raise RateMissing(f"{name} rate for {model}", what, day)
         return price
 
     def _need(self, value: T | None, name: str) -> T:
@@ -138,7 +155,7 @@ class UseAssessment:
             raise Incomplete(name, f"is required for {self._case.kind}")
         return value
 
-    def _note(self, text: str, article: str) -> None:
+    def _note(self, text: Phrase, article: str) -> None:
         self.steps.append(Step(text, article))
 
 

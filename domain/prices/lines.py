@@ -15,6 +15,7 @@ from domain.prices.price_lists import Tariff
 from domain.prices.sharing import same_for_equal_tariffs
 from domain.values.calendar import DAY, Period
 from domain.values.money import MILLIONTH, Currency, as_price, cents, convert_price, divide_half_up, plain, whole
+from domain.values.phrases import Phrase, Word, phrase
 from domain.values.reasons import Finding
 from domain.values.tariff_models import PEAK_MODEL, Model, Register
 from domain.values.timeline import cut
@@ -24,15 +25,29 @@ _Item = tuple[str, Register | None, Unit]
 
 
 class RateMissing(Exception):
-    def __init__(self, what: str, day: date) -> None:
-        super().__init__(f"no {what} is known for {day}")
+    def __init__(self, key: str, what: Phrase, day: date) -> None:
+        """`key` goes into the finding's `about`, and so into the ids of announcements. It is never reworded."""
+        super().__init__(key, day)
+        self.key = key
         self.what = what
         self.day = day
 
+    @classmethod
+    def of_vat(cls, day: date) -> "RateMissing":
+        return cls("VAT rate", phrase("the_vat_rate"), day)
+
+    @classmethod
+    def of_price_list(cls, model: Model, day: date) -> "RateMissing":
+        return cls(f"price list for {model}", phrase("price_list_for_model", model=Word("tariff_model", model)), day)
+
+    @property
+    def message(self) -> Phrase:
+        return phrase("no_rate_is_known", what=self.what, day=self.day)
+
     @property
     def finding(self) -> Finding:
-        message = f"No {self.what} is known for {self.day}, so nothing is billed from that day on. Publish one."
-        return Finding("rate_missing", message, "T7", f"{self.what} {self.day}")
+        message = phrase("billing_waits_for_a_rate", what=self.what, day=self.day)
+        return Finding("rate_missing", message, "T7", f"{self.key} {self.day}")
 
 
 class Slice(Struct):
@@ -126,7 +141,7 @@ def _slices(tariff: Tariff, period: Period, currency: Currency) -> list[Slice]:
     for piece in _steady_pieces(tariff, period):
         vat = tariff.catalogue.percent(VAT, piece.first)
         if vat is None:
-            raise RateMissing("VAT rate", piece.first)
+            raise RateMissing.of_vat(piece.first)
         for item, unit_price in _days_prices(tariff, piece.first, tariff.supply.model_on(piece.first), currency):
             slices = by_item.setdefault(item, [])
             last = slices[-1] if slices else None
@@ -161,7 +176,7 @@ def _days_prices(tariff: Tariff, day: date, model: Model, currency: Currency) ->
 def _unit_prices(tariff: Tariff, day: date, model: Model, currency: Currency) -> Iterator[tuple[_Item, Decimal]]:
     prices = tariff.prices(day, currency, model)
     if prices is None:
-        raise RateMissing(f"price list for {model}", day)
+        raise RateMissing.of_price_list(model, day)
     for register, energy in prices.energy.items():
         yield ("energy", register, "kWh"), energy
     if prices.supply_fee:
@@ -195,14 +210,16 @@ def _rate_gaps(tariff: Tariff, supplied: Period) -> Iterator[Finding]:
         day = piece.first
         model = tariff.supply.model_on(piece.first)
         if tariff.catalogue.percent(VAT, day) is None:
-            yield RateMissing("VAT rate", day).finding
+            yield RateMissing.of_vat(day).finding
             return
         if tariff.prices(day, "EUR") is None:
-            yield RateMissing(f"price list for {model}", day).finding
+            yield RateMissing.of_price_list(model, day).finding
             return
         for name in _billed_rates(tariff, day):
             rate = tariff.catalogue.rate(name).on(day)
             if rate and isinstance(rate.per_kwh, dict) and model not in rate.per_kwh and name not in seen:
                 seen.add(name)
-                message = f"The rate {name} has no price for {model} on {day}, so it is not billed."
-                yield Finding("rate_lacks_model", message, "T8", f"{name} {day}")
+                message = phrase(
+                    "rate_lacks_model", rate=Word("rate_name", name), model=Word("tariff_model", model), day=day
+                )
+                yield Finding.of(message, "T8", f"{name} {day}")

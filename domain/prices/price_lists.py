@@ -14,6 +14,7 @@ from domain.events.prices import PriceChangePublished
 from domain.metering.supply import Supply
 from domain.values.calendar import DAY, Period
 from domain.values.money import ZERO, Currency, as_price, convert_price
+from domain.values.phrases import Phrase, Word, phrase
 from domain.values.reasons import Finding, Step
 from domain.values.tariff_models import REGISTERS, Model, fits
 
@@ -45,8 +46,8 @@ def list_prices(source: PriceChangePublished, model: Model, self_reading: bool, 
 
 def raised_price(
     before: PriceChangePublished | None, change: PriceChangePublished, model: Model, self_reading: bool
-) -> str | None:
-    """T20: a price that is higher than in the product's list of the day before, in words."""
+) -> Phrase | None:
+    """T20: a price that is higher than in the product's list of the day before."""
     if before is None:
         return None
     currency: Currency = change.currency if before.currency == change.currency else "EUR"
@@ -54,9 +55,13 @@ def raised_price(
     new = list_prices(change, model, self_reading, currency)
     if old is None or new is None:
         return None
-    pairs = [(f"the {register} price", old.energy[register], price) for register, price in new.energy.items()]
-    pairs.append(("the supply fee", old.supply_fee, new.supply_fee))
-    return next((f"{name} from {was} to {now} {currency}" for name, was, now in pairs if now > was), None)
+    for register, now in new.energy.items():
+        was = old.energy[register]
+        if now > was:
+            return phrase("energy_price_rise", register=Word("register", register), was=was, now=now, currency=currency)
+    if new.supply_fee > old.supply_fee:
+        return phrase("supply_fee_rise", was=old.supply_fee, now=new.supply_fee, currency=currency)
+    return None
 
 
 class Tariff:
@@ -108,25 +113,28 @@ class Tariff:
         term = self._signed.fixed_term
         source = self.price_list(day)
         setup = self.supply.setups.on(day)
+        model = Word("tariff_model", setup.tariff_model)
         if term and self.fixed_term(day, setup.tariff_model):
-            yield Step(f"the contract keeps its own prices until {term.ends_on}", "T24", (self._signed.id,))
+            yield Step(phrase("keeps_its_own_prices", until=term.ends_on), "T24", (self._signed.id,))
         elif source is None:
-            yield Step(f"no price list of {self._signed.product} is in force on {day}", "T20")
+            yield Step(phrase("no_list_in_force", product=self._signed.product, day=day), "T20")
         else:
-            if term:
-                why = f"ended on {term.ends_on}" if day > term.ends_on else f"has no prices for {setup.tariff_model}"
-                yield Step(f"the fixed term {why}, so the product's list applies", "T24")
+            if term and day > term.ends_on:
+                yield Step(phrase("fixed_term_has_ended", day=term.ends_on), "T24")
+            elif term:
+                yield Step(phrase("fixed_term_lacks_model", model=model), "T24")
             effective = self.catalogue.takes_effect(source)
-            stated = "" if effective == source.effective_on else f", not on its stated day {source.effective_on}"
-            text = f"list {source.price_list} was published on {source.date} and took effect on {effective}{stated}"
+            text = phrase("list_took_effect", name=source.price_list, published_on=source.date, day=effective)
+            if effective != source.effective_on:
+                text = phrase("not_on_its_stated_day", took_effect=text, stated=source.effective_on)
             yield Step(text, "T20", (source.id,))
             if self._kept_from and day >= self._kept_from:
-                yield Step(f"after the objection, it stays in place of the list of {self._kept_from}", "T20")
+                yield Step(phrase("list_stays_after_objection", day=self._kept_from), "T20")
             if source.discount_percent:
-                yield Step(f"energy prices are less the discount of {source.discount_percent}%", "T7", (source.id,))
-        yield Step(f"the tariff model on {day} is {setup.tariff_model}", "N43", (setup.id,))
+                yield Step(phrase("energy_is_discounted", percent=source.discount_percent), "T7", (source.id,))
+        yield Step(phrase("tariff_model_on_day", day=day, model=model), "N43", (setup.id,))
         if self.supply.self_reading.on(day):
-            yield Step("the customer reads the meter, so there is no supply fee", "T8")
+            yield Step(phrase("no_fee_while_self_reading"), "T8")
 
 
 def publication_findings(catalogue: Catalogue, span: Period) -> Iterator[Finding]:
@@ -134,8 +142,12 @@ def publication_findings(catalogue: Catalogue, span: Period) -> Iterator[Finding
         effective = catalogue.takes_effect(change)
         if span & Period(change.effective_on, effective - DAY):
             is_list = isinstance(change, PriceChangePublished)
-            message = (
-                f"The {'price list' if is_list else 'change of terms'} published on {change.date} names "
-                f"{change.effective_on}, but cannot take effect before {effective}."
+            what = phrase("the_price_list") if is_list else phrase("the_change_of_terms")
+            message = phrase(
+                "price_change_too_early",
+                what=what,
+                published_on=change.date,
+                stated=change.effective_on,
+                earliest=effective,
             )
-            yield Finding("price_change_too_early", message, "T20" if is_list else "T22", change.id)
+            yield Finding.of(message, "T20" if is_list else "T22", change.id)

@@ -28,8 +28,13 @@ class Finding(Struct, frozen=True):
     article: str
     about: str = ""
 
+    @classmethod
+    def of(cls, message: Phrase, article: str, about: str = "") -> "Finding":
+        """One whose code is that of its phrase."""
+        return cls(message.code, message, article, about)
 
-class Deadline(Struct, frozen=True, order=True):
+
+class Deadline(Struct, frozen=True):
     """A duty of the supplier. `code` and `about` identify it for as long as it is open."""
 
     due_on: date
@@ -37,3 +42,6 @@ class Deadline(Struct, frozen=True, order=True):
     about: str
     article: str
     text: Phrase | str
+
+    def sort_key(self) -> tuple[date, str, str, str]:
+        return self.due_on, self.code, self.about, self.article

@@ -8,7 +8,9 @@ from infra.words.catalogue import Catalogue
 _FOR_PROGRAMS = Catalogue("en")
 
 
-def english(said: Phrase) -> str:
+def english(said: Phrase | str) -> str:
+    if isinstance(said, str):
+        return said
     return _FOR_PROGRAMS.words(said)
 
 

@@ -27,6 +27,7 @@ from domain.metering.supply import Supply
 from domain.metering.suspensions import Suspension
 from domain.values.calendar import Period, days_after
 from domain.values.money import ZERO, convert_amount, currency_on
+from domain.values.phrases import phrase
 
 
 def asking_invoice(case: Case, run: Sequence[InvoiceIssued]) -> InvoiceIssued | None:
@@ -126,5 +127,5 @@ class _Checks(Checks):
             start = position.reading.opening[register]
             exported[register] = end - start if end >= start else difference(start, end, self._digits)
             if exported[register] < 0:
-                raise LeftOut("export_regressed", "has less export than the one before", "the earlier one")
+                raise LeftOut("export_regressed", phrase("has_less_export"), phrase("or_the_earlier_one"))
         return exported

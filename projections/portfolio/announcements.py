@@ -14,6 +14,7 @@ from domain.events.invoices import InvoiceIssued
 from domain.events.termination import TerminationRequested
 from infra.codec import Record
 from infra.tables.outbox import Outgoing, cloud_event
+from infra.words.english import english
 from projections.contract.changes import case_or_none
 from projections.contract.history import last_positions
 from projections.dossiers.dossier import Dossier
@@ -105,7 +106,7 @@ def _findings(summary: Summary, announced: Announced) -> Iterator[Outgoing]:
         announced.findings[event_id] = each.code
         if event_id[:12] not in announced.said:
             announced.said.append(event_id[:12])
-            data = {"code": each.code, "message": each.message, "article": each.article}
+            data = {"code": each.code, "message": english(each.message), "article": each.article}
             yield _event(event_id, "finding.raised", contract_id, data)
     for event_id, code in before.items():
         if event_id not in announced.findings:
@@ -118,7 +119,7 @@ def _duties(summary: Summary, on: date, announced: Announced) -> Iterator[Outgoi
         event_id = _id(summary.contract_id, "duty.due", duty.code, duty.about)
         if duty.due_on <= on and event_id[:12] not in announced.said:
             announced.said.append(event_id[:12])
-            data = {"code": duty.code, "due_on": duty.due_on, "article": duty.article, "text": duty.text}
+            data = {"code": duty.code, "due_on": duty.due_on, "article": duty.article, "text": english(duty.text)}
             yield _event(event_id, "duty.due", summary.contract_id, data)
 
 

@@ -13,6 +13,7 @@ from domain.events.invoices import InvoiceIssued, Supplier
 from domain.events.mistakes import TakeBack
 from infra import event_log
 from infra.databases.base import Tx
+from infra.words.english import say
 from projections.answer import draft_fields
 from projections.dossiers.chunks import each_dossier
 from projections.dossiers.dossier import Dossier
@@ -67,9 +68,9 @@ def _decide(order: Order, dossier: Dossier) -> Decision:
     decision.invoices = with_sum_to_pay(case, _naming_the_mistakes(dossier, run.invoices))
     decision.readings_left_out = len(case.meter.left_out)
     if run.missing_rate:
-        decision.problem = f"rate_missing: {run.missing_rate}"
+        decision.problem = say("run_lacks_a_rate", missing=run.missing_rate.message)
     elif case.overlaps and case.overlaps[0].first < on:
-        decision.problem = f"metering_point_overlap: another contract supplies {case.overlaps[0]}"
+        decision.problem = say("run_meets_an_overlap", period=case.overlaps[0])
     else:
         decision.next_change = next_change(BILLING, dossier, case)
     if order.dry_run:
