@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from msgspec.structs import asdict
+
 from domain.case import Case
 from domain.duties.eligibility import grounds_to_refuse
 from domain.events.customers import CustomerChanged
@@ -63,10 +65,8 @@ def eligibility(tx: Tx, dossiers: Dossiers, oib: str, on: date) -> results.Eligi
     grounds = []
     for case, customer_id in held:
         for code, step in grounds_to_refuse(case, customer_id):
-            ground = results.RefusalGround(
-                code=code, contract_id=case.contract_id, text=step.text, article=step.article, events=list(step.events)
-            )
-            grounds.append(ground)
+            fields = {"code": code, "contract_id": case.contract_id, **asdict(step)}
+            grounds.append(results.RefusalGround.model_validate(fields))
     contracts = sorted({case.contract_id for case, _ in held})
     return results.Eligibility(on=on, may_refuse=bool(grounds), grounds=grounds, contracts=contracts)
 

@@ -9,14 +9,12 @@ from domain.events.collection import ProtectionEnded, ProtectionStarted
 from domain.events.complaints import ComplaintFiled
 from domain.values.calendar import Period
 from domain.values.money import ZERO
-from domain.values.phrases import Word
-from infra.words.english import say
 from projections import results
 from projections.balance import plan_parts
 from projections.dossiers.dossier import Dossier
 
 # Their own words name complaints and findings, which may be another holder's.
-_WITHOUT_DETAILS = {"disputed": say("arrears_are_disputed"), "sum_in_doubt": say("the_sum_is_in_doubt")}
+_WITHOUT_DETAILS = {"disputed": "What is overdue is under complaint.", "sum_in_doubt": "The sum is in doubt."}
 
 
 def collection_fields(whole: Dossier, held: Period, on: date) -> dict[str, Any]:
@@ -24,7 +22,7 @@ def collection_fields(whole: Dossier, held: Period, on: date) -> dict[str, Any]:
     if on > held.last:
         ended = results.Obstacle(
             code="not_supplied",
-            message=say("contract_is_not_active", status=Word("status", "ended")),
+            message="The contract is ended.",
             article=ARTICLES["not_supplied"],
             amount_left=ZERO,
             ends_on=None,

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 import msgspec
+from msgspec.structs import asdict
 
 from domain.values.money import currency_on
 from infra.databases.base import Tx
@@ -99,10 +100,4 @@ def overview(store: Store, today: date) -> results.Overview:
 
 def _flags(summary: Summary) -> Iterator[results.Flag]:
     for finding in summary.findings:
-        yield results.Flag(
-            contract_id=summary.contract_id,
-            code=finding.code,
-            message=finding.message,
-            article=finding.article,
-            about=finding.about,
-        )
+        yield results.Flag.model_validate({"contract_id": summary.contract_id, **asdict(finding)})

@@ -8,6 +8,7 @@ from domain.events.supply import SolarStarted
 from domain.events.termination import TerminationRequested
 from domain.metering.missing import missing_readings
 from domain.metering.readings import difference
+from infra.words.english import english
 from tests.support.cases import case_on, model_change, period, reading, registers
 from tests.support.world import day
 
@@ -28,7 +29,7 @@ def left_out(case):
 
 
 def missing(case):
-    return {each.code: each.message for each in missing_readings(case.meter, case.supply, case.known)}
+    return {each.code: english(each.message) for each in missing_readings(case.meter, case.supply, case.known)}
 
 
 @pytest.mark.parametrize(("start", "kwh"), [(99_999, 6), (100_000, -99_995)])
