@@ -18,6 +18,7 @@ from consumers.files.tables.workbooks.ods import ods_sheets
 from consumers.files.tables.workbooks.visible import StoredSheet, visible_sheets
 from consumers.messages.incoming import Incoming
 from infra.errors import BadInput
+from infra.words.english import say
 
 __all__ = ["Context", "name_of", "opened", "read_file"]
 
@@ -52,6 +53,7 @@ def _read(stream: Stream, name: str, context: Context, allowance: Allowance, nes
     elif head.lstrip().startswith(b"<"):
         yield from read_statement(stream, name, context)
     elif not head.strip() or _JSON.match(head):
+        context.taken_for.append((name, say("taken_for_messages")))
         yield from read_messages(stream, name)
     else:
         rows = text_rows(stream, name, lambda row: is_header(row, context.table))

@@ -28,7 +28,8 @@ class Context:
     keep_zeros: bool = False
     table: str | None = None  # What the tables hold, by a name of `table_names`.
     hidden_rows: int = 0
-    has_sums: bool = False  # Whether a file of contracts or money was read.
+    has_sums: bool = False  # Whether a table or a statement was read.
+    taken_for: list[tuple[str, str]] = field(default_factory=list)  # A place, and what it was read as.
     statements: list[Statement] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)

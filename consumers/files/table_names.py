@@ -7,6 +7,7 @@ from consumers.messages.fields import Money
 from consumers.messages.json_schemas import message_schema
 from consumers.messages.schemas import SCHEMAS
 from domain.events.facts import ContractFact, MeterFact
+from domain.values.phrases import Phrase, Word, phrase
 from infra.errors import BadInput
 
 EverydayName = Literal[
@@ -54,6 +55,13 @@ def table_name(given: object) -> str:
         types = [each for each in sorted(SCHEMAS) if each not in _NAMES_BY_TYPE and bulk_table(each)]
         raise BadInput(f"table is one of {', '.join(TYPES)}; or of the message types {', '.join(types)}")
     return name
+
+
+def of_table(name: str) -> Phrase | Word:
+    """What follows "a table of"."""
+    if name in SCHEMAS:
+        return phrase("table_of_type", code=name, type=Word("message_type", name))
+    return Word("table_of", name)
 
 
 @cache

@@ -5,13 +5,38 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from consumers.intake.items import Item
-from domain.events.account import PaymentBooked, PaymentReversed, RefundPaid, RefundReturned
+from consumers.messages.schemas import SCHEMAS
+from domain.events.account import (
+    CreditGranted,
+    DebtWrittenOff,
+    PaymentBooked,
+    PaymentReversed,
+    RefundPaid,
+    RefundReturned,
+    ReminderSent,
+)
+from domain.events.complaints import ComplaintFiled
 from domain.events.contracts import BalanceBroughtForward, ContractSigned, InstalmentBroughtForward
+from domain.events.supply import SupplyResumed, SupplySuspended, UnauthorisedUseFound
 from domain.values.calendar import FOREVER
-from domain.values.money import ZERO
+from domain.values.money import ZERO, currency_on
+from domain.values.phrases import Word
 from infra.databases.base import Tx
+from infra.words.english import say
 from projections import results
 from projections.dossiers.loading import Dossiers
+
+# Any other type that no sum has a name for is counted under its own.
+NAMES_BY_TYPE = {
+    "meter.read": "readings",
+    "meter.curve": "days of load curves",
+    "reminder.sent": "reminders",
+    "credit.granted": "granted credits",
+    "debt.written_off": "write-offs",
+    "protection.started": "protections",
+    "supply.suspended": "suspensions",
+    "supply.resumed": "resumptions",
+}
 
 
 class ControlTotals:
@@ -26,7 +51,8 @@ class ControlTotals:
         for item in items:
             if item.message is None or item.state in ("rejected", "skipped"):
                 continue
-            match item.message.fact:
+            fact = item.message.fact
+            match fact:
                 case ContractSigned(product=product):
                     self._counts["contracts", None] += 1
                     self._products.add(product)
@@ -46,14 +72,27 @@ class ControlTotals:
                     self._add("payouts", amount, currency)
                 case RefundReturned(amount=amount, currency=currency):
                     self._add("returned payouts", amount, currency)
+                case CreditGranted() | DebtWrittenOff():
+                    self._add(fact.TYPE, fact.amount, fact.currency)
+                case ReminderSent():
+                    self._add(fact.TYPE, fact.amount, currency_on(fact.date))
+                case ComplaintFiled():
+                    self._add(fact.TYPE, fact.disputed_amount, currency_on(fact.date))
+                case SupplySuspended() | SupplyResumed() | UnauthorisedUseFound():
+                    self._add(fact.TYPE, fact.cost, fact.currency or currency_on(fact.date))
+                case _:
+                    self._counts[fact.TYPE, None] += 1
 
-    def _add(self, what: str, amount: Decimal, currency: str) -> None:
+    def _add(self, what: str, amount: Decimal | None, currency: str) -> None:
         self._counts[what, currency] += 1
-        self._amounts[what, currency] = self._amounts.get((what, currency), ZERO) + amount
+        if amount is not None:
+            self._amounts[what, currency] = self._amounts.get((what, currency), ZERO) + amount
 
     def totals(self) -> list[results.Total]:
         return [
-            results.Total(what=what, count=count, amount=self._amounts.get((what, currency)), currency=currency)
+            results.Total(
+                what=_in_words(what), count=count, amount=self._amounts.get((what, currency)), currency=currency
+            )
             for (what, currency), count in self._counts.items()
         ]
 
@@ -61,4 +100,11 @@ class ControlTotals:
         for product in sorted(self._products)[:1_000]:
             catalogue = Dossiers().shared(tx, product).catalogue(FOREVER)
             if not catalogue.price_changes:
-                yield f"the product {product} has no price list, so its contracts cannot be billed yet"
+                yield say("file_product_without_prices", product=product)
+
+
+def _in_words(what: str) -> str:
+    name = NAMES_BY_TYPE.get(what, what)
+    if name in SCHEMAS:
+        return say("control_total_of_type", code=name, type=Word("message_type", name))
+    return say("control_total_named", what=Word("control_total", name))

@@ -12,6 +12,7 @@ from consumers.files.context import Context
 from consumers.intake import ingestion
 from consumers.intake.control_totals import ControlTotals
 from infra.store import Store
+from infra.words.english import say
 from projections import results
 
 
@@ -41,8 +42,17 @@ def ingest_files(
                 notes += continuity_warnings(tx, context.statements)
     update: dict[str, object] = {"skipped": context.skipped.total(), "notes": notes, "totals": []}
     update["hidden"] = context.hidden_rows
+    update["taken_for"] = _taken_for(context)
     if context.has_sums:
         update["totals"] = totals.totals()
     if dry_run:
         update["batch"] = None
     return result.model_copy(update=update)
+
+
+def _taken_for(context: Context) -> list[str]:
+    """Where there are several, each names its file, sheet or member."""
+    found = list(dict.fromkeys(context.taken_for))  # A sheet may hold many tables of one kind.
+    if len(found) == 1:
+        return [what for _, what in found]
+    return [say("file_place", place=place, what=what) for place, what in found]

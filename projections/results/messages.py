@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import Field
 
 from infra.tables.inbox import InboxRow
-from projections.results.base import Number, Result
+from projections.results.base import Number, Result, Text
 
 
 class InboxEntry(Result):
@@ -42,7 +42,7 @@ class Inbox(Result):
 
 
 class Total(Result):
-    what: str
+    what: Text
     count: int
     amount: Number | None
     currency: str | None
@@ -74,7 +74,8 @@ class Ingested(Result):
     batch: str | None = Field(default=None, exclude=True)
     problems: list[InboxEntry] = Field(default=[], exclude=True)
     totals: list[Total] = Field(default=[], exclude=True, description="Of the tables and statements among the files")
-    notes: list[str] = Field(default=[], exclude=True)
+    notes: list[Text] = Field(default=[], exclude=True)
+    taken_for: list[Text] = Field(default=[], exclude=True, description="What each file, sheet or member was read as")
 
 
 class Receipt(Result):

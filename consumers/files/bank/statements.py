@@ -1,7 +1,8 @@
 """The booked entries of camt.052, .053 and .054 as payments and payouts, and as the undoing of either."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from xml.etree.ElementTree import Element, tostring
 
 from consumers.files.bank.amounts import amounts
@@ -13,7 +14,9 @@ from consumers.files.context import Context, as_message
 from consumers.files.opening import Stream
 from consumers.messages.incoming import BY_REFERENCE, Incoming
 from domain.values.calendar import business_day
+from domain.values.phrases import Word
 from infra.tables.payment_marks import STATEMENT_SOURCE
+from infra.words.english import say
 
 OTHER_DEBITS = "debits and their reversals that match no known payout"
 _RETURN_CODES = {"RRTN", "RPCR", "UPDD", "ARET", "AREV", "PRDD"}
@@ -24,8 +27,10 @@ def read_statement(stream: Stream, name: str, context: Context) -> Iterator[Inco
     ids = EntryIds(name)
     sums = Sums()
     number = 0
+    booking_days: dict[tuple[str, str], set[str]] = defaultdict(set)  # By a statement's tag and account.
     for header, entry in entries(stream, name):
         account = _account(header)
+        days = booking_days[header.tag, account]
         if entry is None:  # The statement has ended.
             sums.report(header, account, name, context)
             sums = Sums()
@@ -36,11 +41,26 @@ def read_statement(stream: Stream, name: str, context: Context) -> Iterator[Inco
             if _is_booked(entry):
                 sums.add(entry)
                 ids.enter(header, account)
-                yield from _messages(entry, origin, ids, context)
+                yield from _messages(entry, origin, ids, days, context)
             else:
                 context.skipped["entries that are pending or not booked"] += 1
         except BadEntry as bad:
             yield Incoming(tostring(entry, "utf-8"), origin, str(bad))
+    for (tag, account), days in booking_days.items():
+        context.taken_for.append((name, _taken_for(tag, account, days)))
+
+
+def _taken_for(tag: str, account: str, days: set[str]) -> str:
+    what = say("taken_for_bank_file", kind=Word("bank_file", tag))
+    if account:
+        what = say("taken_for_account", what=what, account=account[:60])
+    if not days:
+        return what
+    first = date.fromisoformat(min(days))
+    last = date.fromisoformat(max(days))
+    if first == last:
+        return say("taken_for_day", what=what, day=first)
+    return say("taken_for_days", what=what, first=first, last=last)
 
 
 def _account(header: Element) -> str:
@@ -55,14 +75,15 @@ def _is_booked(entry: Element) -> bool:
     return status.upper() == "BOOK"
 
 
-def _messages(entry: Element, origin: str, ids: EntryIds, context: Context) -> list[Incoming]:
-    """One for each transaction of a booked entry. If any is bad, there is none."""
+def _messages(entry: Element, origin: str, ids: EntryIds, days: set[str], context: Context) -> list[Incoming]:
+    """One for each transaction of a booked entry. If any is bad, there is none. Its day is added to `days`."""
     all_details = entry.findall("NtryDtls/TxDtls") or [Element("TxDtls")]
     is_alone = len(all_details) == 1
     message_types = [_message_type(entry, details) for details in all_details]
     has_only_debits = set(message_types) == {"refund.paid"}
     try:
         day = _booking_day(entry)
+        days.add(day)
         _, currency = amount_of(entry)
         paid = amounts(entry, all_details)
     except BadEntry:

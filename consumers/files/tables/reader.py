@@ -8,6 +8,7 @@ from itertools import islice
 from typing import IO
 
 from consumers.files.context import Context, DateOrder, DecimalMark
+from consumers.files.table_names import of_table
 from consumers.files.tables import cells, dates
 from consumers.files.tables.cells import Row
 from consumers.files.tables.columns import Columns, is_header
@@ -24,6 +25,7 @@ from consumers.files.tables.sheets import HEADER_WITHIN_ROWS, Rows, Sheet
 from consumers.files.tables.table import Table, Title, lone_text
 from consumers.messages.incoming import Incoming
 from infra.errors import BadInput
+from infra.words.english import say
 
 MAX_ROWS = 2_000_000
 MAX_CURVE_ROWS = 20_000_000
@@ -79,7 +81,15 @@ def _read_next_table(sheet: Sheet, tables: "_Tables", header: tuple[int, Row], c
             return
         if columns.kind in ("payments", "balances", "bulk"):
             refuse_if_in_doubt(table)
+        context.has_sums = True
+        context.taken_for.append((sheet.place, _taken_for(columns)))
         yield from _READERS[columns.kind](table, context)
+
+
+def _taken_for(columns: Columns) -> str:
+    if columns.is_curve:
+        return say("taken_for_curve")
+    return say("taken_for_table", table=of_table(columns.name))
 
 
 def _hidden_columns_that_matter(table: Table, hidden: set[int]) -> list[str]:

@@ -54,7 +54,6 @@ def _to_keep(table: Table, row: Row) -> Row:
 def read_rows(
     table: Table, context: Context, source: str, facts_of: RowReader, *, may_repeat: bool = False
 ) -> Iterator[Incoming]:
-    context.has_sums = True
     seen: Counter[str] = Counter()
 
     def id_of(fact: RowFact, replaces: dict[str, object]) -> str:
