@@ -41,9 +41,9 @@ def _read(stream: Stream, name: str, context: Context, allowance: Allowance, nes
     """The format is told from the content."""
     head = stream.peek()
     if not head:
-        context.notes.append(f"{name} is empty")
+        context.notes.append(say("file_empty", name=name))
     elif head.startswith(_EXPORT_START):
-        raise BadInput(f"{name} is an export of a log; `ugovor import` loads it into an empty store")
+        raise BadInput(say("file_is_an_export", name=name))
     elif head.startswith(_ZIP_STARTS):
         with as_temporary_file(stream, name) as file:
             archive = open_archive(file, name, allowance)
@@ -73,15 +73,15 @@ def _read_archive(
     elif {"content.xml", "mimetype"} <= set(members):
         yield from _read_workbook(ods_sheets(archive, name), name, context)
     elif nesting == MAX_NESTING:
-        raise BadInput(f"{name}: archives are nested deeper than {MAX_NESTING} levels")
+        raise BadInput(say("file_archives_nested", name=name, levels=MAX_NESTING))
     elif not members:
-        context.notes.append(f"{name} is empty")
+        context.notes.append(say("file_empty", name=name))
     else:
         for member in members:
             on_one_line = " ".join(member.split())
             member_name = f"{name}[{on_one_line[:200]}]"
             if _NOT_DATA.search(member):
-                context.notes.append(f"{member_name} was not read")
+                context.notes.append(say("file_member_not_read", name=member_name))
                 continue
             stream = as_utf8_if_unicode(stream_of(unpacked(archive, member, name)))
             yield from _read(stream, member_name, context, allowance, nesting + 1)

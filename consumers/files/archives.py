@@ -5,15 +5,18 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO
+from typing import IO, Literal
 
 from consumers.files.opening import Stream
+from domain.values.phrases import Word
 from infra.errors import BadInput
+from infra.words.english import say
 
 MAX_BYTES = 512 * 2**20
 MAX_RATIO = 200
 MAX_MEMBERS = 10_000
 MAX_NESTING = 2
+Format = Literal["zip archive", "zip archive or workbook", "workbook", "xlsx workbook", "xls workbook"]
 
 
 class Allowance:
@@ -29,13 +32,13 @@ def as_temporary_file(stream: Stream, name: str) -> Iterator[IO[bytes]]:
     with tempfile.TemporaryFile() as file:
         while chunk := stream.read(2**20):
             if file.tell() > MAX_BYTES:
-                raise BadInput(f"{name} is over the limit of 512 MB for a workbook or an archive")
+                raise BadInput(say("file_archive_too_large", name=name))
             file.write(chunk)
         yield file
 
 
 @contextmanager
-def unless_damaged(name: str, what: str) -> Iterator[None]:
+def unless_damaged(name: str, what: Format) -> Iterator[None]:
     """A damaged archive or workbook fails in many ways, in several libraries."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -44,7 +47,7 @@ def unless_damaged(name: str, what: str) -> Iterator[None]:
         raise
     except Exception as error:
         raise BadInput(
-            f"{name} is not a readable {what} ({type(error).__name__}); if it has no password, save it again"
+            say("file_damaged", name=name, what=Word("file_format", what), error=type(error).__name__)
         ) from None
 
 
@@ -58,12 +61,9 @@ def open_archive(file: IO[bytes], name: str, allowance: Allowance) -> zipfile.Zi
     allowance.bytes -= unpacked_bytes
     allowance.members -= len(archive.infolist())
     if allowance.members < 0:
-        raise BadInput(f"{name} is over the limit of {MAX_MEMBERS} files in an archive")
+        raise BadInput(say("file_too_many_members", name=name, limit=MAX_MEMBERS))
     if allowance.bytes < 0:
-        raise BadInput(
-            f"{name} unpacks to {unpacked_bytes // 2**20} MB. The limit is 512 MB in all, and {MAX_RATIO} times the "
-            "file's size. Take it in parts, or as CSV."
-        )
+        raise BadInput(say("file_unpacks_too_large", name=name, megabytes=unpacked_bytes // 2**20, ratio=MAX_RATIO))
     return archive
 
 

@@ -1,8 +1,10 @@
 """What the readers of one call share: the user's options, and the count of what was left out."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 from hashlib import sha256
 from typing import Any, Literal
 
@@ -14,9 +16,11 @@ from domain.events.facts import message_key
 from infra.errors import BadInput
 from infra.runtime import clock
 from infra.tables.statements import Statement
+from infra.words.english import Worded, say
 
 DecimalMark = Literal["comma", "point"]
 DateOrder = Literal["dmy", "mdy"]
+Skipped = Literal["not_booked", "other_debits", "debits", "no_amount", "totals", "not_consumption", "padding"]
 MAX_NOTES_OF_FUTURE_DAYS = 20
 
 
@@ -29,29 +33,39 @@ class Context:
     table: str | None = None  # What the tables hold, by a name of `table_names`.
     hidden_rows: int = 0
     has_sums: bool = False  # Whether a table or a statement was read.
-    taken_for: list[tuple[str, str]] = field(default_factory=list)  # A place, and what it was read as.
+    taken_for: list[tuple[str, Worded]] = field(default_factory=list)  # A place, and what it was read as.
     statements: list[Statement] = field(default_factory=list)
-    skipped: Counter[str] = field(default_factory=Counter)
-    notes: list[str] = field(default_factory=list)
+    skipped: Counter[Skipped] = field(default_factory=Counter)
+    notes: list[Worded] = field(default_factory=list)
     today: str = field(default_factory=lambda: str(clock.today()))
-    dated_ahead: list[str] = field(default_factory=list)
+    dated_ahead: list[Worded] = field(default_factory=list)
 
     def note_day(self, day: str, origin: str) -> None:
         """A mistyped year would otherwise keep a payment out of the balance without a word."""
         if day > self.today and len(self.dated_ahead) < MAX_NOTES_OF_FUTURE_DAYS:
-            self.dated_ahead.append(f"{origin}: {day} is in the future, and counts only from then")
+            self.dated_ahead.append(
+                say("file_day_in_future", place=origin_in_words(origin), day=date.fromisoformat(day))
+            )
 
-    def note_hidden(self, place: str, rows: int, how: str) -> None:
+    def note_hidden(self, place: str, rows: int, how: Worded) -> None:
         if rows:
             self.hidden_rows += rows
-            counted = "1 row" if rows == 1 else f"{rows} rows"
-            self.notes.append(f"warning: {place}: skipped {counted}, {how}. What cannot be seen is not taken")
+            self.notes.append(say("file_hidden_rows", place=place, rows=rows, how=how))
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, "comma", "point") or self.date_order not in (None, "dmy", "mdy"):
-            raise BadInput("decimal is comma or point, and date_order is dmy or mdy")
+            raise BadInput(say("file_bad_options"))
         if self.table is not None:
             self.table = table_name(self.table)
+
+
+def origin_in_words(origin: str) -> str:
+    """An origin is stored as plain text. Those of a statement's entry and of a line's second message hold a word."""
+    if found := re.fullmatch(r"(.*): entry ([0-9.]+)", origin):
+        return say("file_origin_entry", name=found[1], number=found[2])
+    if found := re.fullmatch(r"(.*) item ([0-9]+)", origin):
+        return say("file_origin_item", place=found[1], number=found[2])
+    return origin
 
 
 def content_id(*parts: object) -> str:

@@ -8,6 +8,7 @@ from itertools import chain
 from consumers.files.opening import Stream, chunks_of, stream_of
 from consumers.messages.incoming import MAX_KEPT_BYTES, Incoming
 from infra.errors import BadInput
+from infra.words.english import say
 
 _ARRAY = re.compile(rb"\s*\[\s*([{\]]|$)|\s*\[[ \t]*[\r\n]")
 _INDENTED = re.compile(rb'\s*\{[^\n]*[ \t\r]*\n[ \t]+"')
@@ -116,7 +117,7 @@ def _values(stream: Stream, name: str, *, in_array: bool) -> Iterator[Incoming]:
             elif sign == b"," and depth == between_messages:
                 yield from buffer.cut(token.start(), token.end())
         if len(buffer.data) - buffer.start > MAX_KEPT_BYTES:
-            raise BadInput(f"{name}:{buffer.line}: no message ends within 16 MB from here; the rest was not read")
+            raise BadInput(say("file_message_never_ends", name=name, line=buffer.line))
     yield from buffer.cut(len(buffer.data), len(buffer.data))
     if in_array and depth == between_messages:
-        yield Incoming(b"", f"{name}:{buffer.line}", "the array is not closed: the file may be cut short")
+        yield Incoming(b"", f"{name}:{buffer.line}", say("file_array_not_closed"))

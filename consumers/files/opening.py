@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from infra.errors import BadInput
+from infra.words.english import say
 
 MAX_UNPACKED_BYTES = 64 * 2**30
 MAX_UNPACKED_RATIO = 500
@@ -78,7 +79,7 @@ def opened(path: Path, progress: Callable[[int], None] | None = None) -> Iterato
         while chunk := file.read(_CHUNK):
             allowed_by_ratio = max(bytes_read * MAX_UNPACKED_RATIO, 2**26)
             if file.tell() > min(MAX_UNPACKED_BYTES, allowed_by_ratio):
-                raise BadInput(f"{name} unpacks to over {MAX_UNPACKED_RATIO} times its size, or to over 64 GB")
+                raise BadInput(say("file_gzip_too_large", name=name, ratio=MAX_UNPACKED_RATIO))
             yield chunk
 
     try:
@@ -89,9 +90,9 @@ def opened(path: Path, progress: Callable[[int], None] | None = None) -> Iterato
                 stream = stream_of(unpacked(gzip.GzipFile(fileobj=stream)))
             yield as_utf8_if_unicode(stream), name
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise BadInput(f"cannot read {name}: its gzip data is damaged or cut short ({error})") from None
+        raise BadInput(say("file_gzip_damaged", name=name, error=str(error))) from None
     except OSError as error:
-        raise BadInput(f"cannot read {name}: {error.strerror or error}") from None
+        raise BadInput(say("file_unreadable", name=name, error=error.strerror or str(error))) from None
 
 
 def as_utf8_if_unicode(stream: Stream) -> Stream:

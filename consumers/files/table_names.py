@@ -9,6 +9,7 @@ from consumers.messages.schemas import SCHEMAS
 from domain.events.facts import ContractFact, MeterFact
 from domain.values.phrases import Phrase, Word, phrase
 from infra.errors import BadInput
+from infra.words.english import say
 
 EverydayName = Literal[
     "payments", "balances", "reminders", "refunds", "credits", "write-offs", "protections", "suspensions", "resumptions"
@@ -53,7 +54,7 @@ def table_name(given: object) -> str:
     name = _OTHER_NAMES.get(name) or _NAMES_BY_TYPE.get(name) or name
     if name not in TYPES and bulk_table(name) is None:
         types = [each for each in sorted(SCHEMAS) if each not in _NAMES_BY_TYPE and bulk_table(each)]
-        raise BadInput(f"table is one of {', '.join(TYPES)}; or of the message types {', '.join(types)}")
+        raise BadInput(say("file_unknown_table", names=list(TYPES), types=types))
     return name
 
 

@@ -22,7 +22,7 @@ from domain.values.calendar import FOREVER
 from domain.values.money import ZERO, currency_on
 from domain.values.phrases import Word
 from infra.databases.base import Tx
-from infra.words.english import say
+from infra.words.english import Worded, say
 from projections import results
 from projections.dossiers.loading import Dossiers
 
@@ -96,7 +96,7 @@ class ControlTotals:
             for (what, currency), count in self._counts.items()
         ]
 
-    def warnings(self, tx: Tx) -> Iterator[str]:
+    def warnings(self, tx: Tx) -> Iterator[Worded]:
         for product in sorted(self._products)[:1_000]:
             catalogue = Dossiers().shared(tx, product).catalogue(FOREVER)
             if not catalogue.price_changes:

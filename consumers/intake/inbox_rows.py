@@ -110,5 +110,5 @@ def _as_offered(item: Item, obstacle: NotApplied, now: str, actor: str) -> Inbox
 
 
 def _rejection(row: InboxRow) -> outbox.Outgoing:
-    data = {"inbox_id": row.id, "origin": row.origin, "field": row.field, "reason": row.reason}
+    data = {"inbox_id": row.id, "origin": row.origin, "field": row.field, "reason": str(row.reason)}
     return outbox.cloud_event("rejected", f"rejected-{row.fingerprint}", "message.rejected", str(row.id), data)

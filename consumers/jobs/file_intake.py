@@ -7,12 +7,12 @@ from pathlib import Path
 
 from consumers.files import read_file
 from consumers.files.bank.checks import continuity_warnings
-from consumers.files.bank.statements import OTHER_DEBITS
 from consumers.files.context import Context
 from consumers.intake import ingestion
 from consumers.intake.control_totals import ControlTotals
+from domain.values.phrases import Word
 from infra.store import Store
-from infra.words.english import say
+from infra.words.english import Worded, say
 from projections import results
 
 
@@ -31,10 +31,10 @@ def ingest_files(
     with store_or_trial as target:
         result = ingestion.ingest(target, messages, again=again, totals=totals)
         if result.skipped:
-            context.skipped[OTHER_DEBITS] += result.skipped
+            context.skipped["other_debits"] += result.skipped
         notes = context.notes + context.dated_ahead
         for what, count in context.skipped.items():
-            notes.append(f"skipped {count} {what}")
+            notes.append(say("file_skipped_rows", count=count, what=Word("file_skipped", what)))
         with target.database.reading() as tx:
             notes += totals.warnings(tx)
         if context.statements:
@@ -50,7 +50,7 @@ def ingest_files(
     return result.model_copy(update=update)
 
 
-def _taken_for(context: Context) -> list[str]:
+def _taken_for(context: Context) -> list[Worded]:
     """Where there are several, each names its file, sheet or member."""
     found = list(dict.fromkeys(context.taken_for))  # A sheet may hold many tables of one kind.
     if len(found) == 1:

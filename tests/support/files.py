@@ -1,14 +1,22 @@
 """Small files of our own making, in the shapes that clerks and banks send."""
 
+import html
 import io
 import zipfile
 from datetime import UTC, date, timedelta
+from unittest.mock import patch
 
 import openpyxl
 import xlwt
 
+from consumers.files import read_file
 from domain.metering.curves import quarter_starts
 from domain.values.calendar import ZAGREB
+from domain.values.phrases import Phrase, Several, Word
+from infra.errors import BadInput
+from infra.words.english import Worded, said_by
+from tests.support.english import english_in
+from ugovor.words.languages import Wording
 
 CURVE_HEADER = [
     "Mjerno mjesto",
@@ -23,10 +31,58 @@ CURVE_HEADER = [
 ]
 
 
+# The values of phrases that are the user's own text, and may be in any language.
+_USERS_TEXT = ("name", "place", "heading", "other_heading", "headings", "cell", "account", "label", "product")
+
+
+def _without_users_text(value):
+    if isinstance(value, Several):
+        return Several(tuple(map(_without_users_text, value.values)))
+    if isinstance(value, Word) and value.family == "message_type":  # That family has a test of its own.
+        return "…"
+    if not isinstance(value, Phrase):
+        return value
+    values = []
+    for name, each in value.values:
+        is_users = name in _USERS_TEXT and not isinstance(each, Phrase)
+        values.append((name, "…" if is_users else _without_users_text(each)))
+    return Phrase(value.code, tuple(values))
+
+
+def assert_has_croatian(*texts):
+    for each in texts:
+        assert isinstance(each, Worded), f"it has no phrase: {each}"
+        in_croatian = Wording("hr").said(_without_users_text(each.phrase))
+        assert english_in(html.escape(in_croatian)) == [] and "--" not in in_croatian, in_croatian
+
+
+def ingest_checked(service, path, **options):
+    """Every refusal, reader's reason, note and total on the way must have its Croatian."""
+    reasons = []
+
+    def read_and_keep_reasons(*arguments):
+        for incoming in read_file(*arguments):
+            if incoming.fault:
+                reasons.append(incoming.fault)
+            yield incoming
+
+    try:
+        with patch("consumers.jobs.file_intake.read_file", read_and_keep_reasons):
+            result = service.ingest_files(path, **options)
+    except BadInput as refusal:
+        assert_has_croatian(said_by(refusal))
+        raise
+    if any(each.endswith("a table of contracts") for each in result.taken_for):
+        # Its rows are also checked against their schema, whose words are not the reader's.
+        reasons = [each for each in reasons if isinstance(each, Worded)]
+    assert_has_croatian(*reasons, *result.notes, *result.taken_for, *(each.what for each in result.totals))
+    return result
+
+
 def take(world, tmp_path, content, **options):
     path = tmp_path / "file"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return world.service.ingest_files(path, **options)
+    return ingest_checked(world.service, path, **options)
 
 
 def text(rows, delimiter=";"):

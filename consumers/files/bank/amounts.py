@@ -6,6 +6,7 @@ from decimal import Decimal
 from xml.etree.ElementTree import Element
 
 from consumers.files.bank.camt import BadEntry, amount_of, direction_of, first_amount, text_of, texts_at
+from infra.words.english import say
 
 _INSTRUCTED = "AmtDtls/InstdAmt/Amt"  # What the payer ordered.
 _TRANSFERRED = "AmtDtls/TxAmt/Amt"
@@ -40,7 +41,7 @@ def amounts(entry: Element, transactions: Sequence[Element]) -> list[Decimal]:
         sums.append(their_sum)
     if len(transactions) == 1 and min(sums) > total_before_charges:
         return [total_before_charges]  # No transaction can be missing, so what the bank booked counts.
-    raise BadEntry(f"its transactions add up to {sums[0]}, not to its amount of {total}: some may be missing")
+    raise BadEntry(say("entry_does_not_add_up", sum=sums[0], total=total))
 
 
 def _require_whole_batch(entry: Element, present: int, total: Decimal) -> None:
@@ -50,10 +51,7 @@ def _require_whole_batch(entry: Element, present: int, total: Decimal) -> None:
             stated += int(count)
     if stated > present:
         listed = len(entry.findall("NtryDtls/TxDtls"))
-        raise BadEntry(
-            f"it is a batch of {stated} transactions for {total}, but lists {listed}: the others are missing. "
-            "Get them as camt.054"
-        )
+        raise BadEntry(say("entry_batch_incomplete", stated=stated, total=total, listed=listed))
 
 
 def _stated_amounts(entry: Element, transactions: Sequence[Element], preferred: int, currency: str) -> list[Decimal]:
@@ -64,7 +62,7 @@ def _stated_amounts(entry: Element, transactions: Sequence[Element], preferred: 
         found = [first_amount(entry, _PATHS[preferred:], currency)]
     stated = [amount for amount in found if amount is not None]
     if len(stated) < len(found):
-        raise BadEntry("an amount (Amt) is missing, or is not in the entry's currency")
+        raise BadEntry(say("entry_amount_missing_or_foreign"))
     return stated
 
 

@@ -12,6 +12,7 @@ from consumers.files.opening import Stream, stream_of
 from consumers.messages.incoming import MAX_DEPTH
 from domain.values.money import plain
 from infra.errors import BadInput
+from infra.words.english import Worded, say
 
 # By the tag of the whole document. Reports and notifications are read like statements.
 _STATEMENT_TAGS = {"BkToCstmrStmt": "Stmt", "BkToCstmrAcctRpt": "Rpt", "BkToCstmrDbtCdtNtfctn": "Ntfctn"}
@@ -34,7 +35,7 @@ def entries(stream: Stream, name: str) -> Iterator[tuple[Element, Element | None
         while chunk:
             bytes_of_entry += len(chunk)
             if bytes_of_entry > MAX_ENTRY_BYTES:
-                raise BadInput(f"{name}: entry {count + 1} is over the limit of 32 MB")
+                raise BadInput(say("statement_entry_too_large", name=name, number=count + 1))
             yield chunk
             chunk = stream.read(2**16)
 
@@ -47,7 +48,7 @@ def entries(stream: Stream, name: str) -> Iterator[tuple[Element, Element | None
                 if element.tag in _STATEMENT_TAGS:
                     is_camt = True
                 if len(path) > MAX_DEPTH:
-                    raise BadInput(f"{name} is nested deeper than {MAX_DEPTH} levels")
+                    raise BadInput(say("statement_too_deep", name=name, levels=MAX_DEPTH))
                 continue
             path.pop()
             if not path:
@@ -63,18 +64,21 @@ def entries(stream: Stream, name: str) -> Iterator[tuple[Element, Element | None
                 parent.remove(element)
                 yield element, None
     except DefusedXmlException:
-        raise BadInput(f"{name} has a DOCTYPE or XML entities, which are refused") from None
+        raise BadInput(say("statement_has_doctype", name=name)) from None
     except BadInput:
         raise
     except (ParseError, LookupError, ValueError) as error:
-        taken = f" The {count} entries before that were read, and will not count twice." if count else ""
-        raise BadInput(f"{name} is not well-formed XML: {error}.{taken}") from None
+        refusal = say("statement_malformed", name=name, error=str(error))
+        if count:
+            refusal = say("statement_partly_read", refusal=refusal, count=count)
+        raise BadInput(refusal) from None
     if not is_camt:
-        raise BadInput(f"{name} is XML, but not a camt.053 bank statement, nor a camt.052 or camt.054")
+        raise BadInput(say("statement_not_camt", name=name))
 
 
 class BadEntry(Exception):
-    pass
+    def __init__(self, reason: Worded) -> None:
+        self.reason = reason
 
 
 def text_of(element: Element, path: str = ".") -> str:
@@ -93,7 +97,7 @@ def texts_at(element: Element, *paths: str) -> list[str]:
 def direction_of(element: Element, default: str = "") -> str:
     direction = text_of(element, "CdtDbtInd").upper() or default
     if direction not in ("CRDT", "DBIT"):
-        raise BadEntry("its CdtDbtInd is neither CRDT nor DBIT")
+        raise BadEntry(say("entry_without_direction"))
     return direction
 
 
@@ -112,9 +116,9 @@ def is_marked_as_return(entry: Element, details: Element) -> bool:
 def amount_of(element: Element, path: str = "Amt") -> tuple[Decimal, str]:
     found = element.find(path)
     if found is None:
-        raise BadEntry("an amount (Amt) is missing")
+        raise BadEntry(say("entry_amount_missing"))
     if not re.fullmatch(r"\+?[0-9]{1,18}(\.[0-9]{0,9})?|\.[0-9]{1,9}", text_of(found)):
-        raise BadEntry("an amount (Amt) is not a number with a decimal point")
+        raise BadEntry(say("entry_amount_not_a_number"))
     return plain(Decimal(text_of(found))), found.get("Ccy", "")
 
 

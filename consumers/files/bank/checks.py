@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from domain.values.money import plain
 from infra.databases.base import Tx
 from infra.tables import statements
 from infra.tables.statements import Statement
+from infra.words.english import Worded, say
 
 
 class _Balance(NamedTuple):
@@ -40,16 +42,23 @@ class Sums:
         opening = _balance(header, "OPBD", "PRCD")
         closing = _balance(header, "CLBD")
         is_statement = header.tag == "Stmt"
-        kind = "statement" if is_statement else "report"
         label = number or text_of(header, "Id")[:40]
-        title = f"{name}: {kind} {label}"
-        context.notes.append(f"{title} has credits of {self.credits} and debits of {self.debits}")
+        if is_statement:
+            title = say("statement_title", name=name, label=label)
+        else:
+            title = say("statement_report_title", name=name, label=label)
+        context.notes.append(say("statement_sums", title=title, credits=self.credits, debits=self.debits))
         if opening and closing and opening.currency == closing.currency:
             reached = opening.amount + self.credits - self.debits
             if reached != closing.amount:
                 context.notes.append(
-                    f"warning: {title} does not add up: its entries take {opening.amount} to {reached}, "
-                    f"not to {closing.amount}"
+                    say(
+                        "statement_does_not_add_up",
+                        title=title,
+                        opening=opening.amount,
+                        reached=reached,
+                        closing=closing.amount,
+                    )
                 )
         day = _last_day(header, closing)
         if is_statement and day and (number or closing):
@@ -58,7 +67,7 @@ class Sums:
             context.statements.append(Statement(account_and_currency, day, number, _text(opening), _text(closing)))
 
 
-def continuity_warnings(tx: Tx, read: Sequence[Statement]) -> list[str]:
+def continuity_warnings(tx: Tx, read: Sequence[Statement]) -> list[Worded]:
     for statement in read:
         statements.add(tx, statement)
     pairs: list[tuple[Statement, Statement]] = []
@@ -68,25 +77,40 @@ def continuity_warnings(tx: Tx, read: Sequence[Statement]) -> list[str]:
     for earlier, later in dict.fromkeys(pairs):  # Each pair once.
         gap = _gap_between(earlier, later)
         if gap:
-            warnings.append(f"warning: account {later.account}: {gap}")
+            warnings.append(say("statement_gap", account=later.account, gap=gap))
     return warnings
 
 
-def _gap_between(earlier: Statement, later: Statement) -> str | None:
+def _gap_between(earlier: Statement, later: Statement) -> Worded | None:
     is_another_year = later.day[:4] != earlier.day[:4]
     numbers_start_again = is_another_year and later.number <= earlier.number
     first_missing = 1 if numbers_start_again else earlier.number + 1
     last_missing = later.number - 1
     if earlier.number and first_missing == last_missing:
-        return f"statement {first_missing} is missing"
+        return say("statement_missing", number=first_missing)
     if earlier.number and first_missing < last_missing:
-        return f"statements {first_missing} to {last_missing} are missing"
+        return say("statements_missing", first=first_missing, last=last_missing)
     if earlier.closing and later.opening and earlier.closing != later.opening:
-        return (
-            f"the statement of {later.day} opens with {later.opening}, but the one before closed with "
-            f"{earlier.closing}; one may be missing"
+        return say(
+            "statement_does_not_follow",
+            day=_as_day(later.day),
+            opening=_as_money(later.opening),
+            closing=_as_money(earlier.closing),
         )
     return None
+
+
+def _as_day(stored: str) -> date | str:
+    """It is kept as the bank wrote it, which may be no day."""
+    try:
+        return date.fromisoformat(stored)
+    except ValueError:
+        return stored
+
+
+def _as_money(stored: str) -> Worded:
+    amount, _, currency = stored.partition(" ")
+    return say("statement_balance", amount=Decimal(amount), currency=currency)
 
 
 def _sequence_number(header: Element) -> int:

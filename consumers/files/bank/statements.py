@@ -16,9 +16,8 @@ from consumers.messages.incoming import BY_REFERENCE, Incoming
 from domain.values.calendar import business_day
 from domain.values.phrases import Word
 from infra.tables.payment_marks import STATEMENT_SOURCE
-from infra.words.english import say
+from infra.words.english import Worded, say
 
-OTHER_DEBITS = "debits and their reversals that match no known payout"
 _RETURN_CODES = {"RRTN", "RPCR", "UPDD", "ARET", "AREV", "PRDD"}
 
 
@@ -43,14 +42,14 @@ def read_statement(stream: Stream, name: str, context: Context) -> Iterator[Inco
                 ids.enter(header, account)
                 yield from _messages(entry, origin, ids, days, context)
             else:
-                context.skipped["entries that are pending or not booked"] += 1
+                context.skipped["not_booked"] += 1
         except BadEntry as bad:
-            yield Incoming(tostring(entry, "utf-8"), origin, str(bad))
+            yield Incoming(tostring(entry, "utf-8"), origin, bad.reason)
     for (tag, account), days in booking_days.items():
         context.taken_for.append((name, _taken_for(tag, account, days)))
 
 
-def _taken_for(tag: str, account: str, days: set[str]) -> str:
+def _taken_for(tag: str, account: str, days: set[str]) -> Worded:
     what = say("taken_for_bank_file", kind=Word("bank_file", tag))
     if account:
         what = say("taken_for_account", what=what, account=account[:60])
@@ -71,7 +70,7 @@ def _account(header: Element) -> str:
 def _is_booked(entry: Element) -> bool:
     status = text_of(entry, "Sts/Cd") or text_of(entry, "Sts")
     if not status and entry.find("Sts/Prtry") is None:
-        raise BadEntry("it has no status (Sts)")
+        raise BadEntry(say("entry_without_status"))
     return status.upper() == "BOOK"
 
 
@@ -89,7 +88,7 @@ def _messages(entry: Element, origin: str, ids: EntryIds, days: set[str], contex
     except BadEntry:
         if not has_only_debits:
             raise
-        context.skipped[OTHER_DEBITS] += 1
+        context.skipped["other_debits"] += 1
         return []
     if not has_only_debits:
         context.note_day(day, origin)
@@ -155,4 +154,4 @@ def _booking_day(entry: Element) -> str:
             return business_day(moment).isoformat()
         return moment.date().isoformat()
     except (ValueError, OverflowError):
-        raise BadEntry("it has no booking day (BookgDt) in the form 2026-10-21") from None
+        raise BadEntry(say("entry_without_day")) from None

@@ -7,7 +7,9 @@ from typing import NamedTuple, Self
 
 from consumers.files.context import DecimalMark
 from domain.values.money import Part, plain
+from domain.values.phrases import Phrase, phrase
 from domain.values.text import fold
+from infra.words.english import Worded, say
 
 Cell = str | int | float | date | time | timedelta | None
 Row = list[Cell]
@@ -38,19 +40,24 @@ _NUMBER_OR_DATE = re.compile(r"[-+0-9.,/: ]{1,24}")
 
 
 class BadCell(ValueError):
-    def __init__(self, cell: Cell, reason: str) -> None:
+    def __init__(self, cell: Cell, reason: Phrase) -> None:
+        self._cell = cell
+        self._reason = reason
+
+    def said(self) -> Worded:
         # Reasons are published, so only what looks like a number or a date is quoted.
-        subject = cell if _NUMBER_OR_DATE.fullmatch(str(cell)) else "it"
-        super().__init__(f"{subject} {reason}")
+        if _NUMBER_OR_DATE.fullmatch(str(self._cell)):
+            return say("cell_quoted", cell=str(self._cell), reason=self._reason)
+        return say("cell_unquoted", reason=self._reason)
 
 
 class BadlyQuoted(str):
     """The last cell of a row that a stray quote has spoilt."""
 
-    fault: str
+    fault: Worded
 
     @classmethod
-    def of(cls, cell: Cell, fault: str) -> Self:
+    def of(cls, cell: Cell, fault: Worded) -> Self:
         spoilt = cls(cell or '"')
         spoilt.fault = fault
         return spoilt
@@ -70,10 +77,10 @@ def tidy(cell: Cell) -> Cell:
 def metering_point(cell: Cell) -> str:
     """Ten digits, with the leading zeros that a spreadsheet drops."""
     if cell is None:
-        raise BadCell(cell, "is empty")
+        raise BadCell(cell, phrase("cell_empty"))
     text = str(cell)
     if re.fullmatch(r"[\d.,]+E\+?\d+", text, re.IGNORECASE):
-        raise BadCell(cell, "was rounded by a spreadsheet; format the column as text and export it again")
+        raise BadCell(cell, phrase("cell_point_rounded"))
     has_thousands_marks = re.fullmatch(r"[0-9]{1,3}([.,\s][0-9]{3}){2,3}", text)
     ungrouped = re.sub(r"\D", "", text) if has_thousands_marks else text
     digits = re.fullmatch(r"(\d{1,10})([.,]0{1,2})?", ungrouped, re.ASCII)
@@ -83,11 +90,11 @@ def metering_point(cell: Cell) -> str:
 def words(cell: Cell) -> str:
     """An id or a name, which a spreadsheet may have taken for a number."""
     if cell is None:
-        raise BadCell(cell, "is empty")
+        raise BadCell(cell, phrase("cell_empty"))
     if isinstance(cell, date | time | timedelta) or _ROUNDED.fullmatch(str(cell)):
-        raise BadCell("", "was turned into a date or rounded by a spreadsheet; format the column as text")
+        raise BadCell("", phrase("cell_text_changed"))
     if "\ufffd" in str(cell):
-        raise BadCell("", "has letters that were lost in saving; save the file as UTF-8")
+        raise BadCell("", phrase("cell_letters_lost"))
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(cell)
@@ -116,20 +123,20 @@ def yes_or_no(cell: Cell) -> bool:
         return True
     if answer in _NO:
         return False
-    raise BadCell("", "is neither yes (da) nor no (ne)")
+    raise BadCell("", phrase("cell_not_yes_or_no"))
 
 
 def currency(cell: Cell) -> str:
     name = str(cell).lower()
     if name not in _CURRENCIES:
-        raise BadCell("", "is neither EUR nor HRK")
+        raise BadCell("", phrase("cell_not_a_currency"))
     return _CURRENCIES[name]
 
 
 def part_of_a_debt(cell: Cell) -> Part:
     name = fold(str(cell))
     if name not in _PARTS:
-        raise BadCell("", "is not principal (glavnica), interest (kamata) or costs (troškovi)")
+        raise BadCell("", phrase("cell_not_a_part"))
     return _PARTS[name]
 
 
@@ -182,27 +189,27 @@ def number(cell: Cell, mark: DecimalMark | None, *, never_thousands: bool = Fals
     if isinstance(cell, int) and not isinstance(cell, bool):
         return _in_range(cell, str(cell))
     if cell is None:
-        raise BadCell(cell, "is empty")
+        raise BadCell(cell, phrase("cell_empty"))
     written = str(cell).lower().removesuffix("kwh").strip()
     if written.isascii() and written.isdecimal():
         return written.lstrip("0") or "0"
     scientific = _SCIENTIFIC.fullmatch(written)
     if scientific:
         if len(scientific["decimals"]) < int(scientific["exponent"]):
-            raise BadCell(cell, "was rounded by a spreadsheet; show all its digits and export it again")
+            raise BadCell(cell, phrase("cell_number_rounded"))
         return _in_range(cell, written.replace(",", "."))
 
     meanings = _meanings(written) if len(written) < 64 else {}
     if not meanings:
-        raise BadCell(cell, "is negative" if re.match(r"-\d", written) else "is not a number")
+        raise BadCell(cell, phrase("cell_negative") if re.match(r"-\d", written) else phrase("cell_not_a_number"))
     distinct = set(meanings.values())
     if len(distinct) == 1:
         return _in_range(cell, distinct.pop())
     if mark is None and never_thousands:
         mark = "comma" if "," in written else "point"
     if mark is None:
-        choices = " or ".join(str(plain(Decimal(digits))) for digits in meanings.values())
-        raise BadCell(cell, f"could be {choices}; settle it with --decimal comma or --decimal point")
+        choices = [plain(Decimal(digits)) for digits in meanings.values()]
+        raise BadCell(cell, phrase("cell_two_numbers", choices=choices))
     return _in_range(cell, meanings[mark])
 
 
@@ -212,5 +219,5 @@ def _in_range(cell: Cell, digits: str) -> str:
     except InvalidOperation:
         value = Decimal("NaN")
     if not value.is_finite() or not 0 <= value < 10**15:
-        raise BadCell(cell, "is negative or out of range")
+        raise BadCell(cell, phrase("cell_out_of_range"))
     return format(plain(value), "f")

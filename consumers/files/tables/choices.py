@@ -5,6 +5,7 @@ import re
 from consumers.files.tables import cells
 from consumers.files.tables.cells import BadCell, Cell
 from consumers.files.tables.headers import word_of
+from domain.values.phrases import Word, phrase
 
 # Every choice goes by its own name too. Matched without case, accents, spaces or punctuation.
 _CHOICES = {
@@ -30,4 +31,4 @@ def one_of(cell: Cell, choices: tuple[str | int, ...]) -> str | int:
         in_croatian = _CHOICES.get(str(choice))
         if word == word_of(str(choice)) or (in_croatian and re.fullmatch(in_croatian, word)):
             return choice
-    raise BadCell("", f"is none of {', '.join(map(str, choices))}")
+    raise BadCell("", phrase("cell_not_a_choice", choices=[Word("file_choice", str(choice)) for choice in choices]))

@@ -4,13 +4,15 @@ from collections.abc import Callable
 from string import ascii_uppercase
 from typing import NamedTuple, TypeVar
 
-from consumers.files.context import Context
-from consumers.files.table_names import TYPES, Bulk, bulk_table
+from consumers.files.context import Context, Skipped
+from consumers.files.table_names import TYPES, Bulk, bulk_table, of_table
 from consumers.files.tables.bulk_headers import known_columns, meanings_in, misspelt_field
 from consumers.files.tables.cells import BadCell, BadlyQuoted, Cell, Row, metering_point
-from consumers.files.tables.headers import COLUMNS, Kind, KnownColumns, kind_of_table, meaning_of
+from consumers.files.tables.headers import COLUMNS, Kind, KnownColumns, column_in_words, kind_of_table, meaning_of
 from consumers.files.tables.topics import tables_in, topics_in
+from domain.values.phrases import Word
 from infra.errors import BadInput
+from infra.words.english import Worded, say
 
 T = TypeVar("T")
 _COLUMNS_OF_BILLS = ("amount", "balance", "price", "first_day", "last_day", "due_on")
@@ -20,13 +22,16 @@ _HARMLESS |= {"name", "party", "customer_id", "oib", "address", "email", "phone"
 
 
 class BadRow(Exception):
-    def __init__(self, reason: str, column: str | None = None) -> None:
+    def __init__(self, reason: Worded, column: str | None = None) -> None:
         self.reason = reason
         self.column = column
 
 
 class SkippedRow(Exception):
-    """It is in order, but holds no message. The argument is what such rows are counted as."""
+    """It is in order, but holds no message."""
+
+    def __init__(self, what: Skipped) -> None:
+        self.what = what
 
 
 class _Header(NamedTuple):
@@ -101,7 +106,7 @@ class Columns:
 
         missing = known.missing_from(set(self.index))
         if missing:
-            raise BadInput(f"{place}: {self._what_it_lacks(missing)}")
+            raise BadInput(say("file_place", place=place, what=self._what_it_lacks(missing)))
         if kind == "readings":
             self._refuse_a_table_of_bills(meanings, place)
         if self.is_metering:
@@ -117,10 +122,12 @@ class Columns:
             self._refuse_what_its_type_cannot_hold(self.bulk)
         unread_headings = [self.label(index) for index in self.unread if header[index]]
         if unread_headings and not self.is_curve:
-            context.notes.append(f"{place}: these columns were not read: {', '.join(unread_headings)}")
+            context.notes.append(say("table_columns_not_read", place=place, headings=unread_headings))
 
-    def _what_it_lacks(self, missing: list[str]) -> str:
-        lacks = f"this is a table of {self.name}, and it lacks the columns {', '.join(missing)}"
+    def _what_it_lacks(self, missing: list[str]) -> Worded:
+        lacks = say(
+            "table_lacks_columns", table=of_table(self.name), columns=[column_in_words(name) for name in missing]
+        )
         if self.asked or self.is_metering:
             return lacks
         for index, heading in enumerate(self.header):
@@ -128,10 +135,15 @@ class Columns:
                 continue
             for name in tables_in(heading):
                 if name in TYPES and bulk_table(name):
-                    return f"the column {self.label(index)} speaks of {name}, which are taken with --table {name}"
+                    return say(
+                        "table_column_speaks_of",
+                        heading=self.label(index),
+                        table=Word("file_table", name),
+                        topic=Word("file_topic", name),
+                    )
         if self.kind == "contracts":
             return lacks
-        return f"{lacks}; if it holds something else, say what with --table"
+        return say("table_may_be_another", lacks=lacks)
 
     def _refuse_what_its_type_cannot_hold(self, bulk: Bulk) -> None:
         absent = [name for name in bulk.fields if name not in self.index]
@@ -139,35 +151,45 @@ class Columns:
             meaning = self.meanings[index]
             if meaning in ("amount", "credit", "debit", "direction"):
                 raise BadInput(
-                    f"{self.place}: a table of {bulk.name} has no column {self.label(index)}; remove it, or pass "
-                    "another --table, such as --table payments"
+                    say(
+                        "table_has_no_such_column",
+                        place=self.place,
+                        table=of_table(bulk.name),
+                        heading=self.label(index),
+                    )
                 )
             field = misspelt_field(self.header[index], absent)
             if field and meaning is None:
                 raise BadInput(
-                    f"{self.place}: the column {self.label(index)} is not known; head it {field}, or remove it"
+                    say(
+                        "table_column_misspelt",
+                        place=self.place,
+                        heading=self.label(index),
+                        column=column_in_words(field),
+                    )
                 )
 
     def _refuse_a_table_of_bills(self, meanings: list[str | None], place: str) -> None:
         for cell, name in zip(self.header, meanings, strict=True):
             if name in _COLUMNS_OF_BILLS:
-                raise BadInput(
-                    f"{place}: a table with the column {str(cell)[:40]} is not one of meter states; if it is, "
-                    "remove that column"
-                )
+                raise BadInput(say("table_of_bills", place=place, heading=str(cell)[:40]))
 
     def _find_the_metering_point(self, place: str, context: Context) -> None:
         if "metering_point" in self.index:
             if self._given_point:
-                context.notes.append(f"{place}: the table names its metering points, so --metering-point was not used")
+                context.notes.append(say("table_names_its_points", place=place))
             return
         if self._given_point:
+            try:
+                metering_point(self._given_point)
+            except BadCell:
+                raise BadInput(say("table_given_point_rounded")) from None
             return
         is_hep_export = self.is_curve and "obis" in self.index
         if is_hep_export and 0 not in self.index.values():
             self.index["metering_point"] = 0  # There it comes first, whatever it is called.
             return
-        raise BadInput(f"{place}: no column is metering_point, Mjerno mjesto or OMM; give --metering-point")
+        raise BadInput(say("table_without_point", place=place))
 
     def label(self, index: int) -> str:
         """The heading, or the letter of a column that has none."""
@@ -175,6 +197,13 @@ class Columns:
 
     def label_of(self, meaning: str) -> str:
         return self.label(self.meanings.index(meaning))
+
+    def as_headed(self, field: str | None) -> str | None:
+        """The table's own heading for a column, or for a message's field such as `data.customer.oib`, if it has one."""
+        if field is None:
+            return None
+        index = self.index.get(field.rpartition(".")[2])
+        return field if index is None else self.label(index)
 
     def heading(self, name: str) -> Cell:
         return self.header[self.index[name]]
@@ -190,13 +219,15 @@ class Columns:
         try:
             return reader(self.cell(row, name))
         except BadCell as bad:
-            raise BadRow(f"cell {letter(self.index[name])}{number}: {bad}", name) from None
+            raise BadRow(
+                say("row_bad_cell", letter=letter(self.index[name]), number=number, fault=bad.said()), name
+            ) from None
 
     def check_shape(self, number: int, row: Row) -> None:
         if isinstance(row[-1], BadlyQuoted):
-            raise BadRow(f"cell {letter(len(row) - 1)}{number}: {row[-1].fault}")
+            raise BadRow(say("row_bad_cell", letter=letter(len(row) - 1), number=number, fault=row[-1].fault))
         if any(cell is not None for cell in row[self._width :]):
-            raise BadRow("the row has more cells than the header; a decimal comma may have split a number")
+            raise BadRow(say("row_too_wide"))
 
     def point(self, number: int, row: Row) -> str:
         self.check_shape(number, row)
@@ -211,7 +242,15 @@ def _index_by_name(meanings: list[str | None], wanted: set[str], place: str) -> 
         if name is None or name not in wanted:
             continue
         if name in found:
-            raise BadInput(f"{place}: columns {letter(found[name])} and {letter(index)} are both {name}")
+            raise BadInput(
+                say(
+                    "table_column_twice",
+                    place=place,
+                    first=letter(found[name]),
+                    second=letter(index),
+                    column=column_in_words(name),
+                )
+            )
         found[name] = index
     return found
 

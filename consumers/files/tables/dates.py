@@ -7,6 +7,7 @@ from functools import lru_cache
 from consumers.files.context import DateOrder
 from consumers.files.tables.cells import BadCell, Cell
 from domain.values.calendar import EARLIEST_DAY, LATEST_DAY
+from domain.values.phrases import phrase
 
 MINUTES_IN_A_DAY = 1440
 _EXCEL_EPOCH = date(1899, 12, 30)
@@ -46,15 +47,15 @@ def day(cell: Cell, order: DateOrder | None) -> date:
     except BadCell:
         raise
     except (ValueError, OverflowError):
-        raise BadCell(cell, "is not a day of the calendar") from None
+        raise BadCell(cell, phrase("cell_no_such_day")) from None
     if not EARLIEST_DAY <= found <= LATEST_DAY:
-        raise BadCell(cell, f"is not a day between {EARLIEST_DAY} and {LATEST_DAY}")
+        raise BadCell(cell, phrase("cell_day_out_of_range", first=EARLIEST_DAY, last=LATEST_DAY))
     return found
 
 
 def _any_day(cell: Cell, order: DateOrder | None) -> date:
     if cell is None:
-        raise BadCell(cell, "is empty")
+        raise BadCell(cell, phrase("cell_empty"))
     if isinstance(cell, datetime):
         return cell.date()
     if isinstance(cell, date):
@@ -69,7 +70,7 @@ def _any_day(cell: Cell, order: DateOrder | None) -> date:
         return _EXCEL_EPOCH + timedelta(int(found["days"]))
     if re.fullmatch(r"\d{8}", text, re.ASCII):
         return date.fromisoformat(text)
-    raise BadCell(cell, "is not a date such as 30.04.2016. or 2016-04-30")
+    raise BadCell(cell, phrase("cell_not_a_date"))
 
 
 def _slashed_day(found: re.Match[str], order: DateOrder | None) -> date:
@@ -77,7 +78,7 @@ def _slashed_day(found: re.Match[str], order: DateOrder | None) -> date:
     second = int(found["second"])
     year = int(found["year"])
     if order is None and first != second and first <= 12:
-        raise BadCell(found.string, "could have the day or the month first; settle it with --date-order dmy or mdy")
+        raise BadCell(found.string, phrase("cell_two_dates"))
     if order == "mdy":
         return date(year, month=first, day=second)
     return date(year, month=second, day=first)
@@ -88,7 +89,7 @@ def minute_of_day(cell: Cell) -> int:
     """From 0 to 1440."""
     minutes = _minutes(cell)
     if minutes is None or not _ends_a_quarter_hour(minutes):
-        raise BadCell(cell, "is not the end of a quarter hour, such as 00:15")
+        raise BadCell(cell, phrase("cell_not_a_quarter"))
     return round(minutes)
 
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from consumers.files.tables.cells import Cell, Row
+from domain.values.phrases import Phrase, Word, phrase
 from domain.values.text import fold
 
 
@@ -200,6 +201,12 @@ COLUMNS: dict[Kind, KnownColumns] = {
         optional=("currency", "invoice"),
     ),
 }
+
+
+def column_in_words(name: str) -> Phrase:
+    """In Croatian it is a heading that the reader takes. `name` may be "a or b"."""
+    names = [Word("file_column", each) for each in name.split(" or ")]
+    return phrase("table_column", names=names)
 
 
 def word_of(cell: Cell) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from consumers.files.tables.cells import BadlyQuoted, Row, tidy
+from infra.words.english import say
 
 MAX_ROW_BYTES = 65_536
 MAX_LINES_IN_A_ROW = 200
@@ -46,7 +47,7 @@ class Splitter:
                 yield number, self._joined([text, *rest], number)
             else:
                 row = self._cells(text)
-                row[-1] = BadlyQuoted.of(row[-1], "its quote is never closed")
+                row[-1] = BadlyQuoted.of(row[-1], say("cell_quote_open"))
                 yield number, row
 
     def _rest_of_the_row(self, first_line: str, ahead: deque[Line]) -> list[str]:
@@ -76,7 +77,7 @@ class Splitter:
         for index, cell in enumerate(cells):
             if "\n" in cell and cell.count(self._delimiter) >= 2 and self._has_a_day(cell):
                 last = number + len(lines) - 1
-                fault = f"its quotes enclose what looks like other rows, so lines {number} to {last} were not read"
+                fault = say("cell_quotes_enclose_rows", first=number, last=last)
                 return [*row[:index], BadlyQuoted.of(self._delimiter.join(cells[index:]), fault)]
         return row
 

@@ -25,7 +25,7 @@ from consumers.files.tables.sheets import HEADER_WITHIN_ROWS, Rows, Sheet
 from consumers.files.tables.table import Table, Title, lone_text
 from consumers.messages.incoming import Incoming
 from infra.errors import BadInput
-from infra.words.english import say
+from infra.words.english import Worded, say
 
 MAX_ROWS = 2_000_000
 MAX_CURVE_ROWS = 20_000_000
@@ -52,7 +52,7 @@ def read_tables(sheets: Iterable[Sheet], name: str, context: Context) -> Iterato
     for sheet in sheets:
         tables = _Tables(sheet, context.table)
         if tables.next_header is None:
-            context.notes.append(f"{sheet.place}: it has no header that is known, and was not read")
+            context.notes.append(say("table_sheet_not_read", place=sheet.place))
         while tables.next_header is not None:
             has_a_table = True
             yield from _read_next_table(sheet, tables, tables.next_header, context)
@@ -60,12 +60,8 @@ def read_tables(sheets: Iterable[Sheet], name: str, context: Context) -> Iterato
         return
     if context.hidden_rows > hidden_before:
         hidden = context.hidden_rows - hidden_before
-        raise BadInput(f"{name} shows no known header, and its {hidden} hidden rows were not read")
-    raise BadInput(
-        f"{name} holds neither JSON messages nor a camt.053 statement, and none of its first {HEADER_WITHIN_ROWS} "
-        "rows is a known header, such as metering_point,date,jt,vt,nt or contract,date,amount,currency. A table of "
-        "reminders, protections, suspensions and the like needs --table"
-    )
+        raise BadInput(say("table_header_hidden", name=name, hidden=hidden))
+    raise BadInput(say("table_not_known", name=name, rows=HEADER_WITHIN_ROWS))
 
 
 def _read_next_table(sheet: Sheet, tables: "_Tables", header: tuple[int, Row], context: Context) -> Iterator[Incoming]:
@@ -77,7 +73,7 @@ def _read_next_table(sheet: Sheet, tables: "_Tables", header: tuple[int, Row], c
         hidden = _hidden_columns_that_matter(table, sheet.hidden_columns)
         if hidden:
             rows = sum(1 for _ in table.rows())
-            context.note_hidden(columns.place, rows, f"for the hidden columns {', '.join(hidden)}")
+            context.note_hidden(columns.place, rows, say("table_hidden_columns", headings=hidden))
             return
         if columns.kind in ("payments", "balances", "bulk"):
             refuse_if_in_doubt(table)
@@ -86,7 +82,7 @@ def _read_next_table(sheet: Sheet, tables: "_Tables", header: tuple[int, Row], c
         yield from _READERS[columns.kind](table, context)
 
 
-def _taken_for(columns: Columns) -> str:
+def _taken_for(columns: Columns) -> Worded:
     if columns.is_curve:
         return say("taken_for_curve")
     return say("taken_for_table", table=of_table(columns.name))
@@ -118,11 +114,11 @@ class _Tables:
                 return number, row
             texts = [cell for cell in row if isinstance(cell, str)]
             if texts and not texts[0].endswith(":"):  # A label such as `Račun:` is no title.
-                self._titles.append(Title(f"the title in row {number}", " ".join(texts)))
+                self._titles.append(Title(say("table_title_in_row", number=number), " ".join(texts)))
         return None
 
     def start_table(self) -> list[Title]:
-        titles = [Title("the sheet's name", self._sheet.title), *self._titles]
+        titles = [Title(say("table_sheet_name"), self._sheet.title), *self._titles]
         self._titles = []
         self.next_header = None
         return titles
@@ -141,9 +137,7 @@ class _Tables:
                     self._titles = []
                 yield number, row
             elif is_of_one_point and (is_header(row, self._asked) or names_a_point(row)):
-                raise BadInput(
-                    f"{self._sheet.place}:{number}: a second block starts here, and --metering-point can name only one"
-                )
+                raise BadInput(say("table_second_block", place=self._sheet.place, number=number))
             elif is_header(row, self._asked):
                 if row != columns.header:
                     self.next_header = (number, row)
@@ -151,7 +145,7 @@ class _Tables:
             elif any(cell is not None for cell in row):
                 text = lone_text(row)
                 if text and len(self._titles) < MAX_TITLES:
-                    self._titles.append(Title(f"the title in row {number}", text))
+                    self._titles.append(Title(say("table_title_in_row", number=number), text))
                 yield number, row
 
 
@@ -208,7 +202,7 @@ def _table(place: str, columns: Columns, rows: Rows, titles: list[Title], file: 
     while some := list(islice(rows, 2_000)):
         count += len(some)
         if count > limit:
-            raise BadInput(f"{place} has more than {limit} rows; take it in parts")
+            raise BadInput(say("table_too_long", place=place, limit=limit))
         notation.learn_from([row for _, row in some])
         pickle.dump(some, file)
     end = file.tell()

@@ -9,6 +9,7 @@ from consumers.files.opening import Stream, chunks_of
 from consumers.files.tables.cells import Row
 from consumers.files.tables.quotes import MAX_ROW_BYTES, Line, Splitter
 from infra.errors import BadInput
+from infra.words.english import say
 
 HEADER_WITHIN_ROWS = 50
 
@@ -57,7 +58,7 @@ def _lines(stream: Stream, name: str) -> Iterator[Line]:
         lines = (unfinished + chunk).splitlines(keepends=True)
         unfinished = lines.pop() if chunk else b""
         if len(unfinished) > MAX_ROW_BYTES:
-            raise BadInput(f"{name}:{number + len(lines) + 1}: the line is over the limit of 64 kB for a table's row")
+            raise BadInput(say("table_line_too_long", name=name, line=number + len(lines) + 1))
         for line in lines:
             number += 1
             yield number, _decoded(line).rstrip("\r\n\x1a")

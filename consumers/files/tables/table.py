@@ -13,12 +13,13 @@ from consumers.files.tables.cells import Cell, Row
 from consumers.files.tables.columns import BadRow, Columns
 from consumers.files.tables.sheets import Rows
 from domain.values.money import currency_on
+from infra.words.english import Worded, say
 
 
 class Title(NamedTuple):
     """A sheet's name, or a text on a row of its own."""
 
-    where: str
+    where: Worded
     text: str
 
 
@@ -73,7 +74,7 @@ class Table:
         if in_heading:
             currencies.add(in_heading)
         if len(currencies) > 1:
-            raise BadRow("the row names two currencies", "currency")
+            raise BadRow(say("row_two_currencies"), "currency")
         if currencies:
             return amount, currencies.pop()
         return amount, currency_on(day)

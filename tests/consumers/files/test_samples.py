@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import ugovor
+from tests.support.files import ingest_checked
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -13,7 +14,7 @@ SAMPLES = Path(__file__).parent / "samples"
 @pytest.fixture
 def take(service):
     service.ingest_files(SAMPLES / "base.jsonl")
-    return lambda *names: [service.ingest_files(SAMPLES / each) for each in names][-1]
+    return lambda *names: [ingest_checked(service, SAMPLES / each) for each in names][-1]
 
 
 def credits(service):

@@ -17,6 +17,7 @@ from consumers.files.tables.table import Table
 from consumers.messages.incoming import Incoming
 from consumers.messages.schemas import SCHEMAS
 from domain.values.money import currency_on
+from infra.words.english import say
 
 
 def read_bulk(table: Table, context: Context) -> Iterator[Incoming]:
@@ -40,7 +41,7 @@ def _facts(table: Table, number: int, row: Row) -> Iterator[RowFact]:
             if "currency" in bulk.fields:
                 data["currency"] = currency
             elif currency != currency_on(day):
-                raise BadRow(f"the amount must be in {currency_on(day)}, the currency of its day", name)
+                raise BadRow(say("row_wrong_currency", currency=currency_on(day)), name)
         else:
             data[name] = _value(table, number, row, name, field)
     if "currency" in bulk.fields and bulk.fields["currency"].is_required:
@@ -68,7 +69,7 @@ def _identity(bulk: Bulk, data: dict[str, Any]) -> tuple[object, ...]:
 def _money(table: Table, number: int, row: Row, name: str, day: date) -> tuple[str, str]:
     amount, currency = table.money(number, row, name, day)
     if amount.startswith("-"):
-        raise BadRow("the amount is negative, which could mean that it was taken back; write it without a sign", name)
+        raise BadRow(say("row_negative_amount"), name)
     return amount, currency
 
 

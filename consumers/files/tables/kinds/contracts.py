@@ -16,6 +16,7 @@ from consumers.files.tables.table import Table
 from consumers.messages.incoming import Incoming
 from domain.values.tariff_models import REGISTERS
 from domain.values.text import fold
+from infra.words.english import say
 
 
 def read_contracts(table: Table, context: Context) -> Iterator[Incoming]:
@@ -35,7 +36,7 @@ def _day_column_of_balance(table: Table, row: Row) -> str:
     for name in ("balance_date", "settled_to"):
         if table.has(row, name):
             return name
-    raise BadRow("a balance needs its day, in settled_to or balance_date", "balance")
+    raise BadRow(say("row_balance_without_day"), "balance")
 
 
 def _signing(table: Table, number: int, row: Row) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from domain.metering.curves import QUARTER, quarter_starts
 from domain.values.calendar import DAY, ZAGREB, business_day, month_end
 from domain.values.money import plain
 from infra.runtime import clock
+from infra.words.english import Worded, say
 
 
 class _Quarter(NamedTuple):
@@ -52,13 +53,13 @@ def read_curves(table: Table, context: Context) -> Iterator[Incoming]:
     for number, row in table.rows():
         try:
             if not is_consumption(table, number, row):
-                context.skipped["rows of export or reactive energy"] += 1
+                context.skipped["not_consumption"] += 1
                 continue
             point = table.columns.point(number, row)
             day, stamp = _day_and_stamp(table, number, row)
             kwh = _kwh(table, number, row)
         except BadRow as bad:
-            yield as_rejection(f"{table.place}:{number}", row, bad.reason, bad.column)
+            yield as_rejection(f"{table.place}:{number}", row, bad.reason, table.columns.as_headed(bad.column))
             continue
         days = by_point[point]
         if day not in days:
@@ -115,12 +116,12 @@ def _messages(
         quarters = rows.quarters()
         origin = f"{place}:{rows.first_row}"
         if not rows.has_use and is_padding(day):
-            context.skipped["rows of zeros after the last measurement (--keep-zeros takes past ones)"] += len(quarters)
+            context.skipped["padding"] += len(quarters)
             continue
         try:
             values = _in_order(day, quarters)
             if ends_in_padding(day, values):
-                raise BadRow(f"{day} is incomplete: it ends in the zeros that pad the export (or pass --keep-zeros)")
+                raise BadRow(say("curve_ends_in_padding", day=day))
         except BadRow as bad:
             listed = [f"{_clock(quarter.stamp)} {quarter.kwh}" for quarter in quarters]
             yield as_rejection(origin, (point, day, *listed), bad.reason)
@@ -158,21 +159,18 @@ def _in_order(day: date, quarters: list[_Quarter]) -> list[str]:
     raise BadRow(faults[0])
 
 
-def _fault(day: date, needed: Counter[int], by_stamp: dict[int, list[str]]) -> str | None:
+def _fault(day: date, needed: Counter[int], by_stamp: dict[int, list[str]]) -> Worded | None:
     given = Counter({stamp: len(values) for stamp, values in by_stamp.items()})
     missing = needed - given
     if missing:
         present = needed.total() - missing.total()
-        return (
-            f"{day} is incomplete: it has {present} of {needed.total()} quarter hours, "
-            f"and none that ends at {_clock(min(missing))}"
-        )
+        return say("curve_lacks_quarters", day=day, present=present, needed=needed.total(), time=_clock(min(missing)))
     for stamp, values in by_stamp.items():
         # A row may be repeated, and the hour that a spring day lacks may be filled with zeros.
         used = values[: needed[stamp]]
         allowed = set(used) if used else {"0"}
         if not allowed.issuperset(values):
-            return f"{day} has a value too many for the quarter hour that ends at {_clock(stamp)}"
+            return say("curve_value_too_many", day=day, time=_clock(stamp))
     return None
 
 

@@ -9,7 +9,9 @@ from consumers.files.tables.kinds.running_balances import check_running_balances
 from consumers.files.tables.kinds.totals import entries
 from consumers.files.tables.table import Table, Title
 from consumers.files.tables.topics import NEVER_A_PAYMENT, tables_in, topics_in
+from domain.values.phrases import Word
 from infra.errors import BadInput
+from infra.words.english import Worded, say
 
 
 def refuse_if_in_doubt(table: Table) -> None:
@@ -54,7 +56,10 @@ def _headings_show(table: Table) -> bool:
 def _check_columns_of_payments(table: Table) -> None:
     columns = table.columns
     if "amount" in columns.index and "credit" in columns.index:
-        refuse(columns, f"both {columns.label_of('amount')} and {columns.label_of('credit')} could be the amount")
+        refuse(
+            columns,
+            say("doubt_two_amounts", heading=columns.label_of("amount"), other_heading=columns.label_of("credit")),
+        )
     if _heading_says_payments(columns, "amount"):
         return
     is_in_and_out = "debit" in columns.index and "refunds" in topics_in(columns.heading("debit"))
@@ -65,15 +70,15 @@ def _check_columns_of_payments(table: Table) -> None:
     for meaning in ("balance", "running_balance", "due_on"):
         if meaning in columns.meanings:
             label = columns.label_of(meaning)
-            refuse(columns, f"the column {label} makes it look like an account card or a list of debts")
+            refuse(columns, say("doubt_account_card", heading=label))
     for index in columns.telling:
         if topics_in(columns.header[index])[:1] == ("reminders",):
-            refuse(columns, f"the column {columns.label(index)} speaks of reminders", "reminders")
+            refuse(columns, say("doubt_reminders", heading=columns.label(index)), "reminders")
     if "contract" in columns.index and (sides.has_sides(table) or columns.kind_columns):
         debits = {sides.is_debit(table, row) for _, row in entries(table)}
         if debits == {True}:
             side = next(each for each in ("debit", "direction", "kind") if each in columns.meanings)
-            refuse(columns, f"by the column {columns.label_of(side)} it has debits only", "refunds")
+            refuse(columns, say("doubt_debits_only", heading=columns.label_of(side)), "refunds")
 
 
 def _check_cells(table: Table, is_shown: bool) -> None:
@@ -88,15 +93,22 @@ def _check_cells(table: Table, is_shown: bool) -> None:
         for index in columns.telling:
             if index >= len(row) or not sides.is_filled(row[index]):
                 continue
-            where = f"the column {columns.label(index)}, in row {number},"
             topic = other_topic(columns, index, row[index]) or _topic_beside(columns, index, row[index], is_shown)
             if topic:
-                refuse(columns, f"{where} speaks of {topic}", topic)
+                _refuse_for_its_topic(columns, _where(columns, index, number), topic)
             is_understood = is_shown or index in columns.kind_columns or topics_in(row[index])
             if not is_understood:
-                unknown = unknown or where
+                unknown = unknown or _where(columns, index, number)
     if unknown:
-        refuse(columns, f"{unknown} could change what its amounts mean")
+        refuse(columns, say("doubt_unknown_column", where=unknown))
+
+
+def _where(columns: Columns, index: int, number: int) -> Worded:
+    return say("table_column_in_row", heading=columns.label(index), number=number)
+
+
+def _refuse_for_its_topic(columns: Columns, where: Worded, topic: str) -> None:
+    refuse(columns, say("doubt_topic", where=where, topic=Word("file_topic", topic)), topic)
 
 
 def _topic_beside(columns: Columns, index: int, cell: Cell, is_shown: bool) -> str | None:
@@ -123,11 +135,11 @@ def _check_title(table: Table, title: Title) -> None:
             return  # Such as `Uplate i isplate`: the rows say which they are.
         for topic in topics:
             if topic in NEVER_A_PAYMENT:
-                refuse(columns, f"{title.where} speaks of {topic}", topic)
+                _refuse_for_its_topic(columns, title.where, topic)
         if _headings_show(table) and topics[0] != "reminders":
             return
     if not agrees(columns.name, topics[0]):
-        refuse(columns, f"{title.where} speaks of {topics[0]}", topics[0])
+        _refuse_for_its_topic(columns, title.where, topics[0])
 
 
 def _check_title_against_the_flag(table: Table, title: Title) -> None:
@@ -144,8 +156,13 @@ def _check_title_against_the_flag(table: Table, title: Title) -> None:
     else:
         return
     raise BadInput(
-        f"{columns.place}: {title.where} speaks of {other}, but --table says {columns.name}; take each kind of table "
-        "from a file of its own, or change the title"
+        say(
+            "table_title_disagrees",
+            place=columns.place,
+            where=title.where,
+            topic=Word("file_topic", other),
+            table=Word("file_table", columns.name),
+        )
     )
 
 

@@ -9,6 +9,7 @@ from consumers.files.tables.cells import BadCell, Cell, Row
 from consumers.files.tables.kinds.takeover_rows import RowFact, read_rows
 from consumers.files.tables.table import Table
 from consumers.messages.incoming import Incoming
+from domain.values.phrases import phrase
 
 
 def read_instalments(table: Table, context: Context) -> Iterator[Incoming]:
@@ -39,9 +40,7 @@ def _percent(cell: Cell) -> str:
     without_sign = cell.removesuffix("%") if isinstance(cell, str) else cell
     percent = cells.number(without_sign, None)
     if 0 < Decimal(percent) < 1:
-        raise BadCell(
-            cell, "looks like a share and not a percentage; write 13 for 13%, in a cell that is not formatted as one"
-        )
+        raise BadCell(cell, phrase("cell_share_not_percent"))
     if Decimal(percent) % 1 != 0:
-        raise BadCell(cell, "looks like an amount of VAT; give its rate, such as 13")
+        raise BadCell(cell, phrase("cell_vat_amount"))
     return percent

@@ -6,7 +6,9 @@ from functools import lru_cache
 from consumers.files.tables.cells import BadCell, Cell, Row
 from consumers.files.tables.columns import BadRow, letter
 from consumers.files.tables.table import Table
+from domain.values.phrases import phrase
 from domain.values.text import fold
+from infra.words.english import say
 
 _EXPORT = re.compile(
     r"^a ?-|^-a|^[rq][-+1-4ic]$|\b[2-8]\.(5|8|29)\.\d|poslano|predan|predaj|izvoz|proizv|export|prema hep|u mrezu"
@@ -25,13 +27,10 @@ def is_consumption(table: Table, number: int, row: Row) -> bool:
     if "var" in unit:  # Reactive energy or power.
         return False
     if unit not in ("kwh", "kw"):
-        raise BadRow("the unit is not kWh or kW", "unit")
+        raise BadRow(say("row_bad_unit"), "unit")
     for index in columns.unread:
         if index < len(row) and _changes_the_meaning_of_its_row(row[index], columns.is_curve):
-            raise BadRow(
-                f"cell {letter(index)}{number} says what the row is, but its column is not known; head it "
-                "quality or direction"
-            )
+            raise BadRow(say("row_unknown_column", letter=letter(index), number=number))
     if not columns.read(number, row, "obis", _is_consumption_by_obis):
         return False
     return columns.read(number, row, "direction", _is_consumption_by_direction)
@@ -57,7 +56,7 @@ def _is_consumption_by_obis(cell: Cell) -> bool:
         return True
     if _OTHER_OBIS.search(_folded(cell)):
         return False
-    raise BadCell(cell, "is neither A+ (consumption) nor A- (export)")
+    raise BadCell(cell, phrase("cell_not_obis"))
 
 
 @lru_cache(maxsize=64)
@@ -67,5 +66,5 @@ def _is_consumption_by_direction(cell: Cell) -> bool:
     says_export = bool(_EXPORT.search(_folded(cell)))
     says_consumption = bool(_CONSUMPTION.search(_folded(cell)))
     if says_export == says_consumption:
-        raise BadCell(cell, "says neither consumption (preuzeto) nor export (predano)")
+        raise BadCell(cell, phrase("cell_no_direction"))
     return says_consumption

@@ -15,8 +15,10 @@ from consumers.files.tables.kinds.metering_rows import is_consumption
 from consumers.files.tables.table import Table
 from consumers.messages.incoming import Incoming
 from domain.values.calendar import DAY
+from domain.values.phrases import phrase
 from domain.values.text import fold
 from infra.runtime import clock
+from infra.words.english import say
 
 _MIDNIGHT = re.compile(r"[ T]0?0:00(:00([.,]0+)?)?$")
 _QUALITIES = {
@@ -35,9 +37,9 @@ def read_readings(table: Table, context: Context) -> Iterator[Incoming]:
         try:
             point, data = _reading(table, number, row)
             if _key(point, data) in disputed:
-                raise BadRow("another row gives other values for the same metering point, day and quality")
+                raise BadRow(say("row_disputed"))
         except BadRow as bad:
-            yield as_rejection(origin, row, bad.reason, bad.column)
+            yield as_rejection(origin, row, bad.reason, table.columns.as_headed(bad.column))
             continue
         context.note_day(data["date"], origin)
         message_id = content_id(point, data)
@@ -93,12 +95,10 @@ def _reading(table: Table, number: int, row: Row) -> tuple[str, dict[str, Any]]:
     point = columns.point(number, row)
     day = _day(table, number, row)
     if not is_consumption(table, number, row):
-        raise BadRow(
-            "the row is not of consumption; give export in the columns exported_vt and exported_nt", "direction"
-        )
+        raise BadRow(say("row_not_consumption"), "direction")
     for name in ("tarifa 3", "tarifa 4"):
         if table.has(row, name) and table.number(number, row, name) != "0":
-            raise BadRow("no household model has a third register", name)
+            raise BadRow(say("row_third_register"), name)
     quality_column = "quality" if table.has(row, "quality") else "description"
     quality = columns.read(number, row, quality_column, _quality)
     data: dict[str, Any] = {"date": str(day), "registers": _registers(table, number, row, ""), "quality": quality}
@@ -143,7 +143,7 @@ def _registers(table: Table, number: int, row: Row, prefix: str) -> dict[str, st
         return {"jt": states[0]}
     if names in (["vt", "nt"], ["tarifa 1", "tarifa 2"]):
         return {"vt": states[0], "nt": states[1]}
-    raise BadRow("the row needs jt alone, or both vt and nt", f"{prefix}registers")
+    raise BadRow(say("row_lacks_registers"), f"{prefix}registers")
 
 
 @lru_cache(maxsize=64)
@@ -152,4 +152,4 @@ def _quality(cell: Cell) -> str:
     for quality, stems in _QUALITIES.items():
         if any(stem in text for stem in stems):
             return quality
-    raise BadCell(cell, "does not say who read the meter: operator (ODS), customer (kupac) or estimate (procjena)")
+    raise BadCell(cell, phrase("cell_no_quality"))

@@ -3,13 +3,15 @@
 import re
 from typing import NoReturn
 
-from consumers.files.table_names import TYPES
+from consumers.files.table_names import TYPES, of_table
 from consumers.files.tables.cells import Cell, Row
 from consumers.files.tables.columns import BadRow, Columns, letter
 from consumers.files.tables.kinds.sides import is_filled, side_marked
 from consumers.files.tables.topics import NEVER_A_PAYMENT, table_of, topics_in
+from domain.values.phrases import Word
 from domain.values.text import fold
 from infra.errors import BadInput
+from infra.words.english import Worded, say
 
 UNKNOWN = "something that is not known"
 _DONE = re.compile(
@@ -71,18 +73,24 @@ def check_row_kind(columns: Columns, number: int, row: Row) -> None:
         topic = other_topic(columns, index, row[index]) if index < len(row) else None
         if topic is None:
             continue
-        says = f"cell {letter(index)}{number}, under {columns.label(index)}, speaks of {topic}"
+        says = say(
+            "row_speaks_of",
+            letter=letter(index),
+            number=number,
+            heading=columns.label(index),
+            topic=Word("file_topic", topic),
+        )
         if topic == UNKNOWN:
-            raise BadRow(f"{says}; if the rows are {columns.name} all the same, pass --table {columns.name}")
+            raise BadRow(say("row_of_unknown_kind", says=says, table=Word("file_table", columns.name)))
         if table_of(topic) in TYPES:
-            says += f", which go in a table of their own with --table {table_of(topic)}"
-        raise BadRow(f"{says}; if the row belongs among the {columns.name}, empty that cell")
+            says = say("row_of_another_table", says=says, table=Word("file_table", table_of(topic)))
+        raise BadRow(say("row_may_not_belong", says=says, table=of_table(columns.name)))
 
 
-def refuse(columns: Columns, doubt: str, topic: str | None = None) -> NoReturn:
+def refuse(columns: Columns, doubt: Worded, topic: str | None = None) -> NoReturn:
     other = table_of(topic or "")
     if other in TYPES and other != columns.name:
-        advice = f"if it holds {other}, pass --table {other}"
+        advice = say("table_advice_choose", table=Word("file_table", other))
     else:
-        advice = "say what it holds with --table payments, --table balances or another --table"
-    raise BadInput(f"{columns.place}: the table was not taken as {columns.name}, since {doubt}; {advice}")
+        advice = say("table_advice_say")
+    raise BadInput(say("table_in_doubt", place=columns.place, table=of_table(columns.name), doubt=doubt, advice=advice))

@@ -9,6 +9,7 @@ from consumers.files.tables.kinds.row_kinds import refuse
 from consumers.files.tables.kinds.totals import entries
 from consumers.files.tables.table import Table
 from infra.errors import BadInput
+from infra.words.english import say
 
 
 def check_running_balances(table: Table) -> None:
@@ -19,26 +20,29 @@ def check_running_balances(table: Table) -> None:
         for name in ("debit", "credit"):
             if name in columns.index:
                 raise BadInput(
-                    f"{columns.place}: both {columns.label_of('amount')} and {columns.label_of(name)} bear on what is "
-                    "open; head what is open Saldo and pass --table balances, or pass --table payments"
+                    say(
+                        "table_two_open_amounts",
+                        place=columns.place,
+                        heading=columns.label_of("amount"),
+                        other_heading=columns.label_of(name),
+                    )
                 )
     if "balance" not in columns.index:
         return
     label = columns.label_of("balance")
     if movement is None:
         if not columns.asked and _has_an_item_on_several_days(table):
-            refuse(columns, f"a contract has its {label} on several days, as in a running balance")
+            refuse(columns, say("doubt_balance_on_several_days", heading=label))
         return
     if all(_agree(table, number, row, movement) for number, row in entries(table)):
         return
     contracts = [columns.cell(row, "contract") for _, row in entries(table)]
     if len(set(contracts)) < len(contracts):
         raise BadInput(
-            f"{columns.place}: the column {label} may be a running balance, which must not be added up; for --table "
-            f"balances, remove either it or {columns.label_of(movement)}, or keep only each contract's last row"
+            say("table_running_balance", place=columns.place, heading=label, other_heading=columns.label_of(movement))
         )
     if not columns.asked:
-        refuse(columns, f"{label} and {columns.label_of(movement)} differ, and only the first would be read")
+        refuse(columns, say("doubt_amounts_differ", heading=label, other_heading=columns.label_of(movement)))
 
 
 def _has_an_item_on_several_days(table: Table) -> bool:

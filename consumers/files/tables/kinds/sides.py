@@ -10,6 +10,7 @@ from consumers.files.tables.cells import Cell, Row
 from consumers.files.tables.columns import BadRow, SkippedRow
 from consumers.files.tables.table import Table
 from domain.values.text import fold
+from infra.words.english import say
 
 Side = Literal["credit", "debit"]
 _MARKERS: dict[Side, re.Pattern[str]] = {
@@ -62,17 +63,17 @@ def money_in(table: Table, number: int, row: Row, day: date) -> tuple[str, str]:
     if is_debit(table, row):
         raise SkippedRow("debits")
     if is_filled(columns.cell(row, "debit")):
-        raise BadRow("the row has both a debit and a credit", "debit")
+        raise BadRow(say("row_both_sides"), "debit")
     if "direction" in columns.index and side_marked(columns.cell(row, "direction")) != "credit":
         is_left_to_the_user = columns.asked and not table.has(row, "direction")
         if not is_left_to_the_user:
-            raise BadRow("it is marked neither as money in (P, C, uplata) nor as money out (D, isplata)", "direction")
+            raise BadRow(say("row_neither_in_nor_out"), "direction")
     column = "credit" if "credit" in columns.index else "amount"
     if column == "credit" and not is_filled(columns.cell(row, column)):
-        raise BadRow("the row has neither a debit nor a credit", column)
+        raise BadRow(say("row_neither_side"), column)
     amount, currency = table.money(number, row, column, day)
     if amount.startswith("-"):
-        raise BadRow("a payment cannot be negative; for a table of balances, pass --table balances", column)
+        raise BadRow(say("row_negative_payment"), column)
     return amount, currency
 
 
@@ -86,11 +87,11 @@ def money_owed(table: Table, number: int, row: Row, column: str, day: date) -> t
     marker = table.columns.cell(row, "direction")
     side = side_marked(marker)
     if side is None or marker in ("+", "-", "−", "–"):  # Offices differ on whose side a sign is.
-        raise BadRow("it is marked neither as a debt (D) nor as a credit (P, C)", "direction")
+        raise BadRow(say("row_neither_debt_nor_credit"), "direction")
     if side == "credit":
         return "-" + amount.removeprefix("-"), currency
     if amount.startswith("-"):
-        raise BadRow("it is marked as a debt, but its amount is negative", "direction")
+        raise BadRow(say("row_negative_debt"), "direction")
     return amount, currency
 
 
@@ -103,7 +104,7 @@ def _debit_less_credit(table: Table, number: int, row: Row, day: date) -> tuple[
             owed += sign * Decimal(amount)
             currencies.add(currency)
     if not currencies:
-        raise SkippedRow("rows with neither a debit nor a credit")
+        raise SkippedRow("no_amount")
     if len(currencies) > 1:
-        raise BadRow("the row names two currencies", "currency")
+        raise BadRow(say("row_two_currencies"), "currency")
     return str(owed), currencies.pop()

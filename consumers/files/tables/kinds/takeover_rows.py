@@ -13,6 +13,7 @@ from consumers.files.tables.table import Table
 from consumers.messages.incoming import Incoming
 from consumers.messages.parsing import Fault, parse
 from consumers.messages.schemas import SCHEMAS
+from infra.words.english import say
 
 
 class RowFact(NamedTuple):
@@ -60,7 +61,7 @@ def read_rows(
         identity = (_without_free_text(fact), replaces) if replaces else fact.identity
         content = content_id(fact.type, fact.subject, *identity)
         if seen[content] and not may_repeat:
-            raise BadRow("an earlier row of this table is about the same thing")
+            raise BadRow(say("row_repeated"))
         seen[content] += 1
         return f"{content}-{seen[content]}"
 
@@ -93,10 +94,10 @@ def read_rows(
                 for message in messages:
                     message.parsed = parse(message)
         except SkippedRow as skipped:
-            context.skipped[str(skipped)] += 1
+            context.skipped[skipped.what] += 1
         except BadRow as bad:
-            yield as_rejection(origin, _to_keep(table, row), bad.reason, bad.column)
+            yield as_rejection(origin, _to_keep(table, row), bad.reason, table.columns.as_headed(bad.column))
         except Fault as fault:
-            yield as_rejection(origin, _to_keep(table, row), fault.reason, fault.field)
+            yield as_rejection(origin, _to_keep(table, row), fault.reason, table.columns.as_headed(fault.field))
         else:
             yield from messages

@@ -27,7 +27,7 @@ def is_a_total(table: Table, row: Row) -> bool:
 
 def skip_if_a_total(table: Table, row: Row) -> None:
     if is_a_total(table, row):
-        raise SkippedRow("rows of totals")
+        raise SkippedRow("totals")
 
 
 def entries(table: Table) -> Rows:

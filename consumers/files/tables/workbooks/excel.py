@@ -14,6 +14,7 @@ from consumers.files.tables.cells import Cell, Row
 from consumers.files.tables.quotes import MAX_COLUMNS
 from consumers.files.tables.workbooks.visible import StoredRow, StoredSheet, as_int_if_whole
 from infra.errors import BadInput
+from infra.words.english import say
 
 MAX_BYTES_HELD_WHOLE = 64 * 2**20
 _LEAST_VISIBLE_SIZE = 0.15  # In points of height, or in characters of width.
@@ -22,7 +23,7 @@ _LEAST_VISIBLE_SIZE = 0.15  # In points of height, or in characters of width.
 def xlsx_sheets(archive: zipfile.ZipFile, name: str) -> Iterator[StoredSheet]:
     outside_the_sheets = [member for member in archive.infolist() if "worksheets/" not in member.filename]
     if sum(member.file_size for member in outside_the_sheets) > MAX_BYTES_HELD_WHOLE:
-        raise BadInput(f"{name} unpacks to over the limit of 64 MB outside its sheets. Save it as CSV, or in parts.")
+        raise BadInput(say("file_xlsx_too_large", name=name))
     with unless_damaged(name, "xlsx workbook"):
         workbook = import_module("openpyxl").load_workbook(archive.fp, read_only=True, data_only=True, keep_links=False)
     with closing(workbook):
@@ -65,7 +66,7 @@ def xls_sheets(stream: Stream, name: str) -> Iterator[StoredSheet]:
     xlrd = import_module("xlrd")
     content = stream.read(MAX_BYTES_HELD_WHOLE + 1)
     if len(content) > MAX_BYTES_HELD_WHOLE:
-        raise BadInput(f"{name} is over the limit of 64 MB for an xls workbook. Save it as xlsx or CSV.")
+        raise BadInput(say("file_xls_too_large", name=name))
     with unless_damaged(name, "xls workbook"):
         workbook = xlrd.open_workbook(
             file_contents=content, on_demand=True, ragged_rows=True, formatting_info=True, logfile=io.StringIO()

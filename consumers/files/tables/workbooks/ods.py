@@ -18,6 +18,7 @@ from consumers.files.tables.quotes import MAX_COLUMNS
 from consumers.files.tables.workbooks.visible import MAX_SHEET_ROWS, StoredRow, StoredSheet, as_int_if_whole, guarded
 from consumers.messages.incoming import MAX_DEPTH
 from infra.errors import BadInput
+from infra.words.english import say
 
 MAX_ELEMENTS_IN_A_ROW = 2**20
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -57,7 +58,7 @@ def _rows(content: Stream, name: str) -> Iterator[tuple[_SheetSoFar, StoredRow]]
             path.append(element)
             elements_in_row += 1
             if len(path) > MAX_DEPTH or elements_in_row > MAX_ELEMENTS_IN_A_ROW:
-                raise BadInput(f"{name} is nested deeper than {MAX_DEPTH} levels, or has a row of over a million parts")
+                raise BadInput(say("file_ods_too_deep", name=name, levels=MAX_DEPTH))
             if element.tag == f"{_TABLE}table":
                 has_hiding_style = element.get(f"{_TABLE}style-name") in hiding_styles
                 sheet = _SheetSoFar(element.get(f"{_TABLE}name", ""), has_hiding_style or _is_not_displayed(element))
@@ -76,7 +77,7 @@ def _rows(content: Stream, name: str) -> Iterator[tuple[_SheetSoFar, StoredRow]]
             if not row:  # Sheets end in a million empty rows.
                 continue
             if sheet.rows > MAX_SHEET_ROWS:
-                raise BadInput(f"{name} has a sheet of more than {MAX_SHEET_ROWS} rows")
+                raise BadInput(say("file_sheet_too_long", name=name, limit=MAX_SHEET_ROWS))
             is_hidden = _is_hidden(element, path)
             for number in range(first, sheet.rows + 1):
                 yield sheet, StoredRow(number, row, is_hidden)

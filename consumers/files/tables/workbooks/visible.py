@@ -10,6 +10,7 @@ from consumers.files.tables.cells import Cell, Row, tidy
 from consumers.files.tables.quotes import MAX_COLUMNS
 from consumers.files.tables.sheets import Rows, Sheet
 from infra.errors import BadInput
+from infra.words.english import say
 
 T = TypeVar("T")
 MAX_SHEET_ROWS = 1_048_576
@@ -33,7 +34,7 @@ def visible_sheets(sheets: Iterable[StoredSheet], name: str, context: Context) -
         place = f"{name}[{sheet.title}]"
         rows = _filled_rows(sheet.rows, name)
         if sheet.is_hidden:
-            context.note_hidden(place, sum(1 for _ in rows), "in 1 hidden sheet")
+            context.note_hidden(place, sum(1 for _ in rows), say("file_hidden_sheet"))
         else:
             yield Sheet(place, _visible_rows(rows, place, context), sheet.title, sheet.hidden_columns)
 
@@ -45,13 +46,13 @@ def _visible_rows(rows: Iterator[StoredRow], place: str, context: Context) -> Ro
             hidden += 1
         else:
             yield row.number, row.cells
-    context.note_hidden(place, hidden, "hidden or filtered out")
+    context.note_hidden(place, hidden, say("file_hidden_or_filtered"))
 
 
 def _filled_rows(rows: Iterator[StoredRow], name: str) -> Iterator[StoredRow]:
     for row in guarded(rows, name):
         if row.number > MAX_SHEET_ROWS:
-            raise BadInput(f"{name} has a sheet of more than {MAX_SHEET_ROWS} rows")
+            raise BadInput(say("file_sheet_too_long", name=name, limit=MAX_SHEET_ROWS))
         cells = [tidy(cell) for cell in row.cells[:MAX_COLUMNS]]
         if any(cell is not None for cell in cells):
             yield StoredRow(row.number, cells, row.is_hidden)

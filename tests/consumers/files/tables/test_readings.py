@@ -151,7 +151,8 @@ def test_one_stray_decimal_does_not_shrink_a_table_a_thousand_times(metered, tmp
 def test_a_dry_run_says_what_would_happen_and_stores_nothing(each_world, url, tmp_path):
     before = each_world.given(signed()).service.count_events()
     (tmp_path / "file").write_text(CLEAN + "2,2016-04-30,1,,,\nx,y\n")
-    assert run(url, "ingest", "--dry-run", tmp_path / "file").stdout == "2 applied, 0 duplicate, 1 parked, 1 rejected\n"
+    printed = run(url, "ingest", "--dry-run", tmp_path / "file").stdout
+    assert printed == "2 applied, 0 duplicate, 1 parked, 1 rejected\n  readings: 3\n"
     assert each_world.service.count_events() == before and each_world.service.inbox().messages == []
 
 

@@ -51,8 +51,8 @@ def test_a_table_of_contracts_reads_as_people_save_it(world, tmp_path, content):
     ("right", "wrong", "column"),
     [
         (";10;", ";11;", "oib"),
-        ("1.080,50", "puno", "balance"),
-        ("17.12.", "47.12.", "due_on"),
+        ("1.080,50", "puno", "Saldo"),
+        ("17.12.", "47.12.", "Dospijeće"),
         ("Plavi", "Sivi", "model"),
     ],
 )
