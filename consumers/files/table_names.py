@@ -7,7 +7,9 @@ from consumers.messages.fields import Money
 from consumers.messages.json_schemas import message_schema
 from consumers.messages.schemas import SCHEMAS
 from domain.events.facts import ContractFact, MeterFact
+from domain.values.phrases import Phrase, Word, phrase
 from infra.errors import BadInput
+from infra.words.english import say
 
 EverydayName = Literal[
     "payments", "balances", "reminders", "refunds", "credits", "write-offs", "protections", "suspensions", "resumptions"
@@ -52,8 +54,15 @@ def table_name(given: object) -> str:
     name = _OTHER_NAMES.get(name) or _NAMES_BY_TYPE.get(name) or name
     if name not in TYPES and bulk_table(name) is None:
         types = [each for each in sorted(SCHEMAS) if each not in _NAMES_BY_TYPE and bulk_table(each)]
-        raise BadInput(f"table is one of {', '.join(TYPES)}; or of the message types {', '.join(types)}")
+        raise BadInput(say("file_unknown_table", names=list(TYPES), types=types))
     return name
+
+
+def of_table(name: str) -> Phrase | Word:
+    """What follows "a table of"."""
+    if name in SCHEMAS:
+        return phrase("table_of_type", code=name, type=Word("message_type", name))
+    return Word("table_of", name)
 
 
 @cache
