@@ -12,6 +12,7 @@ from domain.events.invoices import InvoiceIssued
 from projections import results
 from projections.balance import balance, plan_parts
 from projections.dossiers.dossier import Dossier
+from projections.invoice_reasons import reason_of
 from projections.price_list import price_list
 from projections.termination import termination
 
@@ -58,7 +59,7 @@ def invoice_fields(invoice: InvoiceIssued, issued: Issued) -> dict[str, Any]:
         "total": invoice.total,
         "deducted": invoice.deducted,
         "amount": invoice.amount,
-        "reason": invoice.reason,
+        "reason": reason_of(invoice, issued),
         "usage": [
             {
                 "first_day": x.period.first,

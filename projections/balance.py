@@ -1,10 +1,13 @@
 """The outstanding balance: its parts, and the open items that make them up."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from domain.account.ledger import Entry
+from domain.account.remarks import remark
 from domain.case import Case
 from domain.values.money import convert_amount, currency_on
+from domain.values.phrases import Day, Phrase, Word, phrase
 from domain.values.reasons import Derivation, Step
 from projections import results
 
@@ -48,15 +51,25 @@ def derivation(case: Case) -> Derivation:
     """From the first charge on."""
     ledger = case.itemised_ledger()
     steps = [*map(_step, ledger.entries), *_open_items(case)]
-    return Derivation(f"{ledger.outstanding} {ledger.currency} is outstanding", steps)
+    return Derivation(phrase("is_outstanding", amount=ledger.outstanding, currency=ledger.currency), steps)
+
+
+def day_of_entry(text: Phrase) -> date | None:
+    """If a step of the derivation tells of an entry in the statement."""
+    day = dict(text.values).get("day")
+    if text.code == "entry_of_a_day" and isinstance(day, Day):
+        return day.value
+    return None
 
 
 def _step(entry: Entry) -> Step:
-    text = f"{entry.kind} {entry.amount:+} ({entry.text}) makes {entry.balance}"
-    if entry.allocated:
-        text = entry.text
+    text = entry.text
+    if not entry.allocated:
+        kind = Word("entry_kind", entry.kind)
+        plus = "" if entry.amount.is_signed() else "+"
+        text = phrase("entry_makes", kind=kind, plus=plus, amount=entry.amount, text=text, balance=entry.balance)
     events = (entry.reference,) if entry.reference else ()
-    return Step(f"{entry.day}: {text}", entry.article, events)
+    return Step(phrase("entry_of_a_day", day=entry.day, text=text), entry.article, events)
 
 
 def _open_items(case: Case) -> Iterator[Step]:
@@ -65,15 +78,18 @@ def _open_items(case: Case) -> Iterator[Step]:
         posting = debt.posting
         events = (debt.posting.fact.id,)
         if debt.costs:
-            yield Step(f"{debt.costs} of the {posting.text} is unpaid", "T11", events)
+            yield Step(phrase("open_costs", amount=debt.costs, what=remark(posting)), "T11", events)
         if debt.principal:
-            due = "was due" if debt.due_on < case.on else "is due"
-            yield Step(f"{debt.principal} of {posting.name} {due} on {debt.due_on}", "T8", events)
+            if debt.due_on < case.on:
+                text = phrase("open_and_overdue", amount=debt.principal, debt=posting.name, due_on=debt.due_on)
+            else:
+                text = phrase("open_and_not_yet_due", amount=debt.principal, debt=posting.name, due_on=debt.due_on)
+            yield Step(text, "T8", events)
         if debt.interest:
-            yield Step(f"{debt.interest} of default interest on {posting.name} is unpaid", "T10", events)
+            yield Step(phrase("open_interest", amount=debt.interest, debt=posting.name), "T10", events)
     if set_aside := ledger.set_aside_on(case.on):
-        yield Step(f"{set_aside} of credit was asked for, and is set aside until it is paid out", "T7")
+        yield Step(phrase("credit_set_aside", amount=set_aside), "T7")
     if ledger.credit > set_aside:
-        yield Step(f"{ledger.credit - set_aside} came in beyond all charges, and will pay later ones", "T7")
+        yield Step(phrase("credit_beyond_charges", amount=ledger.credit - set_aside), "T7")
     elif not (ledger.open or set_aside):
-        yield Step("every charge is paid" if ledger.debts else "nothing has been charged", "T10")
+        yield Step(phrase("every_charge_paid") if ledger.debts else phrase("nothing_charged"), "T10")

@@ -3,6 +3,7 @@
 from msgspec.structs import asdict
 
 from domain.case import Case
+from domain.values.phrases import Word, phrase
 from domain.values.reasons import Derivation, Step
 from projections import results
 
@@ -17,7 +18,12 @@ def derivation(case: Case) -> Derivation:
     steps = list(case.tariff.why(case.price_day))
     prices = case.prices
     if prices is None:
-        return Derivation(f"No prices apply on {case.price_day}", steps)
-    energy = ", ".join(f"{register} {price:f}" for register, price in prices.energy.items())
-    steps.append(Step(f"{energy} {prices.currency} a kWh, and {prices.supply_fee} a month, before VAT", "T7"))
-    return Derivation(f"The prices of {prices.price_list} apply on {case.price_day}", steps)
+        return Derivation(phrase("no_prices_apply_on", day=case.price_day), steps)
+    energy = [
+        phrase("register_figure", register=Word("register", register), figure=price)
+        for register, price in prices.energy.items()
+    ]
+    steps.append(
+        Step(phrase("prices_before_vat", energy=energy, currency=prices.currency, fee=prices.supply_fee), "T7")
+    )
+    return Derivation(phrase("prices_apply_on", price_list=prices.price_list, day=case.price_day), steps)

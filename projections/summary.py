@@ -12,6 +12,7 @@ from domain.collection.obstacles import suspension_permit
 from domain.duties.deadlines import deadlines
 from domain.duties.findings import findings
 from domain.values.money import ZERO, currency_on
+from domain.values.phrases import phrase
 from domain.values.reasons import Deadline, Finding
 from infra.tables.portfolio import Selection
 from projections import results
@@ -105,5 +106,5 @@ def summarise(dossier: Dossier, case: Case) -> Summary:
 
 
 def unreadable(contract_id: str, on: date, error: Exception) -> Summary:
-    finding = Finding("history_unreadable", f"No answer can be derived: {error}", "")
+    finding = Finding("history_unreadable", phrase("no_answer_can_be_derived", error=str(error)), "")
     return Summary(contract_id, "unreadable", currency_on(on), [finding], aged=[ZERO] * len(AGE_NAMES))

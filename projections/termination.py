@@ -4,6 +4,7 @@ from typing import Any
 
 from domain.case import Case
 from domain.lifecycle.termination import Verdict
+from domain.values.phrases import Word, phrase
 from domain.values.reasons import Derivation, Step
 from projections import results
 
@@ -23,8 +24,12 @@ def termination(case: Case) -> results.Termination:
 def derivation(case: Case) -> Derivation:
     """With the requests that did not decide it."""
     others = [each for each in case.termination.verdicts if each is not case.termination.decisive]
-    steps = [step for each in others for step in (*each.steps, Step(f"so it is {each.outcome}", each.article))]
-    return Derivation(f"Supply ends on {case.ends_on}" if case.ends_on else "There is no end date", steps + _why(case))
+    steps: list[Step] = []
+    for each in others:
+        steps += each.steps
+        steps.append(Step(phrase("so_the_request_is", outcome=Word("outcome", each.outcome)), each.article))
+    conclusion = phrase("supply_ends_on", day=case.ends_on) if case.ends_on else phrase("there_is_no_end_date")
+    return Derivation(conclusion, steps + _why(case))
 
 
 def _request(verdict: Verdict) -> dict[str, Any]:
@@ -43,7 +48,7 @@ def _request(verdict: Verdict) -> dict[str, Any]:
 def _why(case: Case) -> list[Step]:
     decisive = case.termination.decisive
     if decisive is None:
-        return [Step("no request has given the contract an end", "T12")]
+        return [Step(phrase("no_request_gives_an_end"), "T12")]
     if sum(each.outcome == "effective" for each in case.termination.verdicts) == 1:
         return list(decisive.steps)
-    return [*decisive.steps, Step("of the effective requests, this one ends the contract first", decisive.article)]
+    return [*decisive.steps, Step(phrase("this_request_ends_it_first"), decisive.article)]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from domain.account.payouts import payouts_made, returned_payouts
-from domain.account.postings import Posting, PostingKind
+from domain.account.postings import Label, Posting, PostingKind
 from domain.account.reversals import reversed_payments
 from domain.events.account import CreditGranted, DebtWrittenOff, PaymentBooked, RefundPaid, RefundRequested
 from domain.events.collection import PaymentPlanAgreed
@@ -39,24 +39,17 @@ def cost_postings(suspensions: Sequence[Suspension], since: date) -> Iterator[Po
             facts[suspension.resumed.key] = suspension.resumed
     for fact in facts.values():
         if fact.cost and fact.date >= since:
-            yield Posting(fact.date, "cost", "cost", fact.cost, fact, remark=f"cost of {fact.TYPE} {fact.id}")
+            yield Posting(fact.date, "cost", "cost", fact.cost, fact)
 
 
 def _brought_forward(known: Known) -> Iterator[Posting]:
-    label = "balance brought forward"
+    label: Label = "balance brought forward"
     for item in known.all(BalanceBroughtForward):
         due_on = item.due_on or item.date
-        number = f", invoice {item.invoice}" if item.invoice else ""
-        if item.amount > 0:
-            what = "debt" if item.part == "principal" else item.part
-            remark = f"the earlier system's {what}, due {due_on}{number}"
-            yield Posting(item.date, _KIND_OF_PART[item.part], label, item.amount, item, due_on, remark)
-        else:
-            remark = f"the earlier system's credit{number}"
-            yield Posting(item.date, "money_in", label, item.amount, item, due_on, remark)
+        kind = _KIND_OF_PART[item.part] if item.amount > 0 else "money_in"
+        yield Posting(item.date, kind, label, item.amount, item, due_on)
     for each in known.all(InstalmentBroughtForward):
-        remark = f"the earlier system's instalment of {each.total} for {each.period}, which the settlement deducts"
-        yield Posting(each.date, "note", "instalment brought forward", ZERO, each, remark=remark)
+        yield Posting(each.date, "note", "instalment brought forward", ZERO, each)
 
 
 def _payments(known: Known) -> Iterator[Posting]:
@@ -64,8 +57,7 @@ def _payments(known: Known) -> Iterator[Posting]:
     reversals = reversed_payments(known)
     for payment in known.all(PaymentBooked):
         if reversal := reversals.get(payment.key):
-            remark = f"payment of {payment.amount}, reversed on {reversal.date}, counts as never made"
-            yield Posting(payment.date, "note", "reversal", ZERO, payment, remark=remark)
+            yield Posting(payment.date, "note", "reversal", ZERO, payment, undone_on=reversal.date)
         elif payment.amount:
             yield Posting(payment.date, "money_in", "payment", -payment.amount, payment)
 
@@ -86,8 +78,7 @@ def _refunds(known: Known) -> Iterator[Posting]:
     returns = returned_payouts(known)
     for payout in known.all(RefundPaid):
         if returned := returns.get(payout.key):
-            remark = f"payout of {payout.amount}, returned on {returned.date}, counts as never made"
-            yield Posting(payout.date, "note", "returned refund", ZERO, payout, remark=remark)
+            yield Posting(payout.date, "note", "returned refund", ZERO, payout, undone_on=returned.date)
         else:
             yield Posting(payout.date, "payout", "refund", payout.amount, payout)
 

@@ -75,8 +75,6 @@ def _buy_back(invoice: InvoiceIssued, issued: Issued) -> Iterator[Posting]:
     if amount > 0:
         day = invoice.period.last
         money = convert_amount(amount, invoice.currency, currency_on(day))
-        remark = f"buy-back for {invoice.period}, on invoice {invoice.id}"
-        yield Posting(day, "money_in", BUY_BACK_LABEL, -money, invoice, remark=remark)
+        yield Posting(day, "money_in", BUY_BACK_LABEL, -money, invoice)
     elif amount < 0:
-        remark = f"less buy-back for {invoice.period}, due {invoice.due_on}"
-        yield Posting(invoice.date, "invoice", BUY_BACK_LABEL, -amount, invoice, invoice.due_on, remark)
+        yield Posting(invoice.date, "invoice", BUY_BACK_LABEL, -amount, invoice, invoice.due_on)

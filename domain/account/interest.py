@@ -7,6 +7,7 @@ from decimal import Decimal
 from domain.events.prices import RatePublished
 from domain.values.calendar import DAY, Period
 from domain.values.money import cents
+from domain.values.phrases import Phrase, phrase
 
 Rates = list[tuple[Period, RatePublished | None]]  # Days, in pieces that each have one rate or none.
 _PARTS_IN_A_YEAR = 365 * 366  # So that a day of either kind of year is a whole number of parts.
@@ -28,12 +29,14 @@ def first_day_without_a_rate(rates: Rates) -> date | None:
     return None
 
 
-def in_words(rates: Rates) -> str:
+def days_and_rates(rates: Rates) -> list[Phrase]:
     pieces = []
     for days, rate in rates:
-        percent = f"{rate.percent}%" if rate else "no known rate"
-        pieces.append(f"{days.days} days at {percent}")
-    return ", ".join(pieces)
+        if rate and rate.percent is not None:
+            pieces.append(phrase("days_at_a_rate", days=days.days, percent=rate.percent))
+        else:
+            pieces.append(phrase("days_without_a_rate", days=days.days))
+    return pieces
 
 
 def _parts_through(day: date) -> int:

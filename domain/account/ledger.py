@@ -10,25 +10,30 @@ from datetime import date
 from decimal import Decimal
 from itertools import groupby
 from operator import attrgetter
+from typing import Literal
 
 from msgspec import Struct
 
 from domain.account import interest
 from domain.account.debts import PARTS, AmountsByDay, Debt, amount_on
-from domain.account.postings import BUY_BACK_LABEL, Posting
+from domain.account.postings import BUY_BACK_LABEL, Label, Posting
+from domain.account.remarks import remark
 from domain.events.catalogue import DEFAULT_INTEREST, Catalogue
 from domain.values.calendar import DAY, Period
 from domain.values.money import EURO_DAY, KUNA_PER_EURO, ZERO, Currency, Part, convert_amount, currency_on
+from domain.values.phrases import Phrase, Word, phrase
 from domain.values.reasons import Finding
+
+EntryKind = Literal[Label, "allocation", "interest", "set aside", "recovery", "changeover"]
 
 
 class Entry(Struct, frozen=True):
     """A line of the statement. `amount` moves the balance; an allocation moves `allocated` within it."""
 
     day: date
-    kind: str
+    kind: EntryKind
     reference: str
-    text: str
+    text: Phrase
     article: str
     currency: Currency
     amount: Decimal
@@ -169,8 +174,9 @@ class Ledger:
         day = posting.day
         self._spend_credit(day)
         self._set_aside.append((day, self.credit))
-        text = f"{self.credit} of credit is set aside for a payout"
-        self._enter(day, "set aside", posting.fact.id, text, "T7", allocated=self.credit or None)
+        if self._itemise:
+            text = phrase("entry_set_aside", amount=self.credit)
+            self._enter(day, "set aside", posting.fact.id, text, "T7", allocated=self.credit or None)
 
     def _pay_out(self, posting: Posting) -> None:
         """It ends the setting aside. What it pays beyond the credit becomes principal, due that day."""
@@ -195,8 +201,8 @@ class Ledger:
             debt.set_left(day, part, debt.left_of(part) - amount)
             taken += amount
         self._open_debt(posting, "principal", taken)
-        if taken:
-            text = f"{taken} of what is open becomes {posting.name}, due {posting.due_on}"
+        if taken and self._itemise:
+            text = phrase("entry_plan_part", amount=taken, part=posting.name, due_on=posting.due_on or day)
             self._enter(day, posting.label, posting.reference, text, "T7", allocated=taken)
 
     def _spend_credit(self, day: date) -> None:
@@ -217,13 +223,14 @@ class Ledger:
         self.credit -= amount
         self._unrecovered -= amount
         self.recovered[day] = amount
-        self._enter(day, "recovery", "", f"{amount} that was written off is recovered", "T7", amount)
+        if self._itemise:
+            self._enter(day, "recovery", "", phrase("entry_recovery", amount=amount), "T7", amount)
 
     def _allocate(self, day: date, debt: Debt, part: Part, paid: Decimal) -> None:
         debt.set_left(day, part, debt.left_of(part) - paid)
         self.credit -= paid
         if self._itemise:
-            text = f"{paid} pays {part} of {debt.posting.name}"
+            text = phrase("entry_allocation", amount=paid, part=Word("part_paid", part), debt=debt.posting.name)
             self._enter(day, "allocation", debt.posting.reference, text, "T7", allocated=paid)
 
     def _accrue(self, day: date) -> None:
@@ -243,10 +250,11 @@ class Ledger:
         self.accrued[self.currency] += amount
         lacking = interest.first_day_without_a_rate(rates)
         if lacking and not self.findings:  # Only the first such day is reported.
-            message = f"No default interest rate is known for {lacking}, so no interest runs."
+            message = phrase("no_default_interest_rate", day=lacking)
             self.findings.append(Finding("rate_missing", message, "T10", f"interest {lacking}"))
         if self._itemise:
-            text = f"on {debt.principal} of {debt.posting.name}, {days}: {interest.in_words(rates)}"
+            pieces = interest.days_and_rates(rates)
+            text = phrase("entry_interest", principal=debt.principal, debt=debt.posting.name, days=days, rates=pieces)
             self._enter(days.last, "interest", debt.posting.reference, text, "T10", amount)
 
     def _convert_if_euro_day(self, day: date) -> None:
@@ -264,27 +272,26 @@ class Ledger:
         self.credit_by_day.append((EURO_DAY, self.credit))
         self._unrecovered = _in_euro(self._unrecovered)
         self.currency = "EUR"
-        if is_anything_open:
-            text = f"{in_kuna} HRK becomes {self.outstanding} EUR, item by item at {KUNA_PER_EURO}"
+        if is_anything_open and self._itemise:
+            text = phrase("entry_changeover", kuna=in_kuna, euro=self.outstanding, rate=KUNA_PER_EURO)
             self._enter(EURO_DAY, "changeover", "", text, "", self.outstanding - in_kuna)
 
     def _enter_posting(self, posting: Posting, amount: Decimal) -> None:
         if self._itemise:
-            self._enter(posting.day, posting.label, posting.reference, posting.text, posting.article, amount)
+            self._enter(posting.day, posting.label, posting.reference, remark(posting), posting.article, amount)
 
     def _enter(
         self,
         day: date,
-        kind: str,
+        kind: EntryKind,
         reference: str,
-        text: str,
+        text: Phrase,
         article: str,
         amount: Decimal = ZERO,
         allocated: Decimal | None = None,
     ) -> None:
-        if self._itemise:
-            entry = Entry(day, kind, reference, text, article, self.currency, amount, self.outstanding, allocated)
-            self.entries.append(entry)
+        entry = Entry(day, kind, reference, text, article, self.currency, amount, self.outstanding, allocated)
+        self.entries.append(entry)
 
 
 def _in_order_of_payment(debts: Sequence[Debt], money: Decimal) -> Iterator[tuple[Debt, Part, Decimal]]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from domain.events.account import RefundPaid, RefundRequested, RefundReturned
 from domain.events.known import Known
 from domain.values.money import convert_amount
+from domain.values.phrases import phrase
 from domain.values.reasons import Finding
 
 
@@ -33,12 +34,9 @@ def payout_findings(known: Known) -> Iterator[Finding]:
             continue
         requests = known.all(RefundRequested)
         if not any(each.date >= returned.date and each.date > payout.date for each in requests):
-            message = (
-                f"The bank returned the payout of {returned.amount} {returned.currency} on {returned.date}, so the "
-                "customer has that credit again. Ask them for their account, and record a new request."
-            )
+            message = phrase("payout_came_back", amount=returned.amount, currency=returned.currency, day=returned.date)
             yield Finding("refund_returned", message, "T7", returned.id)
     for returned in known.all(RefundReturned):
         if returned not in matched.values():
-            message = f"The returned payout of {returned.date} matches no payout that still stands."
+            message = phrase("return_matches_no_payout", day=returned.date)
             yield Finding("reversal_unmatched", message, "T7", returned.id)

@@ -7,12 +7,29 @@ from typing import Literal
 from msgspec import Struct
 
 from domain.events.facts import Fact
-from domain.events.invoices import InvoiceIssued
+from domain.events.invoices import Kind
+from domain.values.phrases import Phrase, Word, phrase
 
 PostingKind = Literal[
     "invoice", "lowering", "interest", "cost", "money_in", "note", "write_off", "set_aside", "payout", "plan_part"
 ]
-BUY_BACK_LABEL = "buy-back"
+Label = Literal[
+    Kind,
+    "buy-back",
+    "payment",
+    "reversal",
+    "promotion",
+    "compensation",
+    "write-off",
+    "cost",
+    "balance brought forward",
+    "instalment brought forward",
+    "refund request",
+    "refund",
+    "returned refund",
+    "plan part",
+]
+BUY_BACK_LABEL: Label = "buy-back"
 # Within a day, charges come before money in. A note moves nothing, and sorts with the money in.
 _ORDER: dict[PostingKind, int] = {
     "invoice": 0,
@@ -34,11 +51,11 @@ class Posting(Struct, frozen=True, gc=False):
 
     day: date
     kind: PostingKind  # What the ledger does with it.
-    label: str  # What the statement calls it.
+    label: Label  # The kind of its entry in the statement, and a word of the family `entry_kind`.
     amount: Decimal
     fact: Fact
     due_on: date | None = None
-    remark: str = ""
+    undone_on: date | None = None  # The day on which its payment was reversed, or its payout returned.
     lowers: str | None = None  # The number of the invoice that it lowers.
     is_given_back: bool = False  # It is a negative invoice's money in.
     number: int = 0  # Of a payment plan's part, from 1.
@@ -53,8 +70,8 @@ class Posting(Struct, frozen=True, gc=False):
         return self.fact.id
 
     @property
-    def name(self) -> str:
-        return f"{self.label} {self.reference}"
+    def name(self) -> Phrase:
+        return phrase("posting_name", label=Word("entry_kind", self.label), reference=self.reference)
 
     @property
     def reference(self) -> str:
@@ -64,15 +81,3 @@ class Posting(Struct, frozen=True, gc=False):
     @property
     def article(self) -> str:
         return _ARTICLES.get(self.label, "T7")
-
-    @property
-    def text(self) -> str:
-        if self.remark:
-            return self.remark
-        if not isinstance(self.fact, InvoiceIssued):
-            return self.name
-        if self.due_on:
-            return f"for {self.fact.period}, due {self.due_on}"
-        if self.day != self.fact.date:
-            return f"for {self.fact.period}, issued {self.fact.date} and counted from the day of what it corrects"
-        return f"for {self.fact.period}"

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from domain.events.account import PaymentBooked, PaymentReversed
 from domain.events.known import Known
 from domain.values.money import convert_amount
+from domain.values.phrases import phrase
 from domain.values.reasons import Finding
 
 
@@ -35,5 +36,5 @@ def reversal_findings(known: Known) -> Iterator[Finding]:
         used = {reversal.key for reversal in reversed_payments(known).values()}
         for reversal in reversals:
             if reversal.key not in used:
-                message = f"The reversal of {reversal.date} matches no payment that still stands."
+                message = phrase("reversal_matches_no_payment", day=reversal.date)
                 yield Finding("reversal_unmatched", message, "T10", reversal.id)

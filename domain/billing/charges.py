@@ -15,12 +15,13 @@ from domain.network.unauthorised_use import UseAssessment, UseCase
 from domain.prices.lines import RateMissing
 from domain.values.calendar import Period
 from domain.values.money import Currency, as_price, cents, convert_price, currency_on
+from domain.values.phrases import Phrase, Word, phrase
 from domain.values.reasons import Finding
 
 
 class Charge(Struct, frozen=True):
     fact: CostlyFact
-    reason: str
+    why: Phrase
     lines: Callable[[Currency], tuple[Line, ...]]
     payment_days: int | None = None
 
@@ -40,8 +41,9 @@ def charge_findings(case: Case) -> Iterator[Finding]:
 def _model_changes(case: Case) -> Iterator[Charge]:
     for change in case.model_changes:
         fact = change.fact
-        reason = f"the change of tariff model from {change.before} to {fact.tariff_model} on {fact.date}"
-        yield Charge(fact, reason, partial(_model_change_lines, case, change))
+        before = Word("tariff_model", change.before)
+        why = phrase("why_model_change", before=before, now=Word("tariff_model", fact.tariff_model), day=fact.date)
+        yield Charge(fact, why, partial(_model_change_lines, case, change))
 
 
 def _model_change_lines(case: Case, change: ModelChange, currency: Currency) -> tuple[Line, ...]:
@@ -59,9 +61,9 @@ def _model_change_lines(case: Case, change: ModelChange, currency: Currency) -> 
 def _unauthorised_uses(case: Case) -> Iterator[Charge]:
     for fact in case.known.all(UnauthorisedUseFound):
         if fact.date in case.billable:
-            reason = f"unauthorised use ({fact.kind}) found on {fact.date}"
+            why = phrase("why_unauthorised_use", kind=Word("use_kind", fact.kind), day=fact.date)
             days = case.known.terms(case.on).assessment_payment_days
-            yield Charge(fact, reason, partial(_use_lines, case, fact), days)
+            yield Charge(fact, why, partial(_use_lines, case, fact), days)
 
 
 def assess_found_use(case: Case, fact: UnauthorisedUseFound, currency: Currency) -> UseAssessment:

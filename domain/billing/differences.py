@@ -1,38 +1,52 @@
-"""Why an invoice is corrected, in words: the first thing that differs from what was billed."""
+"""Why an invoice is corrected: the first thing that differs from what was billed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
 from domain.billing.owed import Bill
 from domain.billing.threshold import ABOVE
 from domain.events.invoices import InvoiceIssued, Line, Usage
-from domain.values.tariff_models import layout
+from domain.values.calendar import Period
+from domain.values.phrases import Phrase, Word, phrase
+from domain.values.tariff_models import Register, layout
 
 
-def what_differs(billed: Sequence[InvoiceIssued], bill: Bill) -> str:
+def why_corrected(billed: Sequence[InvoiceIssued], bill: Bill) -> Phrase:
+    return phrase("why_corrected", numbers=[each.id for each in billed], what=_what_differs(billed, bill))
+
+
+def _what_differs(billed: Sequence[InvoiceIssued], bill: Bill) -> Phrase:
     before = [usage for invoice in billed for usage in invoice.usage]
     if not bill.lines and before:
-        return "its days were not supplied, or are no longer billed this way"
+        return phrase("differs_not_billed")
     if not bill.lines:
-        return "it is no longer owed"
+        return phrase("differs_not_owed")
     if _days(before) != _days(bill.usage):
-        return f"the days to bill are now {_days(bill.usage)}, not {_days(before)}"
+        return phrase("differs_in_days", now=_days(bill.usage), before=_days(before))
     if _kwh(before) != _kwh(bill.usage):
-        return f"it now comes to {_kwh(bill.usage)} kWh, not {_kwh(before)}"
+        return phrase("differs_in_kwh", now=_kwh(bill.usage), before=_kwh(before))
     if [each.exported for each in before] != [each.exported for each in bill.usage]:
-        return "the kWh exported are no longer the same"
+        return phrase("differs_in_export")
     if sum(_above(invoice.lines) for invoice in billed) != _above(bill.lines):
-        return f"{_above(bill.lines)} of its kWh are now above the half-year's threshold"
+        return phrase("differs_above_threshold", kwh=Decimal(_above(bill.lines)))
     if tuple(each for invoice in billed for each in invoice.brought_forward) != bill.brought_forward:
-        return "the instalments brought forward are no longer those that it deducted"
-    return "a price, a rate or something else that it was priced by has changed"
+        return phrase("differs_in_brought_forward")
+    return phrase("differs_in_prices")
 
 
-def _days(usages: Sequence[Usage]) -> str:
-    return " and ".join(str(usage.period) for usage in usages)
+def _days(usages: Sequence[Usage]) -> list[Period]:
+    return [usage.period for usage in usages]
 
 
-def _kwh(usages: Sequence[Usage]) -> str:
-    return ", ".join(f"{register} {usage.kwh[register]}" for usage in usages for register in layout(usage.kwh))
+def _kwh(usages: Sequence[Usage]) -> list[Phrase]:
+    return [each for usage in usages for each in by_register(usage.kwh)]
+
+
+def by_register(figures: Mapping[Register, Decimal | int]) -> list[Phrase]:
+    return [
+        phrase("register_figure", register=Word("register", register), figure=Decimal(figures[register]))
+        for register in layout(figures)
+    ]
 
 
 def _above(lines: Sequence[Line]) -> int:

@@ -6,12 +6,13 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from domain.account.issued import Issued
-from domain.billing.differences import what_differs
+from domain.billing.differences import why_corrected
 from domain.billing.owed import Bill
 from domain.case import Case
 from domain.events.invoices import InvoiceIssued, Kind, pack, total_in
 from domain.values.calendar import Period, days_after, spanning
 from domain.values.money import ZERO, currency_on
+from domain.values.phrases import Phrase
 
 _KINDS: tuple[Kind, ...] = ("correction", "settlement", "instalment", "charge")  # In order of issue.
 
@@ -37,7 +38,7 @@ class Drafts:
         kind: Kind,
         period: Period,
         bill: Bill,
-        reason: str,
+        why: Phrase,
         deducts: Sequence[InvoiceIssued] = (),
         *,
         payment_days: int | None = None,
@@ -60,7 +61,8 @@ class Drafts:
             net=bill.net,
             vat=bill.vat,
             deducted=self._deducted(bill, deducts, restores),
-            reason=reason,
+            reason="",
+            packed_why=pack(why),
             packed_usage=pack(bill.usage),
             deducts=tuple(each.id for each in deducts),
             corrects=corrects,
@@ -84,11 +86,11 @@ class Drafts:
     ) -> InvoiceIssued:
         """`bill` takes the place of `billed`, and deducts those and `instalments`, less what it `restores`."""
         period = spanning([each.period for each in bill.usage] or [each.period for each in billed])
-        reason = f"corrects {', '.join(each.id for each in billed)}: {what_differs(billed, bill)}"
+        why = why_corrected(billed, bill)
         first = min(self._case.issued.first(each).id for each in billed)
         deducts = [*billed, *instalments]
         return self.add(
-            "correction", period, bill, reason, deducts, corrects=first, restores=restores, vat_by_period=vat_by_period
+            "correction", period, bill, why, deducts, corrects=first, restores=restores, vat_by_period=vat_by_period
         )
 
     def _deducted(self, bill: Bill, deducts: Sequence[InvoiceIssued], restores: Sequence[InvoiceIssued]) -> Decimal:

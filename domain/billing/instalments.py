@@ -7,6 +7,8 @@ from fractions import Fraction
 from itertools import chain
 from operator import attrgetter
 
+from msgspec import Struct
+
 from domain.account.issued import Issued
 from domain.case import Case
 from domain.events.account import CorrectionFactorSet
@@ -14,6 +16,7 @@ from domain.events.contracts import InstalmentBroughtForward
 from domain.events.invoices import Usage
 from domain.values.calendar import DAY, FOREVER, Period, month_end
 from domain.values.money import whole
+from domain.values.phrases import Phrase, phrase
 from domain.values.tariff_models import REGISTERS, Register
 from domain.values.timeline import cut
 
@@ -52,23 +55,43 @@ def unbilled_runs(case: Case, billed: Iterable[Period]) -> Iterator[Period]:
     return needing_instalments(case, ended, chain(billed, case.overlaps))
 
 
-def assumed_usage(case: Case, run: Period, owed: Sequence[Usage]) -> tuple[tuple[Usage, ...], str]:
-    """The kWh for a run of days, and in words where they come from."""
+class Assumption(Struct, frozen=True, gc=False):
+    """Where an instalment's kWh come from."""
+
+    basis: Period | None  # The days whose average it takes. Without them it takes the monthly estimate.
+    days: int
+    month_days: int
+    factor: Decimal
+
+
+def assumed_usage(case: Case, run: Period, owed: Sequence[Usage]) -> tuple[tuple[Usage, ...], list[Assumption]]:
+    """The kWh for a run of days."""
     factor = _correction_factor(case, run.first)
     month_days = month_end(run.first).day
     suspended = [each.period for each in case.suspensions]
     usages = []
-    reasons = []
+    assumptions = []
     for period in cut(run, case.supply.layout_changes(run)):
         monthly, basis = _monthly_kwh(case, period.first, owed)
         days = sum(part.days for part in period.without(suspended))
         share = Fraction(factor) * Fraction(days, month_days)
         usages.append(Usage(period, {register: whole(kwh * share) for register, kwh in monthly.items()}))
-        reason = f"{basis}, for {days} of {month_days} days"
-        if factor != 1:
-            reason += f", times {factor}"
-        reasons.append(reason)
-    return tuple(usages), "; ".join(reasons)
+        assumptions.append(Assumption(basis, days, month_days, factor))
+    return tuple(usages), assumptions
+
+
+def why_assumed(assumptions: Sequence[Assumption]) -> Phrase:
+    """Every instalment stores it, so it is nested no deeper than it must be."""
+    whys = []
+    for each in assumptions:
+        if basis := each.basis:
+            why = phrase("why_average", first=basis.first, last=basis.last, days=each.days, of=each.month_days)
+        else:
+            why = phrase("why_estimate", days=each.days, of=each.month_days)
+        if each.factor != 1:
+            why = phrase("why_with_factor", why=why, factor=each.factor)
+        whys.append(why)
+    return whys[0] if len(whys) == 1 else phrase("why_several", whys=whys)
 
 
 def _correction_factor(case: Case, day: date) -> Decimal:
@@ -78,14 +101,14 @@ def _correction_factor(case: Case, day: date) -> Decimal:
     return max(earlier, key=attrgetter("date", "recency")).factor
 
 
-def _monthly_kwh(case: Case, day: date, owed: Sequence[Usage]) -> tuple[dict[Register, Fraction], str]:
+def _monthly_kwh(case: Case, day: date, owed: Sequence[Usage]) -> tuple[dict[Register, Fraction], Period | None]:
     setup = case.supply.setups.on(day)
     registers = REGISTERS[setup.tariff_model]
     basis = _basis(case, day, owed)
     if basis is None:
-        return {each: Fraction(setup.monthly_estimate_kwh[each]) for each in registers}, "the monthly estimate"
+        return {each: Fraction(setup.monthly_estimate_kwh[each]) for each in registers}, None
     monthly = {each: Fraction(max(basis.kwh[each], 0) * 365, basis.period.days * 12) for each in registers}
-    return monthly, f"the monthly average of {basis.period}"
+    return monthly, basis.period
 
 
 def _basis(case: Case, day: date, owed: Sequence[Usage]) -> Usage | None:

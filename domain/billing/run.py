@@ -8,13 +8,14 @@ from msgspec import Struct
 
 from domain.billing.charges import Charge, charges
 from domain.billing.drafts import Drafts
-from domain.billing.instalments import assumed_usage, billed_days, needing_instalments, unbilled_runs
+from domain.billing.instalments import assumed_usage, billed_days, needing_instalments, unbilled_runs, why_assumed
 from domain.billing.owed import Bill, Owed
 from domain.case import Case
 from domain.events.invoices import InvoiceIssued, Usage
 from domain.prices.lines import RateMissing, price
 from domain.values.calendar import DAY, Period, spanning
 from domain.values.money import Currency, currency_on
+from domain.values.phrases import Phrase, phrase
 
 
 class Group(Struct):
@@ -131,9 +132,8 @@ class Run:
             self._undeducted.append(correction)
 
     def _settle(self, period: Period) -> None:
-        reason = f"the kWh between the readings of {period.first - DAY} and {period.last}"
         bill = self._owed.bill(period, self._currency)
-        self._drafts.add("settlement", period, bill, reason, self._deduct_instalments(period))
+        self._drafts.add("settlement", period, bill, why_settled(period), self._deduct_instalments(period))
 
     def _deduct_instalments(self, period: Period) -> list[InvoiceIssued]:
         """Those that share a day with it. An earlier one is for days that cannot be settled, and stands."""
@@ -145,9 +145,9 @@ class Run:
         for run in unbilled_runs(self._case, billed_days(self._drafts.with_those_issued())):
             if self._is_held_up(run.last):
                 return
-            usage, reason = assumed_usage(self._case, run, self._owed.usage)
+            usage, assumptions = assumed_usage(self._case, run, self._owed.usage)
             try:
-                self._drafts.add("instalment", run, self._price(usage, self._currency), reason)
+                self._drafts.add("instalment", run, self._price(usage, self._currency), why_assumed(assumptions))
             except RateMissing as missing:
                 self._missing_rate = missing
 
@@ -181,10 +181,14 @@ class Run:
         elif bill.lines:
             period = Period(min(line.first_day for line in bill.lines), charge.fact.date)
             days = charge.payment_days
-            self._drafts.add("charge", period, bill, charge.reason, payment_days=days, charges=charge.fact.key)
+            self._drafts.add("charge", period, bill, charge.why, payment_days=days, charges=charge.fact.key)
 
     def _price(self, usage: tuple[Usage, ...], currency: Currency) -> Bill:
         return Bill.of(price(usage, self._case.tariff, self._case.curves, currency), usage)
+
+
+def why_settled(period: Period) -> Phrase:
+    return phrase("why_readings", first=period.first - DAY, last=period.last)
 
 
 def _count_days(periods: Iterable[Period]) -> int:

@@ -10,6 +10,7 @@ from msgspec import Raw, Struct, field, json
 from domain.events.facts import ContractFact, Fact
 from domain.values.calendar import Period
 from domain.values.money import ZERO, Currency, cents, convert_amount
+from domain.values.phrases import Phrase
 from domain.values.tariff_models import Register
 
 Kind = Literal["instalment", "settlement", "correction", "charge"]
@@ -82,7 +83,7 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     net: Decimal
     vat: Decimal
     deducted: Decimal
-    reason: str
+    reason: str  # `why` in English. The rules leave it empty, and it is filled in before the invoice is recorded.
     packed_usage: Raw = field(name="usage")
     deducts: tuple[str, ...] = ()  # The numbers of the invoices that make up `deducted`.
     corrects: str | None = None  # The number of the first invoice for the same thing.
@@ -94,6 +95,7 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     to_pay: Decimal | None = None
     account: Account | None = None  # Beside that sum, from format 3. In format 2 the sum was all that was open.
     restores: tuple[str, ...] = ()  # The numbers of instalments that were deducted, and now stand again.
+    packed_why: Raw = field(name="why", default=Raw(b"null"))  # From format 3.
 
     @property
     def number(self) -> str:
@@ -106,6 +108,10 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     @property
     def usage(self) -> tuple[Usage, ...]:
         return _USAGE.decode(self.packed_usage)
+
+    @property
+    def why(self) -> Phrase | None:
+        return _WHY.decode(self.packed_why)
 
     @property
     def days(self) -> list[Period]:
@@ -157,9 +163,10 @@ class SupplierDescribed(Fact, frozen=True, kw_only=True):
 
 _LINES = json.Decoder(tuple[Line, ...])
 _USAGE = json.Decoder(tuple[Usage, ...])
+_WHY: json.Decoder[Phrase | None] = json.Decoder(Phrase | None)
 
 
-def pack(parts: tuple[Line, ...] | tuple[Usage, ...]) -> Raw:
+def pack(parts: tuple[Line, ...] | tuple[Usage, ...] | Phrase) -> Raw:
     return Raw(json.encode(parts))
 
 

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from domain.events.facts import Fact, MessageId
+from domain.values.phrases import Phrase, phrase
 
 
 class TakeBack(Fact, frozen=True, kw_only=True):
@@ -15,10 +16,10 @@ class TakeBack(Fact, frozen=True, kw_only=True):
     replaces: MessageId
 
     @property
-    def how(self) -> str:
+    def how(self) -> Phrase:
         if isinstance(self, MessageRetracted):
-            return "retracted"
-        return f"replaced by {self.id}"
+            return phrase("how_retracted")
+        return phrase("how_replaced", by=self.id)
 
 
 class MessageRetracted(TakeBack, frozen=True):

@@ -1,6 +1,6 @@
 """What a rule has to say, as a code and its values. A catalogue for each language has the words: see `infra/words`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 
@@ -42,6 +42,11 @@ Given = Value | date | Decimal | Period | Iterable["Given"]
 
 def phrase(code: str, /, **values: Given) -> Phrase:
     return Phrase(code, tuple((name, _as_value(given)) for name, given in values.items()))
+
+
+def one_of(family: str, code: str, values: Mapping[str, Given]) -> Phrase:
+    """One of a family of sentences, such as the caption of a type of message."""
+    return Phrase(f"{family}.{code}", tuple((name, _as_value(given)) for name, given in values.items()))
 
 
 def _as_value(given: Given) -> Value:

@@ -2,8 +2,10 @@
 
 An entry is a sentence with its values in braces. After a colon, a number may have the forms of its noun, and several
 values their separator: `{days:dan|dana|dana}`, `{numbers: i }`. `{what!c}` starts with a capital.
+A part in double square brackets is left out when its first value is empty or 0: `[[, invoice {number}]]`.
 """
 
+import re
 import tomllib
 from collections.abc import Iterator
 from datetime import date
@@ -16,6 +18,7 @@ from typing import Any, Literal
 from domain.values.phrases import Day, Number, Phrase, Several, Value, Word
 
 Language = Literal["en", "hr"]
+_EMPTY = ("", 0, Number(Decimal()))
 
 
 @cache
@@ -36,8 +39,16 @@ def entries_in(file: Path) -> Iterator[tuple[str, str]]:
 
 
 @cache
-def _pieces(language: Language, code: str) -> list[tuple[str, Any, Any, Any]]:
-    return list(Formatter().parse(entries(language)[code]))
+def _pieces(language: Language, code: str, empty: tuple[str, ...]) -> list[tuple[str, Any, Any, Any]]:
+    def unless_empty(part: re.Match[str]) -> str:
+        return "" if names_in(part[1])[0] in empty else part[1]
+
+    entry = re.sub(r"\[\[(.*?)\]\]", unless_empty, entries(language)[code])
+    return list(Formatter().parse(entry))
+
+
+def names_in(entry: str) -> list[str]:
+    return [name for _, name, _, _ in Formatter().parse(entry) if name]
 
 
 class Catalogue:
@@ -54,8 +65,9 @@ class Catalogue:
 
     def words(self, phrase: Phrase) -> str:
         values = dict(phrase.values)
+        empty = tuple(name for name, value in phrase.values if value in _EMPTY)
         text = ""
-        for before, name, after_colon, conversion in _pieces(self.language, phrase.code):
+        for before, name, after_colon, conversion in _pieces(self.language, phrase.code, empty):
             text += before
             if name is None:
                 continue

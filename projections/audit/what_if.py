@@ -15,6 +15,7 @@ from infra.codec import Record
 from infra.databases.base import Tx
 from infra.store import Store
 from infra.tables import registry
+from infra.words.english import say
 from projections.contract.changes import Outline, case_or_none, changes, outline
 from projections.dossiers.chunks import all_contracts, each_dossier, in_chunks
 from projections.dossiers.dossier import Dossier
@@ -63,7 +64,7 @@ def compare(tx: Tx, dossiers: Dossiers, contract_ids: list[str], what: tuple[Rec
 
 
 def _unreadable(contract_id: str, error: Exception) -> Outline:
-    return {"history": str(error)}
+    return {say("outline_history"): say("outline_unreadable", error=str(error))}
 
 
 def after_billing(dossier: Dossier, on: date) -> Outline:

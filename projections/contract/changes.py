@@ -4,11 +4,19 @@ from datetime import date
 
 from domain.case import Case
 from domain.duties.findings import findings
+from domain.values.phrases import Word
 from infra.errors import UnknownContract
+from infra.words.english import say
 from projections.dossiers.dossier import Dossier
 from projections.results import Change, Difference
 
 Outline = dict[str, str | None]
+_STATUS = say("outline_status")
+_END_DATE = say("outline_end_date")
+_PRICE_LIST = say("outline_price_list")
+_TARIFF_MODEL = say("outline_tariff_model")
+_CUSTOMER = say("outline_customer")
+_BALANCE = say("outline_balance")
 
 
 def case_or_none(dossier: Dossier, on: date) -> Case | None:
@@ -19,22 +27,27 @@ def case_or_none(dossier: Dossier, on: date) -> Case | None:
 
 
 def outline(case: Case | None) -> Outline:
-    """The main conclusions, as text."""
+    """The main conclusions, as English text that knows its phrases."""
     if case is None:
         return {}
     prices = case.prices
     ledger = case.ledger
     return {
-        "status": case.status,
-        "end date": str(case.ends_on) if case.ends_on else None,
-        "price list": prices.price_list if prices else None,
-        "tariff model": case.supply.model_on(case.price_day),
-        "customer": case.customer_id,
-        "balance": f"{ledger.outstanding} {ledger.currency}",
+        _STATUS: _alone(Word("status", case.status)),
+        _END_DATE: _alone(case.ends_on) if case.ends_on else None,
+        _PRICE_LIST: prices.price_list if prices else None,
+        _TARIFF_MODEL: _alone(Word("tariff_model", case.supply.model_on(case.price_day))),
+        _CUSTOMER: case.customer_id,
+        _BALANCE: say("sum_of_money", amount=ledger.outstanding, currency=ledger.currency),
     }
 
 
+def _alone(value: Word | date) -> str:
+    return say("value_alone", value=value)
+
+
 def full_outline(case: Case | None) -> Outline:
+    """For `diff`, which no page shows, so what it adds is only English."""
     if case is None:
         return {}
     conclusions = outline(case)

@@ -10,7 +10,9 @@ from domain.case import Case
 from domain.events.invoices import Usage
 from domain.values.calendar import DAY, FOREVER, Period, days_after
 from domain.values.money import Currency, convert_amount, currency_on
+from domain.values.phrases import Word
 from domain.values.timeline import cut
+from infra.words.english import say
 
 
 class Band(Struct, frozen=True):
@@ -59,16 +61,23 @@ def chart(case: Case) -> Chart:
 
 def _bands(case: Case, days: Period) -> list[Band]:
     supplied = case.span & days
-    bands = [Band("Supply", period, setup.tariff_model) for period, setup in case.supply.setups.pieces(supplied)]
+    bands = [
+        Band("Supply", period, _label("tariff_model", setup.tariff_model))
+        for period, setup in case.supply.setups.pieces(supplied)
+    ]
     bands.extend(_price_list_bands(case, supplied))
     for each in case.suspensions:
         period = Period(each.fact.date, max(each.period.last, each.fact.date)) & supplied
-        bands.append(Band("Suspended", period, each.fact.reason.replace("_", " ")))
+        bands.append(Band("Suspended", period, _label("cut_for", each.fact.reason)))
     for verdict in case.termination.verdicts:
         if verdict.ends_on:
             period = Period(min(verdict.request.date, verdict.ends_on + DAY), verdict.ends_on) & days
-            bands.append(Band("Notice", period, verdict.request.ground.replace("_", " ")))
+            bands.append(Band("Notice", period, _label("ground", verdict.request.ground)))
     return [band for band in bands if band.period]
+
+
+def _label(family: str, code: str) -> str:
+    return say("value_alone", value=Word(family, code))
 
 
 def _price_list_bands(case: Case, supplied: Period) -> list[Band]:

@@ -20,6 +20,7 @@ from infra.databases.base import Tx
 from infra.errors import BadInput, NotFound
 from infra.tables import notes, people
 from infra.tables.people import PersonRow
+from infra.words.english import say
 from projections import results
 from projections.answer import answer
 from projections.contract.chart import Chart, chart
@@ -76,7 +77,7 @@ class ContractView:
 
     def statement(self, first_day: date | None, last_day: date) -> results.Statement:
         if first_day and first_day > last_day:
-            raise BadInput(f"the statement's first day, {first_day}, comes after its last")
+            raise BadInput(say("statement_starts_after_its_end", day=first_day))
         return statement(self.dossier.case(last_day), first_day)
 
     def explain(self, about: str | None, on: date) -> results.Explanation:
@@ -86,7 +87,7 @@ class ContractView:
         for each in self.show(today).invoices:
             if same_number(each.number, number):
                 return each
-        raise NotFound(f"contract {self.dossier.contract_id} has no invoice {number}")
+        raise NotFound(say("contract_has_no_invoice", contract=self.dossier.contract_id, number=number, by=""))
 
     def printed_invoice(self, number: str, today: date, issuer: Issuer) -> PrintedInvoice:
         return printed_invoice(self.dossier, number, self.people, issuer)
@@ -106,7 +107,7 @@ class ContractView:
         return slip_payer(self.dossier, number) is not None
 
     def _no_slip(self, number: str) -> NotFound:
-        return NotFound(f"contract {self.dossier.contract_id} has no slip of its own for invoice {number}")
+        return NotFound(say("contract_has_no_slip", contract=self.dossier.contract_id, number=number))
 
     def documents(self) -> list[results.SentDocument]:
         return sent_documents(self.dossier)
@@ -143,7 +144,7 @@ class ContractView:
                 continue
             if fact.id == id and source in (None, fact.source):
                 return record
-        raise NotFound(f"contract {self.dossier.contract_id} has no message {id}")
+        raise NotFound(say("contract_has_no_message", contract=self.dossier.contract_id, id=id))
 
     def _subject(self, record: Record[Fact]) -> str:
         if isinstance(record.fact, MeterFact):

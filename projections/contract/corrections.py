@@ -1,4 +1,4 @@
-"""Why an invoice was corrected, as data that can be worded in any language. Its stored `reason` is English."""
+"""Why an invoice was corrected, as its PDF tells it to the holder."""
 
 from collections.abc import Sequence
 from typing import Literal

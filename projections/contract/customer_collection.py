@@ -9,12 +9,13 @@ from domain.events.collection import ProtectionEnded, ProtectionStarted
 from domain.events.complaints import ComplaintFiled
 from domain.values.calendar import Period
 from domain.values.money import ZERO
+from infra.words.english import say
 from projections import results
 from projections.balance import plan_parts
 from projections.dossiers.dossier import Dossier
 
 # Their own words name complaints and findings, which may be another holder's.
-_WITHOUT_DETAILS = {"disputed": "What is overdue is under complaint.", "sum_in_doubt": "The sum is in doubt."}
+_WITHOUT_DETAILS = {"disputed": say("holder_sees_disputed"), "sum_in_doubt": say("holder_sees_sum_in_doubt")}
 
 
 def collection_fields(whole: Dossier, held: Period, on: date) -> dict[str, Any]:
@@ -22,7 +23,7 @@ def collection_fields(whole: Dossier, held: Period, on: date) -> dict[str, Any]:
     if on > held.last:
         ended = results.Obstacle(
             code="not_supplied",
-            message="The contract is ended.",
+            message=say("holder_sees_ended"),
             article=ARTICLES["not_supplied"],
             amount_left=ZERO,
             ends_on=None,

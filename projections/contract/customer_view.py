@@ -1,6 +1,5 @@
 """N50: a customer sees their own supply, and nothing of whoever came before or after."""
 
-import re
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Self
@@ -19,8 +18,10 @@ from domain.values.calendar import DAY, FOREVER, Period
 from domain.values.money import ZERO
 from infra.codec import Record
 from infra.errors import NotFound, UnknownContract
+from infra.words.english import Worded, say
 from projections import results
 from projections.answer import invoice_fields
+from projections.balance import day_of_entry
 from projections.contract.chart import Chart
 from projections.contract.contract_view import ContractView
 from projections.contract.customer_collection import collection_fields, without_others_follow_ups
@@ -33,7 +34,7 @@ from projections.contract.slips import Slip
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
 
-_PASSED_ON = "the contract passed to another customer, with its balance"
+_PASSED_ON = say("contract_passed_on")
 _ALWAYS = Period(date.min, date.max)  # The days held by a contract's only holder.
 
 
@@ -44,7 +45,7 @@ def _days_held(dossier: Dossier, customer_id: str) -> Period:
         holder, days = spell_on(holders, first)
         if holder == customer_id:
             return days
-    raise UnknownContract(f"no contract {dossier.contract_id} is known")
+    raise UnknownContract(say("contract_is_not_known", contract=dossier.contract_id))
 
 
 class HoldersView(ContractView):
@@ -132,11 +133,13 @@ class HoldersView(ContractView):
             invoice = self.invoice(about, on)
             if _is_within(invoice, self.days):
                 return self._explain_invoice(invoice, on)
-            text = f"it is due on {invoice.due_on}; its details are not shown, since it has another customer's days"
-            conclusion = f"Invoice {invoice.number} comes to {invoice.amount} {invoice.currency}"
+            text = say("invoice_has_anothers_days", due_on=invoice.due_on)
+            conclusion = say(
+                "invoice_comes_to", number=invoice.number, amount=invoice.amount, currency=invoice.currency
+            )
             return self._in_short(on, conclusion, text, "N50")
         if on > self.days.last:
-            return self._in_short(on, f"Your supply ended on {self.days.last}", _PASSED_ON, "T4")
+            return self._in_short(on, say("your_supply_ended_on", day=self.days.last), _PASSED_ON, "T4")
         case = self.dossier.case(self._day(on))
         return _explanation_since(explain(self.dossier, case, about, None, since), since)
 
@@ -151,7 +154,7 @@ class HoldersView(ContractView):
         (section,) = explanation.sections
         _reason, *steps = section.steps
         own = [step for step in steps if anothers.isdisjoint(step.events)]
-        own.append(results.Step(text="what it deducts for days of another customer is not shown", article="N50"))
+        own.append(results.Step(text=say("anothers_deductions_not_shown"), article="N50"))
         return explanation.model_copy(update={"sections": [section.model_copy(update={"steps": own})]})
 
     def _in_short(self, on: date, conclusion: str, text: str, article: str) -> results.Explanation:
@@ -160,7 +163,7 @@ class HoldersView(ContractView):
 
     def printed_invoice(self, number: str, today: date, issuer: Issuer) -> PrintedInvoice:
         if not self.may_print(self.invoice(number, today)):
-            raise NotFound(f"invoice {number} is addressed to another customer")
+            raise NotFound(say("invoice_is_anothers", number=number))
         return self._whole.printed_invoice(number, today, issuer)
 
     def may_print(self, invoice: results.Invoice) -> bool:
@@ -210,7 +213,7 @@ class HoldersView(ContractView):
 
     def _day(self, on: date) -> date:
         if on < self.days.first:
-            raise UnknownContract(f"no contract {self.dossier.contract_id} is known")
+            raise UnknownContract(say("contract_is_not_known", contract=self.dossier.contract_id))
         return min(on, self.days.last)
 
 
@@ -313,5 +316,5 @@ def _explanation_since(explanation: results.Explanation, since: date) -> results
 
 
 def _is_dated_before(step: results.Step, day: date) -> bool:
-    starts_with_a_day = re.match(r"\d{4}-\d\d-\d\d: ", step.text) is not None
-    return starts_with_a_day and step.text < str(day)
+    its_day = day_of_entry(step.text.phrase) if isinstance(step.text, Worded) else None
+    return its_day is not None and its_day < day

@@ -7,6 +7,7 @@ from domain.case import Case
 from domain.duties.deadlines import deadlines
 from domain.duties.findings import findings
 from domain.events.invoices import InvoiceIssued
+from infra.words.english import say
 from projections import results
 from projections.answer import draft_fields
 from projections.contract.changes import Outline, case_or_none, changes, outline
@@ -56,5 +57,5 @@ def _outline(dossier: Dossier | None, case: Case | None) -> Outline:
     conclusions = outline(case)
     for duty in deadlines(case, dossier.recorded_on):
         if duty.code not in ("monthly_invoice", "settlement"):  # The drafts show those.
-            conclusions[f"the duty to {duty.text}"] = f"due {duty.due_on}"
+            conclusions[say("outline_duty", duty=duty.text)] = say("outline_due", day=duty.due_on)
     return conclusions

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
+from decimal import Decimal
 from typing import cast
 
 from domain.billing.charges import assess_found_use
@@ -15,20 +16,17 @@ from domain.events.invoices import InvoiceIssued, Line, Usage, total_in
 from domain.events.mistakes import TakeBack
 from domain.events.supply import UnauthorisedUseFound
 from domain.prices.lines import WAIVED
-from domain.values.calendar import DAY, business_day
+from domain.values.calendar import DAY, Period, business_day
+from domain.values.phrases import Phrase, Word, phrase
 from domain.values.reasons import Derivation, Step
 from infra.codec import Record
 from projections import balance, price_list, results, termination
 from projections.contract.printed_invoice import at_issue
 from projections.dossiers.dossier import Dossier
+from projections.invoice_reasons import reason_of
 
 TOPICS = {"end": termination.derivation, "prices": price_list.derivation, "balance": balance.derivation}
 _FROM_THE_PRICE_LIST = ("energy", "supply_fee", "tariff_change_fee")
-_SHARES = {
-    ABOVE: "at the energy price plus {}%",
-    BUY_BACK["netting"]: "the surplus at {}% of the energy price, which is the raised one above the threshold",
-    BUY_BACK["net_billing"]: "the kWh exported, up to those taken, at {}% of the average energy price",
-}
 _SYNONYMS = {"end-date": "end", "termination": "end", "price-list": "prices", "price": "prices"}
 
 
@@ -50,44 +48,53 @@ def explain(
     if notes is not None:
         mistakes = [_taken_back(record, notes) for record in dossier.take_backs()]
         if mistakes:
-            sections.append(Derivation("These were taken back, and count for nothing", mistakes))
+            sections.append(Derivation(phrase("these_were_taken_back"), mistakes))
     return results.Explanation.model_validate({"contract_id": case.contract_id, "on": case.on, "sections": sections})
 
 
 def _taken_back(record: Record[Fact], notes: Mapping[str, str]) -> Step:
     fact = cast(TakeBack, record.fact)
-    text = f"{fact.replaces.id} was {fact.how} on {business_day(record.recorded_at)}"
-    if record.by:
-        text += f" ({record.by})"
-    why = notes.get(fact.key)
-    if why:
-        text += f": {why}"
+    day = business_day(record.recorded_at)
+    why = notes.get(fact.key) or ""
+    text = phrase("was_taken_back_on", id=fact.replaces.id, how=fact.how, day=day, by=record.by, why=why)
     return Step(text, "", (fact.replaces.id, fact.id))
 
 
 def _invoice(dossier: Dossier, number: str, on: date, since: date) -> Derivation:
     record, case = at_issue(dossier, number, on)
     invoice = record.fact
-    steps = [Step(f"{invoice.kind} for {invoice.period}: {invoice.reason}", "T7")]
+    reason = reason_of(invoice, dossier.issued)
+    text = phrase(
+        "invoice_and_its_reason", kind=Word("invoice_kind", invoice.kind), period=invoice.period, reason=reason
+    )
+    steps = [Step(text, "T7")]
     steps.extend(_quantities(case, invoice))
     steps.extend(_threshold_counts(case, invoice, since))
     for line in invoice.lines:
         steps.append(_line(case, line))
     for percent, base, tax in invoice.vat_by_rate:
-        steps.append(Step(f"VAT of {percent}% on {base} is {tax}", "T8"))
-    steps.append(Step(f"{invoice.net} + {invoice.vat} VAT = {invoice.total}", "T8"))
+        steps.append(Step(phrase("vat_on_a_base", percent=percent, base=base, tax=tax), "T8"))
+    steps.append(Step(phrase("net_plus_vat", net=invoice.net, vat=invoice.vat, total=invoice.total), "T8"))
     for deducted, sign in dossier.issued.deductions(invoice):
-        how = "less" if sign > 0 else "plus, as no longer deducted,"
-        kind = deducted.kind if isinstance(deducted, InvoiceIssued) else "the earlier system's instalment"
+        kind = (
+            Word("invoice_kind", deducted.kind)
+            if isinstance(deducted, InvoiceIssued)
+            else phrase("earlier_systems_instalment")
+        )
         total = total_in(invoice.currency, deducted)
-        steps.append(Step(f"{how} {total} of {kind} {deducted.number}", "T7", (deducted.number,)))
+        if sign > 0:
+            text = phrase("less_deducted", total=total, kind=kind, number=deducted.number)
+        else:
+            text = phrase("plus_no_longer_deducted", total=total, kind=kind, number=deducted.number)
+        steps.append(Step(text, "T7", (deducted.number,)))
     for line in invoice.bought:
         steps.append(_line(case, line))
     if invoice.bought:
-        text = f"the buy-back of {invoice.buy_back} has no VAT, and is money in on {invoice.period.last}"
+        text = phrase("buy_back_is_money_in", amount=invoice.buy_back, day=invoice.period.last)
         steps.append(Step(text, ""))
-    steps.append(Step(f"issued on {invoice.date}, and due on {invoice.due_on}", "T8"))
-    return Derivation(f"Invoice {invoice.id} comes to {invoice.amount} {invoice.currency}", steps)
+    steps.append(Step(phrase("issued_and_due", issued_on=invoice.date, due_on=invoice.due_on), "T8"))
+    conclusion = phrase("invoice_comes_to", number=invoice.id, amount=invoice.amount, currency=invoice.currency)
+    return Derivation(conclusion, steps)
 
 
 def _readings_around(case: Case, usage: Usage) -> tuple[str, ...]:
@@ -106,15 +113,20 @@ def _quantities(case: Case, invoice: InvoiceIssued) -> Iterator[Step]:
     for usage in invoice.usage:
         readings = _readings_around(case, usage)
         for register, kwh in usage.kwh.items():
+            name = Word("register", register)
             if usage.opening and usage.closing:
-                states = f"{usage.opening[register]} to {usage.closing[register]}"
-                yield Step(f"{register} went from {states}, which counts as {kwh} kWh", "N48", readings)
+                opening = usage.opening[register]
+                closing = usage.closing[register]
+                text = phrase("register_went_from", register=name, opening=opening, closing=closing, kwh=Decimal(kwh))
+                yield Step(text, "N48", readings)
             else:
-                yield Step(f"{register} is taken as {kwh} kWh for {usage.period}", "T7", readings)
+                text = phrase("register_is_taken_as", register=name, kwh=Decimal(kwh), period=usage.period)
+                yield Step(text, "T7", readings)
         if usage.exported:
             for register, kwh in usage.exported.items():
-                rest = netted(case, usage).kwh[register]
-                yield Step(f"{register} exported {kwh} kWh, and {rest} kWh of {register} are billed", "", readings)
+                rest = Decimal(netted(case, usage).kwh[register])
+                text = phrase("register_exported", register=Word("register", register), kwh=Decimal(kwh), billed=rest)
+                yield Step(text, "", readings)
     for found in case.known.all(UnauthorisedUseFound):
         if found.key == invoice.charges:
             yield from assess_found_use(case, found, invoice.currency).steps
@@ -128,15 +140,23 @@ def _threshold_counts(case: Case, invoice: InvoiceIssued, since: date) -> Iterat
         start = half_year_start(day)
         rate = case.catalogue.rate(THRESHOLD).on(day)
         if rate and rate.above_kwh is not None and start >= since:
-            kwh = threshold_of(case).count(start, day)
-            text = f"{kwh} kWh are billed from {start} to {day}, against a threshold of {rate.above_kwh}"
+            kwh = Decimal(threshold_of(case).count(start, day))
+            text = phrase("billed_against_threshold", kwh=kwh, first=start, last=day, threshold=Decimal(rate.above_kwh))
             yield Step(text, "", (rate.id,))
 
 
 def _line(case: Case, line: Line) -> Step:
     day = line.first_day
-    name = f"{line.code} {line.register}" if line.register else line.code
-    text = f"{name}, {day} to {line.last_day}: {line.quantity} {line.unit} × {line.unit_price:f} = {line.amount}"
+    text = phrase(
+        "invoice_line_sum",
+        name=Word("line_or_rate", line.code),
+        register=Word("register", line.register) if line.register else "",
+        days=Period(day, line.last_day),
+        quantity=line.quantity,
+        unit=Word("line_unit", line.unit),
+        price=line.unit_price,
+        amount=line.amount,
+    )
     rate_code = THRESHOLD if line.code == ABOVE else line.code
     rate = case.catalogue.rate(rate_code).on(day)
     waived_rate = None
@@ -152,11 +172,20 @@ def _line(case: Case, line: Line) -> Step:
         events = (source.id,) if source else ()
 
     if rate and rate.percent is not None:
-        share = _SHARES.get(line.code, "").format(rate.percent)
-        return Step(f"{text}, {share}", "", events)
+        return Step(_with_its_share(text, line.code, rate.percent), "", events)
     if waived_rate:
-        text += ", since the levy is waived"
+        text = phrase("line_of_a_waived_levy", line=text)
     return Step(text, article, events)
+
+
+def _with_its_share(line: Phrase, code: str, percent: Decimal) -> Phrase:
+    if code == ABOVE:
+        return phrase("line_above_threshold", line=line, percent=percent)
+    if code == BUY_BACK["netting"]:
+        return phrase("line_of_netting", line=line, percent=percent)
+    if code == BUY_BACK["net_billing"]:
+        return phrase("line_of_net_billing", line=line, percent=percent)
+    return line
 
 
 def _source_of_prices(case: Case, day: date) -> tuple[str, ...]:

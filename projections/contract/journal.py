@@ -96,7 +96,8 @@ def _items(ledger: Ledger) -> dict[_Item, Decimal]:
         figure = "credits" if isinstance(posting.fact, CreditGranted) else _FIGURES.get(posting.label)
         if figure is None:
             continue
-        item = _Item(posting.day, figure, posting.name, currency_on(posting.day), posting.fact.key)
+        text = f"{posting.label} {posting.reference}"
+        item = _Item(posting.day, figure, text, currency_on(posting.day), posting.fact.key)
         if posting.kind == "write_off":
             items[item] = -ledger.written_off[posting.fact.key]
         else:

@@ -20,6 +20,7 @@ from domain.values.tariff_models import Model
 from infra.codec import Record
 from infra.errors import NotFound
 from infra.tables.people import PersonRow
+from infra.words.english import say
 from projections import results
 from projections.contract import earlier_formats
 from projections.contract.coming_prices import PriceChange, coming_prices
@@ -103,10 +104,8 @@ def at_issue(dossier: Dossier, number: str, by: date = FOREVER) -> tuple[Record[
         if isinstance(fact, InvoiceIssued) and same_number(fact.id, number) and fact.date <= by:
             case = dossier.known_before(record.recorded_at).case(fact.date)
             return cast(Record[InvoiceIssued], record), case
-    reason = f"contract {dossier.contract_id} has no invoice {number}"
-    if by != FOREVER:
-        reason += f" by {by}"
-    raise NotFound(reason)
+    day = "" if by == FOREVER else by
+    raise NotFound(say("contract_has_no_invoice", contract=dossier.contract_id, number=number, by=day))
 
 
 def printed_invoice(

@@ -6,6 +6,7 @@ from domain.events.sending import DocumentSent
 from domain.values.calendar import FOREVER
 from infra.codec import Record
 from infra.errors import NotFound
+from infra.words.english import say
 from projections import results
 from projections.dossiers.dossier import Dossier
 
@@ -30,7 +31,7 @@ def sending_with_id(dossier: Dossier, document_id: str) -> Record[DocumentSent]:
 
 
 def no_such_document(dossier: Dossier, document_id: str) -> NotFound:
-    return NotFound(f"contract {dossier.contract_id} has no document {document_id}")
+    return NotFound(say("contract_has_no_document", contract=dossier.contract_id, id=document_id))
 
 
 def _described(record: Record[DocumentSent], *, bounced: bool) -> results.SentDocument:

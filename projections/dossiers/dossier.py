@@ -19,6 +19,7 @@ from domain.values.calendar import Period, business_day
 from domain.values.once import once
 from infra.codec import Record
 from infra.errors import UnknownContract
+from infra.words.english import say
 from projections.dossiers.curves import StoredCurves
 from projections.dossiers.shared import Keep, Records, Shared
 
@@ -53,7 +54,7 @@ class Dossier:
         """The signing that stands; for a void contract, its last."""
         signed, _ = self._signing(self.own)
         if signed is None:
-            raise UnknownContract(f"contract {self.contract_id} was not known at that time")
+            raise UnknownContract(say("contract_not_known_then", contract=self.contract_id))
         return signed
 
     def _signing(self, records: Records) -> tuple[ContractSigned | None, bool]:
@@ -138,7 +139,7 @@ class Dossier:
 
     def case(self, on: date) -> Case:
         if self.signed.date > on:
-            raise UnknownContract(f"contract {self.contract_id} was not signed until {self.signed.date}")
+            raise UnknownContract(say("contract_not_signed_until", contract=self.contract_id, day=self.signed.date))
         return self.case_on_any_day(on)
 
     def case_on_any_day(self, on: date) -> Case:

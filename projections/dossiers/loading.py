@@ -14,6 +14,7 @@ from infra.databases.base import Tx
 from infra.errors import UnknownContract
 from infra.store import Store
 from infra.tables import registry
+from infra.words.english import say
 from projections.dossiers.curves import Reading, Snapshot, StoredCurves
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.shared import Records, Shared
@@ -41,7 +42,7 @@ class Dossiers:
     def one(self, tx: Tx, contract_id: str, later: Reading | None = None) -> Dossier:
         loaded = self.load(tx, [contract_id], later=later) if "\0" not in contract_id else []
         if not loaded:
-            raise UnknownContract(f"no contract {contract_id} is known")
+            raise UnknownContract(say("contract_is_not_known", contract=contract_id))
         return loaded[0]
 
     def _streams(self, tx: Tx, contract_ids: list[str]) -> dict[str, list[str]]:

@@ -13,6 +13,7 @@ from infra.databases.base import Tx
 from infra.errors import Refused, UnknownContract
 from infra.store import Store
 from infra.tables import inbox
+from infra.words.english import say
 from projections import results
 from projections.contract.invoice_sums import add_amounts
 from projections.contract.journal import Journal, Parts, journal
@@ -28,10 +29,7 @@ Asked = tuple[Period, datetime]  # The days, as known at that time.
 def closing(store: Store, days: Period, known_at: datetime | None) -> Asked:
     """With the moment that gives the same figures again."""
     if currency_on(days.first) != currency_on(days.last):
-        raise Refused(
-            f"the books are in kuna until {EURO_DAY - DAY} and in euro from {EURO_DAY}, and the two cannot be added; "
-            "ask for each part on its own"
-        )
+        raise Refused(say("books_span_the_changeover", last=EURO_DAY - DAY, first=EURO_DAY))
     # Not the clock: a writer may already have stamped an earlier time, and not yet committed.
     with store.database.reading() as tx:
         _, last_recorded_at = event_log.last_event(tx)

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from infra.words.english import say
 from projections.results.account import Balance
 from projections.results.base import Result, Step, Text
 from projections.results.collection import Obstacle, PlanPart
@@ -50,12 +51,17 @@ class ContractAnswer(Result):
 
 
 class Change(Result):
-    what: str
-    before: str | None
-    after: str | None
+    what: Text
+    before: Text | None
+    after: Text | None
+
+    @property
+    def text(self) -> str:
+        nothing = say("outline_nothing")
+        return say("outline_change", what=self.what, before=self.before or nothing, after=self.after or nothing)
 
     def __str__(self) -> str:
-        return f"{self.what} {self.before or 'none'} → {self.after or 'none'}"
+        return str(self.text)
 
 
 class TakenBack(Result):

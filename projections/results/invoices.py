@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import ConfigDict, Field
 
 from domain.values.money import ZERO
-from projections.results.base import Number, Result
+from projections.results.base import Number, Result, Text
 
 
 class Line(Result):
@@ -47,7 +47,7 @@ class Invoice(Result):
     total: Number
     deducted: Number
     amount: Number
-    reason: str
+    reason: Text
     usage: list[Usage]
     deducts: list[str]
     corrects: str | None
@@ -63,7 +63,7 @@ class Invoice(Result):
 
 class Unbilled(Result):
     contract_id: str
-    reason: str
+    reason: Text
 
 
 class Draft(Invoice):

@@ -6,6 +6,7 @@ from infra.databases.base import Tx
 from infra.errors import NotFound
 from infra.tables import batches
 from infra.tables.batches import BatchRow
+from infra.words.english import say
 from projections import results
 
 
@@ -17,6 +18,6 @@ def described(row: BatchRow, today: date) -> results.Batch:
 def batch_named(tx: Tx, name: str) -> BatchRow:
     row = batches.named(tx, name) if name.isprintable() else None
     if row is None or row.state == "writing":
-        names = ", ".join(each.name for each in batches.unfinished(tx)[:20]) or "none"
-        raise NotFound(f"no batch {name[:60]} is known; those that are open: {names}")
+        names = [each.name for each in batches.unfinished(tx)[:20]]
+        raise NotFound(say("batch_is_not_known", name=name[:60], open=names or say("outline_nothing")))
     return row

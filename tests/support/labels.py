@@ -17,6 +17,8 @@ from ugovor.words.languages import english_label
 
 FOLDER = Path(ugovor.console.__file__).parent
 _BADGES = "overdue due finding unreadable effective ineffective transfer reference remark payer"
+_OUR_OWN_EVENTS = "invoice.issued document.sent email.refused message.replaced parameters.set"
+_CHARGES = "tariff_change_cost unauthorised_use"
 
 
 def labels():
@@ -26,6 +28,8 @@ def labels():
     codes = [
         *SCHEMAS,
         *LANES,
+        *_OUR_OWN_EVENTS.split(),
+        *_CHARGES.split(),
         "subject",
         *_BADGES.split(),
         *(x for each in (Status, Kind, Closing, State, Code) for x in get_args(each)),

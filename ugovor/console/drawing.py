@@ -6,7 +6,8 @@ from decimal import Decimal
 from math import ceil, floor, log10
 
 from domain.values.calendar import DAY, Period
-from projections.contract.chart import Chart
+from infra.words.english import say
+from projections.contract.chart import Band, Chart
 
 LANES = ("Supply", "Price list", "Suspended", "Notice")
 
@@ -23,13 +24,13 @@ class Box:
 
 @dataclass
 class Drawing:
-    ticks: list[tuple[float, str]]
+    ticks: list[tuple[float, date | int]]  # A month, or a year.
     today: float | None
     lanes: dict[str, list[Box]]
     bars: list[Box]
-    kwh_scale: list[tuple[float, str]]
+    kwh_scale: list[tuple[float, Decimal]]
     balance_path: str
-    balance_scale: list[tuple[float, str]]
+    balance_scale: list[tuple[float, Decimal]]
     currency: str
 
 
@@ -47,9 +48,9 @@ class _Scale:
     def y(self, value: float) -> float:
         return round(100 * (self.high - value / self.step) / (self.high - self.low), 2)
 
-    def marks(self) -> list[tuple[float, str]]:
+    def marks(self) -> list[tuple[float, Decimal]]:
         values = (each * self.step for each in range(self.low, self.high + 1))
-        return [(self.y(value), f"{value:,.6g}".replace("-", "−")) for value in values]
+        return [(self.y(value), Decimal(f"{value:.6g}")) for value in values]
 
 
 def draw(chart: Chart) -> Drawing:
@@ -84,8 +85,12 @@ def _lanes(chart: Chart) -> dict[str, list[Box]]:
     lanes = {}
     for lane in LANES:
         bands = [band for band in chart.bands if band.lane == lane]
-        lanes[lane] = [_box(chart.days, band.period, band.label, f"{band.label}: {band.period}") for band in bands]
+        lanes[lane] = [_band(chart.days, band) for band in bands]
     return lanes
+
+
+def _band(days: Period, band: Band) -> Box:
+    return _box(days, band.period, band.label, say("band_of_days", label=band.label, days=band.period))
 
 
 def _consumption(chart: Chart) -> tuple[list[Box], _Scale]:
@@ -98,7 +103,7 @@ def _consumption(chart: Chart) -> tuple[list[Box], _Scale]:
     for usage, by_register in zip(chart.consumption, daily_kwh, strict=True):
         below = 0.0
         for register, kwh in sorted(by_register.items()):
-            title = f"{register.upper()} {usage.kwh[register]} kWh, {usage.period}"
+            title = say("bar_of_use", register=register.upper(), kwh=Decimal(usage.kwh[register]), days=usage.period)
             bar = _box(chart.days, usage.period, register, title)
             bar.y = scale.y(below + kwh)
             bar.height = round(scale.y(below) - bar.y, 2)
@@ -118,17 +123,16 @@ def _balance_path(chart: Chart, scale: _Scale) -> str:
     return f"{path}H{_x(chart.days, last_day)}"
 
 
-def _ticks(days: Period) -> list[tuple[float, str]]:
+def _ticks(days: Period) -> list[tuple[float, date | int]]:
     months = [each.first for each in days.by_month() if each.first.day == 1]
     step = _months_between_ticks(len(months))
-    ticks = []
+    ticks: list[tuple[float, date | int]] = []
     for month in months:
         x = _x(days, month)
         is_on_a_step = (month.year * 12 + month.month - 1) % step == 0
         has_room = 2 < x < 94
         if is_on_a_step and has_room:
-            label = f"{month:%Y}" if step >= 12 else f"{month:%b} ’{month:%y}"
-            ticks.append((x, label))
+            ticks.append((x, month.year if step >= 12 else month))
     return ticks
 
 

@@ -54,6 +54,7 @@ def _templates(language: Language) -> Environment:
     templates.filters |= {
         "day": wording.day,
         "month": wording.month,
+        "short_month": wording.short_month,
         "moment": wording.moment,
         "number": wording.number,
         "label": wording.label,

@@ -108,6 +108,9 @@ class Wording(Catalogue):
     def month(self, value: date) -> str:
         return format_date(value, "LLLL y", self.language)
 
+    def short_month(self, value: date) -> str:
+        return format_date(value, "LLL ’yy", self.language)
+
     def moment(self, value: datetime) -> str:
         if 1 < value.year < 9999:  # In the first and the last year, a change of zone can overflow.
             value = value.astimezone(ZAGREB)

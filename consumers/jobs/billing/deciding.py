@@ -9,10 +9,12 @@ from msgspec.structs import replace
 
 from domain.billing.run import Run
 from domain.billing.sum_to_pay import with_sum_to_pay
-from domain.events.invoices import InvoiceIssued, Supplier
+from domain.events.invoices import InvoiceIssued, Supplier, pack
 from domain.events.mistakes import TakeBack
+from domain.values.phrases import Phrase, Word, phrase
 from infra import event_log
 from infra.databases.base import Tx
+from infra.words.english import english, say
 from projections.answer import draft_fields
 from projections.dossiers.chunks import each_dossier
 from projections.dossiers.dossier import Dossier
@@ -49,7 +51,7 @@ class Decided(Struct):
 
 def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], order: Order) -> Decided:
     def failed(contract_id: str, error: Exception) -> Decision:
-        return Decision(contract_id, problem=f"history_unreadable: {error}")
+        return Decision(contract_id, problem=say("unbilled_unreadable", error=str(error)))
 
     decisions = each_dossier(tx, dossiers, contract_ids, partial(_decide, order), failed)
     return Decided(event_log.last_position(tx), sleeping.revisions(tx, BILLING, contract_ids), decisions)
@@ -64,12 +66,14 @@ def _decide(order: Order, dossier: Dossier) -> Decision:
         return decision
     case = dossier.case(on)
     run = Run(case)
-    decision.invoices = with_sum_to_pay(case, _naming_the_mistakes(dossier, run.invoices))
+    decision.invoices = with_sum_to_pay(case, [_with_its_reason(dossier, each) for each in run.invoices])
     decision.readings_left_out = len(case.meter.left_out)
     if run.missing_rate:
-        decision.problem = f"rate_missing: {run.missing_rate}"
+        decision.problem = say(
+            "unbilled_rate_missing", missing=str(run.missing_rate), finding=run.missing_rate.finding.message
+        )
     elif case.overlaps and case.overlaps[0].first < on:
-        decision.problem = f"metering_point_overlap: another contract supplies {case.overlaps[0]}"
+        decision.problem = say("unbilled_overlap", days=case.overlaps[0])
     else:
         decision.next_change = next_change(BILLING, dossier, case)
     if order.dry_run:
@@ -78,11 +82,15 @@ def _decide(order: Order, dossier: Dossier) -> Decision:
     return decision
 
 
-def _naming_the_mistakes(dossier: Dossier, drafts: list[InvoiceIssued]) -> list[InvoiceIssued]:
-    return [_with_its_mistakes(dossier, draft) if draft.corrects else draft for draft in drafts]
+def _with_its_reason(dossier: Dossier, draft: InvoiceIssued) -> InvoiceIssued:
+    why = draft.why
+    assert why, "a draft has one"
+    if draft.corrects and (mistakes := _mistakes_behind(dossier, draft)):
+        why = phrase("why_several", whys=[why, *mistakes])
+    return replace(draft, reason=english(why), packed_why=pack(why))
 
 
-def _with_its_mistakes(dossier: Dossier, correction: InvoiceIssued) -> InvoiceIssued:
+def _mistakes_behind(dossier: Dossier, correction: InvoiceIssued) -> list[Phrase]:
     """It names the messages taken back since what it corrects was issued. Their reasons may be personal."""
     deducted = (x for x in dossier.own if isinstance(x.fact, InvoiceIssued) and x.fact.id in correction.deducts)
     since = min(record.position for record in deducted)
@@ -93,8 +101,8 @@ def _with_its_mistakes(dossier: Dossier, correction: InvoiceIssued) -> InvoiceIs
     for take_back in take_backs:
         fact = wrong.get(take_back.replaces.key)
         if fact and fact.BEARS_ON_INVOICES:
-            mistakes.append(f"{fact.TYPE} {fact.id} was {take_back.how}")
-    reasons = [correction.reason, *mistakes[:MISTAKES_NAMED]]
+            kind = Word("message_type", fact.TYPE)
+            mistakes.append(phrase("why_taken_back", type=kind, id=fact.id, how=take_back.how))
     if len(mistakes) > MISTAKES_NAMED:
-        reasons.append(f"{len(mistakes) - MISTAKES_NAMED} more were taken back")
-    return replace(correction, reason="; ".join(reasons))
+        return [*mistakes[:MISTAKES_NAMED], phrase("why_more_taken_back", count=len(mistakes) - MISTAKES_NAMED)]
+    return mistakes

@@ -17,7 +17,8 @@ from domain.events.invoices import InvoiceIssued
 from domain.events.mistakes import MessageRetracted
 from domain.events.sending import DocumentSent, EmailRefused
 from infra.codec import KINDS, encode
-from projections.contract.captions import SENTENCES, fields_in
+from infra.words.catalogue import entries
+from projections.contract.captions import fields_in_caption
 from tests.support.histories import History
 from tests.support.labels import labels
 from tests.support.world import fact, message, read, request, retraction, signed
@@ -101,9 +102,13 @@ def test_every_type_and_field_has_its_croatian():
 @each_schema
 def test_a_message_has_a_sentence_made_of_its_fields(schema):
     kind = schema.FACT
-    assert kind.TYPE in SENTENCES, "give it a sentence in projections/contract/captions.py"
-    for name in fields_in(SENTENCES[kind.TYPE]):
-        assert name == "wording" or hasattr(kind, name), f"the event has no `{name}`"
+    for language in ("en", "hr"):
+        for family in ("caption", "message_type"):
+            assert f"{family}.{kind.TYPE}" in entries(language), (
+                f"add its {family} to infra/words/{language}/events.toml"
+            )
+    for name in fields_in_caption(kind.TYPE):
+        assert name == "wording" or hasattr(kind, name.partition(".")[0]), f"the event has no `{name}`"
 
 
 @each_schema

@@ -18,7 +18,7 @@ from domain.values.tariff_models import REGISTERS
 from infra.errors import NotFound, Refused
 from infra.runtime import clock
 from projections import results
-from projections.contract.captions import caption
+from projections.contract.captions import dated_caption
 from ugovor.console.forms import Field, Form
 from ugovor.console.links import contract_link, link
 from ugovor.console.pages import page
@@ -89,7 +89,7 @@ def record(
         form = Form(kind, initial, _registers(case))
         task = Task("record", kind, form, subject, contract, asks_subject=not subject)
         for name, other in naming_fields(fact).items():
-            task.offers[name] = [(each.id, f"{each.date}: {caption(each)}") for each in case.known.all(other)]
+            task.offers[name] = [(each.id, dated_caption(each)) for each in case.known.all(other)]
         _fill_in_single_offers(task)
     return work_on(request, acting(service, token), task, posted)
 
