@@ -69,11 +69,9 @@ def _decide(order: Order, dossier: Dossier) -> Decision:
     decision.invoices = with_sum_to_pay(case, [_with_its_reason(dossier, each) for each in run.invoices])
     decision.readings_left_out = len(case.meter.left_out)
     if run.missing_rate:
-        decision.problem = say(
-            "unbilled_rate_missing", missing=str(run.missing_rate), finding=run.missing_rate.finding.message
-        )
+        decision.problem = f"rate_missing: {run.missing_rate}"
     elif case.overlaps and case.overlaps[0].first < on:
-        decision.problem = say("unbilled_overlap", days=case.overlaps[0])
+        decision.problem = f"metering_point_overlap: another contract supplies {case.overlaps[0]}"
     else:
         decision.next_change = next_change(BILLING, dossier, case)
     if order.dry_run:
