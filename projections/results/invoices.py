@@ -47,7 +47,7 @@ class Invoice(Result):
     total: Number
     deducted: Number
     amount: Number
-    reason: str
+    reason: Text
     usage: list[Usage]
     deducts: list[str]
     corrects: str | None
