@@ -10,13 +10,13 @@ from domain.values.phrases import Phrase
 class Step(Struct, frozen=True):
     """One step of a derivation: the article it follows, and the ids of the messages or invoices it rests on."""
 
-    text: Phrase | str
+    text: Phrase
     article: str
     events: tuple[str, ...] = ()
 
 
 class Derivation(Struct, frozen=True):
-    conclusion: Phrase | str
+    conclusion: Phrase
     steps: list[Step]
 
 
@@ -24,7 +24,7 @@ class Finding(Struct, frozen=True):
     """Something that a person should look at. `code` and `about` identify it for as long as it stands."""
 
     code: str
-    message: Phrase | str
+    message: Phrase
     article: str
     about: str = ""
 
@@ -41,7 +41,7 @@ class Deadline(Struct, frozen=True):
     code: str
     about: str
     article: str
-    text: Phrase | str
+    text: Phrase
 
     def sort_key(self) -> tuple[date, str, str, str]:
         return self.due_on, self.code, self.about, self.article

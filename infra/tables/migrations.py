@@ -124,6 +124,7 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         "ALTER TABLE portfolio RENAME as_of TO checked_on",
         "ALTER TABLE portfolio ADD curves_to TEXT",
         "ALTER TABLE portfolio ADD cut TEXT",
+        "UPDATE portfolio SET summary = NULL",  # It held sentences where it now holds phrases.
         "DELETE FROM counters WHERE name = 'billing position'",
         "INSERT INTO counters VALUES ('portfolio release', 0)",
         "ALTER TABLE contracts ADD first_part {name} NOT NULL DEFAULT ''",
