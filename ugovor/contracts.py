@@ -25,6 +25,7 @@ from ugovor.arguments import aware_or_none, day_or_today
 
 if TYPE_CHECKING:
     from infra.runtime.metrics import Metrics
+    from projections.results.own import OwnAccount
 
 
 class Contracts:
@@ -171,6 +172,12 @@ class CustomerView(Contracts):
             with suppress(UnknownContract):
                 listed.append(self.contract(contract_id).listed(day_or_today(on)))
         return listed
+
+    def account(self, contract_id: str) -> "OwnAccount":
+        """Their payments, coming prices and complaints, and which invoices are paid."""
+        from projections.own.account import own_account  # noqa: PLC0415
+
+        return own_account(Contracts(self._store).contract(contract_id), self.customer_id, clock.today())
 
 
 def _supplier_in_settings() -> Supplier:

@@ -18,7 +18,7 @@ from infra import event_log
 from infra.databases.base import Tx
 from infra.errors import NotFound, Refused, StoreUnavailable
 from infra.store import Appender, Store
-from infra.tables import inbox, notes, people, repeats, tokens
+from infra.tables import inbox, notes, people, repeats, sessions, tokens
 from infra.tables.inbox import InboxRow
 from infra.tables.people import PersonRow
 from projections import results
@@ -63,6 +63,7 @@ def erase(store: Store, customer_id: str, today: date) -> results.Erased:
         people.overwrite(tx, [PersonRow(row.contract_id, row.message_key, row.customer_id) for row in rows])
         tokens.revoke_for_customer(tx, customer_id, appender.now)
         _record(appender, customer_id, CustomerErased, today)
+    sessions.remove_for_customer(store.database, customer_id, appender.now)
     try:
         store.database.scrub(_PERSONAL_TABLES)
     except StoreUnavailable as error:

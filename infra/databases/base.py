@@ -13,7 +13,7 @@ from infra.errors import StoreError
 
 Row = tuple[Any, ...]
 TOO_OLD = "the store was migrated by a newer release of ugovor, and this one may not write to it. Upgrade ugovor"
-Lock = Literal["log", "views", "schema"]
+Lock = Literal["log", "views", "schema", "sessions"]
 
 
 class Tx(ABC):
@@ -73,6 +73,10 @@ class Database(ABC):
     @abstractmethod
     def writing(self, lock: Lock = "log", *, is_long: bool = False) -> AbstractContextManager[Tx]:
         """A durable transaction, alone among those that take the same lock. A long one may pause to read a file."""
+
+    def for_sessions(self, tables: Sequence[str]) -> "Database":
+        """Where the lock `sessions` waits for no other. If that is not here, `tables` are created there."""
+        return self
 
     @abstractmethod
     def is_read_only(self) -> bool: ...

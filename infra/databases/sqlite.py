@@ -3,6 +3,7 @@
 import os
 import re
 import sqlite3
+import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -158,6 +159,8 @@ class SQLite(Database):
             self, db_name=str(path), pool_size=3, max_overflow=60, pool_timeout=self.writers.wait_seconds
         )
         self.recorder = SQLiteProcessRecorder(self._datastore)
+        self._sessions: SQLite | None = None
+        self._opening_sessions = threading.Lock()
 
     @contextmanager
     def _cursor(self) -> Iterator[sqlite3.Cursor]:
@@ -206,6 +209,18 @@ class SQLite(Database):
                 turn = None
             yield turn
 
+    def for_sessions(self, tables: Sequence[str]) -> Database:
+        """A file has one writer at a time, so it is a second file beside the store."""
+        self.require_open()
+        with self._opening_sessions:
+            if self._sessions is None:
+                beside = SQLite(f"sqlite:///{self._path.resolve()}-sessions")
+                with beside.writing() as tx:
+                    for statement in tables:
+                        tx.run(statement)
+                self._sessions = beside
+            return self._sessions
+
     def is_read_only(self) -> bool:
         return not os.access(self._path, os.W_OK)
 
@@ -240,5 +255,7 @@ class SQLite(Database):
     def close(self) -> None:
         self.is_closed = True
         self._datastore.close()
+        if self._sessions:
+            self._sessions.close()
         if self._scratch:
             self._scratch.cleanup()

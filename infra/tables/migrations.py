@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from infra.databases.base import Database, Tx
 from infra.errors import StoreError
-from infra.tables import curves, payment_marks, payouts, registry, repeats, search
+from infra.tables import curves, payment_marks, payouts, registry, repeats, search, sessions
 
 _DETAILS_SINCE_FORMAT_3 = ("phone", "mailing_address", "supply_address", "delivery")
 
@@ -141,6 +141,8 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         "CREATE TABLE repeats (origin {name} NOT NULL, digest {name} NOT NULL, subject TEXT)",
         "CREATE INDEX repeats_by_origin ON repeats (origin, digest)",
         repeats.fill,
+        # SQLite keeps these in a file of their own.
+        *(f"{{postgres}} {statement}" for statement in sessions.TABLES),
         """CREATE TABLE sending (contract_id {name} PRIMARY KEY, revision BIGINT NOT NULL, checked_on TEXT,
             wake_on {name} NOT NULL, curves_to TEXT) {keyed}""",
         "INSERT INTO counters VALUES ('sending release', 0)",

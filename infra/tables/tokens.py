@@ -25,7 +25,7 @@ class Token(NamedTuple):
 _COLUMNS = ", ".join(Token._fields)
 
 
-def _hash(secret: str) -> str:
+def hash_of(secret: str) -> str:
     return sha256(secret.encode(errors="replace")).hexdigest()
 
 
@@ -36,12 +36,17 @@ def new_id() -> str:
 def create(tx: Tx, token: Token) -> str:
     """Returns the secret, which starts with the token's id and cannot be shown again."""
     secret = f"{token.id}_{secrets.token_urlsafe(32)}"
-    tx.insert("tokens", f"hash, {_COLUMNS}", [(_hash(secret), *token)])
+    tx.insert("tokens", f"hash, {_COLUMNS}", [(hash_of(secret), *token)])
     return secret
 
 
 def find(tx: Tx, secret: str) -> Token | None:
-    rows = tx.rows(f"SELECT {_COLUMNS} FROM tokens WHERE hash = ? AND revoked_at IS NULL", _hash(secret))
+    rows = tx.rows(f"SELECT {_COLUMNS} FROM tokens WHERE hash = ? AND revoked_at IS NULL", hash_of(secret))
+    return Token._make(rows[0]) if rows else None
+
+
+def unrevoked(tx: Tx, token_id: str) -> Token | None:
+    rows = tx.rows(f"SELECT {_COLUMNS} FROM tokens WHERE id = ? AND revoked_at IS NULL", token_id)
     return Token._make(rows[0]) if rows else None
 
 

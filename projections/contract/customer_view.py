@@ -208,9 +208,13 @@ class HoldersView(ContractView):
             update |= {"outstanding": ZERO, "overdue": ZERO, "aged": dict.fromkeys(listed.aged, ZERO)}
         return listed.model_copy(update=update)
 
-    def _day(self, on: date) -> date:
+    def require_begun(self, on: date) -> None:
+        """Before their first day it is another's contract."""
         if on < self.days.first:
             raise UnknownContract(f"no contract {self.dossier.contract_id} is known")
+
+    def _day(self, on: date) -> date:
+        self.require_begun(on)
         return min(on, self.days.last)
 
 

@@ -57,3 +57,6 @@ class Token(Result):
     expires_at: datetime | None = None
     sources: Lines = Field([], description="The only sources that it may send as; any when empty")
     types: Lines = Field([], description="The only types that it may send; any when empty")
+
+    def has_expired(self, now: datetime) -> bool:
+        return self.expires_at is not None and self.expires_at <= now

@@ -12,6 +12,7 @@ from domain.events.documents import Payout
 from domain.events.facts import Fact
 from domain.lifecycle.transfers import holder_on
 from domain.values.calendar import FOREVER
+from infra.codec import Record
 from projections.dossiers.dossier import Dossier
 
 
@@ -25,8 +26,11 @@ def recorded_for_another(dossier: Dossier, case: Case, owed: Owed) -> Fact | Non
     if isinstance(owed.document, Payout):
         keys.add(owed.document.request.key)
     for record in dossier.own:
-        if record.fact.key in keys:
-            holders_then = dossier.known_at(record.recorded_at).case(FOREVER).holders
-            if holder_on(holders_then, record.fact.date) != owed.customer_id:
-                return record.fact
+        if record.fact.key in keys and holder_when_recorded(dossier, record) != owed.customer_id:
+            return record.fact
     return None
+
+
+def holder_when_recorded(dossier: Dossier, record: Record[Fact]) -> str:
+    """Who held the contract on the fact's day, by what was known when it came in."""
+    return holder_on(dossier.known_at(record.recorded_at).case(FOREVER).holders, record.fact.date)

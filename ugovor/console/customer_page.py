@@ -7,7 +7,7 @@ from domain.values.calendar import Period
 from infra.runtime import clock
 from projections.contract.chart import Chart
 from projections.contract.slips import Slip
-from ugovor.contracts import Contracts
+from ugovor.contracts import CustomerView
 from ugovor.documents.pdf.barcode import IBAN_LENGTH, bars, payment_text, size
 
 PERIODS_SHOWN = 12
@@ -20,13 +20,15 @@ class Use(NamedTuple):
     share: int  # Its kWh a day, in percent of the highest that is shown.
 
 
-def overview(contracts: Contracts, contract_id: str) -> dict[str, Any]:
+def overview(contracts: CustomerView, contract_id: str) -> dict[str, Any]:
     view = contracts.contract(contract_id)
     today = clock.today()
     supplier = contracts.supplier()
     slip = view.slip(today)
     return {
         "answer": view.show(today),
+        "account": contracts.account(contract_id),
+        "documents": view.documents(),
         "slip": slip,
         "may_print": view.may_print,
         "has_slip": view.has_slip,

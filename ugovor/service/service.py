@@ -13,14 +13,18 @@ from ugovor.service.billing import Billing
 from ugovor.service.customers import Customers
 from ugovor.service.inbox import Inbox
 from ugovor.service.intake import Intake
+from ugovor.service.own_messages import OwnMessages
 from ugovor.service.portfolio import Portfolio
 from ugovor.service.sending import Sending
+from ugovor.service.sessions import Sessions
 from ugovor.service.suspensions import Suspensions
 from ugovor.service.terms import Terms
 from ugovor.service.tokens import Tokens
 
 
-class Service(Suspensions, Intake, Inbox, Billing, Sending, Portfolio, Customers, Audit, Terms, Tokens):
+class Service(
+    Suspensions, Intake, Inbox, Billing, Sending, Portfolio, Customers, Audit, Terms, Tokens, Sessions, OwnMessages
+):
     """One store. It can be shared between threads, and the store between processes."""
 
     def __init__(self, url: str, *, clock: Callable[[], datetime] | None = None) -> None:

@@ -43,6 +43,6 @@ class Tokens(Contracts):
         if not found:
             return None
         token = results.Token.model_validate(found._asdict())
-        if token.expires_at and token.expires_at <= clock.now():
+        if token.has_expired(clock.now()):
             return None
         return token

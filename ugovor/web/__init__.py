@@ -8,9 +8,10 @@ from fastapi import FastAPI
 from fastapi.responses import JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
 
+from infra.mail.sign_in_settings import load_link_settings
 from infra.release import release
 from ugovor.api import API_ROUTERS, problems
-from ugovor.console import sessions
+from ugovor.console import sessions, sign_in_links
 from ugovor.console.pages import STATIC_FOLDER
 from ugovor.console.routes import PAGE_ROUTERS
 from ugovor.service import Service
@@ -26,12 +27,15 @@ def create_app(service: Service, *, invitations: dict[str, str] | None = None, l
     app.state.invitations = invitations or {}
     # Requests that wait for the log's lock get threads of their own, and so cannot use up the readers'.
     app.state.writers = CapacityLimiter(8)
+    # So does mail, whose server may stall.
+    app.state.mailers = CapacityLimiter(4)
+    load_link_settings()  # A wrong setting stops the start, and not a customer.
     release()  # Now, before an upgrade can change the files under a running server.
     errors.install(app)
     app.add_middleware(Guards)
     for router in API_ROUTERS:
         app.include_router(router, prefix="/v1", responses=problems.DOCUMENTED)
-    for router in (sessions.router, *PAGE_ROUTERS):
+    for router in (sessions.router, sign_in_links.router, *PAGE_ROUTERS):
         app.include_router(router, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=STATIC_FOLDER))
 

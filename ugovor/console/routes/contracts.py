@@ -93,7 +93,8 @@ def contract(
     recorded: bool = False,
 ) -> Response:
     if token.customer_id:
-        return page(request, "customer.html", contracts=[overview(contracts_for(service, token), contract_id)])
+        shown = overview(service.as_customer(token.customer_id), contract_id)
+        return page(request, "customer.html", contracts=[shown], recorded=recorded)
     now = service.contract(contract_id)
     then = now.known_at(known_at)
     day = on or clock.today()
