@@ -53,9 +53,8 @@ def _token_for(store: Store, proof: Proof) -> results.Token | None:
         present = present_address(tx, Dossiers.of(store), proof.customer_id, clock.today())
     if present is None or proof.address_from not in present.given_by:
         return None
-    return results.Token(
-        id=BY_LINK, role="customer", customer_id=proof.customer_id, label=None, created_at=now, revoked_at=None
-    )
+    like_a_token = tokens.Token(BY_LINK, "customer", proof.customer_id, label=None, created_at=now.isoformat())
+    return results.Token.model_validate(like_a_token._asdict())
 
 
 def use_link(store: Store, secret: str) -> str | None:
