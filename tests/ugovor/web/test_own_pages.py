@@ -107,7 +107,7 @@ def test_an_invoice_is_paid_only_when_it_was(home):
     assert states(home) == [("open", "167.25")] * 2
     home.given(paid("2016-05-10", "100.00"))
     assert states(home) == [("partly_paid", "67.25"), ("open", "167.25")]
-    home.given(fact("debt.written_off", "2016-05-11", amount="67.25", currency="HRK"))
+    home.given(fact("debt.written_off", "2016-05-11", amount="67.25", currency="HRK", reason="nenaplativo"))
     parts = [{"due_on": "2016-07-01", "amount": "167.25"}]
     home.given(fact("payment_plan.agreed", "2016-06-05", parts=parts, currency="HRK"))
     assert states(home) == [("written_off", "0.00"), ("in_plan", "0.00")]
