@@ -1,4 +1,4 @@
-"""A change of details or a refund's IBAN belongs to whoever held the contract on its day.
+"""A change of details, a complaint or a refund's IBAN belongs to whoever held the contract on its day.
 
 If a transfer or an amendment that came later has made that another person, it may be one person's address or account
 under another's name. Then nothing goes until someone has looked.
@@ -6,12 +6,14 @@ under another's name. Then nothing goes until someone has looked.
 
 from domain.case import Case
 from domain.documents.sent import Owed
+from domain.events.complaints import ComplaintAnswered, ComplaintFiled
 from domain.events.contracts import ContractSigned
 from domain.events.customers import ContractTransferred, CustomerChanged
-from domain.events.documents import Payout
+from domain.events.documents import ComplaintAnswer, Payout
 from domain.events.facts import Fact
 from domain.lifecycle.transfers import holder_on
 from domain.values.calendar import FOREVER
+from infra.codec import Record
 from projections.dossiers.dossier import Dossier
 
 
@@ -24,9 +26,15 @@ def recorded_for_another(dossier: Dossier, case: Case, owed: Owed) -> Fact | Non
     keys = {each.key for each in changes if holder_on(case.holders, each.date) == owed.customer_id}
     if isinstance(owed.document, Payout):
         keys.add(owed.document.request.key)
+    if isinstance(owed.document, ComplaintAnswer):
+        answered = {each.complaint for each in case.known.all(ComplaintAnswered) if each.id == owed.about}
+        keys.update(each.key for each in case.known.all(ComplaintFiled) if each.id in answered)
     for record in dossier.own:
-        if record.fact.key in keys:
-            holders_then = dossier.known_at(record.recorded_at).case(FOREVER).holders
-            if holder_on(holders_then, record.fact.date) != owed.customer_id:
-                return record.fact
+        if record.fact.key in keys and holder_when_recorded(dossier, record) != owed.customer_id:
+            return record.fact
     return None
+
+
+def holder_when_recorded(dossier: Dossier, record: Record[Fact]) -> str:
+    """Who held the contract on the fact's day, by what was known when it came in."""
+    return holder_on(dossier.known_at(record.recorded_at).case(FOREVER).holders, record.fact.date)
