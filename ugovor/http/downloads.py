@@ -62,18 +62,18 @@ def _in_pieces(lines: Iterator[str]) -> Iterator[str]:
 
 
 def pdf_response(contracts: Contracts, contract_id: str, number: str) -> Response:
-    return _pdf(contracts.invoice_pdf(contract_id, number), f"racun-{number}.pdf")
+    return pdf_file(contracts.invoice_pdf(contract_id, number), f"racun-{number}.pdf")
 
 
 def slip_response(contracts: Contracts, contract_id: str, number: str) -> Response:
-    return _pdf(contracts.slip_pdf(contract_id, number), f"uplatnica-{number}.pdf")
+    return pdf_file(contracts.slip_pdf(contract_id, number), f"uplatnica-{number}.pdf")
 
 
 def document_response(contracts: Contracts, contract_id: str, document_id: str) -> Response:
-    return _pdf(contracts.document_pdf(contract_id, document_id), f"{document_id}.pdf")
+    return pdf_file(contracts.document_pdf(contract_id, document_id), f"{document_id}.pdf")
 
 
-def _pdf(pdf: bytes, name: str) -> Response:
+def pdf_file(pdf: bytes, name: str) -> Response:
     """It was found, so the number or id in the name is one of our own making."""
     return Response(
         pdf, media_type="application/pdf", headers={"Content-Disposition": f'attachment; filename="{name}"'}
