@@ -33,7 +33,7 @@ _NOT_DATA = re.compile(r"\.(pdf|html?|xslt?|xsd|p7s|sig|png|jpe?g|docx?|md)$", r
 
 
 def read_file(path: Path, context: Context, progress: Callable[[int], None] | None = None) -> Iterator[Incoming]:
-    with opened(path, progress) as (stream, name):
+    with opened(path, progress, context.name) as (stream, name):
         yield from _read(stream, name, context, Allowance(), 0)
 
 

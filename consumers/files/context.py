@@ -26,6 +26,7 @@ class Context:
     date_order: DateOrder | None = None
     metering_point: str | None = None  # For a table without that column.
     keep_zeros: bool = False
+    name: str | None = None  # What the file is called in origins and notes, if not by its path.
     table: str | None = None  # What the tables hold, by a name of `table_names`.
     hidden_rows: int = 0
     has_sums: bool = False  # Whether a table or a statement was read.

@@ -62,8 +62,10 @@ def name_of(path: Path) -> str:
 
 
 @contextmanager
-def opened(path: Path, progress: Callable[[int], None] | None = None) -> Iterator[tuple[Stream, str]]:
-    name = name_of(path)
+def opened(
+    path: Path, progress: Callable[[int], None] | None = None, name: str | None = None
+) -> Iterator[tuple[Stream, str]]:
+    name = name or name_of(path)
     bytes_read = 0
 
     def counted(file: Any) -> Iterator[bytes]:

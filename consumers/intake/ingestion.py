@@ -78,10 +78,15 @@ class Tally:
 
 
 def ingest(
-    store: Store, messages: Iterable[Incoming], *, again: bool = False, totals: ControlTotals | None = None
+    store: Store,
+    messages: Iterable[Incoming],
+    *,
+    again: bool = False,
+    totals: ControlTotals | None = None,
+    batch: str | None = None,
 ) -> Ingested:
     tally = Tally(store)
-    batch = new_batch()
+    batch = batch or new_batch()
     for items in batches(in_one_batch(messages, batch)):
         store_batch(store, items, again=again)
         tally.add(items)

@@ -5,12 +5,13 @@ from contextlib import nullcontext
 from itertools import chain
 from pathlib import Path
 
-from consumers.files import read_file
+from consumers.files import name_of, read_file
 from consumers.files.bank.checks import continuity_warnings
 from consumers.files.bank.statements import OTHER_DEBITS
 from consumers.files.context import Context
 from consumers.intake import ingestion
 from consumers.intake.control_totals import ControlTotals
+from consumers.jobs.taken_files import Taking
 from infra.store import Store
 from infra.words.english import say
 from projections import results
@@ -29,7 +30,9 @@ def ingest_files(
     totals = ControlTotals()
     store_or_trial = store.dry_run() if dry_run else nullcontext(store)
     with store_or_trial as target:
-        result = ingestion.ingest(target, messages, again=again, totals=totals)
+        taking = Taking(target, [context.name or name_of(Path(path.name)) for path in paths])
+        result = ingestion.ingest(target, taking.listed(messages), again=again, totals=totals, batch=taking.batch)
+        taking.finish(result)
         if result.skipped:
             context.skipped[OTHER_DEBITS] += result.skipped
         notes = context.notes + context.dated_ahead

@@ -37,6 +37,10 @@ def newest(tx: Tx, skip: int, limit: int) -> list[TakenFileRow]:
     return list(map(TakenFileRow._make, tx.rows(sql, limit, skip)))
 
 
+def every(tx: Tx) -> list[TakenFileRow]:
+    return list(map(TakenFileRow._make, tx.rows(f"SELECT {_COLUMNS} FROM taken_files ORDER BY batch")))
+
+
 def mark_taken_back(tx: Tx, batch: str, at: str, by: str) -> None:
     sql = "UPDATE taken_files SET taken_back_at = ?, taken_back_by = ? WHERE batch = ? AND taken_back_at IS NULL"
     tx.run(sql, at, by, batch)

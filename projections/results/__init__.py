@@ -49,6 +49,7 @@ from projections.results.messages import (
     Positions,
     Receipt,
     Receipts,
+    TakenFile,
     Total,
 )
 from projections.results.network import Assessed, AssessedUse
@@ -136,6 +137,7 @@ __all__ = [
     "Suspension",
     "SuspensionRequests",
     "TakenBack",
+    "TakenFile",
     "Termination",
     "Token",
     "Total",

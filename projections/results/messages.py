@@ -78,6 +78,21 @@ class Ingested(Result):
     taken_for: list[Text] = Field(default=[], exclude=True, description="What each file, sheet or member was read as")
 
 
+class TakenFile(Result):
+    """The counts are as they were when it was taken. They are missing while it is read, and if that was cut short."""
+
+    batch: str
+    name: str = Field(description="Without its folder. Files that were taken together are named together")
+    taken_at: datetime
+    taken_by: str
+    applied: int | None
+    duplicate: int | None
+    parked: int | None
+    rejected: int | None
+    taken_back_at: datetime | None
+    taken_back_by: str | None
+
+
 class Receipt(Result):
     id: str | None
     state: Literal["applied", "duplicate", "parked", "rejected"]

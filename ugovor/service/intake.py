@@ -8,6 +8,7 @@ from typing import Any
 from consumers import files
 from consumers.intake import ingestion, previews, publications
 from consumers.jobs import file_intake, retraction
+from consumers.jobs.taken_files import mark_taken_back
 from consumers.messages.incoming import Incoming, as_incoming
 from infra.errors import BadInput
 from infra.runtime import clock
@@ -54,6 +55,7 @@ class Intake(Contracts):
         `again` takes rows that had been retracted once more.
         `options` are `decimal`, `date_order`, `metering_point`, `keep_zeros` and `table`, as for `ugovor ingest`.
         `table` says what the tables hold, such as "payments", "reminders" or a message type.
+        `name` stands for the path in origins and notes, as for an uploaded file.
         """
         context = files.Context(**options)
         result = file_intake.ingest_files(
@@ -119,4 +121,7 @@ class Intake(Contracts):
             targets = retraction.by_origin(self._store, file_name, batch)
         else:
             targets = retraction.by_id(self._store, message_id, source)
-        return retraction.retract(self._store, targets, reason, clock.today(), dry_run=dry_run)
+        result = retraction.retract(self._store, targets, reason, clock.today(), dry_run=dry_run)
+        if batch and file is None and not dry_run:
+            mark_taken_back(self._store, batch)
+        return result

@@ -11,6 +11,7 @@ from infra.runtime import clock
 from infra.tables import batches
 from projections import results
 from projections.sending.batches import batch_named, described
+from projections.sending.beginning import sending_began
 from ugovor.arguments import FileName, Progress, day_or_today
 from ugovor.contracts import Contracts
 
@@ -73,6 +74,11 @@ class Sending(Contracts):
         if cancel:
             return handing_over.cancel(self._store, name, on, today)
         return handing_over.confirm(self._store, name, on, today, progress or (lambda _: None), dry_run=dry_run)
+
+    def sending_since(self) -> date | None:
+        """The `since` of the runs so far. Before the first there is none."""
+        with self._store.database.reading() as tx:
+            return sending_began(tx)
 
     def batches(self, *, closed: bool = False) -> list[results.Batch]:
         """Those that wait for a person, oldest first. `closed` adds those that were confirmed or cancelled."""

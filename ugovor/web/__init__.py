@@ -11,6 +11,8 @@ from fastapi.staticfiles import StaticFiles
 from infra.release import release
 from ugovor.api import API_ROUTERS, problems
 from ugovor.console import sessions
+from ugovor.console.jobs.running import Jobs
+from ugovor.console.jobs.uploads import Uploads
 from ugovor.console.pages import STATIC_FOLDER
 from ugovor.console.routes import PAGE_ROUTERS
 from ugovor.service import Service
@@ -22,6 +24,8 @@ def create_app(service: Service, *, invitations: dict[str, str] | None = None, l
     """`invitations` are codes for sign-in links, each with its token."""
     # The interactive docs pages would load scripts from elsewhere.
     app = FastAPI(title="ugovor", version=version("ugovor"), docs_url=None, redoc_url=None, lifespan=lifespan)
+    app.state.jobs = Jobs()
+    app.state.uploads = Uploads()
     app.state.service = service
     app.state.invitations = invitations or {}
     # Requests that wait for the log's lock get threads of their own, and so cannot use up the readers'.

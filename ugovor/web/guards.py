@@ -4,11 +4,14 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from ugovor.console.jobs.uploads import MAX_UPLOAD_BYTES
+
 MAX_MESSAGES_BYTES = 10_000_000
 MAX_OTHER_BYTES = 16_384
 MAX_FORM_BYTES = 131_072
 _LIMITS = {
     "/v1/messages": MAX_MESSAGES_BYTES,
+    "/uploads": MAX_UPLOAD_BYTES + MAX_OTHER_BYTES,  # Its route reads nothing until it knows an operator sent it.
     "/record": MAX_FORM_BYTES,
     "/correct": MAX_FORM_BYTES,
     "/mend": MAX_FORM_BYTES,

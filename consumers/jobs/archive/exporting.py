@@ -19,7 +19,7 @@ from infra import event_log
 from infra.databases.base import Row, Tx
 from infra.errors import Refused
 from infra.store import Store
-from infra.tables import batches, inbox, notes, payment_marks, people, positions, registry
+from infra.tables import batches, inbox, notes, payment_marks, people, positions, registry, taken_files
 from infra.tables.people import PersonRow
 from infra.whole_files import appearing_whole
 from projections import results
@@ -80,6 +80,7 @@ def _whole_store(tx: Tx, personal_data: bool) -> Iterator[records.Line]:
         yield from _all_persons(tx)
         yield from _all_notes(tx)
         yield from _whole_inbox(tx)
+        yield from map(records.File, taken_files.every(tx))
 
 
 def _all_events(tx: Tx) -> Iterator[records.Event]:

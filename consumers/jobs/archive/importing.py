@@ -17,7 +17,7 @@ from infra.codec import is_sealed
 from infra.databases.base import Tx
 from infra.errors import BadInput, Refused, StoreError, StoreUnavailable
 from infra.store import Store
-from infra.tables import batches, inbox, notes, payment_marks, people, positions, registry, repeats
+from infra.tables import batches, inbox, notes, payment_marks, people, positions, registry, repeats, taken_files
 from infra.tables.counters import counter, set_counter
 from infra.tables.people import PersonRow
 from infra.tables.reindex import reindex
@@ -159,6 +159,11 @@ def _batched(tx: Tx, lines: list[records.Batched]) -> None:
     batches.hold(tx, [line.row for line in lines])
 
 
+def _files(tx: Tx, lines: list[records.File]) -> None:
+    for line in lines:
+        taken_files.put(tx, line.row)
+
+
 def _deliveries(tx: Tx, lines: list[records.Delivery]) -> None:
     registry.add_deliveries(tx, [registry.Delivery(line.position, line.product, line.delivered_to) for line in lines])
 
@@ -172,5 +177,6 @@ _LOADERS: dict[type, Callable[[Tx, list[Any]], None]] = {
     records.Mark: _marks,
     records.Batch: _batches,
     records.Batched: _batched,
+    records.File: _files,
     records.Delivery: _deliveries,
 }

@@ -6,6 +6,7 @@ from infra.tables import positions
 from infra.tables.batches import BatchedRow, BatchRow
 from infra.tables.inbox import InboxRow
 from infra.tables.payment_marks import MarkRow
+from infra.tables.taken_files import TakenFileRow
 
 FORMAT = "ugovor-log"
 VERSION = 3
@@ -70,6 +71,10 @@ class Batched(Line):
     row: BatchedRow
 
 
+class File(Line):
+    row: TakenFileRow
+
+
 class Delivery(Line):
     position: int
     product: str
@@ -87,5 +92,5 @@ class End(Line):
     sha256: str  # Of all earlier lines, each ended by a line feed.
 
 
-_Any = Header | Event | Person | Note | Held | Mark | Batch | Batched | Delivery | Position | End
+_Any = Header | Event | Person | Note | Held | Mark | Batch | Batched | File | Delivery | Position | End
 read_line = msgspec.json.Decoder(_Any).decode

@@ -3,12 +3,12 @@
 from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
-from ugovor.console.jobs.serving import jobs_of, page_with_jobs
+from ugovor.console.jobs.serving import clearing_up, jobs_of, page_with_jobs
 from ugovor.console.pages import page
 from ugovor.console.sessions import Colleague
 
 SECONDS_BETWEEN_REFRESHES = 5
-router = APIRouter()
+router = APIRouter(lifespan=clearing_up)
 
 
 @router.get("/jobs/{job_id}")

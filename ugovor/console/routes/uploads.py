@@ -28,8 +28,7 @@ def _options_in(form: FormData) -> dict[str, Any]:
     """As `ingest_files` takes them. It checks them too."""
     options: dict[str, Any] = {}
     for name in ("table", "decimal", "date_order", "metering_point"):
-        given = form.get(name)
-        options[name] = given.strip() or None if isinstance(given, str) else None
+        options[name] = str(form.get(name, "")).strip() or None
     for name in ("keep_zeros", "again"):
         options[name] = bool(form.get(name))
     return options
@@ -119,7 +118,9 @@ def _ingest(
 
     kind: Kind = "upload_preview" if dry_run else "upload"
     asked = {"upload": upload, "options": options, "tables": TABLES}
-    job = start(request, token, nonce, Task(kind, "uploads/result.html", "/uploads", upload.name, asked, upload.size), work)
+    job = start(
+        request, token, nonce, Task(kind, "uploads/result.html", "/uploads", upload.name, asked, upload.size), work
+    )
     upload.last_job = job.id
     return to_page_of(job)
 
