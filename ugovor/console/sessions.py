@@ -30,7 +30,7 @@ def _signed_in(request: Request, service: TheService) -> Token:
     return require_role(token, *READERS)
 
 
-def _own_form(request: Request, key: Field = "") -> None:
+def require_own_form(request: Request, key: Field = "") -> None:
     cookie = request.cookies.get(SESSION_COOKIE)
     from_here = request.headers.get("sec-fetch-site", "same-origin") in ("same-origin", "none")
     key_fits = cookie and hmac.compare_digest(key.encode(errors="replace"), form_key(cookie).encode())
@@ -50,7 +50,7 @@ def _having(*roles: str) -> Callable[[Token], Token]:
 
 Clerk = Annotated[Token, Depends(_having("operator"))]
 Colleague = Annotated[Token, Depends(_having(*STAFF))]
-OWN_FORM = [Depends(_own_form)]
+OWN_FORM = [Depends(require_own_form)]
 
 
 def _with_cookie(request: Request, response: Response, value: str) -> Response:

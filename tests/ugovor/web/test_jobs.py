@@ -66,7 +66,6 @@ def test_each_family_of_words_covers_its_codes():
         "upload_table": get_args(EverydayName),
         "way": get_args(Way),
         "document_kind": [each.__struct_config__.tag for each in get_args(Document)],
-        "why_held_back": ["payments_behind", "parked_payment", "later_facts"],
     }
     for family, codes in families.items():
         assert {each.partition(".")[2] for each in entries("hr") if each.startswith(f"{family}.")} == set(codes)

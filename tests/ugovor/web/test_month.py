@@ -74,7 +74,7 @@ def test_a_reminder_is_held_back_until_it_is_forced_and_the_check_finds_it_paid(
     month = clerk.get("/month")
     assert "force" not in form_of(month, "/send")[1]
     held = submit(clerk, month, "/send")
-    assert "Nije učitana nijedna uplata" in held.text and "for_real" not in held.text
+    assert "Zadržani dokumenti</dt><dd>1<" in held.text and "for_real" not in held.text
     submit(clerk, submit(clerk, held, "/send", force="1"), "/send")
     office.given(paid("2016-05-23", "500"))
     check = submit(clerk, clerk.get("/batches/post-2"), "/confirm")

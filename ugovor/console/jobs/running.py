@@ -69,10 +69,10 @@ class Job:
 
     @property
     def percent(self) -> int | None:
-        """Never 100, since work is left after the last thing is counted."""
-        if not self.task.total:
+        """None also once all is counted: a table is read whole before its rows go in, and that takes longer."""
+        if self.task.total is None or self.done >= self.task.total:
             return None
-        return min(99, 100 * self.done // self.task.total)
+        return 100 * self.done // self.task.total
 
 
 class Jobs:

@@ -15,7 +15,7 @@ from ugovor.arguments import Progress
 from ugovor.console.jobs.running import Kind, Task
 from ugovor.console.jobs.serving import Nonce, jobs_of, page_with_jobs, start, to_page_of, uploads_of
 from ugovor.console.jobs.uploads import KEPT_MINUTES, MAX_UPLOAD_BYTES, Upload
-from ugovor.console.sessions import OWN_FORM, Clerk, Colleague, _own_form
+from ugovor.console.sessions import OWN_FORM, Clerk, Colleague, require_own_form
 from ugovor.http.access import TheService, acting, service_of
 
 FILES_SHOWN = 50
@@ -78,7 +78,7 @@ async def upload_file(request: Request, token: Clerk) -> Response:
 
 
 def _keep_and_preview(request: Request, token: results.Token, form: FormData) -> Response:
-    _own_form(request, str(form.get("key", "")))
+    require_own_form(request, str(form.get("key", "")))
     file = form.get("file")
     if not isinstance(file, UploadFile) or not file.filename:
         return _uploads_page(request, 400, say("upload_without_file"))
