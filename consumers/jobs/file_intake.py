@@ -7,13 +7,13 @@ from pathlib import Path
 
 from consumers.files import name_of, read_file
 from consumers.files.bank.checks import continuity_warnings
-from consumers.files.bank.statements import OTHER_DEBITS
 from consumers.files.context import Context
 from consumers.intake import ingestion
 from consumers.intake.control_totals import ControlTotals
 from consumers.jobs.taken_files import Taking
+from domain.values.phrases import Word
 from infra.store import Store
-from infra.words.english import say
+from infra.words.english import Worded, say
 from projections import results
 
 
@@ -34,10 +34,10 @@ def ingest_files(
         result = ingestion.ingest(target, taking.listed(messages), again=again, totals=totals, batch=taking.batch)
         taking.finish(result)
         if result.skipped:
-            context.skipped[OTHER_DEBITS] += result.skipped
+            context.skipped["other_debits"] += result.skipped
         notes = context.notes + context.dated_ahead
         for what, count in context.skipped.items():
-            notes.append(f"skipped {count} {what}")
+            notes.append(say("file_skipped_rows", count=count, what=Word("file_skipped", what)))
         with target.database.reading() as tx:
             notes += totals.warnings(tx)
         if context.statements:
@@ -53,7 +53,7 @@ def ingest_files(
     return result.model_copy(update=update)
 
 
-def _taken_for(context: Context) -> list[str]:
+def _taken_for(context: Context) -> list[Worded]:
     """Where there are several, each names its file, sheet or member."""
     found = list(dict.fromkeys(context.taken_for))  # A sheet may hold many tables of one kind.
     if len(found) == 1:
