@@ -77,6 +77,7 @@ def test_bad_rows_are_shown_and_options_are_tried_without_a_new_upload(world, cl
 def test_a_refused_file_waits_for_other_options_or_is_discarded(clerk, temporary):
     failed = upload(clerk, b"Ugovor;Datum;Iznos;Boja\nC-1;05.04.2016.;10,50;plava\n")
     assert 'id="failed"' in failed.text and str(temporary) not in failed.text and "/take" not in failed.text
+    assert english_in(failed.text) == []
     assert 'id="failed"' in submit(clerk, failed, "/preview", decimal="neither").text
     settled = submit(clerk, failed, "/preview", table="payments")
     assert "10,50 HRK" in settled.text
