@@ -18,12 +18,25 @@ from ugovor.service.portfolio import Portfolio
 from ugovor.service.sending import Sending
 from ugovor.service.sessions import Sessions
 from ugovor.service.suspensions import Suspensions
+from ugovor.service.taken_files import TakenFiles
 from ugovor.service.terms import Terms
 from ugovor.service.tokens import Tokens
 
 
 class Service(
-    Suspensions, Intake, Inbox, Billing, Sending, Portfolio, Customers, Audit, Terms, Tokens, Sessions, OwnMessages
+    Suspensions,
+    Intake,
+    TakenFiles,
+    Inbox,
+    Billing,
+    Sending,
+    Portfolio,
+    Customers,
+    Audit,
+    Terms,
+    Tokens,
+    Sessions,
+    OwnMessages,
 ):
     """One store. It can be shared between threads, and the store between processes."""
 

@@ -1,5 +1,16 @@
 """The console's addresses, by subject."""
 
-from ugovor.console.routes import books, contracts, inbox, messages, own, suspensions
+from ugovor.console.routes import batches, books, contracts, inbox, jobs, messages, month, own, suspensions, uploads
 
-PAGE_ROUTERS = (own.router, messages.router, inbox.router, books.router, suspensions.router, contracts.router)
+PAGE_ROUTERS = (
+    own.router,
+    messages.router,
+    inbox.router,
+    books.router,
+    suspensions.router,
+    jobs.router,
+    uploads.router,
+    month.router,
+    batches.router,
+    contracts.router,
+)
