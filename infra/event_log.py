@@ -62,6 +62,17 @@ def stream_rows(tx: Tx, streams: list[str]) -> list[Row]:
     return tx.rows(f"{_ROWS} WHERE originator_id = ANY(?) ORDER BY 2, 3", streams) if streams else []
 
 
+def streams_of(tx: Tx, prefix: str) -> list[str]:
+    """The names that start with it. The index is asked once a stream, and not read through."""
+    streams = []
+    sql = "SELECT min(originator_id) FROM stored_events WHERE originator_id > ?"
+    stream = tx.value(sql, prefix)
+    while stream and stream.startswith(prefix):
+        streams.append(stream)
+        stream = tx.value(sql, stream)
+    return streams
+
+
 def records(tx: Tx, streams: list[str]) -> dict[str, list[Record[Fact]]]:
     return _by_stream(streams, stream_rows(tx, streams))
 

@@ -30,6 +30,8 @@ class Summary(Struct, array_like=True, gc=False):
     customer_id: str = ""
     metering_point: str = ""
     product: str = ""
+    tariff_model: str | None = None
+    solar: str | None = None  # Its scheme.
     ends_on: date | None = None
     ground: str | None = None
     price_list: str | None = None
@@ -91,6 +93,8 @@ def summarise(dossier: Dossier, case: Case) -> Summary:
         customer_id=case.customer_id,
         metering_point=case.signed.metering_point,
         product=case.signed.product,
+        tariff_model=case.supply.model_on(case.price_day),
+        solar=case.supply.solar.on(case.price_day),
         ends_on=case.ends_on,
         ground=decisive.request.ground if decisive else None,
         price_list=prices.price_list if prices else None,

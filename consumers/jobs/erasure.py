@@ -14,7 +14,6 @@ from domain.events.mistakes import MessageReplaced, TakeBack
 from domain.events.streams import Customer, MeteringPoint, kind_of
 from domain.lifecycle.transfers import holder_on
 from domain.values.calendar import DAY, FOREVER
-from infra import event_log
 from infra.databases.base import Tx
 from infra.errors import NotFound, Refused, StoreUnavailable
 from infra.store import Appender, Store
@@ -22,10 +21,15 @@ from infra.tables import inbox, notes, people, repeats, tokens
 from infra.tables.inbox import InboxRow
 from infra.tables.people import PersonRow
 from projections import results
+from projections.customer_file import held_since
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
 
 _PERSONAL_TABLES = ("people", "search", "notes", "inbox")
+
+
+class NotErased(Exception):
+    """With the contracts, and the number of inbox entries, that an erasure would reach."""
 
 
 def set_hold(store: Store, customer_id: str, held: bool, today: date) -> None:
@@ -36,7 +40,8 @@ def set_hold(store: Store, customer_id: str, held: bool, today: date) -> None:
             _record(appender, customer_id, LegalHoldSet if held else LegalHoldReleased, today)
 
 
-def erase(store: Store, customer_id: str, today: date) -> results.Erased:
+def erase(store: Store, customer_id: str, today: date, *, dry_run: bool = False) -> results.Erased:
+    """A dry run ends by raising `NotErased`, which undoes its transaction."""
     store.database.require_scrubbing(_PERSONAL_TABLES)
     with store.appending() as appender:
         tx = appender.tx
@@ -62,6 +67,8 @@ def erase(store: Store, customer_id: str, today: date) -> results.Erased:
             raise NotFound(f"no customer {customer_id} is known")
         people.overwrite(tx, [PersonRow(row.contract_id, row.message_key, row.customer_id) for row in rows])
         tokens.revoke_for_customer(tx, customer_id, appender.now)
+        if dry_run:
+            raise NotErased(contract_ids, entries)
         _record(appender, customer_id, CustomerErased, today)
     try:
         store.database.scrub(_PERSONAL_TABLES)
@@ -124,10 +131,7 @@ def _ibans(tx: Tx, dossiers: list[Dossier], their_keys: set[str]) -> dict[str, s
 
 
 def _is_held(tx: Tx, customer_id: str) -> bool:
-    stream = Customer.id_for(customer_id)
-    records = event_log.records(tx, [stream])[stream]
-    holds = [each.fact for each in records if isinstance(each.fact, LegalHoldSet | LegalHoldReleased)]
-    return bool(holds) and isinstance(holds[-1], LegalHoldSet)
+    return held_since(tx, customer_id) is not None
 
 
 def _record(appender: Appender, customer_id: str, kind: type[CustomerFact], today: date) -> None:

@@ -122,6 +122,7 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
             wake_on {name} NOT NULL, curves_to TEXT, readings_left_out INTEGER) {keyed}""",
         "ALTER TABLE portfolio RENAME stale_on TO wake_on",
         "ALTER TABLE portfolio RENAME as_of TO checked_on",
+        *(f"ALTER TABLE portfolio ADD {column} TEXT" for column in ("product", "tariff_model", "solar")),
         "ALTER TABLE portfolio ADD curves_to TEXT",
         "ALTER TABLE portfolio ADD cut TEXT",
         "DELETE FROM counters WHERE name = 'billing position'",

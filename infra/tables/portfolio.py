@@ -25,6 +25,9 @@ class ViewRow(NamedTuple):
     """All is empty while the contract's signing lies in the future."""
 
     status: str | None = None
+    product: str | None = None
+    tariff_model: str | None = None
+    solar: str | None = None
     ends_on: str | None = None
     price_list: str | None = None
     currency: str | None = None
@@ -76,6 +79,12 @@ def totals(tx: Tx, day: date) -> list[Row]:
     aged = ", ".join(f"sum({column})" for column in ViewRow._fields[-5:])
     counts = "count(*), count(CASE WHEN next_due_on <= ? THEN 1 END), count(CASE WHEN findings > 0 THEN 1 END)"
     return tx.rows(f"SELECT status, {counts}, {aged} FROM portfolio WHERE summary IS NOT NULL GROUP BY 1", str(day))
+
+
+def supplies(tx: Tx) -> list[Row]:
+    """Each product, tariff model and solar scheme of the contracts that have not ended, with their number."""
+    running = "status IN ('pending', 'active', 'suspended')"
+    return tx.rows(f"SELECT product, tariff_model, solar, count(*) FROM portfolio WHERE {running} GROUP BY 1, 2, 3")
 
 
 def most_pressing(tx: Tx, limit: int) -> list[bytes]:

@@ -162,6 +162,15 @@ def contract_ids(tx: Tx, after: str, limit: int) -> list[str]:
     return [contract_id for (contract_id,) in rows]
 
 
+def contract_ids_of(tx: Tx, product: str | None) -> list[str]:
+    """Of one product, or of all, in the order of their signings."""
+    if product is None:
+        rows = tx.rows("SELECT contract_id FROM contracts ORDER BY position")
+    else:
+        rows = tx.rows("SELECT contract_id FROM contracts WHERE product = ? ORDER BY position", product)
+    return [contract_id for (contract_id,) in rows]
+
+
 def count_contracts(tx: Tx) -> int:
     return int(tx.value("SELECT count(*) FROM contracts"))
 

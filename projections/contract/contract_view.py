@@ -26,6 +26,7 @@ from projections.contract.chart import Chart, chart
 from projections.contract.explanations import explain
 from projections.contract.history import history
 from projections.contract.printed_invoice import PrintedInvoice, printed_invoice
+from projections.contract.protections import protections_within
 from projections.contract.run_documents import PrintedSlip, printed_slip, slip_payer
 from projections.contract.sent_documents import sending_with_id, sent_documents
 from projections.contract.slips import Slip, slip_for_all_that_is_open
@@ -110,6 +111,9 @@ class ContractView:
 
     def documents(self) -> list[results.SentDocument]:
         return sent_documents(self.dossier)
+
+    def protections(self) -> list[results.Protection]:
+        return protections_within(self.dossier, self.days, self.notes)
 
     def sending(self, document_id: str) -> tuple[Dossier, Record[DocumentSent]]:
         """With the dossier from which it can be printed again."""

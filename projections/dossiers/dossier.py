@@ -98,6 +98,9 @@ class Dossier:
         streams = {**self.streams, Contract.id_for(self.contract_id): [*self.own, *records]}
         return Dossier(self.contract_id, streams, self._shared, self._curves)
 
+    def with_shared(self, shared: Shared) -> "Dossier":
+        return Dossier(self.contract_id, self.streams, {**self._shared, self.signed.product: shared}, self._curves)
+
     def only(self, keep: Keep) -> "Dossier":
         streams = {stream: list(filter(keep, records)) for stream, records in self.streams.items()}
         shared = {product: each.only(keep) for product, each in self._shared.items()}

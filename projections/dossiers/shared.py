@@ -1,6 +1,6 @@
 """What many contracts rest on, and the catalogue that it makes on a day."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 
 from domain.events.catalogue import Catalogue
@@ -17,9 +17,11 @@ _CATALOGUES_KEPT = 8
 class Shared:
     """A product's publications, the rates and the parameters."""
 
-    def __init__(self, records: Records) -> None:
+    def __init__(self, records: Records, supposed: Sequence[Fact] = ()) -> None:
+        """`supposed` facts count as if they were recorded, for asking "what if"."""
         self.records = records
-        self.standing = Standing(each.fact for each in records if isinstance(each.fact, TakeBack))
+        self.facts = [*(each.fact for each in records), *supposed]
+        self.standing = Standing(each for each in self.facts if isinstance(each, TakeBack))
         self._catalogues: dict[date, Catalogue] = {}
         self._part: Shared | None = None
 
@@ -28,7 +30,7 @@ class Shared:
         if catalogue is None:
             if len(self._catalogues) >= _CATALOGUES_KEPT:
                 self._catalogues = {}
-            catalogue = self._catalogues[on] = Catalogue(self.standing.of(each.fact for each in self.records), on)
+            catalogue = self._catalogues[on] = Catalogue(self.standing.of(self.facts), on)
         return catalogue
 
     def only(self, keep: Keep) -> "Shared":

@@ -23,6 +23,7 @@ from projections.waking.jobs import JOBS, VIEWS
 from projections.waking.next_change import NextChange, next_change
 
 CONTRACTS_AT_ONCE = 5_000
+QUICKLY_DONE = 500
 MOST_CENTS = 10**13
 Progress = Callable[[int], None]
 _read_announced = msgspec.json.Decoder(Announced).decode
@@ -44,6 +45,16 @@ class Views:
             left = sleep.count_awake(tx, VIEWS.table, today)
         while left > 0 and (done := self._refresh(today, progress)):
             left -= done
+
+    def catch_up_if_quick(self, today: date) -> int:
+        """Returns how many rows are left as they were last worked out."""
+        sleeping.wake_concerned(self._store, VIEWS)
+        with self._database.reading() as tx:
+            left = sleep.count_awake(tx, VIEWS.table, today)
+        if left > QUICKLY_DONE:
+            return left
+        self._refresh(today)
+        return 0
 
     def rebuild(self, today: date, progress: Progress | None = None) -> None:
         """It also has every other job look at all contracts the next time."""
@@ -102,6 +113,9 @@ def view_row(summary: Summary | None) -> ViewRow:
         return ViewRow()
     return ViewRow(
         summary.status,
+        summary.product,
+        summary.tariff_model,
+        summary.solar,
         str(summary.ends_on) if summary.ends_on else None,
         summary.price_list,
         summary.currency,

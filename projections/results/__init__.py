@@ -29,6 +29,7 @@ from projections.results.contracts import (
     TakenBack,
 )
 from projections.results.customers import Eligibility, Erased, Lines, Person, RefusalGround, Token
+from projections.results.desk import CustomerFile, ErasurePreview, HeldContract, ProposedPart, ProposedPlan, Protection
 from projections.results.invoices import (
     BillingRun,
     Draft,
@@ -54,6 +55,15 @@ from projections.results.messages import (
 from projections.results.network import Assessed, AssessedUse
 from projections.results.portfolio import Duty, Flag, Found, Likely, Listed, Overview, Rebuilt
 from projections.results.prices import Prices
+from projections.results.publications import (
+    PortfolioEffect,
+    PriceGap,
+    PriceOverview,
+    ProductPrices,
+    Publication,
+    PublicationPreview,
+    TypicalHome,
+)
 from projections.results.sending import (
     Batch,
     BatchClosed,
@@ -78,6 +88,7 @@ __all__ = [
     "Checked",
     "ContractAnswer",
     "Copied",
+    "CustomerFile",
     "Deadline",
     "Derivation",
     "Diff",
@@ -88,11 +99,13 @@ __all__ = [
     "Effect",
     "Eligibility",
     "Erased",
+    "ErasurePreview",
     "Event",
     "Explanation",
     "Finding",
     "Flag",
     "Found",
+    "HeldContract",
     "History",
     "Inbox",
     "InboxEntry",
@@ -111,11 +124,20 @@ __all__ = [
     "Overview",
     "Person",
     "PlanPart",
+    "PortfolioEffect",
     "Position",
     "Positions",
     "Preview",
+    "PriceGap",
+    "PriceOverview",
     "Prices",
     "Printed",
+    "ProductPrices",
+    "ProposedPart",
+    "ProposedPlan",
+    "Protection",
+    "Publication",
+    "PublicationPreview",
     "Rebuilt",
     "Receipt",
     "Receipts",
@@ -139,6 +161,7 @@ __all__ = [
     "Termination",
     "Token",
     "Total",
+    "TypicalHome",
     "Unbilled",
     "Unsent",
     "Usage",

@@ -15,5 +15,9 @@ def link(path: str, **query: Any) -> str:
     return f"{path}?{urlencode(given)}" if given else path
 
 
+def customer_link(customer_id: str, **query: Any) -> str:
+    return link(f"/customers/{quote(customer_id, safe='')}", **query)
+
+
 def contract_link(contract_id: str, rest: str = "", **query: Any) -> str:
     return link(f"/contracts/{quote(contract_id, safe='')}{rest}", **query)

@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from infra.words.catalogue import Language
 from ugovor.console.answers import answer_link
-from ugovor.console.links import contract_link, link
+from ugovor.console.links import contract_link, customer_link, link
 from ugovor.words.languages import Wording, translations
 
 SESSION_COOKIE = "ugovor_session"
@@ -63,6 +63,7 @@ def _templates(language: Language) -> Environment:
     templates.globals |= {
         "link": link,
         "contract_link": contract_link,
+        "customer_link": customer_link,
         "answer_link": answer_link,
         "language": language,
     }

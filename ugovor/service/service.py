@@ -11,16 +11,18 @@ from infra.store import Store
 from ugovor.service.audit import Audit
 from ugovor.service.billing import Billing
 from ugovor.service.customers import Customers
+from ugovor.service.desk import Desk
 from ugovor.service.inbox import Inbox
 from ugovor.service.intake import Intake
 from ugovor.service.portfolio import Portfolio
+from ugovor.service.prices import Prices
 from ugovor.service.sending import Sending
 from ugovor.service.suspensions import Suspensions
 from ugovor.service.terms import Terms
 from ugovor.service.tokens import Tokens
 
 
-class Service(Suspensions, Intake, Inbox, Billing, Sending, Portfolio, Customers, Audit, Terms, Tokens):
+class Service(Suspensions, Prices, Desk, Intake, Inbox, Billing, Sending, Portfolio, Customers, Audit, Terms, Tokens):
     """One store. It can be shared between threads, and the store between processes."""
 
     def __init__(self, url: str, *, clock: Callable[[], datetime] | None = None) -> None:

@@ -1,5 +1,5 @@
 """The console's addresses, by subject."""
 
-from ugovor.console.routes import books, contracts, inbox, messages, suspensions
+from ugovor.console.routes import books, contracts, desk, inbox, messages, suspensions
 
-PAGE_ROUTERS = (messages.router, inbox.router, books.router, suspensions.router, contracts.router)
+PAGE_ROUTERS = (messages.router, inbox.router, books.router, suspensions.router, *desk.ROUTERS, contracts.router)

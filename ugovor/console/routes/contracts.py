@@ -118,6 +118,8 @@ def contract(
         other_forms=sorted(SCHEMAS.keys() - {*_USUAL_FORMS, "contract.signed", "message.retracted"}),
         has_slip=then.has_slip,
         person=then.customer(day),
+        protections=then.protections(),
+        documents=then.documents(),
         drawn=drawing.draw(then.chart(day)),
         events=[(each, _days_late(each, events[0])) for each in reversed(known[-EVENTS_SHOWN:])],
         event_count=len(known),

@@ -1,10 +1,8 @@
 """Recording, correcting and taking back a message. Each form first shows what it would change."""
 
-import json
 import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from hashlib import sha256
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Request
@@ -22,12 +20,12 @@ from projections.contract.captions import caption
 from ugovor.console.forms import Field, Form
 from ugovor.console.links import contract_link, link
 from ugovor.console.pages import page
+from ugovor.console.recording import SOURCE, digest_of, message_of
 from ugovor.console.sessions import OWN_FORM, Clerk
 from ugovor.http.access import TheService, acting
 from ugovor.http.queries import Word
 from ugovor.service import Service
 
-SOURCE = "console"
 router = APIRouter()
 Kind = Annotated[str, Query(alias="type", max_length=64)]
 
@@ -190,15 +188,8 @@ def work_on(
 
     subject = typed_subject if task.asks_subject else task.subject
     content = {"type": task.kind, "subject": subject, "data": data}
-    digest = sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()
-    message = {
-        "specversion": "1.0",
-        "source": SOURCE,
-        "id": sha256(f"{nonce}{digest}".encode()).hexdigest()[:12],
-        "time": clock.now().isoformat(),
-        **task.envelope,
-        **content,
-    }
+    digest = digest_of(content)
+    message = message_of(content, nonce) | task.envelope
     contract_ids = [task.contract_id] if task.contract_id else []
     preview = service.preview(message, *contract_ids)
     if preview.state in ("parked", "rejected"):

@@ -1,0 +1,1 @@
+"""Price lists and rates, for the whole portfolio."""
