@@ -35,7 +35,8 @@ def tokens(
     request: Request, service: TheService, _: Clerk, skip: Annotated[int, Query(ge=0)] = 0, revoked: bool = False
 ) -> Response:
     """Staff's and producers' come before customers', and the latest first."""
-    every = sorted(reversed(service.tokens()), key=lambda each: (bool(each.revoked_at), each.role == "customer"))
+    latest_first = service.tokens()[::-1]
+    every = sorted(latest_first, key=lambda each: (bool(each.revoked_at), each.role == "customer"))
     end = skip + ROWS_SHOWN
     values = {"next_skip": end if end < len(every) else None, "roles": get_args(Role), "revoked": revoked}
     return page(request, "tokens/list.html", tokens=every[skip:end], now=clock.now(), **values)
