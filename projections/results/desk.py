@@ -33,7 +33,7 @@ class CustomerFile(Result):
 
 class ErasurePreview(Result):
     customer_id: str
-    refusal: Text | None = Field(None, description="What stands in the way")
+    refusal: Text | None = Field(default=None, description="What stands in the way")
     contracts: list[str] = []
     inbox_entries: int = 0
 

@@ -56,7 +56,7 @@ def statement_file(
 ) -> Response:
     held = _held(service, customer, contract)
     statement = _statement(service, held, first, last)
-    name = f"izvod-{statement.first_day}-{statement.last_day}.{ending}"
+    name = f"kartica-{statement.first_day}-{statement.last_day}.{ending}"
     return table_file(name, table.HEADER, table.rows(statement, held.person))
 
 
