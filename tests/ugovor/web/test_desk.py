@@ -49,11 +49,8 @@ def clerk(world, monkeypatch):
 
 
 @pytest.fixture
-def document(world, clerk, tmp_path, monkeypatch):
+def document(world, clerk, tmp_path, supplier):
     """The id of the letter that carried C-1's invoice."""
-    supplier = {"NAME": "Struja", "STREET": "Ulica 1", "PLACE": "10000 Zagreb", "IBAN": "HR1210010051863000160"}
-    for name, value in (supplier | {"OIB": PERSON["oib"], "PHONE": "01 234 567", "EMAIL": "a@example.org"}).items():
-        monkeypatch.setenv(f"UGOVOR_SUPPLIER_{name}", value)
     (batch,) = world.service.send(day("2016-05-02"), folder=tmp_path / "out", since=day("2016-01-01")).batches
     world.service.sent(batch.name, on=day("2016-05-02"))
     return world.service.documents("C-1")[0].id

@@ -14,7 +14,7 @@ from projections.prices.overview import KNOWN_RATES
 from tests.support.console import sign_in
 from tests.support.desk import inputs, shown, submit
 from tests.support.english import english_in
-from tests.support.world import at_point, day, paid, portfolio, price_list, rate, read, request, signed
+from tests.support.world import World, at_point, day, paid, portfolio, price_list, rate, read, request, signed
 from ugovor.web import create_app
 
 
@@ -63,10 +63,13 @@ def test_what_is_missing_today_and_ahead(world, clerk, monkeypatch):
     assert inputs(clerk.get("/prices/rate?name=default_interest"))["effective_on"] == "2017-01-01"
 
 
-def test_an_empty_store_lacks_vat_and_interest(service):
+def test_on_each_database_a_store_lacks_its_prices_until_they_are_published(service):
     assert [each.code for each in service.prices().gaps][:2] == ["gap_no_vat", "gap_no_interest"]
     with pytest.raises(BadInput, match="no price list or rate"):
         service.preview_publication(paid("2016-05-01", "1"))
+    World(service).given(signed(), price_list("2016-06-05", "zima", "2016-07-01") | {"subject": "zeleni"})
+    assert [(each.product, each.contracts) for each in service.prices().products] == [("hepi", 1), ("zeleni", 0)]
+    assert service.preview_publication(price_list("2016-06-05", "ljeto", "2016-07-01")).effect.applies_to == 1
 
 
 def test_a_new_list_starts_from_the_present_one_and_is_published_once(world, clerk):
