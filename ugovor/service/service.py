@@ -11,10 +11,12 @@ from infra.store import Store
 from ugovor.service.audit import Audit
 from ugovor.service.billing import Billing
 from ugovor.service.customers import Customers
+from ugovor.service.desk import Desk
 from ugovor.service.inbox import Inbox
 from ugovor.service.intake import Intake
 from ugovor.service.own_messages import OwnMessages
 from ugovor.service.portfolio import Portfolio
+from ugovor.service.prices import Prices
 from ugovor.service.sending import Sending
 from ugovor.service.sessions import Sessions
 from ugovor.service.suspensions import Suspensions
@@ -25,6 +27,8 @@ from ugovor.service.tokens import Tokens
 
 class Service(
     Suspensions,
+    Prices,
+    Desk,
     Intake,
     TakenFiles,
     Inbox,

@@ -1,6 +1,18 @@
 """The console's addresses, by subject."""
 
-from ugovor.console.routes import batches, books, contracts, inbox, jobs, messages, month, own, suspensions, uploads
+from ugovor.console.routes import (
+    batches,
+    books,
+    contracts,
+    desk,
+    inbox,
+    jobs,
+    messages,
+    month,
+    own,
+    suspensions,
+    uploads,
+)
 
 PAGE_ROUTERS = (
     own.router,
@@ -12,5 +24,6 @@ PAGE_ROUTERS = (
     uploads.router,
     month.router,
     batches.router,
+    *desk.ROUTERS,
     contracts.router,
 )
