@@ -9,6 +9,7 @@ from os import PathLike
 from domain.values.calendar import EARLIEST_DAY, LATEST_DAY, Period
 from infra.errors import BadInput
 from infra.runtime import clock
+from infra.words.english import say
 
 Progress = Callable[[int], None]  # Told how much more is done: bytes, events or contracts.
 FileName = str | PathLike[str]
@@ -18,29 +19,29 @@ def day_or_today(on: date | None) -> date:
     if on is None:
         return clock.today()
     if isinstance(on, datetime) or not isinstance(on, date):
-        raise BadInput(f"a day must be a datetime.date, not {type(on).__name__}")
+        raise BadInput(say("argument_not_a_day", type=type(on).__name__))
     return on
 
 
 def period(first_day: date, last_day: date) -> Period:
     days = Period(day_or_today(first_day), day_or_today(last_day))
     if not days:
-        raise BadInput(f"the first day, {days.first}, comes after the last")
+        raise BadInput(say("argument_days_reversed", first=days.first))
     if days.first < EARLIEST_DAY or days.last > LATEST_DAY:
-        raise BadInput(f"the days must lie between {EARLIEST_DAY} and {LATEST_DAY}")
+        raise BadInput(say("argument_days_out_of_range", first=EARLIEST_DAY, last=LATEST_DAY))
     return days
 
 
 def billing_day(on: date | None) -> date:
     day = day_or_today(on)
     if day > LATEST_DAY:
-        raise BadInput(f"a billing run cannot be made for a day after {LATEST_DAY}")
+        raise BadInput(say("argument_billing_day_too_late", last=LATEST_DAY))
     return day
 
 
 def aware(moment: datetime) -> datetime:
     if not isinstance(moment, datetime) or moment.utcoffset() is None:
-        raise BadInput("a time must be a datetime with a time zone")
+        raise BadInput(say("argument_not_a_moment"))
     return moment
 
 
@@ -50,5 +51,5 @@ def aware_or_none(moment: datetime | None) -> datetime | None:
 
 def amount(value: Decimal | str) -> Decimal:
     if not re.fullmatch(r"[0-9]{1,10}([.,][0-9]{1,2})?", str(value).strip()):
-        raise BadInput(f"{str(value)[:30]!r} is not an amount such as 12.43")
+        raise BadInput(say("argument_not_an_amount", text=repr(str(value)[:30])))
     return Decimal(str(value).strip().replace(",", "."))

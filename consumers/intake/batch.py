@@ -17,11 +17,13 @@ from consumers.intake.routing.prerequisites import (
 )
 from consumers.intake.routing.router import Router
 from consumers.messages.parsing import Message
+from domain.values.phrases import Word
 from infra.errors import NotFound, Refused
 from infra.store import Appender, Store
 from infra.tables import inbox
 from infra.tables.inbox import FOR_MESSAGE, InboxRow
 from infra.tables.registry import MessageRow
+from infra.words.english import say
 
 
 def store_batch(store: Store, items: Sequence[Item], *, again: bool = False) -> None:
@@ -61,9 +63,9 @@ class Batch:
         """An open entry of the inbox, as it is under the lock."""
         row = inbox.by_id(self._tx, entry_id)
         if row is None:
-            raise NotFound(f"the inbox has no entry {entry_id}")
+            raise NotFound(say("no_inbox_entry", entry=entry_id))
         if row.closed_as:
-            raise Refused(f"entry {entry_id} is closed: it was {row.closed_as.replace('_', ' ')}")
+            raise Refused(say("inbox_entry_closed", entry=entry_id, how=Word("inbox_closing", row.closed_as)))
         return self._item_for(row)
 
     def withhold(self, item: Item, because: Literal["dismissed", "split", "mended"]) -> None:

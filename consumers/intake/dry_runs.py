@@ -9,6 +9,7 @@ from infra import event_log
 from infra.codec import decode
 from infra.errors import BadInput
 from infra.store import Store
+from infra.words.english import say
 from projections import results
 from projections.audit import what_if
 from projections.audit.replay import LISTED
@@ -25,7 +26,7 @@ def suppose(
         taken = ingestion.ingest(stage, messages)
         records = [decode(*row) for row in event_log.rows_after(tx, before, MAX_SUPPOSED_EVENTS + 1)]
     if len(records) > MAX_SUPPOSED_EVENTS:
-        raise BadInput(f"a what-if can add at most {MAX_SUPPOSED_EVENTS} events")
+        raise BadInput(say("what_if_too_many_events", most=MAX_SUPPOSED_EVENTS))
     count = 0
     listed = []
     for difference in what_if.moved(store, records, on, progress):

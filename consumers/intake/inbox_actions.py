@@ -9,13 +9,16 @@ from msgspec.structs import replace
 from consumers.intake.batch import Batch, store_batch
 from consumers.intake.ingestion import Tally
 from consumers.intake.items import Item, check, from_inbox
+from consumers.intake.old_reasons import entry_of
 from consumers.messages.incoming import Incoming
 from consumers.messages.parsing import edited, read_json
+from domain.values.phrases import Word
 from infra.errors import BadInput, NotFound, Refused
 from infra.store import Store
 from infra.tables import inbox
 from infra.tables.counters import counter
 from infra.tables.inbox import Closing
+from infra.words.english import say
 from projections import results
 
 MOST_PARTS = 100
@@ -26,7 +29,7 @@ def page(store: Store, state: inbox.State | None, after: int, limit: int) -> res
     with store.database.reading() as tx:
         rows = inbox.page(tx, states, after, limit + 1)  # One more, to see whether another page follows.
         counts = inbox.counts(tx)
-    entries = [results.InboxEntry.of(row) for row in rows[:limit]]
+        entries = [entry_of(tx, row) for row in rows[:limit]]
     next_after = None
     if entries and len(rows) > limit:
         next_after = entries[-1].id
@@ -37,8 +40,14 @@ def entry(store: Store, entry_id: int) -> inbox.InboxRow:
     with store.database.reading() as tx:
         row = inbox.by_id(tx, entry_id)
     if row is None:
-        raise NotFound(f"the inbox has no entry {entry_id}")
+        raise NotFound(say("no_inbox_entry", entry=entry_id))
     return row
+
+
+def entry_with_content(store: Store, entry_id: int) -> results.InboxEntry:
+    row = entry(store, entry_id)
+    with store.database.reading() as tx:
+        return entry_of(tx, row, content=True)
 
 
 def clues_in(row: inbox.InboxRow) -> tuple[Decimal, str, str, str] | None:
@@ -79,7 +88,15 @@ def mend(store: Store, entry_id: int, mended: bytes) -> results.Ingested:
         original = batch.entry(entry_id)
         item = check(Incoming(mended, f"{original.incoming.origin}, mended by hand", batch=original.incoming.batch))
         if original.state == "parked" and item.message and item.type != original.type:
-            raise Refused(f"entry {entry_id} is a parked {original.type}; a {item.type} cannot take its place")
+            raise Refused(
+                say(
+                    "inbox_mended_as_other_type",
+                    entry=entry_id,
+                    parked=str(original.type),
+                    other=str(item.type),
+                    parked_name=Word("message_type", str(original.type)),
+                )
+            )
         if item.message and item.name == original.name:
             batch.free_its_id(original)
         batch.offer([item])
@@ -106,12 +123,19 @@ def split(store: Store, entry_id: int, parts: Mapping[str, Decimal]) -> results.
         assert whole.message
         payment = whole.message.fact
         if not 2 <= len(parts) <= MOST_PARTS or min(parts.values()) <= 0:
-            raise BadInput(f"split a payment over 2 to {MOST_PARTS} contracts, each with an amount above 0")
+            raise BadInput(say("inbox_split_parts", most=MOST_PARTS))
         if payment.replaces:
-            raise Refused("a replacement cannot be split")
+            raise Refused(say("inbox_split_replacement"))
         amount = getattr(payment, "amount", None)
         if sum(parts.values()) != amount:
-            raise Refused(f"the parts add up to {sum(parts.values())}, but entry {entry_id} is for {amount}")
+            raise Refused(
+                say(
+                    "inbox_split_sum",
+                    total=sum(parts.values(), Decimal()),
+                    entry=entry_id,
+                    amount=amount or str(amount),
+                )
+            )
         origin = f"{whole.incoming.origin}, split by hand"
         items = []
         for number, (contract_id, part) in enumerate(parts.items(), 1):
@@ -121,15 +145,15 @@ def split(store: Store, entry_id: int, parts: Mapping[str, Decimal]) -> results.
         batch.offer(items)
         for contract_id, item in zip(parts, items, strict=True):
             if item.state != "applied":
-                reason = item.obstacle.reason if item.obstacle else "its id is taken"
-                raise Refused(f"the part for {contract_id} cannot be booked: {reason}")
+                reason = item.obstacle.reason if item.obstacle else say("inbox_id_taken")
+                raise Refused(say("inbox_split_part_refused", contract=contract_id, reason=reason))
         batch.withhold(whole, "split")
     return Tally(store).add(items).result()
 
 
 def dismiss(store: Store, entry_ids: Sequence[int], reason: str) -> None:
     if not entry_ids or not reason.strip() or len(reason) > 500 or "\0" in reason:
-        raise BadInput("name the entries to dismiss, and give a reason of at most 500 characters")
+        raise BadInput(say("inbox_dismissal_incomplete"))
     with _by_hand(store) as batch:
         items = [batch.entry(entry_id) for entry_id in dict.fromkeys(entry_ids)]
         for item in items:
@@ -157,7 +181,7 @@ def _offer(batch: Batch, items: list[Item], closing: Closing) -> None:
 def _parked_payment(batch: Batch, entry_id: int) -> Item:
     item = batch.entry(entry_id)
     if item.state != "parked" or item.type not in inbox.MONEY:
-        raise Refused(f"entry {entry_id} is not a parked payment or reversal, nor a returned payout")
+        raise Refused(say("inbox_not_parked_money", entry=entry_id))
     return item
 
 

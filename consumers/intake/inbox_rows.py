@@ -90,11 +90,11 @@ def _as_offered(item: Item, obstacle: NotApplied, now: str, actor: str) -> Inbox
     subject = item.subject
     if before and subject is None:  # Erased bytes no longer tell it.
         subject = before.subject
-    return InboxRow(
+    row = InboxRow(
         id=before.id if before else 0,
         state=obstacle.state,
         origin=origin,
-        reason=obstacle.reason,
+        reason="",
         field=obstacle.field,
         type=item.type,
         subject=subject,
@@ -107,6 +107,8 @@ def _as_offered(item: Item, obstacle: NotApplied, now: str, actor: str) -> Inbox
         sent_by=before.sent_by if before else actor,
         batch=incoming.batch,
     )
+    row.set_reason(obstacle.reason)
+    return row
 
 
 def _rejection(row: InboxRow) -> outbox.Outgoing:

@@ -12,6 +12,7 @@ from consumers.messages.incoming import Incoming, in_one_batch, new_batch
 from infra.errors import Forbidden
 from infra.store import Store
 from infra.tables import inbox
+from infra.words.english import say
 from projections import results
 from projections.results import InboxEntry, Ingested
 
@@ -95,8 +96,7 @@ def ingest_each(store: Store, messages: Iterable[Incoming], token: results.Token
     items = [check(each) for each in in_one_batch(messages, batch)]
     if token:
         for number, item in enumerate(items, 1):
-            if forbidden := _forbidden_act(token, item):
-                raise Forbidden(f"message {number}: this token may not {forbidden}. Nothing was stored")
+            _require_permission(token, item, number)
     store_batch(store, items)
     states = Counter(item.state for item in items)
     receipts = [_receipt(item) for item in items]
@@ -116,12 +116,11 @@ def _receipt(item: Item) -> results.Receipt:
     )
 
 
-def _forbidden_act(token: results.Token, item: Item) -> str | None:
+def _require_permission(token: results.Token, item: Item, number: int) -> None:
     """Such a message is not even kept in the inbox, from where a retry could let it in."""
     replaced = item.message.fact.replaces if item.message else None
     for name in (item.name, replaced):
         if name and token.sources and name.source not in token.sources:
-            return f"act for another source than {', '.join(token.sources)}"
+            raise Forbidden(say("token_other_source", number=number, sources=token.sources))
     if token.types and item.type and item.type not in token.types:
-        return f"send another type than {', '.join(token.types)}"
-    return None
+        raise Forbidden(say("token_other_type", number=number, types=token.types))

@@ -83,7 +83,7 @@ def from_inbox(row: InboxRow) -> Item:
     incoming = Incoming(row.raw, row.origin, field=row.field, batch=row.batch or "", sent_by=row.sent_by or "")
     # What a file reader could not make a message of keeps the reader's reason, which says more than "not JSON".
     if row.type is None and not row.raw.lstrip().startswith(b"{"):
-        incoming.fault = row.reason
+        incoming.fault = row.worded_reason
     item = check(incoming)
     item.before = row
     item.state = "parked" if row.state == "parked" else "rejected"

@@ -12,6 +12,7 @@ from infra.runtime import clock
 from infra.store import Store
 from infra.tables import tokens
 from infra.tables.tokens import Role
+from infra.words.english import say
 
 
 def create_token(
@@ -24,19 +25,19 @@ def create_token(
     expires_at: datetime | None,
 ) -> str:
     if role not in get_args(Role):
-        raise BadInput(f"a role is one of {', '.join(get_args(Role))}")
+        raise BadInput(say("token_role_unknown", roles=get_args(Role)))
     if (role == "customer") != bool(customer_id):
-        raise BadInput("a customer's token needs a customer id (--customer), and no other role takes one")
+        raise BadInput(say("token_customer_id"))
     if (sources or types) and role != "producer":
-        raise BadInput("only a producer's token can be limited to sources and types")
+        raise BadInput(say("token_limits_only_for_producer"))
     if isinstance(sources, str) or not all(re.fullmatch(NAME_PATTERN, each) for each in sources):
-        raise BadInput("sources must be a list of names without control characters")
+        raise BadInput(say("token_sources_malformed"))
     unknown = set(types) - SCHEMAS.keys()
     if unknown:
-        raise BadInput(f"{min(unknown)!r} is not a type of message; `ugovor schema` lists them")
+        raise BadInput(say("token_type_unknown", type=repr(min(unknown))))
     now = clock.now()
     if expires_at and expires_at <= now:
-        raise BadInput("the token would have expired already")
+        raise BadInput(say("token_expired_already"))
     token = tokens.Token(
         id=tokens.new_id(),
         role=role,

@@ -21,6 +21,7 @@ from infra.store import Appender, Store
 from infra.tables import inbox, notes, people, repeats, tokens
 from infra.tables.inbox import InboxRow
 from infra.tables.people import PersonRow
+from infra.words.english import say
 from projections import results
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
@@ -31,7 +32,7 @@ _PERSONAL_TABLES = ("people", "search", "notes", "inbox")
 def set_hold(store: Store, customer_id: str, held: bool, today: date) -> None:
     with store.appending() as appender:
         if not people.find(appender.tx, "customer_id", [customer_id]):
-            raise NotFound(f"no customer {customer_id} is known")
+            raise NotFound(say("erasure_customer_unknown", customer=customer_id))
         if _is_held(appender.tx, customer_id) != held:
             _record(appender, customer_id, LegalHoldSet if held else LegalHoldReleased, today)
 
@@ -43,14 +44,14 @@ def erase(store: Store, customer_id: str, today: date) -> results.Erased:
         rows = people.find(tx, "customer_id", [customer_id])
         contract_ids = sorted({row.contract_id for row in rows})
         dossiers = Dossiers().load(tx, contract_ids)
-        obstacles = []
+        obstacles: list[str] = []
         for dossier in dossiers:
             if obstacle := _obstacle(dossier, customer_id, today):
                 obstacles.append(obstacle)
         if _is_held(tx, customer_id):
-            obstacles.append("a legal hold is set (N49)")
+            obstacles.append(say("erasure_legal_hold"))
         if obstacles:
-            raise Refused(f"{customer_id} cannot be erased: {'; '.join(obstacles)}")
+            raise Refused(say("erasure_refused", customer=customer_id, obstacles=obstacles))
         keys = {key for dossier in dossiers for key in _messages_of(dossier, customer_id)}
         for row in people.find(tx, "contract_id", contract_ids):
             if row.message_key in keys and row not in rows:
@@ -59,16 +60,14 @@ def erase(store: Store, customer_id: str, today: date) -> results.Erased:
         notes.remove(tx, sorted(keys | ibans.keys()))
         entries = _scrub_inbox(tx, Traces(customer_id, rows, set(ibans.values())))
         if not rows and not entries:
-            raise NotFound(f"no customer {customer_id} is known")
+            raise NotFound(say("erasure_customer_unknown", customer=customer_id))
         people.overwrite(tx, [PersonRow(row.contract_id, row.message_key, row.customer_id) for row in rows])
         tokens.revoke_for_customer(tx, customer_id, appender.now)
         _record(appender, customer_id, CustomerErased, today)
     try:
         store.database.scrub(_PERSONAL_TABLES)
     except StoreUnavailable as error:
-        raise StoreUnavailable(
-            f"{customer_id} is erased from the tables, but not yet from their files: {error}. Run this again"
-        ) from None
+        raise StoreUnavailable(say("erasure_unfinished", customer=customer_id, cause=str(error))) from None
     return results.Erased(customer_id=customer_id, contracts=contract_ids, inbox_entries=entries)
 
 
@@ -143,15 +142,20 @@ def _obstacle(dossier: Dossier, customer_id: str, today: date) -> str | None:
     if customer_id not in (case.customer_id, dossier.case(FOREVER).customer_id):
         return None  # It has passed to someone else, with its balance.
     if case.status not in ("ended", "void"):
-        return f"contract {case.contract_id} has not ended"
+        return say("erasure_contract_running", contract=case.contract_id)
     if case.ledger.outstanding:
-        return f"contract {case.contract_id} has a balance of {case.ledger.outstanding} {case.ledger.currency}"
+        return say(
+            "erasure_contract_balance",
+            contract=case.contract_id,
+            amount=case.ledger.outstanding,
+            currency=case.ledger.currency,
+        )
     run = Run(case)
     if run.invoices:
-        return f"the next billing run will bill or correct contract {case.contract_id}"
+        return say("erasure_contract_to_bill", contract=case.contract_id)
     billed = [*billed_days(case.issued), *brought_forward_days(case)]
     if run.missing_rate or any(case.billable.without(billed)):
-        return f"contract {case.contract_id} has days that were never billed; its findings say what is missing"
+        return say("erasure_contract_unbilled_days", contract=case.contract_id)
     return None
 
 
@@ -177,7 +181,7 @@ def _overwrite(tx: Tx, row: InboxRow, raw: bytes, note: str | None) -> None:
     row.note = note
     if raw == ERASED:
         row.state = "closed" if row.closed_as else "rejected"
-        row.reason = "its content was erased"
+        row.set_reason(say("inbox_content_erased"))
         row.field = None
         row.type = None
         row.message_key = None

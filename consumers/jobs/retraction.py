@@ -20,6 +20,7 @@ from infra.errors import BadInput, NotFound, Refused
 from infra.store import Store
 from infra.tables import inbox, registry
 from infra.tables.inbox import InboxRow
+from infra.words.english import say
 from projections import results
 
 SOURCE = "clerk"
@@ -46,7 +47,14 @@ def retract(store: Store, targets: Sequence[Target], reason: str, today: date, *
     else:
         taken = ingestion.ingest(store, messages)
     if taken.problems:
-        raise Refused(f"{taken.rejected} of {len(messages)} could not be taken back: {taken.problems[0].reason}")
+        raise Refused(
+            say(
+                "retraction_partly_refused",
+                rejected=taken.rejected,
+                count=len(messages),
+                reason=taken.problems[0].reason,
+            )
+        )
     already = len(targets) - taken.applied
     return results.Retracted(dry_run=dry_run, retracted=taken.applied, already=already, **differences)
 
@@ -55,7 +63,7 @@ def _require_valid(message: Incoming) -> None:
     fault = check(message).fault
     if fault:
         field = fault.field or "retraction"
-        raise BadInput(f"the {field.removeprefix('data.')} {fault.reason}")
+        raise BadInput(say("retraction_malformed", field=field.removeprefix("data."), reason=fault.reason))
 
 
 def retraction(target: Target, reason: str, today: date) -> Incoming:
@@ -74,13 +82,10 @@ def by_id(store: Store, id: str, source: str | None) -> list[Target]:
                 in_inbox[row.message_key or ""] = _in_inbox(row)
     found |= in_inbox
     if len(found) > 1:
-        sources = ", ".join(sorted(target.name.source for target in found.values()))
-        raise BadInput(f"several sources have used this id; name one of {sources} with --source")
+        sources = sorted(target.name.source for target in found.values())
+        raise BadInput(say("retraction_several_sources", sources=sources))
     if not found:
-        raise NotFound(
-            f"no message {id} is known; `ugovor history` shows ids. An invoice is corrected by taking back "
-            "the fact behind it"
-        )
+        raise NotFound(say("retraction_message_unknown", id=id))
     return list(found.values())
 
 
@@ -118,10 +123,13 @@ def by_origin(store: Store, file: str | None, batch: str | None) -> list[Target]
             found = waiting | found
     batches = Counter(each.batch for each in found.values())
     if len(batches) > 1:
-        choices = ", ".join(f"{name or repr('')} ({count} messages)" for name, count in sorted(batches.items()))
-        raise BadInput(f"a file of this name came in several batches; name one with --batch: {choices}")
+        choices = [
+            say("retraction_batch_choice", name=name or repr(""), count=count)
+            for name, count in sorted(batches.items())
+        ]
+        raise BadInput(say("retraction_several_batches", choices=choices))
     if not found:
-        raise NotFound("no message came from there; `ugovor history` shows where each came from, and its batch")
+        raise NotFound(say("retraction_origin_unknown"))
     return list(found.values())
 
 
@@ -135,7 +143,7 @@ def _text_in_log(file: str | None, batch: str | None) -> bytes:
 def _in_log(tx: Tx, key: str) -> Target:
     first = first_event(tx, key)
     if isinstance(first.fact, MessageRetracted):
-        raise Refused("a retraction cannot be taken back; replace the message that it retracted")
+        raise Refused(say("take_back_retraction"))
     return Target(MessageId(first.fact.source, first.fact.id), subject_in(tx, first))
 
 

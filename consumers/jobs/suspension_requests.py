@@ -14,6 +14,7 @@ from domain.events.collection import SuspensionRequested
 from domain.events.facts import ContractFact, MeterFact
 from infra.errors import UnknownContract
 from infra.store import Store
+from infra.words.english import said_by, say
 from projections import results
 from projections.dossiers.chunks import each_dossier
 from projections.dossiers.dossier import Dossier
@@ -47,12 +48,16 @@ def _request_some(
         return dossier.contract_id, next(_refusals(dossier, on), None)
 
     def failed(contract_id: str, error: Exception) -> tuple[str, RefusedRequest | None]:
-        code = "unknown_contract" if isinstance(error, UnknownContract) else "history_unreadable"
-        return contract_id, RefusedRequest(contract_id=contract_id, code=code, message=str(error))
+        if isinstance(error, UnknownContract):
+            return contract_id, RefusedRequest(contract_id=contract_id, code="unknown_contract", message=said_by(error))
+        message = say("cut_request_unreadable", cause=str(error))
+        return contract_id, RefusedRequest(contract_id=contract_id, code="history_unreadable", message=message)
 
     with store.appending() as appender:
         storable = [each for each in contract_ids if "\0" not in each]
-        verdicts = dict(failed(each, UnknownContract(f"no contract {each} is known")) for each in contract_ids)
+        verdicts = dict(
+            failed(each, UnknownContract(say("cut_request_contract_unknown", contract=each))) for each in contract_ids
+        )
         verdicts.update(each_dossier(appender.tx, Dossiers.of(store), storable, verdict, failed))
         if not dry_run:
             permitted = [each for each in contract_ids if verdicts[each] is None]
@@ -69,13 +74,13 @@ def _refusals(dossier: Dossier, on: date) -> Iterator[RefusedRequest]:
     for day in sorted({on, *later}):
         case = dossier.case(day)
         if obstacles := suspension_permit(case).obstacles:
-            message = " ".join(each.message for each in obstacles)
+            message = say("cut_request_obstacles", obstacles=[each.message for each in obstacles])
             if day != on:
-                message = f"On {day}: {message}"
+                message = say("cut_request_on_day", day=day, obstacles=message)
             fields = {"contract_id": contract_id, "code": obstacles[0].code, "message": message, "obstacles": obstacles}
             yield RefusedRequest.model_validate(fields)
         if requests := open_requests(case):
-            message = f"A cut was asked for on {requests[0].date}, and that request is still open."
+            message = say("cut_request_still_open", day=requests[0].date)
             yield RefusedRequest(contract_id=contract_id, code="already_requested", message=message)
 
 

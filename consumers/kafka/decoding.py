@@ -16,6 +16,8 @@ from aiokafka.record.default_records import _DefaultRecordBatchPy
 from aiokafka.record.memory_records import MemoryRecords
 from aiokafka.record.util import decode_varint
 
+from infra.words.english import say
+
 _IS_OURS = ContextVar("is_ours", default=False)
 _OFFSET_AND_LENGTH = struct.Struct(">qi")
 
@@ -96,7 +98,7 @@ class _Decoded:
                 return iter(list(self._batch))
             with suppress(Exception):
                 return iter(list(_one_by_one(self._raw)))
-        reason = f"the batch of records from offset {self._batch.base_offset} to here is damaged"
+        reason = say("kafka_records_damaged", offset=self._batch.base_offset)
         return iter([_undecodable(self._batch.next_offset - 1, self._raw, reason)])
 
 
@@ -109,7 +111,7 @@ def _one_by_one(raw: bytes) -> Iterator[Any]:
         except UnicodeDecodeError:
             offset_delta, value = _offset_delta_and_value(batch._buffer, start)
             batch._pos = start + length
-            reason = "the name of one of the record's headers is not UTF-8"
+            reason = say("kafka_header_not_utf8")
             yield _undecodable(batch.base_offset + offset_delta, value, reason)
 
 

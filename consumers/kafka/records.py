@@ -5,12 +5,13 @@ from typing import Any
 from consumers.kafka.decoding import Undecodable
 from consumers.messages.incoming import Incoming
 from consumers.messages.parsing import from_binary_mode
+from infra.words.english import say
 
 
 def incoming(record: Any) -> Incoming:
     origin = f"kafka:{record.topic}/{record.partition}@{record.offset}"
     if record.value is None:
-        return Incoming(b"", origin, "the record has a null value")
+        return Incoming(b"", origin, say("kafka_record_null"))
     if isinstance(record.value, Undecodable):
         return Incoming(bytes(record.value), origin, record.value.reason)
     given = record.headers or ()

@@ -17,6 +17,7 @@ from infra.databases.base import Tx
 from infra.errors import StoreUnavailable
 from infra.runtime.logging import describe, logger
 from infra.store import Store
+from infra.words.english import say
 
 TRIES_ALONE = 3
 StorePositions = Callable[[Tx], None]
@@ -57,7 +58,7 @@ class _Storing:
             else:
                 for item in items:
                     item.message = None
-                    item.fault = Fault(f"the store failed on it ({type(error).__name__}); the service's log says where")
+                    item.fault = Fault(say("inbox_store_failed", error=type(error).__name__))
                 self._in_one_transaction(items, store_positions)
 
     def _in_one_transaction(self, items: list[Item], store_positions: StorePositions | None) -> None:

@@ -17,30 +17,29 @@ from domain.values.calendar import EARLIEST_DAY, LATEST_DAY
 from domain.values.money import ZERO, cents, plain
 from domain.values.tariff_models import DUAL, REGISTERS, SINGLE, Model, Register
 from domain.values.text import fold
+from infra.words.english import say
 
 LARGEST = 10**10
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 _DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
-_NOT_A_DAY = "must be a date written as YYYY-MM-DD"
-_NOT_A_MOMENT = "must be a time with its zone, such as 2016-05-02T10:30:00+02:00"
 
 
 @lru_cache(maxsize=8192)
 def _parse_day(text: str) -> date:
     if not _DAY.fullmatch(text):
-        raise ValueError(_NOT_A_DAY)
+        raise ValueError(say("check_not_a_day"))
     try:
         day = date.fromisoformat(text)
     except ValueError:
-        raise ValueError("is not a day of the calendar") from None
+        raise ValueError(say("check_no_such_day")) from None
     if not EARLIEST_DAY <= day <= LATEST_DAY:
-        raise ValueError(f"must lie between {EARLIEST_DAY} and {LATEST_DAY}")
+        raise ValueError(say("check_day_out_of_range", first=EARLIEST_DAY, last=LATEST_DAY))
     return day
 
 
 def _day(value: Any) -> date:
     if not isinstance(value, str) or len(value) != 10:
-        raise ValueError(_NOT_A_DAY)
+        raise ValueError(say("check_not_a_day"))
     return _parse_day(value)
 
 
@@ -48,10 +47,10 @@ def _moment(value: Any) -> datetime:
     try:
         moment = datetime.fromisoformat(value.upper())
     except (AttributeError, ValueError):
-        raise ValueError(_NOT_A_MOMENT) from None
+        raise ValueError(say("check_not_a_moment")) from None
     offset = moment.utcoffset()
     if offset is None or offset.total_seconds() % 60 != 0 or not 1900 < moment.year < 9999:
-        raise ValueError(_NOT_A_MOMENT)
+        raise ValueError(say("check_not_a_moment"))
     return moment
 
 
@@ -59,14 +58,14 @@ def _number(value: Any, most: int = LARGEST) -> Decimal:
     kind = type(value)
     is_written_out = kind is str and len(value) < 64 and _NUMBER.fullmatch(value)
     if not (kind is int or kind is Decimal or is_written_out):
-        raise ValueError("must be a finite number, with a point for decimals")
+        raise ValueError(say("check_not_a_number"))
     number = Decimal(value)
     if not number.is_finite():
-        raise ValueError("must be a finite number")
+        raise ValueError(say("check_not_finite"))
     if number < 0:
-        raise ValueError("must not be negative")
+        raise ValueError(say("check_negative"))
     if number > most:
-        raise ValueError(f"must be at most {most}")
+        raise ValueError(say("check_above_most", most=Decimal(most)))
     return number
 
 
@@ -74,7 +73,7 @@ def _money(value: Any) -> Decimal:
     number = _number(value, 10**9)
     amount = cents(number)
     if amount != number:
-        raise ValueError("must be whole cents")
+        raise ValueError(say("check_whole_cents"))
     return amount
 
 
@@ -92,7 +91,7 @@ def _exact(most: int, places: int) -> PlainValidator:
         if type(value) is int:
             return number
         if number and (number.adjusted() < -places or int(plain(number).as_tuple().exponent) < -places):
-            raise ValueError(f"must have at most {places} decimal places")
+            raise ValueError(say("check_decimal_places", places=places))
         return plain(number)
 
     # A curve has 96 short values, and most have been seen before.
@@ -110,7 +109,7 @@ def checked_oib(value: str) -> str:
     with suppress(ValidationError):
         if value.isascii():
             return str(oib.validate(value))
-    raise ValueError("is not a valid OIB: eleven digits, the last of which checks the others")
+    raise ValueError(say("check_oib"))
 
 
 def checked_iban(value: str) -> str:
@@ -119,19 +118,19 @@ def checked_iban(value: str) -> str:
     with suppress(ValidationError):
         if compact.isascii() and compact[2:4].isdecimal():
             return str(iban.validate(compact, check_country=False))
-    raise ValueError("is not a valid IBAN: a character is wrong, missing or one too many")
+    raise ValueError(say("check_iban"))
 
 
 def _reference(value: str) -> str:
     reference = references.without_model(value)
     if not references.is_valid(reference):
-        raise ValueError("is not a valid HR01 reference: up to three groups of digits, with a check digit last")
+        raise ValueError(say("check_reference"))
     return reference
 
 
 def _a_layout(registers: dict[Register, Decimal]) -> dict[Register, Decimal]:
     if registers.keys() != {*DUAL} and registers.keys() != {*SINGLE}:
-        raise ValueError("fit no tariff model: give jt alone, or both vt and nt")
+        raise ValueError(say("check_no_layout"))
     return registers
 
 
@@ -139,7 +138,7 @@ def misfit(registers: dict[Register, Decimal], model: Model) -> str | None:
     needed = REGISTERS[model]
     if registers.keys() == {*needed}:
         return None
-    return f"the tariff model {model} has the registers {', '.join(needed)}"
+    return say("check_registers_of_model", model=model, registers=needed, names=[each.upper() for each in needed])
 
 
 def _by_model(prices: dict[Model, dict[Register, Decimal]]) -> dict[Model, dict[Register, Decimal]]:
@@ -155,7 +154,7 @@ def _folded(value: Any) -> Any:
 
 def _no_model_twice(value: Any) -> Any:
     if isinstance(value, dict) and len({fold(key) for key in value}) < len(value):
-        raise ValueError("names one tariff model twice")
+        raise ValueError(say("check_model_twice"))
     return value
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import msgspec
 
 from infra.runtime import clock
+from infra.words.english import say
 
 MAX_MESSAGE_BYTES = 1_000_000
 MAX_KEPT_BYTES = 16_000_000
@@ -43,9 +44,9 @@ def as_incoming(item: object, origin: str) -> Incoming:
     try:
         return Incoming(_dumps(item), origin)
     except RecursionError:
-        return Incoming(b"", origin, f"the message is nested deeper than {MAX_DEPTH} levels")
+        return Incoming(b"", origin, say("json_too_deep", levels=MAX_DEPTH))
     except (TypeError, ValueError) as error:
-        return Incoming(ascii(item).encode(), origin, f"the message cannot be written as JSON: {error}")
+        return Incoming(ascii(item).encode(), origin, say("json_unwritable", cause=str(error)))
 
 
 def _dumps(item: object) -> bytes:

@@ -1,6 +1,7 @@
 """From bytes to a checked message, or to the reason why not. Nothing here needs the store."""
 
 import json
+import re
 from base64 import b64decode
 from codecs import BOM_UTF8
 from collections.abc import Mapping
@@ -17,23 +18,21 @@ from pydantic.json_schema import SkipJsonSchema
 from consumers.messages.evidence import Evidence
 from consumers.messages.fields import Moment, Name
 from consumers.messages.incoming import BY_REFERENCE, MAX_DEPTH, MAX_MESSAGE_BYTES, Incoming, as_incoming
+from consumers.messages.pydantic_errors import meaning_of
 from consumers.messages.schemas import SCHEMAS
 from consumers.messages.schemas.base import Details, FieldFault, Personal, check_currency
 from domain.events.account import PaymentBooked, PaymentReversed, RefundRequested, RefundReturned
 from domain.events.facts import ContractFact, Fact, MessageId, MeterFact, message_key
 from domain.events.mistakes import MessageRetracted
+from domain.values.phrases import Phrase, phrase
 from domain.values.references import digits_of
 from infra.codec import encode
+from infra.words.english import Worded, said_by, say
 
 # Digests have always held these, given or not. Any other detail counts only where it is given.
 _DETAILS_IN_EVERY_DIGEST = dict.fromkeys(("name", "oib", "address", "email"))
-_WORDING = {
-    "missing": "is required",
-    "extra_forbidden": "is not a known field",
-    "string_pattern_mismatch": "must not hold control characters",
-    "model_type": "must be an object",
-    "dict_type": "must be an object",
-}
+# The errors of pydantic for which our own English is plainer.
+_IN_OUR_WORDS = ("missing", "extra_forbidden", "string_pattern_mismatch", "model_type", "dict_type")
 
 
 class Envelope(BaseModel):
@@ -108,12 +107,12 @@ def _with_plain_data(incoming: Incoming, message: Any) -> Any:
     if not isinstance(message, dict) or message.get("data_base64") is None:
         return message
     if message.pop("data", None) is not None:
-        raise Fault("is not allowed beside data", "data_base64")
+        raise Fault(say("check_data_twice"), "data_base64")
     try:
         without_spaces = "".join(message.pop("data_base64").split())
         data = b64decode(without_spaces, validate=True).removeprefix(BOM_UTF8)
     except (AttributeError, ValueError):
-        raise Fault("is not base64", "data_base64") from None
+        raise Fault(say("check_not_base64"), "data_base64") from None
     try:
         message["data"] = read_json(data)
     except Fault as fault:
@@ -126,7 +125,7 @@ def _with_plain_data(incoming: Incoming, message: Any) -> Any:
 def _message(incoming: Incoming, envelope: Envelope) -> Message:
     schema = SCHEMAS.get(envelope.type)
     if schema is None:
-        raise Fault(f"{envelope.type[:60]!r} is not a known message type", "type")
+        raise Fault(say("check_unknown_type", type=repr(envelope.type[:60])), "type")
     data = schema.model_validate(envelope.data)
     subject = envelope.subject
     fields = data.fact_fields(subject)
@@ -143,7 +142,7 @@ def _message(incoming: Incoming, envelope: Envelope) -> Message:
     reference = None
     if subject.startswith(BY_REFERENCE) and not isinstance(fact, MessageRetracted):
         if not isinstance(fact, PaymentBooked | PaymentReversed | RefundReturned) and not incoming.is_debit:
-            reason = f"may start with {BY_REFERENCE} only for a payment or its reversal, or a returned payout"
+            reason = say("check_subject_by_reference", prefix=BY_REFERENCE)
             raise Fault(reason, "subject")
         reference = digits_of(subject.removeprefix(BY_REFERENCE))
     else:
@@ -165,7 +164,7 @@ def _evidence(hint: Any) -> Evidence:
     try:
         return msgspec.convert(hint, Evidence)
     except msgspec.ValidationError:
-        raise Fault("is not as our file readers write it; leave it out", "ugovorhints") from None
+        raise Fault(say("check_hints"), "ugovorhints") from None
 
 
 def _digest(subject: str, fact: Fact, person: Details | None, note: str | None) -> str:
@@ -207,7 +206,7 @@ def from_binary_mode(attributes: dict[str, bytes], data: bytes, origin: str) -> 
 
 def read_json(raw: bytes) -> Any:
     if len(raw) > MAX_MESSAGE_BYTES:
-        raise Fault(f"the message is over the limit of 1 MB ({MAX_MESSAGE_BYTES} bytes)")
+        raise Fault(say("json_too_large", limit=MAX_MESSAGE_BYTES))
     raw = raw.removeprefix(BOM_UTF8)
     try:
         value = jiter.from_json(raw, allow_inf_nan=True, catch_duplicate_keys=True, float_mode="decimal")
@@ -220,29 +219,37 @@ def read_json(raw: bytes) -> Any:
 
 def _why_not_json(raw: bytes, error: str) -> str:
     if not raw.strip():
-        return "the message is empty"
+        return say("json_empty")
     try:
         raw.decode()
     except UnicodeDecodeError as undecodable:
-        return f"the bytes are not UTF-8, from byte {undecodable.start + 1}"
+        return say("json_not_utf8", byte=undecodable.start + 1)
     if error.startswith("recursion limit"):
-        return f"the message is nested deeper than {MAX_DEPTH} levels"
+        return say("json_too_deep", levels=MAX_DEPTH)
     if error.startswith("Internal"):
-        return "not valid JSON: a number is out of range"
+        return say("json_number_out_of_range")
     where = error.replace("at line 1 column", "at column")
-    return f"not valid JSON: {where[-120:]}"
+    return say("reworded", english=f"not valid JSON: {where[-120:]}", meaning=_meaning_of_broken_json(error))
+
+
+def _meaning_of_broken_json(error: str) -> Phrase:
+    if error.startswith("Detected duplicate key"):
+        return phrase("json_key_twice")
+    if place := re.search(r"at line (\d+) column (\d+)$", error):
+        return phrase("json_broken_at", line=int(place[1]), column=int(place[2]))
+    return phrase("json_broken")
 
 
 def _check_depth_and_nul(value: Any, path: tuple[Any, ...]) -> None:
     if isinstance(value, dict | list):
         if len(path) >= MAX_DEPTH:
-            raise Fault(f"the message is nested deeper than {MAX_DEPTH} levels")
+            raise Fault(say("json_too_deep", levels=MAX_DEPTH))
         children = value.items() if isinstance(value, dict) else enumerate(value)
         for key, child in children:
             _check_depth_and_nul(key, path)
             _check_depth_and_nul(child, (*path, key))
     elif isinstance(value, str) and "\0" in value:
-        raise Fault("holds a NUL character", _field(path))
+        raise Fault(say("check_nul"), _field(path))
 
 
 def _field(path: tuple[Any, ...]) -> str | None:
@@ -261,8 +268,10 @@ def _fault(error: ValidationError, *within: str) -> Fault:
     if isinstance(cause, FieldFault):
         return Fault(cause.reason, _field((*path, cause.field)))
     if not path:
-        return Fault("the message must be a JSON object")
+        return Fault(say("json_not_an_object"))
     if cause:
-        return Fault(str(cause), _field(path))
+        return Fault(said_by(cause), _field(path))
+    if first["type"] in _IN_OUR_WORDS:
+        return Fault(Worded(meaning_of(first)), _field(path))
     pydantic_wording = first["msg"].replace("Input should", "must").replace("String should", "must")
-    return Fault(_WORDING.get(first["type"], pydantic_wording), _field(path))
+    return Fault(say("reworded", english=pydantic_wording, meaning=meaning_of(first)), _field(path))

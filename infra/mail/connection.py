@@ -8,6 +8,7 @@ from infra.mail.addresses import mailable
 from infra.mail.conversation import Conversation
 from infra.mail.errors import RecipientRefused, SenderRefused, ServerUnavailable, TryLater
 from infra.mail.settings import MailServer
+from infra.words.english import say
 
 
 class Mailer:
@@ -29,10 +30,10 @@ class Mailer:
         """Returns only when the server has accepted the mail, and otherwise raises a `MailError`."""
         plain_sender = mailable(sender)
         if plain_sender is None:
-            raise SenderRefused("the sender is not one plain e-mail address")
+            raise SenderRefused(say("mail_sender_malformed"))
         plain_recipient = mailable(recipient)
         if plain_recipient is None:
-            raise RecipientRefused("the recipient is not one plain e-mail address")
+            raise RecipientRefused(say("mail_recipient_malformed"))
         try:
             conversation = self._announce(plain_sender, plain_recipient)
             conversation.hand_over(message)  # Never repeated: the server may have kept it without saying so.
@@ -65,4 +66,4 @@ class Mailer:
         try:
             return self._server.tls_context()
         except OSError:
-            raise ServerUnavailable("the certificates that TLS checks against cannot be read") from None
+            raise ServerUnavailable(say("mail_certificates_unreadable")) from None

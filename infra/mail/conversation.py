@@ -6,10 +6,12 @@ import socket
 import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from decimal import Decimal
 
 from infra.mail.errors import SenderRefused, ServerUnavailable
 from infra.mail.refusals import Stage, refusal
 from infra.mail.settings import MailServer
+from infra.words.english import say
 
 _LOGGED_IN = 235
 _OK = 250
@@ -95,7 +97,7 @@ class Conversation:
                 self._smtp.starttls(context=tls)
             self._introduce()
         elif not self._server.is_loopback:
-            raise ServerUnavailable("the mail server does not offer STARTTLS, and TLS is required except on loopback")
+            raise ServerUnavailable(say("mail_without_tls"))
 
     def _log_in(self, user: str) -> None:
         """smtplib's own login takes only ASCII, and repeats a refused password, which can lock the account."""
@@ -109,7 +111,7 @@ class Conversation:
             self._say(Stage.LOGIN, _base64(user), _GO_ON)
             self._say(Stage.LOGIN, _base64(password), _LOGGED_IN)
         else:
-            raise SenderRefused("UGOVOR_SMTP_URL has a login, but the mail server offers neither AUTH PLAIN nor LOGIN")
+            raise SenderRefused(say("mail_login_unsupported"))
 
     def _say(self, stage: Stage, line: str, *expected: int) -> None:
         with self._at(stage):
@@ -125,18 +127,20 @@ class Conversation:
             if isinstance(error.smtp_error, bytes):
                 raise refusal(stage, error.smtp_code, error.smtp_error) from None
             # The code is smtplib's own, not the server's.
-            raise ServerUnavailable(f"the mail server's answer at {stage} is too long") from None
+            raise ServerUnavailable(say("mail_answer_too_long", stage=stage.word)) from None
         except OSError as error:
-            raise ServerUnavailable(f"the mail server failed at {stage}: {self._cause(error)}") from None
+            raise ServerUnavailable(say("mail_failed", stage=stage.word, cause=self._cause(error))) from None
 
     def _cause(self, error: OSError) -> str:
         if isinstance(error, ssl.SSLCertVerificationError):
-            return f"its certificate is not trusted ({error.verify_message})"
+            return say("mail_certificate_untrusted", cause=error.verify_message)
         if isinstance(error, TimeoutError) or isinstance(error.__context__, TimeoutError):
-            return f"no answer in {self._server.timeout:g} s"
+            return say("mail_no_answer", seconds=Decimal(f"{self._server.timeout:g}"))
         if isinstance(error, ssl.SSLError):
-            return f"TLS could not be set up ({error.reason})"
-        return error.strerror or "the connection was cut"
+            return say("mail_tls_failed", cause=str(error.reason))
+        if error.strerror:
+            return say("mail_unreachable", cause=error.strerror)
+        return say("mail_connection_cut")
 
 
 def _base64(text: str) -> str:

@@ -1,20 +1,26 @@
 """What a server's refusal means: whose fault it is, and whether it lasts."""
 
 import re
-from enum import StrEnum
+from enum import StrEnum, auto
 
+from domain.values.phrases import Word
 from infra.mail.errors import MailError, RecipientRefused, SenderRefused, ServerUnavailable, TryLater
+from infra.words.english import say
 
 
 class Stage(StrEnum):
-    GREETING = "the greeting"
-    EHLO = "EHLO"
-    STARTTLS = "STARTTLS"
-    LOGIN = "the login (AUTH)"
-    SENDER = "the sender (MAIL)"
-    RECIPIENT = "the recipient (RCPT)"
-    DATA = "the start of the message (DATA)"
-    MESSAGE = "the end of the message (DATA)"
+    GREETING = auto()
+    EHLO = auto()
+    STARTTLS = auto()
+    LOGIN = auto()
+    SENDER = auto()
+    RECIPIENT = auto()
+    DATA = auto()
+    MESSAGE = auto()
+
+    @property
+    def word(self) -> Word:
+        return Word("mail_stage", self.value)
 
 
 _ABOUT_ONE_MAIL = (Stage.RECIPIENT, Stage.DATA, Stage.MESSAGE)
@@ -49,12 +55,12 @@ _SENDER_WORDS = (
 def refusal(stage: Stage, code: int, answer: bytes) -> MailError:
     """The server's own words are left out, since they echo addresses and may echo a login."""
     if not 400 <= code <= 599:
-        return ServerUnavailable(f"the mail server's answer at {stage} is not one that SMTP allows there")
+        return ServerUnavailable(say("mail_answer_out_of_place", stage=stage.word))
     text = " ".join(answer.decode("ascii", "replace").lower().split())
     found = re.match(r"[45]\.\d{1,3}\.\d{1,3}(?= |$)", text)
     enhanced_code = found[0] if found else ""
     codes = f"{code} {enhanced_code}".strip()
-    answered = f"the mail server answered {codes} at {stage}"
+    answered = say("mail_answered", codes=codes, stage=stage.word)
 
     if code == _CLOSING or stage == Stage.STARTTLS:
         return ServerUnavailable(answered)
@@ -64,9 +70,9 @@ def refusal(stage: Stage, code: int, answer: bytes) -> MailError:
         return ServerUnavailable(answered)
     for words in _SENDER_WORDS:
         if words in text:
-            return SenderRefused(f"{answered}: {words}")
+            return SenderRefused(say("mail_sender_refused_in_words", answered=answered, words=words))
     if stage not in _ABOUT_ONE_MAIL or code in _SENDER_CODES or enhanced_code in _SENDER_ENHANCED_CODES:
-        return SenderRefused(f"{answered}: it refuses the login or the sender")
+        return SenderRefused(say("mail_sender_refused", answered=answered))
     if code in _OUT_OF_STEP:
         return ServerUnavailable(answered)
     return RecipientRefused(answered)

@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from infra.errors import BadInput
+from infra.words.english import say
 
 PORTS = {"smtp": 25, "smtps": 465}
 DEFAULT_TIMEOUT = 20.0
@@ -40,7 +41,7 @@ def load_mail_server() -> MailServer | None:
     if not text:
         return None
     if not text.isprintable():
-        raise _bad_url("it holds a character that cannot be printed")
+        raise _bad_url(say("mail_url_unprintable"))
     try:
         url = urlsplit(text)
         port = url.port
@@ -48,15 +49,15 @@ def load_mail_server() -> MailServer | None:
         user = unquote(url.username or "", errors="strict")
         password = unquote(url.password or "", errors="strict")
     except ValueError:  # Its text may quote the password.
-        raise _bad_url("its login, host or port cannot be read") from None
+        raise _bad_url(say("mail_url_unreadable")) from None
     if url.scheme not in PORTS:
-        raise _bad_url("it starts with neither smtp:// nor smtps://")
+        raise _bad_url(say("mail_url_scheme"))
     if url.path not in ("", "/") or url.query or url.fragment:
-        raise _bad_url("something follows the host and port")
+        raise _bad_url(say("mail_url_has_more"))
     if not re.fullmatch(r"[a-z0-9._:-]+", host) or port == 0:
-        raise _bad_url("its host or port is missing or malformed")
+        raise _bad_url(say("mail_url_host"))
     if bool(user) != bool(password):
-        raise _bad_url("a login needs both a user and a password")
+        raise _bad_url(say("mail_url_login"))
     return MailServer(
         host=host,
         port=port or PORTS[url.scheme],
@@ -70,10 +71,7 @@ def load_mail_server() -> MailServer | None:
 
 
 def _bad_url(reason: str) -> BadInput:
-    return BadInput(
-        f"UGOVOR_SMTP_URL: {reason}. Write smtp://[user:password@]host[:port] or smtps://…, "
-        "and percent-encode the user and the password"
-    )
+    return BadInput(say("mail_url_malformed", reason=reason))
 
 
 def _is_loopback(host: str) -> bool:
@@ -91,12 +89,12 @@ def _cafile() -> Path | None:
     try:
         ssl.create_default_context(cafile=name)
     except OSError:
-        raise BadInput(f"UGOVOR_SMTP_CAFILE: {name} is not a readable file of PEM certificates") from None
+        raise BadInput(say("mail_cafile_unreadable", name=name)) from None
     return Path(name)
 
 
 def _timeout() -> float:
-    wrong = BadInput(f"UGOVOR_SMTP_TIMEOUT: it must be a number of seconds, above 0 and at most {LONGEST_TIMEOUT}")
+    wrong = BadInput(say("mail_timeout_malformed", most=LONGEST_TIMEOUT))
     try:
         seconds = float(os.environ.get("UGOVOR_SMTP_TIMEOUT") or DEFAULT_TIMEOUT)
     except ValueError:

@@ -9,6 +9,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from domain.events.invoices import Supplier
 from infra.errors import BadInput
+from infra.words.english import say
 
 S = TypeVar("S", bound=BaseSettings)
 Topic = Annotated[str, Field(pattern=r"^[A-Za-z0-9._-]{1,249}$")]
@@ -86,4 +87,4 @@ def _load(kind: type[S]) -> S:
     except ValidationError as error:
         first = error.errors()[0]
         field = str(first["loc"][0])
-        raise BadInput(f"UGOVOR_{field.upper()}: {first['msg']}") from None
+        raise BadInput(say("setting_malformed", name=f"UGOVOR_{field.upper()}", fault=first["msg"])) from None

@@ -1,13 +1,17 @@
 """Parked and rejected messages with their bytes, and the record of those that were taken out by hand."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import DecodeError, Struct
+from msgspec.json import Decoder
 from msgspec.structs import astuple
 
+from domain.values.phrases import Phrase
 from infra.codec import encode
 from infra.databases.base import Tx
+from infra.words.english import Worded
 
 State = Literal["parked", "rejected", "closed"]
 Closing = Literal["retried", "mended", "assigned", "split", "dismissed", "taken_back", "matched"]
@@ -17,6 +21,7 @@ FOR_REFERENCE = "reference/"  # The digits of the payment reference follow.
 FOR_PAYOUT = "payout/"  # The amount and its currency follow.
 FOR_PERSON = "person"  # Nothing meets this: the entry has to be assigned or dismissed.
 MONEY = ("payment.booked", "payment.reversed", "refund.returned")
+_read_phrase = Decoder(Phrase).decode
 
 
 class InboxRow(Struct):
@@ -40,6 +45,22 @@ class InboxRow(Struct):
     closed_by: str | None = None
     closed_at: str | None = None
     note: str | None = None
+    phrase: str | None = None  # Of the reason, as JSON. Formats 1 and 2 stored none.
+
+    @property
+    def worded_reason(self) -> str:
+        """An import may have brought anything, so a phrase counts only if its English is the reason."""
+        if self.phrase:
+            with suppress(DecodeError, LookupError, ArithmeticError, RecursionError):
+                worded = Worded(_read_phrase(self.phrase))
+                if worded == self.reason:
+                    return worded
+        return self.reason
+
+    def set_reason(self, reason: str) -> None:
+        """The phrase always goes with it, so what erasure takes from one is gone from both."""
+        self.reason = str(reason)
+        self.phrase = encode(reason.phrase).decode() if isinstance(reason, Worded) else None
 
     @property
     def is_parked_money(self) -> bool:

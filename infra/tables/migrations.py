@@ -141,6 +141,8 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         "CREATE TABLE repeats (origin {name} NOT NULL, digest {name} NOT NULL, subject TEXT)",
         "CREATE INDEX repeats_by_origin ON repeats (origin, digest)",
         repeats.fill,
+        "ALTER TABLE inbox ADD phrase TEXT",
+        "{postgres} ALTER TABLE inbox ALTER phrase SET STATISTICS 0",
         """CREATE TABLE sending (contract_id {name} PRIMARY KEY, revision BIGINT NOT NULL, checked_on TEXT,
             wake_on {name} NOT NULL, curves_to TEXT) {keyed}""",
         "INSERT INTO counters VALUES ('sending release', 0)",

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from projections.results.base import Result
+from projections.results.base import Result, Text
 from projections.results.contracts import Change, Event, Finding
 from projections.results.invoices import Draft
 from projections.results.messages import Ingested
@@ -53,7 +53,7 @@ class Preview(Result):
     on: date
     state: Literal["applied", "duplicate", "parked", "rejected"]
     field: str | None
-    reason: str | None
+    reason: Text | None
     effects: list[Effect]
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import ConfigDict, Field
 
 from domain.values.money import ZERO
-from projections.results.base import Number, Result
+from projections.results.base import Number, Result, Text
 
 
 class Line(Result):
@@ -63,7 +63,7 @@ class Invoice(Result):
 
 class Unbilled(Result):
     contract_id: str
-    reason: str
+    reason: Text
 
 
 class Draft(Invoice):
@@ -122,4 +122,4 @@ class BillingRun(Result):
     problems: list[Unbilled] = Field(description="The first 1,000 of those")
     drafts: list[Draft] = Field([], description="In a dry run, the first 1,000 invoices that it would issue")
     later_invoice_on: date | None = Field(None, description="The day of the store's last invoice, if it is after `on`")
-    warnings: list[str] = []
+    warnings: list[Text] = []

@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import Field
 
 from infra.tables.inbox import InboxRow
-from projections.results.base import Number, Result
+from projections.results.base import Number, Result, Text
 
 
 class InboxEntry(Result):
@@ -14,7 +14,7 @@ class InboxEntry(Result):
     state: Literal["parked", "rejected", "closed"]
     origin: str
     field: str | None
-    reason: str
+    reason: Text
     type: str | None
     subject: str | None
     received_at: datetime
@@ -27,7 +27,7 @@ class InboxEntry(Result):
 
     @classmethod
     def of(cls, row: InboxRow, *, content: bool = False) -> Self:
-        entry = cls.model_validate(row)
+        entry = cls.model_validate(row).model_copy(update={"reason": row.worded_reason})
         return entry.model_copy(update={"content": row.raw.decode(errors="backslashreplace")}) if content else entry
 
     def __str__(self) -> str:
@@ -81,7 +81,7 @@ class Receipt(Result):
     id: str | None
     state: Literal["applied", "duplicate", "parked", "rejected"]
     field: str | None
-    reason: str | None
+    reason: Text | None
     inbox_id: int | None
 
 

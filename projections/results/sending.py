@@ -61,7 +61,7 @@ class SendingRun(Result):
     skipped: int = Field(description="Contracts that have a document sent after this run's day")
     failed: int = Field(description="Could not go, and stay owed")
     problems: list[Unsent] = Field(description="The first 1,000 of those")
-    warnings: list[str]
+    warnings: list[Text]
     specimens: list[Specimen] = Field(default=[], description="In a dry run, one of each kind")
 
 

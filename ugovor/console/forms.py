@@ -9,6 +9,8 @@ from typing import Any, Literal
 from consumers.files.tables import cells
 from consumers.messages.json_schemas import message_schema
 from domain.values.money import currency_on
+from domain.values.phrases import phrase
+from infra.words.english import say
 
 Control = Literal["date", "number", "integer", "choice", "checkbox", "text", "long", "numbers"]
 _MAX_UNFOLDED = 8  # A form with more fields folds the optional ones away.
@@ -58,6 +60,7 @@ class Form:
             each.own_label = _OWN_LABELS.get((kind, each.name), "")
         self._initial = {each.name: each.value for each in self.fields}
         self.error = ""
+        self.error_field = ""  # What `error` blames, which has no control in the form.
         if len(self.fields) > _MAX_UNFOLDED:
             for each in self.fields:
                 is_an_early_row = 0 < each.row <= _ROWS_UNFOLDED
@@ -146,7 +149,8 @@ class Form:
             if field.name == name or field.name.startswith(f"{name}."):
                 field.error = field.error or reason
                 return
-        self.error = f"{name} {reason}".strip()
+        self.error = reason
+        self.error_field = name
 
     def _with_row_number(self, path: str) -> str:
         """The intake counts a list from 0, and never saw the rows that were left empty."""
@@ -171,8 +175,9 @@ def _in_a_forms_words(error: str) -> str:
     """The error about a table's cell may advise a flag of the command line, which a form does not have."""
     fault = error.partition(";")[0]
     if "--" in error:
-        return f"{fault}; write no mark for thousands, and not exactly three decimals"
-    return fault
+        advised = f"{fault}; write no mark for thousands, and not exactly three decimals"
+        return say("reworded", english=advised, meaning=phrase("form_number_ambiguous"))
+    return say("reworded", english=fault, meaning=phrase("form_number_malformed"))
 
 
 def _text(value: Any, control: Control) -> str:

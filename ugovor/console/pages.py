@@ -9,10 +9,13 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from consumers.messages.schemas import SCHEMAS
 from infra.words.catalogue import Language
 from ugovor.console.answers import answer_link
 from ugovor.console.links import contract_link, link
+from ugovor.console.refusals import Refusals
 from ugovor.words.languages import Wording, translations
+from ugovor.words.negotiation import preferred_language
 
 SESSION_COOKIE = "ugovor_session"
 LANGUAGE_COOKIE = "ugovor_language"
@@ -35,8 +38,7 @@ def _language_of(request: Request) -> Language:
     token = getattr(request.state, "token", None)
     if token and token.customer_id:
         return "hr"
-    wanted = request.cookies.get(LANGUAGE_COOKIE) or request.headers.get("accept-language", "")
-    return "hr" if wanted.startswith("hr") else "en"
+    return preferred_language(request.cookies.get(LANGUAGE_COOKIE) or request.headers.get("accept-language", ""))
 
 
 @cache
@@ -51,6 +53,7 @@ def _templates(language: Language) -> Environment:
     )
     templates.install_gettext_translations(translations(language), newstyle=True)  # type: ignore[attr-defined]
     wording = Wording(language)
+    refusals = Refusals(wording)
     templates.filters |= {
         "day": wording.day,
         "month": wording.month,
@@ -59,12 +62,15 @@ def _templates(language: Language) -> Environment:
         "label": wording.label,
         "said": wording.said,
         "word": wording.word,
+        "refusal": refusals.reason,
+        "origin": refusals.origin,
     }
     templates.globals |= {
         "link": link,
         "contract_link": contract_link,
         "answer_link": answer_link,
         "language": language,
+        "message_types": SCHEMAS.keys(),
     }
     return templates
 

@@ -8,6 +8,7 @@ from domain.events.invoices import Supplier
 from infra.runtime import clock
 from infra.store import Store
 from infra.tables.batches import BatchRow
+from infra.words.english import say
 from projections.sending.contents import Contents
 from projections.sending.parcels import Entry
 from ugovor.documents import email
@@ -23,7 +24,7 @@ class CroatianPrinter(Struct, frozen=True):
         if reason := bank.why_supplier_cannot_pay(self.supplier):
             return reason
         if not contents.iban:
-            return "the IBAN of its request is erased or was not imported; record a new request"
+            return say("payout_iban_erased")
         return bank.why_not(folders.transfer(contents))
 
     def email(self, contents: Contents, recipient: str) -> bytes:

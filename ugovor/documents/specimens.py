@@ -5,6 +5,7 @@ from pathlib import Path
 from domain.events.invoices import Supplier
 from infra.errors import BadInput
 from infra.store import Store
+from infra.words.english import say
 from projections import results
 from projections.dossiers.loading import Dossiers
 from projections.sending.contents import Contents, contents_as_written
@@ -25,7 +26,7 @@ def specimens(store: Store, parcels: list[Parcel], folder: Path, supplier: Suppl
             earlier.unlink()
         return [_specimen(found[parcel.identity], folder, supplier) for parcel in parcels]
     except OSError as error:
-        raise BadInput(f"cannot write into {folder}: {error.strerror}") from None
+        raise BadInput(say("sending_folder_unwritable", folder=str(folder), cause=str(error.strerror))) from None
 
 
 def _specimen(contents: Contents, folder: Path, supplier: Supplier) -> results.Specimen:

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request
 
+from infra.words.english import say
 from projections.results import Token
 from ugovor.contracts import Contracts
 from ugovor.service import Service
@@ -22,7 +23,7 @@ TheService = Annotated[Service, Depends(service_of)]
 
 def require_role(token: Token, *roles: str) -> Token:
     if token.role not in roles:
-        raise HTTPException(403, f"this needs the role {' or '.join(roles)}, and the token's is {token.role}")
+        raise HTTPException(403, say("request_needs_role", roles=roles, role=token.role))
     return token
 
 

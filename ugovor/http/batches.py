@@ -8,6 +8,7 @@ from zipfile import ZipFile
 from fastapi.responses import StreamingResponse
 
 from infra.errors import NotFound, Refused
+from infra.words.english import say
 from projections import results
 from ugovor.http.downloads import PIECE_BYTES, attachment
 
@@ -15,10 +16,10 @@ from ugovor.http.downloads import PIECE_BYTES, attachment
 def batch_response(batch: results.Batch) -> StreamingResponse:
     """Only while it is open: a bank file that was handed over or cancelled must not be sent to the bank again."""
     if batch.state != "open":
-        raise Refused(f"{batch.name} is no longer open, so its files are not given out")
+        raise Refused(say("batch_files_closed", batch=batch.name))
     folder = Path(batch.folder)
     if folder.name != batch.name or not folder.is_dir():
-        raise NotFound(f"the folder of {batch.name} is not on this server. Cancel the batch, and send again")
+        raise NotFound(say("batch_folder_missing", batch=batch.name))
     return attachment(f"{batch.name}.zip", "application/zip", _zipped(folder))
 
 

@@ -10,6 +10,7 @@ from fastapi import Response
 from fastapi.responses import StreamingResponse
 
 from infra.errors import BadInput
+from infra.words.english import say
 from ugovor.contracts import Contracts
 from ugovor.documents import excel, journal, register
 from ugovor.plain_text import csv_lines
@@ -25,7 +26,7 @@ def download(
     name = f"{first_day}-{last_day}-{document}"
     if document.startswith("invoices."):
         if known_at:
-            raise BadInput("the register takes no known_at; it holds every invoice of its days")
+            raise BadInput(say("register_has_no_known_at"))
         invoices, totals = service.invoices_and_totals(first_day, last_day)
         header, rows = register.invoices_table(invoices, totals)
         return table_file(name, header, rows)

@@ -9,6 +9,7 @@ from consumers.intake import dry_runs
 from consumers.jobs.archive import exporting, importing
 from infra.errors import BadInput
 from infra.runtime import clock
+from infra.words.english import say
 from projections import results
 from projections.audit import diffs, replay, verification
 from ugovor.arguments import FileName, Progress, aware, billing_day, day_or_today
@@ -22,7 +23,7 @@ class Audit(Contracts):
         """How the answer for a day changed between two known-at times, and which events did it."""
         later = later or max(self.last_recorded_at(), clock.now())
         if aware(earlier) > aware(later):
-            raise BadInput("the earlier time comes after the later one")
+            raise BadInput(say("argument_times_reversed"))
         view = self.contract(contract_id)
         return diffs.diff(view.dossier.with_curves(), view.notes, day_or_today(on), earlier, later)
 

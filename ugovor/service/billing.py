@@ -10,6 +10,7 @@ from infra.errors import BadInput
 from infra.runtime import clock
 from infra.runtime.settings import load_supplier
 from infra.tables import invoices
+from infra.words.english import say
 from projections import results
 from projections.portfolio import books, register, register_totals
 from ugovor.arguments import FileName, Progress, aware_or_none, billing_day, period
@@ -33,7 +34,7 @@ class Billing(Contracts):
         """
         on = billing_day(on)
         if on > clock.today() and not (dry_run or allow_future):
-            raise BadInput(f"{on} is in the future, so only a dry run (--dry-run) can be made for it")
+            raise BadInput(say("run_in_the_future", day=on))
         supplier = None if dry_run else load_supplier()
         order = billing_run.Order(on, dry_run, full, supplier)
         only = None
@@ -46,7 +47,7 @@ class Billing(Contracts):
     ) -> Iterator[results.RegisteredInvoice]:
         """Those issued on these days, in order of number, each with its holder's details as they then were."""
         if after and not (after.isascii() and after.isdecimal() and len(after) < 20):
-            raise BadInput("`after` must be an invoice's number")
+            raise BadInput(say("invoices_after_malformed"))
         return register.register(self._store, period(first_day, last_day), after, limit)
 
     def invoice_totals(self, first_day: date, last_day: date) -> list[results.InvoiceTotals]:

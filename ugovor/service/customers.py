@@ -7,6 +7,7 @@ from consumers.messages.fields import checked_oib
 from domain.values.calendar import EARLIEST_DAY
 from infra.errors import BadInput
 from infra.runtime import clock
+from infra.words.english import said_by, say
 from projections import customers, results
 from ugovor.arguments import day_or_today
 from ugovor.contracts import Contracts, CustomerView
@@ -19,7 +20,7 @@ class Customers(Contracts):
             oib = checked_oib(oib)
             on = max(day_or_today(on), EARLIEST_DAY)
         except ValueError as error:
-            raise BadInput(f"that {error}") from None
+            raise BadInput(say("argument_that", fault=said_by(error))) from None
         with self._store.database.reading() as tx:
             return customers.eligibility(tx, self._dossiers, oib, on)
 

@@ -7,6 +7,7 @@ from consumers.intake import inbox_actions, publications
 from infra.errors import BadInput
 from infra.runtime import clock
 from infra.tables.inbox import State
+from infra.words.english import say
 from projections import results
 from projections.portfolio import search
 from ugovor.arguments import amount
@@ -19,7 +20,7 @@ class Inbox(Contracts):
         return inbox_actions.page(self._store, state, after, limit)
 
     def inbox_entry(self, entry_id: int) -> results.InboxEntry:
-        return results.InboxEntry.of(inbox_actions.entry(self._store, entry_id), content=True)
+        return inbox_actions.entry_with_content(self._store, entry_id)
 
     def likely_contracts(self, entry_id: int) -> list[results.Likely]:
         """Those that a parked payment may be for."""
@@ -35,7 +36,7 @@ class Inbox(Contracts):
         elif len(entry_ids) == 1:
             result = inbox_actions.mend(self._store, entry_ids[0], replacement)
         else:
-            raise BadInput("a replacement is for exactly one inbox entry")
+            raise BadInput(say("inbox_mend_one_entry"))
         publications.deliver_all(self._store)
         return result
 

@@ -13,6 +13,7 @@ from infra.errors import BadInput
 from infra.runtime import clock
 from infra.runtime.settings import Settings, load_settings
 from infra.tables import positions
+from infra.words.english import say
 from projections import results
 from ugovor import price_book
 from ugovor.arguments import FileName, Progress
@@ -25,7 +26,7 @@ class Intake(Contracts):
     ) -> results.Ingested:
         """Takes CloudEvents as dicts or JSON. A bad one is rejected into the inbox, and the rest go in."""
         if isinstance(messages, Mapping | bytes | str):
-            raise BadInput("ingest takes several messages: put a single one in a list")
+            raise BadInput(say("ingest_needs_a_list"))
         incoming = (as_incoming(each, f"{origin}:{number}") for number, each in enumerate(messages, 1))
         result = ingestion.ingest(self._store, incoming)
         publications.deliver_all(self._store)
@@ -113,7 +114,7 @@ class Intake(Contracts):
         by_id = message_id is not None
         by_origin = file is not None or batch is not None
         if by_id == by_origin or (source and not message_id):
-            raise BadInput("name a message's id (with its source if need be), or else a file or a batch")
+            raise BadInput(say("retraction_names_nothing"))
         if message_id is None:
             file_name = files.name_of(Path(file)) if file else None
             targets = retraction.by_origin(self._store, file_name, batch)

@@ -9,6 +9,7 @@ from domain.values.calendar import EARLIEST_DAY, LATEST_DAY, days_after
 from infra.errors import BadInput
 from infra.runtime import clock
 from infra.tables import batches
+from infra.words.english import say
 from projections import results
 from projections.sending.batches import batch_named, described
 from ugovor.arguments import FileName, Progress, day_or_today
@@ -40,11 +41,11 @@ class Sending(Contracts):
 
         on = _within_limits(day_or_today(on))
         if on > clock.today() and not (dry_run or allow_future):
-            raise BadInput(f"{on} is in the future, so only a dry run (--dry-run) can be made for it")
+            raise BadInput(say("run_in_the_future", day=on))
         if since is not None:
             since = _within_limits(day_or_today(since))
             if since > days_after(max(on, clock.today()), MOST_DAYS_AHEAD):
-                raise BadInput(f"--since {since} is far in the future, and no invoice would be sent until then")
+                raise BadInput(say("sending_first_day_far_ahead", day=since))
         out = Path(folder or os.environ.get("UGOVOR_SEND_FOLDER") or DEFAULT_FOLDER)
         options = Options(on=on, since=since, out=out, dry_run=dry_run, force=force, full=full)
         return send(self._store, options, progress or (lambda _: None))
@@ -66,9 +67,9 @@ class Sending(Contracts):
         on = _within_limits(day_or_today(on))
         today = clock.today()
         if on > today and not allow_future:
-            raise BadInput(f"{on} is in the future; confirm a batch once it has been handed over")
+            raise BadInput(say("batch_handed_in_the_future", day=on))
         if cancel and dry_run:
-            raise BadInput("choose one of --cancel and --dry-run")
+            raise BadInput(say("batch_cancel_or_preview"))
         name = self.batch(batch).name
         if cancel:
             return handing_over.cancel(self._store, name, on, today)
@@ -89,13 +90,11 @@ class Sending(Contracts):
             found = described(batch_named(tx, os.path.basename(os.path.abspath(given))), clock.today())
         own = Path(found.folder)
         if str(given) != found.name and own.is_dir() and not (given.is_dir() and given.samefile(own)):
-            raise BadInput(
-                f"this store's {found.name} is {own}, and not {given}; if that is a copy, give only the name"
-            )
+            raise BadInput(say("batch_in_another_folder", batch=found.name, own=str(own), given=str(given)))
         return found
 
 
 def _within_limits(day: date) -> date:
     if not EARLIEST_DAY <= day <= LATEST_DAY:
-        raise BadInput(f"{day} must lie between {EARLIEST_DAY} and {LATEST_DAY}")
+        raise BadInput(say("sending_day_out_of_range", day=day, first=EARLIEST_DAY, last=LATEST_DAY))
     return day

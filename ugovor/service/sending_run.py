@@ -21,6 +21,7 @@ from infra.mail.settings import load_mail_server
 from infra.runtime import clock
 from infra.runtime.settings import load_supplier
 from infra.store import Store
+from infra.words.english import say
 from projections import results
 from projections.dossiers.issuer import Issuer
 from ugovor.documents.printer import CroatianPrinter
@@ -45,11 +46,9 @@ def send(store: Store, options: Options, progress: Progress) -> results.SendingR
         with store.database.reading() as tx:
             since, warnings = beginning.day_to_use(tx, options.since)
         if not (supplier.name and supplier.iban):
-            warnings.append(
-                "UGOVOR_SUPPLIER_NAME or UGOVOR_SUPPLIER_IBAN is not set, so letters are marked as specimens."
-            )
+            warnings.append(say("sending_as_specimens"))
         if since > options.on:
-            warnings.append(f"Sending begins on {since}, so all invoices until then count as delivered.")
+            warnings.append(say("sending_begins_later", day=since))
         order = Order(
             on=options.on,
             today=clock.today(),
@@ -85,7 +84,7 @@ def _sender(supplier: Supplier) -> str:
     """An e-mail cannot be called back, so none goes that a customer could not pay by or answer."""
     sender = mailable(supplier.email)
     if sender is None:
-        raise BadInput("UGOVOR_SMTP_URL is set, so UGOVOR_SUPPLIER_EMAIL must be the one address that mail comes from")
+        raise BadInput(say("mail_needs_sender"))
     if not (supplier.name and supplier.iban):
-        raise BadInput("UGOVOR_SMTP_URL is set, so UGOVOR_SUPPLIER_NAME and UGOVOR_SUPPLIER_IBAN must be set too")
+        raise BadInput(say("mail_needs_supplier"))
     return sender

@@ -8,6 +8,7 @@ from domain.values.calendar import EARLIEST_DAY
 from infra.errors import BadInput
 from infra.runtime import clock
 from infra.tables.portfolio import Selection
+from infra.words.english import say
 from projections import results
 from projections.portfolio import listing
 from ugovor.arguments import day_or_today
@@ -29,5 +30,5 @@ class Suspensions(Contracts):
         if isinstance(contract_ids, str):
             contract_ids = [contract_ids]
         if not EARLIEST_DAY <= day <= clock.today():
-            raise BadInput(f"a cut cannot be asked for on {day}: give a day from {EARLIEST_DAY} up to today")
+            raise BadInput(say("cut_request_day_out_of_range", day=day, first=EARLIEST_DAY))
         return suspension_requests.request(self._store, contract_ids, day, dry_run=dry_run)

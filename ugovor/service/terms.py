@@ -12,6 +12,7 @@ from consumers.jobs import parameter_sets
 from domain.values.parameters import Parameters
 from infra.errors import Refused
 from infra.runtime import clock
+from infra.words.english import say
 from projections import assessments, results
 from ugovor.arguments import FileName, day_or_today
 from ugovor.contracts import Contracts
@@ -27,7 +28,7 @@ class Terms(Contracts):
     ) -> dict[str, Any]:
         """Records a named set, from a mapping or a TOML file. What it leaves out carries over."""
         if day_or_today(applies_from) < clock.today() and not backdate:
-            raise Refused(f"{applies_from} is past, so answers already given would change; --backdate allows that")
+            raise Refused(say("parameters_backdated", day=applies_from))
         if isinstance(source, Mapping):
             values = source
             origin = "python"

@@ -8,6 +8,7 @@ from infra.errors import NotFound
 from infra.runtime import clock
 from infra.tables import tokens
 from infra.tables.tokens import Role
+from infra.words.english import say
 from projections import results
 from ugovor.arguments import aware_or_none
 from ugovor.contracts import Contracts
@@ -35,7 +36,7 @@ class Tokens(Contracts):
         """By its id, which is the part of the token before the underscore; the whole token does too."""
         with self._store.database.writing("views") as tx:
             if not tokens.revoke(tx, token_id.partition("_")[0], clock.now()):
-                raise NotFound("no token has that id; `ugovor token list` shows them")
+                raise NotFound(say("token_id_unknown"))
 
     def authenticate(self, secret: str) -> results.Token | None:
         with self._store.database.reading() as tx:

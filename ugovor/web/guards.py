@@ -4,6 +4,8 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from infra.words.english import say
+
 MAX_MESSAGES_BYTES = 10_000_000
 MAX_OTHER_BYTES = 16_384
 MAX_FORM_BYTES = 131_072
@@ -34,7 +36,7 @@ class Guards:
         limit = _LIMITS.get(scope["path"], MAX_OTHER_BYTES)
         read = 0
         stated = Headers(scope=scope).get("content-length", "")
-        too_large = HTTPException(413, f"the body is over the limit of {limit} bytes")
+        too_large = HTTPException(413, say("request_too_large", limit=limit))
 
         async def receive_within_limit() -> Message:
             nonlocal read

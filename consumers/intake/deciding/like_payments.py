@@ -12,9 +12,11 @@ from consumers.messages.evidence import Evidence, payer_code, payers_differ
 from consumers.messages.parsing import Message, read_json
 from domain.events.account import PaymentBooked, RefundReturned
 from domain.events.facts import id_in, message_key
+from domain.values.phrases import Word, phrase
 from infra.tables import inbox, payment_marks
 from infra.tables.inbox import FOR_PERSON
 from infra.tables.payment_marks import FILE_SOURCES, BankFact, MarkRow, mark_for_bank_reference, mark_for_subject
+from infra.words.english import say
 
 Verdict = Literal["new", "duplicate", "retracted"]
 _NO_EVIDENCE = Evidence()
@@ -225,8 +227,8 @@ def _known_and_different(one: str, other: str) -> bool:
 def _doubt(payment: _Payment, row: MarkRow) -> str:
     fact = payment.message.fact
     assert isinstance(fact, BankFact)
-    what = f"the {fact.amount} {fact.currency} of {fact.date}"
-    other = f"{row.type} {id_in(row.message_key)}"
+    what = say("inbox_money_of_day", amount=fact.amount or str(fact.amount), currency=str(fact.currency), day=fact.date)
+    other = phrase("inbox_other_message", type=row.type, name=Word("message_type", row.type), id=id_in(row.message_key))
     if _is_a_return(payment) and row.type == PaymentBooked.TYPE:
-        return f"{what} is a returned payout, and may be the same money as {other}; if so, retract that and assign this"
-    return f"{what} may be the same money as {other}; assign it if it is not, and dismiss it if it is"
+        return say("inbox_return_or_payment", what=what, other=other)
+    return say("inbox_same_money", what=what, other=other)

@@ -14,8 +14,7 @@ from consumers.messages.parsing import Message, edited
 from domain.events.mistakes import MessageRetracted
 from infra.tables.inbox import FOR_MESSAGE, FOR_PERSON
 from infra.tables.registry import MessageRow
-
-_REUSED = "this source has already used the id for other content"
+from infra.words.english import say
 
 
 class Outcomes:
@@ -55,9 +54,9 @@ class Outcomes:
             if self._keys.stands(alias):
                 return "duplicate"
         if known_digest:
-            raise NotApplied("rejected", _REUSED, "id")
+            raise NotApplied("rejected", say("inbox_id_reused"), "id")
         if message.after and message.after not in self._keys.in_log:
-            raise NotApplied("rejected", "the contract of its row did not go in", waits_for=FOR_MESSAGE + message.after)
+            raise NotApplied("rejected", say("inbox_row_without_contract"), waits_for=FOR_MESSAGE + message.after)
         self._keep_if_it_waits_for_a_person(item)
         verdict = self._like_payments.verdict(message, is_first_offer=item.is_new)
         item.was_retracted = verdict == "retracted" and not self._again
@@ -86,9 +85,10 @@ class Outcomes:
     def _keep_if_it_waits_for_a_person(self, item: Item) -> None:
         if item.waits_for != FOR_PERSON or item.incoming.assigned_to:
             return
-        parked = item.obstacle or item.before
-        assert parked
-        raise NotApplied("parked", parked.reason, waits_for=FOR_PERSON)
+        if item.obstacle:
+            raise NotApplied("parked", item.obstacle.reason, waits_for=FOR_PERSON)
+        assert item.before
+        raise NotApplied("parked", item.before.worded_reason, waits_for=FOR_PERSON)
 
     def _comes_again(self, item: Item, message: Message, logged: MessageRow) -> State:
         """Its id was taken back. It can go in only as a replacement of that, under an id made from its content."""
@@ -104,10 +104,9 @@ class Outcomes:
                 return self.apply(item)
         if logged.digest == message.digest:
             return "duplicate"
-        reason = _REUSED
         if item.was_retracted:
-            reason += ", now retracted; `ugovor ingest --again` takes this"
-        raise NotApplied("rejected", reason, "id")
+            raise NotApplied("rejected", say("inbox_id_reused_and_retracted"), "id")
+        raise NotApplied("rejected", say("inbox_id_reused"), "id")
 
 
 def _as_its_own_replacement(incoming: Incoming, message: Message) -> Item:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from consumers.intake.deciding.chains import Chain, subject_in
 from consumers.intake.items import Item, NotApplied
-from consumers.intake.routing.router import ALREADY_SIGNED, Router
+from consumers.intake.routing.router import Router
 from consumers.messages.incoming import BY_REFERENCE
 from consumers.messages.parsing import Message
 from consumers.messages.schemas import SCHEMAS
@@ -19,9 +19,11 @@ from domain.events.invoices import InvoiceIssued
 from domain.events.mistakes import MessageReplaced, MessageRetracted, MessageWithheld
 from domain.events.streams import Provenance, Withheld, kind_of
 from domain.values.calendar import business_day
+from domain.values.phrases import Word
 from infra import event_log
 from infra.tables import registry
 from infra.tables.inbox import FOR_MESSAGE
+from infra.words.english import say
 
 LONGEST_CHAIN_IN_THE_INBOX = 100
 
@@ -50,7 +52,7 @@ class TakeBacks:
             chain = self._chain_joined_by(message)
             assert chain
             if isinstance(chain.member.fact, MessageWithheld) and chain.member.fact.because == "split":
-                raise NotApplied("rejected", "that payment was split over contracts; take back its parts", field)
+                raise NotApplied("rejected", say("take_back_split_payment"), field)
             self._check(message, chain.type, subject_in(self._tx, chain.member), field)
         if isinstance(message.fact, ContractSigned):
             self._check_signing(message.subject, chain)
@@ -119,12 +121,12 @@ class TakeBacks:
         seen = {message.key}
         while not self._is_in_log(target):
             if target.key in seen:
-                raise NotApplied("rejected", "the chain of messages that it takes back comes back to itself", field)
+                raise NotApplied("rejected", say("take_back_circle"), field)
             if not found and self._is_an_invoice(message.subject, target):
-                raise NotApplied("rejected", "an invoice cannot be taken back; take back the fact behind it", field)
+                raise NotApplied("rejected", say("take_back_invoice"), field)
             entries = self._in_inbox(target.key)
             if not entries or len(found) == LONGEST_CHAIN_IN_THE_INBOX:
-                raise NotApplied("parked", "the message that it takes back is not known yet", waits_for=waits_for)
+                raise NotApplied("parked", say("take_back_target_unknown"), waits_for=waits_for)
             seen.add(target.key)
             parked = [each for each in entries if each.state == "parked"]
             item = parked[0] if parked else entries[0]
@@ -149,22 +151,22 @@ class TakeBacks:
     def _check(self, message: Message, its_type: str | None, its_subject: str | None, field: str) -> None:
         """`its_type` and `its_subject` are those of the message that is taken back."""
         if its_type == MessageRetracted.TYPE:
-            raise NotApplied(
-                "rejected", "a retraction cannot be taken back; replace the message that it retracted", field
-            )
+            raise NotApplied("rejected", say("take_back_retraction"), field)
         if not isinstance(message.fact, MessageRetracted):
             if its_type in SCHEMAS and its_type != message.fact.TYPE:
-                raise NotApplied("rejected", f"a replacement must be of the same type, which is {its_type}", field)
+                raise NotApplied(
+                    "rejected", say("take_back_other_type", type=its_type, name=Word("message_type", its_type)), field
+                )
         elif message.subject != its_subject and not message.subject.startswith(BY_REFERENCE):
             # A mistyped id would otherwise take back someone else's message without a word.
-            raise NotApplied("rejected", "is not the subject of the message that it takes back", "subject")
+            raise NotApplied("rejected", say("take_back_other_subject"), "subject")
 
     def _check_signing(self, contract_id: str, chain: Chain | None) -> None:
         """A contract that is signed can only have its own signing replaced."""
         if not registry.contracts(self._tx, "contract_id", [contract_id]):
             return
         if chain is None or Contract.id_for(contract_id) not in chain.streams:
-            raise NotApplied("rejected", ALREADY_SIGNED, "subject")
+            raise NotApplied("rejected", say("inbox_already_signed"), "subject")
 
     def _record(self, message: Message, replacement_stream: str | None) -> None:
         """`replacement_stream` is the stream that a replacement is about. A retraction has none."""

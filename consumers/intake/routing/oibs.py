@@ -20,6 +20,7 @@ from infra import event_log
 from infra.databases.base import Tx
 from infra.tables import people
 from infra.tables.people import PersonRow
+from infra.words.english import say
 
 _NAME_A_CUSTOMER = (ContractSigned, ContractTransferred)
 _KINDS = (*_NAME_A_CUSTOMER, CustomerChanged, MessageRetracted, MessageReplaced)
@@ -67,7 +68,7 @@ class Oibs:
                 continue
             if self._standing_oib(contract_id, customer_id, replaced) not in (None, oib):
                 # A rejection's reason is published, so it holds neither OIB.
-                reason = f"has another OIB on contract {contract_id}; if that one is wrong, put it right first"
+                reason = say("inbox_other_oib", contract=contract_id)
                 raise NotApplied("rejected", reason, "data.customer_id")
 
     def _load_people(self) -> None:

@@ -12,6 +12,7 @@ from infra.tables import payouts
 from infra.tables.inbox import FOR_PAYOUT, FOR_PERSON
 from infra.tables.payment_marks import STATEMENT_SOURCE
 from infra.tables.payouts import PayoutFact, PayoutRow
+from infra.words.english import say
 
 MOST_DAYS_TO_A_DEBIT = 7  # Before or after the day that the payout's message gives.
 MOST_DAYS_TO_A_RETURN = 30  # For a return that has no reference.
@@ -83,7 +84,7 @@ class Payouts:
         if not free:
             return False
         if any(row.day <= str(fact.date) for row in _not_returned(rows)):
-            reason = f"{_in_words(fact)} may be a return that a statement has reported; assign it or dismiss it"
+            reason = say("inbox_return_on_statement", what=_in_words(fact))
             raise NotApplied("parked", reason, waits_for=FOR_PERSON)
         self._pair_with_nearest(free, fact.date, fact.key)
         return True
@@ -104,13 +105,13 @@ class Payouts:
         what = _in_words(fact)
         for rows in self._candidates(message, fact):
             if any(_is_reported_elsewhere(row, fact) for row in rows.values()):
-                reason = f"{what} may be a return that another source has reported; assign it or dismiss it"
+                reason = say("inbox_return_from_elsewhere", what=what)
                 raise NotApplied("parked", reason, waits_for=FOR_PERSON)
         contract_ids = self._contracts_paid(message, fact)
         if len(contract_ids) == 1:
             return contract_ids[0]
-        which = "the payouts of several contracts match" if contract_ids else "no known payout matches"
-        raise NotApplied("parked", f"{which} {what}", waits_for=FOR_PAYOUT + _money(fact))
+        reason = say("inbox_payout_shared", what=what) if contract_ids else say("inbox_payout_unknown", what=what)
+        raise NotApplied("parked", reason, waits_for=FOR_PAYOUT + _money(fact))
 
     def _contracts_paid(self, message: Message, fact: RefundReturned) -> list[str]:
         """Those with a payout that this can be the return of."""
@@ -150,7 +151,7 @@ def _money(fact: PayoutFact) -> str:
 
 
 def _in_words(fact: RefundReturned) -> str:
-    return f"the returned {fact.amount} {fact.currency} of {fact.date}"
+    return say("inbox_returned_sum", amount=fact.amount, currency=fact.currency, day=fact.date)
 
 
 def _is_from_a_statement(row: PayoutRow) -> bool:

@@ -22,6 +22,7 @@ from domain.events.facts import ContractFact, MeterFact, Publication
 from domain.events.metering import MeterRead, MeterReplaced
 from domain.events.streams import RATES, MeteringPoint, Product, Provenance, subject_of
 from domain.events.supply import TariffModelChanged
+from domain.values.phrases import phrase
 from domain.values.tariff_models import DUAL, SINGLE
 from infra.store import Appender
 from infra.tables import notes, people, registry
@@ -30,8 +31,7 @@ from infra.tables.payouts import PayoutFact
 from infra.tables.people import PersonRow
 from infra.tables.registry import ContractRow, Delivery, Occupant
 from infra.tables.reindex import reindex_signing
-
-ALREADY_SIGNED = "this contract id is already signed; to amend it, name its signing in `replaces`"
+from infra.words.english import say
 
 
 class Router:
@@ -166,7 +166,7 @@ class Router:
         try:
             self.log.record(stream, message.fact, provenance)
         except NotSigned:
-            raise NotApplied("parked", "its contract is not known yet", waits_for=stream) from None
+            raise NotApplied("parked", say("inbox_contract_unknown"), waits_for=stream) from None
         if isinstance(message.fact, PayoutFact):
             self.payouts.add(stream, message.fact)
         return stream
@@ -187,9 +187,13 @@ class Router:
         matches = self._references.contracts_of(message)
         if len(matches) == 1:
             return matches[0]
-        who = "several contracts have" if matches else "no contract has"
-        money = f"{fact.amount} {fact.currency}" if isinstance(fact, MoneyMoved) else "reversal"
-        reason = f"{who} the payment reference of the {money} of {fact.date}"
+        money = phrase("inbox_reversal")
+        if isinstance(fact, MoneyMoved):
+            money = phrase("inbox_sum", amount=fact.amount, currency=fact.currency)
+        if matches:
+            reason = say("inbox_reference_shared", money=money, day=fact.date)
+        else:
+            reason = say("inbox_reference_unknown", money=money, day=fact.date)
         raise NotApplied("parked", reason, waits_for=f"{FOR_REFERENCE}{message.reference}")
 
     def _as_its_meter_has_it(self, message: Message, fact: MeterFact) -> MeterFact:
@@ -208,7 +212,7 @@ class Router:
         point_stream = MeteringPoint.id_for(point)
         occupants = self._at(point)
         if not occupants:
-            raise NotApplied("parked", "no contract for its metering point is known yet", waits_for=point_stream)
+            raise NotApplied("parked", say("inbox_point_unknown"), waits_for=point_stream)
         if isinstance(fact, MeterRead):
             self._check_layout(point, "registers", fact.registers)
         elif isinstance(fact, MeterReplaced):
@@ -229,8 +233,8 @@ class Router:
         """Against every model that the point has ever had: that only grows, so the order of arrival cannot matter."""
         bit = registry.layout_bit(registers)
         if not any(each.layouts & bit for each in self._occupants[point]):
-            expected = " and ".join(DUAL if "jt" in registers else SINGLE)
-            reason = f"do not fit the tariff model of the metering point, which has {expected}"
+            expected = DUAL if "jt" in registers else SINGLE
+            reason = say("inbox_layout_misfit", registers=expected, names=[each.upper() for each in expected])
             raise NotApplied("rejected", reason, f"data.{field}", waits_for=MeteringPoint.id_for(point))
 
     def _sign(self, contract_id: str, signed: ContractSigned, provenance: Provenance) -> str:
@@ -239,7 +243,7 @@ class Router:
         try:
             position = self.log.record(stream, signed, provenance)
         except AlreadySigned:
-            raise NotApplied("rejected", ALREADY_SIGNED, "subject") from None
+            raise NotApplied("rejected", say("inbox_already_signed"), "subject") from None
         if self.log.streams[stream].version == 1:
             row = registry.contract_row(stream, signed, position)
             self._unsaved.contracts.append(row)

@@ -13,6 +13,7 @@ from domain.events.invoices import InvoiceIssued, Supplier
 from domain.events.mistakes import TakeBack
 from infra import event_log
 from infra.databases.base import Tx
+from infra.words.english import say
 from projections.answer import draft_fields
 from projections.dossiers.chunks import each_dossier
 from projections.dossiers.dossier import Dossier
@@ -49,7 +50,7 @@ class Decided(Struct):
 
 def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], order: Order) -> Decided:
     def failed(contract_id: str, error: Exception) -> Decision:
-        return Decision(contract_id, problem=f"history_unreadable: {error}")
+        return Decision(contract_id, problem=say("run_history_unreadable", cause=str(error)))
 
     decisions = each_dossier(tx, dossiers, contract_ids, partial(_decide, order), failed)
     return Decided(event_log.last_position(tx), sleeping.revisions(tx, BILLING, contract_ids), decisions)
@@ -67,9 +68,11 @@ def _decide(order: Order, dossier: Dossier) -> Decision:
     decision.invoices = with_sum_to_pay(case, _naming_the_mistakes(dossier, run.invoices))
     decision.readings_left_out = len(case.meter.left_out)
     if run.missing_rate:
-        decision.problem = f"rate_missing: {run.missing_rate}"
+        decision.problem = say(
+            "run_rate_missing", cause=str(run.missing_rate), finding=run.missing_rate.finding.message
+        )
     elif case.overlaps and case.overlaps[0].first < on:
-        decision.problem = f"metering_point_overlap: another contract supplies {case.overlaps[0]}"
+        decision.problem = say("run_point_overlap", days=case.overlaps[0])
     else:
         decision.next_change = next_change(BILLING, dossier, case)
     if order.dry_run:

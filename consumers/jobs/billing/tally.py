@@ -6,6 +6,7 @@ from datetime import date
 from consumers.jobs.billing.deciding import Decision
 from domain.events.invoices import invoice_number
 from domain.values.money import ZERO, currency_on
+from infra.words.english import say
 from projections import results
 
 LISTED = 1_000
@@ -48,13 +49,10 @@ class Tally:
 
     def result(self, on: date, dry_run: bool, last_invoice_on: date | None) -> results.BillingRun:
         later_invoice_on = None
-        warnings = []
+        warnings: list[str] = []
         if last_invoice_on and last_invoice_on > on:
             later_invoice_on = last_invoice_on
-            warnings.append(
-                f"{on} is before the store's last invoice, of {last_invoice_on}. What a run issues for that day "
-                f"is numbered out of date order, and changes the VAT of {on:%B %Y}."
-            )
+            warnings.append(say("run_before_last_invoice", day=on, last_day=last_invoice_on, month=f"{on:%B %Y}"))
         return results.BillingRun(
             on=on,
             dry_run=dry_run,

@@ -10,6 +10,7 @@ from infra.databases.base import Tx
 from infra.errors import BadInput
 from infra.store import Appender
 from infra.tables import batches, sleep
+from infra.words.english import say
 from projections.sending.beginning import sending_began
 from projections.waking.jobs import SENDING
 
@@ -19,15 +20,12 @@ def day_to_use(tx: Tx, given: date | None) -> tuple[date, list[str]]:
     began = sending_began(tx)
     if began is None:
         if given is None:
-            raise BadInput(
-                "the first run needs --since DAY: invoices, notices and confirmations from before that day count as "
-                "delivered, and all later ones are sent"
-            )
+            raise BadInput(say("sending_needs_first_day"))
         return given, []
     if given is None:
         return began, []
     if given > began and _has_begun(tx):
-        return began, [f"Sending began on {began}, and that day stays: a later one would leave invoices unsent."]
+        return began, [say("sending_first_day_stays", day=began)]
     return given, []
 
 

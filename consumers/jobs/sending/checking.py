@@ -15,9 +15,11 @@ from domain.documents.sent import Sent
 from domain.events.account import RefundPaid
 from domain.events.documents import Payout, Reminder, SuspensionWithdrawal
 from domain.events.sending import DocumentSent
+from domain.values.phrases import Phrase, phrase
 from infra.databases.base import Tx
 from infra.tables import people
 from infra.tables.people import PersonRow
+from infra.words.english import Worded
 from projections import results
 from projections.customers import person
 from projections.dossiers.chunks import each_dossier
@@ -28,14 +30,14 @@ from projections.sending.contents import as_written
 from projections.sending.parcels import Parcel, held_parcels
 
 Fault = Outdated | Literal["address_changed", "too_late", "already_booked", "history_unreadable"]
-_MESSAGES: dict[Fault, str] = {
-    "no_longer_owed": "It is no longer owed, for instance because the debt was paid or the contract has passed on.",
-    "sum_lowered": "Its sum is too high now, for instance because a part of it was paid.",
-    "changed": "What it says has changed.",
-    "address_changed": "The customer's address has changed, or is erased.",
-    "too_late": "It arrives after the last day to pay that it names.",
-    "already_booked": "A payout of that sum is already on record, so it is not booked again. Was it paid twice?",
-    "history_unreadable": "Its contract's history cannot be read, so it could not be checked.",
+_MESSAGES: dict[Fault, Phrase] = {
+    "no_longer_owed": phrase("wrong_document_no_longer_owed"),
+    "sum_lowered": phrase("wrong_document_sum_lowered"),
+    "changed": phrase("wrong_document_changed"),
+    "address_changed": phrase("wrong_document_address_changed"),
+    "too_late": phrase("wrong_document_too_late"),
+    "already_booked": phrase("wrong_document_already_booked"),
+    "history_unreadable": phrase("wrong_document_unreadable"),
 }
 
 
@@ -81,7 +83,7 @@ def check_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], check: Check)
     for of_one_contract in each_dossier(tx, dossiers, contract_ids, faults, unreadable):
         for parcel, fault in of_one_contract:
             kind = parcel.owed.document.kind
-            message = _MESSAGES[fault]
+            message = Worded(_MESSAGES[fault])
             checked.wrong.append(
                 results.WrongDocument(contract_id=parcel.contract_id, kind=kind, code=fault, message=message)
             )

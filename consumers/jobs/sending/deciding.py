@@ -12,9 +12,11 @@ from domain.documents.sent import Owed, Sent, waits_behind
 from domain.events.documents import Payout
 from domain.events.mistakes import TakeBack
 from domain.events.sending import DocumentSent, Way
+from domain.values.phrases import Word
 from infra import event_log
 from infra.databases.base import Tx
 from infra.tables import people
+from infra.words.english import say
 from projections.customers import person
 from projections.dossiers.chunks import each_dossier
 from projections.dossiers.dossier import Dossier
@@ -80,7 +82,9 @@ class _Decider:
 
     def unreadable(self, contract_id: str, error: Exception) -> Decision:
         decision = self._nothing(contract_id)
-        decision.problems.append(Unsent(contract_id=contract_id, kind=None, reason=f"history_unreadable: {error}"))
+        decision.problems.append(
+            Unsent(contract_id=contract_id, kind=None, reason=say("run_history_unreadable", cause=str(error)))
+        )
         return decision
 
     def _nothing(self, contract_id: str) -> Decision:
@@ -102,9 +106,8 @@ class _Decider:
             elif self._is_wrong_on_a_later_day(dossier, owed):
                 decision.held_back.append("later_facts")
             elif fact := recorded_for_another(dossier, case, owed):
-                reason = (
-                    f"{fact.TYPE} {fact.id} was recorded when someone else held the contract on its day. Retract it, "
-                    "or replace it to say that it is this holder's"
+                reason = say(
+                    "sending_recorded_for_another", type=fact.TYPE, id=fact.id, name=Word("message_type", fact.TYPE)
                 )
                 decision.problems.append(Unsent(contract_id=case.contract_id, kind=owed.document.kind, reason=reason))
             else:

@@ -13,6 +13,7 @@ from infra.errors import BadInput, Refused
 from infra.store import Store
 from infra.tables import batches, sleep
 from infra.tables.batches import BatchRow
+from infra.words.english import say
 from projections import results
 from projections.dossiers.chunks import in_chunks
 from projections.sending.batches import batch_named, described
@@ -34,7 +35,11 @@ def confirm(
         row = _unfinished(tx, name)
         if row.state == "open":
             if str(on) < row.written_on:
-                raise BadInput(f"{name} was written on {row.written_on}, so it cannot have been handed over on {on}")
+                raise BadInput(
+                    say(
+                        "batch_handed_before_written", batch=name, written_on=date.fromisoformat(row.written_on), day=on
+                    )
+                )
             if not dry_run:
                 row = row._replace(state="confirming", closed_on=str(on), closed_by=store.actor)
                 batches.put(tx, row)
@@ -62,7 +67,7 @@ def cancel(store: Store, name: str, on: date, today: date) -> results.BatchClose
     with store.database.writing() as tx:
         row = _unfinished(tx, name)
         if row.state == "confirming":
-            raise Refused(f"{name} was handed over on {row.closed_on}; run `ugovor sent {name}` to finish recording it")
+            raise Refused(say("batch_half_confirmed", batch=name, day=_closed_on(row)))
         row = row._replace(state="cancelled", closed_on=str(on), closed_by=store.actor)
         batches.put(tx, row)
         sleep.wake(tx, SENDING.table, batches.free_all(tx, name))
@@ -76,7 +81,12 @@ def cancel(store: Store, name: str, on: date, today: date) -> results.BatchClose
 def _unfinished(tx: Tx, name: str) -> BatchRow:
     row = batch_named(tx, name)
     if row.state == "sent":
-        raise Refused(f"{name} was already confirmed, as handed over on {row.closed_on}")
+        raise Refused(say("batch_already_confirmed", batch=name, day=_closed_on(row)))
     if row.state == "cancelled":
-        raise Refused(f"{name} was cancelled on {row.closed_on}, and a later run sends its documents anew")
+        raise Refused(say("batch_already_cancelled", batch=name, day=_closed_on(row)))
     return row
+
+
+def _closed_on(row: BatchRow) -> date:
+    assert row.closed_on, "only an open batch has no such day"
+    return date.fromisoformat(row.closed_on)

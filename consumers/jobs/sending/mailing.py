@@ -6,6 +6,7 @@ from infra.errors import Refused
 from infra.mail.connection import Mailer
 from infra.mail.errors import RecipientRefused, SenderRefused, ServerUnavailable, TryLater
 from infra.store import Store
+from infra.words.english import said_by, say
 
 FAILURES_IN_A_ROW = 3  # After so many, the server is taken to be down for the rest of the run.
 
@@ -31,13 +32,13 @@ class Mailing:
         try:
             self._mailer.send(self._sender, email.recipient, email.message)
         except ServerUnavailable as error:
-            self._failures.append(str(error))
-            raise StaysOwed(str(error)) from None
+            self._failures.append(said_by(error))
+            raise StaysOwed(said_by(error)) from None
         except TryLater as error:
             self._failures = []
-            raise StaysOwed(str(error)) from None
+            raise StaysOwed(said_by(error)) from None
         except SenderRefused as error:
-            raise Refused(f"{error}. The run was stopped, and nobody was moved to post") from None
+            raise Refused(say("sending_stopped", cause=said_by(error))) from None
         except RecipientRefused:
             self._failures = []
             with self._store.appending() as appender:

@@ -18,6 +18,7 @@ from infra.errors import BadInput, StoreUnavailable
 from infra.store import Store
 from infra.tables import batches, sleep
 from infra.tables.batches import BatchedRow, BatchRow, BatchWay
+from infra.words.english import say
 from projections.sending.parcels import Entry
 from projections.waking.jobs import SENDING
 
@@ -54,10 +55,7 @@ class NewBatches:
         last = batches.last_number(tx, way)
         last_folder = self._last_folder(way)
         if last_folder > last:
-            self.warnings.append(
-                f"This store does not know {self._out / f'{way}-{last_folder}'}. If the store was restored from a "
-                "backup, the new batch may repeat what that one held: compare them before you hand it over."
-            )
+            self.warnings.append(say("sending_unknown_folder", folder=str(self._out / f"{way}-{last_folder}")))
         number = max(last, last_folder) + 1
         name = f"{way}-{number}"
         folder = str(self._out / name)
@@ -132,7 +130,7 @@ def _require_still_ours(tx: Tx, row: BatchRow) -> None:
     stored = batches.named(tx, row.name)
     if stored is None or stored.mark != row.mark:
         shutil.rmtree(_partial(row), ignore_errors=True)  # The store has forgotten it, so no later run would.
-        raise StoreUnavailable("this run was silent for too long, and another has taken its place")
+        raise StoreUnavailable(say("sending_lost_its_turn"))
 
 
 @contextmanager
@@ -140,4 +138,4 @@ def _writing_into(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise BadInput(f"cannot write into {folder}: {error.strerror}") from None
+        raise BadInput(say("sending_folder_unwritable", folder=str(folder), cause=str(error.strerror))) from None

@@ -14,8 +14,10 @@ from domain.events.customers import CustomerChangeConfirmed
 from domain.events.documents import DetailsConfirmation, Payout, Reminder, SuspensionWithdrawal
 from domain.events.sending import DocumentSent, EmailRefused
 from domain.values.money import convert_amount, currency_on
+from domain.values.phrases import Word
 from infra.errors import Refused
 from infra.store import Appender
+from infra.words.english import say
 from projections.sending.parcels import Parcel
 
 SOURCE = "ugovor"
@@ -61,7 +63,14 @@ def record_sent(
         take(appender, items)
     for item in items:
         if item.obstacle:
-            raise Refused(f"what a document records, {item.type}, was not taken: {item.obstacle.reason}")
+            raise Refused(
+                say(
+                    "sending_fact_refused",
+                    type=str(item.type),
+                    reason=item.obstacle.reason,
+                    name=Word("message_type", str(item.type)),
+                )
+            )
 
 
 def record_refusal(appender: Appender, parcel: Parcel) -> None:

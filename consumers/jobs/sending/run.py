@@ -14,6 +14,7 @@ from consumers.jobs.sending.tally import Tally
 from infra.databases.base import Turn
 from infra.errors import UgovorError
 from infra.store import Store
+from infra.words.english import said_by
 from projections import results
 from projections.dossiers.chunks import in_chunks
 from projections.dossiers.loading import Dossiers
@@ -81,7 +82,9 @@ class Run:
                 self._mailing.send(email)
             except StaysOwed as cause:
                 kind = parcel.owed.document.kind
-                failed[parcel.identity] = results.Unsent(contract_id=parcel.contract_id, kind=kind, reason=str(cause))
+                failed[parcel.identity] = results.Unsent(
+                    contract_id=parcel.contract_id, kind=kind, reason=said_by(cause)
+                )
             except GoesByPost:
                 self._tally.counts["moved_to_post"] += 1
                 decision = self._decide_again(decision.contract_id)

@@ -7,16 +7,16 @@ from consumers.jobs.sending.deciding import Decision
 from consumers.jobs.sending.order import Order
 from domain.events.sending import Way
 from domain.values.money import ZERO
+from domain.values.phrases import phrase
+from infra.words.english import say
 from projections import results
 from projections.sending.parcels import Parcel
 
 LISTED = 1_000
 _WHY_HELD_BACK = {
-    "payments_behind": (
-        "the store has no payment of the last working days. Load the bank's statement, or give --force if there is none"
-    ),
-    "parked_payment": "a parked payment may be for their contract. Assign or dismiss it: see `ugovor inbox list`",
-    "later_facts": "what is known of a later day makes them wrong. Run again for today",
+    "payments_behind": (phrase("held_back_payments_behind")),
+    "parked_payment": phrase("held_back_parked_payment"),
+    "later_facts": phrase("held_back_later_facts"),
 }
 
 
@@ -81,11 +81,11 @@ class Tally:
         )
 
     def _warnings_from_counts(self, order: Order) -> list[str]:
-        warnings = []
+        warnings: list[str] = []
         for reason, count in self._held_back.items():
-            warnings.append(f"Documents held back: {count}, since {_WHY_HELD_BACK[reason]}.")
+            warnings.append(say("sending_held_back", count=count, why=_WHY_HELD_BACK[reason]))
         if count := self.counts["without_address"]:
-            warnings.append(f"Documents that cannot go: {count}, since their person is erased or was not imported.")
+            warnings.append(say("sending_without_person", count=count))
         if count := self.counts["skipped"]:
-            warnings.append(f"Contracts skipped: {count}, since something was sent for them after {order.on}.")
+            warnings.append(say("sending_skipped", count=count, day=order.on))
         return warnings

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 
 from infra.databases.base import Database, Turn
 from infra.errors import StoreUnavailable
+from infra.words.english import say
 
 
 @contextmanager
@@ -19,9 +20,7 @@ def turn_at_sending(database: Database) -> Iterator[Turn]:
                     yield turn
                 return
         time.sleep(0.1)
-    raise StoreUnavailable(
-        f"another run has been sending for over {database.writers.wait_seconds} s; this one sent nothing"
-    )
+    raise StoreUnavailable(say("sending_already_running", seconds=database.writers.wait_seconds))
 
 
 @contextmanager

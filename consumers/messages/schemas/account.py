@@ -8,6 +8,8 @@ from consumers.messages import fields as f
 from consumers.messages.schemas.base import Data, FieldFault, Letter
 from domain.events import account
 from domain.values.money import Currency
+from domain.values.phrases import phrase
+from infra.words.english import say
 
 
 class ReminderSent(Letter, fact=account.ReminderSent):
@@ -23,9 +25,9 @@ class ReminderSent(Letter, fact=account.ReminderSent):
     @model_validator(mode="after")
     def _leaves_time(self) -> Self:
         if self.pay_by and self.pay_by < self.date:
-            raise FieldFault("pay_by", "must not come before date")
+            raise FieldFault("pay_by", say("check_before_date"))
         if self.written_on and self.written_on > self.date:
-            raise FieldFault("written_on", "must not come after date")
+            raise FieldFault("written_on", say("check_after_date"))
         return self
 
 
@@ -79,11 +81,11 @@ class PaymentReversed(Data, fact=account.PaymentReversed):
     @model_validator(mode="after")
     def _names_one_payment(self) -> Self:
         if self.amount is None:
-            self.require("unless amount and currency are given", "payment")
-            self.forbid("without amount", "currency")
+            self.require(phrase("when_no_amount_and_currency"), "payment")
+            self.forbid(phrase("when_without_amount"), "currency")
         else:
-            self.require("with amount", "currency")
-            self.forbid("with amount", "payment")
+            self.require(phrase("when_with_amount"), "currency")
+            self.forbid(phrase("when_with_amount"), "payment")
         return self
 
 

@@ -8,6 +8,8 @@ from pydantic import BaseModel, ConfigDict, Discriminator, Tag
 from consumers.messages import fields as f
 from domain.events import facts
 from domain.values.money import EURO_DAY, Currency, currency_on
+from domain.values.phrases import Phrase
+from infra.words.english import say
 
 
 class FieldFault(ValueError):
@@ -21,21 +23,21 @@ class FieldFault(ValueError):
 
 def check_currency(currency: Currency | None, day: dt.date, field: str = "currency") -> None:
     if currency and currency != currency_on(day):
-        raise FieldFault(field, f"must be {currency_on(day)} for {day}: the euro replaced the kuna on {EURO_DAY}")
+        raise FieldFault(field, say("check_currency", currency=currency_on(day), day=day, euro_day=EURO_DAY))
 
 
 class Strict(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, defer_build=True)
 
-    def require(self, why: str, *names: str) -> None:
+    def require(self, why: Phrase, *names: str) -> None:
         for name in names:
             if getattr(self, name) is None:
-                raise FieldFault(name, f"is required {why}")
+                raise FieldFault(name, say("check_required_when", when=why))
 
-    def forbid(self, why: str, *names: str) -> None:
+    def forbid(self, why: Phrase, *names: str) -> None:
         for name in names:
             if getattr(self, name) is not None:
-                raise FieldFault(name, f"is not allowed {why}")
+                raise FieldFault(name, say("check_forbidden_when", when=why))
 
 
 class OtherSource(Strict):

@@ -9,6 +9,7 @@ from consumers.messages import fields as f
 from consumers.messages.schemas.base import Data, FieldFault, Strict
 from domain.events import collection
 from domain.values.money import Currency
+from infra.words.english import say
 
 MOST_PARTS = 120
 
@@ -27,9 +28,9 @@ class PaymentPlanAgreed(Data, fact=collection.PaymentPlanAgreed):
     def fact_fields(self, subject: str) -> dict[str, Any]:
         for number, part in enumerate(self.parts):
             if part.due_on < self.date:
-                raise FieldFault(f"parts.{number}.due_on", "must not come before date")
+                raise FieldFault(f"parts.{number}.due_on", say("check_before_date"))
             if not part.amount:
-                raise FieldFault(f"parts.{number}.amount", "must be above 0")
+                raise FieldFault(f"parts.{number}.amount", say("check_not_above_zero"))
         in_order = sorted(self.parts, key=attrgetter("due_on"))
         return {**vars(self), "parts": tuple(collection.PlanPart(part.due_on, part.amount) for part in in_order)}
 
@@ -43,7 +44,7 @@ class ProtectionStarted(Data, fact=collection.ProtectionStarted):
     @model_validator(mode="after")
     def _has_days(self) -> Self:
         if self.until and self.until < self.date:
-            raise FieldFault("until", "must not come before date")
+            raise FieldFault("until", say("check_before_date"))
         return self
 
 

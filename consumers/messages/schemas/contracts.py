@@ -10,6 +10,7 @@ from domain.events import contracts
 from domain.values.calendar import DAY
 from domain.values.money import Currency, Part
 from domain.values.parameters import LAST_FIXED_TERM_SIGNING
+from infra.words.english import say
 
 
 class FixedTerm(Strict):
@@ -43,12 +44,12 @@ class ContractSigned(Personal, fact=contracts.ContractSigned):
         if fault := f.misfit(self.monthly_estimate_kwh, self.tariff_model):
             raise FieldFault("monthly_estimate_kwh", fault)
         if self.settled_to and self.settled_to < self.starts_on - DAY:
-            raise FieldFault("settled_to", "must not come before the eve of starts_on")
+            raise FieldFault("settled_to", say("check_before_eve_of_supply"))
         if term := self.fixed_term:
             if self.date > LAST_FIXED_TERM_SIGNING:
-                raise FieldFault("fixed_term", f"only a contract signed by {LAST_FIXED_TERM_SIGNING} has one (T24)")
+                raise FieldFault("fixed_term", say("check_fixed_term_too_late", day=LAST_FIXED_TERM_SIGNING))
             if term.ends_on < self.starts_on:
-                raise FieldFault("fixed_term.ends_on", "must not come before starts_on")
+                raise FieldFault("fixed_term.ends_on", say("check_before_supply"))
             if fault := f.misfit(term.energy, self.tariff_model):
                 raise FieldFault("fixed_term.energy", fault)
             check_currency(term.currency, self.date, "fixed_term.currency")
@@ -80,5 +81,5 @@ class InstalmentBroughtForward(BroughtForward, fact=contracts.InstalmentBroughtF
     @model_validator(mode="after")
     def _has_days(self) -> Self:
         if self.last_day < self.first_day:
-            raise FieldFault("last_day", "must not come before first_day")
+            raise FieldFault("last_day", say("check_before_first_day"))
         return self

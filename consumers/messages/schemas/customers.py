@@ -7,7 +7,9 @@ from pydantic import model_validator
 from consumers.messages import fields as f
 from consumers.messages.schemas.base import Data, Details, FieldFault, Person, Personal
 from domain.events import customers, facts
+from domain.values.phrases import phrase
 from infra.tables.people import CLEARED, DETAILS
+from infra.words.english import say
 
 
 class ChangedDetails(Details):
@@ -16,7 +18,7 @@ class ChangedDetails(Details):
     @model_validator(mode="after")
     def _does_not_set_what_it_clears(self) -> Self:
         if self.clear_mailing_address:
-            self.forbid("with clear_mailing_address", "mailing_address")
+            self.forbid(phrase("when_clearing_mailing_address"), "mailing_address")
         return self
 
     def given(self) -> dict[str, str]:
@@ -35,7 +37,7 @@ class CustomerChanged(Personal, fact=customers.CustomerChanged):
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
         if not self.customer.given():
-            raise FieldFault("customer", f"must hold at least one of {', '.join(DETAILS)}")
+            raise FieldFault("customer", say("check_nothing_changes", details=DETAILS))
         return self
 
 

@@ -8,6 +8,7 @@ from consumers.messages import fields as f
 from consumers.messages.schemas.base import Data, FieldFault
 from domain.events import metering
 from domain.metering.curves import vt_quarters
+from infra.words.english import say
 
 
 class MeterRead(Data, fact=metering.MeterRead):
@@ -23,7 +24,7 @@ class MeterRead(Data, fact=metering.MeterRead):
     @model_validator(mode="after")
     def _exports_by_the_same_registers(self) -> Self:
         if self.exported and self.exported.keys() != self.registers.keys():
-            raise FieldFault("exported", "must have the same registers as registers")
+            raise FieldFault("exported", say("check_exported_registers"))
         return self
 
 
@@ -43,5 +44,5 @@ class MeterCurve(Data, fact=metering.MeterCurve):
     def fact_fields(self, subject: str) -> dict[str, Any]:
         expected = len(vt_quarters(self.date))
         if len(self.kwh) != expected:
-            raise FieldFault("kwh", f"has {len(self.kwh)} values, but {expected} are expected for {self.date}")
+            raise FieldFault("kwh", say("check_curve_length", count=len(self.kwh), expected=expected, day=self.date))
         return {**vars(self), "kwh": " ".join(map(str, self.kwh))}

@@ -5,6 +5,7 @@ from typing import Any
 from consumers.messages import fields as f
 from consumers.messages.schemas.base import AnotherMessage, Data
 from domain.events import mistakes
+from domain.values.phrases import phrase
 
 
 class MessageRetracted(Data, fact=mistakes.MessageRetracted):
@@ -14,5 +15,5 @@ class MessageRetracted(Data, fact=mistakes.MessageRetracted):
     reason: f.Text
 
     def fact_fields(self, subject: str) -> dict[str, Any]:
-        self.forbid("in a retraction, which can itself be neither retracted nor replaced", "replaces")
+        self.forbid(phrase("when_retracting"), "replaces")
         return {"date": self.date, "replaces": self.message}

@@ -13,6 +13,8 @@ from domain.events.catalogue import BUY_BACK, DEFAULT_INTEREST, THRESHOLD, VAT
 from domain.values.calendar import days_after
 from domain.values.money import Currency
 from domain.values.parameters import Parameters
+from domain.values.phrases import phrase
+from infra.words.english import say
 
 
 class PriceChangePublished(Data, fact=prices.PriceChangePublished):
@@ -76,7 +78,7 @@ class RatePublished(Data, fact=prices.RatePublished):
         return name in (THRESHOLD, *BUY_BACK.values()) and not self.currency
 
     def _check_percentage(self, name: str) -> None:
-        why = f"for {name}"
+        why = phrase("when_rate_is", rate=name)
         self.require(why, "percent")
         self.forbid(why, "currency", "per_kwh", "per_month", "per_kw", "label")
         if name == THRESHOLD:
@@ -84,11 +86,11 @@ class RatePublished(Data, fact=prices.RatePublished):
         else:
             self.forbid(why, "above_kwh")
         if self.waived:
-            raise FieldFault("waived", f"is not allowed {why}")
+            raise FieldFault("waived", say("check_forbidden_when", when=why))
 
     def _check_price(self, effective_on: date) -> None:
-        self.forbid("with a price", "percent", "above_kwh")
-        self.require("for a price", "currency")
+        self.forbid(phrase("when_with_price"), "percent", "above_kwh")
+        self.require(phrase("when_for_price"), "currency")
         check_currency(self.currency, effective_on)
         if self.per_month is None and self.per_kw is None:
-            self.require("unless per_month or per_kw is given", "per_kwh")
+            self.require(phrase("when_no_other_price"), "per_kwh")

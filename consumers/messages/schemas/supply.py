@@ -8,6 +8,8 @@ from consumers.messages import fields as f
 from consumers.messages.schemas.base import Data, FieldFault
 from domain.events import supply
 from domain.values.money import Currency
+from domain.values.phrases import phrase
+from infra.words.english import say
 
 
 class Costly(Data):
@@ -71,7 +73,7 @@ class UnauthorisedUseFound(Costly, fact=supply.UnauthorisedUseFound):
 
     @model_validator(mode="after")
     def _has_what_its_kind_needs(self) -> Self:
-        why = f"for {self.kind}"
+        why = phrase("when_use_is", kind=self.kind)
         if self.kind in ("bypass", "no_contract"):
             self.require(why, "phases", "amperes")
         elif self.kind in supply.BY_THE_METER:
@@ -79,5 +81,5 @@ class UnauthorisedUseFound(Costly, fact=supply.UnauthorisedUseFound):
         else:
             self.require(why, "cost")
         if self.since and self.since > self.date:
-            raise FieldFault("since", "must not come after date")
+            raise FieldFault("since", say("check_after_date"))
         return self

@@ -7,6 +7,7 @@ from pydantic import model_validator
 from consumers.messages import fields as f
 from consumers.messages.schemas.base import Data, Letter
 from domain.events import termination
+from domain.values.phrases import phrase
 
 
 class TerminationRequested(Letter, fact=termination.TerminationRequested):
@@ -24,7 +25,7 @@ class TerminationRequested(Letter, fact=termination.TerminationRequested):
     def _has_what_its_ground_needs(self) -> Self:
         needs = {"price_objection": "price_list", "terms_objection": "terms", "supplier_switch": "switch_on"}
         if self.ground in needs:
-            self.require(f"for the ground {self.ground}", needs[self.ground])
+            self.require(phrase("when_ground_is", ground=self.ground), needs[self.ground])
         return self
 
 

@@ -7,9 +7,14 @@ from typing import Any, Literal
 from fastapi import APIRouter, Request
 from fastapi.responses import RedirectResponse, Response
 
+from consumers.intake.items import check
+from consumers.messages.incoming import Incoming
 from consumers.messages.parsing import Fault, read_json
 from consumers.messages.schemas import SCHEMAS
+from domain.events.facts import Fact
 from infra.errors import BadInput, NotFound, Refused
+from infra.tables.inbox import MONEY
+from infra.words.english import said_by, say
 from projections import results
 from ugovor.console.forms import Form
 from ugovor.console.pages import page
@@ -40,7 +45,14 @@ def inbox_entry(request: Request, service: TheService, _: Colleague, entry: int,
 
 
 def _entry_page(
-    request: Request, service: Service, entry_id: int, posted: dict[str, str], error: str, *, tried: bool = False
+    request: Request,
+    service: Service,
+    entry_id: int,
+    posted: dict[str, str],
+    error: str,
+    *,
+    field: str | None = None,
+    tried: bool = False,
 ) -> Response:
     entry = service.inbox_entry(entry_id)
     return page(
@@ -51,10 +63,19 @@ def _entry_page(
         tried=tried,
         posted=posted,
         error=error,
+        error_field=field,
         message=_readable(entry),
+        money=_parked_money(entry),
         likely=service.likely_contracts(entry_id),
         parts_offered=PARTS_OFFERED,
     )
+
+
+def _parked_money(entry: results.InboxEntry) -> Fact | None:
+    if entry.state != "parked" or entry.type not in MONEY:
+        return None
+    message = check(Incoming((entry.content or "").encode(), entry.origin)).message
+    return message.fact if message else None
 
 
 def _readable(entry: results.InboxEntry) -> dict[str, Any] | None:
@@ -75,9 +96,10 @@ def act(request: Request, service: TheService, token: Clerk, entry: int, posted:
     try:
         result = _carry_out(service, entry, given)
     except (BadInput, NotFound, Refused) as refusal:
-        return _entry_page(request, service, entry, given, str(refusal))
+        return _entry_page(request, service, entry, given, said_by(refusal))
     if result.problems and given.get("action") == "mend":
-        return _entry_page(request, service, entry, given, str(result.problems[0]))
+        problem = result.problems[0]
+        return _entry_page(request, service, entry, given, problem.reason, field=problem.field)
     if result.parked or result.rejected:
         return RedirectResponse(f"/inbox/{entry}?tried=1", 303)
     return RedirectResponse("/inbox", 303)
@@ -107,7 +129,7 @@ def _parts(given: dict[str, str]) -> dict[str, str]:
         if not amount:
             continue
         if not contract_id or contract_id in parts:
-            raise BadInput("give each amount a contract of its own")
+            raise BadInput(say("inbox_split_needs_contracts"))
         parts[contract_id] = amount
     return parts
 
@@ -120,7 +142,7 @@ def mend(request: Request, service: TheService, token: Clerk, posted: Posted, en
         return RedirectResponse("/inbox", 303)
     message = _readable(held)
     if message is None:
-        raise NotFound(f"entry {entry} cannot be shown as a form")
+        raise NotFound(say("inbox_entry_has_no_form", entry=entry))
     kept = {name: message["data"][name] for name in ("replaces", "message") if name in message["data"]}
     envelope = {"source": message["source"]}
     # A parked message keeps its id to itself, so that it is a duplicate when it comes again.
@@ -135,7 +157,7 @@ def mend(request: Request, service: TheService, token: Clerk, posted: Posted, en
         asks_subject=True,
         data=kept,
         envelope=envelope,
-        about=held.origin,
+        origin=held.origin,
     )
 
     def store(mended: dict[str, Any]) -> results.Ingested:

@@ -17,6 +17,7 @@ from domain.events.facts import ContractFact, Fact, MeterFact, Publication, mess
 from domain.values.tariff_models import REGISTERS
 from infra.errors import NotFound, Refused
 from infra.runtime import clock
+from infra.words.english import say
 from projections import results
 from projections.contract.captions import caption
 from ugovor.console.forms import Field, Form
@@ -51,12 +52,14 @@ class Task:
     asks_subject: bool = False
     data: dict[str, Any] = field(default_factory=dict)  # Beside the form's.
     envelope: dict[str, Any] = field(default_factory=dict)
-    about: str = ""  # The message that it is about, in words.
+    about: str = ""  # The id of the message that it is about.
+    about_type: str = ""  # That message's, where it is not `kind`.
+    origin: str = ""  # Of the inbox entry that it mends.
     offers: dict[str, list[tuple[str, str]]] = field(default_factory=dict)  # By field: other messages that it may name.
 
     @property
     def is_for_everyone(self) -> bool:
-        return self.kind.endswith(".published") or ".published" in self.about
+        return self.kind.endswith(".published") or self.about_type.endswith(".published")
 
 
 def form_page(path: str) -> Callable[[Callable[..., Response]], Callable[..., Response]]:
@@ -75,7 +78,7 @@ def record(
     request: Request, service: TheService, token: Clerk, posted: Posted, kind: Kind, contract: Word = ""
 ) -> Response:
     if kind not in SCHEMAS or kind == "message.retracted":
-        raise NotFound("there is no such kind of message")
+        raise NotFound(say("form_kind_unknown"))
     if kind == SuspensionRequested.TYPE:
         return RedirectResponse(link("/suspensions/request", contract=contract), 303)
     initial = {"date": clock.today(), **request.query_params}
@@ -89,7 +92,10 @@ def record(
         form = Form(kind, initial, _registers(case))
         task = Task("record", kind, form, subject, contract, asks_subject=not subject)
         for name, other in naming_fields(fact).items():
-            task.offers[name] = [(each.id, f"{each.date}: {caption(each)}") for each in case.known.all(other)]
+            task.offers[name] = [
+                (each.id, say("form_offered_message", day=each.date, caption=caption(each)))
+                for each in case.known.all(other)
+            ]
         _fill_in_single_offers(task)
     return work_on(request, acting(service, token), task, posted)
 
@@ -128,7 +134,7 @@ def correct(
     view = service.contract(contract)
     wrong = view.message(source or None, id)
     if posted is None and message_key(wrong["source"], id) in view.dossier.standing.superseded:
-        raise Refused(f"{id} has been taken back already; correct what stands in its place")
+        raise Refused(say("form_taken_back_already", id=id))
     form = Form(wrong["type"], wrong["data"], tuple(wrong["data"].get("registers", ())))
     task = Task(
         "correct",
@@ -157,7 +163,8 @@ def take_back(
         wrong["subject"],
         contract,
         data={"message": _name(wrong)},
-        about=f"{wrong['type']} {id}",
+        about=id,
+        about_type=wrong["type"],
     )
     return work_on(request, acting(service, token), task, posted)
 
@@ -175,7 +182,7 @@ def work_on(
 ) -> Response:
     """Only what was previewed is recorded. Its id comes from the form and its content, so it is recorded once."""
     if task.kind == SuspensionRequested.TYPE:  # A message is recorded unchecked, for any contract and day.
-        raise Refused("a cut is asked for only under Cuts, where it is checked; take back or dismiss a wrong request")
+        raise Refused(say("form_cut_elsewhere"))
     form = task.form
     if posted is None:
         _ask_for_subject(task, task.subject)

@@ -16,6 +16,7 @@ from domain.values.addresses import postcode
 from domain.values.calendar import ZAGREB
 from domain.values.money import cents
 from infra.errors import Refused
+from infra.words.english import say
 from ugovor.documents.batches.bank_text import bank_text
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:scthr:pain.001.001.09"
@@ -42,21 +43,21 @@ def why_not(transfer: Transfer) -> str | None:
     """Why it cannot go into a payment order. The reason holds nothing personal."""
     payout = transfer.payout
     if not LEAST_AMOUNT <= payout.amount <= GREATEST_AMOUNT or cents(payout.amount) != payout.amount:
-        return f"its amount must be whole cents from {LEAST_AMOUNT} to {GREATEST_AMOUNT}"
+        return say("payout_amount_out_of_range", least=LEAST_AMOUNT, most=GREATEST_AMOUNT)
     if not _is_an_iban(transfer.iban):
-        return "its IBAN is missing or not valid"
+        return say("payout_iban_invalid")
     if not bank_text(transfer.name, _LONGEST_NAME):
-        return "the customer's name is missing, or has no Latin letter or digit"
+        return say("payout_name_missing")
     if not references.is_valid(payout.reference) or not references.is_valid(transfer.contract_reference):
-        return "its payment reference is not valid in model HR01"
+        return say("payout_reference_invalid")
     return None
 
 
 def why_supplier_cannot_pay(supplier: Supplier) -> str | None:
     if not bank_text(supplier.name, _LONGEST_NAME):
-        return "a payment order needs the supplier's name; set UGOVOR_SUPPLIER_NAME"
+        return say("payout_needs_supplier_name")
     if not supplier.iban.startswith("HR") or not _is_an_iban(supplier.iban):
-        return "a payment order needs the supplier's Croatian account; set UGOVOR_SUPPLIER_IBAN"
+        return say("payout_needs_supplier_iban")
     return None
 
 
@@ -97,14 +98,14 @@ def payment_order(
 
 def _check(transfers: Sequence[Transfer], supplier: Supplier, message_id: str) -> None:
     if not _MESSAGE_ID.fullmatch(message_id):
-        raise Refused("a payment order's id is at most 35 plain characters, and starts with a letter or a digit")
+        raise Refused(say("payment_order_id_malformed"))
     if not transfers:
-        raise Refused("a payment order needs at least one payout")
+        raise Refused(say("payment_order_empty"))
     if reason := why_supplier_cannot_pay(supplier):
         raise Refused(reason)
     for transfer in transfers:
         if reason := why_not(transfer):
-            raise Refused(f"the payout of contract {transfer.contract_id} cannot go to the bank: {reason}")
+            raise Refused(say("payout_refused", contract=transfer.contract_id, reason=reason))
 
 
 def _is_an_iban(text: str) -> bool:
