@@ -19,7 +19,6 @@ from domain.events.invoices import InvoiceIssued
 from domain.events.mistakes import MessageReplaced, MessageRetracted, MessageWithheld
 from domain.events.streams import Provenance, Withheld, kind_of
 from domain.values.calendar import business_day
-from domain.values.phrases import Word
 from infra import event_log
 from infra.tables import registry
 from infra.tables.inbox import FOR_MESSAGE
@@ -154,9 +153,7 @@ class TakeBacks:
             raise NotApplied("rejected", say("take_back_retraction"), field)
         if not isinstance(message.fact, MessageRetracted):
             if its_type in SCHEMAS and its_type != message.fact.TYPE:
-                raise NotApplied(
-                    "rejected", say("take_back_other_type", type=its_type, name=Word("message_type", its_type)), field
-                )
+                raise NotApplied("rejected", say("take_back_other_type", type=its_type), field)
         elif message.subject != its_subject and not message.subject.startswith(BY_REFERENCE):
             # A mistyped id would otherwise take back someone else's message without a word.
             raise NotApplied("rejected", say("take_back_other_subject"), "subject")
