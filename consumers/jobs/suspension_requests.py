@@ -74,13 +74,13 @@ def _refusals(dossier: Dossier, on: date) -> Iterator[RefusedRequest]:
     for day in sorted({on, *later}):
         case = dossier.case(day)
         if obstacles := suspension_permit(case).obstacles:
-            message = say("cut_request_obstacles", obstacles=[each.message for each in obstacles])
+            message = say("all_obstacles", obstacles=[each.message for each in obstacles])
             if day != on:
-                message = say("cut_request_on_day", day=day, obstacles=message)
+                message = say("obstacles_on_a_later_day", day=day, obstacles=message)
             fields = {"contract_id": contract_id, "code": obstacles[0].code, "message": message, "obstacles": obstacles}
             yield RefusedRequest.model_validate(fields)
         if requests := open_requests(case):
-            message = say("cut_request_still_open", day=requests[0].date)
+            message = say("cut_already_requested", day=requests[0].date)
             yield RefusedRequest(contract_id=contract_id, code="already_requested", message=message)
 
 

@@ -19,7 +19,7 @@ from infra.errors import NotFound, Refused
 from infra.runtime import clock
 from infra.words.english import say
 from projections import results
-from projections.contract.captions import caption
+from projections.contract.captions import dated_caption
 from ugovor.console.forms import Field, Form
 from ugovor.console.links import contract_link, link
 from ugovor.console.pages import page
@@ -92,10 +92,7 @@ def record(
         form = Form(kind, initial, _registers(case))
         task = Task("record", kind, form, subject, contract, asks_subject=not subject)
         for name, other in naming_fields(fact).items():
-            task.offers[name] = [
-                (each.id, say("form_offered_message", day=each.date, caption=caption(each)))
-                for each in case.known.all(other)
-            ]
+            task.offers[name] = [(each.id, dated_caption(each)) for each in case.known.all(other)]
         _fill_in_single_offers(task)
     return work_on(request, acting(service, token), task, posted)
 
