@@ -233,3 +233,10 @@ def test_a_chosen_language_goes_before_the_browsers(service):
     assert '<html lang="hr">' in clerk.get("/inbox").text
     clerk.post("/language", data={"key": key(clerk, "/inbox"), "language": "en", "to": "/inbox"})
     assert '<html lang="en">' in clerk.get("/inbox").text
+
+
+def test_a_tables_bad_row(service, tmp_path):
+    (tmp_path / "payments.csv").write_text("contract,date,amount,currency\nC-1,2024-01-05,abc,EUR\n")
+    service.ingest_files(tmp_path / "payments.csv")
+    assert service.inbox().rejected == 1
+    assert_croatian(croatian_clerk(service).get("/inbox"))
