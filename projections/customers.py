@@ -21,7 +21,7 @@ from projections.dossiers.loading import Dossiers
 def rows_about(case: Case, rows: Sequence[PersonRow], customer_id: str) -> list[PersonRow]:
     """Those of a contract's rows that describe this customer, oldest first."""
     facts: list[Fact] = [fact for _, fact in case.holders if fact.customer_id == customer_id]
-    for change in case.known.all(CustomerChanged):
+    for change in sorted(case.known.all(CustomerChanged), key=lambda each: each.recency):
         if holder_on(case.holders, change.date) == customer_id:
             facts.append(change)
     facts.sort(key=lambda fact: fact.date)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from infra.databases.base import Database, Tx
 from infra.errors import StoreError
-from infra.tables import curves, payment_marks, payouts, registry, repeats, search
+from infra.tables import curves, payment_marks, payouts, registry, repeats, search, sessions
 
 _DETAILS_SINCE_FORMAT_3 = ("phone", "mailing_address", "supply_address", "delivery")
 
@@ -124,6 +124,7 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         "ALTER TABLE portfolio RENAME as_of TO checked_on",
         "ALTER TABLE portfolio ADD curves_to TEXT",
         "ALTER TABLE portfolio ADD cut TEXT",
+        "UPDATE portfolio SET summary = NULL",  # It held sentences where it now holds phrases.
         "DELETE FROM counters WHERE name = 'billing position'",
         "INSERT INTO counters VALUES ('portfolio release', 0)",
         "ALTER TABLE contracts ADD first_part {name} NOT NULL DEFAULT ''",
@@ -143,6 +144,8 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         repeats.fill,
         "ALTER TABLE inbox ADD phrase TEXT",
         "{postgres} ALTER TABLE inbox ALTER phrase SET STATISTICS 0",
+        # SQLite keeps these in a file of their own.
+        *(f"{{postgres}} {statement}" for statement in sessions.TABLES),
         """CREATE TABLE sending (contract_id {name} PRIMARY KEY, revision BIGINT NOT NULL, checked_on TEXT,
             wake_on {name} NOT NULL, curves_to TEXT) {keyed}""",
         "INSERT INTO counters VALUES ('sending release', 0)",

@@ -8,9 +8,7 @@ from infra.words.catalogue import Catalogue
 _FOR_PROGRAMS = Catalogue("en")
 
 
-def english(said: Phrase | str) -> str:
-    if isinstance(said, str):
-        return said
+def english(said: Phrase) -> str:
     return _FOR_PROGRAMS.words(said)
 
 

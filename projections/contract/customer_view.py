@@ -211,9 +211,13 @@ class HoldersView(ContractView):
             update |= {"outstanding": ZERO, "overdue": ZERO, "aged": dict.fromkeys(listed.aged, ZERO)}
         return listed.model_copy(update=update)
 
-    def _day(self, on: date) -> date:
+    def require_begun(self, on: date) -> None:
+        """Before their first day it is another's contract."""
         if on < self.days.first:
             raise UnknownContract(say("contract_is_not_known", contract=self.dossier.contract_id))
+
+    def _day(self, on: date) -> date:
+        self.require_begun(on)
         return min(on, self.days.last)
 
 

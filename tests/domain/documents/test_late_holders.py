@@ -57,3 +57,19 @@ def test_a_cut_on_a_contract_that_turns_out_void_is_called_off(office):
     office.asked_for_a_cut().goes("2016-06-10")
     assert office.given(cut("2016-06-15"), retraction(signed())).goes("2016-06-16") == ["suspension_withdrawal"]
     assert office.service.show("C-1", day("2016-06-16")).status == "void"
+
+
+def test_no_answer_goes_to_someone_who_never_complained(office):
+    office.given(signed(), fact("complaint.filed", "2016-04-20", id="c", about="other", channel="email"))
+    office.given(transfer("2016-04-15"), fact("complaint.answered", "2016-04-25", complaint="c", upheld=True))
+    run = office.send("2016-04-25")
+    assert (run.batches, run.failed) == ([], 1)
+
+
+def test_of_two_addresses_of_one_day_the_later_one_counts(office):
+    def moved(id, hour, address):
+        time = f"2016-05-02T{hour}:00:00+02:00"
+        return fact("customer.changed", "2016-05-02", id=id, time=time, channel="email", customer={"address": address})
+
+    office.given(signed(), moved("b", "10", "Kriva 1, Pula"), moved("a", "11", "Prava 2, Pula")).send("2016-05-02")
+    assert [row["address"] for row in office.rows("post-1")] == ["Prava 2, Pula"]
