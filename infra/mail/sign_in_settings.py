@@ -9,6 +9,7 @@ from infra.errors import BadInput
 from infra.mail.addresses import mailable
 from infra.mail.settings import MailServer, load_mail_server
 from infra.runtime.settings import load_supplier
+from infra.words.english import say
 
 _WITH_TLS = r"https://([a-z0-9]([a-z0-9.-]*[a-z0-9])?|\[[0-9a-f:]+\])"
 _ON_LOOPBACK = r"http://(localhost|127\.0\.0\.1|\[::1\])"
@@ -29,10 +30,7 @@ def load_public_url() -> str | None:
         return None
     found = _PUBLIC_URL.fullmatch(text.removesuffix("/"))
     if found is None or int(found["port"] or 0) > 65_535:
-        raise BadInput(
-            "UGOVOR_PUBLIC_URL: write https://host[:port], in ASCII and with no login or path. "
-            "http:// will do only for localhost, 127.0.0.1 and [::1]"
-        )
+        raise BadInput(say("public_url_malformed"))
     return found[0]
 
 
@@ -46,5 +44,5 @@ def load_link_settings() -> LinkSettings | None:
         return None
     sender = load_supplier()
     if mailable(sender.email) is None:
-        raise BadInput("UGOVOR_SUPPLIER_EMAIL: sending sign-in links needs one plain e-mail address here")
+        raise BadInput(say("mail_links_need_sender"))
     return LinkSettings(public_url, server, sender)
