@@ -14,7 +14,7 @@ from domain.events.collection import SuspensionRequested
 from domain.events.facts import ContractFact, MeterFact
 from infra.errors import UnknownContract
 from infra.store import Store
-from infra.words.english import say
+from infra.words.english import said_by, say
 from projections import results
 from projections.dossiers.chunks import each_dossier
 from projections.dossiers.dossier import Dossier
@@ -48,12 +48,16 @@ def _request_some(
         return dossier.contract_id, next(_refusals(dossier, on), None)
 
     def failed(contract_id: str, error: Exception) -> tuple[str, RefusedRequest | None]:
-        code = "unknown_contract" if isinstance(error, UnknownContract) else "history_unreadable"
-        return contract_id, RefusedRequest(contract_id=contract_id, code=code, message=str(error))
+        if isinstance(error, UnknownContract):
+            return contract_id, RefusedRequest(contract_id=contract_id, code="unknown_contract", message=said_by(error))
+        message = say("cut_request_unreadable", cause=str(error))
+        return contract_id, RefusedRequest(contract_id=contract_id, code="history_unreadable", message=message)
 
     with store.appending() as appender:
         storable = [each for each in contract_ids if "\0" not in each]
-        verdicts = dict(failed(each, UnknownContract(f"no contract {each} is known")) for each in contract_ids)
+        verdicts = dict(
+            failed(each, UnknownContract(say("cut_request_contract_unknown", contract=each))) for each in contract_ids
+        )
         verdicts.update(each_dossier(appender.tx, Dossiers.of(store), storable, verdict, failed))
         if not dry_run:
             permitted = [each for each in contract_ids if verdicts[each] is None]

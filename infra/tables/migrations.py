@@ -143,6 +143,8 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         "CREATE TABLE repeats (origin {name} NOT NULL, digest {name} NOT NULL, subject TEXT)",
         "CREATE INDEX repeats_by_origin ON repeats (origin, digest)",
         repeats.fill,
+        "ALTER TABLE inbox ADD phrase TEXT",
+        "{postgres} ALTER TABLE inbox ALTER phrase SET STATISTICS 0",
         # SQLite keeps these in a file of their own.
         *(f"{{postgres}} {statement}" for statement in sessions.TABLES),
         """CREATE TABLE sending (contract_id {name} PRIMARY KEY, revision BIGINT NOT NULL, checked_on TEXT,

@@ -122,4 +122,4 @@ class BillingRun(Result):
     problems: list[Unbilled] = Field(description="The first 1,000 of those")
     drafts: list[Draft] = Field([], description="In a dry run, the first 1,000 invoices that it would issue")
     later_invoice_on: date | None = Field(None, description="The day of the store's last invoice, if it is after `on`")
-    warnings: list[str] = []
+    warnings: list[Text] = []

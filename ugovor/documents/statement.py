@@ -16,7 +16,7 @@ def rows(statement: results.Statement, person: results.Person) -> Iterator[Seque
     yield None, "Ugovor", statement.contract_id, None, *no_amounts, None, None
     yield statement.first_day, "Početno stanje", None, None, *no_amounts, statement.opening, statement.opening_currency
     for entry in statement.entries:
-        kind = wording.word(entry.kind, "statement_kind")
+        kind = wording.word(entry.kind, "entry_kind").capitalize()
         charged = entry.amount if entry.amount > 0 else None
         credited = -entry.amount if entry.amount < 0 else None
         amounts = (charged, credited, entry.allocated, entry.balance)

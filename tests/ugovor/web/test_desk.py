@@ -129,7 +129,7 @@ def test_every_kind_of_entry_and_every_role_has_its_word():
             history = History(seed)
             list(history.play(service))
             kinds.update(each.kind for each in service.statement("C-1", None, history.last).entries)
-    assert len(kinds) > 5 and {f"statement_kind.{each}" for each in kinds} <= entries("hr").keys()
+    assert len(kinds) > 5 and {f"entry_kind.{each}" for each in kinds} <= entries("hr").keys()
     assert {f"token_{x}.{role}" for x in ("role", "rights") for role in get_args(Role)} <= entries("hr").keys()
 
 

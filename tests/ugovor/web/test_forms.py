@@ -133,7 +133,7 @@ def test_mending_changes_nothing_unseen_and_the_original_cannot_come_in_again(cl
     parked = paid("2016-05-03", "7", "C-77")
     site.service.ingest([parked, paid("2026-05-03", "750", currency="HRK", amout="1", replaces=12.5)])
     form = clerk.get("/mend?entry=3").text
-    assert '<option value="HRK" selected>' in form and "left out: amout" in form
+    assert '<option value="HRK" selected>' in form and "left out: <code>amout</code>" in form
     assert (
         previewed(clerk, "/mend?entry=3", subject="C-1", date="2026-05-03", amount="750", currency="HRK")[0].status_code
         == 422
