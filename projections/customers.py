@@ -16,15 +16,20 @@ from projections import results
 from projections.dossiers.loading import Dossiers
 
 
-def rows_about(case: Case, rows: Sequence[PersonRow], customer_id: str) -> list[PersonRow]:
-    """Those of a contract's rows that describe this customer, oldest first."""
+def keys_about(case: Case, customer_id: str) -> list[str]:
+    """Of the contract's messages that describe this customer, oldest first."""
     facts: list[Fact] = [fact for _, fact in case.holders if fact.customer_id == customer_id]
     for change in case.known.all(CustomerChanged):
         if holder_on(case.holders, change.date) == customer_id:
             facts.append(change)
     facts.sort(key=lambda fact: fact.date)
+    return [fact.key for fact in facts]
+
+
+def rows_about(case: Case, rows: Sequence[PersonRow], customer_id: str) -> list[PersonRow]:
+    """Those of a contract's rows that describe this customer, oldest first."""
     by_key = {row.message_key: row for row in rows if row.contract_id == case.contract_id}
-    return [by_key[fact.key] for fact in facts if fact.key in by_key]
+    return [by_key[key] for key in keys_about(case, customer_id) if key in by_key]
 
 
 def person(case: Case, rows: Sequence[PersonRow], customer_id: str) -> results.Person:

@@ -18,6 +18,7 @@ from projections import results
 from projections.dossiers.dossier import Dossier
 from projections.suspension import Cut, cut_of
 
+MOST_CENTS = 10**13
 AGE_LIMITS = (0, 30, 60, 90)
 AGE_NAMES = ("not_due", "days_1_30", "days_31_60", "days_61_90", "days_over_90")
 
@@ -107,3 +108,8 @@ def summarise(dossier: Dossier, case: Case) -> Summary:
 def unreadable(contract_id: str, on: date, error: Exception) -> Summary:
     finding = Finding("history_unreadable", f"No answer can be derived: {error}", "")
     return Summary(contract_id, "unreadable", currency_on(on), [finding], aged=[ZERO] * len(AGE_NAMES))
+
+
+def cents(amount: Decimal) -> int:
+    # An absurd reading must not overflow a column or its sum; the summary keeps the exact amount.
+    return max(min(int(amount * 100), MOST_CENTS), -MOST_CENTS)

@@ -108,6 +108,11 @@ def money(tx: Tx, after: int, limit: int) -> list[InboxRow]:
     return [InboxRow(*row) for row in tx.rows(sql, after, list(MONEY), limit)]
 
 
+def parked_money(tx: Tx) -> list[tuple[int, str, str, bytes]]:
+    """The id, type, subject and bytes of each entry."""
+    return tx.rows("SELECT id, type, subject, raw FROM inbox WHERE state = 'parked' AND type = ANY(?)", list(MONEY))
+
+
 def last_change(tx: Tx) -> str | None:
     times = tx.rows("SELECT max(received_at), max(closed_at) FROM inbox")[0]
     return max((time for time in times if time), default=None)

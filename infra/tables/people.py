@@ -46,6 +46,14 @@ def find(tx: Tx, by: Literal["contract_id", "customer_id", "oib"], values: list[
     return list(map(PersonRow._make, rows))
 
 
+def given(tx: Tx, detail: Literal["name", "phone"], contract_ids: list[str]) -> dict[tuple[str, str], str]:
+    """By contract and message key, where that message gave this detail."""
+    if not contract_ids:
+        return {}
+    sql = f"SELECT contract_id, message_key, {detail} FROM people WHERE contract_id = ANY(?) AND {detail} IS NOT NULL"
+    return {(contract_id, key): value for contract_id, key, value in tx.rows(sql, contract_ids)}
+
+
 def overwrite(tx: Tx, rows: Sequence[PersonRow]) -> None:
     assignments = ", ".join(f"{name} = ?" for name in DETAILS)
     tx.run_many(

@@ -1,5 +1,6 @@
 """Whether what is kept about each contract beside the log agrees with a fresh look at the log."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from itertools import chain
@@ -10,7 +11,8 @@ from domain.documents.sent import Sent, waits_behind
 from domain.values.calendar import DAY, FOREVER
 from infra import event_log
 from infra.databases.base import Tx
-from infra.tables import portfolio, registry, sleep
+from infra.tables import matters, portfolio, registry, sleep
+from infra.tables.matters import MatterRow
 from infra.tables.portfolio import ViewRow
 from infra.tables.registry import ContractRow
 from infra.tables.sleep import Sleep
@@ -18,6 +20,7 @@ from projections.contract.sent_documents import sendings
 from projections.dossiers.chunks import each_dossier
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
+from projections.matters import matters_of
 from projections.portfolio.views import view_row
 from projections.sending.beginning import sending_began
 from projections.sending.parcels import Parcel, held_parcels
@@ -29,6 +32,7 @@ from projections.waking.jobs import BILLING, JOBS, SENDING, VIEWS, Job
 def contract_faults(tx: Tx, dossiers: Dossiers, contract_ids: list[str], today: date) -> list[str]:
     indexed = {row.contract_id: row for row in registry.contracts(tx, "contract_id", contract_ids)}
     rows = portfolio.rows(tx, contract_ids)
+    listed = matters.of_contracts(tx, contract_ids)
     views = sleep.find(tx, VIEWS.table, contract_ids)
     billing = sleep.find(tx, BILLING.table, contract_ids)
     sending = sleep.find(tx, SENDING.table, contract_ids)
@@ -42,7 +46,7 @@ def contract_faults(tx: Tx, dossiers: Dossiers, contract_ids: list[str], today: 
         if found:
             return found
         if contract_id not in not_yet_woken[VIEWS.table]:
-            found += _view_faults(dossier, views.get(contract_id), rows.get(contract_id), today)
+            found += _view_faults(dossier, views.get(contract_id), rows.get(contract_id), listed[contract_id], today)
         if contract_id not in not_yet_woken[BILLING.table]:
             found += _billing_faults(dossier, billing.get(contract_id), today)
         if since and contract_id not in not_yet_woken[SENDING.table]:
@@ -68,13 +72,18 @@ def _index_faults(dossier: Dossier, row: ContractRow) -> Iterator[str]:
         yield f"the index of contracts does not agree with the signing of {dossier.contract_id}"
 
 
-def _view_faults(dossier: Dossier, state: Sleep | None, row: ViewRow | None, today: date) -> Iterator[str]:
+def _view_faults(
+    dossier: Dossier, state: Sleep | None, row: ViewRow | None, listed: list[MatterRow], today: date
+) -> Iterator[str]:
     if state and state.wake_on <= str(today):  # It was woken while this check ran.
         return
     summary = None
+    to_list = []
     if dossier.signed.date <= today:
-        summary = summarise(dossier, dossier.case(today))
-    if row != view_row(summary):
+        case = dossier.case(today)
+        summary = summarise(dossier, case)
+        to_list = matters_of(case, summary)
+    if row != view_row(summary) or Counter(listed) != Counter(to_list):
         yield f"the view of {dossier.contract_id} differs from a fresh replay; run `ugovor rebuild`"
 
 

@@ -9,7 +9,7 @@ from infra import event_log
 from infra.databases.base import Tx
 from infra.errors import EMPTY, BadInput
 from infra.store import Store
-from infra.tables import sleep
+from infra.tables import matters, sleep
 from projections import results
 from projections.audit.contract_check import contract_faults
 from projections.audit.log_check import Broken, LogCheck, Part, check_part, starts
@@ -69,7 +69,7 @@ def _derived_faults(store: Store, today: date) -> Iterator[str]:
     faults = chain.from_iterable(in_chunks(store, all_contracts(store), contract_faults, today))
     yield from islice(faults, FAULTS_LISTED)
     with store.database.reading() as tx:
-        if stray := sleep.stray(tx, VIEWS.table):
+        if stray := sleep.stray(tx, VIEWS.table) or matters.stray(tx):
             yield f"the view has a row for {stray}, which the log does not know; run `ugovor rebuild`"
         if any(sleep.followed_to(tx, job.table) > event_log.last_position(tx) for job in JOBS):
             yield "the views or the billing run have seen events that the log no longer holds: its tail was cut"

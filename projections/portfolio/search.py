@@ -1,104 +1,158 @@
 """Finding a caller's contract, and the likely ones for a parked payment."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import islice, pairwise
 
+from domain.case import Case
 from domain.events.invoices import invoice_number
+from domain.values.calendar import DAY
+from domain.values.money import ZERO
+from domain.values.phones import significant_digits
 from domain.values.references import digits_of
+from domain.values.text import fold
 from infra.databases.base import Tx
 from infra.store import Store
 from infra.tables import invoices, people, portfolio, registry, search
+from infra.tables.people import PersonRow
 from projections import results
-from projections.customers import person
+from projections.customers import person, rows_about
 from projections.dossiers.chunks import each_dossier
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
-from projections.summary import summarise, unreadable
+from projections.summary import AGE_NAMES, summarise, unreadable
 
 MOST_BY_ID = 1_000
 MOST_BY_WORDS = 30
 MOST_WORDS = 12
+MOST_BY_A_SIGN = 50
 MOST_LIKELY = 5
+# Whether a customer of the contract is the one looked for, by the contract's rows of the people table.
+Fits = Callable[[Case, Sequence[PersonRow], str], bool]
 
 
 def find(store: Store, text: str, today: date) -> list[results.Found]:
     """Whole ids and numbers come first; only without one are names and addresses searched."""
     text = text.replace("\0", "").strip()[:256]
     with store.database.reading() as tx:
-        found = _described(tx, Dossiers.of(store), _by_id(tx, text), today)
-        return found or _by_words(tx, Dossiers.of(store), text, today)
+        found = _described(tx, Dossiers.of(store), _by_id(tx, text, MOST_BY_ID), today)
+        return found or _described(tx, Dossiers.of(store), _by_words(tx, text), today)
 
 
-def _by_id(tx: Tx, text: str) -> list[str]:
-    rows: list[registry.ContractRow | people.PersonRow] = [
+def _anyone(*_: object) -> bool:
+    return True
+
+
+def _by_id(tx: Tx, text: str, limit: int) -> dict[str, Fits]:
+    """What names a contract finds its present holder, and what names a person finds that person."""
+    rows = [
         *registry.contracts(tx, "point", [text, text.upper(), text.lower(), text.zfill(10)]),
         *registry.contracts(tx, "reference", [digits_of(text)]),
-        *people.find(tx, "oib", [text]),
     ]
     numbers = [invoice_number(int(text))] if re.fullmatch("[0-9]{1,18}", text) else []
-    found = {row.contract_id for row in rows}
+    named = {row.contract_id for row in rows}
+    named.update(invoices.contracts_of(tx, numbers).values())
+    found = {row.contract_id for row in people.find(tx, "oib", [text])}
     found.update(search.with_id(tx, text, MOST_BY_ID))
     found.update(search.with_phone(tx, text, MOST_BY_ID))
-    found.update(invoices.contracts_of(tx, numbers).values())
-    return sorted(found)[:MOST_BY_ID]
+    named.update(contract_id for contract_id in found if fold(contract_id) == fold(text))
+    phone = significant_digits(text)
+
+    def has_that_id(case: Case, rows: Sequence[PersonRow], customer_id: str) -> bool:
+        for row in rows_about(case, rows, customer_id):
+            if fold(text) in (row.oib, fold(row.email or "")):
+                return True
+            if phone and phone == significant_digits(row.phone or ""):
+                return True
+        return fold(text) == fold(customer_id)
+
+    return {each: _anyone if each in named else has_that_id for each in sorted(found | named)[:limit]}
 
 
-def _by_words(tx: Tx, dossiers: Dossiers, text: str, today: date) -> list[results.Found]:
+def _by_words(tx: Tx, text: str) -> dict[str, Fits]:
     words = search.words_of(text)[:MOST_WORDS]
     if not words:
-        return []
-    contract_ids = sorted(search.with_words(tx, words, MOST_BY_WORDS))
-    return _described(tx, dossiers, contract_ids, today, words)
+        return {}
+
+    def has_the_words(case: Case, rows: Sequence[PersonRow], customer_id: str) -> bool:
+        holder = person(case, rows, customer_id)
+        addresses = (holder.address, holder.mailing_address, holder.supply_address)
+        details = " ".join(search.words_of(holder.name, holder.email, *addresses))
+        return all(word in details for word in words)
+
+    return dict.fromkeys(sorted(search.with_words(tx, words, MOST_BY_WORDS)), has_the_words)
 
 
-def _described(
-    tx: Tx, dossiers: Dossiers, contract_ids: list[str], today: date, words: Sequence[str] = ()
-) -> list[results.Found]:
-    """Each with the latest of its holders whose details, as they stand, have all the words."""
-    rows = people.find(tx, "contract_id", contract_ids)
+def _described(tx: Tx, dossiers: Dossiers, wanted: dict[str, Fits], today: date) -> list[results.Found]:
+    """Each with its present holder if they fit, and else with the latest who does."""
+    rows = people.find(tx, "contract_id", list(wanted))
 
     def described(dossier: Dossier) -> results.Found | None:
         case = dossier.case(max(today, dossier.signed.date))
         latest_first = [fact.customer_id for _, fact in reversed(case.holders)]
         for customer_id in (case.customer_id, *latest_first):
-            holder = person(case, rows, customer_id)
-            addresses = (holder.address, holder.mailing_address, holder.supply_address)
-            details = " ".join(search.words_of(holder.name, holder.email, *addresses))
-            if all(word in details for word in words):
-                listed = summarise(dossier, case).listed()
-                return results.Found(**vars(listed), name=holder.name, address=holder.address)
+            if wanted[case.contract_id](case, rows, customer_id):
+                holder = person(case, rows, customer_id)
+                fields = vars(summarise(dossier, case).listed()) | {"name": holder.name, "address": holder.address}
+                if customer_id != case.customer_id:
+                    fields |= _of_another_holder(case, customer_id)
+                return results.Found(**fields)
         return None
 
     def damaged(contract_id: str, error: Exception) -> results.Found:
         listed = unreadable(contract_id, today, error).listed()
         return results.Found(**vars(listed), name=None, address=None)
 
-    return [each for each in each_dossier(tx, dossiers, contract_ids, described, damaged) if each]
+    return [each for each in each_dossier(tx, dossiers, list(wanted), described, damaged) if each]
+
+
+def _of_another_holder(case: Case, customer_id: str) -> dict[str, object]:
+    """The balance passes with the contract, so no sum is theirs."""
+    last_day = None
+    for (_, fact), (next_first_day, _) in pairwise(case.holders):
+        if fact.customer_id == customer_id and next_first_day <= min(case.on, case.span.last):
+            last_day = next_first_day - DAY
+    return {
+        "customer_id": customer_id,
+        "holder": "former" if last_day else "coming",
+        "status": "former" if last_day else "pending",
+        "held_until": last_day,
+        "ends_on": last_day,
+        "ground": None,
+        "price_list": None,
+        "outstanding": ZERO,
+        "overdue": ZERO,
+        "aged": dict.fromkeys(AGE_NAMES, ZERO),
+        "findings": [],
+    }
 
 
 def likely(store: Store, amount: Decimal, reference: str, payer: str, remark: str, today: date) -> list[results.Likely]:
-    """Those with the most signs for them first."""
+    """Those with the most signs for them first. Each is shown with the holder whom the payer or the remark names."""
     dossiers = Dossiers.of(store)
     with store.database.reading() as tx:
-        by_sign = {
-            "reference": [row.contract_id for row in registry.contracts(tx, "reference", list(_near(reference)))],
+        near = [row.contract_id for row in registry.contracts(tx, "reference", list(_near(reference)))]
+        by_sign: dict[str, dict[str, Fits]] = {
+            "reference": dict.fromkeys(near, _anyone),
             "remark": _named_in(tx, remark),
-            "payer": [found.contract_id for found in _by_words(tx, dossiers, payer, today)],
+            "payer": _by_words(tx, payer),
         }
         signs_of: dict[str, list[str]] = {}
-        for sign, contract_ids in by_sign.items():
-            for contract_id in dict.fromkeys(contract_ids):  # Each once.
-                signs_of.setdefault(contract_id, []).append(sign)
+        shown: dict[str, results.Found] = {}
+        for sign, wanted in by_sign.items():
+            for found in _described(tx, dossiers, dict(islice(wanted.items(), MOST_BY_A_SIGN)), today):
+                signs_of.setdefault(found.contract_id, []).append(sign)
+                shown[found.contract_id] = found
         # The view may be behind, so the amount counts as a sign only below, by the log.
-        for contract_id in portfolio.owing(tx, int(amount * 100), MOST_LIKELY):
-            signs_of.setdefault(contract_id, [])
-        described = _described(tx, dossiers, list(signs_of)[:50], today)
+        owing = [each for each in portfolio.owing(tx, int(amount * 100), MOST_LIKELY) if each not in shown]
+        for found in _described(tx, dossiers, dict.fromkeys(owing, _anyone), today):
+            shown[found.contract_id] = found
     candidates = []
-    for found in described:
-        signs = signs_of[found.contract_id]
-        if found.outstanding == amount:
+    for found in shown.values():
+        signs = signs_of.get(found.contract_id, [])
+        if found.holder == "present" and found.outstanding == amount:
             signs.append("amount")
         if signs:
             candidates.append(results.Likely(**vars(found), signs=signs))
@@ -106,13 +160,31 @@ def likely(store: Store, amount: Decimal, reference: str, payer: str, remark: st
     return candidates[:MOST_LIKELY]
 
 
-def _named_in(tx: Tx, remark: str) -> list[str]:
-    contract_ids = []
+def clearly_likeliest(candidates: Sequence[results.Likely]) -> results.Likely | None:
+    """The first, if it has at least two signs and more than any other. Never one found by a former holder."""
+    if not candidates:
+        return None
+    best, *others = candidates
+    if len(best.signs) < 2 or best.holder != "present" or best.status in ("void", "unreadable"):
+        return None
+    for other in others:
+        if len(other.signs) == len(best.signs):
+            return None
+        # An amount is a weak sign, so it does not outweigh another contract's name or number.
+        if other.signs != ["amount"] and len(set(other.signs) - {"amount"}) >= len(set(best.signs) - {"amount"}):
+            return None
+    return best
+
+
+def _named_in(tx: Tx, remark: str) -> dict[str, Fits]:
+    named: dict[str, Fits] = {}
     for word in re.findall(r"\w[\w@./-]*\w", remark)[:40]:
         if word.isdecimal() and len(word) <= 5:
             continue  # Short numbers in a remark are months and house numbers.
-        contract_ids.extend(_by_id(tx, word)[:MOST_LIKELY])
-    return contract_ids
+        for contract_id, fits in _by_id(tx, word, MOST_LIKELY).items():
+            if named.get(contract_id, _anyone) is _anyone:
+                named[contract_id] = fits
+    return named
 
 
 def _near(digits: str) -> Iterator[str]:

@@ -65,6 +65,7 @@ from projections.results.sending import (
     WrongDocument,
 )
 from projections.results.termination import Request, Termination
+from projections.results.today import Behind, Handled, Matter, Today, WorkList
 
 __all__ = [
     "Assessed",
@@ -72,6 +73,7 @@ __all__ = [
     "Balance",
     "Batch",
     "BatchClosed",
+    "Behind",
     "BillingRun",
     "Books",
     "Change",
@@ -93,6 +95,7 @@ __all__ = [
     "Finding",
     "Flag",
     "Found",
+    "Handled",
     "History",
     "Inbox",
     "InboxEntry",
@@ -105,6 +108,7 @@ __all__ = [
     "Line",
     "Lines",
     "Listed",
+    "Matter",
     "Movement",
     "Number",
     "Obstacle",
@@ -137,6 +141,7 @@ __all__ = [
     "SuspensionRequests",
     "TakenBack",
     "Termination",
+    "Today",
     "Token",
     "Total",
     "Unbilled",
@@ -144,5 +149,6 @@ __all__ = [
     "Usage",
     "Verified",
     "WhatIf",
+    "WorkList",
     "WrongDocument",
 ]

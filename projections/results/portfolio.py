@@ -1,6 +1,7 @@
 """All contracts at once."""
 
 from datetime import date
+from typing import Literal
 
 from pydantic import Field
 
@@ -25,8 +26,12 @@ class Listed(Result):
 
 
 class Found(Listed):
+    """With the holder who matched. For any but the present one, all sums are 0 and `status` is theirs."""
+
     name: str | None
     address: str | None
+    holder: Literal["present", "former", "coming"] = "present"
+    held_until: date | None = Field(None, description="A former holder's last day")
 
 
 class Likely(Found):

@@ -50,6 +50,10 @@ def _for_documents(case: Case) -> Iterator[date]:
         yield debt.due_on + DAY
     for first_day, _ in case.holders:
         yield first_day
+    yield from _refund_requests_received(case)
+
+
+def _refund_requests_received(case: Case) -> Iterator[date]:
     for request in case.known.all(RefundRequested):
         yield case.known.received(request.date, request.channel)
 
@@ -79,6 +83,7 @@ def _for_the_answer(case: Case, duties: Sequence[Deadline]) -> Iterator[date]:
         yield duty.due_on + DAY
     for first_day, _ in case.holders:
         yield first_day
+    yield from _refund_requests_received(case)
     if overdue_on := reading_overdue_on(case.meter, case.supply, case.known):
         yield overdue_on
     if term := case.signed.fixed_term:

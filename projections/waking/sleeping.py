@@ -1,5 +1,6 @@
 """Waking the contracts that new events concern, and putting them back to sleep once a job has looked at them."""
 
+import time
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import TypeVar
@@ -32,8 +33,8 @@ class Look(Struct, gc=False):
 L = TypeVar("L", bound=Look)
 
 
-def wake_concerned(store: Store, job: Job) -> bool:
-    """Follows the log to where it is now. False when there was nothing new."""
+def wake_concerned(store: Store, job: Job, until: float | None = None) -> bool:
+    """Follows the log to where it is now, or `until` that monotonic time. False when there was nothing new."""
     with store.database.reading() as tx:
         last = event_log.last_position(tx)
         position = sleep.followed_to(tx, job.table)
@@ -48,6 +49,8 @@ def wake_concerned(store: Store, job: Job) -> bool:
             position = min(after + EVENTS_AT_ONCE, last)
             _wake(tx, job, Concerned(tx, after, position, job.ignored))
             sleep.advance(tx, job.table, position)
+        if until is not None and time.monotonic() >= until:
+            break
     return is_behind
 
 

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from uuid import uuid4
 
-from tests.benchmarks import billing, cases, sending, stores
+from tests.benchmarks import billing, cases, lists, sending, stores
 from tests.support import servers
 
 _OF_BILLING = (billing.billing, billing.curves, billing.cluster)
@@ -21,6 +21,7 @@ _OTHERS = (
     sending.sending_many,
     cases.takeover,
     cases.search,
+    lists.lists,
     cases.national,
 )
 CASES = {each.__name__: each for each in (*_OF_BILLING, *_OTHERS)}

@@ -5,12 +5,13 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 
 from projections import results
+from projections.results.today import Column, ListName
 from ugovor.api.access import Reader, Staff
 from ugovor.documents import excel
 from ugovor.http.access import TheService
 from ugovor.http.downloads import Document, download
 from ugovor.http.paging import ContractPage, DutyPage, InvoicePage, contract_page, duty_page, invoice_page
-from ugovor.http.queries import ContractFilter, Day, First, Last, Limit, Moment, Word
+from ugovor.http.queries import ContractFilter, Day, Entry, First, Last, Limit, Moment, Word
 
 router = APIRouter()
 
@@ -32,6 +33,20 @@ def search(service: TheService, _: Staff, q: Word) -> list[results.Found]:
 @router.get("/overview")
 def overview(service: TheService, _: Staff) -> results.Overview:
     return service.overview()
+
+
+@router.get("/today/{list_name}")
+def work_list(
+    service: TheService,
+    _: Staff,
+    list_name: ListName,
+    sort: Column = "day",
+    descending: bool = False,
+    offset: Entry = 0,
+    limit: Limit = 100,
+) -> results.WorkList:
+    """One list of today's work. It works the lists out for at most about a second, and `behind` says what is left."""
+    return service.work_list(list_name, sort=sort, descending=descending, offset=offset, limit=limit, seconds=1)
 
 
 @router.get("/deadlines")

@@ -17,10 +17,11 @@ from ugovor.service.portfolio import Portfolio
 from ugovor.service.sending import Sending
 from ugovor.service.suspensions import Suspensions
 from ugovor.service.terms import Terms
+from ugovor.service.today import Today
 from ugovor.service.tokens import Tokens
 
 
-class Service(Suspensions, Intake, Inbox, Billing, Sending, Portfolio, Customers, Audit, Terms, Tokens):
+class Service(Suspensions, Intake, Inbox, Billing, Sending, Portfolio, Today, Customers, Audit, Terms, Tokens):
     """One store. It can be shared between threads, and the store between processes."""
 
     def __init__(self, url: str, *, clock: Callable[[], datetime] | None = None) -> None:

@@ -19,6 +19,7 @@ ALLOWED = {
     **{f"GET {ONE}{each}": READERS for each in ("", "/history", "/statement", "/explanation", "/invoices")},
     **{f"GET {ONE}/invoices/{{number}}{each}": READERS for each in ("", "/pdf", "/slip")},
     "GET /v1/contracts": READERS,
+    "GET /v1/today/{list_name}": STAFF,
     **{
         f"GET {each}": STAFF
         for each in (f"{ONE}/diff", "/v1/overview", "/v1/deadlines", "/v1/inbox", "/v1/inbox/{entry}")
@@ -52,7 +53,7 @@ def bearer(token):
 
 def call(client, route, token=None, contract="C-1"):
     names = {"number": 1, "entry": 1, "document": "journal.csv", "name": "post-9", "document_id": "none"}
-    method, path = route.format(contract_id=contract, **names).split()
+    method, path = route.format(contract_id=contract, list_name="parked", **names).split()
     query = {
         "/v1/search": {"q": "probna"},
         **{

@@ -44,7 +44,7 @@ def page():
 def test_in_a_browser_moving_known_at_to_before_a_late_letter_changes_the_end_date(page, sqlite_url):
     with running("demo", "--serve", "--database", sqlite_url) as link:
         page.goto(link)
-        expect(page.get_by_role("heading", level=1)).to_contain_text("Portfolio")
+        expect(page.get_by_role("heading", level=1)).to_contain_text("Today's work")
         page.get_by_role("button", name="Sign out").click()
         page.get_by_label("Token").fill(run(sqlite_url, "token", "create", "--role", "auditor").stdout.strip())
         page.keyboard.press("Enter")

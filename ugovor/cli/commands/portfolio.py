@@ -75,11 +75,18 @@ def search(
     excel: Excel = None,
 ) -> None:
     """Find contracts by name, address, e-mail, id, OIB, payment reference or invoice number."""
-    header = ("contract_id", "name", "address", "metering_point", "status", "outstanding", "currency")
+    header = ("contract_id", "name", "address", "metering_point", "status", "outstanding", "currency", "held_until")
     with warn_if_empty(connect()) as service:
         found = service.search(" ".join(words))
-    rows = ([getattr(each, name) for name in header] for each in found)
+    rows = (_found_row(each, header) for each in found)
     print_rows(found, header, rows, as_json=as_json, as_csv=as_csv, excel=excel, empty="No contract matches.")
+
+
+def _found_row(found: results.Found, header: tuple[str, ...]) -> list[object]:
+    cells = dict(found)
+    if found.holder != "present":
+        cells |= {"outstanding": None, "currency": None}
+    return [cells[name] for name in header]
 
 
 def _listed_row(contract: results.Listed) -> tuple[object, ...]:

@@ -15,6 +15,7 @@ from ugovor.console import drawing
 from ugovor.console.customer_page import overview
 from ugovor.console.links import contract_link, link
 from ugovor.console.pages import page
+from ugovor.console.routes.today import first_page
 from ugovor.console.sessions import Colleague, SignedIn
 from ugovor.http.access import TheService, contracts_for
 from ugovor.http.downloads import pdf_response, slip_response
@@ -42,15 +43,13 @@ def portfolio(request: Request, service: TheService, token: SignedIn) -> Respons
     if token.customer_id:
         own = service.as_customer(token.customer_id)
         return page(request, "customer.html", contracts=[overview(own, each.contract_id) for each in own.contracts()])
-    left_open = [batch for batch in service.batches() if batch.left_open]
-    held = service.inbox(limit=5).messages
-    return page(request, "portfolio.html", overview=service.overview(), held=held, left_open=left_open)
+    return first_page(request, service)
 
 
 @router.get("/search")
 def search(request: Request, service: TheService, _: Colleague, q: Word = "") -> Response:
     found = service.search(q)
-    if len(found) == 1:
+    if len(found) == 1 and found[0].holder == "present":
         return RedirectResponse(contract_link(found[0].contract_id), 303)
     return page(request, "search.html", q=q, found=found)
 

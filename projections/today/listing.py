@@ -1,0 +1,70 @@
+"""Counting, sorting and paging a list. No contract is replayed for it."""
+
+from collections.abc import Sequence
+from datetime import date
+from operator import attrgetter
+from typing import Any
+
+from domain.values.money import currency_on
+from domain.values.phones import significant_digits
+from domain.values.text import in_croatian_order
+from infra.databases.base import Tx
+from infra.tables.matters import MatterRow
+from projections import results
+from projections.results.today import Column, ListName
+from projections.today.describing import described, details, holding_batches, in_units
+from projections.today.sources import LISTS, rows_of
+
+
+def work_list(
+    tx: Tx,
+    name: ListName,
+    today: date,
+    behind: results.Behind,
+    *,
+    sort: Column = "day",
+    descending: bool = False,
+    offset: int = 0,
+    limit: int | None,
+) -> results.WorkList:
+    description = LISTS[name]
+    rows = _sorted(tx, rows_of(tx, name, today), sort, descending=descending)
+    return results.WorkList(
+        name=name,
+        on=today,
+        count=len(rows),
+        total=in_units(description, sum(row.hundredths or 0 for row in rows)),
+        unit=description.unit or currency_on(today),
+        sort=sort,
+        descending=descending,
+        offset=offset,
+        rows=described(tx, description, rows[offset:][:limit]),
+        behind=behind,
+    )
+
+
+def _sorted(tx: Tx, rows: list[MatterRow], sort: Column, *, descending: bool) -> list[MatterRow]:
+    """Rows that lack the value come last either way. Equal ones keep one order, so that pages do not overlap."""
+    rows.sort(key=attrgetter("contract_id", "about", "source", "code"))
+    values = _values(tx, rows, sort)
+    places = [place for place, value in enumerate(values) if value is not None]
+    places.sort(key=values.__getitem__, reverse=descending)
+    places += [place for place, value in enumerate(values) if value is None]
+    return [rows[place] for place in places]
+
+
+def _values(tx: Tx, rows: list[MatterRow], column: Column) -> Sequence[Any]:
+    match column:
+        case "day":  # What has no day is due at once.
+            return [row.day or "" for row in rows]
+        case "name":
+            return [name and in_croatian_order(name) for name in details(tx, rows, "name")]
+        case "phone":
+            return [phone and (significant_digits(phone) or phone) for phone in details(tx, rows, "phone")]
+        case "stage":
+            return ["in_batch" if x else row.stage for row, x in zip(rows, holding_batches(tx, rows), strict=True)]
+        case "amount":
+            return [row.hundredths for row in rows]
+        case "about":  # So that entry 9 comes before entry 10.
+            return [(row.about.rstrip("0123456789"), len(row.about), row.about) for row in rows]
+    return [getattr(row, column) for row in rows]

@@ -1,0 +1,54 @@
+"""A list of today's work as a table: its headings, its cells in a file, and where each row leads."""
+
+from collections.abc import Iterator
+
+from projections import results
+from projections.results.today import Column, ListName
+from projections.today.sources import LISTS
+from ugovor.console.answers import answer_link
+from ugovor.console.links import contract_link, link
+from ugovor.words.languages import Wording
+
+# The columns that each list names in its own way.
+_OWN_HEADINGS = ("day", "about", "amount")
+
+
+def heading(name: ListName, column: Column) -> str:
+    """Its code in the family `today_column`."""
+    if column in _OWN_HEADINGS or (name, column) == ("parked", "name"):
+        return f"{name}_{column}"
+    return column
+
+
+def leads_to(name: ListName, row: results.Matter, can_write: bool) -> str:
+    """The page or form that deals with it. Someone who may only read gets the contract."""
+    if name == "parked":
+        return f"/inbox/{row.about}"
+    if name == "batches" or row.batch:
+        return f"/batches/{row.batch or row.about}"
+    assert row.contract_id
+    if row.stage == "waiting":
+        return "/month"
+    if not can_write or row.stage in ("gone_unpaid", "no_credit", "passed_on"):
+        return contract_link(row.contract_id)
+    if name == "cuts":
+        return link("/suspensions/request", contract=row.contract_id)
+    if name == "readings":
+        return link("/correct", contract=row.contract_id, id=row.about, source=row.source)
+    return answer_link(row.contract_id, row.code, row.about) or contract_link(row.contract_id)
+
+
+def file_header(found: results.WorkList, wording: Wording) -> list[str]:
+    codes = [heading(found.name, column) for column in LISTS[found.name].columns]
+    return [wording.word(code, "today_column") for code in (*codes, "unit", "note")]
+
+
+def file_rows(found: results.WorkList, wording: Wording) -> Iterator[list[object]]:
+    for row in found.rows:
+        cells = dict(row) | {
+            "code": wording.word(row.code, "today_code"),
+            "stage": row.stage and wording.word(row.stage, "today_stage"),
+        }
+        notes = [row.detail, row.batch, row.is_former and wording.word("former", "today_column")]
+        note = "; ".join(each for each in notes if each)
+        yield [*(cells[column] for column in LISTS[found.name].columns), found.unit, note]
