@@ -22,6 +22,8 @@ class MatterRow(NamedTuple):
 
 
 _COLUMNS = ", ".join(MatterRow._fields)
+# What the table can be sorted by. A row without a day is due at once.
+ORDERS = {"day": "coalesce(day, '')", "contract_id": "contract_id", "code": "code", "amount": "hundredths"}
 _IS_STRAY = "NOT EXISTS (SELECT 1 FROM contracts WHERE contract_id = matters.contract_id)"
 
 
@@ -33,6 +35,17 @@ def replace(tx: Tx, contract_ids: list[str], rows: Sequence[MatterRow]) -> None:
 
 def in_list(tx: Tx, list_name: str) -> list[MatterRow]:
     return list(map(MatterRow._make, tx.rows(f"SELECT {_COLUMNS} FROM matters WHERE list_name = ?", list_name)))
+
+
+def count_and_total(tx: Tx, list_name: str) -> tuple[int, int]:
+    count, total = tx.rows("SELECT count(*), sum(hundredths) FROM matters WHERE list_name = ?", list_name)[0]
+    return count, int(total or 0)
+
+
+def page(tx: Tx, list_name: str, sort: str, offset: int, limit: int, *, descending: bool) -> list[MatterRow]:
+    order = f"{ORDERS[sort]} {'DESC' if descending else 'ASC'} NULLS LAST, contract_id, about, source, code"
+    sql = f"SELECT {_COLUMNS} FROM matters WHERE list_name = ? ORDER BY {order} LIMIT ? OFFSET ?"
+    return list(map(MatterRow._make, tx.rows(sql, list_name, limit, offset)))
 
 
 def of_contracts(tx: Tx, contract_ids: list[str]) -> dict[str, list[MatterRow]]:

@@ -98,7 +98,7 @@ def _described(tx: Tx, dossiers: Dossiers, wanted: dict[str, Fits], today: date)
                 fields = vars(summarise(dossier, case).listed()) | {"name": holder.name, "address": holder.address}
                 if customer_id != case.customer_id:
                     fields |= _of_another_holder(case, customer_id)
-                return results.Found(**fields)
+                return results.Found.model_validate(fields)
         return None
 
     def damaged(contract_id: str, error: Exception) -> results.Found:
@@ -171,7 +171,7 @@ def clearly_likeliest(candidates: Sequence[results.Likely]) -> results.Likely | 
         if len(other.signs) == len(best.signs):
             return None
         # An amount is a weak sign, so it does not outweigh another contract's name or number.
-        if other.signs != ["amount"] and len(set(other.signs) - {"amount"}) >= len(set(best.signs) - {"amount"}):
+        if len(set(other.signs) - {"amount"}) >= len(set(best.signs) - {"amount"}):
             return None
     return best
 

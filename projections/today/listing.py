@@ -9,6 +9,7 @@ from domain.values.money import currency_on
 from domain.values.phones import significant_digits
 from domain.values.text import in_croatian_order
 from infra.databases.base import Tx
+from infra.tables import matters
 from infra.tables.matters import MatterRow
 from projections import results
 from projections.results.today import Column, ListName
@@ -28,17 +29,24 @@ def work_list(
     limit: int | None,
 ) -> results.WorkList:
     description = LISTS[name]
-    rows = _sorted(tx, rows_of(tx, name, today), sort, descending=descending)
+    if description.source is None and sort in matters.ORDERS:  # Then only the rows that are shown are read.
+        count, total = matters.count_and_total(tx, name)
+        shown = matters.page(tx, name, sort, offset, count if limit is None else limit, descending=descending)
+    else:
+        rows = _sorted(tx, rows_of(tx, name, today), sort, descending=descending)
+        count = len(rows)
+        total = sum(row.hundredths or 0 for row in rows)
+        shown = rows[offset:][:limit]
     return results.WorkList(
         name=name,
         on=today,
-        count=len(rows),
-        total=in_units(description, sum(row.hundredths or 0 for row in rows)),
+        count=count,
+        total=in_units(description, total),
         unit=description.unit or currency_on(today),
         sort=sort,
         descending=descending,
         offset=offset,
-        rows=described(tx, description, rows[offset:][:limit]),
+        rows=described(tx, description, shown),
         behind=behind,
     )
 
@@ -55,8 +63,6 @@ def _sorted(tx: Tx, rows: list[MatterRow], sort: Column, *, descending: bool) ->
 
 def _values(tx: Tx, rows: list[MatterRow], column: Column) -> Sequence[Any]:
     match column:
-        case "day":  # What has no day is due at once.
-            return [row.day or "" for row in rows]
         case "name":
             return [name and in_croatian_order(name) for name in details(tx, rows, "name")]
         case "phone":

@@ -18,7 +18,7 @@ from ugovor.web import create_app
 
 SHARES = {"complaints": 0.01, "readings": 0.02, "cuts": 0.05, "withdrawals": 0.005, "refunds": 0.01, "limitation": 0.02}
 PARKED_SHARE = 0.03
-_SYLLABLES = [first + second for first in ["b", "c", "č", "ć", "d", "đ", "k", "l", "lj", "m", "nj", "r", "s", "š", "ž"] for second in "aeiou"]
+_SYLLABLES = [first + second for first in (*"bcčćdđklmrsšž", "lj", "nj") for second in "aeiou"]
 
 
 def lists(new_url, contracts, folder):

@@ -1,4 +1,5 @@
-from tests.support.cli import run_json
+from tests.support.cli import run, run_json
+from tests.support.office import transfer
 from tests.support.world import PERSON, World, fact, replacing, signed
 
 SARIC = {"name": "Đurđa Šarić", "address": "Trg Ćirila 12a, Požega", "email": "Durda.S@example.com"}
@@ -25,3 +26,8 @@ def test_only_details_that_stand_are_found(service):
     assert (found(service, "saric split"), found(service, "saric pozega")) == (["C-1"], [])
     service.ingest([replacing(wrong, signed(id="right"))])
     assert (found(service, "saric"), found(service, "testni nova")) == ([], ["C-1"])
+
+
+def test_the_command_line_shows_a_former_holder_without_a_sum(world):
+    world.given(signed(customer=PERSON | SARIC), transfer("2016-05-10")).bill("2016-05-02")
+    assert run(world.service.url, "search", "saric", "--csv").stdout.strip().endswith(",former,,,2016-05-09")

@@ -1,11 +1,14 @@
+from collections import Counter
 from datetime import date, timedelta
 from functools import partial
 
 import pytest
 from hypothesis import given, settings
 
-from infra.tables import outbox
+from infra.tables import matters, outbox
 from infra.tables.portfolio import Selection
+from projections.dossiers.loading import Dossiers
+from projections.matters import matters_of
 from projections.portfolio import listing
 from tests.support.histories import History, scratch, seeds
 from tests.support.world import at_point, day, message, paid, price_list, rate, read, request, signed
@@ -20,6 +23,11 @@ def test_the_view_equals_the_log_as_events_come_and_as_days_pass(seed):
         def check(on):
             viewed = list(listing.summaries(service._store, Selection(), on, today=on))
             assert viewed == list(listing.summaries(service._store, Selection(), on, today=date.min))
+            with service._store.database.reading() as tx:
+                for each in viewed:
+                    dossier = Dossiers.of(service._store).one(tx, each.contract_id)
+                    listed = matters.of_contracts(tx, [each.contract_id])[each.contract_id]
+                    assert Counter(listed) == Counter(matters_of(dossier.case(on), each))
 
         first = history.start - timedelta(12)
         for _ in history.play(service):

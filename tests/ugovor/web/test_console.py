@@ -13,7 +13,7 @@ from ugovor.words.languages import translations
 
 MAY = "from=2016-05-01&to=2016-05-31"
 STAFF_PAGES = [
-    *("/contracts", "/duties", "/inbox", "/inbox/1", "/search?q=nothing", "/suspensions"),
+    *("/contracts", "/duties", "/inbox", "/inbox/1", "/search?q=nothing", "/suspensions", "/overview"),
     *(f"/invoices?{MAY}", f"/books?{MAY}", f"/books/journal.beancount?{MAY}", "/suspensions.csv"),
 ]
 SHARED_PAGES = ["/", "/contracts/C-1", "/contracts/C-1/invoices/1/pdf"]

@@ -25,6 +25,7 @@ from tests.support.world import fact, message, paid, read
 from ugovor.console.work_lists import heading
 from ugovor.web import create_app
 
+ALPHABET = "Ana Cvita Čedo Ćiro Dunja Džemal Đuro Émile Luka Ljerka Nuša Njegoš Suzana Šime Zvonko Žana"
 STAFF = {"auditor", "operator"}
 ROUTES = {
     "GET /overview": STAFF,
@@ -83,6 +84,9 @@ def test_each_list_has_its_people_and_sums_and_erasure_reaches_them(each_office)
     who = ("name", "phone", "is_former", "day")
     assert rows(busy, "complaints", *who) == [("Žana Prva", "091 555 0101", "True", "2017-03-25")]
     assert rows(busy, "limitation", *who)[0] == ("Nova Stanarka", "098 111 222", "False", "2017-05-17")
+    for sort, order in {"name": "C-3 C-1", "phone": "C-3 C-1", "contract_id": "C-1 C-3"}.items():
+        assert [x for (x,) in rows(busy, "limitation", "contract_id", sort=sort)] == order.split()
+        assert rows(busy, "limitation", "contract_id", sort=sort, descending=True, offset=1) == [(order[:3],)]
     busy.given(message("customer.changed", "C-3", "2017-04-01", channel="email", customer={"phone": "01 234 5678"}))
     assert rows(busy, "cuts", "name", "phone") == [("Cvita Treća", "01 234 5678")]
     busy.service.erase("K-C-1")
@@ -90,8 +94,8 @@ def test_each_list_has_its_people_and_sums_and_erasure_reaches_them(each_office)
 
 
 def test_sorting_paging_and_files(busy):
-    names = ["Ana", "Cvita", "Čedo", "Ćiro", "Dunja", "Džemal", "Đuro", "Émile", "Luka", "Ljerka", "Nuša", "Njegoš", "Suzana", "Šime", "Zvonko", "Žana"]
-    assert sorted(reversed(names), key=in_croatian_order) == names
+    names = ALPHABET.split()
+    assert sorted(names[::-1], key=in_croatian_order) == names
     busy.service.ingest(parked(str(n + 1), name, str(n)) for n, name in enumerate(["", "=1+1", *names * 4]))
     assert rows(busy, "parked", "name", sort="name", descending=True)[::65] == [("Žana",), ("None",)]
     assert rows(busy, "parked", "about", sort="about", offset=8, limit=2) == [("9",), ("10",)]
@@ -156,9 +160,10 @@ def test_only_a_payment_with_one_clear_contract_is_assigned(busy):
     assert rows(busy, "cuts") == [] and rows(busy, "parked", "about") == [("2",), ("3",), ("4",)]
 
 
-def test_a_payment_that_may_have_been_booked_already_is_never_assigned_with_others(busy):
-    once = paid("2017-04-01", "20", "C-3") | {"payer": "Cvita Treća"}
-    assert busy.service.ingest([once, once | {"source": "another", "id": "again"}]).parked == 1
+def test_a_payment_that_may_have_been_booked_already_is_never_assigned_with_others(busy, tmp_path):
+    (tmp_path / "a.csv").write_text("contract,date,amount,payer,id\nC-3,2017-04-01,20.00,Cvita Treća,A-1\n")
+    (tmp_path / "b.csv").write_text("contract,date,amount,payer\nC-3,2017-04-01,20.00,Cvita Treća\n")
+    assert [busy.service.ingest_files(tmp_path / each).parked for each in ("a.csv", "b.csv")] == [0, 1]
     assert busy.service.likely_contracts(1)[0].signs == ["remark", "payer"] and tickets(busy, "parked") == []
 
 
