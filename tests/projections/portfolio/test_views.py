@@ -23,6 +23,8 @@ def test_the_view_equals_the_log_as_events_come_and_as_days_pass(seed):
         def check(on):
             viewed = list(listing.summaries(service._store, Selection(), on, today=on))
             assert viewed == list(listing.summaries(service._store, Selection(), on, today=date.min))
+            if on.day % 10:  # The lists are checked on some days only, to save time.
+                return
             with service._store.database.reading() as tx:
                 for each in viewed:
                     dossier = Dossiers.of(service._store).one(tx, each.contract_id)

@@ -95,7 +95,7 @@ def test_each_list_has_its_people_and_sums_and_erasure_reaches_them(each_office)
 
 def test_sorting_paging_and_files(busy):
     names = ALPHABET.split()
-    assert sorted(names[::-1], key=in_croatian_order) == names
+    assert sorted(set(names), key=in_croatian_order) == names
     busy.service.ingest(parked(str(n + 1), name, str(n)) for n, name in enumerate(["", "=1+1", *names * 4]))
     assert rows(busy, "parked", "name", sort="name", descending=True)[::65] == [("Žana",), ("None",)]
     assert rows(busy, "parked", "about", sort="about", offset=8, limit=2) == [("9",), ("10",)]
