@@ -106,7 +106,8 @@ def test_odd_days_and_times_get_a_page(client, tokens):
 def test_any_history_can_be_drawn_and_printed(seed):
     with scratch() as service:
         client, history = TestClient(create_app(service)), History(seed)
-        assert "No contracts yet" in sign_in(client, service.create_token("auditor")).text
+        assert "Nothing is waiting" in sign_in(client, service.create_token("auditor")).text
+        assert "No contracts yet" in client.get("/overview").text
         list(history.play(service))
         for on in (history.start, history.some_day(), history.last):
             assert "Timeline" in client.get("/contracts/C-1", params={"on": on}).text
