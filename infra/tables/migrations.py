@@ -126,6 +126,11 @@ MIGRATIONS: list[Sequence[str | Callable[[Tx], None]]] = [
         "ALTER TABLE portfolio ADD curves_to TEXT",
         "ALTER TABLE portfolio ADD cut TEXT",
         "UPDATE portfolio SET summary = NULL",  # It held sentences where it now holds phrases.
+        """CREATE TABLE matters (list_name {name} NOT NULL, code TEXT NOT NULL, contract_id {name} NOT NULL,
+            about TEXT NOT NULL, source TEXT NOT NULL, day TEXT, hundredths BIGINT, stage TEXT NOT NULL,
+            detail TEXT NOT NULL, customer_id TEXT NOT NULL, is_former INTEGER NOT NULL, described_by TEXT NOT NULL)""",
+        "CREATE INDEX matters_by_list ON matters (list_name)",
+        "CREATE INDEX matters_by_contract ON matters (contract_id)",
         "DELETE FROM counters WHERE name = 'billing position'",
         "INSERT INTO counters VALUES ('portfolio release', 0)",
         "ALTER TABLE contracts ADD first_part {name} NOT NULL DEFAULT ''",

@@ -76,6 +76,7 @@ from projections.results.sending import (
     WrongDocument,
 )
 from projections.results.termination import Request, Termination
+from projections.results.today import Behind, Handled, Matter, Today, WorkList
 
 __all__ = [
     "Assessed",
@@ -83,6 +84,7 @@ __all__ = [
     "Balance",
     "Batch",
     "BatchClosed",
+    "Behind",
     "BillingRun",
     "Books",
     "Change",
@@ -106,6 +108,7 @@ __all__ = [
     "Finding",
     "Flag",
     "Found",
+    "Handled",
     "HeldContract",
     "History",
     "Inbox",
@@ -119,6 +122,7 @@ __all__ = [
     "Line",
     "Lines",
     "Listed",
+    "Matter",
     "Movement",
     "Number",
     "Obstacle",
@@ -161,6 +165,7 @@ __all__ = [
     "TakenBack",
     "TakenFile",
     "Termination",
+    "Today",
     "Token",
     "Total",
     "TypicalHome",
@@ -169,5 +174,6 @@ __all__ = [
     "Usage",
     "Verified",
     "WhatIf",
+    "WorkList",
     "WrongDocument",
 ]

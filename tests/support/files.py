@@ -12,7 +12,7 @@ import xlwt
 from consumers.files import read_file
 from domain.metering.curves import quarter_starts
 from domain.values.calendar import ZAGREB
-from domain.values.phrases import Phrase, Several, Word
+from domain.values.phrases import Phrase, Several
 from infra.errors import BadInput
 from infra.words.english import Worded, said_by
 from tests.support.english import english_in
@@ -38,8 +38,6 @@ _USERS_TEXT = ("name", "place", "heading", "other_heading", "headings", "cell", 
 def _without_users_text(value):
     if isinstance(value, Several):
         return Several(tuple(map(_without_users_text, value.values)))
-    if isinstance(value, Word) and value.family == "message_type":  # That family has a test of its own.
-        return "…"
     if not isinstance(value, Phrase):
         return value
     values = []
@@ -72,9 +70,6 @@ def ingest_checked(service, path, **options):
     except BadInput as refusal:
         assert_has_croatian(said_by(refusal))
         raise
-    if any(each.endswith("a table of contracts") for each in result.taken_for):
-        # Its rows are also checked against their schema, whose words are not the reader's.
-        reasons = [each for each in reasons if isinstance(each, Worded)]
     assert_has_croatian(*reasons, *result.notes, *result.taken_for, *(each.what for each in result.totals))
     return result
 

@@ -22,6 +22,7 @@ from ugovor.service.sessions import Sessions
 from ugovor.service.suspensions import Suspensions
 from ugovor.service.taken_files import TakenFiles
 from ugovor.service.terms import Terms
+from ugovor.service.today import Today
 from ugovor.service.tokens import Tokens
 
 
@@ -35,6 +36,7 @@ class Service(
     Billing,
     Sending,
     Portfolio,
+    Today,
     Customers,
     Audit,
     Terms,

@@ -11,7 +11,7 @@ class TakenFiles(Contracts):
     def taken_files(self, *, skip: int = 0, limit: int = 100) -> list[results.TakenFile]:
         """One for each call of `ingest_files`, newest first. `retract` takes one back by its `batch`."""
         if skip < 0 or limit < 0:
-            raise BadInput("`skip` and `limit` cannot be negative")
+            raise BadInput(say("negative_skip_or_limit"))
         with self._store.database.reading() as tx:
             return [results.TakenFile.model_validate(row) for row in taken_files.newest(tx, skip, limit)]
 

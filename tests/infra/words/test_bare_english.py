@@ -16,8 +16,7 @@ WORDED = (
     "ugovor/service",
     "ugovor/http",
     "ugovor/web",
-    "ugovor/console/forms.py",
-    "ugovor/console/routes",
+    "ugovor/console",
     "ugovor/documents/printer.py",
     "ugovor/documents/batches/bank.py",
 )

@@ -11,6 +11,7 @@ from ugovor.console.routes import (
     month,
     own,
     suspensions,
+    today,
     uploads,
 )
 
@@ -24,6 +25,7 @@ PAGE_ROUTERS = (
     uploads.router,
     month.router,
     batches.router,
+    today.router,
     *desk.ROUTERS,
     contracts.router,
 )
