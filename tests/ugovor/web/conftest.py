@@ -1,6 +1,10 @@
+import os
+
 import pytest
 from fastapi.testclient import TestClient
+from playwright.sync_api import sync_playwright
 
+from tests.support.browser import BROWSER
 from tests.support.world import PERSON, paid, read, request, signed
 from ugovor.web import create_app
 
@@ -26,3 +30,16 @@ def client(site):
 def tokens(site):
     roles = {"producer": None, "auditor": None, "operator": None, "customer": "K-C-1"}
     return {role: site.service.create_token(role, customer) for role, customer in roles.items()}
+
+
+@pytest.fixture
+def browser():
+    if BROWSER is None and not os.environ.get("CI"):
+        pytest.skip("left out: the console in a real browser. Install Chromium to run it.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=BROWSER or "chromium")
+
+
+@pytest.fixture
+def page(browser):
+    return browser.new_page()

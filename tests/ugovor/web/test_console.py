@@ -7,6 +7,7 @@ from tests.support.console import key, sign_in
 from tests.support.histories import History, scratch
 from tests.support.labels import labels
 from tests.support.world import PERSON, POINT, paid, signed
+from tests.ugovor.web import test_desk, test_jobs, test_own_pages, test_today
 from ugovor.console.routes import PAGE_ROUTERS
 from ugovor.web import create_app
 from ugovor.words.languages import translations
@@ -25,10 +26,13 @@ FORMS = [
 ]
 
 
-def test_those_lists_cover_every_page(client):
+def test_those_lists_and_the_other_tables_of_roles_cover_every_page():
+    tried_elsewhere = test_desk.ROUTES | test_jobs.ROUTES | test_own_pages.ROUTES | test_today.ROUTES
     for route in (each for router in PAGE_ROUTERS for each in router.routes):
-        pages = [*STAFF_PAGES, *SHARED_PAGES, SLIP, *FORMS] if "GET" in route.methods else [*FORMS, "/inbox/1"]
-        assert any(route.path_regex.match(each.partition("?")[0]) for each in pages), route.path
+        (method,) = route.methods
+        if f"{method} {route.path}" not in tried_elsewhere:
+            pages = [*STAFF_PAGES, *SHARED_PAGES, SLIP, *FORMS] if method == "GET" else [*FORMS, "/inbox/1"]
+            assert any(route.path_regex.match(each.partition("?")[0]) for each in pages), route.path
 
 
 @pytest.mark.parametrize("role", ["producer", "auditor", "operator", "customer"])

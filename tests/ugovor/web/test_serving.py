@@ -1,44 +1,14 @@
 import io
-import os
 import re
-import shutil
-import subprocess
-import sys
-from contextlib import contextmanager
 
-import pytest
 import zxingcpp
 from PIL import Image
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from tests.support.browser import enter, picture, running, tab_to, type_into
 from tests.support.cli import run
 from tests.support.servers import wait_for
 from tests.support.world import paid, signed
-
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-
-
-@contextmanager
-def running(*arguments, **env):
-    command = [sys.executable, "-m", "ugovor", *arguments]
-    with subprocess.Popen(
-        command, env=os.environ | env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
-    ) as process:
-        try:
-            yield next(found[0] for line in process.stdout if (found := re.search(r'http://[^\s"]+', line)))
-        finally:
-            process.terminate()
-            output = process.stdout.read()
-    assert process.returncode == 0
-    assert [line for line in output.splitlines() if not line.startswith(('{"event"', "Ctrl-C"))] == []
-
-
-@pytest.fixture
-def page():
-    if BROWSER is None and not os.environ.get("CI"):
-        pytest.skip("left out: the console in a real browser. Install Chromium to run it.")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=BROWSER or "chromium").new_page()
 
 
 def test_in_a_browser_moving_known_at_to_before_a_late_letter_changes_the_end_date(page, sqlite_url):
@@ -63,31 +33,6 @@ def test_in_a_browser_moving_known_at_to_before_a_late_letter_changes_the_end_da
         expect(page.locator("#end strong")).to_have_text("30 Nov 2026")
         page.set_viewport_size({"width": 360, "height": 740})
         wait_for(lambda: page.evaluate("document.documentElement.scrollWidth") <= 360, seconds=10)
-
-
-def tab_to(page, target):
-    for _ in range(150):
-        if target.evaluate("each => each === document.activeElement"):
-            return
-        page.keyboard.press("Tab")
-    raise AssertionError(f"the keyboard never reaches {target}")
-
-
-def enter(page, role, name):
-    tab_to(page, page.get_by_role(role, name=name, exact=isinstance(name, str)).first)
-    with page.expect_navigation():
-        page.keyboard.press("Enter")
-
-
-def type_into(page, label, text):
-    tab_to(page, page.get_by_label(label, exact=True))
-    page.keyboard.type(text)
-
-
-def picture(page, name):
-    """`UGOVOR_TEST_PICTURES` names a folder for screenshots."""
-    if folder := os.environ.get("UGOVOR_TEST_PICTURES"):
-        page.screenshot(path=f"{folder}/{name}.png", full_page=True)
 
 
 def test_in_a_browser_a_clerk_works_by_keyboard_and_a_customer_pays_by_phone(page, sqlite_url):
