@@ -34,7 +34,7 @@ def service(sqlite_url, supplier):
                 "address": f"Probna {number}, 40000 Čakovec",
             }
             if contract == "U-1":
-                customer = by_email(**customer)
+                customer = by_email() | customer
             point = f"010000000{number}"
             signing = signed(contract, START - DAY, starts_on=str(START), customer=customer, metering_point=point)
             service.ingest([signing, read(START - DAY, 1000, 500, point=point)])
