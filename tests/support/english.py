@@ -61,14 +61,17 @@ class _Shown(HTMLParser):
             self.texts.append(data)
 
 
-def english_in(html):
-    """Each text that a reader sees or hears and that has an English word, or a day written for programs."""
+def english_in(html, ids=frozenset()):
+    """Each text that a reader sees or hears and that has an English word, or a day written for programs.
+
+    `ids` are those of the store's messages that are English words.
+    """
     page = _Shown()
     page.feed(html)
     found = []
     for text in page.texts:
         # A word that is joined to digits, or by `-`, `:`, `/` or `@`, is part of an id or an address.
         standing_alone = " ".join(each for each in text.split() if not re.search(r"\d|\w[-:/@]\w", each))
-        if _words(standing_alone) & _english_words() or re.search(r"(?<!\S)\d{4}-\d\d-\d\d(?![\w-])", text):
+        if (_words(standing_alone) - ids) & _english_words() or re.search(r"(?<!\S)\d{4}-\d\d-\d\d(?![\w-])", text):
             found.append(" ".join(text.split()))
     return found

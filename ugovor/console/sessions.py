@@ -11,6 +11,7 @@ from fastapi.responses import RedirectResponse, Response
 
 from consumers.jobs.sign_ins import SESSION_TIME
 from infra.mail.sign_in_settings import load_link_settings, load_public_url
+from infra.words.english import say
 from projections.results import Token
 from ugovor.console.links import link
 from ugovor.console.pages import LANGUAGE_COOKIE, SESSION_COOKIE, address_of, form_key, page
@@ -37,7 +38,7 @@ def require_own_form(request: Request, key: Field = "") -> None:
     from_here = request.headers.get("sec-fetch-site", "same-origin") in ("same-origin", "none")
     key_fits = cookie and hmac.compare_digest(key.encode(errors="replace"), form_key(cookie).encode())
     if not (from_here and key_fits):
-        raise HTTPException(403, "this form has expired or came from another site; load the page again")
+        raise HTTPException(403, say("form_is_not_ours"))
 
 
 SignedIn = Annotated[Token, Depends(_signed_in)]

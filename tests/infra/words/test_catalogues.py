@@ -2,6 +2,7 @@
 
 import ast
 import pickle
+import re
 from collections import Counter
 from datetime import date
 from decimal import Decimal
@@ -108,3 +109,9 @@ def test_a_phrase_outlasts_a_result_a_worker_and_the_store(example):
     assert step.text.phrase == example and step.model_dump(mode="json")["text"] == english(example)
     assert msgspec.json.decode(msgspec.json.encode(example), type=Phrase) == example
     assert dict(say("days_from", first=Worded(example)).phrase.values) == {"first": example}
+
+
+def test_each_finding_of_the_manual_has_a_title():
+    table = (WORDS.parents[1] / "docs/rules.md").read_text("utf-8").partition("## Findings")[2].partition("\n## ")[0]
+    codes = {code for row in table.splitlines() for code in re.findall(r"`(\w+)`", row.partition(" | ")[0])}
+    assert {f"finding_title.{code}" for code in codes} == {x for x in entries("hr") if x.startswith("finding_title.")}

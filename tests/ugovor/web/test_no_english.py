@@ -85,7 +85,7 @@ def test_no_page_of_the_staffs_or_a_customers_has_english(service):
     found |= pages(client, ["/", *TYPED])
     sign_in(client, service.create_token("customer", "K-7"))
     found |= {f"{address} as a customer": html for address, html in pages(client, ["/", "/inbox"])}
-    assert {address: english for address, html in found.items() if (english := english_in(html))} == {}
+    assert {address: english for address, html in found.items() if (english := english_in(html, {"objection"}))} == {}
     paths = [urlsplit(address.partition(" ")[0]).path for address in found]
     missed = [x.path for x in ROUTES if not FILES.search(x.path) and not any(map(x.path_regex.match, paths))]
     assert missed == []
