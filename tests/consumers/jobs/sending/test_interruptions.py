@@ -8,10 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import count
 
-import pytest
-
 import ugovor
-from tests.support.mail import SmtpServer
 from tests.support.office import IBAN, Office, by_email
 from tests.support.world import PERSON, day, message, paid, signed
 
@@ -45,13 +42,6 @@ def assert_each_went_once(office, smtp, *, in_flight=0):
     assert office.batch_folders() == ["bank-1", "post-1"]
     assert (office.folder / "bank-1/bank-1.xml").read_text("utf-8").count("<EndToEndId>") == 4
     assert len(office.letters("post-1")) == 2
-
-
-@pytest.fixture
-def smtp(monkeypatch):
-    with SmtpServer() as server:
-        monkeypatch.setenv("UGOVOR_SMTP_URL", server.url)
-        yield server
 
 
 def test_two_runs_at_once_send_each_document_once(each_office, smtp):

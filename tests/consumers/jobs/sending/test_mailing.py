@@ -11,13 +11,6 @@ from tests.support.world import day, fact, message, paid, retraction, signed
 ADDRESS = "kupac@dom.example"
 
 
-@pytest.fixture
-def smtp(monkeypatch):
-    with SmtpServer() as server:
-        monkeypatch.setenv("UGOVOR_SMTP_URL", server.url)
-        yield server
-
-
 def homes(office, count):
     for number in range(count):
         customer = by_email(f"dom{number}@dom.example", name=f"Kupac Broj{number}")
