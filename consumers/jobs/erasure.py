@@ -6,8 +6,10 @@ from datetime import date
 from consumers.jobs.traces import ERASED, Traces
 from domain.billing.instalments import billed_days, brought_forward_days
 from domain.billing.run import Run
+from domain.case import Case
 from domain.contract import Contract
 from domain.events.account import RefundRequested
+from domain.events.complaints import ComplaintFiled, ComplaintStep
 from domain.events.customers import CustomerErased, LegalHoldReleased, LegalHoldSet
 from domain.events.facts import CustomerFact, Fact
 from domain.events.mistakes import MessageReplaced, TakeBack
@@ -17,7 +19,7 @@ from domain.values.calendar import DAY, FOREVER
 from infra.databases.base import Tx
 from infra.errors import NotFound, Refused, StoreUnavailable
 from infra.store import Appender, Store
-from infra.tables import inbox, notes, people, repeats, sessions, tokens
+from infra.tables import inbox, notes, people, repeats, sessions, taken_files, tokens
 from infra.tables.inbox import InboxRow
 from infra.tables.people import PersonRow
 from infra.words.english import say
@@ -25,8 +27,10 @@ from projections import results
 from projections.customer_file import held_since
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
+from projections.own.complaints import SOURCE
+from projections.sending.doubts import holder_when_recorded
 
-_PERSONAL_TABLES = ("people", "search", "notes", "inbox")
+_PERSONAL_TABLES = ("people", "search", "notes", "inbox", "taken_files")
 
 
 class NotErased(Exception):
@@ -63,7 +67,9 @@ def erase(store: Store, customer_id: str, today: date, *, dry_run: bool = False)
                 rows.append(row)
         ibans = _ibans(tx, dossiers, keys)
         notes.remove(tx, sorted(keys | ibans.keys()))
-        entries = _scrub_inbox(tx, Traces(customer_id, rows, set(ibans.values())))
+        traces = Traces(customer_id, rows, set(ibans.values()))
+        entries = _scrub_inbox(tx, traces)
+        _scrub_file_names(tx, traces)
         if not rows and not entries:
             raise NotFound(say("erasure_customer_unknown", customer=customer_id))
         people.overwrite(tx, [PersonRow(row.contract_id, row.message_key, row.customer_id) for row in rows])
@@ -83,7 +89,7 @@ def _messages_of(dossier: Dossier, customer_id: str) -> Iterator[str]:
     """The keys of those that may have told of this customer, whether they stand or not."""
     case = dossier.case(FOREVER)
     days = {record.fact.key: record.fact.date for record in dossier.all_records()}
-    naming_them = set()
+    naming_them = set(_their_complaints(dossier, case, customer_id))
     details = []  # Those without a customer's id are of whoever held the contract on their day.
     for record in dossier.own:
         if getattr(record.fact, "customer_id", None) == customer_id:
@@ -102,6 +108,21 @@ def _messages_of(dossier: Dossier, customer_id: str) -> Iterator[str]:
         else:
             concerns_contract = kind_of(record.stream) is Contract
         if about in naming_them or (concerns_contract and holder_on(case.holders, day) == customer_id):
+            yield record.fact.key
+
+
+def _their_complaints(dossier: Dossier, case: Case, customer_id: str) -> Iterator[str]:
+    """By key, with the steps that followed. A transfer may have put any of them into another holder's days."""
+    ids = set()
+    for record in dossier.own:
+        fact = record.fact
+        if isinstance(fact, ComplaintFiled):
+            is_in_their_words = fact.source == SOURCE and holder_when_recorded(dossier, record) == customer_id
+            if is_in_their_words or holder_on(case.holders, fact.date) == customer_id:
+                ids.add(fact.id)
+                yield fact.key
+    for record in dossier.own:
+        if isinstance(record.fact, ComplaintStep) and record.fact.complaint in ids:
             yield record.fact.key
 
 
@@ -173,10 +194,18 @@ def _scrub_inbox(tx: Tx, traces: Traces) -> int:
         for row in rows:
             raw = traces.without_them(row)
             note = traces.note_without_them(row, message_names_them=raw != row.raw)
-            if raw != row.raw or note != row.note:
-                _overwrite(tx, row, raw, note)
+            described = traces.described_without_them(row)
+            if raw != row.raw or note != row.note or described != row:
+                _overwrite(tx, described, raw, note)
                 scrubbed += 1
     return scrubbed
+
+
+def _scrub_file_names(tx: Tx, traces: Traces) -> None:
+    for row in taken_files.every(tx):
+        name = traces.file_name_without_them(row.name)
+        if name != row.name:
+            taken_files.put(tx, row._replace(name=name))
 
 
 def _overwrite(tx: Tx, row: InboxRow, raw: bytes, note: str | None) -> None:

@@ -4,6 +4,8 @@ import json
 import re
 from collections.abc import Collection, Iterator
 
+from msgspec.structs import replace
+
 from consumers.messages.parsing import Fault, edited, read_json
 from domain.events.account import RefundRequested
 from domain.events.facts import Fact
@@ -35,6 +37,26 @@ class Traces:
         for pattern in (self.oib_or_email, self.iban, self.name, self.address):
             raw = pattern.sub(ERASED, raw)
         return raw
+
+    def _blanked_text(self, text: str) -> str:
+        return self.blanked(text.encode()).decode(errors="replace")
+
+    def described_without_them(self, row: InboxRow) -> InboxRow:
+        """What an entry says of its message may quote it."""
+        described = replace(row, origin=self.file_name_without_them(row.origin))
+        for column in ("subject", "field", "waits_for", "reason"):
+            if text := getattr(row, column):
+                setattr(described, column, self._blanked_text(text))
+        if row.phrase and self._blanked_text(row.phrase) != row.phrase:
+            described.phrase = None
+        return described
+
+    def file_name_without_them(self, name: str) -> str:
+        """It goes whole. Its words may be joined by any sign."""
+        for written in (name, re.sub("[_.-]", " ", name)):
+            if self._blanked_text(written) != written:
+                return ERASED.decode()
+        return name
 
     def without_them(self, row: InboxRow) -> bytes:
         raw = row.raw

@@ -9,10 +9,10 @@ from msgspec.structs import replace
 from domain.account.issued import Issued
 from domain.events.contracts import ContractSigned
 from domain.events.customers import ContractTransferred
-from domain.events.facts import Fact, MeterFact
+from domain.events.facts import Fact, MeterFact, message_key
 from domain.events.invoices import InvoiceIssued
 from domain.events.mistakes import TakeBack
-from domain.events.sending import DocumentSent, EmailRefused
+from domain.events.sending import DocumentSent
 from domain.lifecycle.transfers import holder_on, spell_on
 from domain.values.calendar import DAY, FOREVER, Period
 from domain.values.money import ZERO
@@ -25,6 +25,7 @@ from projections.balance import day_of_entry
 from projections.contract.chart import Chart
 from projections.contract.contract_view import ContractView
 from projections.contract.customer_collection import collection_fields, without_others_follow_ups
+from projections.contract.customer_mail import others_mail
 from projections.contract.explanations import explain
 from projections.contract.history import within_supply
 from projections.contract.printed_invoice import PrintedInvoice, at_issue
@@ -109,7 +110,11 @@ class HoldersView(ContractView):
         return {debt.posting.fact.id for debt in debts if debt.principal}
 
     def history(self, *, everything: bool = False) -> results.History:
-        return _history_within(super().history(), self.days, self._whole.dossier.issued)
+        history = _history_within(super().history(), self.days, self._whole.dossier.issued)
+        # Others' mail stays in the dossier, since a reminder that bounced can take a cut's costs off the balance.
+        hidden = others_mail(self._whole.dossier, self._customer_id)
+        events = [each for each in history.events if message_key(each.source, each.id) not in hidden]
+        return history.model_copy(update={"events": events})
 
     def slip(self, on: date) -> Slip:
         slip = super().slip(self._day(on))
@@ -224,6 +229,8 @@ class HoldersView(ContractView):
 def _own_part(dossier: Dossier, customer_id: str, held: Period) -> Dossier:
     case = dossier.case(FOREVER)
     own_stream = dossier.own[0].stream
+    # They bear on the balance: a cut after a reminder to an earlier holder costs nothing.
+    earlier_transfers = {fact.key for first_day, fact in case.holders if first_day < held.first}
 
     def is_theirs(record: Record[Fact]) -> bool:
         fact = record.fact
@@ -233,10 +240,8 @@ def _own_part(dossier: Dossier, customer_id: str, held: Period) -> Dossier:
             return True
         if fact.date > held.last:
             return False
-        if isinstance(fact, DocumentSent | EmailRefused):
-            return fact.customer_id == customer_id
         if isinstance(fact, ContractTransferred):
-            return fact.customer_id == customer_id
+            return fact.customer_id == customer_id or fact.key in earlier_transfers
         if isinstance(fact, MeterFact):
             if fact.key in dossier.standing.superseded or not dossier.is_at_its_point(record):
                 return False  # It may be a neighbour's.

@@ -53,9 +53,11 @@ def _obstacle(whole: Dossier, case: Case, held: Period, day: date) -> str | None
         return say("own_reading_needs_opening")
     if case.supply.needs_a_reading_within(Period(progress.day + DAY, case.on)):
         return say("own_reading_needs_opening")
+    # The first day's reading may have stood in for that of its eve.
+    counted_to = max(progress.day, progress.taken.reading.fact.date) if progress.taken else progress.day
     for read_on, readings in case.meter.readings.by_day.items():
         # An operator's reading that was left out is for a clerk to settle, and not for the customer to pass over.
-        is_operators_latest = read_on > progress.day and any(each.is_operators for each in readings)
+        is_operators_latest = read_on > counted_to and any(each.is_operators for each in readings)
         if is_operators_latest or read_on > day:
             return say("own_reading_operator_has_read")
     return None

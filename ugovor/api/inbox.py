@@ -7,7 +7,7 @@ from fastapi import APIRouter
 from projections import results
 from ugovor.api.access import Operator, Staff
 from ugovor.api.orders import Reasoned, SplitOrder
-from ugovor.http.access import TheService, acting
+from ugovor.http.access import TheService, acting, inbox_entry_for
 from ugovor.http.queries import Entry, Limit, Word
 
 router = APIRouter()
@@ -25,8 +25,8 @@ def inbox(
 
 
 @router.get("/inbox/{entry}")
-def inbox_entry(service: TheService, _: Staff, entry: int) -> results.InboxEntry:
-    return service.inbox_entry(entry)
+def inbox_entry(service: TheService, token: Staff, entry: int) -> results.InboxEntry:
+    return inbox_entry_for(service, token, entry)
 
 
 @router.post("/inbox/{entry}/retry")

@@ -112,6 +112,11 @@ class Jobs:
                 with self._lock:
                     self._jobs.pop(job.id, None)
 
+    def forget_ended(self) -> None:
+        """After an erasure, since any result may tell of that person."""
+        with self._lock:
+            self._jobs = {job.id: job for job in self._jobs.values() if job.state == "running"}
+
     def stop(self) -> None:
         """Each job ends when it next reports progress, so that the store is not closed under it."""
         self._is_stopping = True

@@ -20,7 +20,7 @@ from ugovor.console.forms import Form
 from ugovor.console.pages import page
 from ugovor.console.routes.messages import Posted, Task, form_page, work_on
 from ugovor.console.sessions import OWN_FORM, Clerk, Colleague
-from ugovor.http.access import TheService, acting
+from ugovor.http.access import TheService, acting, inbox_entry_for
 from ugovor.http.queries import Entry
 from ugovor.service import Service
 
@@ -54,7 +54,7 @@ def _entry_page(
     field: str | None = None,
     tried: bool = False,
 ) -> Response:
-    entry = service.inbox_entry(entry_id)
+    entry = inbox_entry_for(service, request.state.token, entry_id)
     return page(
         request,
         "entry.html",

@@ -7,6 +7,7 @@ from fastapi.responses import RedirectResponse, Response
 
 from infra.runtime import clock
 from infra.words.english import say
+from ugovor.console.jobs.serving import jobs_of
 from ugovor.console.links import customer_link
 from ugovor.console.pages import page
 from ugovor.console.routes.messages import Posted
@@ -54,6 +55,7 @@ def erasure(request: Request, service: TheService, token: Clerk, posted: Posted,
             else:
                 if form.values.get("erasures") == str(len(file.erased_on)):
                     acting(service, token).erase(customer)
+                    jobs_of(request).forget_ended()
                 return RedirectResponse(customer_link(customer), 303)
     status = 409 if posted is not None and preview.refusal else form.status
     return page(request, "desk/erasure.html", status, file=file, preview=preview, form=form)
