@@ -26,9 +26,9 @@ from infra.words.english import say
 from projections import results
 from projections.customer_file import held_since
 from projections.dossiers.dossier import Dossier
+from projections.dossiers.holders import holder_when_recorded
 from projections.dossiers.loading import Dossiers
 from projections.own.complaints import SOURCE
-from projections.sending.doubts import holder_when_recorded
 
 _PERSONAL_TABLES = ("people", "search", "notes", "inbox", "taken_files")
 

@@ -3,7 +3,7 @@
 from domain.events.complaints import ComplaintFiled, ComplaintStep
 from domain.events.sending import DocumentBounced, DocumentSent, EmailRefused
 from projections.dossiers.dossier import Dossier
-from projections.sending.doubts import holder_when_recorded
+from projections.dossiers.holders import holder_when_recorded
 
 
 def others_mail(dossier: Dossier, customer_id: str) -> set[str]:

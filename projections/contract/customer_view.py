@@ -41,7 +41,10 @@ _ALWAYS = Period(date.min, date.max)  # The days held by a contract's only holde
 
 def _days_held(dossier: Dossier, customer_id: str) -> Period:
     """Their latest spell as holder. Another's contract is as unknown to them as one that does not exist."""
-    holders = dossier.case(FOREVER).holders
+    case = dossier.case(FOREVER)
+    signer, *later = case.holders
+    # A transfer after the contract's end passes nothing on.
+    holders = [signer, *((first, transfer) for first, transfer in later if first <= case.span.last)]
     for first, _ in reversed(holders):
         holder, days = spell_on(holders, first)
         if holder == customer_id:

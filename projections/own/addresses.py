@@ -14,8 +14,8 @@ from infra.mail.addresses import mailable
 from infra.tables import people, search
 from infra.tables.people import PersonRow
 from projections.dossiers.dossier import Dossier
+from projections.dossiers.holders import holder_when_recorded
 from projections.dossiers.loading import Dossiers
-from projections.sending.doubts import holder_when_recorded
 
 MOST_CONTRACTS = 50  # An address that is on more is a placeholder, or an office's.
 

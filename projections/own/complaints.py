@@ -13,8 +13,8 @@ from infra.errors import Refused
 from infra.words.english import say
 from projections.contract.contract_view import ContractView
 from projections.contract.customer_view import HoldersView
+from projections.dossiers.holders import holder_when_recorded
 from projections.results.own import OwnComplaint
-from projections.sending.doubts import holder_when_recorded
 
 SOURCE = "customer-pages"  # Of the messages that customers send themselves.
 

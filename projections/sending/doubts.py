@@ -12,9 +12,8 @@ from domain.events.customers import ContractTransferred, CustomerChanged
 from domain.events.documents import ComplaintAnswer, Payout
 from domain.events.facts import Fact
 from domain.lifecycle.transfers import holder_on
-from domain.values.calendar import FOREVER
-from infra.codec import Record
 from projections.dossiers.dossier import Dossier
+from projections.dossiers.holders import holder_when_recorded
 
 
 def recorded_for_another(dossier: Dossier, case: Case, owed: Owed) -> Fact | None:
@@ -33,8 +32,3 @@ def recorded_for_another(dossier: Dossier, case: Case, owed: Owed) -> Fact | Non
         if record.fact.key in keys and holder_when_recorded(dossier, record) != owed.customer_id:
             return record.fact
     return None
-
-
-def holder_when_recorded(dossier: Dossier, record: Record[Fact]) -> str:
-    """Who held the contract on the fact's day, by what was known when it came in."""
-    return holder_on(dossier.known_at(record.recorded_at).case(FOREVER).holders, record.fact.date)

@@ -5,6 +5,8 @@ from fastapi.testclient import TestClient
 from playwright.sync_api import sync_playwright
 
 from tests.support.browser import BROWSER
+from tests.support.customers import PUBLIC_URL
+from tests.support.mail import SmtpServer
 from tests.support.world import PERSON, paid, read, request, signed
 from ugovor.web import create_app
 
@@ -30,6 +32,14 @@ def client(site):
 def tokens(site):
     roles = {"producer": None, "auditor": None, "operator": None, "customer": "K-C-1"}
     return {role: site.service.create_token(role, customer) for role, customer in roles.items()}
+
+
+@pytest.fixture
+def smtp(monkeypatch, supplier):
+    with SmtpServer() as server:
+        monkeypatch.setenv("UGOVOR_SMTP_URL", server.url)
+        monkeypatch.setenv("UGOVOR_PUBLIC_URL", PUBLIC_URL + "/")
+        yield server
 
 
 @pytest.fixture

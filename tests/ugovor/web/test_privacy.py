@@ -5,11 +5,10 @@ from fastapi.routing import iter_route_contexts
 
 import ugovor
 from tests.support.console import key, sign_in
-from tests.support.customers import PUBLIC_URL, Clock, Site, checked, shown
+from tests.support.customers import Clock, Site, checked, shown
 from tests.support.jobs import croatian_client, upload
-from tests.support.mail import SmtpServer
 from tests.support.office import IBAN, by_email, refund_request, transfer
-from tests.support.world import PERSON, at_point, day, fact, paid, read, retraction, signed
+from tests.support.world import PERSON, at_point, day, fact, paid, read, request, retraction, signed
 from tests.ugovor.web.test_api import ALLOWED, bearer
 from ugovor.console.routes import PAGE_ROUTERS
 
@@ -35,14 +34,6 @@ OPEN_ROUTES = {
 @pytest.fixture(autouse=True)
 def time(monkeypatch):
     return Clock(monkeypatch)
-
-
-@pytest.fixture
-def smtp(monkeypatch, supplier):
-    with SmtpServer() as server:
-        monkeypatch.setenv("UGOVOR_SMTP_URL", server.url)
-        monkeypatch.setenv("UGOVOR_PUBLIC_URL", PUBLIC_URL)
-        yield server
 
 
 def routes_of(routers):
@@ -121,6 +112,14 @@ def test_nor_for_one_whose_reminder_went_to_the_holder_before_the_former(office,
     assert own.show("C-1", on).balance.outstanding == office.service.show("C-1", on).balance.outstanding < 300
     answers = [own.show("C-1", on), own.history("C-1"), own.explain("C-1", on=on), own.statement("C-1", None, on)]
     assert not any("K-new" in each.model_dump_json() for each in answers)
+
+
+def test_a_transfer_after_the_end_neither_hides_the_debt_nor_shows_it_to_another(world):
+    world.given(signed(), request("2016-04-30", "deregistration", "email"), transfer("2016-06-01")).bill("2016-05-02")
+    owed = world.service.show("C-1").balance.outstanding
+    assert world.service.as_customer("K-C-1").show("C-1").balance.outstanding == owed > 0
+    site = Site(world)
+    assert [shown(site.as_customer(each)) for each in ("K-C-1", "K-new")] == [["C-1"], []]
 
 
 def complain_and_be_answered(world, customer_id):

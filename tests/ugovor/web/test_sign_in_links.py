@@ -10,7 +10,6 @@ from infra.errors import BadInput
 from infra.mail.sign_in_settings import load_public_url
 from tests.support.customers import PUBLIC_URL, Clock, Site, changed, checked, shown
 from tests.support.english import english_in
-from tests.support.mail import SmtpServer
 from tests.support.office import NEW_HOLDER, by_email, transfer
 from tests.support.world import fact, replacing, retraction, signed
 
@@ -22,14 +21,6 @@ TO_BORIS = NEW_HOLDER | {"email": BORIS}
 @pytest.fixture
 def time(monkeypatch):
     return Clock(monkeypatch)
-
-
-@pytest.fixture
-def smtp(monkeypatch, supplier):
-    with SmtpServer() as server:
-        monkeypatch.setenv("UGOVOR_SMTP_URL", server.url)
-        monkeypatch.setenv("UGOVOR_PUBLIC_URL", PUBLIC_URL + "/")
-        yield server
 
 
 @pytest.fixture
