@@ -1,3 +1,8 @@
+import atexit
+import os
+import shutil
+import tempfile
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -10,6 +15,18 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=25, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+IN_MEMORY = "/dev/shm"
+ROOM_NEEDED = 4_000_000_000
+
+
+def pytest_configure(config):
+    """No test cuts the power, and waiting for the disk was much of the suite's time. Set TMPDIR to keep the files."""
+    if "TMPDIR" in os.environ or not os.access(IN_MEMORY, os.W_OK):
+        return
+    if shutil.disk_usage(IN_MEMORY).free > ROOM_NEEDED and not os.statvfs(IN_MEMORY).f_flag & os.ST_NOEXEC:
+        folder = tempfile.mkdtemp(prefix="ugovor-", dir=IN_MEMORY)
+        os.environ["TMPDIR"] = tempfile.tempdir = folder
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
 
 
 @pytest.fixture(autouse=True)

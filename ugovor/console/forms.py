@@ -139,7 +139,7 @@ class Form:
             try:
                 return _number(text)
             except cells.BadCell as bad:
-                field.error = _in_a_forms_words(str(bad))
+                field.error = _in_a_forms_words(bad.said())
         return text
 
     def blame(self, path: str | None, reason: str) -> None:

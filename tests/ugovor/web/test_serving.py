@@ -21,7 +21,7 @@ def test_in_a_browser_moving_known_at_to_before_a_late_letter_changes_the_end_da
         page.get_by_role("searchbox").fill("0100000006")
         page.keyboard.press("Enter")
         expect(page.locator("#end strong")).to_have_text("30 Nov 2026")
-        expect(page.locator("tr.late")).to_contain_text("termination.requested")
+        expect(page.locator("tr.late")).to_contain_text("Termination request")
         page.get_by_label("As known at", exact=True).fill("2026-11-10T12:00")
         page.get_by_role("button", name="Redraw").click()
         expect(page.locator("#end strong")).to_have_text("No end date")
