@@ -78,7 +78,7 @@ def _lines(
         return
     for piece, rate in case.catalogue.rate(name).pieces(days):
         if rate is None or rate.percent is None:
-            raise NoBuyBackRate(f"rate {name}", phrase("rate_by_name", rate=Word("rate_name", name)), piece.first)
+            raise NoBuyBackRate(f"rate {name}", phrase("rate_by_name", rate=Word("line_or_rate", name)), piece.first)
         share = Decimal(by_days(kwh, period, piece))
         paid = percent_of(price, rate.percent)
         yield Line(name, register, piece.first, piece.last, share, "kWh", paid, cents(share * paid), Decimal())
@@ -87,5 +87,5 @@ def _lines(
 def solar_findings(case: Case) -> Iterator[Finding]:
     for days, scheme in case.supply.solar.pieces(case.billable & Period(case.billable.first, case.on)):
         if scheme and case.catalogue.percent(BUY_BACK[scheme], days.first) is None:
-            message = phrase("buy_back_rate_missing", rate=Word("rate_name", BUY_BACK[scheme]), day=days.first)
+            message = phrase("buy_back_rate_missing", rate=Word("line_or_rate", BUY_BACK[scheme]), day=days.first)
             yield Finding("rate_missing", message, "T7", f"{BUY_BACK[scheme]} {days.first}")

@@ -131,7 +131,7 @@ class UseAssessment:
         day = self._case.found_on
         prices: dict[Word | Phrase, Decimal]
         if self._case.price is None:
-            prices = {Word("rate_name", name): self._published_price(name, model) for name in rates}
+            prices = {Word("line_or_rate", name): self._published_price(name, model) for name in rates}
         else:
             prices = {phrase("the_given_tariff"): self._case.price}
         parts = [phrase("rate_and_its_price", rate=rate, price=price) for rate, price in prices.items()]
@@ -146,7 +146,7 @@ class UseAssessment:
         day = self._case.found_on
         price = self._catalogue.kwh_price(name, day, model, REGISTERS[model][0], self._currency)
         if price is None:
-            what = phrase("rate_for_model", rate=Word("rate_name", name), model=Word("tariff_model", model))
+            what = phrase("rate_for_model", rate=Word("line_or_rate", name), model=Word("tariff_model", model))
             raise RateMissing(f"{name} rate for {model}", what, day)
         return price
 

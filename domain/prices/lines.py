@@ -220,6 +220,6 @@ def _rate_gaps(tariff: Tariff, supplied: Period) -> Iterator[Finding]:
             if rate and isinstance(rate.per_kwh, dict) and model not in rate.per_kwh and name not in seen:
                 seen.add(name)
                 message = phrase(
-                    "rate_lacks_model", rate=Word("rate_name", name), model=Word("tariff_model", model), day=day
+                    "rate_lacks_model", rate=Word("line_or_rate", name), model=Word("tariff_model", model), day=day
                 )
                 yield Finding.of(message, "T8", f"{name} {day}")

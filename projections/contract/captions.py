@@ -101,4 +101,4 @@ def _what_went(document: Document) -> Phrase:
     if document.money:
         amount, currency = document.money
         money = phrase("sum_of_money", amount=amount, currency=currency)
-    return phrase("document_that_went", kind=Word("sent_document", document.kind), money=money)
+    return phrase("document_that_went", kind=Word("document_kind", document.kind), money=money)

@@ -16,7 +16,6 @@ from domain.account.ledger import EntryKind
 from domain.case import Status
 from domain.events import catalogue
 from domain.events.complaints import ComplaintFiled
-from domain.events.documents import Document
 from domain.events.invoices import InvoiceIssued, Kind, Unit
 from domain.events.metering import Quality
 from domain.events.sending import Way
@@ -49,7 +48,6 @@ FAMILIES = {
     "outcome": get_args(Outcome),
     "part_paid": get_args(Part),
     "read_by": get_args(Quality),
-    "sent_document": [each.__struct_config__.tag for each in get_args(Document)],
     "solar_under": get_args(Scheme),
     "status": get_args(Status),
     "taken_back_by": get_args(results.TakenBack.__annotations__["how"]),

@@ -41,6 +41,10 @@ def _language_of(request: Request) -> Language:
     return preferred_language(request.cookies.get(LANGUAGE_COOKIE) or request.headers.get("accept-language", ""))
 
 
+def wording_of(request: Request) -> Wording:
+    return Wording(_language_of(request))
+
+
 @cache
 def _templates(language: Language) -> Environment:
     templates = Environment(

@@ -38,6 +38,11 @@ def leads_to(name: ListName, row: results.Matter, can_write: bool) -> str:
     return answer_link(row.contract_id, row.code, row.about) or contract_link(row.contract_id)
 
 
+def detail_of(row: results.Matter) -> str:
+    """A payment's reference is shown without the mark that it has in a message's subject."""
+    return (row.detail or "").removeprefix("ref:")
+
+
 def file_header(found: results.WorkList, wording: Wording) -> list[str]:
     codes = [heading(found.name, column) for column in LISTS[found.name].columns]
     return [wording.word(code, "today_column") for code in (*codes, "unit", "note")]
@@ -49,6 +54,6 @@ def file_rows(found: results.WorkList, wording: Wording) -> Iterator[list[object
             "code": wording.word(row.code, "today_code"),
             "stage": row.stage and wording.word(row.stage, "today_stage"),
         }
-        notes = [row.detail, row.batch, row.is_former and wording.word("former", "today_column")]
+        notes = [detail_of(row), row.batch, row.is_former and wording.word("former", "today_column")]
         note = "; ".join(each for each in notes if each)
         yield [*(cells[column] for column in LISTS[found.name].columns), found.unit, note]

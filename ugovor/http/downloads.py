@@ -71,7 +71,8 @@ def slip_response(contracts: Contracts, contract_id: str, number: str) -> Respon
 
 
 def document_response(contracts: Contracts, contract_id: str, document_id: str) -> Response:
-    return pdf_file(contracts.document_pdf(contract_id, document_id), f"{document_id}.pdf")
+    name = f"dokument-{document_id.removeprefix('document-')}.pdf"
+    return pdf_file(contracts.document_pdf(contract_id, document_id), name)
 
 
 def pdf_file(pdf: bytes, name: str) -> Response:

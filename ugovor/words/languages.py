@@ -106,7 +106,8 @@ class Wording(Catalogue):
         return format_date(value, pattern, self.language).replace(" ", "\u00a0")
 
     def month(self, value: date) -> str:
-        return format_date(value, "LLLL y", self.language)
+        pattern = "LLLL y" if self.language == "en" else "LLLL y."
+        return format_date(value, pattern, self.language)
 
     def short_month(self, value: date) -> str:
         return format_date(value, "LLL ’yy", self.language)

@@ -9,7 +9,6 @@ import pytest
 from domain.collection import obstacles
 from domain.duties.deadlines import deadlines
 from domain.events.account import RefundRequested
-from domain.events.catalogue import BUY_BACK, GUARANTEED_SUPPLY, NETWORK_RATES, UNIVERSAL_SERVICE
 from domain.events.facts import Channel
 from domain.events.supply import UseKind
 from domain.events.termination import Ground
@@ -35,7 +34,6 @@ FAMILIES = {
     "obstacle": get_args(obstacles.Code),
     "doubt": obstacles.DOUBTFUL_FINDINGS,
     "brought_forward_part": (*get_args(Part), "instalment"),
-    "rate_name": (UNIVERSAL_SERVICE, GUARANTEED_SUPPLY, *NETWORK_RATES, *BUY_BACK.values()),
     "party": ("customer", "supplier"),
     "assessed_unit": ("item", "kWh"),
 }

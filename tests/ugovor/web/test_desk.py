@@ -92,7 +92,7 @@ def test_a_contracts_page_has_its_holder_protection_and_documents(world, clerk, 
 
     world.given(TRANSFER)
     after = shown(clerk.get("/contracts/C-1"))
-    assert "zaštita nije na snazi" in after and "Drugom nositelju" in after and SUCCESSOR["phone"] in after
+    assert "zaštita nije na snazi" in after and "Drugom kupcu" in after and SUCCESSOR["phone"] in after
     assert world.service.as_customer("K-2").contract("C-1").protections() == []
     for customer, status in (("K-C-1", 200), ("K-2", 404)):
         sign_in(clerk, world.service.create_token("customer", customer))
@@ -102,7 +102,7 @@ def test_a_contracts_page_has_its_holder_protection_and_documents(world, clerk, 
 def test_after_a_transfer_each_has_only_their_own_sums_and_days(world, clerk):
     world.given(paid("2016-05-10", "100"), TRANSFER, paid("2016-06-03", "11.11"))
     former = clerk.get("/customers/K-C-1")
-    assert "bivši nositelj" in former.text and "HRK" not in former.text and SUCCESSOR["name"] not in former.text
+    assert "bivši kupac" in former.text and "HRK" not in former.text and SUCCESSOR["name"] not in former.text
     assert english_in(former.text) == []
     assert world.service.customer_file("K-2").contracts[0].outstanding == world.service.show("C-1").balance.outstanding
 

@@ -66,10 +66,10 @@ def test_a_file_is_previewed_then_taken_once_and_is_the_same_as_by_ingest(world,
 
 def test_bad_rows_are_shown_and_options_are_tried_without_a_new_upload(world, clerk):
     preview = upload(clerk, HEADER + b"C-1;04/05/2016;10,50\n")
-    assert "Odbijeni retci" in preview.text and "uplate.csv:2" in preview.text
+    assert "Odbijeni redci" in preview.text and "uplate.csv:2" in preview.text
     assert world.service.inbox().rejected == 0
     settled = submit(clerk, preview, "/preview", date_order="mdy", keep_zeros="1")
-    assert "Odbijeni retci" not in settled.text and 'value="mdy" selected' in settled.text
+    assert "Odbijeni redci" not in settled.text and 'value="mdy" selected' in settled.text
     submit(clerk, settled, "/take")
     assert credit(world) == Decimal("10.50")
 

@@ -7,9 +7,10 @@ from fastapi.responses import Response
 
 from domain.values.calendar import DAY
 from infra.runtime import clock
-from ugovor.console.pages import page
+from ugovor.console.downloads import worded_table
+from ugovor.console.pages import page, wording_of
 from ugovor.console.sessions import OWN_FORM, Clerk, Colleague
-from ugovor.documents import journal
+from ugovor.documents import journal, register
 from ugovor.http.access import TheService, acting
 from ugovor.http.downloads import Document, download
 from ugovor.http.paging import invoice_page
@@ -72,6 +73,18 @@ def books(
 
 @router.get("/books/{document}")
 def books_document(
-    service: TheService, _: Colleague, document: Document, first: First, last: Last, known_at: Moment = None
+    request: Request,
+    service: TheService,
+    _: Colleague,
+    document: Document,
+    first: First,
+    last: Last,
+    known_at: Moment = None,
 ) -> Response:
+    """The journal is for accounting programs, so it is the same in every language."""
+    what, _dot, ending = document.partition(".")
+    if what == "invoices" and not known_at:
+        wording = wording_of(request)
+        header, rows = register.invoices_table(*service.invoices_and_totals(first, last))
+        return worded_table(wording, f"{first}-{last}-{wording.word(what, 'download')}.{ending}", header, rows)
     return download(service, document, first, last, known_at)

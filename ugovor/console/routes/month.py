@@ -10,6 +10,7 @@ from fastapi import APIRouter, Form, Request
 from fastapi.responses import Response
 
 from domain.values.calendar import DAY
+from domain.values.text import fold
 from infra.errors import NotFound
 from infra.runtime import clock
 from infra.words.english import say
@@ -22,6 +23,7 @@ from ugovor.documents import journal
 from ugovor.http.access import TheService, acting
 from ugovor.http.downloads import pdf_file
 from ugovor.http.queries import Day, Moment
+from ugovor.words.languages import Wording
 
 MONTHS_OFFERED = 36
 router = APIRouter()
@@ -97,7 +99,8 @@ def specimen(request: Request, _: Colleague, job_id: str, kind: str) -> Response
     job = jobs_of(request).find(job_id)
     if not (job and isinstance(job.result, SendingPreview) and kind in job.result.pdfs):
         raise NotFound(say("no_such_specimen"))
-    return pdf_file(job.result.pdfs[kind], f"ogledni-primjerak-{kind}.pdf")
+    name = fold(Wording("hr").word(kind, "document_kind")).replace(" ", "-")  # The letter itself is Croatian.
+    return pdf_file(job.result.pdfs[kind], f"ogledni-primjerak-{name}.pdf")
 
 
 @router.post("/month/books", dependencies=OWN_FORM)

@@ -11,11 +11,11 @@ from domain.values.money import ZERO
 from infra.runtime import clock
 from projections import results
 from projections.suspension import State
-from ugovor.console.pages import page
+from ugovor.console.downloads import worded_table
+from ugovor.console.pages import page, wording_of
 from ugovor.console.sessions import OWN_FORM, Clerk, Colleague
 from ugovor.documents import suspensions as listing
 from ugovor.http.access import TheService, acting
-from ugovor.http.downloads import table_file
 from ugovor.http.paging import SuspensionPage, suspension_page
 from ugovor.http.queries import Day, Word
 from ugovor.service import Service
@@ -54,9 +54,13 @@ def _group(found: Sequence[results.Suspension], state: State, after: str) -> Gro
 
 
 @router.get("/suspensions.{ending}")
-def suspensions_file(service: TheService, _: Colleague, ending: Literal["csv", "xlsx"], on: Day = None) -> Response:
+def suspensions_file(
+    request: Request, service: TheService, _: Colleague, ending: Literal["csv", "xlsx"], on: Day = None
+) -> Response:
     day = on or clock.today()
-    return table_file(f"{day}-suspensions.{ending}", listing.HEADER, listing.rows(service.suspensions(day)))
+    wording = wording_of(request)
+    name = f"{day}-{wording.word('suspensions', 'download')}.{ending}"
+    return worded_table(wording, name, listing.HEADER, listing.rows(service.suspensions(day)))
 
 
 @router.get("/suspensions/request")

@@ -11,18 +11,22 @@ from projections import results
 from projections.results.today import Column, ListName
 from projections.today.sources import LISTS
 from ugovor.console import work_lists
-from ugovor.console.pages import _language_of, page
+from ugovor.console.pages import page, wording_of
 from ugovor.console.sessions import OWN_FORM, Clerk, Colleague
 from ugovor.http.access import TheService, acting
 from ugovor.http.downloads import table_file
 from ugovor.http.queries import Entry
 from ugovor.service import Service
-from ugovor.words.languages import Wording
 
 ROWS_SHOWN = 50
 SECONDS_TO_CATCH_UP = 1.0
 SECONDS_WHEN_ASKED = 5.0
-_FOR_TABLES = {"descriptions": LISTS, "heading": work_lists.heading, "leads_to": work_lists.leads_to}
+_FOR_TABLES = {
+    "descriptions": LISTS,
+    "heading": work_lists.heading,
+    "leads_to": work_lists.leads_to,
+    "detail_of": work_lists.detail_of,
+}
 router = APIRouter()
 
 
@@ -62,9 +66,10 @@ def list_file(
 ) -> Response:
     """A file cannot say that it is behind, so it waits until the list is done."""
     found = service.work_list(name, sort=sort, descending=descending)
-    wording = Wording(_language_of(request))
+    wording = wording_of(request)
     header = work_lists.file_header(found, wording)
-    return table_file(f"{found.on}-{name}.{ending}", header, work_lists.file_rows(found, wording))
+    file_name = f"{found.on}-{wording.word(name, 'download')}.{ending}"
+    return table_file(file_name, header, work_lists.file_rows(found, wording))
 
 
 @router.get("/today/{name}")

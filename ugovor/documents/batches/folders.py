@@ -31,7 +31,7 @@ def write_letters(store: Store, entries: list[Entry], folder: Path, supplier: Su
     letters = chain.from_iterable(in_chunks(store, envelopes, _letters, supplier, LETTER_COST))
     with letter_list(folder / "list.csv") as listing:
         for number, (listed, pdf) in enumerate(letters, 1):
-            name = f"{number:07}-{listed.postcode or 'no-postcode'}.pdf"
+            name = f"{number:07}-{listed.postcode or 'bez-postanskog-broja'}.pdf"
             (folder / name).write_bytes(pdf)
             listing.add(listed._replace(file=name))
 
