@@ -85,7 +85,7 @@ def test_a_contracts_page_has_its_holder_protection_and_documents(world, clerk, 
     assert "zaštita nije na snazi" in shown(clerk.get("/contracts/C-1"))
     world.given(fact("protection.started", "2016-05-10", reason="dijaliza", until="2016-12-31"))
     reply = clerk.get("/contracts/C-1")
-    assert "na snazi Od 10. 5. 2016. do zaključno 31. 12. 2016. dijaliza" in shown(reply)
+    assert "na snazi Od 10. 5. 2016. do uključivo 31. 12. 2016. dijaliza" in shown(reply)
     assert PERSON["oib"] in reply.text and "Ukini zaštitu" in reply.text and "post-1" in reply.text
     pdf = f"/contracts/C-1/documents/{document}/pdf"
     assert pdf in reply.text and clerk.get(pdf).content.startswith(b"%PDF")
@@ -146,7 +146,7 @@ def test_a_plan_starts_from_what_is_open_can_be_edited_and_is_recorded_once(worl
     assert [inputs(three)[f"parts.{row}.amount"] for row in range(3)] == ["55,98"] * 3
     assert "pokrivaju cijeli dug" in three.text
     edited = submit(clerk, three, {"parts.0.amount": "", "parts.2.amount": "100,5"}, record="1")
-    assert "Izvan plana ostaje 11,46 HRK" in shown(edited) and not world.service.show("C-1").plan_parts
+    assert "Izvan obročne otplate ostaje 11,46 HRK" in shown(edited) and not world.service.show("C-1").plan_parts
     wrong = [submit(clerk, three, each) for each in ({"count": "121"}, {"total": "0,01"}, {"date": "2017-01-01"})]
     assert [each.status_code for each in wrong] == [422] * 3
     assert 'id="e-parts.1.due_on"' in submit(clerk, three, {"parts.1.due_on": "2016-01-01"}).text

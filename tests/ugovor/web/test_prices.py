@@ -83,7 +83,7 @@ def test_a_new_list_starts_from_the_present_one_and_is_published_once(world, cle
     assert "Stupa na snagu 23. 6. 2016." in text and "Čekao bi do 23. 6. 2016." in text
     assert "Bijeli VT 0,49 HRK/kWh 1,062 HRK/kWh +116,7 %" in text
     assert "Cijena raste za: Bijeli. Raskid zbog neprihvaćanja cijena može se zatražiti do 20. 6. 2016." in text
-    assert "primjenjuje 2 Od toga s obaviješću i pravom na prigovor 1" in text
+    assert "primjenjuje 2 Od toga s obaviješću i pravom na raskid 1" in text
     assert "≈ +135,85 HRK" in text and "300 kWh: 167,25 → 303,10 HRK" in text  # 200 × 0.572 × 0.95 × 1.25
 
     unseen = submit(clerk, preview, {"supply_fee": "99"}, record="1")
