@@ -85,7 +85,7 @@ def test_a_contracts_page_has_its_holder_protection_and_documents(world, clerk, 
     assert "zaštita nije na snazi" in shown(clerk.get("/contracts/C-1"))
     world.given(fact("protection.started", "2016-05-10", reason="dijaliza", until="2016-12-31"))
     reply = clerk.get("/contracts/C-1")
-    assert "na snazi Od 10. 5. 2016. do uključivo 31. 12. 2016. dijaliza" in shown(reply)
+    assert "na snazi Od 10. 5. 2016. do 31. 12. 2016. uključivo dijaliza" in shown(reply)
     assert PERSON["oib"] in reply.text and "Ukini zaštitu" in reply.text and "post-1" in reply.text
     pdf = f"/contracts/C-1/documents/{document}/pdf"
     assert pdf in reply.text and clerk.get(pdf).content.startswith(b"%PDF")
