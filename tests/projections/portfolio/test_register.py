@@ -176,4 +176,4 @@ def test_a_run_for_a_day_before_the_last_invoice_warns_and_names_the_month(each_
     assert reply.json()["warnings"] == [warning]
     sign_in(client, token)
     assert "VAT of May 2016" in client.get("/billing").text
-    assert "PDV za mjesec svibanj 2016" in client.get("/billing", headers={"accept-language": "hr"}).text
+    assert "PDV za svibanj 2016" in client.get("/billing", headers={"accept-language": "hr"}).text
