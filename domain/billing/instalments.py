@@ -116,7 +116,7 @@ def _basis(case: Case, day: date, owed: Sequence[Usage]) -> Usage | None:
     shortest = case.known.terms(day).shortest_basis_days
     register = case.supply.first_register_on(day)
     basis = None
-    for usage in owed:
+    for usage in (*case.meter.earlier_periods, *owed):
         if usage.period.last < day and register in usage.kwh and usage.period.days >= shortest:
             basis = usage
             if day - _YEAR in usage.period:

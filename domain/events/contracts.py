@@ -62,3 +62,18 @@ class InstalmentBroughtForward(ContractFact, frozen=True, kw_only=True):
     @property
     def period(self) -> Period:
         return Period(self.first_day, self.last_day)
+
+
+class UsageBroughtForward(ContractFact, frozen=True, kw_only=True):
+    """The kWh of one period that the earlier system settled. They are never billed, but tell what the home uses."""
+
+    TYPE = "usage.brought_forward"
+    MAY_MOVE_THE_END = False
+    first_day: dt.date
+    last_day: dt.date
+    kwh: Registers
+    exported: Registers | None = None
+
+    @property
+    def period(self) -> Period:
+        return Period(self.first_day, self.last_day)

@@ -14,6 +14,7 @@ from domain.events.invoices import Usage
 from domain.events.known import Known
 from domain.events.metering import MeterRead
 from domain.metering.checks import Checks, LeftOut, Position
+from domain.metering.earlier_usage import earlier_usage
 from domain.metering.readings import Counts, Reading, readings_of_export, readings_of_taken
 from domain.metering.supply import Supply
 from domain.values.calendar import DAY, Period
@@ -51,6 +52,7 @@ class Meter:
         self.export_readings = readings_of_export(known)
         self._checks = Checks("taken", self.readings, known, supply)
         self._export_checks = Checks("exported", self.export_readings, known, supply)
+        self.earlier_periods = earlier_usage(known)  # Those before a takeover.
         self.periods: list[Usage] = []
         self.gaps: list[Period] = []  # Days whose kWh cannot be worked out, whatever later readings say.
         self.counted: dict[date, Reading] = {}  # By the day that each counts for.
@@ -68,6 +70,8 @@ class Meter:
             return
         eve = self.span.first - DAY
         progress = self._progress_at(eve, opening)
+        if self.earlier_periods:
+            progress = replace(progress, last_period=self.earlier_periods[-1])
         if predecessor and predecessor.progress and predecessor.counted.get(eve) == opening:
             self.continues_predecessor = True
             progress = _with_floors_of(predecessor.progress, progress)

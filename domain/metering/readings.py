@@ -96,7 +96,7 @@ class Readings:
     def beside(self, day: date, taken: Counts) -> Reading | None:
         """Of export readings: that day's best whose message also shows these kWh taken."""
         for reading in self.by_day.get(day, ()):
-            if isinstance(reading.fact, MeterRead) and _counts(reading.fact.registers) == taken:
+            if isinstance(reading.fact, MeterRead) and whole_counts(reading.fact.registers) == taken:
                 return reading
         return None
 
@@ -115,9 +115,9 @@ class Readings:
 
 
 def readings_of_taken(known: Known, left_out_before: Collection[str]) -> Readings:
-    every = [Reading(x, Rank.REPLACEMENT, _counts(x.old), _counts(x.new)) for x in known.all(MeterReplaced)]
+    every = [Reading(x, Rank.REPLACEMENT, whole_counts(x.old), whole_counts(x.new)) for x in known.all(MeterReplaced)]
     for read in known.all(MeterRead):
-        counts = _counts(read.registers)
+        counts = whole_counts(read.registers)
         peak_kw = None if read.peak_kw is None else whole(read.peak_kw)
         every.append(Reading(read, _RANKS[read.quality], counts, counts, peak_kw))
     readings = Readings(every, left_out_before)
@@ -130,7 +130,7 @@ def readings_of_export(known: Known) -> Readings:
     every = []
     for read in known.all(MeterRead):
         if read.exported:
-            counts = _counts(read.exported)
+            counts = whole_counts(read.exported)
             every.append(Reading(read, _RANKS[read.quality], counts, counts))
     return Readings(every)
 
@@ -151,5 +151,5 @@ def difference(start: int, end: int, digits: int | None) -> int:
     return end - start
 
 
-def _counts(registers: Registers) -> Counts:
+def whole_counts(registers: Registers) -> Counts:
     return {register: whole(registers[register]) for register in layout(registers)}

@@ -126,7 +126,7 @@ def printed_invoice(
         periods = meter.periods
     else:
         meter = case.meter
-        periods = case.usage
+        periods = [*meter.earlier_periods, *case.usage]
 
     # N50: it goes to the holder of its last day, and shows nothing of any other holder's use.
     customer_id, held = spell_on(as_sent.holders, invoice.period.last)
