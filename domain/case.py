@@ -6,7 +6,7 @@ from datetime import date
 from typing import Literal
 
 from domain.account.arrears import Arrears
-from domain.account.from_facts import cost_postings, fact_postings
+from domain.account.from_facts import brought_forward_postings, cost_postings, fact_postings
 from domain.account.from_invoices import invoice_postings
 from domain.account.issued import Issued
 from domain.account.ledger import Ledger
@@ -185,6 +185,7 @@ class Case:
     def _ledger(self, costly: Sequence[Suspension], *, itemise: bool = False) -> Ledger:
         """`costly` are the suspensions whose costs the customer bears."""
         postings = [
+            *brought_forward_postings(self.known),  # Within a day, these were issued first.
             *invoice_postings(self.issued, self.billable),
             *cost_postings(costly, self.billable.first),
             *fact_postings(self.known),

@@ -82,6 +82,12 @@ def records_but_curves(tx: Tx, streams: list[str]) -> dict[str, list[Record[Fact
     return _by_stream(streams, sorted(rows))
 
 
+def records_since(tx: Tx, versions: dict[str, int]) -> dict[str, list[Record[Fact]]]:
+    """Each stream's events after the version given for it, without the curves."""
+    rows = tx.rows(BUT_CURVES + " AND originator_version > wanted.value", encode(versions).decode())
+    return _by_stream(versions, sorted(rows))
+
+
 def _by_stream(streams: Iterable[str], rows: list[Row]) -> dict[str, list[Record[Fact]]]:
     found: dict[str, list[Record[Fact]]] = {stream: [] for stream in streams}
     for record in starmap(decode, rows):

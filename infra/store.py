@@ -23,7 +23,7 @@ from infra.databases.urls import open_database
 from infra.errors import Refused
 from infra.runtime import clock
 from infra.runtime.workers import Workers
-from infra.tables import curves
+from infra.tables import curves, takeovers
 from infra.tables.migrations import migrate
 
 
@@ -177,6 +177,7 @@ class Appender:
         if self.events:
             self.tx.append(self.events, self.first_position)
             curves.add(self.tx, self._curves)
+            takeovers.remove_those_reached(self.tx, self._curves)
             self.first_position += len(self.events)
             self.events = []
             self._curves = []

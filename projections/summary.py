@@ -91,7 +91,7 @@ def summarise(dossier: Dossier, case: Case) -> Summary:
         contract_id=case.contract_id,
         status=case.status,
         currency=ledger.currency,
-        findings=findings(case),
+        findings=_findings(dossier, case),
         customer_id=case.customer_id,
         metering_point=case.signed.metering_point,
         product=case.signed.product,
@@ -108,6 +108,14 @@ def summarise(dossier: Dossier, case: Case) -> Summary:
         obstacles=[each.code for each in permit.obstacles],
         cut=cut_of(case, permit, duties),
     )
+
+
+def _findings(dossier: Dossier, case: Case) -> list[Finding]:
+    """Sorted, so that their order does not tell whether the contract was taken over."""
+    every = findings(case)
+    if dossier.takeover:
+        every += dossier.takeover.findings
+    return sorted(set(every), key=lambda finding: (finding.code, finding.about, repr(finding.message)))
 
 
 def unreadable(contract_id: str, on: date, error: Exception) -> Summary:

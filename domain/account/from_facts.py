@@ -19,7 +19,6 @@ _KIND_OF_PART: dict[Part, PostingKind] = {"principal": "invoice", "interest": "i
 
 
 def fact_postings(known: Known) -> Iterator[Posting]:
-    yield from _brought_forward(known)
     yield from _payments(known)
     yield from _refunds(known)
     yield from _plans(known)
@@ -42,7 +41,7 @@ def cost_postings(suspensions: Sequence[Suspension], since: date) -> Iterator[Po
             yield Posting(fact.date, "cost", "cost", fact.cost, fact)
 
 
-def _brought_forward(known: Known) -> Iterator[Posting]:
+def brought_forward_postings(known: Known) -> Iterator[Posting]:
     label: Label = "balance brought forward"
     for item in known.all(BalanceBroughtForward):
         due_on = item.due_on or item.date

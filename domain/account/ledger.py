@@ -60,6 +60,7 @@ class Ledger:
         self.credit = ZERO  # It includes what is set aside.
         self.accrued: dict[Currency, Decimal] = {"HRK": ZERO, "EUR": ZERO}  # All interest so far, paid or not.
         self.written_off: dict[str, Decimal] = {}  # By the fact's key: how much was really written off.
+        self.unrecovered = ZERO  # Of all that was written off.
         self.recovered: dict[date, Decimal] = {}  # By day: money in that made up for what was written off.
         self.unpaid_interest_or_costs: AmountsByDay = []  # After each day that has postings.
         self.credit_by_day: AmountsByDay = []  # Likewise.
@@ -69,7 +70,6 @@ class Ledger:
         self._itemise = itemise
         self._rates = catalogue.rate(DEFAULT_INTEREST)
         self._set_aside: AmountsByDay = []  # The part of the credit that waits for a payout.
-        self._unrecovered = ZERO  # Of all that was written off.
         self._may_recover = ZERO  # Of the day's money in.
         for day, days_postings in groupby(postings, attrgetter("day")):
             self._convert_if_euro_day(day)
@@ -160,7 +160,7 @@ class Ledger:
         self._spend_credit(day)  # The day's real money goes first.
         taken = min(-posting.amount, self.open_total)
         self.written_off[posting.fact.key] = taken
-        self._unrecovered += taken
+        self.unrecovered += taken
         self.credit += taken
         self._enter_posting(posting, ZERO - taken)
         before = [(debt, debt.principal) for debt in self.open]
@@ -213,7 +213,7 @@ class Ledger:
             free -= amount
         self.open = [debt for debt in self.open if debt.total]
         if self._may_recover:
-            self._recover(day, min(self._may_recover, free, self._unrecovered))
+            self._recover(day, min(self._may_recover, free, self.unrecovered))
             self._may_recover = ZERO
 
     def _recover(self, day: date, amount: Decimal) -> None:
@@ -221,7 +221,7 @@ class Ledger:
         if not amount:
             return
         self.credit -= amount
-        self._unrecovered -= amount
+        self.unrecovered -= amount
         self.recovered[day] = amount
         if self._itemise:
             self._enter(day, "recovery", "", phrase("entry_recovery", amount=amount), "T7", amount)
@@ -270,7 +270,7 @@ class Ledger:
         self._set_aside.append((EURO_DAY, _in_euro(self.set_aside_on(EURO_DAY))))
         self.credit = _in_euro(self.credit)
         self.credit_by_day.append((EURO_DAY, self.credit))
-        self._unrecovered = _in_euro(self._unrecovered)
+        self.unrecovered = _in_euro(self.unrecovered)
         self.currency = "EUR"
         if is_anything_open and self._itemise:
             text = phrase("entry_changeover", kuna=in_kuna, euro=self.outstanding, rate=KUNA_PER_EURO)

@@ -18,8 +18,8 @@ from domain.values.references import generated_reference
 
 def payouts(case: Case, sent: Sent) -> Iterator[Owed]:
     """Of the credit that there is, and at most that of the request's receipt."""
-    request = _latest_request(case)
-    if request is None or _was_paid(case, sent, request):
+    request = unpaid_request(case, sent)
+    if request is None:
         return
     received = case.known.received(request.date, request.channel)
     if received > case.on:
@@ -36,11 +36,13 @@ def payouts(case: Case, sent: Sent) -> Iterator[Owed]:
         yield Owed(document, request.id, case.customer_id)
 
 
-def _latest_request(case: Case) -> RefundRequested | None:
-    """Of the present holder's that have an IBAN."""
+def unpaid_request(case: Case, sent: Sent) -> RefundRequested | None:
+    """The latest of the present holder's that have an IBAN, unless it was paid."""
     held = case.days_held(case.on)
     requests = [each for each in case.known.all(RefundRequested) if each.has_iban and each.date in held]
-    return requests[-1] if requests else None
+    if not requests or _was_paid(case, sent, requests[-1]):
+        return None
+    return requests[-1]
 
 
 def _was_paid(case: Case, sent: Sent, request: RefundRequested) -> bool:

@@ -1,12 +1,13 @@
 """Signing a contract, and what it brings from an earlier system."""
 
 import datetime as dt
+from collections.abc import Sequence
 from decimal import Decimal
 
 from msgspec import Struct
 
-from domain.events.facts import ContractFact, Label, Registers
-from domain.values.calendar import Period
+from domain.events.facts import ContractFact, Fact, Label, Registers
+from domain.values.calendar import DAY, Period
 from domain.values.money import Currency, Part
 from domain.values.tariff_models import Model
 
@@ -36,6 +37,9 @@ class ContractSigned(ContractFact, frozen=True, kw_only=True):
     settled_to: dt.date | None = None
     half_year_kwh: Decimal | None = None
 
+    def reaches_back_to(self, others: Sequence[Fact]) -> dt.date:
+        return self.starts_on - DAY  # Its opening reading may close the contract before it.
+
 
 class BalanceBroughtForward(ContractFact, frozen=True, kw_only=True):
     """One open item: a debt, or a credit when negative."""
@@ -47,6 +51,9 @@ class BalanceBroughtForward(ContractFact, frozen=True, kw_only=True):
     due_on: dt.date | None = None
     invoice: Label | None = None
     part: Part = "principal"
+
+    def is_closed_by(self, quiet_day: dt.date) -> bool:
+        return self.date <= quiet_day
 
 
 class InstalmentBroughtForward(ContractFact, frozen=True, kw_only=True):
@@ -63,6 +70,9 @@ class InstalmentBroughtForward(ContractFact, frozen=True, kw_only=True):
     def period(self) -> Period:
         return Period(self.first_day, self.last_day)
 
+    def is_closed_by(self, quiet_day: dt.date) -> bool:
+        return self.last_day <= quiet_day
+
 
 class UsageBroughtForward(ContractFact, frozen=True, kw_only=True):
     """The kWh of one period that the earlier system settled. They are never billed, but tell what the home uses."""
@@ -77,3 +87,6 @@ class UsageBroughtForward(ContractFact, frozen=True, kw_only=True):
     @property
     def period(self) -> Period:
         return Period(self.first_day, self.last_day)
+
+    def is_closed_by(self, quiet_day: dt.date) -> bool:
+        return self.last_day <= quiet_day

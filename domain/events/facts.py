@@ -1,7 +1,7 @@
 """What all events have in common, what each says of itself, and the four kinds of subject that they can be about."""
 
 import datetime as dt
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from functools import cache
 from operator import attrgetter
@@ -19,6 +19,7 @@ Label = Annotated[str, "a name or a number that is not personal, and is no messa
 F = TypeVar("F", bound="Fact")
 _NOT_CONTENT = ("source", "id", "replaces", "confirmed", "reason")
 _NO_TIME = dt.datetime.min.replace(tzinfo=dt.UTC)
+ALL_THE_WAY = dt.date.min
 
 
 def message_key(source: str, id: str) -> str:
@@ -70,6 +71,21 @@ class Fact(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     def may_move_the_end(self) -> bool:
         return self.MAY_MOVE_THE_END
 
+    # The next two are for a contract that is taken over from its own past. Here too, a type that says nothing is safe.
+
+    def reaches_back_to(self, others: Sequence["Fact"]) -> dt.date:
+        """The earliest day on which it can change anything. `others` are the events that are still at hand."""
+        return ALL_THE_WAY
+
+    def is_closed_by(self, quiet_day: dt.date) -> bool:
+        """Whether what a takeover on that day brings takes its place. Otherwise it stays at hand."""
+        return False
+
+
+def reach_of(named: Iterable[Fact], others: Sequence[Fact]) -> dt.date:
+    """For an event that is about other events. If none of them is at hand, they may be of any age."""
+    return min((each.reaches_back_to(others) for each in named), default=ALL_THE_WAY)
+
 
 class ContractFact(Fact, frozen=True):
     """About one contract."""
@@ -83,6 +99,9 @@ class Publication(Fact, frozen=True, kw_only=True):
     """About every contract of a product."""
 
     effective_on: dt.date
+
+    def reaches_back_to(self, others: Sequence[Fact]) -> dt.date:
+        return self.date  # It takes effect no sooner, whatever it states.
 
 
 class CustomerFact(Fact, frozen=True):

@@ -1,13 +1,13 @@
 """The documents that a billing run issues. Like facts, they are the stored format and never change."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Literal
 
 from msgspec import Raw, Struct, field, json
 
-from domain.events.facts import ContractFact, Fact
+from domain.events.facts import ALL_THE_WAY, ContractFact, Fact
 from domain.values.calendar import Period
 from domain.values.money import ZERO, Currency, cents, convert_amount
 from domain.values.phrases import Phrase
@@ -135,6 +135,16 @@ class InvoiceIssued(ContractFact, frozen=True, kw_only=True):
     @property
     def amount(self) -> Decimal:
         return self.net + self.vat - self.deducted
+
+    def reaches_back_to(self, others: Sequence[Fact]) -> dt.date:
+        """To its first day, as long as all that it deducts or restores is at hand."""
+        named = {*self.deducts, *self.restores}
+        if named and not named <= {each.number for each in others if isinstance(each, InvoiceIssued)}:
+            return ALL_THE_WAY
+        return self.period.first
+
+    def is_closed_by(self, quiet_day: dt.date) -> bool:
+        return self.period.last <= quiet_day
 
 
 class Supplier(Struct, frozen=True, omit_defaults=True):

@@ -1,8 +1,10 @@
 """Taking a message back."""
 
+import datetime as dt
+from collections.abc import Sequence
 from typing import Literal
 
-from domain.events.facts import Fact, MessageId
+from domain.events.facts import ALL_THE_WAY, Fact, MessageId, reach_of
 from domain.values.phrases import Phrase, phrase
 
 
@@ -20,6 +22,14 @@ class TakeBack(Fact, frozen=True, kw_only=True):
         if isinstance(self, MessageRetracted):
             return phrase("how_retracted")
         return phrase("how_replaced", by=self.id)
+
+    def reaches_back_to(self, others: Sequence[Fact]) -> dt.date:
+        """As far as what it takes back. In a longer chain it may also decide which of the others stands."""
+        taken_back = self.replaces.key
+        for other in others:
+            if isinstance(other, TakeBack) and other.key != self.key and taken_back in (other.key, other.replaces.key):
+                return ALL_THE_WAY
+        return reach_of([each for each in others if each.key == taken_back], others)
 
 
 class MessageRetracted(TakeBack, frozen=True):

@@ -1,6 +1,7 @@
 """Price lists, changes of terms, rates and parameters."""
 
 import datetime as dt
+from collections.abc import Sequence
 from decimal import Decimal
 
 from domain.events.facts import Fact, Label, Publication, Registers
@@ -38,6 +39,9 @@ class RatePublished(Fact, frozen=True, kw_only=True):
     above_kwh: Decimal | None = None
     waived: bool = False
     label: Label | None = None  # What invoices call it.
+
+    def reaches_back_to(self, others: Sequence[Fact]) -> dt.date:
+        return self.effective_on
 
 
 class ParametersSet(Fact, frozen=True, kw_only=True):

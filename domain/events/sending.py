@@ -1,9 +1,10 @@
 """What has gone, and what came back."""
 
 import datetime as dt
+from collections.abc import Sequence
 from typing import Annotated, Literal
 
-from domain.events.documents import Document
+from domain.events.documents import Document, Invoices, OwnSlip
 from domain.events.facts import ContractFact, Fact, Label, Names
 
 Way = Literal["email", "post", "operator", "bank"]
@@ -37,6 +38,12 @@ class DocumentSent(SendingFact, frozen=True, kw_only=True):
     address_from: Label | None = None  # The key of the message that gave the e-mail address.
     records: Annotated[str | None, Names(ContractFact)] = None  # The fact that its going recorded.
 
+    def reaches_back_to(self, others: Sequence[Fact]) -> dt.date:
+        return self.date
+
+    def is_closed_by(self, quiet_day: dt.date) -> bool:
+        return isinstance(self.document, Invoices | OwnSlip) and self.document.issued_on <= quiet_day
+
 
 class EmailRefused(SendingFact, frozen=True, kw_only=True):
     """The mail server would not take an e-mail for this customer."""
@@ -45,6 +52,9 @@ class EmailRefused(SendingFact, frozen=True, kw_only=True):
     BEARS_ON_DOCUMENTS = False
     customer_id: Label
     address_from: Label
+
+    def reaches_back_to(self, others: Sequence[Fact]) -> dt.date:
+        return self.date
 
 
 class DocumentBounced(SendingFact, frozen=True, kw_only=True):

@@ -1,10 +1,12 @@
 """How a metering point is supplied, and misuse of it."""
 
 import datetime as dt
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Literal
 
-from domain.events.facts import ContractFact, MeterFact, Registers
+from domain.events.facts import ContractFact, Fact, MeterFact, Registers
+from domain.values.calendar import DAY
 from domain.values.money import Currency
 from domain.values.tariff_models import Model
 
@@ -35,24 +37,39 @@ class SuspensionReasonCeased(ContractFact, frozen=True):
 class SelfReadingStarted(MeterFact, frozen=True):
     TYPE = "self_reading.started"
 
+    def reaches_back_to(self, others: Sequence[Fact]) -> dt.date:
+        return self.date
+
 
 class SelfReadingEnded(MeterFact, frozen=True):
     TYPE = "self_reading.ended"
+
+    def reaches_back_to(self, others: Sequence[Fact]) -> dt.date:
+        return self.date
 
 
 class SolarStarted(MeterFact, frozen=True, kw_only=True):
     TYPE = "solar.started"
     scheme: Scheme
 
+    def reaches_back_to(self, others: Sequence[Fact]) -> dt.date:
+        return self.date - DAY  # It needs a reading on its eve.
+
 
 class SolarEnded(MeterFact, frozen=True):
     TYPE = "solar.ended"
+
+    def reaches_back_to(self, others: Sequence[Fact]) -> dt.date:
+        return self.date - DAY  # It needs a reading on its eve.
 
 
 class TariffModelChanged(CostlyFact, frozen=True, kw_only=True):
     TYPE = "tariff_model.changed"
     tariff_model: Model
     monthly_estimate_kwh: Registers
+
+    def reaches_back_to(self, others: Sequence[Fact]) -> dt.date:
+        return self.date - DAY  # It needs a reading on its eve.
 
 
 class UnauthorisedUseFound(CostlyFact, frozen=True, kw_only=True):

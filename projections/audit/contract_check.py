@@ -16,8 +16,9 @@ from infra.tables.matters import MatterRow
 from infra.tables.portfolio import ViewRow
 from infra.tables.registry import ContractRow
 from infra.tables.sleep import Sleep
+from projections.audit.takeover_check import takeover_faults
 from projections.contract.sent_documents import sendings
-from projections.dossiers.chunks import each_dossier
+from projections.dossiers.chunks import each_dossier, those_taken_over
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
 from projections.matters import matters_of
@@ -38,6 +39,7 @@ def contract_faults(tx: Tx, dossiers: Dossiers, contract_ids: list[str], today: 
     sending = sleep.find(tx, SENDING.table, contract_ids)
     held = held_parcels(tx, contract_ids)
     since = sending_began(tx)
+    taken_over = {each.contract_id: each for each in those_taken_over(tx, dossiers, contract_ids)}
     not_yet_woken = {job.table: _concerned_since_it_last_ran(tx, job, contract_ids) for job in JOBS}
 
     def faults(dossier: Dossier) -> list[str]:
@@ -45,6 +47,8 @@ def contract_faults(tx: Tx, dossiers: Dossiers, contract_ids: list[str], today: 
         found = list(_index_faults(dossier, indexed[contract_id]))
         if found:
             return found
+        if contract_id in taken_over:
+            found += takeover_faults(dossier, taken_over[contract_id], since, today)
         if contract_id not in not_yet_woken[VIEWS.table]:
             found += _view_faults(dossier, views.get(contract_id), rows.get(contract_id), listed[contract_id], today)
         if contract_id not in not_yet_woken[BILLING.table]:

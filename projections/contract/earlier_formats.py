@@ -8,7 +8,7 @@ from datetime import date
 
 from msgspec.structs import replace
 
-from domain.account.from_facts import cost_postings, fact_postings
+from domain.account.from_facts import brought_forward_postings, cost_postings, fact_postings
 from domain.account.from_invoices import invoice_postings
 from domain.account.ledger import Ledger
 from domain.account.postings import Posting
@@ -52,6 +52,7 @@ def _ledger(case: Case, costly: Sequence[Suspension]) -> Ledger:
     """No write-off was recovered, whether by a negative invoice or after the contract's end."""
     postings = [replace(each, is_given_back=False) for each in invoice_postings(case.issued, case.billable)]
     postings += cost_postings(costly, case.billable.first)
+    postings += brought_forward_postings(case.known)
     postings += [each for each in fact_postings(case.known) if each.kind != "set_aside"]
     postings += _set_aside(case.known)
     postings.sort(key=Posting.sort_key)

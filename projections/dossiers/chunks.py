@@ -9,7 +9,8 @@ from infra.errors import StoreError, StoreUnavailable
 from infra.store import Store
 from infra.tables import registry
 from projections.dossiers.dossier import Dossier
-from projections.dossiers.loading import Dossiers
+from projections.dossiers.loading import AT_ONCE, Dossiers
+from projections.dossiers.stored_takeover import NeedsWholeHistory
 
 A = TypeVar("A")
 R = TypeVar("R")
@@ -19,6 +20,7 @@ Work = Callable[[Tx, Dossiers, list[T], A], R]
 CONTRACTS_AT_ONCE = 250
 ON_A_CLUSTER = 500  # There, handing a chunk out costs as much as some dozens of contracts.
 WORTH_WORKERS = 2_000
+_DAMAGE = (StoreError, ArithmeticError, LookupError, ValueError)
 
 
 def pages(store: Store, after: str = "") -> Iterator[list[str]]:
@@ -74,7 +76,46 @@ def each_dossier(
         return [work(dossier) for dossier in dossiers.each(tx, contract_ids)]
     except StoreUnavailable:
         raise
-    except (StoreError, ArithmeticError, LookupError, ValueError) as error:
+    except _DAMAGE as error:
         if len(contract_ids) == 1:
             return [failed(contract_ids[0], error)]
         return [result for each in contract_ids for result in each_dossier(tx, dossiers, [each], work, failed)]
+
+
+def those_taken_over(tx: Tx, dossiers: Dossiers, contract_ids: list[str]) -> Iterator[Dossier]:
+    """Those whose takeover from their own past holds, and can be read."""
+    for first in range(0, len(contract_ids), AT_ONCE):
+        try:
+            yield from dossiers.load_taken_over(tx, contract_ids[first : first + AT_ONCE])
+        except StoreUnavailable:
+            raise
+        except _DAMAGE:  # The whole history tells whether the damage is in the log.
+            continue
+
+
+def each_taken_over(
+    tx: Tx,
+    dossiers: Dossiers,
+    contract_ids: list[str],
+    work: Callable[[Dossier], R],
+    failed: Callable[[str, Exception], R],
+) -> list[R]:
+    """As `each_dossier`, but without a contract's past wherever its takeover will do. `work` may be called twice."""
+    done: dict[str, R] = {}
+    for dossier in those_taken_over(tx, dossiers, contract_ids):
+        try:
+            done[dossier.contract_id] = work(dossier)
+        except StoreUnavailable:
+            raise
+        except (NeedsWholeHistory, *_DAMAGE):
+            continue
+
+    def on_the_whole(dossier: Dossier) -> tuple[str, R]:
+        return dossier.contract_id, work(dossier)
+
+    def unreadable(contract_id: str, error: Exception) -> tuple[str, R]:
+        return contract_id, failed(contract_id, error)
+
+    rest = [each for each in contract_ids if each not in done]
+    done.update(each_dossier(tx, dossiers, rest, on_the_whole, unreadable))
+    return [done[each] for each in contract_ids if each in done]

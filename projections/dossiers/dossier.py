@@ -15,6 +15,7 @@ from domain.events.known import Known
 from domain.events.mistakes import TakeBack
 from domain.events.standing import Standing
 from domain.events.streams import MeteringPoint, kind_of, subject_of
+from domain.takeover.holding import touches_its_past
 from domain.values.calendar import Period, business_day
 from domain.values.once import once
 from infra.codec import Record
@@ -22,6 +23,7 @@ from infra.errors import UnknownContract
 from infra.words.english import say
 from projections.dossiers.curves import StoredCurves
 from projections.dossiers.shared import Keep, Records, Shared
+from projections.dossiers.stored_takeover import NeedsWholeHistory, StoredTakeover
 
 _ALL_STAND = Standing(())
 
@@ -33,15 +35,18 @@ class Dossier:
         streams: dict[str, Records],
         shared: dict[str, Shared],
         curves: StoredCurves | None = None,
+        takeover: StoredTakeover | None = None,
     ) -> None:
         """`streams` are those of its metering points and of their contracts; `shared` is by product.
 
-        The streams lack the curves, which `curves` reads when they are needed.
+        The streams lack the curves, which `curves` reads when they are needed. With a `takeover` they also lack the
+        contract's past, and a question that would need it raises `NeedsWholeHistory`.
         """
         self.contract_id = contract_id
         self.streams = streams
         self._shared = shared
         self._curves = curves
+        self.takeover = takeover
         self.own = streams[Contract.id_for(contract_id)]
 
     @once
@@ -86,6 +91,15 @@ class Dossier:
     def shared(self) -> Shared:
         return self._shared[self.signed.product]
 
+    @property
+    def all_shared(self) -> Iterable[Shared]:
+        """Also that of its neighbours' products."""
+        return self._shared.values()
+
+    def with_takeover(self, takeover: StoredTakeover) -> "Dossier":
+        streams = takeover.with_later(self.streams, self.streams)
+        return Dossier(self.contract_id, streams, self._shared, self._curves, takeover)
+
     def known_at(self, moment: datetime | None) -> "Dossier":
         return self if moment is None else self.only(lambda record: record.recorded_at <= moment)
 
@@ -97,16 +111,19 @@ class Dossier:
 
     def with_own(self, records: Iterable[Record[Fact]]) -> "Dossier":
         streams = {**self.streams, Contract.id_for(self.contract_id): [*self.own, *records]}
-        return Dossier(self.contract_id, streams, self._shared, self._curves)
+        return Dossier(self.contract_id, streams, self._shared, self._curves, self.takeover)
 
     def with_shared(self, shared: Shared) -> "Dossier":
-        return Dossier(self.contract_id, self.streams, {**self._shared, self.signed.product: shared}, self._curves)
+        by_product = {**self._shared, self.signed.product: shared}
+        return Dossier(self.contract_id, self.streams, by_product, self._curves, self.takeover)
 
     def only(self, keep: Keep) -> "Dossier":
+        if self.takeover and not keep(self.takeover.last_seen):
+            raise NeedsWholeHistory
         streams = {stream: list(filter(keep, records)) for stream, records in self.streams.items()}
         shared = {product: each.only(keep) for product, each in self._shared.items()}
         curves = self._curves.only(keep) if self._curves else None
-        return Dossier(self.contract_id, streams, shared, curves)
+        return Dossier(self.contract_id, streams, shared, curves, self.takeover)
 
     def with_curves(self) -> "Dossier":
         """With every event in its streams, for telling the history."""
@@ -118,7 +135,7 @@ class Dossier:
             streams[curve.stream].append(curve)
         for records in streams.values():
             records.sort(key=attrgetter("version"))
-        return Dossier(self.contract_id, streams, self._shared)
+        return Dossier(self.contract_id, streams, self._shared, takeover=self.takeover)
 
     def _curves_that_stand(self, days: Period) -> Iterable[Fact]:
         if self._curves is None:
@@ -150,7 +167,10 @@ class Dossier:
         cases: dict[str, Case] = {}
         for contract_id, known in self._known_at_its_point(on):
             cases[contract_id] = Case(contract_id, known, why_unlawful, earlier=list(cases.values()))
-        return cases[self.contract_id]
+        case = cases[self.contract_id]
+        if self.takeover and (on < self.takeover.made_on or touches_its_past(case)):
+            raise NeedsWholeHistory
+        return case
 
     def _known_at_its_point(self, on: date) -> list[tuple[str, Known]]:
         """For each contract there, in the order in which they start."""

@@ -18,6 +18,8 @@ from infra.words.english import say
 from projections.dossiers.curves import Reading, Snapshot, StoredCurves
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.shared import Records, Shared
+from projections.dossiers.stored_takeover import StoredTakeover, stored_takeovers
+from projections.dossiers.taking_over import still_holds
 
 AT_ONCE = 50
 
@@ -68,19 +70,45 @@ class Dossiers:
         """Curves are read when they are needed: in `tx`, or by way of `later` if the dossiers outlive it."""
         names = self._streams(tx, contract_ids)
         records = self._records(tx, sorted({stream for streams in names.values() for stream in streams}))
-        snapshot = Snapshot(later or (lambda: nullcontext(tx)), event_log.last_position(tx), list(records))
+        by_contract = {each: {stream: records[stream] for stream in streams} for each, streams in names.items()}
+        return self._dossiers(tx, by_contract, {}, later)
+
+    def load_taken_over(self, tx: Tx, contract_ids: list[str]) -> list[Dossier]:
+        """Of those contracts whose takeover holds. Only the events that came after it are read."""
+        takeovers = stored_takeovers(tx, contract_ids)
+        if not takeovers:
+            return []
+        names = self._streams(tx, list(takeovers))
+        versions: dict[str, int] = {}
+        for contract_id, streams in names.items():
+            for stream in streams:
+                version = takeovers[contract_id].versions.get(stream, 0)
+                versions[stream] = min(version, versions.get(stream, version))  # Neighbours share streams.
+        since = event_log.records_since(tx, versions)
+        by_contract = {each: takeovers[each].with_later(streams, since) for each, streams in names.items()}
+        return [dossier for dossier in self._dossiers(tx, by_contract, takeovers) if still_holds(dossier)]
+
+    def _dossiers(
+        self,
+        tx: Tx,
+        by_contract: dict[str, dict[str, Records]],
+        takeovers: dict[str, StoredTakeover],
+        later: Reading | None = None,
+    ) -> list[Dossier]:
+        every_stream = sorted({stream for streams in by_contract.values() for stream in streams})
+        snapshot = Snapshot(later or (lambda: nullcontext(tx)), event_log.last_position(tx), every_stream)
         shared: dict[str, Shared] = {}
         dossiers = []
-        for contract_id, streams in names.items():
-            its_records = {stream: records[stream] for stream in streams}
+        for contract_id, streams in by_contract.items():
             if _has_neighbours(streams):
-                for stream, events in its_records.items():
-                    its_records[stream] = event_log.with_points(events, event_log.point_of(stream, events))
-            products = _products_in(its_records)
+                for stream, events in streams.items():
+                    streams[stream] = event_log.with_points(events, event_log.point_of(stream, events))
+            products = _products_in(streams)
             for product in products - shared.keys():
                 shared[product] = self.shared(tx, product)
             its_shared = {product: shared[product] for product in products}
-            dossiers.append(Dossier(contract_id, its_records, its_shared, StoredCurves(snapshot, its_records)))
+            curves = StoredCurves(snapshot, streams)
+            dossiers.append(Dossier(contract_id, streams, its_shared, curves, takeovers.get(contract_id)))
         return dossiers
 
     def _records(self, tx: Tx, streams: list[str]) -> dict[str, Records]:
@@ -104,7 +132,7 @@ def _products_in(streams: dict[str, Records]) -> set[str]:
     return {each.fact.product for records in streams.values() for each in records if type(each.fact) is ContractSigned}
 
 
-def _has_neighbours(streams: list[str]) -> bool:
+def _has_neighbours(streams: dict[str, Records]) -> bool:
     return len(streams) > 2  # More than its own and its metering point's.
 
 

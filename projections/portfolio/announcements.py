@@ -18,6 +18,7 @@ from infra.words.english import english
 from projections.contract.changes import case_or_none
 from projections.contract.history import last_positions
 from projections.dossiers.dossier import Dossier
+from projections.dossiers.stored_takeover import NeedsWholeHistory
 from projections.summary import Summary
 
 
@@ -45,6 +46,8 @@ def announce(dossier: Dossier, case: Case, summary: Summary, announced: Announce
 
 
 def _from_the_log(dossier: Dossier, case: Case, announced: Announced) -> Iterator[Outgoing]:
+    if dossier.takeover and announced.position < dossier.takeover.last_closed:
+        raise NeedsWholeHistory
     signed = dossier.own[0]
     may_end = any(isinstance(each.fact, TerminationRequested) for each in dossier.own)
     since = max(announced.position, signed.position)

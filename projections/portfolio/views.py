@@ -11,18 +11,18 @@ from infra import event_log
 from infra.codec import encode
 from infra.databases.base import Tx
 from infra.store import Store
-from infra.tables import matters, outbox, portfolio, sleep
+from infra.tables import matters, outbox, portfolio, sleep, takeovers
 from infra.tables.matters import MatterRow
 from infra.tables.portfolio import ViewRow
 from projections import results
-from projections.dossiers.chunks import each_dossier, in_chunks
+from projections.dossiers.chunks import each_taken_over, in_chunks
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
 from projections.matters import matters_of
 from projections.portfolio.announcements import Announced, announce
 from projections.summary import Summary, cents, summarise, unreadable
 from projections.waking import sleeping
-from projections.waking.jobs import JOBS, VIEWS
+from projections.waking.jobs import BILLING, JOBS, VIEWS
 from projections.waking.next_change import NextChange, next_change
 
 CONTRACTS_AT_ONCE = 5_000
@@ -64,7 +64,9 @@ class Views:
             return results.Behind(contracts=sleep.count_awake(tx, VIEWS.table, today), events=max(events, 0))
 
     def rebuild(self, today: date, progress: Progress | None = None) -> None:
-        """It also has every other job look at all contracts the next time."""
+        """It also has every other job look at all contracts the next time, and at their whole histories."""
+        with self._database.writing(BILLING.lock) as tx:
+            takeovers.remove_all(tx)
         with self._database.writing(VIEWS.lock) as tx:
             matters.remove_strays(tx)
         for job in JOBS:
@@ -115,7 +117,7 @@ def recompute(tx: Tx, dossiers: Dossiers, contract_ids: list[str], today: date) 
     def failed(contract_id: str, error: Exception) -> Refreshed:
         return with_nothing_to_announce(contract_id, unreadable(contract_id, today, error), today + DAY)
 
-    return each_dossier(tx, dossiers, contract_ids, refreshed, failed)
+    return each_taken_over(tx, dossiers, contract_ids, refreshed, failed)
 
 
 def view_row(summary: Summary | None) -> ViewRow:

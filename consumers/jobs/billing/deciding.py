@@ -14,11 +14,15 @@ from domain.events.mistakes import TakeBack
 from domain.values.phrases import Phrase, Word, phrase
 from infra import event_log
 from infra.databases.base import Tx
+from infra.tables.takeovers import TakeoverRow
 from infra.words.english import english, say
 from projections.answer import draft_fields
-from projections.dossiers.chunks import each_dossier
+from projections.dossiers.chunks import each_dossier, each_taken_over
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
+from projections.dossiers.stored_takeover import NeedsWholeHistory
+from projections.dossiers.taking_over import Seen, new_takeover
+from projections.sending.beginning import sending_began
 from projections.waking import sleeping
 from projections.waking.jobs import BILLING
 from projections.waking.next_change import AT_ONCE, NextChange, next_change
@@ -29,7 +33,7 @@ MISTAKES_NAMED = 3
 class Order(Struct, frozen=True):
     on: date
     dry_run: bool = False
-    full: bool = False  # Looks at every contract, also at those that sleep.
+    full: bool = False  # Looks at every contract, also at those that sleep, and at its whole history.
     supplier: Supplier | None = None
 
 
@@ -41,6 +45,8 @@ class Decision(Struct, gc=False):
     readings_left_out: int = 0
     drafts: list[dict[str, Any]] = []
     next_change: NextChange = AT_ONCE  # A contract with a problem stays awake, so that every run reports it.
+    takeover: TakeoverRow | None = None  # A new one.
+    needed_its_past: bool = False  # Then a takeover that it had is of no more use.
 
 
 class Decided(Struct):
@@ -53,11 +59,15 @@ def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], order: Order
     def failed(contract_id: str, error: Exception) -> Decision:
         return Decision(contract_id, problem=say("unbilled_unreadable", error=str(error)))
 
-    decisions = each_dossier(tx, dossiers, contract_ids, partial(_decide, order), failed)
-    return Decided(event_log.last_position(tx), sleeping.revisions(tx, BILLING, contract_ids), decisions)
+    seen = Seen(*event_log.last_event(tx), sending_since=sending_began(tx))
+    each = each_dossier if order.full else each_taken_over
+    decisions = each(tx, dossiers, contract_ids, partial(_decide, order, seen), failed)
+    return Decided(seen.position, sleeping.revisions(tx, BILLING, contract_ids), decisions)
 
 
-def _decide(order: Order, dossier: Dossier) -> Decision:
+def _decide(order: Order, seen: Seen, dossier: Dossier) -> Decision:
+    if dossier.takeover and not dossier.takeover.serves_sending(seen.sending_since):
+        raise NeedsWholeHistory  # So that one is made that does.
     on = order.on
     decision = Decision(dossier.contract_id)
     latest = next((x.fact for x in reversed(dossier.own) if isinstance(x.fact, InvoiceIssued)), None)
@@ -66,6 +76,7 @@ def _decide(order: Order, dossier: Dossier) -> Decision:
         return decision
     case = dossier.case(on)
     run = Run(case)
+    decision.needed_its_past = dossier.takeover is None
     decision.invoices = with_sum_to_pay(case, [_with_its_reason(dossier, each) for each in run.invoices])
     decision.readings_left_out = len(case.meter.left_out)
     if run.missing_rate:
@@ -74,6 +85,8 @@ def _decide(order: Order, dossier: Dossier) -> Decision:
         decision.problem = say("run_meets_an_overlap", period=case.overlaps[0])
     else:
         decision.next_change = next_change(BILLING, dossier, case)
+        if not order.dry_run and (takeover := new_takeover(dossier, case, run.invoices, seen)):
+            decision.takeover = takeover.as_row(case.signed.metering_point)
     if order.dry_run:
         after = case.after(run.invoices)
         decision.drafts = [draft_fields(each, after) for each in decision.invoices]

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from msgspec.structs import replace
-
 from consumers.jobs.billing.deciding import Decided, Decision, Order, decide_all
 from consumers.jobs.billing.tally import Tally
 from consumers.jobs.supplier import describe_the_supplier
@@ -12,7 +10,7 @@ from domain.contract import Contract
 from domain.events.invoices import invoice_number
 from infra import event_log
 from infra.store import Appender, Store
-from infra.tables import invoices
+from infra.tables import invoices, takeovers
 from infra.tables.counters import take_numbers
 from projections import results
 from projections.dossiers.chunks import in_chunks
@@ -28,9 +26,7 @@ Progress = Callable[[int], None]
 def bill(store: Store, order: Order, only: list[str] | None, progress: Progress | None = None) -> results.BillingRun:
     tally = Tally()
     progress = progress or (lambda _: None)
-    if order.dry_run:  # It writes nothing, and so cannot wake the contracts that new events concern.
-        order = replace(order, full=True)
-    else:
+    if not order.dry_run:
         sleeping.wake_concerned(store, BILLING)
     contract_ids: Iterable[str] = _awake(store, order, tally, progress) if only is None else only
     for decided in in_chunks(store, contract_ids, decide_all, order):
@@ -43,8 +39,8 @@ def bill(store: Store, order: Order, only: list[str] | None, progress: Progress 
 
 
 def _awake(store: Store, order: Order, tally: Tally, progress: Progress) -> Iterator[str]:
-    """Those that sleep are only counted."""
-    for awake, asleep in sleeping.by_page(store, BILLING, order.on, full=order.full):
+    """Those that sleep are only counted. A dry run writes nothing, and so cannot wake any: it looks at all."""
+    for awake, asleep in sleeping.by_page(store, BILLING, order.on, full=order.full or order.dry_run):
         tally.counts.update(contracts=len(asleep), readings_left_out=sum(left_out for (left_out,) in asleep))
         progress(len(asleep))
         yield from awake
@@ -70,6 +66,8 @@ def _record(store: Store, decided: Decided, order: Order) -> list[Decision]:
             if not x.skipped
         ]
         sleeping.put_to_sleep(tx, BILLING, order.on, looks)
+        takeovers.remove(tx, [x.contract_id for x in decisions.values() if x.needed_its_past or x.takeover])
+        takeovers.add(tx, [x.takeover for x in decisions.values() if x.takeover])
     return list(decisions.values())
 
 

@@ -18,10 +18,11 @@ from infra.databases.base import Tx
 from infra.tables import people
 from infra.words.english import say
 from projections.customers import person
-from projections.dossiers.chunks import each_dossier
+from projections.dossiers.chunks import each_dossier, each_taken_over
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
+from projections.dossiers.stored_takeover import NeedsWholeHistory
 from projections.results import Unsent
 from projections.sending.addresses import EmailAddresses
 from projections.sending.contents import contents
@@ -66,7 +67,8 @@ def latest_day_known(dossier: Dossier, on: date, today: date) -> date:
 
 def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], order: Order) -> list[Decision]:
     decider = _Decider(tx, dossiers, contract_ids, order)
-    return each_dossier(tx, dossiers, contract_ids, decider.decide, decider.unreadable)
+    each = each_dossier if order.full else each_taken_over
+    return each(tx, dossiers, contract_ids, decider.decide, decider.unreadable)
 
 
 class _Decider:
@@ -91,6 +93,8 @@ class _Decider:
         return Decision(contract_id, self._seen, self._revisions[contract_id], AT_ONCE, ())
 
     def decide(self, dossier: Dossier) -> Decision:
+        if dossier.takeover and not dossier.takeover.serves_sending(self._order.since):
+            raise NeedsWholeHistory
         on = self._order.on
         decision = self._nothing(dossier.contract_id)
         # On an earlier day the rules would not see that it has gone.

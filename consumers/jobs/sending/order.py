@@ -35,4 +35,4 @@ class Order(Struct, frozen=True, kw_only=True):
     has_mail_server: bool
     dry_run: bool = False
     force: bool = False  # It reminds although the store's payments are behind.
-    full: bool = False  # It looks at every contract, also at those that sleep.
+    full: bool = False  # It looks at every contract, also at those that sleep, and at its whole history.
