@@ -13,6 +13,7 @@ from projections import results
 from projections.contract.printed_invoice import PrintedInvoice, printed_invoice
 from projections.contract.run_documents import PrintedSlip, printed_slip
 from projections.customers import person
+from projections.dossiers.chunks import each_taken_over
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
@@ -75,11 +76,16 @@ def contents_as_written(tx: Tx, dossiers: Dossiers, parcels: Sequence[Parcel]) -
         by_contract.setdefault(parcel.contract_id, []).append(parcel)
     issuer = Issuer(tx)
     rows = people.find(tx, "contract_id", list(by_contract))
-    found = {}
-    for dossier in dossiers.each(tx, list(by_contract)):
-        for parcel in by_contract[dossier.contract_id]:
-            found[parcel.identity] = contents(tx, dossier, as_written(dossier, parcel), rows, issuer, parcel)
-    return found
+
+    def of_one_contract(dossier: Dossier) -> list[Contents]:
+        its_parcels = by_contract[dossier.contract_id]
+        return [contents(tx, dossier, as_written(dossier, each), rows, issuer, each) for each in its_parcels]
+
+    def unreadable(_: str, error: Exception) -> list[Contents]:
+        raise error
+
+    found = each_taken_over(tx, dossiers, list(by_contract), of_one_contract, unreadable)
+    return {each.parcel.identity: each for its_contents in found for each in its_contents}
 
 
 def contents_of_entries(tx: Tx, dossiers: Dossiers, entries: Sequence[Entry]) -> dict[str, Contents]:

@@ -22,9 +22,10 @@ from infra.tables.people import PersonRow
 from infra.words.english import Worded
 from projections import results
 from projections.customers import person
-from projections.dossiers.chunks import each_dossier
+from projections.dossiers.chunks import each_taken_over
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
+from projections.dossiers.stored_takeover import NeedsWholeHistory
 from projections.sending.beginning import sending_began
 from projections.sending.contents import as_written
 from projections.sending.parcels import Parcel, held_parcels
@@ -60,6 +61,8 @@ def check_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], check: Check)
     checked = Checked([parcel for parcels in held.values() for parcel in parcels])
 
     def faults(dossier: Dossier) -> list[tuple[Parcel, Fault]]:
+        if dossier.takeover and not dossier.takeover.serves_sending(since):
+            raise NeedsWholeHistory
         case = dossier.case_on_any_day(latest_day_known(dossier, check.on, check.today))
         owed_now = owed_documents(case, Sent(case.known, since))
         found: list[tuple[Parcel, Fault]] = []
@@ -80,7 +83,7 @@ def check_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], check: Check)
     def unreadable(contract_id: str, error: Exception) -> list[tuple[Parcel, Fault]]:
         return [(parcel, "history_unreadable") for parcel in held[contract_id]]
 
-    for of_one_contract in each_dossier(tx, dossiers, contract_ids, faults, unreadable):
+    for of_one_contract in each_taken_over(tx, dossiers, contract_ids, faults, unreadable):
         for parcel, fault in of_one_contract:
             kind = parcel.owed.document.kind
             message = Worded(_MESSAGES[fault])

@@ -14,6 +14,7 @@ from consumers.jobs.sending.tally import Tally
 from infra.databases.base import Turn
 from infra.errors import UgovorError
 from infra.store import Store
+from infra.tables import takeovers
 from infra.words.english import said_by
 from projections import results
 from projections.dossiers.chunks import in_chunks
@@ -55,6 +56,9 @@ class Run:
     def send(self, progress: Progress) -> results.SendingRun:
         mend_what_a_run_left(self._store, self._turn)
         sleeping.wake_concerned(self._store, SENDING)
+        if self._order.full:  # So that its batches, too, are printed from whole histories.
+            with self._store.database.writing() as tx:
+                takeovers.remove_all(tx)
         awake = _awake(self._store, self._order, self._tally, progress)
         try:
             for decisions in in_chunks(self._store, awake, decide_all, self._order, EMAIL_COST if self._mailing else 1):
