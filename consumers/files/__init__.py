@@ -34,7 +34,7 @@ _NOT_DATA = re.compile(r"\.(pdf|html?|xslt?|xsd|p7s|sig|png|jpe?g|docx?|md)$", r
 
 def read_file(path: Path, context: Context, progress: Callable[[int], None] | None = None) -> Iterator[Incoming]:
     with opened(path, progress, context.name) as (stream, name):
-        yield from _read(stream, name, context, Allowance(), 0)
+        yield from _read(stream, name, context, Allowance(), nesting=0)
 
 
 def _read(stream: Stream, name: str, context: Context, allowance: Allowance, nesting: int) -> Iterator[Incoming]:
@@ -68,9 +68,11 @@ def _read_archive(
     archive: ZipFile, name: str, context: Context, allowance: Allowance, nesting: int
 ) -> Iterator[Incoming]:
     members = sorted({each for each in archive.namelist() if not _FOLDER_OR_HIDDEN_FILE.search(each)})
-    if any(each.startswith("xl/") for each in members):
+    is_xlsx = any(each.startswith("xl/") for each in members)
+    is_ods = "content.xml" in members and "mimetype" in members
+    if is_xlsx:
         yield from _read_workbook(xlsx_sheets(archive, name), name, context)
-    elif {"content.xml", "mimetype"} <= set(members):
+    elif is_ods:
         yield from _read_workbook(ods_sheets(archive, name), name, context)
     elif nesting == MAX_NESTING:
         raise BadInput(say("file_archives_nested", name=name, levels=MAX_NESTING))

@@ -14,6 +14,7 @@ from infra.words.english import say
 
 MAX_BYTES = 512 * 2**20
 MAX_RATIO = 200
+_BYTES_ALLOWED_AT_ANY_RATIO = 16 * 2**20
 MAX_MEMBERS = 10_000
 MAX_NESTING = 2
 Format = Literal["zip archive", "zip archive or workbook", "workbook", "xlsx workbook", "xls workbook"]
@@ -54,7 +55,9 @@ def unless_damaged(name: str, what: Format) -> Iterator[None]:
 def open_archive(file: IO[bytes], name: str, allowance: Allowance) -> zipfile.ZipFile:
     """The sizes that an archive states are safe to trust: `zipfile` reads no further than them."""
     if allowance.bytes is None:
-        allowance.bytes = min(MAX_BYTES, max(file.tell() * MAX_RATIO, 2**24))
+        packed_bytes = file.tell()  # It has just been written, so it stands at its end.
+        allowed_by_ratio = max(packed_bytes * MAX_RATIO, _BYTES_ALLOWED_AT_ANY_RATIO)
+        allowance.bytes = min(MAX_BYTES, allowed_by_ratio)
     with unless_damaged(name, "zip archive or workbook"):
         archive = zipfile.ZipFile(file)
     unpacked_bytes = sum(member.file_size for member in archive.infolist())

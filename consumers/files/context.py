@@ -41,8 +41,14 @@ class Context:
     today: str = field(default_factory=lambda: str(clock.today()))
     dated_ahead: list[Worded] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, "comma", "point") or self.date_order not in (None, "dmy", "mdy"):
+            raise BadInput(say("file_bad_options"))
+        if self.table is not None:
+            self.table = table_name(self.table)
+
     def note_day(self, day: str, origin: str) -> None:
-        """A mistyped year would otherwise keep a payment out of the balance without a word."""
+        """Warns of a day in the future: a mistyped year would silently keep a payment out of the balance."""
         if day > self.today and len(self.dated_ahead) < MAX_NOTES_OF_FUTURE_DAYS:
             self.dated_ahead.append(
                 say("file_day_in_future", place=origin_in_words(origin), day=date.fromisoformat(day))
@@ -53,15 +59,9 @@ class Context:
             self.hidden_rows += rows
             self.notes.append(say("file_hidden_rows", place=place, rows=rows, how=how))
 
-    def __post_init__(self) -> None:
-        if self.decimal not in (None, "comma", "point") or self.date_order not in (None, "dmy", "mdy"):
-            raise BadInput(say("file_bad_options"))
-        if self.table is not None:
-            self.table = table_name(self.table)
-
 
 def origin_in_words(origin: str) -> str:
-    """An origin is stored as plain text. Those of a statement's entry and of a line's second message hold a word."""
+    """An origin is stored as plain text, so the English "entry" or "item" in it is translated here."""
     if found := re.fullmatch(r"(.*): entry ([0-9.]+)", origin):
         return say("file_origin_entry", name=found[1], number=found[2])
     if found := re.fullmatch(r"(.*) item ([0-9]+)", origin):

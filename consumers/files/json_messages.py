@@ -10,8 +10,8 @@ from consumers.messages.incoming import MAX_KEPT_BYTES, Incoming
 from infra.errors import BadInput
 from infra.words.english import say
 
-_ARRAY = re.compile(rb"\s*\[\s*([{\]]|$)|\s*\[[ \t]*[\r\n]")
-_INDENTED = re.compile(rb'\s*\{[^\n]*[ \t\r]*\n[ \t]+"')
+_ARRAY_START = re.compile(rb"\s*\[\s*([{\]]|$)|\s*\[[ \t]*[\r\n]")
+_INDENTED_OBJECT_START = re.compile(rb'\s*\{[^\n]*[ \t\r]*\n[ \t]+"')
 # A string, which may lack its closing quote; or a bracket, a brace or a comma.
 _TOKEN = re.compile(rb'"(?:[^"\\\n]++|\\.)*+(?P<closing_quote>"?)|[\[\]{},]')
 _CHUNK = 2**18
@@ -22,9 +22,9 @@ def read_messages(stream: Stream, name: str) -> Iterator[Incoming]:
     lines_end_in_carriage_returns = b"}\r{" in head and b"\n" not in head
     if lines_end_in_carriage_returns:
         stream = stream_of(chunk.replace(b"\r", b"\n") for chunk in chunks_of(stream, _CHUNK))
-    if _ARRAY.match(head):
+    if _ARRAY_START.match(head):
         return _values(stream, name, in_array=True)
-    if _INDENTED.match(head):
+    if _INDENTED_OBJECT_START.match(head):
         return _values(stream, name, in_array=False)
     return _lines(stream, name, first_number=1)
 
@@ -92,20 +92,21 @@ def _values(stream: Stream, name: str, *, in_array: bool) -> Iterator[Incoming]:
     """Finds where each value ends without parsing it, so that one bad message does not spoil the rest."""
     buffer = _Buffer(name)
     depth = 0
-    between_messages = 1 if in_array else 0  # The depth there.
+    depth_between_messages = 1 if in_array else 0
     for chunk in chain(chunks_of(stream, _CHUNK), [b""]):
         buffer.add(chunk)
+        more_may_follow = bool(chunk)
         for token in _TOKEN.finditer(buffer.data, buffer.scanned):
             is_open_string = token["closing_quote"] == b""
-            if is_open_string and chunk and token.end() >= len(buffer.data) - 1:
+            if is_open_string and more_may_follow and token.end() >= len(buffer.data) - 1:
                 break  # The string goes on in the next chunk.
             buffer.scanned = token.end()
             sign = token[0]
             if sign in (b"[", b"{"):
                 depth += 1
-                if depth == between_messages:  # The array opens.
+                if depth == depth_between_messages:  # The array opens.
                     yield from buffer.cut(token.start(), token.end())
-            elif sign in (b"]", b"}") and depth > between_messages:
+            elif sign in (b"]", b"}") and depth > depth_between_messages:
                 depth -= 1
                 if depth == 0:  # Outside an array, no comma follows a message.
                     yield from buffer.cut(token.end(), token.end())
@@ -114,10 +115,10 @@ def _values(stream: Stream, name: str, *, in_array: bool) -> Iterator[Incoming]:
                 rest = stream_of(chain([buffer.data[token.end() :]], chunks_of(stream, _CHUNK)))
                 yield from _lines(rest, name, buffer.line)
                 return
-            elif sign == b"," and depth == between_messages:
+            elif sign == b"," and depth == depth_between_messages:
                 yield from buffer.cut(token.start(), token.end())
         if len(buffer.data) - buffer.start > MAX_KEPT_BYTES:
             raise BadInput(say("file_message_never_ends", name=name, line=buffer.line))
     yield from buffer.cut(len(buffer.data), len(buffer.data))
-    if in_array and depth == between_messages:
+    if in_array and depth == depth_between_messages:
         yield Incoming(b"", f"{name}:{buffer.line}", say("file_array_not_closed"))

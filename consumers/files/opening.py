@@ -16,6 +16,7 @@ from infra.words.english import say
 
 MAX_UNPACKED_BYTES = 64 * 2**30
 MAX_UNPACKED_RATIO = 500
+_BYTES_ALLOWED_AT_ANY_RATIO = 64 * 2**20
 _CHUNK = 2**16
 _GZIP_START = b"\x1f\x8b"
 _BYTE_ORDER_MARKS = (
@@ -79,14 +80,17 @@ def opened(
 
     def unpacked(file: gzip.GzipFile) -> Iterator[bytes]:
         while chunk := file.read(_CHUNK):
-            allowed_by_ratio = max(bytes_read * MAX_UNPACKED_RATIO, 2**26)
+            allowed_by_ratio = max(bytes_read * MAX_UNPACKED_RATIO, _BYTES_ALLOWED_AT_ANY_RATIO)
             if file.tell() > min(MAX_UNPACKED_BYTES, allowed_by_ratio):
                 raise BadInput(say("file_gzip_too_large", name=name, ratio=MAX_UNPACKED_RATIO))
             yield chunk
 
     try:
         with ExitStack() as stack:
-            file = sys.stdin.buffer if str(path) == "-" else stack.enter_context(path.open("rb"))
+            if str(path) == "-":
+                file = sys.stdin.buffer
+            else:
+                file = stack.enter_context(path.open("rb"))
             stream = stream_of(counted(file))
             if stream.peek().startswith(_GZIP_START):
                 stream = stream_of(unpacked(gzip.GzipFile(fileobj=stream)))
@@ -134,6 +138,6 @@ def _transcoded(stream: Stream, encoding: str) -> Iterator[bytes]:
     # A broken character becomes bytes that are not UTF-8, so that its line alone is rejected.
     codecs.register_error("ugovor-broken", lambda error: ("\ud800", getattr(error, "end", 0)))
     decoder = codecs.getincrementaldecoder(encoding)("ugovor-broken")
-    while chunk := stream.read(_CHUNK):
+    for chunk in chunks_of(stream, _CHUNK):
         yield decoder.decode(chunk).encode(errors="surrogatepass")
     yield decoder.decode(b"", final=True).encode(errors="surrogatepass")

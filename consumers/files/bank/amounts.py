@@ -21,27 +21,28 @@ def amounts(entry: Element, transactions: Sequence[Element]) -> list[Decimal]:
     _require_whole_batch(entry, len(transactions), total)
     # Charges make a credit smaller and a debit larger.
     charge_sign = 1 if direction == "CRDT" else -1
-    own_charges = [charge_sign * _charges(details, currency) for details in transactions]
+    charges_of_each = [charge_sign * _charges(details, currency) for details in transactions]
     charges = charge_sign * _charges(entry, currency)
     if not charges:
-        charges = sum(own_charges, Decimal())
+        charges = sum(charges_of_each, Decimal())
     if len(transactions) == 1:
-        own_charges = [charges]
+        charges_of_each = [charges]
     total_before_charges = total + charges
+    # A transaction that goes the other way than its entry counts against the total.
     signs = [1 if direction_of(details, direction) == direction else -1 for details in transactions]
 
-    sums = []
+    sums_tried = []
     for preferred in range(len(_PATHS)):
         stated = _stated_amounts(entry, transactions, preferred, currency)
         their_sum = sum(sign * amount for sign, amount in zip(signs, stated, strict=True))
         if their_sum == total_before_charges:
             return stated
         if their_sum == total:
-            return _before_charges(entry, transactions, stated, own_charges)
-        sums.append(their_sum)
-    if len(transactions) == 1 and min(sums) > total_before_charges:
+            return _before_charges(entry, transactions, stated, charges_of_each)
+        sums_tried.append(their_sum)
+    if len(transactions) == 1 and min(sums_tried) > total_before_charges:
         return [total_before_charges]  # No transaction can be missing, so what the bank booked counts.
-    raise BadEntry(say("entry_does_not_add_up", sum=sums[0], total=total))
+    raise BadEntry(say("entry_does_not_add_up", sum=sums_tried[0], total=total))
 
 
 def _require_whole_batch(entry: Element, present: int, total: Decimal) -> None:

@@ -26,7 +26,7 @@ def entries(stream: Stream, name: str) -> Iterator[tuple[Element, Element | None
 
     Namespaces are dropped, so that one reader serves every version."""
     bytes_of_entry = 0
-    count = 0
+    entries_read = 0
     is_camt = False
 
     def chunks() -> Iterator[bytes]:
@@ -35,7 +35,7 @@ def entries(stream: Stream, name: str) -> Iterator[tuple[Element, Element | None
         while chunk:
             bytes_of_entry += len(chunk)
             if bytes_of_entry > MAX_ENTRY_BYTES:
-                raise BadInput(say("statement_entry_too_large", name=name, number=count + 1))
+                raise BadInput(say("statement_entry_too_large", name=name, number=entries_read + 1))
             yield chunk
             chunk = stream.read(2**16)
 
@@ -55,7 +55,7 @@ def entries(stream: Stream, name: str) -> Iterator[tuple[Element, Element | None
                 continue
             parent = path[-1]
             if element.tag == "Ntry" and parent.tag in _STATEMENT_TAGS.values():
-                count += 1
+                entries_read += 1
                 bytes_of_entry = 0
                 parent.remove(element)
                 yield parent, element
@@ -69,8 +69,8 @@ def entries(stream: Stream, name: str) -> Iterator[tuple[Element, Element | None
         raise
     except (ParseError, LookupError, ValueError) as error:
         refusal = say("statement_malformed", name=name, error=str(error))
-        if count:
-            refusal = say("statement_partly_read", refusal=refusal, count=count)
+        if entries_read:
+            refusal = say("statement_partly_read", refusal=refusal, count=entries_read)
         raise BadInput(refusal) from None
     if not is_camt:
         raise BadInput(say("statement_not_camt", name=name))
@@ -102,7 +102,7 @@ def direction_of(element: Element, default: str = "") -> str:
 
 
 def message_type_of(entry: Element, details: Element, *, is_return: bool) -> str:
-    """A debit of the supplier's own is given as a payout, though it may be anything."""
+    """A debit that undoes nothing is given as a payout, though it may be any expense of the supplier's."""
     if direction_of(details, default=direction_of(entry)) == "CRDT":
         return "refund.returned" if is_return else "payment.booked"
     return "payment.reversed" if is_return else "refund.paid"
@@ -123,7 +123,7 @@ def amount_of(element: Element, path: str = "Amt") -> tuple[Decimal, str]:
 
 
 def first_amount(element: Element, paths: Iterable[str], currency: str) -> Decimal | None:
-    """The first of them that is there, and in this currency."""
+    """The amount at the first of the paths that has one in this currency."""
     for path in paths:
         found = element.find(path)
         if found is not None and found.get("Ccy") == currency:

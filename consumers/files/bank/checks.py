@@ -33,11 +33,14 @@ class Sums:
 
     def add(self, entry: Element) -> None:
         with suppress(BadEntry):  # Such an entry is rejected, with its own reason.
-            amount, _ = _signed(entry)
-            self.credits += max(amount, Decimal())
-            self.debits -= min(amount, Decimal())
+            amount, _ = _signed_amount(entry)
+            if amount > 0:
+                self.credits += amount
+            else:
+                self.debits -= amount
 
     def report(self, header: Element, account: str, name: str, context: Context) -> None:
+        """Notes the sums, and keeps a statement's number and balances for `continuity_warnings`."""
         number = _sequence_number(header)
         opening = _balance(header, "OPBD", "PRCD")
         closing = _balance(header, "CLBD")
@@ -64,7 +67,9 @@ class Sums:
         if is_statement and day and (number or closing):
             currency = text_of(header, "Acct/Ccy")[:3]
             account_and_currency = f"{account[:60]} {currency}".strip()
-            context.statements.append(Statement(account_and_currency, day, number, _text(opening), _text(closing)))
+            context.statements.append(
+                Statement(account_and_currency, day, number, _as_stored(opening), _as_stored(closing))
+            )
 
 
 def continuity_warnings(tx: Tx, read: Sequence[Statement]) -> list[Worded]:
@@ -133,19 +138,19 @@ def _balance(header: Element, *codes: str) -> _Balance | None:
     for balance in header.findall("Bal"):
         if text_of(balance, "Tp/CdOrPrtry/Cd") in codes:
             with suppress(BadEntry):
-                amount, currency = _signed(balance)
+                amount, currency = _signed_amount(balance)
                 day = text_of(balance, "Dt/Dt") or text_of(balance, "Dt/DtTm")
                 return _Balance(amount, currency, day[:10])
     return None
 
 
-def _text(balance: _Balance | None) -> str:
+def _as_stored(balance: _Balance | None) -> str:
     if balance is None:
         return ""
     return f"{plain(balance.amount)} {balance.currency}"
 
 
-def _signed(element: Element) -> tuple[Decimal, str]:
+def _signed_amount(element: Element) -> tuple[Decimal, str]:
     amount, currency = amount_of(element)
     if direction_of(element) == "DBIT":
         amount = -amount

@@ -47,7 +47,7 @@ class EntryIds:
 
     def __init__(self, name: str) -> None:
         self._name = name
-        self._statements = 0
+        self._statement_number = 0
         self._header: Element | None = None
         self._account = ""
         self._statement_id = ""
@@ -61,24 +61,27 @@ class EntryIds:
         if header is self._header:
             return
         self._header = header
-        self._statements += 1
+        self._statement_number += 1
         self._account = account
         self._statement_id = content_id(header.tag, [text_of(header, path) for path in _STATEMENT_IDS])
-        self._listing = content_id(self._name, self._statements, self._statement_id)[:8]
+        self._listing = content_id(self._name, self._statement_number, self._statement_id)[:8]
         self._is_a_copy = bool(text_of(header, "CpyDplctInd"))
         self._seen_in_statement = Counter()
 
     def identity_of(self, transaction: Transaction) -> Identity:
         evidence = self._evidence(transaction)
         identifiers, are_from_the_bank = _identifiers(transaction)
-        seen = self._seen_in_statement if are_from_the_bank or self._is_a_copy else self._seen_in_file
+        if are_from_the_bank or self._is_a_copy:
+            seen = self._seen_in_statement  # Met again in another statement, it is the same payment.
+        else:
+            seen = self._seen_in_file
         money = (transaction.type, transaction.day, str(plain(transaction.amount)), transaction.currency)
         contents = [content_id(self._account, *money, identifier) for identifier in identifiers]
-        ids = [_counted(content, seen) for content in contents]
+        ids = [_with_count(content, seen) for content in contents]
         # A debit books nothing, so like ones in two statements may as well be taken for one.
         if not are_from_the_bank and transaction.type != "refund.paid":
             evidence.former_id = ids[0]
-            ids = [_counted(content_id(contents[0], self._statement_id, evidence.payer), seen)]
+            ids = [_with_count(content_id(contents[0], self._statement_id, evidence.payer), seen)]
 
         # A notification may lack the reference that the statement had.
         aliases = ids[1:] if transaction.reference else list(ids)
@@ -86,29 +89,30 @@ class EntryIds:
             self._account, transaction.entry, transaction.details, transaction.day, is_alone=transaction.is_alone
         )
         if in_format_1:
-            aliases.append(_counted(in_format_1, self._seen_in_file))
+            aliases.append(_with_count(in_format_1, self._seen_in_file))
         return Identity(ids[0], aliases, evidence)
 
     def _evidence(self, transaction: Transaction) -> Evidence:
-        own = [tidy_bank_reference(each) for each in _own_bank_ids(transaction)]
-        of_its_entry = tidy_bank_reference(_id_at(transaction.entry, "AcctSvcrRef"))
+        own_references = [tidy_bank_reference(each) for each in _own_bank_ids(transaction)]
+        entry_reference = tidy_bank_reference(_id_at(transaction.entry, "AcctSvcrRef"))
         counts = {}
-        for reference in dict.fromkeys([*own, of_its_entry]):  # Each once.
+        for reference in dict.fromkeys([*own_references, entry_reference]):  # Each once.
             if reference:
                 key = f"{transaction.type} {transaction.day} {plain(transaction.amount)} {reference}"
                 self._seen_in_statement[key] += 1
                 counts[reference] = self._seen_in_statement[key]
+        is_one_of_a_batch = bool(own_references) and entry_reference not in own_references
         return Evidence(
             listing=self._listing,
             bank_references=counts,
-            batch_reference=of_its_entry if own and of_its_entry not in own else "",
+            batch_reference=entry_reference if is_one_of_a_batch else "",
             account=self._account.upper()[:60] or "not named",
             payer=payer_code(transaction.payer),
             written_reference=transaction.written_reference,
         )
 
 
-def _counted(identity: str, seen: Counter[str]) -> str:
+def _with_count(identity: str, seen: Counter[str]) -> str:
     seen[identity] += 1
     return f"{identity}-{seen[identity]}"
 

@@ -12,8 +12,13 @@ _FREE_TEXT = ("RmtInf/Ustrd", "RmtInf/Strd/AddtlRmtInf", "AddtlTxInf")
 _IN_TEXT = re.compile(
     r"HR ?[0-9]{2} ?(?![0-9]{19}\b)([0-9][0-9-]*)|(?<![\w./-])([0-9][0-9-]{7,})(?![\w/])", re.IGNORECASE
 )
-_MODEL = re.compile("^HR[0-9]{2}")
+_ANY_MODEL = re.compile("^HR[0-9]{2}")
 _TOO_MANY_TO_COMPARE = 50
+
+
+def without_any_model(reference: str) -> str:
+    """Payers also give the right number under another model than HR01."""
+    return _ANY_MODEL.sub("", reference)
 
 
 def remark_of(details: Element, entry: Element) -> str:
@@ -34,14 +39,13 @@ def reference_in(details: Element, entry: Element | None) -> str:
 def _candidates(details: Element, entry: Element | None) -> dict[str, str]:
     """From the first place that has any with a right check digit; failing that, whatever the reference field holds.
 
-    Each is given as it was written, by its digits.
+    The keys are their digits, and the values are as they were written.
     """
     fields = texts_at(details, "RmtInf/Strd/CdtrRefInf/Ref")
     stated = {}
     for field in fields:
-        # Payers also give the right number under another model. Its check digit tells it from others.
-        digits = _MODEL.sub("", digits_of(field))
-        written = _MODEL.sub("", without_model(field))
+        digits = without_any_model(digits_of(field))
+        written = without_any_model(without_model(field))
         if digits:
             stated[digits] = written if digits_of(written) == digits else digits
     valid = {digits: written for digits, written in stated.items() if _has_right_check_digit(digits)}

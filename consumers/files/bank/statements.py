@@ -18,6 +18,7 @@ from domain.values.phrases import Word
 from infra.tables.payment_marks import STATEMENT_SOURCE
 from infra.words.english import Worded, say
 
+# The bank transaction codes (`SubFmlyCd`) of money that is sent back.
 _RETURN_CODES = {"RRTN", "RPCR", "UPDD", "ARET", "AREV", "PRDD"}
 
 
@@ -86,6 +87,7 @@ def _messages(entry: Element, origin: str, ids: EntryIds, days: set[str], contex
         _, currency = amount_of(entry)
         paid = amounts(entry, all_details)
     except BadEntry:
+        # A debit books nothing, so one that cannot be read is not worth a rejection.
         if not has_only_debits:
             raise
         context.skipped["other_debits"] += 1
@@ -107,14 +109,15 @@ def _messages(entry: Element, origin: str, ids: EntryIds, days: set[str], contex
             payer=text_of(details, "RltdPties/Dbtr//Nm"),
             remark=remark_of(details, entry),
         )
-        messages.append(_message(transaction, origin if is_alone else f"{origin}.{index + 1}", ids))
+        its_origin = origin if is_alone else f"{origin}.{index + 1}"
+        messages.append(_message(transaction, its_origin, ids))
     return messages
 
 
 def _message(transaction: Transaction, origin: str, ids: EntryIds) -> Incoming:
     identity = ids.identity_of(transaction)
-    is_a_return = transaction.type == "refund.returned"
-    if is_a_return:
+    is_returned_payout = transaction.type == "refund.returned"
+    if is_returned_payout:
         identity.evidence.payer = ""  # A statement names us as its payer, where a table may name the customer.
     message = as_message(
         origin,
@@ -129,7 +132,7 @@ def _message(transaction: Transaction, origin: str, ids: EntryIds) -> Incoming:
         ugovorhints={"evidence": identity.evidence},
     )
     message.is_debit = transaction.type == "refund.paid"
-    message.is_reversed_debit = is_a_return and not _is_sent_back(transaction.entry, transaction.details)
+    message.is_reversed_debit = is_returned_payout and not _is_sent_back(transaction.entry, transaction.details)
     return message
 
 

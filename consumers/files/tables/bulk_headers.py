@@ -58,7 +58,7 @@ def meanings_in(header: Row, bulk: Bulk) -> list[str | None]:
 
 
 def _rank(cell: Cell, field: str, bulk: Bulk) -> int | None:
-    """The lower, the better the heading fits the field."""
+    """The lower, the better the heading fits the field. None when it does not fit."""
     word = word_of(cell)
     tables = tables_in(cell)
     if bulk.name in tables and field in _AROUND_THE_TOPIC:
@@ -70,12 +70,13 @@ def _rank(cell: Cell, field: str, bulk: Bulk) -> int | None:
         if re.fullmatch(pattern, word):
             return rank
     # `Datum uplate` is not the day of a payout, nor `Trošak obustave` the cost of a resumption.
-    is_of_another_table = bulk.name not in tables and not {"payments", "suspensions", "resumptions"}.isdisjoint(tables)
-    if is_of_another_table and field in ("date", "amount", "cost"):
-        return None
+    if field in ("date", "amount", "cost") and bulk.name not in tables:
+        for other_table in ("payments", "suspensions", "resumptions"):
+            if other_table in tables:
+                return None
     if word == word_of(field) or meaning_of(cell) == field:
         return 1
-    for rank, pattern in enumerate(_HEADINGS.get(field, ()), 2):
+    for rank, pattern in enumerate(_HEADINGS.get(field, ()), start=2):
         if re.fullmatch(pattern, word):
             return rank
     return None

@@ -20,7 +20,7 @@ _NUMBERS: dict[DecimalMark, re.Pattern[str]] = {
 }
 _SCIENTIFIC = re.compile(r"\d[.,](?P<decimals>\d{1,20})e\+?(?P<exponent>\d\d?)", re.ASCII)
 _NEGATIVE = re.compile(r"[-−–] ?(.*)|(.*?) ?-|\((.*)\)")  # -5, 5- or (5)
-_ROUNDED = re.compile(r"\d[.,]\d+E\+?\d+", re.IGNORECASE)
+_ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]\d+E\+?\d+", re.IGNORECASE)
 _YES = ("yes", "da", "y", "d", "true", "1", "1.0")
 _NO = ("no", "ne", "n", "false", "0", "0.0")
 _CURRENCIES = {"eur": "EUR", "€": "EUR", "hrk": "HRK", "kn": "HRK"}
@@ -40,6 +40,8 @@ _NUMBER_OR_DATE = re.compile(r"[-+0-9.,/: ]{1,24}")
 
 
 class BadCell(ValueError):
+    """With "" for `cell`, the reason never quotes it."""
+
     def __init__(self, cell: Cell, reason: Phrase) -> None:
         self._cell = cell
         self._reason = reason
@@ -83,15 +85,22 @@ def metering_point(cell: Cell) -> str:
         raise BadCell(cell, phrase("cell_point_rounded"))
     has_thousands_marks = re.fullmatch(r"[0-9]{1,3}([.,\s][0-9]{3}){2,3}", text)
     ungrouped = re.sub(r"\D", "", text) if has_thousands_marks else text
-    digits = re.fullmatch(r"(\d{1,10})([.,]0{1,2})?", ungrouped, re.ASCII)
-    return digits[1].zfill(10) if digits else text
+    return _with_leading_zeros(ungrouped, 10) or text
+
+
+def _with_leading_zeros(text: str, length: int) -> str | None:
+    """None unless it is a whole number of at most `length` digits. A spreadsheet may have added ",00"."""
+    found = re.fullmatch(r"(?P<digits>[0-9]+)([.,]0{1,2})?", text)
+    if found is None or len(found["digits"]) > length:
+        return None
+    return found["digits"].zfill(length)
 
 
 def words(cell: Cell) -> str:
     """An id or a name, which a spreadsheet may have taken for a number."""
     if cell is None:
         raise BadCell(cell, phrase("cell_empty"))
-    if isinstance(cell, date | time | timedelta) or _ROUNDED.fullmatch(str(cell)):
+    if isinstance(cell, date | time | timedelta) or _ROUNDED_BY_A_SPREADSHEET.fullmatch(str(cell)):
         raise BadCell("", phrase("cell_text_changed"))
     if "\ufffd" in str(cell):
         raise BadCell("", phrase("cell_letters_lost"))
@@ -103,8 +112,7 @@ def words(cell: Cell) -> str:
 def oib(cell: Cell) -> str:
     """Eleven digits, with the leading zeros that a spreadsheet drops."""
     given = words(cell)
-    digits = re.fullmatch(r"(\d{1,11})([.,]0{1,2})?", given, re.ASCII)
-    return digits[1].zfill(11) if digits else given
+    return _with_leading_zeros(given, 11) or given
 
 
 def phone(cell: Cell) -> str:
@@ -148,9 +156,9 @@ class AmountParts(NamedTuple):
 
 def split_amount(cell: Cell) -> AmountParts:
     if isinstance(cell, int | float) and cell < 0:
-        return AmountParts(-cell, True, None)
+        return AmountParts(-cell, is_negative=True, currency=None)
     if not isinstance(cell, str):
-        return AmountParts(cell, False, None)
+        return AmountParts(cell, is_negative=False, currency=None)
     its_currency = None
     symbol = _CURRENCY_SYMBOL.search(cell)
     if symbol:
@@ -159,8 +167,8 @@ def split_amount(cell: Cell) -> AmountParts:
     negative = _NEGATIVE.fullmatch(cell)
     if negative:
         unsigned = "".join(negative.groups(default=""))
-        return AmountParts(unsigned.strip(), True, its_currency)
-    return AmountParts(cell.removeprefix("+"), False, its_currency)
+        return AmountParts(unsigned.strip(), is_negative=True, currency=its_currency)
+    return AmountParts(cell.removeprefix("+"), is_negative=False, currency=its_currency)
 
 
 def _meanings(written: str) -> dict[DecimalMark, str]:
@@ -185,9 +193,9 @@ def number(cell: Cell, mark: DecimalMark | None, *, never_thousands: bool = Fals
     """As plain digits with a decimal point."""
     if isinstance(cell, float):
         # Fifteen digits are all that a spreadsheet shows; the rest is the noise of binary fractions.
-        return _in_range(cell, f"{cell:.15g}")
+        return _checked_digits(cell, f"{cell:.15g}")
     if isinstance(cell, int) and not isinstance(cell, bool):
-        return _in_range(cell, str(cell))
+        return _checked_digits(cell, str(cell))
     if cell is None:
         raise BadCell(cell, phrase("cell_empty"))
     written = str(cell).lower().removesuffix("kwh").strip()
@@ -197,23 +205,25 @@ def number(cell: Cell, mark: DecimalMark | None, *, never_thousands: bool = Fals
     if scientific:
         if len(scientific["decimals"]) < int(scientific["exponent"]):
             raise BadCell(cell, phrase("cell_number_rounded"))
-        return _in_range(cell, written.replace(",", "."))
+        return _checked_digits(cell, written.replace(",", "."))
 
     meanings = _meanings(written) if len(written) < 64 else {}
     if not meanings:
-        raise BadCell(cell, phrase("cell_negative") if re.match(r"-\d", written) else phrase("cell_not_a_number"))
+        if re.match(r"-\d", written):
+            raise BadCell(cell, phrase("cell_negative"))
+        raise BadCell(cell, phrase("cell_not_a_number"))
     distinct = set(meanings.values())
     if len(distinct) == 1:
-        return _in_range(cell, distinct.pop())
+        return _checked_digits(cell, distinct.pop())
     if mark is None and never_thousands:
         mark = "comma" if "," in written else "point"
     if mark is None:
         choices = [plain(Decimal(digits)) for digits in meanings.values()]
         raise BadCell(cell, phrase("cell_two_numbers", choices=choices))
-    return _in_range(cell, meanings[mark])
+    return _checked_digits(cell, meanings[mark])
 
 
-def _in_range(cell: Cell, digits: str) -> str:
+def _checked_digits(cell: Cell, digits: str) -> str:
     try:
         value = Decimal(digits)
     except InvalidOperation:

@@ -11,13 +11,13 @@ from domain.values.phrases import phrase
 
 MINUTES_IN_A_DAY = 1440
 _EXCEL_EPOCH = date(1899, 12, 30)
-_CLOCK = r"(?:[ T]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?(?:Z|[-+]\d\d:?\d\d)?)?"
-_YEAR_FIRST = re.compile(rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)\.?{_CLOCK}", re.ASCII)
-_DOTTED = re.compile(rf"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{{4}})\.?{_CLOCK}", re.ASCII)
+_OPTIONAL_TIME = r"(?:[ T]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?(?:Z|[-+]\d\d:?\d\d)?)?"
+_YEAR_FIRST = re.compile(rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)\.?{_OPTIONAL_TIME}", re.ASCII)
+_DOTTED = re.compile(rf"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{{4}})\.?{_OPTIONAL_TIME}", re.ASCII)
 _RUN_TOGETHER = re.compile(r"(?P<day>\d\d?)(?P<month>\d\d)(?P<year>(?:19|20)\d\d)(\.0)?", re.ASCII)
-_SLASHED = re.compile(rf"(?P<first>\d\d?)[-/](?P<second>\d\d?)[-/](?P<year>\d{{4}}){_CLOCK}", re.ASCII)
+_SLASHED = re.compile(rf"(?P<first>\d\d?)[-/](?P<second>\d\d?)[-/](?P<year>\d{{4}}){_OPTIONAL_TIME}", re.ASCII)
 _TIME = re.compile(
-    r"(?:.*[ T])??(?P<hour>\d\d?):(?P<minute>\d\d)(?::00(?:[.,]0+)?)?(?: ?(?P<half>[AaPp])[Mm])?", re.ASCII
+    r"(?:.*[ T])??(?P<hour>\d\d?):(?P<minute>\d\d)(?::00(?:[.,]0+)?)?(?: ?(?P<am_pm>[AaPp])[Mm])?", re.ASCII
 )
 # A spreadsheet counts days from its epoch, and holds a time as a fraction of a day.
 _SERIAL_DAY = re.compile(r"(?P<days>\d{5})([.,]\d+)?", re.ASCII)
@@ -77,7 +77,8 @@ def _slashed_day(found: re.Match[str], order: DateOrder | None) -> date:
     first = int(found["first"])
     second = int(found["second"])
     year = int(found["year"])
-    if order is None and first != second and first <= 12:
+    could_be_either = first != second and first <= 12
+    if order is None and could_be_either:
         raise BadCell(found.string, phrase("cell_two_dates"))
     if order == "mdy":
         return date(year, month=first, day=second)
@@ -112,7 +113,7 @@ def _minutes(cell: Cell) -> float | None:
         return _minutes_on_the_clock(found)
     if found := _SERIAL_TIME.fullmatch(str(cell)):
         part_of_day = float("0." + (found["fraction"] or "0"))
-        if found["days"] == "1":
+        if found["days"] == "1":  # 24:00 is a whole day.
             part_of_day += 1
         return MINUTES_IN_A_DAY * part_of_day
     return None
@@ -123,8 +124,8 @@ def _minutes_on_the_clock(found: re.Match[str]) -> int | None:
     minute = int(found["minute"])
     if minute >= 60:
         return None
-    if found["half"] in ("A", "a"):
+    if found["am_pm"] in ("A", "a"):
         hour = hour % 12
-    elif found["half"] in ("P", "p"):
+    elif found["am_pm"] in ("P", "p"):
         hour = hour % 12 + 12
     return hour * 60 + minute

@@ -25,7 +25,9 @@ class Splitter:
         self._delimiter = delimiter
         mark = re.escape(delimiter)
         whole_cell = f'(?: *"{_INSIDE_QUOTES}"|(?! *"))[^{mark}]*+{mark}'
+        # A line that ends inside a quoted cell.
         self._left_open = re.compile(f'(?:{whole_cell})*+ *"{_INSIDE_QUOTES}')
+        # The start of a later line, up to the end of that cell.
         self._closing = re.compile(f'{_INSIDE_QUOTES}" *(?:{mark}|$)')
 
     def rows(self, lines: Iterator[Line]) -> Iterator[tuple[int, Row]]:
@@ -75,10 +77,12 @@ class Splitter:
         if not self._has_a_day(lines[-1]):
             return row
         for index, cell in enumerate(cells):
-            if "\n" in cell and cell.count(self._delimiter) >= 2 and self._has_a_day(cell):
+            looks_like_rows = "\n" in cell and cell.count(self._delimiter) >= 2
+            if looks_like_rows and self._has_a_day(cell):
                 last = number + len(lines) - 1
                 fault = say("cell_quotes_enclose_rows", first=number, last=last)
-                return [*row[:index], BadlyQuoted.of(self._delimiter.join(cells[index:]), fault)]
+                rest_of_the_row = self._delimiter.join(cells[index:])
+                return [*row[:index], BadlyQuoted.of(rest_of_the_row, fault)]
         return row
 
     def _has_a_day(self, text: str) -> bool:

@@ -39,7 +39,8 @@ def _delimiter(first_lines: list[Line], is_header: Callable[[Row], bool]) -> str
     """The one that makes a header of the earliest row."""
     candidates = [";", "\t", ",", "|"]
     if first_lines:
-        stated = _DELIMITER_LINE.fullmatch(first_lines[0][1].strip(" "))
+        _, first_text = first_lines[0]
+        stated = _DELIMITER_LINE.fullmatch(first_text.strip(" "))
         if stated:
             candidates.insert(0, stated[1])
     header_lines = {}
@@ -56,7 +57,10 @@ def _lines(stream: Stream, name: str) -> Iterator[Line]:
     unfinished = b""
     for chunk in chain(chunks_of(stream, MAX_ROW_BYTES), [b""]):
         lines = (unfinished + chunk).splitlines(keepends=True)
-        unfinished = lines.pop() if chunk else b""
+        if chunk:
+            unfinished = lines.pop()  # It may go on in the next chunk.
+        else:
+            unfinished = b""
         if len(unfinished) > MAX_ROW_BYTES:
             raise BadInput(say("table_line_too_long", name=name, line=number + len(lines) + 1))
         for line in lines:

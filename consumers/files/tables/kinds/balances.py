@@ -18,11 +18,14 @@ def read_balances(table: Table, context: Context) -> Iterator[Incoming]:
 
 def _facts(table: Table, number: int, row: Row) -> Iterator[RowFact]:
     amount_column = next(name for name in ("balance", "amount", "debit") if name in table.columns.index)
-    day_column = "balance_date" if "balance_date" in table.columns.index else "date"
-    fact = balance_brought_forward(table, number, row, amount_column, day_column)
+    fact = balance_brought_forward(table, number, row, amount_column, day_column_of_balances(table))
     if not fact.data["amount"].startswith("-"):  # A credit may well be described as a payment.
         check_row_kind(table.columns, number, row)
     yield fact
+
+
+def day_column_of_balances(table: Table) -> str:
+    return "balance_date" if "balance_date" in table.columns.index else "date"
 
 
 def balance_brought_forward(table: Table, number: int, row: Row, amount_column: str, day_column: str) -> RowFact:

@@ -34,7 +34,9 @@ def _facts(table: Table, number: int, row: Row) -> Iterator[RowFact]:
     day = table.day(number, row)
     data: dict[str, Any] = {}
     for name, field in bulk.fields.items():
-        if name == "currency" or not (field.is_required or table.has(row, name)):
+        if name == "currency":  # It is read with the amount.
+            continue
+        if not field.is_required and not table.has(row, name):
             continue
         if field.shape == "money":
             data[name], currency = _money(table, number, row, name, day)
@@ -60,8 +62,10 @@ def _identity(bulk: Bulk, data: dict[str, Any]) -> tuple[object, ...]:
     free_text = SCHEMAS[bulk.type].FACT.FREE_TEXT
     identity = []
     for name in sorted(data):
-        is_telling = bulk.fields[name].is_required or name == "amount" or bulk.fields[name].shape == "text"
-        if is_telling and name != free_text:
+        if name == free_text:
+            continue
+        field = bulk.fields[name]
+        if field.is_required or name == "amount" or field.shape == "text":
             identity.append((name, data[name]))
     return tuple(identity)
 

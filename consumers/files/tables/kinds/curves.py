@@ -83,27 +83,28 @@ def _kwh(table: Table, number: int, row: Row) -> str:
     if table.has(row, "kwh") or "kw" not in table.columns.index:
         return table.number(number, row, "kwh")
     kw = Decimal(table.number(number, row, "kw"))
-    return format(plain(kw / 4), "f")
+    kwh = kw / 4  # That power for a quarter of an hour.
+    return format(plain(kwh), "f")
 
 
 def _messages(
     place: str, point: str, days: dict[date, _DayRows], now: datetime, context: Context
 ) -> Iterator[Incoming]:
     today = business_day(now)
-    last_used = max((day for day, rows in days.items() if rows.has_use), default=date.min)
+    last_day_with_use = max((day for day, rows in days.items() if rows.has_use), default=date.min)
 
     def is_padding(day: date) -> bool:
-        """The export pads its month with zeros. This is asked of a day that has nothing else."""
+        """The export pads its month with zeros. This is asked of a day that has only zeros."""
         if day >= today:
             return True
-        return day > last_used and not context.keep_zeros
+        return day > last_day_with_use and not context.keep_zeros
 
     def ends_in_padding(day: date, values: list[str]) -> bool:
         if values[-1] != "0":
             return False
         if day >= today:
             return True
-        if context.keep_zeros or day != last_used:
+        if context.keep_zeros or day != last_day_with_use:
             return False
         if max(days) > day:  # Whole days of zeros follow.
             return True
@@ -119,11 +120,11 @@ def _messages(
             context.skipped["padding"] += len(quarters)
             continue
         try:
-            values = _in_order(day, quarters)
+            values = _kwh_in_order(day, quarters)
             if ends_in_padding(day, values):
                 raise BadRow(say("curve_ends_in_padding", day=day))
         except BadRow as bad:
-            listed = [f"{_clock(quarter.stamp)} {quarter.kwh}" for quarter in quarters]
+            listed = [f"{_as_time(quarter.stamp)} {quarter.kwh}" for quarter in quarters]
             yield as_rejection(origin, (point, day, *listed), bad.reason)
             continue
         data = {"date": str(day), "kwh": values}
@@ -138,12 +139,12 @@ def _possible_stamps(day: date) -> tuple[list[int], list[int]]:
     before_the_change = []
     for start in quarter_starts(day):
         end = (start.astimezone(UTC) + QUARTER).astimezone(ZAGREB)
-        after_the_change.append(_minute(end) or MINUTES_IN_A_DAY)
+        after_the_change.append(_minute(end) or MINUTES_IN_A_DAY)  # Midnight is 24:00.
         before_the_change.append(_minute(start) + 15)
     return after_the_change, before_the_change
 
 
-def _in_order(day: date, quarters: list[_Quarter]) -> list[str]:
+def _kwh_in_order(day: date, quarters: list[_Quarter]) -> list[str]:
     is_newest_first = quarters[0].stamp > quarters[-1].stamp
     if is_newest_first:  # It matters for the hour that comes twice.
         quarters = quarters[::-1]
@@ -164,13 +165,13 @@ def _fault(day: date, needed: Counter[int], by_stamp: dict[int, list[str]]) -> W
     missing = needed - given
     if missing:
         present = needed.total() - missing.total()
-        return say("curve_lacks_quarters", day=day, present=present, needed=needed.total(), time=_clock(min(missing)))
+        return say("curve_lacks_quarters", day=day, present=present, needed=needed.total(), time=_as_time(min(missing)))
     for stamp, values in by_stamp.items():
         # A row may be repeated, and the hour that a spring day lacks may be filled with zeros.
         used = values[: needed[stamp]]
         allowed = set(used) if used else {"0"}
         if not allowed.issuperset(values):
-            return say("curve_value_too_many", day=day, time=_clock(stamp))
+            return say("curve_value_too_many", day=day, time=_as_time(stamp))
     return None
 
 
@@ -178,5 +179,5 @@ def _minute(moment: datetime) -> int:
     return moment.hour * 60 + moment.minute
 
 
-def _clock(minute: int) -> str:
+def _as_time(minute: int) -> str:
     return f"{minute // 60:02}:{minute % 60:02}"

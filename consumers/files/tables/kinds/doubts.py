@@ -21,12 +21,13 @@ def refuse_if_in_doubt(table: Table) -> None:
     if columns.kind == "payments" and not columns.asked:
         _check_columns_of_payments(table)
     if not columns.asked:
-        is_shown = _headings_show(table) or any(_says_only(title.text, columns.name) for title in table.titles)
-        if columns.kind == "balances" or not is_shown:
-            _check_cells(table, is_shown)
+        a_title_names_it = any(_says_only(title.text, columns.name) for title in table.titles)
+        shows_what_it_is = a_title_names_it or _headings_show_what_it_is(table)
+        if columns.kind == "balances" or not shows_what_it_is:
+            _check_cells(table, shows_what_it_is)
     for title in table.titles:
         if columns.asked:
-            _check_title_against_the_flag(table, title)
+            _check_title_against_the_asked_table(table, title)
         else:
             _check_title(table, title)
     if columns.kind == "payments":
@@ -35,7 +36,9 @@ def refuse_if_in_doubt(table: Table) -> None:
 
 def _says_only(text: Cell, name: str) -> bool:
     tables = tables_in(text)
-    return tables[:1] == [name] and set(tables).isdisjoint(set(NEVER_A_PAYMENT) - {name})
+    if not tables or tables[0] != name:
+        return False
+    return not any(other != name and other in NEVER_A_PAYMENT for other in tables)
 
 
 def _heading_says_payments(columns: Columns, *meanings: str) -> bool:
@@ -43,14 +46,19 @@ def _heading_says_payments(columns: Columns, *meanings: str) -> bool:
     return any(_says_only(heading, "payments") for heading in headings)
 
 
-def _headings_show(table: Table) -> bool:
+def _headings_show_what_it_is(table: Table) -> bool:
     columns = table.columns
     if columns.kind == "balances":
         return "balance" in columns.index
     if _heading_says_payments(columns, "date", "amount", "credit", "payer", "party", "description"):
         return True
     # At the bank a credit is money in. On a customer's account it may also be a write-off or a correction.
-    return sides.has_sides(table) and "contract" not in columns.index
+    return _is_from_a_bank(table)
+
+
+def _is_from_a_bank(table: Table) -> bool:
+    """A bank's table has debits and credits, and knows no contracts."""
+    return sides.has_sides(table) and "contract" not in table.columns.index
 
 
 def _check_columns_of_payments(table: Table) -> None:
@@ -65,7 +73,7 @@ def _check_columns_of_payments(table: Table) -> None:
     is_in_and_out = "debit" in columns.index and "refunds" in topics_in(columns.heading("debit"))
     if is_in_and_out and _heading_says_payments(columns, "credit"):
         return
-    if sides.has_sides(table) and "contract" not in columns.index:
+    if _is_from_a_bank(table):
         return
     for meaning in ("balance", "running_balance", "due_on"):
         if meaning in columns.meanings:
@@ -74,33 +82,39 @@ def _check_columns_of_payments(table: Table) -> None:
     for index in columns.telling:
         if topics_in(columns.header[index])[:1] == ("reminders",):
             refuse(columns, say("doubt_reminders", heading=columns.label(index)), "reminders")
-    if "contract" in columns.index and (sides.has_sides(table) or columns.kind_columns):
-        debits = {sides.is_debit(table, row) for _, row in entries(table)}
-        if debits == {True}:
-            side = next(each for each in ("debit", "direction", "kind") if each in columns.meanings)
-            refuse(columns, say("doubt_debits_only", heading=columns.label_of(side)), "refunds")
+    can_mark_debits = sides.has_sides(table) or columns.kind_columns
+    if "contract" in columns.index and can_mark_debits and _has_only_debits(table):
+        side = next(each for each in ("debit", "direction", "kind") if each in columns.meanings)
+        refuse(columns, say("doubt_debits_only", heading=columns.label_of(side)), "refunds")
 
 
-def _check_cells(table: Table, is_shown: bool) -> None:
+def _has_only_debits(table: Table) -> bool:
+    """False for a table without rows."""
+    are_debits = [sides.is_debit(table, row) for _, row in entries(table)]
+    return bool(are_debits) and all(are_debits)
+
+
+def _check_cells(table: Table, shows_what_it_is: bool) -> None:
     """Unless the headings show what the table is, every cell beside the plain columns must."""
     columns = table.columns
     if not columns.telling:
         return
-    unknown = None
+    first_unknown_cell = None
     for number, row in entries(table):
         if columns.kind == "payments" and sides.is_debit(table, row):
             continue
         for index in columns.telling:
             if index >= len(row) or not sides.is_filled(row[index]):
                 continue
-            topic = other_topic(columns, index, row[index]) or _topic_beside(columns, index, row[index], is_shown)
+            cell = row[index]
+            topic = other_topic(columns, index, cell) or _topic_beside(columns, index, cell, shows_what_it_is)
             if topic:
                 _refuse_for_its_topic(columns, _where(columns, index, number), topic)
-            is_understood = is_shown or index in columns.kind_columns or topics_in(row[index])
-            if not is_understood:
-                unknown = unknown or _where(columns, index, number)
-    if unknown:
-        refuse(columns, say("doubt_unknown_column", where=unknown))
+            is_understood = shows_what_it_is or index in columns.kind_columns or topics_in(cell)
+            if not is_understood and first_unknown_cell is None:
+                first_unknown_cell = _where(columns, index, number)
+    if first_unknown_cell:
+        refuse(columns, say("doubt_unknown_column", where=first_unknown_cell))
 
 
 def _where(columns: Columns, index: int, number: int) -> Worded:
@@ -111,7 +125,7 @@ def _refuse_for_its_topic(columns: Columns, where: Worded, topic: str) -> None:
     refuse(columns, say("doubt_topic", where=where, topic=Word("file_topic", topic)), topic)
 
 
-def _topic_beside(columns: Columns, index: int, cell: Cell, is_shown: bool) -> str | None:
+def _topic_beside(columns: Columns, index: int, cell: Cell, shows_what_it_is: bool) -> str | None:
     """Another topic, by words that would not count in a table that the user has named."""
     if columns.kind == "balances":
         if columns.meanings[index] == "other_amount":
@@ -120,7 +134,7 @@ def _topic_beside(columns: Columns, index: int, cell: Cell, is_shown: bool) -> s
             if topic in ("payments", "reminders", "refunds", "write-offs") and columns.meanings[index] != "payer":
                 return topic
     topics = topics_in(cell)
-    if topics and not is_shown and not agrees(columns.name, topics[0]):
+    if topics and not shows_what_it_is and not agrees(columns.name, topics[0]):
         return topics[0]
     return None
 
@@ -131,18 +145,20 @@ def _check_title(table: Table, title: Title) -> None:
     if not topics:
         return
     if columns.kind == "payments":
-        if sides.has_sides(table) and ("contract" not in columns.index or "payments" in topics):
+        if _is_from_a_bank(table):
+            return
+        if sides.has_sides(table) and "payments" in topics:
             return  # Such as `Uplate i isplate`: the rows say which they are.
         for topic in topics:
             if topic in NEVER_A_PAYMENT:
                 _refuse_for_its_topic(columns, title.where, topic)
-        if _headings_show(table) and topics[0] != "reminders":
+        if _headings_show_what_it_is(table) and topics[0] != "reminders":
             return
     if not agrees(columns.name, topics[0]):
         _refuse_for_its_topic(columns, title.where, topics[0])
 
 
-def _check_title_against_the_flag(table: Table, title: Title) -> None:
+def _check_title_against_the_asked_table(table: Table, title: Title) -> None:
     """One workbook may hold a sheet of each kind, and `--table` names only one."""
     columns = table.columns
     tables = tables_in(title.text)
@@ -167,9 +183,9 @@ def _check_title_against_the_flag(table: Table, title: Title) -> None:
 
 
 def _find_kinds_among_descriptions(table: Table) -> None:
-    """Where an office calls some rows payments, the invoices between them are none, whatever `--table` says."""
+    """A column that calls some rows payments tells the kind of every row, so invoices among them do not go in."""
     columns = table.columns
-    if not columns.asked or "contract" not in columns.index or _headings_show(table):
+    if not columns.asked or "contract" not in columns.index or _headings_show_what_it_is(table):
         return
     if not columns.telling:
         return

@@ -1,10 +1,10 @@
 """What a row of payments is known by: the bank's own reference, or else the table that it stands in."""
 
-import re
 from collections import Counter
 from decimal import Decimal
 from hashlib import sha256
 
+from consumers.files.bank.references import without_any_model
 from consumers.files.context import content_id
 from consumers.files.tables import cells
 from consumers.files.tables.cells import BadCell, Row
@@ -20,9 +20,9 @@ _ROUNDED_FROM = 10**15
 class PaymentIds:
     def __init__(self, table: Table) -> None:
         self._table = table
-        self._content = _content_of(table)
-        self._listing = content_id(table.place, self._content)[:8]
-        # By numbers, which take less memory than texts.
+        self._rows_digest = _digest_of_rows(table)
+        self._listing = content_id(table.place, self._rows_digest)[:8]
+        # The keys are hashes as numbers, which take less memory than texts.
         self._seen_in_format_2: Counter[int] = Counter()
         self._seen_references: Counter[int] = Counter()
 
@@ -36,16 +36,17 @@ class PaymentIds:
             evidence.former_id = self._id_in_format_2(fact)
         if not self._table.has(row, "contract"):
             written = str(self._table.columns.cell(row, "reference") or "")
-            evidence.written_reference = re.sub(r"^HR[0-9]{2}", "", "".join(written.upper().split()))
+            evidence.written_reference = without_any_model("".join(written.upper().split()))
 
         bank_reference = self._bank_reference(row)
         if bank_reference:
-            key = int(content_id(fact.data["date"], plain(Decimal(fact.data["amount"])), bank_reference), 16)
+            amount = plain(Decimal(fact.data["amount"]))
+            key = int(content_id(fact.data["date"], amount, bank_reference), 16)
             self._seen_references[key] += 1
             evidence.bank_references = {bank_reference: self._seen_references[key]}
             identity = (*fact.identity, bank_reference)
         else:
-            identity = (*fact.identity, self._content, evidence.payer)
+            identity = (*fact.identity, self._rows_digest, evidence.payer)
         envelope = {**fact.envelope, "ugovorhints": {"evidence": evidence}}
         return RowFact(fact.type, fact.subject, fact.data, identity, envelope)
 
@@ -69,7 +70,7 @@ class PaymentIds:
         return "" if is_placeholder(text) else tidy_bank_reference(text)
 
 
-def _content_of(table: Table) -> str:
+def _digest_of_rows(table: Table) -> str:
     """The same for the same rows in any order."""
     total = 0
     for _, row in table.rows():

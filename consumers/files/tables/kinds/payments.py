@@ -1,9 +1,9 @@
 """Rows of payments as `payment.booked` messages."""
 
-import re
 from collections.abc import Iterator
 from functools import partial
 
+from consumers.files.bank.references import without_any_model
 from consumers.files.context import Context
 from consumers.files.tables import cells
 from consumers.files.tables.cells import Row
@@ -38,7 +38,8 @@ def _facts(ids: PaymentIds, table: Table, number: int, row: Row) -> Iterator[Row
     if table.has(row, "confirmed") and columns.read(number, row, "confirmed", cells.yes_or_no):
         data["confirmed"] = True
     identity = (str(day), amount, currency)
-    yield ids.identified(RowFact("payment.booked", _subject(table, number, row), data, identity, envelope), row)
+    fact = RowFact("payment.booked", _subject(table, number, row), data, identity, envelope)
+    yield ids.identified(fact, row)
 
 
 def _subject(table: Table, number: int, row: Row) -> str:
@@ -47,4 +48,4 @@ def _subject(table: Table, number: int, row: Row) -> str:
     if not table.has(row, "reference"):
         return BY_REFERENCE  # It is parked, for a clerk to assign.
     digits = digits_of(table.words(number, row, "reference"))
-    return BY_REFERENCE + re.sub("^HR[0-9]{2}", "", digits)
+    return BY_REFERENCE + without_any_model(digits)

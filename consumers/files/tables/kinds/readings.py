@@ -31,12 +31,12 @@ _QUALITIES = {
 def read_readings(table: Table, context: Context) -> Iterator[Incoming]:
     # The time is no part of a message's identity, and lets a later table correct an earlier one.
     taken_at = clock.now().isoformat()
-    disputed = _disputed(table)
+    disputed = _disputed_keys(table)
     for number, row in table.rows():
         origin = f"{table.place}:{number}"
         try:
             point, data = _reading(table, number, row)
-            if _key(point, data) in disputed:
+            if _reading_key(point, data) in disputed:
                 raise BadRow(say("row_disputed"))
         except BadRow as bad:
             yield as_rejection(origin, row, bad.reason, table.columns.as_headed(bad.column))
@@ -67,12 +67,12 @@ def _as_format_1_read_it(table: Table, number: int, row: Row, data: dict[str, An
     return data | {"date": str(table.day(number, row)), "quality": quality}
 
 
-def _key(point: str, data: dict[str, Any]) -> int:
+def _reading_key(point: str, data: dict[str, Any]) -> int:
     """The same for rows that must agree. It is a hash, to keep a large table's keys in little memory."""
     return hash((point, data["date"], data["quality"], "jt" in data["registers"]))
 
 
-def _disputed(table: Table) -> set[int]:
+def _disputed_keys(table: Table) -> set[int]:
     """The keys of rows that disagree. Their order cannot tell which is right, since tables are sorted either way."""
     first_values: dict[int, int] = {}
     disputed = set()
@@ -81,7 +81,7 @@ def _disputed(table: Table) -> set[int]:
             point, data = _reading(table, number, row)
         except BadRow:
             continue
-        key = _key(point, data)
+        key = _reading_key(point, data)
         values = hash(tuple(data["registers"].values()))
         if key not in first_values:
             first_values[key] = values
@@ -101,14 +101,15 @@ def _reading(table: Table, number: int, row: Row) -> tuple[str, dict[str, Any]]:
             raise BadRow(say("row_third_register"), name)
     quality_column = "quality" if table.has(row, "quality") else "description"
     quality = columns.read(number, row, quality_column, _quality)
-    data: dict[str, Any] = {"date": str(day), "registers": _registers(table, number, row, ""), "quality": quality}
+    registers = _registers(table, number, row)
+    data: dict[str, Any] = {"date": str(day), "registers": registers, "quality": quality}
     reason = columns.cell(row, "reason")
     if reason and fold(str(reason)) != "periodic":
         data["reason"] = fold(str(reason)).replace(" ", "_")
     if table.has(row, "peak_kw"):
         data["peak_kw"] = table.number(number, row, "peak_kw")
-    if any(table.has(row, name) for name in EXPORT_COLUMNS if name in columns.index):
-        data["exported"] = _registers(table, number, row, "exported ")
+    if any(table.has(row, name) for name in EXPORT_COLUMNS):
+        data["exported"] = _registers(table, number, row, prefix="exported ")
     if table.has(row, "confirmed") and columns.read(number, row, "confirmed", cells.yes_or_no):
         data["confirmed"] = True
     return point, data | table.replaces(row)
@@ -127,7 +128,7 @@ def _day(table: Table, number: int, row: Row) -> date:
     return day
 
 
-def _registers(table: Table, number: int, row: Row, prefix: str) -> dict[str, str]:
+def _registers(table: Table, number: int, row: Row, prefix: str = "") -> dict[str, str]:
     given = {}
     for name in REGISTER_COLUMNS:
         if table.has(row, prefix + name):
@@ -148,7 +149,9 @@ def _registers(table: Table, number: int, row: Row, prefix: str) -> dict[str, st
 
 @lru_cache(maxsize=64)
 def _quality(cell: Cell) -> str:
-    text = "operator" if cell is None else fold(str(cell))
+    if cell is None:
+        return "operator"
+    text = fold(str(cell))
     for quality, stems in _QUALITIES.items():
         if any(stem in text for stem in stems):
             return quality

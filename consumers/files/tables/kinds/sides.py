@@ -51,10 +51,10 @@ def is_debit(table: Table, row: Row) -> bool:
         return not is_filled(columns.cell(row, "credit"))
     if table.has(row, "direction"):
         return side_marked(columns.cell(row, "direction")) == "debit"
-    if not columns.kind_columns:
+    if is_filled(columns.cell(row, "credit")):
         return False
     kinds = [row[index] for index in columns.kind_columns if index < len(row) and is_filled(row[index])]
-    return any(side_marked(cell) == "debit" for cell in kinds) and not is_filled(columns.cell(row, "credit"))
+    return any(side_marked(cell) == "debit" for cell in kinds)
 
 
 def money_in(table: Table, number: int, row: Row, day: date) -> tuple[str, str]:
@@ -65,6 +65,7 @@ def money_in(table: Table, number: int, row: Row, day: date) -> tuple[str, str]:
     if is_filled(columns.cell(row, "debit")):
         raise BadRow(say("row_both_sides"), "debit")
     if "direction" in columns.index and side_marked(columns.cell(row, "direction")) != "credit":
+        # With `--table payments`, the user has said what a row without a marker is.
         is_left_to_the_user = columns.asked and not table.has(row, "direction")
         if not is_left_to_the_user:
             raise BadRow(say("row_neither_in_nor_out"), "direction")

@@ -15,7 +15,7 @@ _LABEL = re.compile(
 
 
 def is_a_total(table: Table, row: Row) -> bool:
-    """A row that is somebody's, or has a day and could be, is none: a payer may well be called Total."""
+    """A payer may well be called Total, so a label in any column counts only in a row without a subject or a day."""
     columns = table.columns
     for name in ("contract", "reference", "metering_point"):
         subject = columns.cell(row, name)

@@ -1,4 +1,4 @@
-"""Workbooks in xlsx and xls as rows of cells. Their libraries load slowly, so only when needed."""
+"""Workbooks in xlsx and xls as rows of cells. Their libraries load slowly, and so are imported late."""
 
 import io
 import zipfile
@@ -48,8 +48,9 @@ def _xlsx_rows(workbook: Any, sheet: Any, hidden_columns: set[int]) -> Iterator[
             while parser.column_dimensions:
                 _, columns = parser.column_dimensions.popitem()
                 if _is_hidden(columns, "width"):
-                    last = min(int(columns.get("max", columns["min"])), MAX_COLUMNS)
-                    hidden_columns.update(range(int(columns["min"]) - 1, last))
+                    first = int(columns["min"])  # Counted from 1.
+                    last = int(columns.get("max", first))
+                    hidden_columns.update(range(first - 1, min(last, MAX_COLUMNS)))
             attributes = parser.row_dimensions.pop(str(number), {})
             values = {cell["column"]: cell["value"] for cell in cells}
             width = min(max(values, default=0), MAX_COLUMNS)
@@ -57,9 +58,14 @@ def _xlsx_rows(workbook: Any, sheet: Any, hidden_columns: set[int]) -> Iterator[
             yield StoredRow(number, row, _is_hidden(attributes, "ht"))
 
 
-def _is_hidden(attributes: Mapping[str, str], size: str) -> bool:
+def _is_hidden(attributes: Mapping[str, str], size_attribute: str) -> bool:
     """A filter and a folded group mark their rows in the same way."""
-    return attributes.get("hidden") in ("1", "true") or float(attributes.get(size) or 1) < _LEAST_VISIBLE_SIZE
+    if attributes.get("hidden") in ("1", "true"):
+        return True
+    size = attributes.get(size_attribute)
+    if not size:
+        return False
+    return float(size) < _LEAST_VISIBLE_SIZE
 
 
 def xls_sheets(stream: Stream, name: str) -> Iterator[StoredSheet]:

@@ -1,4 +1,4 @@
-"""Workbooks in ods, streamed by hand: libraries spell out repeated rows, and a few bytes can repeat a million."""
+"""Workbooks in ods, read without a library: those spell out repeated rows, and a few bytes can repeat a million."""
 
 import re
 import zipfile
@@ -15,7 +15,13 @@ from consumers.files.archives import unpacked
 from consumers.files.opening import Stream, stream_of
 from consumers.files.tables.cells import Cell, Row
 from consumers.files.tables.quotes import MAX_COLUMNS
-from consumers.files.tables.workbooks.visible import MAX_SHEET_ROWS, StoredRow, StoredSheet, as_int_if_whole, guarded
+from consumers.files.tables.workbooks.visible import (
+    MAX_SHEET_ROWS,
+    StoredRow,
+    StoredSheet,
+    as_int_if_whole,
+    rows_unless_damaged,
+)
 from consumers.messages.incoming import MAX_DEPTH
 from infra.errors import BadInput
 from infra.words.english import say
@@ -44,8 +50,10 @@ class _SheetSoFar:
 
 def ods_sheets(archive: zipfile.ZipFile, name: str) -> Iterator[StoredSheet]:
     content = stream_of(unpacked(archive, "content.xml", name))
-    for sheet, its_rows in groupby(guarded(_rows(content, name), name), itemgetter(0)):
-        yield StoredSheet(sheet.title, sheet.is_hidden, (row for _, row in its_rows), sheet.hidden_columns)
+    sheets_and_rows = rows_unless_damaged(_rows(content, name), name)
+    for sheet, pairs in groupby(sheets_and_rows, key=itemgetter(0)):
+        rows = (row for _, row in pairs)
+        yield StoredSheet(sheet.title, sheet.is_hidden, rows, sheet.hidden_columns)
 
 
 def _rows(content: Stream, name: str) -> Iterator[tuple[_SheetSoFar, StoredRow]]:

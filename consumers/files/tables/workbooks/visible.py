@@ -50,7 +50,7 @@ def _visible_rows(rows: Iterator[StoredRow], place: str, context: Context) -> Ro
 
 
 def _filled_rows(rows: Iterator[StoredRow], name: str) -> Iterator[StoredRow]:
-    for row in guarded(rows, name):
+    for row in rows_unless_damaged(rows, name):
         if row.number > MAX_SHEET_ROWS:
             raise BadInput(say("file_sheet_too_long", name=name, limit=MAX_SHEET_ROWS))
         cells = [tidy(cell) for cell in row.cells[:MAX_COLUMNS]]
@@ -58,7 +58,7 @@ def _filled_rows(rows: Iterator[StoredRow], name: str) -> Iterator[StoredRow]:
             yield StoredRow(row.number, cells, row.is_hidden)
 
 
-def guarded(rows: Iterator[T], name: str) -> Iterator[T]:
+def rows_unless_damaged(rows: Iterator[T], name: str) -> Iterator[T]:
     """Errors in reading the rows mean a damaged workbook. Errors of whoever takes the rows do not."""
     while True:
         with unless_damaged(name, "workbook"):
