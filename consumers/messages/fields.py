@@ -38,7 +38,7 @@ def _parse_day(text: str) -> date:
 
 
 def _day(value: Any) -> date:
-    if not isinstance(value, str) or len(value) != 10:
+    if not isinstance(value, str) or len(value) != 10:  # The length keeps long texts out of the cache.
         raise ValueError(say("check_not_a_day"))
     return _parse_day(value)
 
@@ -49,12 +49,13 @@ def _moment(value: Any) -> datetime:
     except (AttributeError, ValueError):
         raise ValueError(say("check_not_a_moment")) from None
     offset = moment.utcoffset()
-    if offset is None or offset.total_seconds() % 60 != 0 or not 1900 < moment.year < 9999:
+    has_offset_in_minutes = offset is not None and offset.total_seconds() % 60 == 0
+    if not has_offset_in_minutes or not 1900 < moment.year < 9999:
         raise ValueError(say("check_not_a_moment"))
     return moment
 
 
-def _number(value: Any, most: int = LARGEST) -> Decimal:
+def _number(value: Any, most: int) -> Decimal:
     kind = type(value)
     is_written_out = kind is str and len(value) < 64 and _NUMBER.fullmatch(value)
     if not (kind is int or kind is Decimal or is_written_out):
@@ -70,7 +71,7 @@ def _number(value: Any, most: int = LARGEST) -> Decimal:
 
 
 def _money(value: Any) -> Decimal:
-    number = _number(value, 10**9)
+    number = _number(value, most=10**9)
     amount = cents(number)
     if amount != number:
         raise ValueError(say("check_whole_cents"))
@@ -85,12 +86,20 @@ def _signed_money(value: Any) -> Decimal:
     return _money(value)
 
 
-def _exact(most: int, places: int) -> PlainValidator:
+def _has_more_decimals(number: Decimal, places: int) -> bool:
+    if number == 0:
+        return False
+    if number.adjusted() < -places:  # Asked first, since `plain` would round a very small number to zero.
+        return True
+    return int(plain(number).as_tuple().exponent) < -places
+
+
+def _number_within(most: int, places: int) -> PlainValidator:
     def check(value: Any) -> Decimal:
         number = _number(value, most)
         if type(value) is int:
             return number
-        if number and (number.adjusted() < -places or int(plain(number).as_tuple().exponent) < -places):
+        if _has_more_decimals(number, places):
             raise ValueError(say("check_decimal_places", places=places))
         return plain(number)
 
@@ -128,20 +137,21 @@ def _reference(value: str) -> str:
     return reference
 
 
-def _a_layout(registers: dict[Register, Decimal]) -> dict[Register, Decimal]:
-    if registers.keys() != {*DUAL} and registers.keys() != {*SINGLE}:
+def _single_or_dual(registers: dict[Register, Decimal]) -> dict[Register, Decimal]:
+    if registers.keys() not in (set(SINGLE), set(DUAL)):
         raise ValueError(say("check_no_layout"))
     return registers
 
 
 def misfit(registers: dict[Register, Decimal], model: Model) -> str | None:
+    """Why these are not the registers of the tariff model. None when they are."""
     needed = REGISTERS[model]
-    if registers.keys() == {*needed}:
+    if registers.keys() == set(needed):
         return None
     return say("check_registers_of_model", model=model, registers=needed, names=[each.upper() for each in needed])
 
 
-def _by_model(prices: dict[Model, dict[Register, Decimal]]) -> dict[Model, dict[Register, Decimal]]:
+def _registers_fit_their_models(prices: dict[Model, dict[Register, Decimal]]) -> dict[Model, dict[Register, Decimal]]:
     for model, registers in prices.items():
         if fault := misfit(registers, model):
             raise ValueError(fault)
@@ -174,19 +184,19 @@ SignedMoney = Annotated[
     PlainValidator(_signed_money),
     WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string", "pattern": r"^-?[0-9]+(\.[0-9]+)?$"}]}),
 ]
-Price = Annotated[Decimal, _exact(10**6, 10), _DECIMAL]
-Percent = Annotated[Decimal, _exact(100, 6), _DECIMAL]
-Factor = Annotated[Decimal, _exact(100, 20), _DECIMAL]
-Quantity = Annotated[Decimal, _exact(LARGEST, 20), _DECIMAL]
+Price = Annotated[Decimal, _number_within(10**6, places=10), _DECIMAL]
+Percent = Annotated[Decimal, _number_within(100, places=6), _DECIMAL]
+Factor = Annotated[Decimal, _number_within(100, places=20), _DECIMAL]
+Quantity = Annotated[Decimal, _number_within(LARGEST, places=20), _DECIMAL]
 Oib = Annotated[str, StringConstraints(max_length=32), AfterValidator(checked_oib)]
 Iban = Annotated[str, StringConstraints(max_length=64), AfterValidator(checked_iban)]
 Reference = Annotated[str, StringConstraints(max_length=64), AfterValidator(_reference)]
 TariffModel = Annotated[Model, BeforeValidator(_folded)]
-Counts = Annotated[dict[Register, Quantity], AfterValidator(_a_layout)]
-RegisterPrices = Annotated[dict[Register, Price], AfterValidator(_a_layout)]
+Counts = Annotated[dict[Register, Quantity], AfterValidator(_single_or_dual)]
+RegisterPrices = Annotated[dict[Register, Price], AfterValidator(_single_or_dual)]
 ModelPrices = Annotated[
     dict[TariffModel, dict[Register, Price]],
     Field(min_length=1),
     BeforeValidator(_no_model_twice),
-    AfterValidator(_by_model),
+    AfterValidator(_registers_fit_their_models),
 ]

@@ -13,7 +13,7 @@ from infra.runtime import clock
 from infra.words.english import say
 
 MAX_MESSAGE_BYTES = 1_000_000
-MAX_KEPT_BYTES = 16_000_000
+MAX_KEPT_BYTES = 16_000_000  # How much of a larger message the inbox keeps.
 MAX_DEPTH = 32
 # A payment whose subject starts with this names its contract by payment reference.
 BY_REFERENCE = "ref:"
@@ -23,14 +23,14 @@ class Incoming(msgspec.Struct, gc=False):
     raw: bytes
     origin: str
     fault: str | None = None  # Set by a reader that could not make a message of its input.
-    field: str | None = None
+    field: str | None = None  # The field or column that `fault` is about.
     assigned_to: str | None = None  # The contract that a clerk chose for a payment.
     # The keys of other messages that report the same. If one stands, this is a duplicate.
     aliases: tuple[str, ...] = ()
     is_debit: bool = False  # A statement's debit is only compared with the known payouts, and never goes in.
     is_reversed_debit: bool = False  # The bank undid a debit. That is skipped unless it may have been a payout.
     batch: str = ""
-    sent_by: str | None = None  # Unless it is whoever acts now.
+    sent_by: str | None = None  # Who sent it, if not whoever acts now.
     parsed: Any = None  # From a reader that had to parse it anyway. The intake takes it over.
 
 
@@ -57,10 +57,10 @@ def _dumps(item: object) -> bytes:
     except (TypeError, ValueError):
         pass
     # The fast encoder writes NaN as null, which would pass for a field left out.
-    return json.dumps(item, default=_plain).encode()
+    return json.dumps(item, default=_as_json_value).encode()
 
 
-def _plain(value: Any) -> Any:
+def _as_json_value(value: Any) -> Any:
     if isinstance(value, Mapping):
         return dict(value)
     if isinstance(value, date):
@@ -72,7 +72,8 @@ def _plain(value: Any) -> Any:
 
 def in_one_batch(messages: Iterable[Incoming], batch: str) -> Iterator[Incoming]:
     for each in messages:
-        each.batch = each.batch or batch
+        if not each.batch:
+            each.batch = batch
         yield each
 
 

@@ -13,15 +13,15 @@ _DAY = {"type": "string", "format": "date"}
 _TEXT = {"type": "string"}
 _TEXT_OR_NULL = {"type": ["string", "null"]}
 _AMOUNT = {"type": "string", "pattern": r"^-?[0-9]+\.[0-9]{2}$"}
-_END = {"contract_id": _TEXT, "ends_on": _TEXT_OR_NULL, "before": _TEXT_OR_NULL, "ground": _TEXT_OR_NULL}
+_END_DATE_FIELDS = {"contract_id": _TEXT, "ends_on": _TEXT_OR_NULL, "before": _TEXT_OR_NULL, "ground": _TEXT_OR_NULL}
 OUTGOING: dict[str, dict[str, Any]] = {
     "invoice.issued": {
         **dict.fromkeys(("contract_id", "number", "kind", "currency"), _TEXT),
         **dict.fromkeys(("issued_on", "due_on", "first_day", "last_day"), _DAY),
         **dict.fromkeys(("total", "amount"), _AMOUNT),
     },
-    "end_date.set": _END,
-    "end_date.changed": _END,
+    "end_date.set": _END_DATE_FIELDS,
+    "end_date.changed": _END_DATE_FIELDS,
     "finding.raised": dict.fromkeys(("contract_id", "code", "message", "article"), _TEXT),
     "finding.cleared": dict.fromkeys(("contract_id", "code", "raised"), _TEXT),
     "duty.due": {**dict.fromkeys(("contract_id", "code", "article", "text"), _TEXT), "due_on": _DAY},
@@ -35,6 +35,7 @@ OUTGOING: dict[str, dict[str, Any]] = {
     },
     "message.rejected": {"inbox_id": {"type": "integer"}, "origin": _TEXT, "field": _TEXT_OR_NULL, "reason": _TEXT},
 }
+# The first class that fits wins.
 _SUBJECTS = (
     (TakeBack, "That of the message which it takes back"),
     (MeterFact, "The metering point"),
@@ -45,6 +46,7 @@ _SUBJECTS = (
 
 
 def _inlined(node: Any, definitions: dict[str, Any]) -> Any:
+    """With each `$ref` replaced by its definition, and without pydantic's titles."""
     if isinstance(node, list):
         return [_inlined(each, definitions) for each in node]
     if not isinstance(node, dict):

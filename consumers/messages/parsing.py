@@ -20,7 +20,7 @@ from consumers.messages.fields import Moment, Name
 from consumers.messages.incoming import BY_REFERENCE, MAX_DEPTH, MAX_MESSAGE_BYTES, Incoming, as_incoming
 from consumers.messages.pydantic_errors import meaning_of
 from consumers.messages.schemas import SCHEMAS
-from consumers.messages.schemas.base import Details, FieldFault, Personal, check_currency
+from consumers.messages.schemas.base import Details, FieldFault, OtherSource, Personal, check_currency
 from domain.events.account import PaymentBooked, PaymentReversed, RefundRequested, RefundReturned
 from domain.events.facts import ContractFact, Fact, MessageId, MeterFact, message_key
 from domain.events.mistakes import MessageRetracted
@@ -87,13 +87,13 @@ def parse(incoming: Incoming) -> Message:
     if incoming.fault:
         raise Fault(incoming.fault, incoming.field)
     try:
-        envelope = Envelope.model_validate(_with_plain_data(incoming, read_json(incoming.raw)))
+        envelope = Envelope.model_validate(_with_base64_decoded(incoming, read_json(incoming.raw)))
     except ValidationError as error:
-        raise _fault(error) from None
+        raise _as_fault(error) from None
     try:
         return _message(incoming, envelope)
     except ValidationError as error:
-        fault = _fault(error, "data")
+        fault = _as_fault(error, "data")
     except FieldFault as error:
         fault = Fault(error.reason, f"data.{error.field}")
     except Fault as error:
@@ -102,7 +102,7 @@ def parse(incoming: Incoming) -> Message:
     raise fault
 
 
-def _with_plain_data(incoming: Incoming, message: Any) -> Any:
+def _with_base64_decoded(incoming: Incoming, message: Any) -> Any:
     """The message's bytes are rewritten too, so that the inbox can show them and erasure can search them."""
     if not isinstance(message, dict) or message.get("data_base64") is None:
         return message
@@ -131,33 +131,40 @@ def _message(incoming: Incoming, envelope: Envelope) -> Message:
     fields = data.fact_fields(subject)
     note = vars(data).get(schema.FACT.FREE_TEXT)
     fields.pop(schema.FACT.FREE_TEXT, None)
-    replaced = fields["replaces"]
-    if isinstance(replaced, str):
-        fields["replaces"] = MessageId(envelope.source, replaced)
-    elif replaced:
-        fields["replaces"] = MessageId(replaced.source, replaced.id)
+    fields["replaces"] = _message_id(fields["replaces"], envelope.source)
     fact = schema.FACT(source=envelope.source, id=envelope.id, **fields)
     person = data.customer if isinstance(data, Personal) else None
     digest = _digest(subject, fact, person, note)
     reference = None
     if subject.startswith(BY_REFERENCE) and not isinstance(fact, MessageRetracted):
-        if not isinstance(fact, PaymentBooked | PaymentReversed | RefundReturned) and not incoming.is_debit:
-            reason = say("check_subject_by_reference", prefix=BY_REFERENCE)
-            raise Fault(reason, "subject")
+        is_from_the_bank = isinstance(fact, PaymentBooked | PaymentReversed | RefundReturned) or incoming.is_debit
+        if not is_from_the_bank:
+            raise Fault(say("check_subject_by_reference", prefix=BY_REFERENCE), "subject")
         reference = digits_of(subject.removeprefix(BY_REFERENCE))
     else:
         check_money(fact)
     if envelope.time:
         fact = replace(fact, time=envelope.time)
     message = Message(incoming, subject, fact, fact.key, digest, person, reference, note)
-    hints = envelope.ugovorhints
-    if isinstance(hints, dict):
-        if "after" in hints:
-            message.after = message_key(fact.source, str(hints["after"]))
-        message.zero_may_be_blank = hints.get("zero_may_be_blank") is True
-        if "evidence" in hints:
-            message.evidence = _evidence(hints["evidence"])
+    if isinstance(envelope.ugovorhints, dict):
+        _apply_hints(message, envelope.ugovorhints)
     return message
+
+
+def _message_id(named: str | OtherSource | None, own_source: str) -> MessageId | None:
+    if named is None:
+        return None
+    if isinstance(named, str):
+        return MessageId(own_source, named)
+    return MessageId(named.source, named.id)
+
+
+def _apply_hints(message: Message, hints: dict[str, Any]) -> None:
+    if "after" in hints:
+        message.after = message_key(message.fact.source, str(hints["after"]))
+    message.zero_may_be_blank = hints.get("zero_may_be_blank") is True
+    if "evidence" in hints:
+        message.evidence = _evidence(hints["evidence"])
 
 
 def _evidence(hint: Any) -> Evidence:
@@ -169,7 +176,9 @@ def _evidence(hint: Any) -> Evidence:
 
 def _digest(subject: str, fact: Fact, person: Details | None, note: str | None) -> str:
     """Of what the message means: neither its spelling nor the time of this attempt to send it."""
-    details = _DETAILS_IN_EVERY_DIGEST | person.given() if person else None
+    details = None
+    if person:
+        details = _DETAILS_IN_EVERY_DIGEST | person.given()
     content: list[object] = [fact.TYPE, subject, fact, details]
     if note and isinstance(fact, RefundRequested):
         # The digest stays in the log, and a whole IBAN could be found from it by trying a bank's accounts.
@@ -212,7 +221,10 @@ def read_json(raw: bytes) -> Any:
         value = jiter.from_json(raw, allow_inf_nan=True, catch_duplicate_keys=True, float_mode="decimal")
     except ValueError as error:
         raise Fault(_why_not_json(raw, str(error))) from None
-    if b"\\u0000" in raw or raw.count(b"{") + raw.count(b"[") > MAX_DEPTH:
+    # Going through every value is slow, and the bytes show when there is no need.
+    may_hold_nul = b"\\u0000" in raw
+    may_be_too_deep = raw.count(b"{") + raw.count(b"[") > MAX_DEPTH
+    if may_hold_nul or may_be_too_deep:
         _check_depth_and_nul(value, ())
     return value
 
@@ -249,16 +261,16 @@ def _check_depth_and_nul(value: Any, path: tuple[Any, ...]) -> None:
             _check_depth_and_nul(key, path)
             _check_depth_and_nul(child, (*path, key))
     elif isinstance(value, str) and "\0" in value:
-        raise Fault(say("check_nul"), _field(path))
+        raise Fault(say("check_nul"), _field_name(path))
 
 
-def _field(path: tuple[Any, ...]) -> str | None:
+def _field_name(path: tuple[Any, ...]) -> str | None:
     """A part in brackets, such as `[id]`, names a choice in the schema and no field of the message."""
     names = [str(part)[:60] for part in path if not str(part).startswith("[")]
     return ".".join(names) or None
 
 
-def _fault(error: ValidationError, *within: str) -> Fault:
+def _as_fault(error: ValidationError, *within: str) -> Fault:
     errors = error.errors(include_url=False, include_input=False)
     # A misspelt field is also a missing one; its own name is the more helpful.
     unknown_fields = [each for each in errors if each["type"] == "extra_forbidden"]
@@ -266,12 +278,12 @@ def _fault(error: ValidationError, *within: str) -> Fault:
     cause = first.get("ctx", {}).get("error")
     path = (*within, *first["loc"])
     if isinstance(cause, FieldFault):
-        return Fault(cause.reason, _field((*path, cause.field)))
+        return Fault(cause.reason, _field_name((*path, cause.field)))
     if not path:
         return Fault(say("json_not_an_object"))
     if cause:
-        return Fault(said_by(cause), _field(path))
+        return Fault(said_by(cause), _field_name(path))
     if first["type"] in _IN_OUR_WORDS:
-        return Fault(Worded(meaning_of(first)), _field(path))
+        return Fault(Worded(meaning_of(first)), _field_name(path))
     pydantic_wording = first["msg"].replace("Input should", "must").replace("String should", "must")
-    return Fault(say("reworded", english=pydantic_wording, meaning=meaning_of(first)), _field(path))
+    return Fault(say("reworded", english=pydantic_wording, meaning=meaning_of(first)), _field_name(path))

@@ -29,10 +29,11 @@ class PaymentPlanAgreed(Data, fact=collection.PaymentPlanAgreed):
         for number, part in enumerate(self.parts):
             if part.due_on < self.date:
                 raise FieldFault(f"parts.{number}.due_on", say("check_before_date"))
-            if not part.amount:
+            if part.amount == 0:
                 raise FieldFault(f"parts.{number}.amount", say("check_not_above_zero"))
         in_order = sorted(self.parts, key=attrgetter("due_on"))
-        return {**vars(self), "parts": tuple(collection.PlanPart(part.due_on, part.amount) for part in in_order)}
+        parts = tuple(collection.PlanPart(part.due_on, part.amount) for part in in_order)
+        return {**vars(self), "parts": parts}
 
 
 class ProtectionStarted(Data, fact=collection.ProtectionStarted):
@@ -42,7 +43,7 @@ class ProtectionStarted(Data, fact=collection.ProtectionStarted):
     until: f.Day | None = None
 
     @model_validator(mode="after")
-    def _has_days(self) -> Self:
+    def _does_not_end_before_it_starts(self) -> Self:
         if self.until and self.until < self.date:
             raise FieldFault("until", say("check_before_date"))
         return self

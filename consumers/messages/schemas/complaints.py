@@ -7,11 +7,11 @@ from consumers.messages.schemas.base import Data, Letter
 from domain.events import complaints, facts
 
 
-class Written(Data):
+class WithText(Data):
     text: f.LongText | None = None
 
 
-class ComplaintFiled(Written, Letter, fact=complaints.ComplaintFiled):
+class ComplaintFiled(WithText, Letter, fact=complaints.ComplaintFiled):
     """The customer complained."""
 
     about: Literal["invoice", "suspension", "other"]
@@ -20,14 +20,14 @@ class ComplaintFiled(Written, Letter, fact=complaints.ComplaintFiled):
     disputed_amount: f.Money | None = None
 
 
-class ComplaintSupplemented(Written, fact=complaints.ComplaintSupplemented):
+class ComplaintSupplemented(WithText, fact=complaints.ComplaintSupplemented):
     """More information for a complaint. Without `channel`, `date` is the day it was received."""
 
     complaint: f.Name
     channel: facts.Channel = "in_person"
 
 
-class ComplaintAnswered(Written, fact=complaints.ComplaintAnswered):
+class ComplaintAnswered(WithText, fact=complaints.ComplaintAnswered):
     """The supplier decided a complaint."""
 
     complaint: f.Name

@@ -12,18 +12,18 @@ from domain.values.phrases import phrase
 from infra.words.english import say
 
 
-class Costly(Data):
+class WithCost(Data):
     cost: f.Money | None = None
     currency: Currency | None = None
 
 
-class SupplySuspended(Costly, fact=supply.SupplySuspended):
+class SupplySuspended(WithCost, fact=supply.SupplySuspended):
     """The network operator cut the supply."""
 
     reason: supply.SuspensionReason
 
 
-class SupplyResumed(Costly, fact=supply.SupplyResumed):
+class SupplyResumed(WithCost, fact=supply.SupplyResumed):
     """The network operator restored the supply."""
 
 
@@ -49,7 +49,7 @@ class SolarEnded(Data, fact=supply.SolarEnded):
     """What the home exports no longer counts from this day."""
 
 
-class TariffModelChanged(Costly, fact=supply.TariffModelChanged):
+class TariffModelChanged(WithCost, fact=supply.TariffModelChanged):
     """Another tariff model applies from this day."""
 
     tariff_model: f.TariffModel
@@ -62,7 +62,7 @@ class TariffModelChanged(Costly, fact=supply.TariffModelChanged):
         return self
 
 
-class UnauthorisedUseFound(Costly, fact=supply.UnauthorisedUseFound):
+class UnauthorisedUseFound(WithCost, fact=supply.UnauthorisedUseFound):
     """The network operator found unauthorised use by a household. The next billing run charges for it."""
 
     kind: supply.UseKind
