@@ -1,4 +1,4 @@
-"""Looks at what waits for the intake, the views and the outbox, and how far they are, whoever's turn it is."""
+"""What waits for the intake, the views and the outbox, and how far they are, whichever process does the work."""
 
 import asyncio
 import time
@@ -29,30 +29,30 @@ class Backlogs:
         self._settings = settings
         self._positions = positions
         self._connection = AsyncExitStack()
-        self._onlooker: Any = None
+        self._offsets_client: Any = None
         self.progress = {work: Progress(settings.stall_seconds) for work in ("intake", "views", "outbox")}
         # Apart, so that a broker which hangs does not hide the state of the views.
-        self._at_intake = _Look(self._intake, self.progress, "intake")
-        self._at_followers = _Look(self._followers, self.progress, "views", "outbox")
+        self._intake_watcher = _Watcher(self._intake_backlogs, self.progress, "intake")
+        self._follower_watcher = _Watcher(self._follower_backlogs, self.progress, "views", "outbox")
 
     async def run(self) -> None:
         pause = min(self._settings.stall_seconds / 10, 1)
         try:
-            await asyncio.gather(self._at_intake.repeat(pause), self._at_followers.repeat(pause))
+            await asyncio.gather(self._intake_watcher.repeat(pause), self._follower_watcher.repeat(pause))
         finally:
             await self._connection.aclose()
 
     async def are_empty(self) -> bool:
         """In the order in which work flows, so that none slips between the two looks."""
-        return await self._at_intake.finds_nothing() and await self._at_followers.finds_nothing()
+        return await self._intake_watcher.finds_nothing() and await self._follower_watcher.finds_nothing()
 
-    async def _intake(self) -> Found:
+    async def _intake_backlogs(self) -> Found:
         """Every partition against this store's position, also those that other members of the group read."""
         try:
             async with asyncio.timeout(CALL_SECONDS):
                 beginnings, ends = await self._offsets()
         except Exception:
-            self._onlooker = None
+            self._offsets_client = None
             await self._connection.aclose()
             raise
         stored = await in_thread(self._positions.stored)
@@ -60,20 +60,20 @@ class Backlogs:
         for partition, end in ends.items():
             position = stored.get(partition)
             reached = position.next_offset if position else beginnings[partition]
-            backlogs.append(self._backlog_of(partition, reached, end))
+            backlogs.append(self._backlog_of_partition(partition, reached, end))
         return {"intake": backlogs}
 
     async def _offsets(self) -> tuple[dict[TopicPartition, int], dict[TopicPartition, int]]:
-        if self._onlooker is None:
-            self._onlooker = await self._connection.enter_async_context(connection.onlooker(self._settings))
-        partitions = await connection.input_partitions(self._onlooker, self._settings)
-        beginnings = await self._onlooker.beginning_offsets(partitions)
-        ends = await self._onlooker.end_offsets(partitions)
+        if self._offsets_client is None:
+            self._offsets_client = await self._connection.enter_async_context(connection.offsets_client(self._settings))
+        partitions = await connection.input_partitions(self._offsets_client, self._settings)
+        beginnings = await self._offsets_client.beginning_offsets(partitions)
+        ends = await self._offsets_client.end_offsets(partitions)
         if len(beginnings) < len(partitions) or len(ends) < len(partitions):
             raise connection.BrokerError("the broker does not tell the offsets of every partition")
         return beginnings, ends
 
-    def _backlog_of(self, partition: TopicPartition, reached: int, end: int) -> Backlog:
+    def _backlog_of_partition(self, partition: TopicPartition, reached: int, end: int) -> Backlog:
         member = self._positions.consumer
         cause = ""
         if member is None:
@@ -86,16 +86,16 @@ class Backlogs:
                 cause = "a producer's open transaction holds them back"
         return Backlog(f"records of {name_of(partition)}", max(end - reached, 0), (reached,), cause)
 
-    async def _followers(self) -> Found:
+    async def _follower_backlogs(self) -> Found:
         return await in_thread(self._in_the_store)
 
     def _in_the_store(self) -> Found:
         with self._store.database.reading() as tx:
-            channels = [_channel(tx, channel) for channel in get_args(outbox.Channel)]
-            return {"views": [_views(tx)], "outbox": channels}
+            channels = [_backlog_of_channel(tx, channel) for channel in get_args(outbox.Channel)]
+            return {"views": [_backlog_of_views(tx)], "outbox": channels}
 
 
-def _views(tx: Tx) -> Backlog:
+def _backlog_of_views(tx: Tx) -> Backlog:
     last = event_log.last_position(tx)
     followed_to = sleep.followed_to(tx, "portfolio")
     deliveries = registry.deliveries(tx)
@@ -104,15 +104,19 @@ def _views(tx: Tx) -> Backlog:
     if last and not sleep.is_this_releases(tx, "portfolio"):
         waiting += 1  # Every contract is yet to be woken.
     delivered_to = sum(each.delivered_to for each in deliveries)
-    return Backlog("events and contracts to refresh", waiting, (followed_to, -len(deliveries), delivered_to, -awake))
+    # It must grow as work is done, so the counts that shrink are negated.
+    reached = (followed_to, -len(deliveries), delivered_to, -awake)
+    return Backlog("events and contracts to refresh", waiting, reached)
 
 
-def _channel(tx: Tx, channel: outbox.Channel) -> Backlog:
+def _backlog_of_channel(tx: Tx, channel: outbox.Channel) -> Backlog:
     waiting, first_number = outbox.count_and_first(tx, channel)
     return Backlog(f"{channel} to publish", waiting, (first_number,))
 
 
-class _Look:
+class _Watcher:
+    """Looks at the backlogs of some kinds of work, and tells the `Progress` of each what it found."""
+
     def __init__(self, find: Callable[[], Awaitable[Found]], progress: dict[str, Progress], *works: str) -> None:
         self._find = find
         self._progress = {work: progress[work] for work in works}
@@ -124,7 +128,7 @@ class _Look:
             await asyncio.sleep(pause)
 
     async def finds_nothing(self) -> bool:
-        """It tells the progress of each work what it found. False also when it could not look."""
+        """Looks once. False also when it could not look."""
         async with self._one_at_a_time:
             began_at = time.monotonic()
             try:

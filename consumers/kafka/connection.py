@@ -88,6 +88,11 @@ async def connected(settings: Settings) -> AsyncIterator[KafkaBroker]:
         await _close(client)
 
 
+def seconds_to_join(settings: Settings) -> float:
+    """Joining the group may first have to wait for a dead member's session to end."""
+    return JOIN_SECONDS + settings.kafka_session_timeout_ms / 1000
+
+
 class Assignor:
     """The library's round robin. That leaves out a topic which the group's leader does not know, and this notes it."""
 
@@ -123,7 +128,7 @@ async def subscribed(settings: Settings, listener: Any, assignor: Any) -> AsyncI
         fetch_max_wait_ms=200,
     )
     try:
-        await asyncio.wait_for(client.start(), JOIN_SECONDS + settings.kafka_session_timeout_ms / 1000)
+        await asyncio.wait_for(client.start(), seconds_to_join(settings))
         yield subscriber.consumer
     finally:
         await _close(client)
@@ -155,7 +160,7 @@ async def _admin(settings: Settings) -> AsyncIterator[AIOKafkaAdminClient]:
 
 
 @asynccontextmanager
-async def onlooker(settings: Settings, group: str | None = None) -> AsyncIterator[AIOKafkaConsumer]:
+async def offsets_client(settings: Settings, group: str | None = None) -> AsyncIterator[AIOKafkaConsumer]:
     """A client that asks for offsets, and neither reads nor joins. Its ends include open transactions."""
     client = AIOKafkaConsumer(
         client_id="ugovor",

@@ -33,6 +33,7 @@ from infra.store import Store
 from infra.tables.positions import Position
 
 WATCH_SECONDS = 2.0
+WATCH_OFTEN_SECONDS = 0.2
 SILENCE_SECONDS = 10  # A partition that is being read gets several answers a second, also when it is empty.
 
 
@@ -52,13 +53,14 @@ class Consumer:
         self.positions = Positions(store, settings.kafka_group, metrics.troubles)
         self.states: Counter[str] = Counter()
         self.has_joined = False  # At least once.
-        self.is_caught_up = False  # In its own partitions, of which a spare has none.
+        self.is_caught_up = False  # In the partitions that it was assigned, which may be none.
 
     async def run(self, *, watch_often: bool) -> None:
         """Until `stop` is set, which lets the batch in hand finish."""
-        watch_interval = min(WATCH_SECONDS, self._settings.stall_seconds / 10)
         if watch_often:
-            watch_interval = 0.2
+            watch_interval = WATCH_OFTEN_SECONDS
+        else:
+            watch_interval = min(WATCH_SECONDS, self._settings.stall_seconds / 10)
         await self._broker_retry.until_done(lambda: self._session(watch_interval))
 
     async def _session(self, watch_interval: float) -> None:
@@ -91,10 +93,11 @@ class Consumer:
     async def _fetch(self) -> dict[TopicPartition, list[Any]]:
         positions = self.positions
         if positions.to_seek():
-            await self._with_the_store(positions.seek_to_stored)
+            await self._retry_while_store_is_away(positions.seek_to_stored)
             self._listening_since = time.time()
+        session_seconds = self._settings.kafka_session_timeout_ms / 1000
         try:
-            async with asyncio.timeout(2 * CALL_SECONDS + self._settings.kafka_session_timeout_ms / 1000):
+            async with asyncio.timeout(2 * CALL_SECONDS + session_seconds):
                 fetched = await positions.consumer.getmany(timeout_ms=100, max_records=self._settings.kafka_batch_size)
         except (OffsetOutOfRangeError, NoOffsetForPartitionError) as error:
             partitions = error.args[0] if isinstance(error, OffsetOutOfRangeError) else error.args
@@ -117,8 +120,8 @@ class Consumer:
             partition: records for partition, records in unread.items() if records and partition in positions.current
         }
 
-    async def _with_the_store(self, work: Callable[[], Awaitable[object]]) -> bool:
-        """A store that is away is waited for, without leaving the group."""
+    async def _retry_while_store_is_away(self, work: Callable[[], Awaitable[object]]) -> bool:
+        """Tries `work` until the store answers, without leaving the group. False when told to stop first."""
         return await self._store_retry.until_done(work, (StoreError,))
 
     async def _take(self, fetched: dict[TopicPartition, list[Any]]) -> None:
@@ -136,7 +139,7 @@ class Consumer:
     async def _store_and_commit(self, records: Sequence[Any], moves: list[Move]) -> None:
         started = time.time()
         try:
-            is_stored = await self._with_the_store(lambda: in_thread(self._store_records, records, moves))
+            is_stored = await self._retry_while_store_is_away(lambda: in_thread(self._store_records, records, moves))
             if is_stored:
                 reached = [move.after for move in moves]
                 self.positions.moved_to(reached)
@@ -169,16 +172,17 @@ class Consumer:
         consumer = self.positions.consumer
         current = self.positions.current
         partitions = sorted(current)
-        await self._with_the_store(self.positions.forget_all_after_a_restore)
+        await self._retry_while_store_is_away(self.positions.forget_all_after_a_restore)
         async with asyncio.timeout(CALL_SECONDS):
             unknown_topics = await self._unknown_topics()
             end_offsets = await consumer.end_offsets(partitions) if partitions else {}
         if current is not self.positions.current:
-            return False
+            return False  # The positions were forgotten meanwhile, as in a rebalance.
         if current.keys() != consumer.assignment() or current.keys() != end_offsets.keys():
             return False
         async with asyncio.timeout(CALL_SECONDS):
             fetched_to = {each: await consumer.position(each) for each in partitions}
+        # In seconds, and 0 for a partition that has not answered yet.
         answered_at = {each: (consumer.last_poll_timestamp(each) or 0) / 1000 for each in partitions}
 
         lag = {}
@@ -226,7 +230,9 @@ class Consumer:
             return all(now - moment < WATCH_SECONDS for moment in heard_at.values())
         trouble = f"the broker gives no records of {', '.join(silent)}"
         self._metrics.troubles["broker"] = trouble
-        if len(silent) == len(silent_for) or max(silent_for.values()) > 6 * SILENCE_SECONDS:
+        are_all_silent = len(silent) == len(silent_for)
+        is_one_long_silent = max(silent_for.values()) > 6 * SILENCE_SECONDS
+        if are_all_silent or is_one_long_silent:
             raise connection.BrokerError(trouble)
         return False
 

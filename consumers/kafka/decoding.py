@@ -48,16 +48,16 @@ class _Batches:
     def size_in_bytes(self) -> int:
         return len(self._raw)
 
-    def _end(self) -> int:
+    def _end_of_next_batch(self) -> int:
         _, length = _OFFSET_AND_LENGTH.unpack_from(self._raw, self._start)
         return self._start + _OFFSET_AND_LENGTH.size + max(int(length), 0)
 
     def has_next(self) -> bool:
         has_a_header = self._start + _OFFSET_AND_LENGTH.size <= len(self._raw)
-        return has_a_header and self._end() <= len(self._raw)
+        return has_a_header and self._end_of_next_batch() <= len(self._raw)
 
     def next_batch(self) -> Any:
-        end = self._end()
+        end = self._end_of_next_batch()
         raw = self._raw[self._start : end]
         self._start = end
         batch = MemoryRecords(raw).next_batch()
@@ -80,6 +80,8 @@ class _Emptied:
 
 
 class _Decoded:
+    """Stands in for a batch of records, and never raises while they are read."""
+
     def __init__(self, batch: Any, raw: bytes) -> None:
         self._batch = batch
         self._raw = raw
@@ -89,7 +91,7 @@ class _Decoded:
         return getattr(self._batch, name)
 
     def validate_crc(self) -> bool:
-        return True
+        return True  # Or aiokafka would raise. A damaged batch becomes an undecodable record instead.
 
     def __iter__(self) -> Iterator[Any]:
         if self._is_intact:
@@ -103,6 +105,7 @@ class _Decoded:
 
 
 def _one_by_one(raw: bytes) -> Iterator[Any]:
+    """With the pure Python parser, which can be moved past a record whose header name is not UTF-8."""
     batch = iter(_DefaultRecordBatchPy(raw))
     for _ in range(batch._num_records):
         length, start = decode_varint(batch._buffer, batch._pos)

@@ -51,7 +51,7 @@ class Followers:
         while not self._stop.is_set():
             woken.clear()
             await retry.until_done(partial(self._round, job))
-            await stopped_within(woken, IDLE_SECONDS)
+            await stopped_within(woken, IDLE_SECONDS)  # Waits until it is woken, at most that long.
 
     async def _round(self, job: str) -> None:
         async with turn_at(self._store.database, job) as turn:

@@ -17,8 +17,8 @@ def start_at_committed(store: Store, settings: Settings) -> None:
     if not committed:
         raise Refused(f"the group {settings.kafka_group} has committed no offset in {settings.kafka_topics}")
     with store.database.writing() as tx:
-        placed = {(each.consumer_group, each.topic, each.part) for each in positions.every(tx)}
-        missing = [each for each in committed if (each.consumer_group, each.topic, each.part) not in placed]
+        with_a_position = {(each.consumer_group, each.topic, each.part) for each in positions.every(tx)}
+        missing = [each for each in committed if (each.consumer_group, each.topic, each.part) not in with_a_position]
         if not missing:
             raise Refused("the store already has a position wherever the group has committed one; none was changed")
         positions.put(tx, missing)
@@ -26,7 +26,7 @@ def start_at_committed(store: Store, settings: Settings) -> None:
 
 async def _committed(settings: Settings) -> list[Position]:
     found = []
-    async with connection.onlooker(settings, settings.kafka_group) as client:
+    async with connection.offsets_client(settings, settings.kafka_group) as client:
         for partition in await connection.input_partitions(client, settings):
             offset = await asyncio.wait_for(client.committed(partition), CALL_SECONDS)
             if offset is not None:

@@ -39,7 +39,7 @@ class Positions(ConsumerRebalanceListener):  # type: ignore[misc]
         self.consumer: Any = None
         # The partitions in which the client has been set to the store's position. Only their records are taken.
         self.current: dict[TopicPartition, Position] = {}
-        self.incidents = 0  # Those that need a person.
+        self.incidents = 0  # How many there were that need a person.
         self._rereading_last_record: set[TopicPartition] = set()  # To see that the topic is still the same one.
         self._catching_up_to: dict[TopicPartition, int] = {}  # The offset that had been committed.
         self._too_short_last_time: set[TopicPartition] = set()
@@ -97,7 +97,7 @@ class Positions(ConsumerRebalanceListener):  # type: ignore[misc]
         if stored is None and committed is not None and beginning > 0:
             text = f"was read before, but the store has no position in it, and offsets up to {beginning - 1} are gone"
             return await self._start_over(partition, beginning, "gap", text)
-        position = stored or self._at(partition, beginning)
+        position = stored or self._position_at(partition, beginning)
         offset = position.next_offset
         if offset < beginning:
             text = f"lost offsets {offset} to {beginning - 1} before they were read"
@@ -110,12 +110,12 @@ class Positions(ConsumerRebalanceListener):  # type: ignore[misc]
             await self._put(position)
         return position
 
-    def _at(self, partition: TopicPartition, offset: int) -> Position:
+    def _position_at(self, partition: TopicPartition, offset: int) -> Position:
         return Position(self._group, partition.topic, partition.partition, offset)
 
     async def _start_over(self, partition: TopicPartition, beginning: int, kind: Kind, text: str) -> Position:
         self.incidents += 1
-        position = self._at(partition, beginning)
+        position = self._position_at(partition, beginning)
         await self._put(position, _incident(kind, partition, text))
         with suppress(KafkaError, TimeoutError):  # Or the old offset would look like a store that is behind.
             await asyncio.wait_for(self.consumer.commit({partition: beginning}), CALL_SECONDS)
@@ -163,10 +163,10 @@ class Positions(ConsumerRebalanceListener):  # type: ignore[misc]
         return [record for record in records if record.offset >= position.next_offset]
 
     async def check_ends(self, ends: Mapping[TopicPartition, int]) -> bool:
-        """False when a partition ends before its position. A new leader may say so once, so it takes twice."""
+        """False when a partition ends before its position. A new leader may say so once, so only twice counts."""
         too_short = set()
-        for partition, current in self.current.items():
-            if partition in ends and ends[partition] < current.next_offset:
+        for partition, reached in self.current.items():
+            if partition in ends and ends[partition] < reached.next_offset:
                 too_short.add(partition)
         for partition in too_short & self._too_short_last_time:
             position = self.current.get(partition)
@@ -187,7 +187,7 @@ class Positions(ConsumerRebalanceListener):  # type: ignore[misc]
     def store_moves(self, tx: Tx, moves: Sequence[Move]) -> None:
         """Within the transaction that stores the records of those moves."""
         stored = self._stored_in(tx)
-        further = []
+        further = []  # Another consumer may have got ahead, and no position goes back.
         for move in moves:
             if _has_gone_back(stored, move.before):
                 raise StoreWentBack

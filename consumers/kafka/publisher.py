@@ -21,7 +21,7 @@ Events = dict[int, outbox.Outgoing]  # By their number in the outbox.
 
 
 def _rounds(waiting: Events) -> list[Events]:
-    """Each has one event of a subject: were two in flight, the second might land and the first fail."""
+    """A round has at most one event of a subject: were two in flight, the second might land and the first fail."""
     by_subject: dict[str, list[int]] = {}
     for number, outgoing in waiting.items():
         by_subject.setdefault(outgoing.subject, []).append(number)

@@ -10,7 +10,7 @@ from infra.tables.repeats import Repeat
 
 
 def without_repeats(tx: Tx, items: Sequence[Item]) -> list[Item]:
-    """Those that it leaves out count as duplicates."""
+    """The items of records that were not read before. The others are marked as duplicates."""
     records = [Repeat(item.incoming.origin, _digest(item), item.subject) for item in items]
     found = repeats.among(tx, records)
     new_items = []

@@ -49,7 +49,7 @@ class Running:
         try:
             ended, _ = await asyncio.wait([*working, *watching], return_when=asyncio.FIRST_COMPLETED)
             for task in ended:
-                task.result()
+                task.result()  # Raises what the task raised.
             self._stop.set()
             finished, hung = await asyncio.wait(working, timeout=self._settings.stall_seconds)
             for task in finished:
@@ -72,9 +72,8 @@ class Running:
                 return
 
     async def _raise_on_a_stall(self) -> None:
-        """The time counts from joining the group, which may first have to wait for a dead member's session to end."""
-        joining_seconds = connection.JOIN_SECONDS + self._settings.kafka_session_timeout_ms / 1000
-        deadline = time.monotonic() + joining_seconds
+        """The time counts from joining the group."""
+        deadline = time.monotonic() + connection.seconds_to_join(self._settings)
         while not self._consumer.has_joined and time.monotonic() < deadline:
             await asyncio.sleep(POLL_SECONDS)
         stall_seconds = self._settings.stall_seconds
@@ -82,7 +81,8 @@ class Running:
         every_progress = self._backlogs.progress.values()
         while True:
             moved_at = max(progress.moved_at for progress in every_progress)
-            if time.monotonic() - moved_at > stall_seconds or any(progress.stall() for progress in every_progress):
+            nothing_moves = time.monotonic() - moved_at > stall_seconds
+            if nothing_moves or any(progress.stall() for progress in every_progress):
                 break
             await asyncio.sleep(POLL_SECONDS)
         causes = [f"{name}: {text}" for name, text in self._metrics.own_troubles().items()]

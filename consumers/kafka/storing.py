@@ -31,8 +31,8 @@ def store_records(store: Store, records: Sequence[Any], store_positions: StorePo
         parts = [[]]  # The positions move all the same.
     storing = _Storing(store)
     for items in parts[:-1]:
-        storing.store(items, None)
-    storing.store(parts[-1], store_positions)
+        storing.store_or_reject(items, store_positions=None)
+    storing.store_or_reject(parts[-1], store_positions)
     return Counter(item.state for item in chain.from_iterable(parts))
 
 
@@ -41,7 +41,9 @@ class _Storing:
         self._store = store
         self._reached_in_log = 0
 
-    def store(self, items: list[Item], store_positions: StorePositions | None, tries: int = TRIES_ALONE) -> None:
+    def store_or_reject(
+        self, items: list[Item], store_positions: StorePositions | None, tries: int = TRIES_ALONE
+    ) -> None:
         """A message that the store fails on again and again is found by halving, and rejected."""
         try:
             self._in_one_transaction(items, store_positions)
@@ -51,10 +53,10 @@ class _Storing:
             logger.error("a batch could not be stored", messages=len(items), **describe(error))
             if len(items) > 1:
                 half = len(items) // 2
-                self.store(items[:half], None)
-                self.store(items[half:], store_positions)
+                self.store_or_reject(items[:half], store_positions=None)
+                self.store_or_reject(items[half:], store_positions)
             elif tries > 1:
-                self.store(items, store_positions, tries - 1)
+                self.store_or_reject(items, store_positions, tries - 1)
             else:
                 for item in items:
                     item.message = None
