@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -56,6 +57,13 @@ class Table:
         # A quarter hour never holds thousands of kWh, so there a lone mark is the decimal one.
         is_small = self.columns.is_curve
         return self.columns.read(number, row, name, lambda cell: cells.number(cell, mark, never_thousands=is_small))
+
+    def integer(self, number: int, row: Row, name: str) -> int | str:
+        """A number that is not whole stays text, which the message's schema then rejects."""
+        figure = Decimal(self.number(number, row, name))
+        if figure % 1 == 0:
+            return int(figure)
+        return str(figure)
 
     def money(self, number: int, row: Row, name: str, day: date) -> tuple[str, str]:
         """With its currency: the one that the row or the header names, or else that of the day."""

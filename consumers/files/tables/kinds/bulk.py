@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from consumers.files.context import Context
@@ -84,8 +83,7 @@ def _value(table: Table, number: int, row: Row, name: str, field: Field) -> obje
         case "number":
             return table.number(number, row, name)
         case "integer":
-            figure = Decimal(table.number(number, row, name))
-            return int(figure) if figure % 1 == 0 else str(figure)
+            return table.integer(number, row, name)
         case "yes or no":
             return table.columns.read(number, row, name, cells.yes_or_no)
         case "choice":

@@ -61,7 +61,7 @@ def _signing(table: Table, number: int, row: Row) -> dict[str, Any]:
         if table.has(row, name):
             data[name] = table.number(number, row, name)
     if table.has(row, "register_digits"):
-        data["register_digits"] = int(Decimal(table.number(number, row, "register_digits")))
+        data["register_digits"] = table.integer(number, row, "register_digits")
     for name in ("distance", "self_reading"):
         if table.has(row, name):
             data[name] = table.columns.read(number, row, name, cells.yes_or_no)

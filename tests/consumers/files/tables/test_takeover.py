@@ -63,6 +63,14 @@ def test_no_half_of_a_contract_goes_in_and_the_mended_row_does(world, tmp_path, 
     assert take(world, tmp_path, text([HEADER, [ROW]])).applied == 2
 
 
+def test_register_digits_that_are_not_whole_are_rejected(world, tmp_path):
+    header = [*HEADER, "Broj znamenki"]
+    result = take(world, tmp_path, text([header, [f"{ROW};5,2"]]))
+    assert (result.applied, result.rejected) == (0, 1)
+    assert result.problems[0].field == "Broj znamenki"
+    assert take(world, tmp_path, text([header, [f"{ROW};5,00"]])).applied == 2
+
+
 def test_a_balance_does_not_go_to_another_contract_of_the_same_id(world, tmp_path):
     world.given(signed("C-7"))
     assert take(world, tmp_path, text([HEADER, [ROW]])).applied == 0 and owed(world) == "0.00"
