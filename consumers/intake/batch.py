@@ -11,7 +11,7 @@ from consumers.intake.inbox_rows import update_inbox
 from consumers.intake.items import Item, NotApplied, from_inbox
 from consumers.intake.routing.prerequisites import (
     entries_waiting_for,
-    may_have_rivals,
+    is_for_money,
     prerequisites_met_by,
     prerequisites_that_wake,
 )
@@ -167,8 +167,9 @@ class Batch:
             if item.is_open:
                 met = self._offer(item)
                 if met:
-                    met_for_money += [each for each in met if may_have_rivals(each)]
-                    stack += reversed(self._woken_by([each for each in met if not may_have_rivals(each)]))
+                    met_for_money += [each for each in met if is_for_money(each)]
+                    met_for_others = [each for each in met if not is_for_money(each)]
+                    stack += reversed(self._woken_by(met_for_others))
             if not stack:
                 stack += reversed(self._woken_by(met_for_money))
                 met_for_money = []
@@ -182,7 +183,7 @@ class Batch:
         try:
             item.state = self._outcomes.apply(item)
         except NotApplied as obstacle:
-            self._set_aside(item, obstacle)
+            self._park_or_reject(item, obstacle)
             if is_first_offer and item.name:
                 self._unapplied.setdefault(item.name.key, []).append(item)
                 return [FOR_MESSAGE + item.name.key]  # It can be taken back in the inbox too.
@@ -191,16 +192,16 @@ class Batch:
         message = item.message
         if message is None or item.state != "applied":
             return []
-        if not self._waiting and not message.fact.replaces:
+        if not self._waiting and not message.fact.replaces:  # There is nothing to wake.
             return []
         met = [FOR_MESSAGE + message.key]
         met += prerequisites_met_by(message.subject, message.fact)
         met += self._collect_from_take_backs()
         return met
 
-    def _set_aside(self, item: Item, obstacle: NotApplied) -> None:
+    def _park_or_reject(self, item: Item, obstacle: NotApplied) -> None:
         item.state = obstacle.state
-        item.obstacle = obstacle.with_traceback(None)
+        item.obstacle = obstacle.with_traceback(None)  # A traceback would keep all its frames in memory.
         self._note_for_inbox(item)
         if obstacle.waits_for:
             self._wait(item, obstacle.waits_for)

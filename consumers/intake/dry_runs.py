@@ -21,9 +21,9 @@ def suppose(
     store: Store, messages: Iterable[Incoming], on: date, progress: Callable[[int], None] | None
 ) -> results.WhatIf:
     """The log's lock is held only to learn which events the messages would add."""
-    with store.dry_run() as stage, stage.database.reading() as tx:
+    with store.dry_run() as trial, trial.database.reading() as tx:
         before = event_log.last_position(tx)
-        taken = ingestion.ingest(stage, messages)
+        taken = ingestion.ingest(trial, messages)
         records = [decode(*row) for row in event_log.rows_after(tx, before, MAX_SUPPOSED_EVENTS + 1)]
     if len(records) > MAX_SUPPOSED_EVENTS:
         raise BadInput(say("what_if_too_many_events", most=MAX_SUPPOSED_EVENTS))

@@ -22,6 +22,7 @@ from infra.words.english import say
 from projections import results
 
 MOST_PARTS = 100
+LONGEST_REASON = 500
 
 
 def page(store: Store, state: inbox.State | None, after: int, limit: int) -> results.Inbox:
@@ -112,7 +113,7 @@ def assign(store: Store, entry_id: int, contract_id: str) -> results.Ingested:
         item = _parked_payment(batch, entry_id)
         item.incoming.assigned_to = contract_id
         item.incoming.origin += ", assigned by hand"
-        _offer(batch, [item], "assigned")
+        _offer_and_close(batch, [item], "assigned")
     return Tally(store).add([item]).result()
 
 
@@ -139,7 +140,7 @@ def split(store: Store, entry_id: int, parts: Mapping[str, Decimal]) -> results.
         origin = f"{whole.incoming.origin}, split by hand"
         items = []
         for number, (contract_id, part) in enumerate(parts.items(), 1):
-            part_id = f"{payment.id[:240]}/{number}"
+            part_id = f"{payment.id[:240]}/{number}"  # An id has at most 256 characters.
             raw = edited(whole.incoming.raw, {"amount": str(part)}, id=part_id, subject=contract_id)
             items.append(check(Incoming(raw, origin, assigned_to=contract_id, batch=whole.incoming.batch)))
         batch.offer(items)
@@ -152,7 +153,7 @@ def split(store: Store, entry_id: int, parts: Mapping[str, Decimal]) -> results.
 
 
 def dismiss(store: Store, entry_ids: Sequence[int], reason: str) -> None:
-    if not entry_ids or not reason.strip() or len(reason) > 500 or "\0" in reason:
+    if not entry_ids or not reason.strip() or len(reason) > LONGEST_REASON or "\0" in reason:
         raise BadInput(say("inbox_dismissal_incomplete"))
     with _by_hand(store) as batch:
         items = [batch.entry(entry_id) for entry_id in dict.fromkeys(entry_ids)]
@@ -169,9 +170,9 @@ def _by_hand(store: Store) -> Iterator[Batch]:
         batch.finish()
 
 
-def _offer(batch: Batch, items: list[Item], closing: Closing) -> None:
+def _offer_and_close(batch: Batch, items: list[Item], closing: Closing) -> None:
     for item in items:
-        item.incoming.sent_by = None
+        item.incoming.sent_by = None  # So the log names the clerk, and not the first sender.
     batch.offer(items)
     for item in items:
         if item.state in ("applied", "duplicate") and not item.closed_as:
@@ -188,7 +189,7 @@ def _parked_payment(batch: Batch, entry_id: int) -> Item:
 def _retry_open(store: Store, entry_ids: list[int]) -> list[Item]:
     with _by_hand(store) as batch:
         items = [batch.entry(entry_id) for entry_id in entry_ids]
-        _offer(batch, items, "retried")
+        _offer_and_close(batch, items, "retried")
     return items
 
 

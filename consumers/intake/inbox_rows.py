@@ -35,8 +35,7 @@ def update_inbox(appender: Appender, items: Sequence[Item]) -> None:
         elif row.fingerprint not in by_fingerprint:
             by_fingerprint[row.fingerprint] = row
             new_rows.append(row)
-            is_unchanged = item.before is not None and (item.before.state, item.before.raw) == (row.state, row.raw)
-            if row.state == "rejected" and not is_unchanged:
+            if row.state == "rejected" and not _is_unchanged(item.before, row):
                 to_announce.append(row)
 
     _give_ids(tx, new_rows)
@@ -44,6 +43,10 @@ def update_inbox(appender: Appender, items: Sequence[Item]) -> None:
         item.inbox_id = None if row.closed_as else by_fingerprint[row.fingerprint].id
     inbox.add(tx, new_rows)
     outbox.add(tx, [_rejection(row) for row in to_announce])
+
+
+def _is_unchanged(before: InboxRow | None, row: InboxRow) -> bool:
+    return before is not None and before.state == row.state and before.raw == row.raw
 
 
 def _close_if_matched(item: Item) -> None:

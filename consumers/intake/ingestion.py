@@ -48,14 +48,14 @@ class Tally:
         self._store = store
         self._states: Counter[str] = Counter()
         self._in_inbox: Counter[int] = Counter()  # By the entry's id.
-        self._retracted: list[str] = []  # Origins.
+        self._retracted_origins: list[str] = []
 
     def add(self, items: Sequence[Item]) -> Self:
         self._states.update(item.state for item in items if not item.inbox_id)
         self._in_inbox.update(item.inbox_id for item in items if item.inbox_id)
         retracted = [item.incoming.origin for item in items if item.was_retracted and item.state == "duplicate"]
         self._states["retracted"] += len(retracted)
-        self._retracted += retracted[: PROBLEMS_LISTED - len(self._retracted)]
+        self._retracted_origins += retracted[: PROBLEMS_LISTED - len(self._retracted_origins)]
         return self
 
     def result(self, batch: str | None = None) -> Ingested:
@@ -74,7 +74,7 @@ class Tally:
                 if row.state == "rejected" and len(problems) < PROBLEMS_LISTED:
                     problems.append(InboxEntry.of(row))
         return Ingested.model_validate(
-            {**states, "problems": problems, "retracted_rows": self._retracted, "batch": batch}
+            {**states, "problems": problems, "retracted_rows": self._retracted_origins, "batch": batch}
         )
 
 

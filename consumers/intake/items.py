@@ -33,7 +33,7 @@ class Item(Struct):
     obstacle: NotApplied | None = None
     before: InboxRow | None = None  # Its row in the inbox, when it is offered again.
     inbox_id: int | None = None  # Its open entry afterwards.
-    closed_as: Closing | None = None  # Set when it leaves the inbox by hand, and so keeps its entry as a record.
+    closed_as: Closing | None = None  # Set when it leaves the inbox, and its entry stays as a record.
     note: str | None = None  # Why it was closed.
     was_retracted: bool = False  # For a duplicate: nothing stands in its place.
 
@@ -65,11 +65,15 @@ class Item(Struct):
 
     @property
     def type(self) -> str | None:
-        return self.message.fact.TYPE if self.message else getattr(self.envelope, "type", None)
+        if self.message:
+            return self.message.fact.TYPE
+        return self.envelope.type if self.envelope else None
 
     @property
     def subject(self) -> str | None:
-        return self.message.subject if self.message else getattr(self.envelope, "subject", None)
+        if self.message:
+            return self.message.subject
+        return self.envelope.subject if self.envelope else None
 
 
 def check(incoming: Incoming) -> Item:

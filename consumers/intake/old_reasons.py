@@ -28,11 +28,17 @@ def entry_of(tx: Tx, row: InboxRow, *, content: bool = False) -> InboxEntry:
 def _fixed_sentences() -> dict[str, Phrase]:
     """The phrases without values, by their English."""
     croatian = entries("hr")
-    return {text: Phrase(code) for code, text in entries("en").items() if "{" not in text + croatian[code]}
+    phrases = {}
+    for code, english in entries("en").items():
+        if "{" not in english and "{" not in croatian[code]:
+            phrases[english] = Phrase(code)
+    return phrases
 
 
 def _from_its_bytes(tx: Tx, row: InboxRow) -> Phrase | None:
-    with_bytes = None if row.digest else inbox.by_id(tx, row.id)  # Only a well-formed message has a digest.
+    if row.digest:  # Only a well-formed message has one.
+        return None
+    with_bytes = inbox.by_id(tx, row.id)
     if with_bytes is None:
         return None
     fault = check(Incoming(with_bytes.raw, row.origin)).fault

@@ -31,13 +31,13 @@ def deliver_some(store: Store) -> bool:
         appender.load(streams)
         for stream in streams:
             appender.record(stream, event.fact, event.provenance)
-        more = len(contracts) == CONTRACTS_AT_ONCE
-        if more:
+        has_more = len(contracts) == CONTRACTS_AT_ONCE
+        if has_more:
             _, last_signing = contracts[-1]
             registry.advance_delivery(appender.tx, delivery, last_signing)
         else:
             registry.finish_delivery(appender.tx, delivery)
-    if more:
+    if has_more:
         time.sleep(0.002)  # Long enough for a waiting writer to take its turn.
     return True
 

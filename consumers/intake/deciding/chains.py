@@ -21,7 +21,7 @@ class Chain:
 
     def __init__(self, tx: Tx, key: str) -> None:
         self._tx = tx
-        self.member = first_event(tx, key)
+        self.member = first_event(tx, key)  # Any message of the chain, and not always the original.
         stream = stream_about(tx, self.member)
         self._take_backs_in_stream = event_log.records_of(tx, stream, (MessageRetracted, MessageReplaced))
         self.standing = Standing(cast(TakeBack, each.fact) for each in self._take_backs_in_stream)

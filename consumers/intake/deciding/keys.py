@@ -11,7 +11,7 @@ class Keys:
         self._router = router
         self._tx = router.log.tx
         self.in_log: dict[str, MessageRow] = {}
-        self.parked_digests: dict[str, str] = {}
+        self.parked_digests: dict[str, str] = {}  # By key. Empty where this batch has freed the id.
 
     def load(self, keys: list[str]) -> None:
         if not keys:

@@ -25,7 +25,7 @@ _NO_EVIDENCE = Evidence()
 class _Payment(Struct, gc=False):
     message: Message
     evidence: Evidence
-    money: str
+    money: str  # Its day, direction and amount, with which each of its marks starts.
     listing: str
     reference_marks: dict[str, str]  # By the bank's reference.
     contract_id: str = ""  # Empty while it is not known.
@@ -62,7 +62,7 @@ class LikePayments:
         payment = self._payments.get(id(message))
         if payment is None or message.fact.replaces or message.incoming.assigned_to:
             return "new"
-        self._follow_its_contract(payment)
+        self._reload_if_its_contract_changed(payment)
         same_keys = []
         if is_first_offer:
             same_keys = [*self._same_by_former_id(payment), *self._same_by_bank_reference(payment)]
@@ -70,9 +70,9 @@ class LikePayments:
             return "duplicate"
         for row in self._in_doubt(payment):
             # Of two that waited for their contract, the first goes in.
-            counts = is_first_offer or row.message_key in self._keys.in_log
-            if counts and self._keys.stands(row.message_key):
-                raise NotApplied("parked", _doubt(payment, row), waits_for=FOR_PERSON)
+            came_first = is_first_offer or row.message_key in self._keys.in_log
+            if came_first and self._keys.stands(row.message_key):
+                raise NotApplied("parked", _reason_for_doubt(payment, row), waits_for=FOR_PERSON)
             same_keys.append(row.message_key)
         if is_first_offer and any(self._was_retracted(key, message) for key in same_keys):
             return "retracted"
@@ -83,14 +83,14 @@ class LikePayments:
         payment = self._payments.get(id(message))
         if payment is None:
             return
-        self._follow_its_contract(payment)
+        self._reload_if_its_contract_changed(payment)
         self._add(payment, payment.subject_mark, is_referenced=bool(payment.reference_marks))
         for reference, mark in payment.reference_marks.items():
             self._add(payment, mark, is_referenced=reference != payment.evidence.batch_reference)
 
     def finish(self) -> None:
         payment_marks.add(self._tx, self._unsaved)
-        # A batch refers to itself, and so would keep all this until the next collection of garbage.
+        # The `Batch` is part of a reference cycle, so all this would stay until the next garbage collection.
         self._unsaved = []
         self._payments = {}
         self._without_contract = []
@@ -102,28 +102,28 @@ class LikePayments:
         if message.key in in_its_listing:
             return
         row = MarkRow(
-            mark,
-            message.key,
-            message.fact.TYPE,
-            payment.contract_id,
-            payment.listing,
-            payment.evidence.account,
-            int(is_referenced),
-            payment.evidence.payer,
+            mark=mark,
+            message_key=message.key,
+            type=message.fact.TYPE,
+            contract_id=payment.contract_id,
+            listing=payment.listing,
+            account=payment.evidence.account,
+            is_referenced=int(is_referenced),
+            payer=payment.evidence.payer,
         )
         in_its_listing[message.key] = row
         self._unsaved.append(row)
 
     def _load_marks(self, payments: Sequence[_Payment]) -> None:
-        new = []
+        new_marks = []
         for payment in payments:
             payment.contract_id = self._router.contract_named_by(payment.message)
             payment.subject_mark = mark_for_subject(payment.money, payment.contract_id or payment.message.subject)
             for mark in (payment.subject_mark, *payment.reference_marks.values()):
                 if mark not in self._rows:
                     self._rows[mark] = {}
-                    new.append(mark)
-        rows = payment_marks.find(self._tx, new)
+                    new_marks.append(mark)
+        rows = payment_marks.find(self._tx, new_marks)
         for row in rows:
             self._rows[row.mark].setdefault(row.listing, {})[row.message_key] = row
         self._keys.load([row.message_key for row in rows])
@@ -137,8 +137,8 @@ class LikePayments:
                 payer = str(read_json(row.raw).get("payer") or "")
                 self._payers_parked_before[row.message_key or ""] = payer_code(payer)
 
-    def _follow_its_contract(self, payment: _Payment) -> None:
-        """A signing in this batch may have given it one, and others too."""
+    def _reload_if_its_contract_changed(self, payment: _Payment) -> None:
+        """A signing in this batch may have given it a contract, and other payments too."""
         if payment.contract_id != self._router.contract_named_by(payment.message):
             self._load_marks([payment, *self._without_contract])
             self._without_contract = [each for each in self._without_contract if not each.contract_id]
@@ -152,7 +152,7 @@ class LikePayments:
 
     def _same_by_bank_reference(self, payment: _Payment) -> Iterator[str]:
         for reference, mark in payment.reference_marks.items():
-            rows = [row for row in self._in_other_listings(payment, mark) if _shares(payment, reference, row)]
+            rows = [row for row in self._in_other_listings(payment, mark) if _reference_counts(payment, reference, row)]
             if len(rows) < payment.evidence.bank_references[reference]:
                 continue  # Its own listing has more with that reference than have come so far.
             for row in rows:
@@ -165,7 +165,7 @@ class LikePayments:
         evidence = payment.evidence
         for reference, mark in payment.reference_marks.items():
             for row in self._in_other_listings(payment, mark):
-                if _shares(payment, reference, row):
+                if _reference_counts(payment, reference, row):
                     yield row
             # A statement's entries add up to its balance. A table may be two exports, pasted together.
             if not evidence.account and evidence.bank_references[reference] > 1:
@@ -185,7 +185,8 @@ class LikePayments:
 
     def _was_retracted(self, key: str, message: Message) -> bool:
         """A table's row may well be retracted to make room for the statement's entry, so only its own source counts."""
-        return key in self._keys.in_log and key == message_key(message.fact.source, id_in(key))
+        has_the_same_source = key == message_key(message.fact.source, id_in(key))
+        return has_the_same_source and key in self._keys.in_log
 
 
 def _payment(message: Message, fact: BankFact) -> _Payment:
@@ -204,8 +205,8 @@ def _is_a_return(payment: _Payment) -> bool:
     return isinstance(payment.message.fact, RefundReturned)
 
 
-def _shares(payment: _Payment, reference: str, row: MarkRow) -> bool:
-    """Whether the bank's reference that both have says anything. A table may give a transaction that of its batch."""
+def _reference_counts(payment: _Payment, reference: str, row: MarkRow) -> bool:
+    """Whether it is evidence that both have this reference. A table may give a transaction that of its batch."""
     if not payment.evidence.account or not row.account:
         return True
     is_of_a_batch = reference == payment.evidence.batch_reference or not row.is_referenced
@@ -224,7 +225,7 @@ def _known_and_different(one: str, other: str) -> bool:
     return bool(one and other) and one != other
 
 
-def _doubt(payment: _Payment, row: MarkRow) -> str:
+def _reason_for_doubt(payment: _Payment, row: MarkRow) -> str:
     fact = payment.message.fact
     assert isinstance(fact, BankFact)
     what = say("inbox_money_of_day", amount=fact.amount or str(fact.amount), currency=str(fact.currency), day=fact.date)

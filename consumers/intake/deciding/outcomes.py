@@ -62,7 +62,7 @@ class Outcomes:
         item.was_retracted = verdict == "retracted" and not self._again
         if verdict == "duplicate" or item.was_retracted:
             return "duplicate"
-        if item.is_new and self._router.payouts.is_no_payouts_reversal(message):
+        if item.is_new and self._router.payouts.reverses_an_unrelated_debit(message):
             return "skipped"
         if self._router.repeats_a_return(message):
             return "duplicate"
@@ -72,7 +72,7 @@ class Outcomes:
                 self._keys.in_log[target.key] = self._keys.in_log[target.key]._replace(is_taken_back=1)
         else:
             self._router.route(message)
-        self._keys.in_log[message.key] = MessageRow(message.digest, 0)
+        self._keys.in_log[message.key] = MessageRow(message.digest, position=0)
         self._like_payments.remember(message)
         return "applied"
 
@@ -111,5 +111,6 @@ class Outcomes:
 
 def _as_its_own_replacement(incoming: Incoming, message: Message) -> Item:
     old_id = message.fact.id
-    raw = edited(incoming.raw, {"replaces": old_id}, id=f"{old_id[:240]}+{message.digest[:8]}")
+    new_id = f"{old_id[:240]}+{message.digest[:8]}"  # An id has at most 256 characters.
+    raw = edited(incoming.raw, {"replaces": old_id}, id=new_id)
     return check(replace(incoming, raw=raw, aliases=()))

@@ -44,7 +44,7 @@ class TakeBacks:
         targets = self._targets_in_inbox(message, field)
         chain = None
         if targets:
-            self._check(message, targets[0].type, targets[0].subject, field)
+            self._check_target(message, targets[0].type, targets[0].subject, field)
             if targets[-1].state == "parked":
                 chain = self._chain_joined_by(targets[-1].message)
         else:
@@ -52,7 +52,7 @@ class TakeBacks:
             assert chain
             if isinstance(chain.member.fact, MessageWithheld) and chain.member.fact.because == "split":
                 raise NotApplied("rejected", say("take_back_split_payment"), field)
-            self._check(message, chain.type, subject_in(self._tx, chain.member), field)
+            self._check_target(message, chain.type, subject_in(self._tx, chain.member), field)
         if isinstance(message.fact, ContractSigned):
             self._check_signing(message.subject, chain)
         replacement_stream = None
@@ -147,16 +147,16 @@ class TakeBacks:
         invoices = event_log.records_of(self._tx, Contract.id_for(subject), [InvoiceIssued])
         return any(each.fact.id == target.id for each in invoices)
 
-    def _check(self, message: Message, its_type: str | None, its_subject: str | None, field: str) -> None:
-        """`its_type` and `its_subject` are those of the message that is taken back."""
-        if its_type == MessageRetracted.TYPE:
+    def _check_target(self, message: Message, target_type: str | None, target_subject: str | None, field: str) -> None:
+        """The target is the message that is taken back."""
+        if target_type == MessageRetracted.TYPE:
             raise NotApplied("rejected", say("take_back_retraction"), field)
-        if not isinstance(message.fact, MessageRetracted):
-            if its_type in SCHEMAS and its_type != message.fact.TYPE:
-                raise NotApplied("rejected", say("take_back_other_type", type=its_type), field)
-        elif message.subject != its_subject and not message.subject.startswith(BY_REFERENCE):
+        if isinstance(message.fact, MessageRetracted):
             # A mistyped id would otherwise take back someone else's message without a word.
-            raise NotApplied("rejected", say("take_back_other_subject"), "subject")
+            if message.subject != target_subject and not message.subject.startswith(BY_REFERENCE):
+                raise NotApplied("rejected", say("take_back_other_subject"), "subject")
+        elif target_type in SCHEMAS and target_type != message.fact.TYPE:
+            raise NotApplied("rejected", say("take_back_other_type", type=target_type), field)
 
     def _check_signing(self, contract_id: str, chain: Chain | None) -> None:
         """A contract that is signed can only have its own signing replaced."""

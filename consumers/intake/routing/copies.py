@@ -24,15 +24,15 @@ class Copies:
         self._loaded: dict[str, Records] = {}  # By stream.
         self._unflushed: dict[str, list[StoredEvent]] = {}  # By stream, this batch's events that `_loaded` lacks.
         self._events_seen = 0  # How many of the appender's events have been put there.
-        self._ever_at: dict[str, list[str]] = {}  # By metering point, the contracts that were ever there.
+        self._contracts_ever_at: dict[str, list[str]] = {}  # By metering point.
 
     def prepare(self, signings: Sequence[ContractSigned]) -> None:
-        points = sorted({each.metering_point for each in signings} - self._ever_at.keys())
+        points = sorted({each.metering_point for each in signings} - self._contracts_ever_at.keys())
         for point in points:
-            self._ever_at[point] = []
+            self._contracts_ever_at[point] = []
         streams = {Product.id_for(each.product) for each in signings}
         for contract_id, point in registry.placements(self._log.tx, "point", points):
-            self._ever_at[point].append(contract_id)
+            self._contracts_ever_at[point].append(contract_id)
             streams.add(Contract.id_for(contract_id))
             streams.add(MeteringPoint.id_for(point))
         self._load(streams)
@@ -40,7 +40,7 @@ class Copies:
     def catch_up(
         self, contract_id: str, signed: ContractSigned, occupants: Sequence[Occupant], *, is_new: bool
     ) -> None:
-        if signed.metering_point not in self._ever_at:
+        if signed.metering_point not in self._contracts_ever_at:
             self.prepare([signed])
         missing = {}  # By key, since several streams may hold the same fact.
         for record in self._records(Product.id_for(signed.product)):
@@ -58,7 +58,7 @@ class Copies:
     def _meter_facts_for(self, contract_id: str, point: str, occupants: Sequence[Occupant]) -> Records:
         """Those that the point or its other contracts have recorded, and that this contract would have got."""
         others = {each.contract_id for each in occupants}
-        others.update(self._ever_at[point])
+        others.update(self._contracts_ever_at[point])
         others.discard(contract_id)
         if not others:
             return []

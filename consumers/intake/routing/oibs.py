@@ -22,8 +22,8 @@ from infra.tables import people
 from infra.tables.people import PersonRow
 from infra.words.english import say
 
-_NAME_A_CUSTOMER = (ContractSigned, ContractTransferred)
-_KINDS = (*_NAME_A_CUSTOMER, CustomerChanged, MessageRetracted, MessageReplaced)
+_FACTS_NAMING_A_CUSTOMER = (ContractSigned, ContractTransferred)
+_FACTS_TO_READ = (*_FACTS_NAMING_A_CUSTOMER, CustomerChanged, MessageRetracted, MessageReplaced)
 _NO_PRICES = Catalogue((), FOREVER)  # Who holds a contract does not depend on them.
 
 
@@ -43,7 +43,7 @@ class Oibs:
 
     def prepare(self, messages: Sequence[Message]) -> None:
         """Nothing is loaded until the first check, so a batch of duplicates costs no query."""
-        self._to_load += [each for each in messages if isinstance(each.fact, _NAME_A_CUSTOMER)]
+        self._to_load += [each for each in messages if isinstance(each.fact, _FACTS_NAMING_A_CUSTOMER)]
 
     def add(self, row: PersonRow, fact: Fact) -> None:
         """Of a message that has just gone in."""
@@ -56,7 +56,7 @@ class Oibs:
 
     def check(self, message: Message, replaced: Collection[str]) -> None:
         """`replaced` are the keys of the messages in whose place it would stand."""
-        if not isinstance(message.fact, _NAME_A_CUSTOMER) or message.person is None:
+        if not isinstance(message.fact, _FACTS_NAMING_A_CUSTOMER) or message.person is None:
             return
         if self._to_load:
             self._load_people()
@@ -66,7 +66,8 @@ class Oibs:
             rows = self._rows.get(contract_id, {}).values()
             if all(row.oib == oib for row in rows):
                 continue
-            if self._standing_oib(contract_id, customer_id, replaced) not in (None, oib):
+            standing_oib = self._standing_oib(contract_id, customer_id, replaced)
+            if standing_oib is not None and standing_oib != oib:
                 # A rejection's reason is published, so it holds neither OIB.
                 reason = say("inbox_other_oib", contract=contract_id)
                 raise NotApplied("rejected", reason, "data.customer_id")
@@ -76,7 +77,7 @@ class Oibs:
         customer_ids = set()
         contract_ids = set()
         for message in self._to_load:
-            assert isinstance(message.fact, _NAME_A_CUSTOMER)
+            assert isinstance(message.fact, _FACTS_NAMING_A_CUSTOMER)
             customer_ids.add(message.fact.customer_id)
             if isinstance(message.fact, ContractTransferred) or message.fact.replaces:
                 contract_ids.add(message.subject)  # It is about to become one of theirs.
@@ -101,7 +102,7 @@ class Oibs:
     def _read_the_log(self) -> None:
         """For all the contracts at once, so that a file full of wrong OIBs takes one query."""
         streams = [Contract.id_for(contract_id) for contract_id in sorted(self._unread)]
-        for stream, records in event_log.records_of_each(self._tx, streams, _KINDS).items():
+        for stream, records in event_log.records_of_each(self._tx, streams, _FACTS_TO_READ).items():
             for record in records:
                 self._add_fact(subject_of(stream), record.fact)
         self._unread = set()

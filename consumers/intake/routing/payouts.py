@@ -26,8 +26,8 @@ class Payouts:
         self._tx = tx
         self._references = references
         self._rows: dict[str, dict[str, _ByKey]] = {}  # Payouts and returns, by amount and then by contract.
-        self._loaded: set[str] = set()  # Amounts.
-        self._wanted: set[str] = set()  # The amounts of this batch's debits and returns.
+        self._loaded_amounts: set[str] = set()
+        self._wanted_amounts: set[str] = set()  # Those of this batch's debits and returns.
         self._unsaved: list[PayoutRow] = []
         self._unsaved_debits: list[tuple[str, str]] = []
 
@@ -35,7 +35,7 @@ class Payouts:
         for message in messages:
             fact = message.fact
             if isinstance(fact, RefundReturned) or (isinstance(fact, RefundPaid) and message.reference is not None):
-                self._wanted.add(_money(fact))
+                self._wanted_amounts.add(_money(fact))
 
     def add(self, stream: str, fact: PayoutFact) -> None:
         row = payouts.row_of(stream, fact)
@@ -51,22 +51,22 @@ class Payouts:
     def read_again(self) -> None:
         """After something was taken back, and all was saved."""
         self._rows = {}
-        self._loaded = set()
+        self._loaded_amounts = set()
 
     def recognises(self, debit: Message) -> bool:
         """Each payout is one debit, which may come again in another export."""
         assert isinstance(debit.fact, RefundPaid)
         day = debit.fact.date
-        free = []
+        unpaired = []
         for rows in self._candidates(debit, debit.fact):
             for row in rows.values():
                 if row.debit == debit.fact.id:
                     return True
                 if row.type == RefundPaid.TYPE and not row.debit and _days_apart(row, day) <= MOST_DAYS_TO_A_DEBIT:
-                    free.append(row)
-        if not free:
+                    unpaired.append(row)
+        if not unpaired:
             return False
-        self._pair_with_nearest(free, day, debit.fact.id)
+        self._pair_with_nearest(unpaired, day, debit.fact.id)
         return True
 
     def repeats_a_statements_return(self, message: Message, contract_id: str) -> bool:
@@ -80,13 +80,15 @@ class Payouts:
         returns = [row for row in rows.values() if row.type == RefundReturned.TYPE and _is_from_a_statement(row)]
         if any(row.debit == fact.key for row in returns):
             return True
-        free = [row for row in returns if not row.debit and _days_apart(row, fact.date) <= MOST_DAYS_BETWEEN_REPORTS]
-        if not free:
+        unpaired = [
+            row for row in returns if not row.debit and _days_apart(row, fact.date) <= MOST_DAYS_BETWEEN_REPORTS
+        ]
+        if not unpaired:
             return False
         if any(row.day <= str(fact.date) for row in _not_returned(rows)):
             reason = say("inbox_return_on_statement", what=_in_words(fact))
             raise NotApplied("parked", reason, waits_for=FOR_PERSON)
-        self._pair_with_nearest(free, fact.date, fact.key)
+        self._pair_with_nearest(unpaired, fact.date, fact.key)
         return True
 
     def _pair_with_nearest(self, rows: list[PayoutRow], day: date, second_report: str) -> None:
@@ -94,7 +96,7 @@ class Payouts:
         self._keep(nearest._replace(debit=second_report))
         self._unsaved_debits.append((second_report, nearest.message_key))
 
-    def is_no_payouts_reversal(self, message: Message) -> bool:
+    def reverses_an_unrelated_debit(self, message: Message) -> bool:
         """A debit that the bank undid may as well have been a charge, unless something points to a customer."""
         if not message.incoming.is_reversed_debit:
             return False
@@ -134,9 +136,9 @@ class Payouts:
             yield by_contract.get(contract_id, {})
 
     def _of_amount(self, money: str) -> dict[str, _ByKey]:
-        if money not in self._loaded:
-            new = (self._wanted | {money}) - self._loaded
-            self._loaded |= new
+        if money not in self._loaded_amounts:
+            new = (self._wanted_amounts | {money}) - self._loaded_amounts
+            self._loaded_amounts |= new
             for row in payouts.standing(self._tx, sorted(new)):
                 self._keep(row)
         return self._rows.get(money, {})

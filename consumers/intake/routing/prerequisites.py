@@ -18,7 +18,8 @@ _FOR_FIRST_PART = "first part/"
 def prerequisites_met_by(subject: str, fact: Fact) -> tuple[str, ...]:
     """A contract, a metering point, a reference or a payout."""
     if type(fact) is ContractSigned:
-        references = of_reference(registry.reference_of(subject, fact), first_part(fact.payment_reference or ""))
+        digits = registry.reference_of(subject, fact)
+        references = prerequisites_of_reference(digits, first_part(fact.payment_reference or ""))
         return Contract.id_for(subject), MeteringPoint.id_for(fact.metering_point), *references
     if type(fact) is TariffModelChanged:
         return (MeteringPoint.id_for(subject),)
@@ -27,7 +28,7 @@ def prerequisites_met_by(subject: str, fact: Fact) -> tuple[str, ...]:
     return ()
 
 
-def of_reference(digits: str, its_first_part: str) -> tuple[str, ...]:
+def prerequisites_of_reference(digits: str, its_first_part: str) -> tuple[str, ...]:
     if its_first_part:
         return FOR_REFERENCE + digits, _FOR_FIRST_PART + its_first_part
     return (FOR_REFERENCE + digits,)
@@ -40,8 +41,8 @@ def prerequisites_that_wake(waits_for: str) -> list[str]:
     return [waits_for, *(_FOR_FIRST_PART + each for each in beginnings(digits))]
 
 
-def may_have_rivals(prerequisite: str) -> bool:
-    """Whether a later message may bring the same for another contract."""
+def is_for_money(prerequisite: str) -> bool:
+    """A reference or a payout, which a later message may bring for another contract too."""
     return prerequisite.startswith((FOR_REFERENCE, _FOR_FIRST_PART, FOR_PAYOUT))
 
 
@@ -54,4 +55,5 @@ def entries_waiting_for(tx: Tx, prerequisites: set[str]) -> list[InboxRow]:
         else:
             exact.append(prerequisite)
     rows = inbox.find(tx, "waits_for", exact) + inbox.waiting_for_references(tx, first_parts)
-    return list({row.id: row for row in rows}.values())
+    by_id = {row.id: row for row in rows}  # Both queries may find the same entry.
+    return list(by_id.values())

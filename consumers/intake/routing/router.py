@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from decimal import Decimal
-from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -11,7 +10,7 @@ from consumers.intake.items import NotApplied
 from consumers.intake.routing.copies import Copies
 from consumers.intake.routing.oibs import Oibs
 from consumers.intake.routing.payouts import Payouts
-from consumers.intake.routing.prerequisites import of_reference, prerequisites_met_by
+from consumers.intake.routing.prerequisites import prerequisites_met_by, prerequisites_of_reference
 from consumers.intake.routing.references import References
 from consumers.messages.parsing import Message, check_money
 from consumers.messages.schemas.base import FieldFault
@@ -23,7 +22,7 @@ from domain.events.metering import MeterRead, MeterReplaced
 from domain.events.streams import RATES, MeteringPoint, Product, Provenance, subject_of
 from domain.events.supply import TariffModelChanged
 from domain.values.phrases import phrase
-from domain.values.tariff_models import DUAL, SINGLE
+from domain.values.tariff_models import DUAL, SINGLE, Register
 from infra.store import Appender
 from infra.tables import notes, people, registry
 from infra.tables.inbox import FOR_REFERENCE
@@ -43,7 +42,7 @@ class Router:
         self.payouts = Payouts(appender.tx, self._references)
         self._copies = Copies(appender)
         self._oibs = Oibs(appender.tx)
-        self._unsaved = _Rows()
+        self._unsaved = _UnsavedRows()
 
     def prepare(self, messages: Sequence[Message]) -> None:
         """Loads all that `messages` need in a fixed number of queries."""
@@ -64,7 +63,7 @@ class Router:
         self._occupants |= found
         return [each.contract_id for occupants in found.values() for each in occupants]
 
-    def _at(self, point: str) -> list[Occupant]:
+    def _occupants_at(self, point: str) -> list[Occupant]:
         if point not in self._occupants:
             self._load_points({point})
         return self._occupants[point]
@@ -85,15 +84,16 @@ class Router:
         provenance = self.provenance(message)
         position = self.log.next_position
         if isinstance(fact, MeterFact):
-            stream = self._meter_fact(message.subject, self._as_its_meter_has_it(message, fact), provenance)
+            meter_fact = self._as_its_meter_has_it(message, fact)
+            stream = self._record_meter_fact(message.subject, meter_fact, provenance)
         elif isinstance(fact, ContractSigned):
-            stream = self._sign(message.subject, fact, provenance)
+            stream = self._record_signing(message.subject, fact, provenance)
         elif isinstance(fact, ContractFact):
-            stream = self._contract_fact(message, provenance)
+            stream = self._record_contract_fact(message, provenance)
         elif isinstance(fact, Publication):
             stream = Product.id_for(message.subject)
             self.log.record(stream, fact, provenance)
-            self._unsaved.deliveries.append(Delivery(position, message.subject, 0))
+            self._unsaved.deliveries.append(Delivery(position, product=message.subject, delivered_to=0))
         else:
             stream = RATES
             self.log.record(stream, fact, provenance)
@@ -113,7 +113,7 @@ class Router:
     def save(self) -> None:
         """Brings the log and its indexes up to date within the transaction."""
         rows = self._unsaved
-        self._unsaved = _Rows()
+        self._unsaved = _UnsavedRows()
         self.log.flush()
         registry.add_messages(self._tx, rows.messages)
         registry.add_contracts(self._tx, rows.contracts)
@@ -140,9 +140,10 @@ class Router:
         self._occupants = {}
         self._references.remove(before)
         self._references.add([registry.contract_row(stream, signed, before.position)])
-        self._copies.catch_up(contract_id, signed, self._at(signed.metering_point), is_new=False)
+        self._copies.catch_up(contract_id, signed, self._occupants_at(signed.metering_point), is_new=False)
         # Its former reference may now be another contract's alone.
-        return prerequisites_met_by(contract_id, signed) + of_reference(before.reference, before.first_part)
+        of_former_reference = prerequisites_of_reference(before.reference, before.first_part)
+        return prerequisites_met_by(contract_id, signed) + of_former_reference
 
     def contract_named_by(self, message: Message) -> str:
         """Empty when its payment reference names none, or several."""
@@ -158,11 +159,11 @@ class Router:
             return False
         return self.payouts.repeats_a_statements_return(message, self.contract_named_by(message))
 
-    def _contract_fact(self, message: Message, provenance: Provenance) -> str:
+    def _record_contract_fact(self, message: Message, provenance: Provenance) -> str:
         if message.reference is None and message.incoming.assigned_to is None:
             stream = Contract.id_for(message.subject)
         else:
-            stream = Contract.id_for(self._payer(message))
+            stream = Contract.id_for(self._contract_for_money(message))
         try:
             self.log.record(stream, message.fact, provenance)
         except NotSigned:
@@ -171,7 +172,7 @@ class Router:
             self.payouts.add(stream, message.fact)
         return stream
 
-    def _payer(self, message: Message) -> str:
+    def _contract_for_money(self, message: Message) -> str:
         """The contract that a clerk chose for a payment, or else the one with its payment reference."""
         contract_id = message.incoming.assigned_to or self._contract_with_its_reference(message)
         try:
@@ -201,16 +202,16 @@ class Router:
         if not message.zero_may_be_blank or not isinstance(fact, MeterRead) or fact.registers.get("nt") != 0:
             return fact
         dual = registry.layout_bit(DUAL)
-        if any(each.layouts & dual for each in self._at(message.subject)):
+        if any(each.layouts & dual for each in self._occupants_at(message.subject)):
             return fact
         exported = fact.exported
         if exported:
             exported = {"jt": sum(exported.values(), Decimal())}
         return replace(fact, registers={"jt": fact.registers["vt"]}, exported=exported)
 
-    def _meter_fact(self, point: str, fact: MeterFact, provenance: Provenance) -> str:
+    def _record_meter_fact(self, point: str, fact: MeterFact, provenance: Provenance) -> str:
         point_stream = MeteringPoint.id_for(point)
-        occupants = self._at(point)
+        occupants = self._occupants_at(point)
         if not occupants:
             raise NotApplied("parked", say("inbox_point_unknown"), waits_for=point_stream)
         if isinstance(fact, MeterRead):
@@ -229,7 +230,7 @@ class Router:
             self.log.record(point_stream, fact, provenance)
         return point_stream
 
-    def _check_layout(self, point: str, field: str, registers: Any) -> None:
+    def _check_layout(self, point: str, field: str, registers: Collection[Register]) -> None:
         """Against every model that the point has ever had: that only grows, so the order of arrival cannot matter."""
         bit = registry.layout_bit(registers)
         if not any(each.layouts & bit for each in self._occupants[point]):
@@ -237,14 +238,14 @@ class Router:
             reason = say("inbox_layout_misfit", registers=expected, names=[each.upper() for each in expected])
             raise NotApplied("rejected", reason, f"data.{field}", waits_for=MeteringPoint.id_for(point))
 
-    def _sign(self, contract_id: str, signed: ContractSigned, provenance: Provenance) -> str:
+    def _record_signing(self, contract_id: str, signed: ContractSigned, provenance: Provenance) -> str:
         stream = Contract.id_for(contract_id)
-        occupants = self._at(signed.metering_point)
+        occupants = self._occupants_at(signed.metering_point)
         try:
             position = self.log.record(stream, signed, provenance)
         except AlreadySigned:
             raise NotApplied("rejected", say("inbox_already_signed"), "subject") from None
-        if self.log.streams[stream].version == 1:
+        if self.log.streams[stream].version == 1:  # Otherwise it replaces a signing: see `follow_signing`.
             row = registry.contract_row(stream, signed, position)
             self._unsaved.contracts.append(row)
             self._references.add([row])
@@ -253,7 +254,7 @@ class Router:
         return stream
 
 
-class _Rows(Struct):
+class _UnsavedRows(Struct):
     """What is still to be written to the index tables."""
 
     messages: list[tuple[str, str, int]] = []
