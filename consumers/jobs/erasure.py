@@ -34,7 +34,11 @@ _PERSONAL_TABLES = ("people", "search", "notes", "inbox", "taken_files")
 
 
 class NotErased(Exception):
-    """With the contracts, and the number of inbox entries, that an erasure would reach."""
+    """It ends a dry run, and says what the erasure would reach."""
+
+    def __init__(self, contract_ids: list[str], inbox_entries: int) -> None:
+        self.contract_ids = contract_ids
+        self.inbox_entries = inbox_entries
 
 
 def set_hold(store: Store, customer_id: str, held: bool, today: date) -> None:
@@ -53,14 +57,7 @@ def erase(store: Store, customer_id: str, today: date, *, dry_run: bool = False)
         rows = people.find(tx, "customer_id", [customer_id])
         contract_ids = sorted({row.contract_id for row in rows})
         dossiers = Dossiers().load(tx, contract_ids)
-        obstacles: list[str] = []
-        for dossier in dossiers:
-            if obstacle := _obstacle(dossier, customer_id, today):
-                obstacles.append(obstacle)
-        if _is_held(tx, customer_id):
-            obstacles.append(say("erasure_legal_hold"))
-        if obstacles:
-            raise Refused(say("erasure_refused", customer=customer_id, obstacles=obstacles))
+        _require_no_obstacle(tx, dossiers, customer_id, today)
         keys = {key for dossier in dossiers for key in _messages_of(dossier, customer_id)}
         for row in people.find(tx, "contract_id", contract_ids):
             if row.message_key in keys and row not in rows:
@@ -72,7 +69,8 @@ def erase(store: Store, customer_id: str, today: date, *, dry_run: bool = False)
         _scrub_file_names(tx, traces)
         if not rows and not entries:
             raise NotFound(say("erasure_customer_unknown", customer=customer_id))
-        people.overwrite(tx, [PersonRow(row.contract_id, row.message_key, row.customer_id) for row in rows])
+        without_details = [PersonRow(row.contract_id, row.message_key, row.customer_id) for row in rows]
+        people.overwrite(tx, without_details)
         tokens.revoke_for_customer(tx, customer_id, appender.now)
         if dry_run:
             raise NotErased(contract_ids, entries)
@@ -158,8 +156,20 @@ def _is_held(tx: Tx, customer_id: str) -> bool:
 def _record(appender: Appender, customer_id: str, kind: type[CustomerFact], today: date) -> None:
     stream = Customer.id_for(customer_id)
     appender.load([stream])
-    fact = kind(date=today, source="ugovor", id=f"{stream}/{appender.streams[stream].version + 1}")
+    number = appender.streams[stream].version + 1
+    fact = kind(date=today, source="ugovor", id=f"{stream}/{number}")
     appender.record(stream, fact, appender.own("operator"))
+
+
+def _require_no_obstacle(tx: Tx, dossiers: list[Dossier], customer_id: str, today: date) -> None:
+    obstacles: list[str] = []
+    for dossier in dossiers:
+        if obstacle := _obstacle(dossier, customer_id, today):
+            obstacles.append(obstacle)
+    if _is_held(tx, customer_id):
+        obstacles.append(say("erasure_legal_hold"))
+    if obstacles:
+        raise Refused(say("erasure_refused", customer=customer_id, obstacles=obstacles))
 
 
 def _obstacle(dossier: Dossier, customer_id: str, today: date) -> str | None:

@@ -15,6 +15,7 @@ def preview(store: Store, customer_id: str, today: date) -> results.ErasurePrevi
     except Refused as refusal:
         return results.ErasurePreview(customer_id=customer_id, refusal=said_by(refusal))
     except erasure.NotErased as undone:
-        contract_ids, entries = undone.args
-        return results.ErasurePreview(customer_id=customer_id, contracts=contract_ids, inbox_entries=entries)
+        return results.ErasurePreview(
+            customer_id=customer_id, contracts=undone.contract_ids, inbox_entries=undone.inbox_entries
+        )
     raise AssertionError("a dry run ends by undoing itself")

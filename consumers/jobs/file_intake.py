@@ -43,11 +43,13 @@ def ingest_files(
         if context.statements:
             with target.database.writing("views") as tx:
                 notes += continuity_warnings(tx, context.statements)
-    update: dict[str, object] = {"skipped": context.skipped.total(), "notes": notes, "totals": []}
-    update["hidden"] = context.hidden_rows
-    update["taken_for"] = _taken_for(context)
-    if context.has_sums:
-        update["totals"] = totals.totals()
+    update: dict[str, object] = {
+        "skipped": context.skipped.total(),
+        "hidden": context.hidden_rows,
+        "notes": notes,
+        "taken_for": _taken_for(context),
+        "totals": totals.totals() if context.has_sums else [],
+    }
     if dry_run:
         update["batch"] = None
     return result.model_copy(update=update)

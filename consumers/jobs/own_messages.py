@@ -28,9 +28,9 @@ from projections.own.readings import check_reading
 from projections.results.own import CheckedReading
 
 LONGEST_COMPLAINT = 2_000
-MOST_READINGS = 5
+MOST_READINGS = 5  # Within `READING_DAYS`.
 READING_DAYS = 7
-MOST_COMPLAINTS = 5
+MOST_COMPLAINTS = 5  # Within `COMPLAINT_DAYS`.
 COMPLAINT_DAYS = 30
 
 
@@ -40,9 +40,9 @@ class Sender(NamedTuple):
     nonce: str  # The same content with the same nonce is recorded once.
 
 
-class _Opened(NamedTuple):
-    whole: Dossier
-    view: HoldersView
+class _OpenContract(NamedTuple):
+    dossier: Dossier
+    view: HoldersView  # Only what the sender may see.
     record: Callable[[Item], None]
 
 
@@ -61,14 +61,14 @@ def send_reading(
     if exported:
         data["exported"] = exported
     with _open(store, sender, dry_run=dry_run) as contract:
-        item = _item(sender, MeterRead.TYPE, contract.whole.signed.metering_point, data)
+        item = _item(sender, MeterRead.TYPE, contract.dossier.signed.metering_point, data)
         if item.message is None:
             raise BadInput(say("own_reading_wrong_registers"))
         read = item.message.fact
         assert isinstance(read, MeterRead)
-        if contract.whole.with_keys({read.key}):
+        if contract.dossier.with_keys({read.key}):
             return None
-        checked = check_reading(contract.whole, contract.view.days, read, today, clock.now())
+        checked = check_reading(contract.dossier, contract.view.days, read, today, clock.now())
         if _count_sent(contract, MeterRead, today - timedelta(days=READING_DAYS)) >= MOST_READINGS:
             raise Refused(say("own_readings_too_many", most=MOST_READINGS, days=READING_DAYS))
         contract.record(item)
@@ -93,20 +93,20 @@ def file_complaint(
             raise BadInput(say("own_complaint_unreadable"))
         complaint = item.message.fact
         assert isinstance(complaint, ComplaintFiled)
-        if any(each.fact.key == complaint.key for each in contract.whole.own):
+        if any(each.fact.key == complaint.key for each in contract.dossier.own):
             return
-        check_complaint(contract.view, contract.whole.case(today), complaint, today)
+        check_complaint(contract.view, contract.dossier.case(today), complaint, today)
         if _count_sent(contract, ComplaintFiled, today - timedelta(days=COMPLAINT_DAYS)) >= MOST_COMPLAINTS:
             raise Refused(say("own_complaints_too_many", most=MOST_COMPLAINTS, days=COMPLAINT_DAYS))
         contract.record(item)
 
 
 @contextmanager
-def _open(store: Store, sender: Sender, *, dry_run: bool) -> Iterator[_Opened]:
+def _open(store: Store, sender: Sender, *, dry_run: bool) -> Iterator[_OpenContract]:
     """A dry run only reads, and records nothing."""
     if dry_run:
         with store.database.reading() as tx:
-            yield _Opened(*_views(store, tx, sender), record=lambda _: None)
+            yield _OpenContract(*_dossier_and_view(store, tx, sender), record=lambda _: None)
         return
     with store.appending() as appender:
 
@@ -115,10 +115,10 @@ def _open(store: Store, sender: Sender, *, dry_run: bool) -> Iterator[_Opened]:
             if item.state not in ("applied", "duplicate"):  # Raising undoes its entry in the inbox too.
                 raise Refused(say("own_message_not_taken"))
 
-        yield _Opened(*_views(store, appender.tx, sender), record=record)
+        yield _OpenContract(*_dossier_and_view(store, appender.tx, sender), record=record)
 
 
-def _views(store: Store, tx: Tx, sender: Sender) -> tuple[Dossier, HoldersView]:
+def _dossier_and_view(store: Store, tx: Tx, sender: Sender) -> tuple[Dossier, HoldersView]:
     dossier = Dossiers.of(store).one(tx, sender.contract_id)
     view = HoldersView(ContractView(dossier, [], {}), sender.customer_id)
     view.require_begun(clock.today())
@@ -141,7 +141,12 @@ def _item(sender: Sender, kind: str, subject: str, data: dict[str, Any]) -> Item
     return check(incoming)
 
 
-def _count_sent(contract: _Opened, kind: type[Fact], after: date) -> int:
+def _count_sent(contract: _OpenContract, kind: type[Fact], after: date) -> int:
     """Those that were taken back count too."""
-    facts = [each.fact for each in contract.whole.own if isinstance(each.fact, kind) and each.fact.source == SOURCE]
-    return len({each.key for each in facts if each.date > after and each.date in contract.view.days})
+    keys = set()
+    for record in contract.dossier.own:
+        fact = record.fact
+        is_sent_by_a_customer = isinstance(fact, kind) and fact.source == SOURCE
+        if is_sent_by_a_customer and fact.date > after and fact.date in contract.view.days:
+            keys.add(fact.key)
+    return len(keys)

@@ -75,11 +75,11 @@ def retraction(target: Target, reason: str, today: date) -> Incoming:
 def by_id(store: Store, id: str, source: str | None) -> list[Target]:
     with store.database.reading() as tx:
         keys = _possible_keys(tx, id, source)
-        found = {key: _in_log(tx, key) for key in registry.messages(tx, keys)}
+        found = {key: _target_in_log(tx, key) for key in registry.messages(tx, keys)}
         in_inbox = {}
         for row in inbox.find(tx, "message_key", keys, raw=False):
             if not row.closed_as and row.message_key not in found:
-                in_inbox[row.message_key or ""] = _in_inbox(row)
+                in_inbox[row.message_key or ""] = _target_in_inbox(row)
     found |= in_inbox
     if len(found) > 1:
         sources = sorted(target.name.source for target in found.values())
@@ -119,18 +119,23 @@ def by_origin(store: Store, file: str | None, batch: str | None) -> list[Target]
             waiting = {}
             for row in rows:
                 if row.waits_for and row.type != MessageRetracted.TYPE and matches(row.origin, row.batch):
-                    waiting[row.message_key or ""] = _in_inbox(row)
+                    waiting[row.message_key or ""] = _target_in_inbox(row)
             found = waiting | found
-    batches = Counter(each.batch for each in found.values())
-    if len(batches) > 1:
-        choices = [
-            say("retraction_batch_choice", name=name or repr(""), count=count)
-            for name, count in sorted(batches.items())
-        ]
-        raise BadInput(say("retraction_several_batches", choices=choices))
     if not found:
         raise NotFound(say("retraction_origin_unknown"))
-    return list(found.values())
+    targets = list(found.values())
+    _require_one_batch(targets)
+    return targets
+
+
+def _require_one_batch(targets: list[Target]) -> None:
+    counts = Counter(each.batch for each in targets)
+    if len(counts) == 1:
+        return
+    choices = []
+    for batch, count in sorted(counts.items()):
+        choices.append(say("retraction_batch_choice", name=batch or "''", count=count))
+    raise BadInput(say("retraction_several_batches", choices=choices))
 
 
 def _text_in_log(file: str | None, batch: str | None) -> bytes:
@@ -140,13 +145,13 @@ def _text_in_log(file: str | None, batch: str | None) -> bytes:
     return b'"origin":' + encode(file)[:-1]  # Without the closing quote, since a place in the file follows.
 
 
-def _in_log(tx: Tx, key: str) -> Target:
+def _target_in_log(tx: Tx, key: str) -> Target:
     first = first_event(tx, key)
     if isinstance(first.fact, MessageRetracted):
         raise Refused(say("take_back_retraction"))
     return Target(MessageId(first.fact.source, first.fact.id), subject_in(tx, first))
 
 
-def _in_inbox(row: InboxRow) -> Target:
+def _target_in_inbox(row: InboxRow) -> Target:
     source, id = (row.message_key or "").split("\n")
     return Target(MessageId(source, id), row.subject or "", row.batch or "")

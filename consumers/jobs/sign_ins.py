@@ -47,8 +47,10 @@ def _token_for(store: Store, proof: Proof) -> results.Token | None:
     with store.database.reading() as tx:
         if proof.token_id:
             row = tokens.unrevoked(tx, proof.token_id)
-            token = results.Token.model_validate(row._asdict()) if row else None
-            return None if token is None or token.has_expired(now) else token
+            if row is None:
+                return None
+            token = results.Token.model_validate(row._asdict())
+            return None if token.has_expired(now) else token
         assert proof.customer_id
         present = present_address(tx, Dossiers.of(store), proof.customer_id, clock.today())
     if present is None or proof.address_from not in present.given_by:

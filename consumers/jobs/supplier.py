@@ -14,6 +14,6 @@ def describe_the_supplier(appender: Appender, supplier: Supplier | None, on: dat
         return
     issuer = Issuer(appender.tx)
     if issuer.at(appender.next_position) != supplier:
-        number = f"supplier-{len(issuer.described) + 1}"
-        fact = SupplierDescribed(date=on, source="ugovor", id=number, supplier=supplier)
+        fact_id = f"supplier-{len(issuer.described) + 1}"
+        fact = SupplierDescribed(date=on, source="ugovor", id=fact_id, supplier=supplier)
         appender.record(SUPPLIER, fact, appender.own(origin))

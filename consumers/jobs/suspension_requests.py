@@ -53,11 +53,13 @@ def _request_some(
         message = say("cut_request_unreadable", cause=str(error))
         return contract_id, RefusedRequest(contract_id=contract_id, code="history_unreadable", message=message)
 
+    def unknown(contract_id: str) -> tuple[str, RefusedRequest | None]:
+        return failed(contract_id, UnknownContract(say("cut_request_contract_unknown", contract=contract_id)))
+
     with store.appending() as appender:
-        storable = [each for each in contract_ids if "\0" not in each]
-        verdicts = dict(
-            failed(each, UnknownContract(say("cut_request_contract_unknown", contract=each))) for each in contract_ids
-        )
+        # Each counts as unknown until its dossier is found.
+        verdicts = dict(unknown(each) for each in contract_ids)
+        storable = [each for each in contract_ids if "\0" not in each]  # PostgreSQL cannot be asked for the others.
         verdicts.update(each_dossier(appender.tx, Dossiers.of(store), storable, verdict, failed))
         if not dry_run:
             permitted = [each for each in contract_ids if verdicts[each] is None]
@@ -70,8 +72,11 @@ def _request_some(
 def _refusals(dossier: Dossier, on: date) -> Iterator[RefusedRequest]:
     """A request that is dated back must not get past what has been reported of a later day, such as a payment."""
     contract_id = dossier.contract_id
-    later = [x.fact.date for x in dossier.own if x.fact.date > on and isinstance(x.fact, ContractFact | MeterFact)]
-    for day in sorted({on, *later}):
+    days = {on}
+    for record in dossier.own:
+        if record.fact.date > on and isinstance(record.fact, ContractFact | MeterFact):
+            days.add(record.fact.date)
+    for day in sorted(days):
         case = dossier.case(day)
         if obstacles := suspension_permit(case).obstacles:
             message = say("all_obstacles", obstacles=[each.message for each in obstacles])

@@ -13,6 +13,7 @@ from consumers.intake import inbox_actions
 from consumers.intake.batch import take
 from consumers.intake.items import check
 from domain.case import Case
+from domain.contract import Contract
 from domain.events.account import RefundPaid
 from domain.events.collection import EnforcementStarted
 from domain.values.phrases import Phrase, Word, phrase
@@ -32,6 +33,7 @@ from projections.today.describing import described, key_of
 from projections.today.sources import LISTS, parked_row
 
 SOURCE = "clerk"
+_MOST_DIGITS_OF_AN_ID = 19  # Of an entry in the inbox.
 
 
 class Plan(NamedTuple):
@@ -83,7 +85,8 @@ def preview(store: Store, name: ListName, key: str, today: date) -> results.Hand
 def record(store: Store, name: ListName, ticket: str, today: date, batch: str) -> results.Handled:
     key = ticket.rpartition("/")[0]
     if name == "parked":
-        return _assign(store, _as_previewed(_look_at_the_payment(store, key, today), ticket))
+        handled = _look_at_the_payment(store, key, today)
+        return _assign(store, _as_previewed(handled, ticket))
     # Under the log's lock, no payment can come in and no payout can go into a batch.
     with store.appending() as appender:
         handled, plan = _look_at_the_contract(appender.tx, Dossiers.of(store), name, key, today)
@@ -94,7 +97,9 @@ def record(store: Store, name: ListName, ticket: str, today: date, batch: str) -
         message.batch = batch
         item = check(message)
         take(appender, [item])
-    return _recorded(handled) if item.state == "applied" else _refused(key, phrase("ticked_in_inbox"), handled.matter)
+    if item.state != "applied":
+        return _refused(key, phrase("ticked_in_inbox"), handled.matter)
+    return _recorded(handled)
 
 
 def _look_at_the_contract(
@@ -104,7 +109,8 @@ def _look_at_the_contract(
 
     def look(dossier: Dossier) -> tuple[results.Handled, Plan | None]:
         case = dossier.case(today)
-        rows = [x for x in matters_of(case, summarise(dossier, case)) if x.list_name == name and key_of(x) == key]
+        all_rows = matters_of(case, summarise(dossier, case))
+        rows = [row for row in all_rows if row.list_name == name and key_of(row) == key]
         if not rows:
             return gone, None
         matter = described(tx, LISTS[name], rows)[0]
@@ -122,8 +128,10 @@ def _look_at_the_contract(
 
 def _look_at_the_payment(store: Store, key: str, today: date) -> results.Handled:
     number = key.strip("/")
+    if not number.isdecimal() or len(number) > _MOST_DIGITS_OF_AN_ID:
+        return _refused(key, phrase("ticked_row_gone"))
     with store.database.reading() as tx:
-        entry = inbox.by_id(tx, int(number)) if number.isdecimal() and len(number) < 20 else None
+        entry = inbox.by_id(tx, int(number))
         if entry is None or not entry.is_parked_money:
             return _refused(key, phrase("ticked_row_gone"))
         row = parked_row(entry.id, entry.type or "", entry.subject or "", entry.raw, today)
@@ -141,7 +149,7 @@ def _look_at_the_payment(store: Store, key: str, today: date) -> results.Handled
 
 def _lacks_only_its_contract(entry: inbox.InboxRow) -> bool:
     """One that may be a second report of a payment waits for a person, and assigning it would book it twice."""
-    return (entry.waits_for or "").startswith((inbox.FOR_REFERENCE, "contract/"))
+    return (entry.waits_for or "").startswith((inbox.FOR_REFERENCE, Contract.PREFIX))
 
 
 def _assign(store: Store, handled: results.Handled) -> results.Handled:
@@ -152,7 +160,9 @@ def _assign(store: Store, handled: results.Handled) -> results.Handled:
         result = inbox_actions.assign(store, int(handled.matter.about), handled.contract_id)
     except Refused:  # Someone else was quicker.
         return _refused(handled.key, phrase("ticked_row_gone"), handled.matter)
-    return _recorded(handled) if result.applied else _refused(handled.key, phrase("ticked_in_inbox"), handled.matter)
+    if not result.applied:
+        return _refused(handled.key, phrase("ticked_in_inbox"), handled.matter)
+    return _recorded(handled)
 
 
 def _ready(matter: results.Matter, words: Phrase, contract_id: str) -> results.Handled:

@@ -24,14 +24,14 @@ class Traces:
     def __init__(self, customer_id: str, rows: list[PersonRow], ibans: Collection[str]) -> None:
         self.contracts = {row.contract_id for row in rows}
         id_in_json = json.dumps(customer_id, ensure_ascii=False)[1:-1].encode()
-        self.own_id = re.compile(rb'customer_id"\s*:\s*"(%b)"' % re.escape(id_in_json))
+        self.customer_id = re.compile(rb'customer_id"\s*:\s*"(%b)"' % re.escape(id_in_json))
         self.oib_or_email = _pattern([row.oib for row in rows] + [row.email for row in rows])
         self.name = _pattern([row.name for row in rows])
         addresses = [each for row in rows for each in (row.address, row.mailing_address, row.supply_address)]
         self.address = _pattern(addresses)
         self.phone = _phone_pattern([row.phone for row in rows])
         self.iban = _iban_pattern(ibans)
-        self.contract = _pattern(list(self.contracts))
+        self.contract_id = _pattern(list(self.contracts))
 
     def blanked(self, raw: bytes) -> bytes:
         for pattern in (self.oib_or_email, self.iban, self.name, self.address):
@@ -52,7 +52,7 @@ class Traces:
         return described
 
     def file_name_without_them(self, name: str) -> str:
-        """It goes whole. Its words may be joined by any sign."""
+        """If it names them, the whole name goes. Its words may be joined by `_`, `.` or `-`."""
         for written in (name, re.sub("[_.-]", " ", name)):
             if self._blanked_text(written) != written:
                 return ERASED.decode()
@@ -69,7 +69,7 @@ class Traces:
         if row.type and b'"customer"' not in raw:  # Such as a parked payment, whose money must not be lost.
             return self.blanked(self._without_phone(row, raw))
         is_their_change = row.subject in self.contracts and b'"customer_id"' not in raw
-        if is_their_change or self.own_id.search(raw) or self.oib_or_email.search(raw):
+        if is_their_change or self.customer_id.search(raw) or self.oib_or_email.search(raw):
             return ERASED
         if self.name.search(raw) and (self.address.search(raw) or self.phone.search(raw)):
             return ERASED
@@ -81,12 +81,13 @@ class Traces:
     def _has_their_free_text(self, row: InboxRow) -> bool:
         if row.type == RefundRequested.TYPE and self.iban.search(row.raw):
             return True
-        return bool(KINDS.get(row.type or "", Fact).FREE_TEXT) and row.subject in self.contracts
+        kind = KINDS.get(row.type or "", Fact)
+        return bool(kind.FREE_TEXT) and row.subject in self.contracts
 
     def _is_of_their_contract(self, row: InboxRow) -> bool:
         if row.type:
             return row.subject in self.contracts
-        return bool(self.contract.search(row.raw))
+        return bool(self.contract_id.search(row.raw))
 
     def _without_phone(self, row: InboxRow, raw: bytes) -> bytes:
         """In a sound message only the remark, since a reference, a metering point or an id may have the same digits."""
@@ -107,7 +108,8 @@ class Traces:
         if not row.note:
             return row.note
         note = row.note.encode()
-        if message_names_them or row.subject in self.contracts or self.blanked(note) != note or self.phone.search(note):
+        note_names_them = self.blanked(note) != note or self.phone.search(note)
+        if message_names_them or note_names_them or row.subject in self.contracts:
             return ERASED.decode()
         return row.note
 

@@ -25,7 +25,9 @@ from infra.whole_files import appearing_whole
 from projections import results
 from projections.dossiers.loading import Dossiers
 
-_START = b'{"record":"header'
+_START_OF_AN_EXPORT = b'{"record":"header'
+_ROWS_AT_ONCE = 5_000
+_INBOX_ENTRIES_AT_ONCE = 20  # Each may be large.
 
 
 def export(
@@ -33,8 +35,11 @@ def export(
 ) -> results.Copied:
     checksum = sha256()
     events = 0
-    with store.database.reading() as tx, _replacing(path) as file:
-        body = _whole_store(tx, personal_data) if contract_id is None else _one_contract(tx, contract_id, personal_data)
+    with store.database.reading() as tx, _opened_for_writing(path) as file:
+        if contract_id is None:
+            body = _whole_store(tx, personal_data)
+        else:
+            body = _one_contract(tx, contract_id, personal_data)
         header = records.Header(records.FORMAT, records.VERSION, contract_id, personal_data)
         for record in chain([header], body):
             line = msgspec.json.encode(record) + b"\n"
@@ -85,7 +90,7 @@ def _whole_store(tx: Tx, personal_data: bool) -> Iterator[records.Line]:
 
 def _all_events(tx: Tx) -> Iterator[records.Event]:
     position = 0
-    while rows := event_log.rows_after(tx, position, 5_000):
+    while rows := event_log.rows_after(tx, position, _ROWS_AT_ONCE):
         for row in rows:
             position = row[0]
             yield _event(position, row)
@@ -93,7 +98,7 @@ def _all_events(tx: Tx) -> Iterator[records.Event]:
 
 def _all_marks(tx: Tx, personal_data: bool) -> Iterator[records.Mark]:
     after = ""
-    while rows := payment_marks.page(tx, after, 5_000):
+    while rows := payment_marks.page(tx, after, _ROWS_AT_ONCE):
         for row in rows:
             yield records.Mark(row if personal_data else row._replace(payer=""))
         after = rows[-1].mark
@@ -103,21 +108,21 @@ def _all_batches(tx: Tx) -> Iterator[records.Line]:
     for batch in batches.in_states(tx, *get_args(batches.State)):
         yield records.Batch(batch)
     after = ""
-    while rows := batches.page_held(tx, after, 5_000):
+    while rows := batches.page_held(tx, after, _ROWS_AT_ONCE):
         yield from map(records.Batched, rows)
         after = rows[-1].identity
 
 
 def _all_persons(tx: Tx) -> Iterator[records.Person]:
     after = ""
-    while contract_ids := registry.contract_ids(tx, after, 5_000):
+    while contract_ids := registry.contract_ids(tx, after, _ROWS_AT_ONCE):
         yield from _persons(people.find(tx, "contract_id", contract_ids))
         after = contract_ids[-1]
 
 
 def _all_notes(tx: Tx) -> Iterator[records.Note]:
     after = ""
-    while page := notes.page(tx, after, 5_000):
+    while page := notes.page(tx, after, _ROWS_AT_ONCE):
         for message_key, text in page:
             yield records.Note(message_key, text)
             after = message_key
@@ -125,7 +130,7 @@ def _all_notes(tx: Tx) -> Iterator[records.Note]:
 
 def _whole_inbox(tx: Tx) -> Iterator[records.Held]:
     after = 0
-    while entries := inbox.page(tx, inbox.EVERY, after, 20, raw=True):
+    while entries := inbox.page(tx, inbox.EVERY, after, _INBOX_ENTRIES_AT_ONCE, raw=True):
         for entry in entries:
             yield records.Held(entry)
         after = entries[-1].id
@@ -148,7 +153,7 @@ def _one_contract(tx: Tx, contract_id: str, personal_data: bool) -> Iterator[rec
 
 
 @contextmanager
-def _replacing(path: Path) -> Iterator[Any]:
+def _opened_for_writing(path: Path) -> Iterator[Any]:
     if str(path) == "-":
         yield sys.stdout.buffer
         return
@@ -165,4 +170,4 @@ def _replacing(path: Path) -> Iterator[Any]:
 
 def _is_empty_or_an_export(path: Path) -> bool:
     with opened(path) as (stream, _):
-        return path.is_file() and stream.read(len(_START)) in (b"", _START)
+        return path.is_file() and stream.read(len(_START_OF_AN_EXPORT)) in (b"", _START_OF_AN_EXPORT)

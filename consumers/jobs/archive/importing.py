@@ -113,7 +113,7 @@ def _check_event(line: records.Event, position: int, number: int) -> None:
         raise Broken(f"line {number}: event {line.version} of {line.stream} does not match its hash: it was edited")
 
 
-def _events(tx: Tx, lines: list[records.Event]) -> None:
+def _load_events(tx: Tx, lines: list[records.Event]) -> None:
     events = []
     rows = []
     for line in lines:
@@ -124,7 +124,7 @@ def _events(tx: Tx, lines: list[records.Event]) -> None:
     reindex(tx, rows)
 
 
-def _persons(tx: Tx, lines: list[records.Person]) -> None:
+def _load_persons(tx: Tx, lines: list[records.Person]) -> None:
     rows = []
     for line in lines:
         details = {name: getattr(line, name) for name in people.DETAILS}
@@ -132,51 +132,51 @@ def _persons(tx: Tx, lines: list[records.Person]) -> None:
     people.overwrite(tx, rows)
 
 
-def _notes(tx: Tx, lines: list[records.Note]) -> None:
+def _load_notes(tx: Tx, lines: list[records.Note]) -> None:
     notes.add(tx, [(line.message_key, line.text) for line in lines])
 
 
-def _positions(tx: Tx, lines: list[records.Position]) -> None:
+def _load_positions(tx: Tx, lines: list[records.Position]) -> None:
     positions.put(tx, [line.position for line in lines])
 
 
-def _inbox_entries(tx: Tx, lines: list[records.Held]) -> None:
+def _load_inbox_entries(tx: Tx, lines: list[records.Held]) -> None:
     inbox.add(tx, [line.entry for line in lines])
     highest_id = max(line.entry.id for line in lines)
     set_counter(tx, "inbox", max(counter(tx, "inbox"), highest_id))
 
 
-def _marks(tx: Tx, lines: list[records.Mark]) -> None:
+def _load_marks(tx: Tx, lines: list[records.Mark]) -> None:
     payment_marks.add(tx, [line.row for line in lines])
 
 
-def _batches(tx: Tx, lines: list[records.Batch]) -> None:
+def _load_batches(tx: Tx, lines: list[records.Batch]) -> None:
     for line in lines:
         batches.put(tx, line.row)
 
 
-def _batched(tx: Tx, lines: list[records.Batched]) -> None:
+def _load_batched(tx: Tx, lines: list[records.Batched]) -> None:
     batches.hold(tx, [line.row for line in lines])
 
 
-def _files(tx: Tx, lines: list[records.File]) -> None:
+def _load_files(tx: Tx, lines: list[records.File]) -> None:
     for line in lines:
         taken_files.put(tx, line.row)
 
 
-def _deliveries(tx: Tx, lines: list[records.Delivery]) -> None:
+def _load_deliveries(tx: Tx, lines: list[records.Delivery]) -> None:
     registry.add_deliveries(tx, [registry.Delivery(line.position, line.product, line.delivered_to) for line in lines])
 
 
 _LOADERS: dict[type, Callable[[Tx, list[Any]], None]] = {
-    records.Event: _events,
-    records.Person: _persons,
-    records.Note: _notes,
-    records.Position: _positions,
-    records.Held: _inbox_entries,
-    records.Mark: _marks,
-    records.Batch: _batches,
-    records.Batched: _batched,
-    records.File: _files,
-    records.Delivery: _deliveries,
+    records.Event: _load_events,
+    records.Person: _load_persons,
+    records.Note: _load_notes,
+    records.Position: _load_positions,
+    records.Held: _load_inbox_entries,
+    records.Mark: _load_marks,
+    records.Batch: _load_batches,
+    records.Batched: _load_batched,
+    records.File: _load_files,
+    records.Delivery: _load_deliveries,
 }

@@ -12,11 +12,11 @@ class Changes:
         self._store = store
         with store.database.reading() as tx:
             self._read_to = event_log.last_position(tx)
-        # Each is a position in the log by which the change had come.
-        self._of_contract: dict[str, int] = {}
-        self._of_all = 0
+        # Positions in the log by which the last change had come: for each contract, and for all of them.
+        self._changed_at: dict[str, int] = {}
+        self._all_changed_at = 0
 
-    def read_on(self) -> None:
+    def catch_up(self) -> None:
         with self._store.database.reading() as tx:
             last = event_log.last_position(tx)
             if last == self._read_to:
@@ -24,9 +24,9 @@ class Changes:
             concerned = Concerned(tx, self._read_to, last, SENDING.ignored)
         self._read_to = last
         if concerned.everyone or concerned.products:
-            self._of_all = last
+            self._all_changed_at = last
         for contract_id in (*concerned.contracts, *concerned.by_curves):
-            self._of_contract[contract_id] = last
+            self._changed_at[contract_id] = last
 
     def have_outdated(self, look: Look) -> bool:
-        return max(self._of_all, self._of_contract.get(look.contract_id, 0)) > look.seen
+        return max(self._all_changed_at, self._changed_at.get(look.contract_id, 0)) > look.seen

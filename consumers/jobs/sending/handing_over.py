@@ -35,18 +35,16 @@ def confirm(
         row = _unfinished(tx, name)
         if row.state == "open":
             if str(on) < row.written_on:
-                raise BadInput(
-                    say(
-                        "batch_handed_before_written", batch=name, written_on=date.fromisoformat(row.written_on), day=on
-                    )
-                )
+                written_on = date.fromisoformat(row.written_on)
+                raise BadInput(say("batch_handed_before_written", batch=name, written_on=written_on, day=on))
             if not dry_run:
                 row = row._replace(state="confirming", closed_on=str(on), closed_by=store.actor)
                 batches.put(tx, row)
     check = Check(name, date.fromisoformat(row.closed_on or str(on)), today)
     wrong: list[results.WrongDocument] = []
     wrong_count = 0
-    for checked in in_chunks(store, chain.from_iterable(contracts_in_batch(store, name)), check_all, check):
+    contract_ids = chain.from_iterable(contracts_in_batch(store, name))
+    for checked in in_chunks(store, contract_ids, check_all, check):
         if not dry_run:
             with store.appending() as appender:
                 still_held = batches.free(appender.tx, [parcel.identity for parcel in checked.parcels])

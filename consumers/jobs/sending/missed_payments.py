@@ -28,19 +28,20 @@ class MissedPayments:
 
     def why_to_wait(self, contract_id: str) -> str | None:
         self._read_the_inbox()
-        if not self._order.force and self._are_behind:
+        if not self._order.force and self._payments_are_behind:
             return "payments_behind"
         if contract_id in self._suggested:
             return "parked_payment"
         return None
 
     @once
-    def _are_behind(self) -> bool:
+    def _payments_are_behind(self) -> bool:
         """Also when the store has no payment at all. A parked one shows as well that the bank's statement was read."""
         on = self._order.on
         with self._store.database.reading() as tx:
-            terms = Dossiers.of(self._store).shared(tx, "").catalogue(on).parameters.on(on)
-            recent = Period(working_days_before(on, terms.payments_known_working_days), on)
+            of_no_product = Dossiers.of(self._store).shared(tx, "")
+            parameters = of_no_product.catalogue(on).parameters.on(on)
+            recent = Period(working_days_before(on, parameters.payments_known_working_days), on)
             if any(day in recent for day in self._parked_days):
                 return False
             return not event_log.has_one_dated(tx, PaymentBooked, recent)
@@ -57,9 +58,9 @@ class MissedPayments:
             self._inbox_read_to = rows[-1].id
             for row in rows:
                 if row.type == PaymentBooked.TYPE:
-                    self._note(row)
+                    self._note_parked_payment(row)
 
-    def _note(self, row: inbox.InboxRow) -> None:
+    def _note_parked_payment(self, row: inbox.InboxRow) -> None:
         if message := from_inbox(row).message:
             self._parked_days.append(message.fact.date)
         if clues := inbox_actions.clues_in(row):

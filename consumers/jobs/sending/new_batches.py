@@ -52,18 +52,26 @@ class NewBatches:
         batches.hold(tx, rows)
 
     def _begin(self, tx: Tx, way: BatchWay) -> BatchRow:
-        last = batches.last_number(tx, way)
-        last_folder = self._last_folder(way)
-        if last_folder > last:
-            self.warnings.append(say("sending_unknown_folder", folder=str(self._out / f"{way}-{last_folder}")))
-        number = max(last, last_folder) + 1
+        last_in_store = batches.last_number(tx, way)
+        last_on_disk = self._last_folder_number(way)
+        if last_on_disk > last_in_store:
+            self.warnings.append(say("sending_unknown_folder", folder=str(self._out / f"{way}-{last_on_disk}")))
+        number = max(last_in_store, last_on_disk) + 1
         name = f"{way}-{number}"
-        folder = str(self._out / name)
-        row = BatchRow(name, way, number, token_hex(8), "writing", folder, str(self._order.on), self._store.actor)
+        row = BatchRow(
+            name=name,
+            way=way,
+            number=number,
+            mark=token_hex(8),
+            state="writing",
+            folder=str(self._out / name),
+            written_on=str(self._order.on),
+            written_by=self._store.actor,
+        )
         batches.put(tx, row)
         return row
 
-    def _last_folder(self, way: BatchWay) -> int:
+    def _last_folder_number(self, way: BatchWay) -> int:
         with _writing_into(self._out):
             self._out.mkdir(parents=True, exist_ok=True)
             found = [re.fullmatch(f"{way}-([0-9]{{1,9}})", each.name) for each in self._out.iterdir()]
@@ -78,9 +86,9 @@ class NewBatches:
         row = row._replace(state="open", documents=len(entries), amount=amount)
         try:
             with _writing_into(self._out):
-                _partial(row).mkdir(mode=0o700)  # It holds personal data.
-                self._order.printer.write_batch(self._store, row, entries, _partial(row))
-                _write_through(_partial(row))
+                _partial_folder(row).mkdir(mode=0o700)  # It holds personal data.
+                self._order.printer.write_batch(self._store, row, entries, _partial_folder(row))
+                _sync_to_disk(_partial_folder(row))
         except Exception:
             # The cause may be another run, which has taken the folder or the documents away.
             with self._store.database.reading() as tx:
@@ -89,7 +97,7 @@ class NewBatches:
         with self._store.database.writing() as tx:
             _require_still_ours(tx, row)
             batches.put(tx, row)
-        give_its_name(row)
+        _give_the_folder_its_name(row)
         return row
 
 
@@ -100,26 +108,26 @@ def mend_what_a_run_left(store: Store, turn: Turn) -> None:
         finished = batches.in_states(tx, "open")
     turn.renew()  # Without the turn, these could be the batches of a run that is at work.
     for row in begun:
-        shutil.rmtree(_partial(row), ignore_errors=True)
+        shutil.rmtree(_partial_folder(row), ignore_errors=True)
         with store.database.writing() as tx:
             turn.renew()
             sleep.wake(tx, SENDING.table, batches.free_all(tx, row.name))
             batches.remove(tx, row.name)
     for row in finished:
-        give_its_name(row)
+        _give_the_folder_its_name(row)
 
 
-def give_its_name(row: BatchRow) -> None:
+def _give_the_folder_its_name(row: BatchRow) -> None:
     with _writing_into(Path(row.folder).parent):
-        if _partial(row).is_dir():
-            _partial(row).rename(row.folder)
+        if _partial_folder(row).is_dir():
+            _partial_folder(row).rename(row.folder)
 
 
-def _partial(row: BatchRow) -> Path:
+def _partial_folder(row: BatchRow) -> Path:
     return Path(row.folder).with_name(f".partial-{row.mark}")
 
 
-def _write_through(folder: Path) -> None:
+def _sync_to_disk(folder: Path) -> None:
     """So that a power cut cannot leave an open batch with empty files."""
     for file in folder.iterdir():
         with file.open("rb+") as written:
@@ -129,7 +137,7 @@ def _write_through(folder: Path) -> None:
 def _require_still_ours(tx: Tx, row: BatchRow) -> None:
     stored = batches.named(tx, row.name)
     if stored is None or stored.mark != row.mark:
-        shutil.rmtree(_partial(row), ignore_errors=True)  # The store has forgotten it, so no later run would.
+        shutil.rmtree(_partial_folder(row), ignore_errors=True)  # The store has forgotten it, so no later run would.
         raise StoreUnavailable(say("sending_lost_its_turn"))
 
 

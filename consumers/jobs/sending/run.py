@@ -56,10 +56,12 @@ class Run:
         mend_what_a_run_left(self._store, self._turn)
         sleeping.wake_concerned(self._store, SENDING)
         awake = _awake(self._store, self._order, self._tally, progress)
+        cost = EMAIL_COST if self._mailing else 1
         try:
-            for decisions in in_chunks(self._store, awake, decide_all, self._order, EMAIL_COST if self._mailing else 1):
-                self._changes.read_on()
-                self._put_away([self._mail(decision) for decision in decisions])
+            for decisions in in_chunks(self._store, awake, decide_all, self._order, cost):
+                self._changes.catch_up()
+                after_mailing = [self._mail(decision) for decision in decisions]
+                self._put_away(after_mailing)
                 progress(len(decisions))
             written = self._batches.write()
         except UgovorError:
@@ -96,8 +98,8 @@ class Run:
         return decision
 
     def _up_to_date(self, decision: Decision) -> Decision:
-        if decision.emails:  # For what goes into a batch, the log was read on once for the whole chunk.
-            self._changes.read_on()
+        if decision.emails:  # For what goes into a batch, it has caught up once for the whole chunk.
+            self._changes.catch_up()
         if self._changes.have_outdated(decision):
             decision = self._decide_again(decision.contract_id)
         _hold_back(decision, self._missed_payments)

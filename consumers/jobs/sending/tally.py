@@ -14,7 +14,7 @@ from projections.sending.parcels import Parcel
 
 LISTED = 1_000
 _WHY_HELD_BACK = {
-    "payments_behind": (phrase("held_back_payments_behind")),
+    "payments_behind": phrase("held_back_payments_behind"),
     "parked_payment": phrase("held_back_parked_payment"),
     "later_facts": phrase("held_back_later_facts"),
 }
