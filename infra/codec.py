@@ -22,8 +22,10 @@ Upcaster = Callable[[dict[str, Any]], dict[str, Any]]
 # By topic: turns the JSON of that version of a fact into the next version's.
 UPCASTERS: dict[str, Upcaster] = {}
 
+# Places in the stored JSON, which starts with `{"hash":"`, 64 hexadecimal digits and `",`.
 _HASH = slice(9, 73)
-_REST = 75
+_AFTER_HASH = 75
+
 encode = msgspec.json.Encoder(order="deterministic").encode
 
 
@@ -65,6 +67,7 @@ class _Body(msgspec.Struct, gc=False, omit_defaults=True):
     point: str = ""
 
 
+# By type. A class without a `TYPE` of its own is only a base of others.
 KINDS: dict[str, type[Fact]] = {kind.TYPE: kind for kind in classes_in(events, Fact) if "TYPE" in vars(kind)}
 read_seal = msgspec.json.Decoder(Seal).decode
 
@@ -113,7 +116,8 @@ def event_hash(stream: str, version: int, topic: str, rest: bytes) -> str:
 
 
 def is_sealed(stream: str, version: int, topic: str, state: bytes) -> bool:
-    return state[:_REST] == b'{"hash":"%b",' % event_hash(stream, version, topic, state[_REST:]).encode()
+    expected = event_hash(stream, version, topic, state[_AFTER_HASH:])
+    return state[:_AFTER_HASH] == b'{"hash":"%b",' % expected.encode()
 
 
 def hash_in(state: bytes) -> str:
@@ -140,7 +144,7 @@ class ChainMapper(Mapper[str]):
             batch=provenance.batch,
             point=provenance.point,
         )
-        rest = encode(body)[1:]
+        rest = encode(body)[1:]  # Without its opening brace, since the hash goes first.
         event.hash = event_hash(stream, version, topic, rest)
         return StoredEvent(stream, version, topic, b'{"hash":"%b",%b' % (event.hash.encode(), rest))
 

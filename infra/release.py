@@ -12,6 +12,9 @@ def release() -> int:
     """A digest of the source, since two checkouts can have one version number and different rules."""
     root = Path(__file__).absolute().parents[1]
     digest = sha256()
-    for file in sorted(each for package in _PACKAGES for each in (root / package).rglob("*.py")):
+    files: list[Path] = []
+    for package in _PACKAGES:
+        files += (root / package).rglob("*.py")
+    for file in sorted(files):
         digest.update(file.read_bytes().replace(b"\r", b""))
-    return int(digest.hexdigest()[:15], 16)
+    return int(digest.hexdigest()[:15], 16)  # It has to fit a BIGINT.

@@ -22,11 +22,11 @@ from infra.errors import BadInput, Refused, StoreError, StoreUnavailable
 
 _DEFAULTS = {"connect_timeout": 5, "application_name": "ugovor", "keepalives_idle": 30, "tcp_user_timeout": 60_000}
 # Every query and every join goes by an index, also on tables that grew faster than their statistics.
-_SESSION = (
+_SESSION_SETTINGS = (
     "SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET jit = off; "
     "SET client_encoding = 'UTF8'"
 )
-_ADVISORY_LOCK_SPACE = 0x75676F76
+_ADVISORY_LOCK_SPACE = 0x75676F76  # "ugov" in ASCII.
 # The SQLSTATE classes that blame the data or the statement. Any other fault may pass, or be mended, by itself.
 _LASTING_FAULTS = ("22", "23", "42", "54", "XX")
 _PERMISSION_DENIED = "42501"
@@ -38,7 +38,8 @@ _REFUSE_OLDER_WRITERS = f"""CREATE OR REPLACE FUNCTION refuse_older_writers() RE
         END IF;
         RETURN NULL;
     END $$"""
-_RESTORES = "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'pg_restore'"
+_RUNNING_RESTORES = """SELECT 1 FROM pg_stat_activity
+    WHERE datname = current_database() AND application_name = 'pg_restore'"""
 # One that stalls in the middle of COPY is not idle, so the server's own timeout does not end it.
 _END_STALLED_WRITERS = """SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
     WHERE relation = 'stored_events'::regclass AND datname = current_database() AND mode = 'ExclusiveLock' AND granted
@@ -150,7 +151,7 @@ class _Datastore(PostgresDatastore):
 
         def after_connect(connection: psycopg.Connection[Any]) -> None:
             configure(connection)
-            connection.execute(_SESSION)
+            connection.execute(_SESSION_SETTINGS)
 
         return after_connect
 
@@ -172,7 +173,7 @@ class Postgres(Database):
                 self._require_no_restore(probe)
         except psycopg.Error as error:
             is_refused = re.search("does not exist|authentication|password|pg_hba|invalid", str(error))
-            # As between dropping it and giving its name to a restored one.
+            # That may pass: during a restore, it is dropped before the restored one gets its name.
             is_missing = re.search('database ".*" does not exist|invalid database', str(error))
             if is_refused and not is_missing:
                 raise StoreError(self._message(error)) from None
@@ -199,7 +200,7 @@ class Postgres(Database):
 
     def _require_no_restore(self, connection: psycopg.Connection[Any]) -> None:
         """Half a store looks like a whole one, and may have the positions without the events."""
-        if connection.execute(_RESTORES).fetchall():
+        if connection.execute(_RUNNING_RESTORES).fetchall():
             raise StoreUnavailable(f"cannot use {self.label}: pg_restore is at work on it")
 
     def _message(self, error: Exception) -> str:
@@ -227,9 +228,9 @@ class Postgres(Database):
                 raise
 
     @contextmanager
-    def _transaction(self, *first: str) -> Iterator[_Tx]:
+    def _transaction(self, *first_statements: str) -> Iterator[_Tx]:
         with self._connection() as connection, connection.transaction():
-            for statement in first:
+            for statement in first_statements:
                 connection.execute(_dialect(statement), prepare=False)
             yield _Tx(connection, self.recorder)
 
@@ -273,7 +274,7 @@ class Postgres(Database):
         with self._transaction() as tx:
             read_only = tx.value("SELECT current_setting('transaction_read_only')") == "on"
         if read_only:
-            self._datastore.pool.drain()
+            self._datastore.pool.drain()  # After a failover, new connections may reach the new primary.
         return bool(read_only)
 
     def back_up(self, path: Path) -> None:

@@ -1,4 +1,4 @@
-"""Making PostgreSQL drop erased rows from its files. `VACUUM FULL` alone can fail to, and still succeed."""
+"""Making PostgreSQL drop erased rows from its files. `VACUUM FULL` alone may keep them, and report no error."""
 
 import time
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from infra.errors import Refused, StoreUnavailable
 
 SNAPSHOT_WAIT_SECONDS = 10
 LOCK_WAIT_SECONDS = 3  # Intake queues behind a waiting VACUUM, so this is also the longest that it is held up.
-_SOMEONE_SEES_BEFORE = """SELECT pg_snapshot_xmin(pg_current_snapshot()) < %(moment)s::xid8 OR EXISTS (
+_SOMEONE_SEES_OLD_ROWS = """SELECT pg_snapshot_xmin(pg_current_snapshot()) < %(moment)s::xid8 OR EXISTS (
     SELECT FROM (
         SELECT backend_xmin FROM pg_stat_activity
         WHERE pid <> pg_backend_pid() AND (datname = current_database() OR datname IS NULL)
@@ -36,12 +36,7 @@ def require_ownership(tx: Tx, tables: Sequence[str]) -> None:
 
 def rewrite(connection: psycopg.Connection[Any], tables: Sequence[str]) -> None:
     cursor = connection.cursor(row_factory=tuple_row)
-    ((moment,),) = cursor.execute("SELECT pg_snapshot_xmax(pg_current_snapshot())::text")
-    deadline = time.monotonic() + SNAPSHOT_WAIT_SECONDS
-    while cursor.execute(_SOMEONE_SEES_BEFORE, {"moment": moment}).fetchall()[0][0]:
-        if time.monotonic() > deadline:
-            raise StoreUnavailable("an older transaction, such as a dump, can still see the old rows")
-        time.sleep(0.05)
+    _wait_for_older_snapshots(cursor)
     cursor.execute(f"SET lock_timeout = '{LOCK_WAIT_SECONDS}s'")
     try:
         cursor.execute(f"VACUUM (FULL, ANALYZE) {', '.join(tables)}")
@@ -49,3 +44,13 @@ def rewrite(connection: psycopg.Connection[Any], tables: Sequence[str]) -> None:
         raise StoreUnavailable("another session, such as a dump, holds a lock on the tables") from None
     finally:
         cursor.execute("RESET lock_timeout")
+
+
+def _wait_for_older_snapshots(cursor: psycopg.Cursor[Any]) -> None:
+    """`VACUUM FULL` keeps the rows that one of them can still see."""
+    ((moment,),) = cursor.execute("SELECT pg_snapshot_xmax(pg_current_snapshot())::text")
+    deadline = time.monotonic() + SNAPSHOT_WAIT_SECONDS
+    while cursor.execute(_SOMEONE_SEES_OLD_ROWS, {"moment": moment}).fetchall()[0][0]:
+        if time.monotonic() > deadline:
+            raise StoreUnavailable("an older transaction, such as a dump, can still see the old rows")
+        time.sleep(0.05)

@@ -145,9 +145,12 @@ class SQLite(Database):
             raise BadInput("a SQLite URL has three slashes and a file: sqlite:///ugovor.db or sqlite:////full/path.db")
         # Readers beside a writer need a file, so a store "in memory" is a file that goes with its connection.
         self.is_scratch = name == ":memory:"
-        self._scratch = TemporaryDirectory(prefix="ugovor-") if self.is_scratch else None
-        file = Path(self._scratch.name, "store.db") if self._scratch else Path(name).expanduser()
-        path = file.absolute()
+        self._scratch = None
+        if self.is_scratch:
+            self._scratch = TemporaryDirectory(prefix="ugovor-")
+            path = Path(self._scratch.name, "store.db").absolute()
+        else:
+            path = Path(name).expanduser().absolute()
         if not path.parent.is_dir():
             raise StoreError(f"cannot open {name}: the folder {path.parent} does not exist")
         self._path = path

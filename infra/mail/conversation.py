@@ -19,6 +19,7 @@ _WILL_FORWARD = 251
 _WILL_TRY = 252
 _GO_ON = 334
 _SEND_THE_MESSAGE = 354
+_UNKNOWN_COMMAND = (500, 502)
 
 
 class Conversation:
@@ -37,9 +38,9 @@ class Conversation:
 
     def announce(self, sender: str, recipient: str) -> None:
         """All that comes before the message itself, so nothing can have been accepted yet."""
-        self._say(Stage.SENDER, f"MAIL FROM:<{sender}>", _OK)
-        self._say(Stage.RECIPIENT, f"RCPT TO:<{recipient}>", _OK, _WILL_FORWARD, _WILL_TRY)
-        self._say(Stage.DATA, "DATA", _SEND_THE_MESSAGE)
+        self._command(Stage.SENDER, f"MAIL FROM:<{sender}>", _OK)
+        self._command(Stage.RECIPIENT, f"RCPT TO:<{recipient}>", _OK, _WILL_FORWARD, _WILL_TRY)
+        self._command(Stage.DATA, "DATA", _SEND_THE_MESSAGE)
 
     def hand_over(self, message: bytes) -> None:
         # A dot alone on a line ends the message, so a dot at the start of any line is doubled.
@@ -86,7 +87,7 @@ class Conversation:
     def _introduce(self) -> None:
         with self._at(Stage.EHLO):
             code, answer = self._smtp.ehlo()
-            if code in (500, 502):  # It does not know EHLO.
+            if code in _UNKNOWN_COMMAND:
                 code, answer = self._smtp.helo()
         if code != _OK:
             raise refusal(Stage.EHLO, code, answer)
@@ -104,16 +105,16 @@ class Conversation:
         password = self._server.password
         offered = self._smtp.esmtp_features.get("auth", "").upper().split()
         if "PLAIN" in offered:
-            self._say(Stage.LOGIN, "AUTH PLAIN", _GO_ON)
-            self._say(Stage.LOGIN, _base64(f"\0{user}\0{password}"), _LOGGED_IN)
+            self._command(Stage.LOGIN, "AUTH PLAIN", _GO_ON)
+            self._command(Stage.LOGIN, _base64(f"\0{user}\0{password}"), _LOGGED_IN)
         elif "LOGIN" in offered:
-            self._say(Stage.LOGIN, "AUTH LOGIN", _GO_ON)
-            self._say(Stage.LOGIN, _base64(user), _GO_ON)
-            self._say(Stage.LOGIN, _base64(password), _LOGGED_IN)
+            self._command(Stage.LOGIN, "AUTH LOGIN", _GO_ON)
+            self._command(Stage.LOGIN, _base64(user), _GO_ON)
+            self._command(Stage.LOGIN, _base64(password), _LOGGED_IN)
         else:
             raise SenderRefused(say("mail_login_unsupported"))
 
-    def _say(self, stage: Stage, line: str, *expected: int) -> None:
+    def _command(self, stage: Stage, line: str, *expected: int) -> None:
         with self._at(stage):
             code, answer = self._smtp.docmd(line)
         if code not in expected:

@@ -49,7 +49,7 @@ class Cluster:
             pass  # One has just gone. Each call checks its own worker anyway.
         except Exception as error:
             raise Refused(f"{_OTHER_RELEASE} ({type(error).__name__})") from None
-        return 2 * threads, with_store  # More calls wait, since a result is longer on its way.
+        return 2 * threads, with_store  # Twice as many calls, since results take longer over a network.
 
     def result(self, future: Future[R]) -> R:
         while not wait([future], 1).done and not future.cancelled():
@@ -102,7 +102,7 @@ def _store(open_store: Callable[[str], Any], identity: str) -> Any:
     if url.startswith("postgres"):
         with closing(open_database(url)) as database:  # Opening it as a store would migrate it.
             if _identity(database) == identity:
-                gc.set_threshold(50_000)
+                gc.set_threshold(50_000)  # A job makes many objects, and hardly any cycles.
                 return open_store(url)
     raise Refused("a worker's UGOVOR_DATABASE_URL names another store than this command's")
 

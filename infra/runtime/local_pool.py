@@ -39,7 +39,7 @@ def _start(parent: int) -> None:
 
     for number in (signal.SIGINT, signal.SIGTERM):  # The parent decides how to stop.
         signal.signal(number, signal.SIG_IGN)
-    gc.set_threshold(50_000)
+    gc.set_threshold(50_000)  # A job makes many objects, and hardly any cycles.
     threading.Thread(target=end_with_the_parent, daemon=True).start()
 
 

@@ -34,7 +34,8 @@ class Progress:
         for backlog in backlogs:
             before = self._queues.get(backlog.what)
             since = before.since if before else self._looked_at
-            if before and before.backlog.waiting and backlog.reached > before.backlog.reached:
+            has_moved = before and before.backlog.waiting and backlog.reached > before.backlog.reached
+            if has_moved:
                 since = began_at
                 self.moved_at = began_at
             if not backlog.waiting:

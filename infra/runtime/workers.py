@@ -12,6 +12,7 @@ from infra.errors import BadInput, StoreUnavailable
 
 R = TypeVar("R")
 MOST_BY_DEFAULT = 4
+MOST_WORKERS = 64
 
 
 class Pool(Protocol):
@@ -25,12 +26,12 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
-def wanted() -> int:
+def _wanted_count() -> int:
     """How many local workers to start. With 0, the work is done in this process."""
     given = os.environ.get("UGOVOR_WORKERS", "")
     if given:
-        if not given.isdecimal() or int(given) > 64:
-            raise BadInput("UGOVOR_WORKERS must be a number from 0 to 64")
+        if not given.isdecimal() or int(given) > MOST_WORKERS:
+            raise BadInput(f"UGOVOR_WORKERS must be a number from 0 to {MOST_WORKERS}")
         return int(given)
     cores = _cores()
     if cores == 1:
@@ -46,7 +47,7 @@ def _cores() -> int:
 
 class Workers:
     def __init__(self, database: Database, open_store: Callable[[str], Any]) -> None:
-        self.count = wanted()
+        self.count = _wanted_count()
         self._database = database
         self._open_store = open_store
         self.cluster = "" if database.is_scratch else os.environ.get("UGOVOR_CLUSTER", "").strip()
@@ -62,7 +63,7 @@ class Workers:
 
         A function must only read, since a cluster runs it again when its worker dies.
         """
-        pool = self._started()
+        pool = self._running_pool()
         ahead: deque[Future[R]] = deque()
         try:
             calls_at_once, with_store = pool.prepare()
@@ -81,7 +82,7 @@ class Workers:
             for each in ahead:
                 each.cancel()
 
-    def _started(self) -> Pool:
+    def _running_pool(self) -> Pool:
         self._database.require_open()
         with self._starting:
             if self._pool is None:

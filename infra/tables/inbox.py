@@ -1,4 +1,4 @@
-"""Parked and rejected messages with their bytes, and the record of those that were taken out by hand."""
+"""Parked and rejected messages with their bytes, and the record of those that were closed."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -36,11 +36,11 @@ class InboxRow(Struct):
     digest: str | None
     waits_for: str | None  # The prerequisite that it lacks. When that is met, it is offered again.
     received_at: str
-    fingerprint: str  # Of origin and bytes, so that a redelivery is kept once.
+    fingerprint: str  # Of state, origin and bytes, so that a redelivery is kept once.
     raw: bytes
     sent_by: str | None = None
     batch: str | None = None
-    # An entry that someone took out stays, as closed.
+    # An entry stays, as closed, when it was taken out or taken back, or its money has found its contract.
     closed_as: Closing | None = None
     closed_by: str | None = None
     closed_at: str | None = None

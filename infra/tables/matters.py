@@ -43,16 +43,16 @@ def count_and_total(tx: Tx, list_name: str) -> tuple[int, int]:
 
 
 def page(tx: Tx, list_name: str, sort: str, offset: int, limit: int, *, descending: bool) -> list[MatterRow]:
-    order = f"{ORDERS[sort]} {'DESC' if descending else 'ASC'} NULLS LAST, contract_id, about, source, code"
+    direction = "DESC" if descending else "ASC"
+    order = f"{ORDERS[sort]} {direction} NULLS LAST, contract_id, about, source, code"
     sql = f"SELECT {_COLUMNS} FROM matters WHERE list_name = ? ORDER BY {order} LIMIT ? OFFSET ?"
     return list(map(MatterRow._make, tx.rows(sql, list_name, limit, offset)))
 
 
 def of_contracts(tx: Tx, contract_ids: list[str]) -> dict[str, list[MatterRow]]:
     found: dict[str, list[MatterRow]] = {contract_id: [] for contract_id in contract_ids}
-    for row in map(
-        MatterRow._make, tx.rows(f"SELECT {_COLUMNS} FROM matters WHERE contract_id = ANY(?)", contract_ids)
-    ):
+    rows = tx.rows(f"SELECT {_COLUMNS} FROM matters WHERE contract_id = ANY(?)", contract_ids)
+    for row in map(MatterRow._make, rows):
         found[row.contract_id].append(row)
     return found
 

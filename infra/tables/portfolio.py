@@ -1,7 +1,7 @@
 """The portfolio view: one row a contract, worked out again when it wakes. See `sleep.py`."""
 
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from msgspec import Struct
 
@@ -45,6 +45,7 @@ class ViewRow(NamedTuple):
 
 
 COLUMNS = ("announced", *ViewRow._fields)
+_BY_AGE = ("not_due_cents", "days_1_30_cents", "days_31_60_cents", "days_61_90_cents", "days_over_90_cents")
 
 
 def announced(tx: Tx, contract_ids: list[str]) -> dict[str, bytes | None]:
@@ -58,25 +59,37 @@ def rows(tx: Tx, contract_ids: list[str]) -> dict[str, ViewRow]:
 
 
 def summaries(tx: Tx, selection: Selection, after: str, limit: int) -> list[bytes]:
-    conditions: dict[str, Any] = {
-        "contract_id > ?": after,
-        "ends_on >= ?": selection.ending_from and str(selection.ending_from),
-        "ends_on <= ?": selection.ending_to and str(selection.ending_to),
-        "overdue_cents > ?": 0 if selection.overdue else None,
-        "status = ?": selection.status,
-        "price_list = ?": selection.price_list,
-        "findings > ?": 0 if selection.findings else None,
-        "cut > ?": "" if selection.cut else None,
-        "next_due_on <= ?": selection.due_by and str(selection.due_by),
-    }
-    given = {condition: value for condition, value in conditions.items() if value is not None}
-    sql = f"SELECT summary FROM portfolio WHERE summary IS NOT NULL AND {' AND '.join(given)}"
-    return [summary for (summary,) in tx.rows(f"{sql} ORDER BY contract_id LIMIT ?", *given.values(), limit)]
+    conditions = {"contract_id > ?": after, **_conditions(selection)}
+    where = " AND ".join(conditions)
+    sql = f"SELECT summary FROM portfolio WHERE summary IS NOT NULL AND {where} ORDER BY contract_id LIMIT ?"
+    return [summary for (summary,) in tx.rows(sql, *conditions.values(), limit)]
+
+
+def _conditions(selection: Selection) -> dict[str, str | int]:
+    """In SQL, each with the value for its `?`."""
+    conditions: dict[str, str | int] = {}
+    if selection.ending_from:
+        conditions["ends_on >= ?"] = str(selection.ending_from)
+    if selection.ending_to:
+        conditions["ends_on <= ?"] = str(selection.ending_to)
+    if selection.overdue:
+        conditions["overdue_cents > ?"] = 0
+    if selection.status is not None:
+        conditions["status = ?"] = selection.status
+    if selection.price_list is not None:
+        conditions["price_list = ?"] = selection.price_list
+    if selection.findings:
+        conditions["findings > ?"] = 0
+    if selection.cut:
+        conditions["cut > ?"] = ""
+    if selection.due_by:
+        conditions["next_due_on <= ?"] = str(selection.due_by)
+    return conditions
 
 
 def totals(tx: Tx, day: date) -> list[Row]:
     """By status: contracts, those with a duty due by `day`, those with findings, and open principal by age."""
-    aged = ", ".join(f"sum({column})" for column in ViewRow._fields[-5:])
+    aged = ", ".join(f"sum({column})" for column in _BY_AGE)
     counts = "count(*), count(CASE WHEN next_due_on <= ? THEN 1 END), count(CASE WHEN findings > 0 THEN 1 END)"
     return tx.rows(f"SELECT status, {counts}, {aged} FROM portfolio WHERE summary IS NOT NULL GROUP BY 1", str(day))
 

@@ -113,7 +113,7 @@ def add_contracts(tx: Tx, rows: Sequence[ContractRow]) -> None:
     tx.insert("contracts", _COLUMNS, rows)
 
 
-def add_layout(tx: Tx, by: str, value: str, bit: int) -> None:
+def add_layout(tx: Tx, by: Literal["contract_id", "point"], value: str, bit: int) -> None:
     tx.run(f"UPDATE contracts SET layouts = layouts | ? WHERE {by} = ?", bit, value)
 
 

@@ -64,9 +64,11 @@ def _index_people(tx: Tx, records: Sequence[Record[Fact]]) -> None:
 def _index_layouts(tx: Tx, records: Sequence[Record[Fact]]) -> None:
     for record in records:
         if isinstance(record.fact, TariffModelChanged):
-            by = "contract_id" if kind_of(record.stream) is Contract else "point"
             bit = registry.layout_bit(record.fact.monthly_estimate_kwh)
-            registry.add_layout(tx, by, subject_of(record.stream), bit)
+            if kind_of(record.stream) is Contract:
+                registry.add_layout(tx, "contract_id", subject_of(record.stream), bit)
+            else:
+                registry.add_layout(tx, "point", subject_of(record.stream), bit)
 
 
 def _follow_signings(tx: Tx, records: Sequence[Record[Fact]]) -> None:
@@ -101,5 +103,6 @@ def reindex_signing(tx: Tx, stream: str) -> ContractSigned:
     (before,) = registry.contracts(tx, "contract_id", [subject_of(stream)])
     row = registry.contract_row(stream, signed, position)
     points = {each.metering_point for each in facts if isinstance(each, ContractSigned)}
-    registry.amend_contract(tx, row._replace(layouts=row.layouts | before.layouts), points - {signed.metering_point})
+    former_points = points - {signed.metering_point}
+    registry.amend_contract(tx, row._replace(layouts=row.layouts | before.layouts), former_points)
     return signed
