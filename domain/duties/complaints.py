@@ -25,10 +25,10 @@ def complaint_deadlines(case: Case) -> Iterator[Deadline]:
             text = phrase("duty_to_answer", complaint=complaint.id)
             yield Deadline(due_days[-1], "complaint_answer", complaint.id, article, text)
         if about_suspension:
-            yield from _referral(case, complaint, answer, _day_to_keep(receipts, due_days))
+            yield from _referral(case, complaint, answer, _binding_due_day(receipts, due_days))
 
 
-def _day_to_keep(receipts: list[date], due_days: list[date]) -> date | None:
+def _binding_due_day(receipts: list[date], due_days: list[date]) -> date | None:
     """More information puts the day for the answer off only while that day has not passed."""
     for due_on, next_receipt in zip_longest(due_days, receipts[1:]):
         if next_receipt is None or next_receipt > due_on:
@@ -51,11 +51,12 @@ def _information_received(case: Case, complaint: ComplaintFiled, answer: Complai
 def _referral(
     case: Case, complaint: ComplaintFiled, answer: ComplaintAnswered | None, answer_due_on: date | None
 ) -> Iterator[Deadline]:
-    suspension = _suspension(case, complaint)
+    suspension = _suspension_complained_of(case, complaint)
     referred = any(each.complaint == complaint.id for each in case.known.all(ComplaintReferred))
     if referred or (suspension and suspension.reason == "non_payment"):
         return
-    if answer_due_on and answer_due_on < (answer.date if answer else case.on):
+    waited_until = answer.date if answer else case.on
+    if answer_due_on and answer_due_on < waited_until:
         since = answer_due_on
         text = phrase("duty_to_refer_unanswered", complaint=complaint.id)
     elif answer and not answer.upheld:
@@ -67,7 +68,7 @@ def _referral(
     yield Deadline(due_on, "regulator_referral", complaint.id, "T19", text)
 
 
-def _suspension(case: Case, complaint: ComplaintFiled) -> SupplySuspended | None:
+def _suspension_complained_of(case: Case, complaint: ComplaintFiled) -> SupplySuspended | None:
     return next((each.fact for each in reversed(case.suspensions) if each.fact.date <= complaint.date), None)
 
 
@@ -82,7 +83,7 @@ def complaint_findings(case: Case) -> Iterator[Finding]:
 
 def _in_time_until(case: Case, complaint: ComplaintFiled) -> date | None:
     terms = case.known.terms(complaint.date)
-    if complaint.about == "suspension" and (suspension := _suspension(case, complaint)):
+    if complaint.about == "suspension" and (suspension := _suspension_complained_of(case, complaint)):
         return days_after(suspension.date, terms.suspension_complaint_days)
     if complaint.about == "invoice":
         issued = [x for x in case.invoices if x.date <= complaint.date and complaint.invoice in (None, x.id)]

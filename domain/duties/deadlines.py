@@ -56,17 +56,20 @@ def _settlements(case: Case, recorded_on: Callable[[Fact], date]) -> Iterator[De
         if period.last in settled or any(period & shared for shared in case.overlaps):
             continue
         reading = case.meter.counted[period.last].fact
-        due_on = days_after(max(recorded_on(reading), reading.date), case.known.terms(reading.date).settlement_days)
+        known_on = max(recorded_on(reading), reading.date)
+        due_on = days_after(known_on, case.known.terms(reading.date).settlement_days)
         yield Deadline(due_on, "settlement", str(period.last), "T7", phrase("duty_to_settle", day=period.last))
 
 
 def _refunds(case: Case) -> Iterator[Deadline]:
     known = case.known
-    paid = payouts_made(known)
+    payouts = payouts_made(known)
     for request in known.all(RefundRequested):
-        due_on = days_after(known.received(request.date, request.channel), known.terms(request.date).refund_days)
-        if not (paid and paid[-1].date >= request.date):
-            yield Deadline(due_on, "refund", request.id, "T7", phrase("duty_to_refund", asked_on=request.date))
+        if payouts and payouts[-1].date >= request.date:
+            continue
+        received = known.received(request.date, request.channel)
+        due_on = days_after(received, known.terms(request.date).refund_days)
+        yield Deadline(due_on, "refund", request.id, "T7", phrase("duty_to_refund", asked_on=request.date))
 
 
 def _confirmations(case: Case) -> Iterator[Deadline]:
@@ -75,6 +78,7 @@ def _confirmations(case: Case) -> Iterator[Deadline]:
     confirmed = {each.change for each in known.all(CustomerChangeConfirmed) if each.id not in lost}
     for change in known.all(CustomerChanged):
         if change.id not in confirmed:
-            due_on = days_after(known.received(change.date, change.channel), known.terms(change.date).data_change_days)
+            received = known.received(change.date, change.channel)
+            due_on = days_after(received, known.terms(change.date).data_change_days)
             text = phrase("duty_to_confirm_change", day=change.date)
             yield Deadline(due_on, "data_change_confirmation", change.id, "T4", text)

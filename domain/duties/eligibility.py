@@ -14,7 +14,8 @@ from domain.values.reasons import Step
 
 
 def grounds_to_refuse(case: Case, customer_id: str) -> Iterator[tuple[str, Step]]:
-    recent = Period(months_after(case.on, -case.known.terms(case.on).refusal_lookback_months) + DAY, case.on)
+    months = case.known.terms(case.on).refusal_lookback_months
+    recent = Period(months_after(case.on, -months) + DAY, case.on)
     yield from _overdue_debt(case, customer_id)
     yield from _late_payments(case, customer_id, recent)
     yield from _unauthorised_use(case, customer_id, recent)
@@ -27,10 +28,8 @@ def _overdue_debt(case: Case, customer_id: str) -> Iterator[tuple[str, Step]]:
         owed += ledger.overdue + ledger.total("interest")
     if owed and case.customer_id == customer_id:
         unpaid = tuple(each.posting.id for each in ledger.open if each.due_on < case.on or each.costs)
-        yield (
-            "overdue_debt",
-            Step(phrase("applicant_has_overdue_debt", amount=owed, currency=ledger.currency), "T4", unpaid),
-        )
+        text = phrase("applicant_has_overdue_debt", amount=owed, currency=ledger.currency)
+        yield "overdue_debt", Step(text, "T4", unpaid)
 
 
 def _late_payments(case: Case, customer_id: str, recent: Period) -> Iterator[tuple[str, Step]]:
@@ -41,10 +40,12 @@ def _late_payments(case: Case, customer_id: str, recent: Period) -> Iterator[tup
         if _is_monthly(debt) and debt.due_on in recent and holder_on(case.holders, debt.posting.day) == customer_id
     ]
     for late, group in groupby(monthly, lambda debt: _was_late(case, debt)):
-        run = list(group)
-        if late and len(run) >= terms.refusal_late_invoices:
-            text = phrase("applicant_paid_late", count=len(run), first=run[0].due_on, last=run[-1].due_on)
-            yield "late_payments", Step(text, "T4", tuple(debt.posting.fact.id for debt in run))
+        in_a_row = list(group)
+        if late and len(in_a_row) >= terms.refusal_late_invoices:
+            first = in_a_row[0].due_on
+            last = in_a_row[-1].due_on
+            text = phrase("applicant_paid_late", count=len(in_a_row), first=first, last=last)
+            yield "late_payments", Step(text, "T4", tuple(debt.posting.fact.id for debt in in_a_row))
 
 
 def _unauthorised_use(case: Case, customer_id: str, recent: Period) -> Iterator[tuple[str, Step]]:

@@ -61,7 +61,7 @@ class Examination:
         self.request = request
         self.known = known
         self.supply = supply
-        self.article = GROUNDS[request.ground][0]
+        self.article, _ = GROUNDS[request.ground]
         self.terms = known.terms(request.date)
         self.received = known.received(request.date, request.channel)
         self.keeps_prices_from: date | None = None
@@ -114,7 +114,10 @@ def _objected(exam: Examination, name: str | None, published: Sequence[P], test:
     if not published:
         raise exam.stop("pending", "awaiting_publication", phrase("publication_not_known_yet", name=name))
     exam.pending_until = published[0].date
-    *earlier, latest = [each for each in published if each.date <= exam.received] or published[:1]
+    to_try = [each for each in published if each.date <= exam.received]
+    if not to_try:
+        to_try = [published[0]]  # It fails as too early, and the steps say so.
+    *earlier, latest = to_try
 
     def attempt(change: P) -> date:
         closes = days_after(change.date, exam.known.terms(change.date).objection_days)
@@ -145,7 +148,8 @@ def _price_objection(exam: Examination) -> date:
         exam.note(phrase("list_raises_a_price", rise=rise, effective_on=effective))
         exam.keeps_prices_from = effective
 
-    return _objected(exam, name, [each for each in catalogue.price_changes if each.price_list == name], raises_a_price)
+    published = [each for each in catalogue.price_changes if each.price_list == name]
+    return _objected(exam, name, published, raises_a_price)
 
 
 def _terms_objection(exam: Examination) -> date:
@@ -153,9 +157,8 @@ def _terms_objection(exam: Examination) -> date:
         exam.require(change.unfavourable, "not_unfavourable", phrase("change_is_not_unfavourable"))
 
     name = exam.request.terms
-    return _objected(
-        exam, name, [each for each in exam.known.catalogue.terms_changes if each.terms == name], is_unfavourable
-    )
+    published = [each for each in exam.known.catalogue.terms_changes if each.terms == name]
+    return _objected(exam, name, published, is_unfavourable)
 
 
 def _withdrawal(exam: Examination) -> date:
@@ -170,17 +173,28 @@ def _withdrawal(exam: Examination) -> date:
 def _ownership_change(exam: Examination) -> date:
     known = exam.known
     asked = exam.request.date
-    # A reading from before any of these was made for another sale.
-    sales = {x.id for x in known.all(TerminationRequested) if x.ground == "ownership_change" and x is not exam.request}
-    earlier = [x.date for x in known.all(ContractTransferred) if x.consent_on and x.date < asked]
-    earlier += (x.date for x in known.all(TerminationRevoked) if x.request in sales and x.date < asked)
-    after = max(known.signed.starts_on, days_after(asked, -exam.terms.sale_reading_days - 1), *earlier)
-    readings = [x for x in known.all(MeterRead) if x.reason == "ownership_change" and x.date > after]
+    too_old = days_after(asked, -exam.terms.sale_reading_days - 1)
+    after = max(known.signed.starts_on, too_old, *_days_of_earlier_sales(exam))
+    readings = [each for each in known.all(MeterRead) if each.reason == "ownership_change" and each.date > after]
     if not readings:
         raise exam.stop("pending", "awaiting_reading", phrase("no_reading_for_new_owner", after=after))
     reading = min(readings, key=lambda each: abs(each.date - asked))
     exam.note(phrase("meter_read_for_new_owner", day=reading.date), reading.id)
     return reading.date
+
+
+def _days_of_earlier_sales(exam: Examination) -> Iterator[date]:
+    """When each was carried out or called off. A reading up to such a day was made for that sale."""
+    known = exam.known
+    asked = exam.request.date
+    for transfer in known.all(ContractTransferred):
+        if transfer.consent_on and transfer.date < asked:
+            yield transfer.date
+    other_requests = [each for each in known.all(TerminationRequested) if each is not exam.request]
+    other_sales = {each.id for each in other_requests if each.ground == "ownership_change"}
+    for revocation in known.all(TerminationRevoked):
+        if revocation.request in other_sales and revocation.date < asked:
+            yield revocation.date
 
 
 def _death(exam: Examination) -> date:
@@ -237,17 +251,21 @@ GROUNDS: dict[Ground, tuple[str, Callable[[Examination], date]]] = {
 def _judge(exam: Examination) -> Verdict:
     request = exam.request
     outcome: Outcome = "effective"
-    reason = ends_on = None
+    reason = None
+    ends_on = None
+    _, last_day_of_supply = GROUNDS[request.ground]
     try:
         exam.require(not request.bounced, "bounced", phrase("bounced_request_has_no_effect"))
-        ends_on = GROUNDS[request.ground][1](exam)
+        ends_on = last_day_of_supply(exam)
         exam.note(phrase("last_day_of_supply_is", day=ends_on))
     except Stopped as stopped:
         outcome = stopped.outcome
         reason = stopped.reason
     for revocation in exam.known.all(TerminationRevoked):
+        if revocation.request != request.id:
+            continue
         was_pending = revocation.date < exam.pending_until and reason != "revoked"
-        if revocation.request != request.id or (outcome == "ineffective" and not was_pending):
+        if outcome == "ineffective" and not was_pending:  # There was nothing to revoke.
             continue
         if ends_on is None or revocation.date <= ends_on:
             exam.note(phrase("revoked_by_agreement", day=revocation.date), revocation.id)
@@ -269,10 +287,9 @@ def termination(known: Known, supply: Supply) -> Termination:
 
 def termination_findings(known: Known) -> Iterator[Finding]:
     term = known.signed.fixed_term
+    if term is None:
+        return
+    handover = known.signed.settled_to or date.min
     for request in known.all(TerminationRequested):
-        if (
-            term
-            and (known.signed.settled_to or date.min) < request.date <= term.ends_on
-            and request.ground != "legacy_opt_out"
-        ):
+        if handover < request.date <= term.ends_on and request.ground != "legacy_opt_out":
             yield Finding.of(phrase("legacy_terms_apply", day=request.date), "T24", request.id)

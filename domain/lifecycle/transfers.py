@@ -25,16 +25,18 @@ def holder_on(holders: list[Holder], day: date) -> str:
 
 def transfer_findings(known: Known) -> Iterator[Finding]:
     transfers = known.all(ContractTransferred)
-    for each in transfers:
-        if not any(x.consent_on and x.customer_id == each.customer_id and x.date >= each.date for x in transfers):
-            yield Finding.of(phrase("transfer_without_consent", day=each.date), "T4", each.id)
+    agreed = [each for each in transfers if each.consent_on]
+    for transfer in transfers:
+        if not any(each.customer_id == transfer.customer_id and each.date >= transfer.date for each in agreed):
+            yield Finding.of(phrase("transfer_without_consent", day=transfer.date), "T4", transfer.id)
 
 
 def spell_on(holders: list[Holder], day: date) -> tuple[str, Period]:
     """Who holds it on that day, and their unbroken days."""
     customer_id = holder_on(holders, day)
-    others = [first for first, fact in holders if fact.customer_id != customer_id]
-    since = max((each for each in others if each <= day), default=date.min)
-    first = min(first for first, fact in holders if fact.customer_id == customer_id and first >= since)
-    last = min((each - DAY for each in others if each > day), default=date.max)
+    own_starts = [start for start, fact in holders if fact.customer_id == customer_id]
+    others_starts = [start for start, fact in holders if fact.customer_id != customer_id]
+    predecessors_start = max((start for start in others_starts if start <= day), default=date.min)
+    first = min(start for start in own_starts if start >= predecessors_start)
+    last = min((start - DAY for start in others_starts if start > day), default=date.max)
     return customer_id, Period(first, last)

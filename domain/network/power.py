@@ -11,7 +11,7 @@ from domain.values.reasons import Step
 
 
 class Incomplete(ValueError):
-    """The case lacks something that its article needs. The first argument names it."""
+    """The case lacks something that its article needs. The arguments are the field's name, and what is wrong."""
 
 
 class Quantity(Struct, frozen=True):
@@ -36,21 +36,24 @@ def billed_peak(case: PeakCase, terms: Parameters) -> Quantity:
     plan = _plan(case, terms, steps)
     low = plain(plan * terms.peak_band_low)
     high = plain(plan * terms.peak_band_high)
-    billed = Decimal(measured)
-    text = phrase("peak_within_the_band", low=low, high=high)
     if measured > high:
         billed = plain(measured + (measured - high) * terms.peak_excess_share)
         text = phrase("peak_above_the_band", high=high, measured=measured, share=terms.peak_excess_share, billed=billed)
     elif measured < low:
         billed = low
         text = phrase("peak_below_the_band", low=low)
+    else:
+        billed = Decimal(measured)
+        text = phrase("peak_within_the_band", low=low, high=high)
     steps.append(Step(phrase("peak_against_the_plan", plan=plan, measured=measured, verdict=text), "N47"))
     if case.days_of_use is not None:
         if not case.days_in_period or case.days_of_use > case.days_in_period:
             raise Incomplete("days_in_period", "is required with days_of_use, and must not be smaller")
         billed = billed * case.days_of_use / case.days_in_period
         steps.append(Step(phrase("force_majeure_days", used=case.days_of_use, days=case.days_in_period), "N47"))
-    return Quantity(whole(billed), "kW", [*steps, Step(phrase("in_whole_kw", kw=whole(billed)), "N45")])
+    kw = whole(billed)
+    steps.append(Step(phrase("in_whole_kw", kw=kw), "N45"))
+    return Quantity(kw, "kW", steps)
 
 
 def _plan(case: PeakCase, terms: Parameters, steps: list[Step]) -> int:

@@ -18,7 +18,7 @@ from domain.values.reasons import Step
 from domain.values.tariff_models import PEAK_MODEL, REGISTERS, Model
 
 T = TypeVar("T")
-KILOVOLTS = {1: Decimal("0.23"), 3: Decimal(3).sqrt() * Decimal("0.4")}
+KILOVOLTS = {1: Decimal("0.23"), 3: Decimal(3).sqrt() * Decimal("0.4")}  # By the number of phases.
 _ARTICLES = {"tariff_device": "N86", "seal": "N87", "limiter": "N88", "after_suspension": "N90"}
 
 
@@ -51,7 +51,7 @@ class UseAssessment:
         self.period = Period(case.since or case.found_on, case.found_on)
         self.steps: list[Step] = []
         self.unit: Unit = "item" if case.kind in ("seal", "limiter") else "kWh"
-        quantity, price = self._assess()
+        quantity, price = self._quantity_and_price()
         self.quantity = whole(quantity)
         self.unit_price = as_price(price)
         self.amount = cents(self.quantity * price)
@@ -65,12 +65,13 @@ class UseAssessment:
         )
         self._note(total, "N91")
 
-    def _assess(self) -> tuple[Decimal, Decimal]:
+    def _quantity_and_price(self) -> tuple[Decimal, Decimal]:
         case = self._case
         terms = self._terms
         if case.kind in ("seal", "limiter"):
             self._note(phrase("only_the_actual_cost"), _ARTICLES[case.kind])
-            return Decimal(1), convert_price(self._need(case.cost, "cost"), currency_on(case.found_on), self._currency)
+            cost = self._need(case.cost, "cost")
+            return Decimal(1), convert_price(cost, currency_on(case.found_on), self._currency)
         if case.kind in BY_THE_METER:
             kwh = self._need(case.kwh, "kwh")
             article = _ARTICLES[case.kind]
@@ -91,11 +92,17 @@ class UseAssessment:
         model = self._need(case.model, "model")
         business = case.customer == "business"
         if model == "zuti":
-            power = self._power("N85") if case.amperes and case.installed_kw is None else case.installed_kw
+            power = case.installed_kw
+            if power is None and case.amperes:
+                power = self._power("N85")
             kwh = self._energy(self._need(power, "installed_kw"), terms.lighting_share, "N85")
         else:
-            by_phases = terms.one_phase_share if case.phases == 1 else terms.three_phase_share
-            share = terms.peak_model_share if business and model == PEAK_MODEL else by_phases
+            if business and model == PEAK_MODEL:
+                share = terms.peak_model_share
+            elif case.phases == 1:
+                share = terms.one_phase_share
+            else:
+                share = terms.three_phase_share
             kwh = self._energy(self._power("N85"), share, "N85")
         if business:
             return kwh, self._price((GUARANTEED_SUPPLY,), model, terms.business_markup, "N85")

@@ -21,7 +21,7 @@ from domain.values.tariff_models import PEAK_MODEL, Model, Register
 from domain.values.timeline import cut
 
 WAIVED = "_waived"
-_Item = tuple[str, Register | None, Unit]
+_Item = tuple[str, Register | None, Unit]  # What a line is for: its code, register and unit.
 
 
 class RateMissing(Exception):
@@ -60,6 +60,10 @@ class Slice(Struct):
     price: Decimal
     vat_percent: Decimal
 
+    def goes_on(self, day: date, price: Decimal, vat_percent: Decimal) -> bool:
+        """Whether that is the next day, with the same price and VAT."""
+        return day == self.period.last + DAY and price == self.price and vat_percent == self.vat_percent
+
     def line(self, quantity: Decimal, amount: Decimal, period: Period) -> Line:
         return Line(
             self.code,
@@ -80,9 +84,10 @@ class Slice(Struct):
 
 @lru_cache(maxsize=4096)
 def _months(days: Period, count: int) -> tuple[Decimal, int, int]:
-    """As printed, and as the exact fraction."""
+    """The months of those days times `count`: as printed, and as the exact fraction."""
     numerator, denominator = (days.months() * count).as_integer_ratio()
-    return plain((Decimal(numerator) / denominator).quantize(MILLIONTH, ROUND_HALF_UP)), numerator, denominator
+    printed = plain((Decimal(numerator) / denominator).quantize(MILLIONTH, ROUND_HALF_UP))
+    return printed, numerator, denominator
 
 
 def price(usages: Iterable[Usage], tariff: Tariff, curves: Curves, currency: Currency) -> tuple[Line, ...]:
@@ -142,17 +147,17 @@ def _slices(tariff: Tariff, period: Period, currency: Currency) -> list[Slice]:
         vat = tariff.catalogue.percent(VAT, piece.first)
         if vat is None:
             raise RateMissing.of_vat(piece.first)
-        for item, unit_price in _days_prices(tariff, piece.first, tariff.supply.model_on(piece.first), currency):
+        for item, unit_price in _prices_of_the_day(tariff, piece.first, tariff.supply.model_on(piece.first), currency):
             slices = by_item.setdefault(item, [])
-            last = slices[-1] if slices else None
-            if last and (last.price, last.vat_percent, last.period.last + DAY) == (unit_price, vat, piece.first):
-                last.period = Period(last.period.first, piece.last)
+            if slices and slices[-1].goes_on(piece.first, unit_price, vat):
+                slices[-1].period = Period(slices[-1].period.first, piece.last)
             else:
                 slices.append(Slice(*item, piece, unit_price, vat))
     return [each for slices in by_item.values() for each in slices]
 
 
 def _steady_pieces(tariff: Tariff, period: Period) -> list[Period]:
+    """`period` in pieces within which no price, rate or parameter changes."""
     catalogue = tariff.catalogue
     days = tariff.changes_within(period)
     days.update(catalogue.parameters.changes_within(period))
@@ -169,7 +174,7 @@ def _billed_rates(tariff: Tariff, day: date) -> Iterator[str]:
 
 
 @same_for_equal_tariffs
-def _days_prices(tariff: Tariff, day: date, model: Model, currency: Currency) -> list[tuple[_Item, Decimal]]:
+def _prices_of_the_day(tariff: Tariff, day: date, model: Model, currency: Currency) -> list[tuple[_Item, Decimal]]:
     return [(item, as_price(each)) for item, each in _unit_prices(tariff, day, model, currency)]
 
 
@@ -195,7 +200,8 @@ def _unit_prices(tariff: Tariff, day: date, model: Model, currency: Currency) ->
         charged = [(item, convert_price(value, rate.currency, currency)) for item, value in items.items() if value]
         yield from charged
         if rate.waived:
-            yield from (((name + WAIVED, register, unit), -value) for (_, register, unit), value in charged)
+            for (_, its_register, unit), value in charged:
+                yield (name + WAIVED, its_register, unit), -value
 
 
 @same_for_equal_tariffs
@@ -208,7 +214,7 @@ def _rate_gaps(tariff: Tariff, supplied: Period) -> Iterator[Finding]:
     seen = set()
     for piece in _steady_pieces(tariff, supplied):
         day = piece.first
-        model = tariff.supply.model_on(piece.first)
+        model = tariff.supply.model_on(day)
         if tariff.catalogue.percent(VAT, day) is None:
             yield RateMissing.of_vat(day).finding
             return
@@ -217,7 +223,8 @@ def _rate_gaps(tariff: Tariff, supplied: Period) -> Iterator[Finding]:
             return
         for name in _billed_rates(tariff, day):
             rate = tariff.catalogue.rate(name).on(day)
-            if rate and isinstance(rate.per_kwh, dict) and model not in rate.per_kwh and name not in seen:
+            lacks_model = rate and isinstance(rate.per_kwh, dict) and model not in rate.per_kwh
+            if lacks_model and name not in seen:
                 seen.add(name)
                 message = phrase(
                     "rate_lacks_model", rate=Word("line_or_rate", name), model=Word("tariff_model", model), day=day

@@ -84,12 +84,16 @@ class Tariff:
 
     def price_list(self, day: date) -> PriceChangePublished | None:
         """T20: after an effective objection, the list from before the objected one stays."""
-        return self.catalogue.price_lists.on(min(day, self._kept_from - DAY) if self._kept_from else day)
+        if self._kept_from:
+            day = min(day, self._kept_from - DAY)
+        return self.catalogue.price_lists.on(day)
 
     def fixed_term(self, day: date, model: Model) -> FixedTerm | None:
         """T24: the contract's own prices, unless the term is over or has none for this model."""
         term = self._signed.fixed_term
-        return term if term and day <= term.ends_on and fits(term.energy, model) else None
+        if term and day <= term.ends_on and fits(term.energy, model):
+            return term
+        return None
 
     def prices(self, day: date, currency: Currency, model: Model | None = None) -> Prices | None:
         model = model or self.supply.model_on(day)
@@ -105,7 +109,8 @@ class Tariff:
     def changes_within(self, period: Period) -> set[date]:
         timelines = (self.catalogue.price_lists, self.supply.setups, self.supply.self_reading)
         days = {day for timeline in timelines for day in timeline.changes_within(period)}
-        if (term := self._signed.fixed_term) and period.first <= term.ends_on < period.last:
+        term = self._signed.fixed_term
+        if term and period.first <= term.ends_on < period.last:
             days.add(term.ends_on + DAY)
         return days
 

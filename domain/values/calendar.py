@@ -1,4 +1,4 @@
-"""Business days and the calendar steps that the terms speak of."""
+"""Periods, working days and the calendar steps that the terms speak of."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, timedelta
@@ -14,7 +14,7 @@ DAY = timedelta(days=1)
 # Facts lie between these days, which bounds every walk over months.
 EARLIEST_DAY = date(1990, 1, 1)
 LATEST_DAY = date(2099, 12, 31)
-FOREVER = date(2200, 12, 31)
+FOREVER = date(2200, 12, 31)  # For what has no end. Unlike `date.max`, it can have days added.
 
 
 class Period(Struct, frozen=True, order=True, array_like=True):
@@ -84,7 +84,9 @@ def days_after(day: date, days: int) -> date:
 
 @lru_cache(maxsize=4096)
 def month_end(day: date) -> date:
-    return day.replace(day=31) if day.month == 12 else date(day.year, day.month + 1, 1) - DAY
+    if day.month == 12:
+        return day.replace(day=31)
+    return date(day.year, day.month + 1, 1) - DAY
 
 
 def next_month_end(day: date) -> date:
@@ -99,6 +101,7 @@ def months_after(day: date, months: int) -> date:
 
 
 def business_day(moment: datetime) -> date:
+    """Its date in Zagreb, be that a working day or not."""
     return moment.astimezone(ZAGREB).date()
 
 

@@ -7,7 +7,7 @@ T = TypeVar("T")
 
 
 class once(Generic[T]):
-    """Like `functools.cached_property`, which in Python 3.11 makes all threads and instances share one lock."""
+    """In place of `functools.cached_property`, which in Python 3.11 makes all threads and instances share one lock."""
 
     def __init__(self, work_out: Callable[[Any], T]) -> None:
         self._work_out = work_out

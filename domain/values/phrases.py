@@ -46,7 +46,7 @@ def phrase(code: str, /, **values: Given) -> Phrase:
 
 def one_of(family: str, code: str, values: Mapping[str, Given]) -> Phrase:
     """One of a family of sentences, such as the caption of a type of message."""
-    return Phrase(f"{family}.{code}", tuple((name, _as_value(given)) for name, given in values.items()))
+    return phrase(f"{family}.{code}", **values)
 
 
 def _as_value(given: Given) -> Value:

@@ -20,7 +20,8 @@ def fold(text: str) -> str:
     if text.isascii():
         return " ".join(text.lower().split())
     letters = unicodedata.normalize("NFKD", text.casefold().replace("đ", "d"))
-    return " ".join("".join(letter for letter in letters if not unicodedata.combining(letter)).split())
+    without_accents = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(without_accents.split())
 
 
 def in_croatian_order(text: str) -> str:
