@@ -8,7 +8,7 @@ from domain.case import Case
 from domain.collection.obstacles import suspension_permit
 from domain.duties.deadlines import deadlines
 from domain.duties.findings import findings
-from domain.events.invoices import InvoiceIssued
+from domain.events.invoices import InvoiceIssued, Usage
 from projections import results
 from projections.balance import balance, plan_parts
 from projections.dossiers.dossier import Dossier
@@ -60,17 +60,7 @@ def invoice_fields(invoice: InvoiceIssued, issued: Issued) -> dict[str, Any]:
         "deducted": invoice.deducted,
         "amount": invoice.amount,
         "reason": reason_of(invoice, issued),
-        "usage": [
-            {
-                "first_day": x.period.first,
-                "last_day": x.period.last,
-                "kwh": x.kwh,
-                "opening": x.opening,
-                "closing": x.closing,
-                "exported": x.exported,
-            }
-            for x in invoice.usage
-        ],
+        "usage": [_usage_fields(each) for each in invoice.usage],
         "deducts": invoice.deducts,
         "corrects": invoice.corrects,
         "net_amount": invoice.amount - vat,
@@ -81,6 +71,17 @@ def invoice_fields(invoice: InvoiceIssued, issued: Issued) -> dict[str, Any]:
         "to_pay": invoice.to_pay,
         "due_at_once": invoice.account.due_at_once if invoice.account else None,
         "restores": invoice.restores,
+    }
+
+
+def _usage_fields(usage: Usage) -> dict[str, Any]:
+    return {
+        "first_day": usage.period.first,
+        "last_day": usage.period.last,
+        "kwh": usage.kwh,
+        "opening": usage.opening,
+        "closing": usage.closing,
+        "exported": usage.exported,
     }
 
 

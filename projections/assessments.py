@@ -22,6 +22,7 @@ from projections.dossiers.shared import Shared
 
 T = TypeVar("T")
 LARGEST = 10**7
+LARGEST_ENERGY = 10**10
 
 
 class ReactiveCase(msgspec.Struct):
@@ -30,7 +31,7 @@ class ReactiveCase(msgspec.Struct):
     capacitive_kvarh: Decimal = Decimal(0)
 
 
-def _case(kind: type[T], given: dict[str, Any]) -> T:
+def _checked_case(kind: type[T], given: dict[str, Any]) -> T:
     fields: tuple[str, ...] = getattr(kind, "__struct_fields__", ())
     unknown = given.keys() - set(fields)
     if unknown:
@@ -50,7 +51,7 @@ def _check_range(name: str, value: object) -> None:
         for item in value:
             _check_range(name, item)
     elif isinstance(value, Decimal | int):
-        limit = LARGEST * 1000 if name.endswith(("kwh", "kvarh")) else LARGEST
+        limit = LARGEST_ENERGY if name.endswith(("kwh", "kvarh")) else LARGEST
         if not Decimal(value).is_finite() or not 0 <= value <= limit:
             raise BadInput(f"{name} must lie between 0 and {limit}")
 
@@ -67,11 +68,11 @@ def _as_bad_input() -> Iterator[None]:
 
 def peak(given: dict[str, Any], terms: Parameters) -> results.Assessed:
     with _as_bad_input():
-        return results.Assessed.model_validate(power.billed_peak(_case(power.PeakCase, given), terms))
+        return results.Assessed.model_validate(power.billed_peak(_checked_case(power.PeakCase, given), terms))
 
 
 def reactive(given: dict[str, Any], terms: Parameters) -> results.Assessed:
-    case = _case(ReactiveCase, given)
+    case = _checked_case(ReactiveCase, given)
     excess = power.excess_reactive(case.kwh, case.inductive_kvarh, case.capacitive_kvarh, terms)
     return results.Assessed.model_validate(excess)
 
@@ -83,7 +84,7 @@ def unauthorised_use(given: dict[str, Any], shared: Shared) -> results.AssessedU
     model = given.get("model")
     if isinstance(model, str):
         model = fold(model)
-    case = _case(UseCase, {**given, "amperes": amperes, "model": model})
+    case = _checked_case(UseCase, {**given, "amperes": amperes, "model": model})
     for day in (case.found_on, case.since):
         if day is not None and not EARLIEST_DAY <= day <= LATEST_DAY:
             raise BadInput(f"days must lie between {EARLIEST_DAY} and {LATEST_DAY}")

@@ -55,7 +55,7 @@ def derivation(case: Case) -> Derivation:
 
 
 def day_of_entry(text: Phrase) -> date | None:
-    """If a step of the derivation tells of an entry in the statement."""
+    """None unless this step of the derivation tells of an entry in the statement."""
     day = dict(text.values).get("day")
     if text.code == "entry_of_a_day" and isinstance(day, Day):
         return day.value
@@ -76,7 +76,7 @@ def _open_items(case: Case) -> Iterator[Step]:
     ledger = case.ledger
     for debt in ledger.open:
         posting = debt.posting
-        events = (debt.posting.fact.id,)
+        events = (posting.fact.id,)
         if debt.costs:
             yield Step(phrase("open_costs", amount=debt.costs, what=remark(posting)), "T11", events)
         if debt.principal:

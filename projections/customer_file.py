@@ -20,17 +20,20 @@ from projections.dossiers.loading import Dossiers
 
 
 def customer_file(tx: Tx, dossiers: Dossiers, customer_id: str, today: date) -> results.CustomerFile:
-    own_rows = people.find(tx, "customer_id", [customer_id]) if "\0" not in customer_id else []
+    own_rows = []
+    if "\0" not in customer_id:  # PostgreSQL refuses a text with one.
+        own_rows = people.find(tx, "customer_id", [customer_id])
     if not own_rows:
         raise NotFound(say("desk_no_customer", customer=customer_id))
     contract_ids = sorted({row.contract_id for row in own_rows})
     rows = people.find(tx, "contract_id", contract_ids)
     contracts = []
     for dossier in dossiers.each(tx, contract_ids):
-        if held := _held(dossier, rows, customer_id, today):
+        if held := _held_contract(dossier, rows, customer_id, today):
             contracts.append(held)
     if contracts:
-        details = max(contracts, key=lambda each: (each.holder == "present", each.first_day)).person
+        latest = max(contracts, key=lambda each: (each.holder == "present", each.first_day))
+        details = latest.person
     else:  # Their transfer has no consent, or was taken back.
         details = results.Person.model_validate({"customer_id": customer_id, **own_rows[-1].given()})
     erasures = event_log.records_of(tx, Customer.id_for(customer_id), [CustomerErased])
@@ -50,20 +53,23 @@ def held_since(tx: Tx, customer_id: str) -> date | None:
     return None
 
 
-def _held(dossier: Dossier, rows: Sequence[PersonRow], customer_id: str, today: date) -> results.HeldContract | None:
+def _held_contract(
+    dossier: Dossier, rows: Sequence[PersonRow], customer_id: str, today: date
+) -> results.HeldContract | None:
     """By their present spell as holder, or else their latest."""
-    whole = dossier.case(FOREVER)
-    every_spell = [spell_on(whole.holders, first) for first, _ in whole.holders]
-    spells = [days for holder, days in every_spell if holder == customer_id and days.first <= whole.span.last]
+    all_time = dossier.case(FOREVER)
+    span = all_time.span
+    every_spell = [spell_on(all_time.holders, first) for first, _ in all_time.holders]
+    spells = [days for holder, days in every_spell if holder == customer_id and days.first <= span.last]
     if not spells:
         return None
     days = next((each for each in spells if today in each), spells[-1])
-    last_day = min(days.last, whole.span.last)
+    last_day = min(days.last, span.last)
     held = results.HeldContract(
         contract_id=dossier.contract_id,
         metering_point=dossier.signed.metering_point,
         holder="coming" if days.first > today else "former",
-        first_day=max(days.first, whole.span.first),
+        first_day=max(days.first, span.first),
         last_day=last_day if last_day < FOREVER else None,
         person=person(dossier.case(max(today, dossier.signed.date, days.first)), rows, customer_id),
     )

@@ -57,6 +57,7 @@ def email_row(case: Case, rows: Sequence[PersonRow], customer_id: str) -> Person
 
 
 def as_in_a_message(row: PersonRow) -> dict[str, str | bool | None]:
+    """The `customer` of the message that gave this row."""
     customer: dict[str, str | bool | None] = dict.fromkeys(("name", "oib", "address", "email"))
     customer |= row.given()
     if row.mailing_address == people.CLEARED:

@@ -17,7 +17,7 @@ from domain.events.complaints import ComplaintFiled
 from domain.events.documents import Payout, ResumptionRequest, SuspensionWithdrawal
 from domain.events.metering import MeterRead, MeterReplaced
 from domain.lifecycle.transfers import holder_on
-from domain.metering.readings import difference
+from domain.metering.readings import Counts, difference
 from domain.values.money import ZERO, whole
 from domain.values.reasons import Deadline
 from infra.tables.matters import MatterRow
@@ -83,14 +83,22 @@ def _readings(case: Case) -> Iterator[MatterRow]:
         code = next(each.code for each in case.meter.findings if each.about == fact.id)
         registers = fact.registers if isinstance(fact, MeterRead) else fact.old
         shown = {register: whole(count) for register, count in registers.items()}
-        kwh = None
-        before = max((day for day in case.meter.counted if day < fact.date), default=None)
-        if before and case.meter.counted[before].opening.keys() == shown.keys():
-            opening = case.meter.counted[before].opening
-            kwh = Decimal(sum(difference(opening[each], shown[each], case.signed.register_digits) for each in shown))
         detail = ", ".join(f"{register.upper()} {count}" for register, count in shown.items())
+        kwh = _kwh_if_it_counted(case, fact.date, shown)
         row = _row(case, "readings", code, fact.date, kwh, _holder_on(case, fact.date))
         yield row._replace(about=fact.id, source=fact.source, detail=detail)
+
+
+def _kwh_if_it_counted(case: Case, read_on: date, shown: Counts) -> Decimal | None:
+    """Since the last reading that counts. None without one, or if that has other registers."""
+    before = max((day for day in case.meter.counted if day < read_on), default=None)
+    if before is None:
+        return None
+    opening = case.meter.counted[before].opening
+    if opening.keys() != shown.keys():
+        return None
+    digits = case.signed.register_digits
+    return Decimal(sum(difference(opening[register], shown[register], digits) for register in shown))
 
 
 def _cut(case: Case, summary: Summary) -> Iterator[MatterRow]:
@@ -121,17 +129,19 @@ def _refunds(case: Case, summary: Summary, sent: Sent) -> Iterator[MatterRow]:
         request = next(each for each in case.known.all(RefundRequested) if each.id == duty.about)
         by_holder.setdefault(_holder_on(case, request.date), []).append((duty, request))
     for holder, asked in by_holder.items():
-        first, _ = asked[0]
+        earliest, _ = asked[0]
         if holder == case.customer_id:
             stage, amount = _stage_of_a_refund(case, sent, [request for _, request in asked])
         else:
             stage, amount = "passed_on", None
-        yield _row(case, "refunds", "refund", first.due_on, amount, holder)._replace(about=first.about, stage=stage)
+        row = _row(case, "refunds", "refund", earliest.due_on, amount, holder)
+        yield row._replace(about=earliest.about, stage=stage)
 
 
 def _stage_of_a_refund(case: Case, sent: Sent, requests: list[RefundRequested]) -> tuple[str, Decimal]:
     credit = case.ledger.credit
-    for owed in payouts(case, sent):
+    owed = next(iter(payouts(case, sent)), None)
+    if owed is not None:
         assert isinstance(owed.document, Payout)
         return "waiting", owed.document.amount
     if not credit:
@@ -148,6 +158,6 @@ def _limitation(case: Case, summary: Summary) -> Iterator[MatterRow]:
     """One row for all its debts, since one enforcement covers them."""
     duties = _duties(summary, "limitation")
     if duties:
-        near = {duty.about for duty in duties}
-        principal = sum((debt.principal for debt in case.ledger.open if debt.posting.id in near), ZERO)
+        nearly_time_barred = {duty.about for duty in duties}
+        principal = sum((debt.principal for debt in case.ledger.open if debt.posting.id in nearly_time_barred), ZERO)
         yield _row(case, "limitation", "limitation", duties[0].due_on, principal)

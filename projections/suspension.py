@@ -18,7 +18,7 @@ State = Literal["permitted", "requested", "suspended"]
 
 
 class Cut(Struct, array_like=True, gc=False):
-    """It holds days and no count of days, so that it stays true while nothing changes."""
+    """It holds dates and no count of days, so that it stays true while nothing changes."""
 
     state: State
     amount: Decimal

@@ -14,7 +14,7 @@ def termination(case: Case) -> results.Termination:
     return results.Termination.model_validate(
         {
             "ends_on": case.ends_on,
-            "ground": decisive and decisive.request.ground,
+            "ground": decisive.request.ground if decisive else None,
             "requests": [_request(each) for each in case.termination.verdicts],
             "why": _why(case),
         }
@@ -49,6 +49,7 @@ def _why(case: Case) -> list[Step]:
     decisive = case.termination.decisive
     if decisive is None:
         return [Step(phrase("no_request_gives_an_end"), "T12")]
-    if sum(each.outcome == "effective" for each in case.termination.verdicts) == 1:
+    effective = [each for each in case.termination.verdicts if each.outcome == "effective"]
+    if len(effective) == 1:
         return list(decisive.steps)
     return [*decisive.steps, Step(phrase("this_request_ends_it_first"), decisive.article)]

@@ -32,7 +32,7 @@ class Part(msgspec.Struct):
 
 
 class LogCheck:
-    """The digest is a running SHA-256 over the events' hashes."""
+    """The digest is a running SHA-256 over the events' hashes: up to position `digest_at`, or else to the end."""
 
     def __init__(self, digest_at: int | None = None) -> None:
         self.position = 0
@@ -40,7 +40,7 @@ class LogCheck:
         self._curves = 0
         self._running = sha256()
         self.digest: str | None = None
-        self._keep_digest(digest_at)
+        self._keep_digest_if_wanted()
 
     def run(self, tx: Tx) -> None:
         """All of it, in one transaction."""
@@ -53,7 +53,7 @@ class LogCheck:
         for each in part.hashes:
             self._running.update(each.encode())
             self.position += 1
-            self._keep_digest(self._digest_at)
+            self._keep_digest_if_wanted()
         self._curves += part.curves
         if part.fault:
             raise Broken(part.fault)
@@ -62,11 +62,14 @@ class LogCheck:
         if curves.count(tx, self.position) != self._curves:
             raise Broken("the table of curves has totals that the log has no curve for")
         if self._digest_at is None:
-            self._keep_digest(self.position)
+            self._keep_digest()
 
-    def _keep_digest(self, at: int | None) -> None:
-        if self.position == at:
-            self.digest = f"{self.position}:{self._running.hexdigest()}"
+    def _keep_digest_if_wanted(self) -> None:
+        if self.position == self._digest_at:
+            self._keep_digest()
+
+    def _keep_digest(self) -> None:
+        self.digest = f"{self.position}:{self._running.hexdigest()}"
 
 
 def starts(last: int) -> Iterator[int]:

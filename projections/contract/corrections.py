@@ -53,16 +53,25 @@ def correction(dossier: Dossier, record: Record[InvoiceIssued], case: Case, held
     difference = _difference(invoice, billed, case, kind)
 
     kwh = None
+    is_all_their_own = (days & held) == days
     before = sum(_kwh(each.usage) for each in billed)
     now = _kwh(invoice.usage)
-    if difference in ("days", "estimate", "kwh") and before != now and days & held == days:
+    if difference in ("days", "estimate", "kwh") and before != now and is_all_their_own:
         kwh = before, now
 
+    taken_back = set()
+    for fact in _taken_back_between(dossier, billed, record):
+        if what := _as_a_cause(fact, difference, days):
+            taken_back.add(what)
+    return Correction(numbers, difference, kwh, sorted(taken_back))
+
+
+def _taken_back_between(dossier: Dossier, billed: Sequence[InvoiceIssued], record: Record[InvoiceIssued]) -> list[Fact]:
+    """After the first of the invoices that it corrects, and before the correction itself."""
     since = min(each.recorded_at for each in dossier.own if each.fact in billed)
     take_backs = [each.fact for each in dossier.take_backs() if since < each.recorded_at < record.recorded_at]
     keys = {each.replaces.key for each in take_backs if isinstance(each, TakeBack)}
-    taken_back = {_bearing(each.fact, difference, days) for each in dossier.with_keys(keys)}
-    return Correction(numbers, difference, kwh, sorted(each for each in taken_back if each))
+    return [each.fact for each in dossier.with_keys(keys)]
 
 
 def _difference(invoice: InvoiceIssued, billed: Sequence[InvoiceIssued], case: Case, kind: str) -> Difference:
@@ -87,7 +96,7 @@ def _difference(invoice: InvoiceIssued, billed: Sequence[InvoiceIssued], case: C
     return "prices"
 
 
-def _bearing(fact: Fact, difference: Difference, days: Period) -> TakenBack | None:
+def _as_a_cause(fact: Fact, difference: Difference, days: Period) -> TakenBack | None:
     """What a fact that was taken back was, if it can have made this difference."""
     if difference == "void":
         return None

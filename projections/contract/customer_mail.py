@@ -9,7 +9,7 @@ from projections.dossiers.holders import holder_when_recorded
 def others_mail(dossier: Dossier, customer_id: str) -> set[str]:
     """By key: what went to another customer or came back from them, and their complaints with all that followed."""
     facts = [record.fact for record in dossier.own]
-    own_emails = {x.email for x in facts if isinstance(x, DocumentSent) and x.customer_id == customer_id}
+    own_emails = {each.email for each in facts if isinstance(each, DocumentSent) and each.customer_id == customer_id}
     others_complaints = set()
     for record in dossier.own:
         if isinstance(record.fact, ComplaintFiled) and holder_when_recorded(dossier, record) != customer_id:

@@ -25,6 +25,7 @@ from projections.dossiers.shared import Records
 
 # Working out an event's effect replays all before it, so past 700 events only the latest are worked out.
 REPLAY_BUDGET = 500_000
+FEWEST_WORKED_OUT = 10
 
 
 def _in_log_order(records: Iterable[Record[Fact]]) -> Records:
@@ -101,7 +102,9 @@ def history(dossier: Dossier, notes: Mapping[str, str], *, everything: bool = Fa
     # Rates and parameters belong to every contract, and are told only where they changed this one.
     events = [each for each in events if each.changes or each.stream not in (RATES, PARAMETERS)]
     return results.History(
-        contract_id=dossier.contract_id, events=annotated(dossier, events, notes), left_out=len(records) - len(shown)
+        contract_id=dossier.contract_id,
+        events=annotated(dossier, events, notes),
+        left_out=len(records) - len(shown),
     )
 
 
@@ -115,7 +118,7 @@ def _is_its_own(dossier: Dossier, case: Case, record: Record[Fact]) -> bool:
 
 
 def last_positions(dossier: Dossier) -> dict[str, int]:
-    """By key. A replacement takes effect in one step, although it is recorded as two events."""
+    """The position of each take-back, by key. A replacement is recorded as two events, but takes effect in one step."""
     return {each.fact.key: each.position for each in dossier.take_backs()}
 
 
@@ -156,7 +159,7 @@ def _with_changes(dossier: Dossier, records: Records) -> list[results.Event]:
     """Each event's effect on the latest day known by then, or on the day it takes effect if that is later."""
     without_curves = dossier.only(lambda record: not isinstance(record.fact, MeterCurve))
     positions = [record.position for record in records if not isinstance(record.fact, MeterCurve | DocumentSent)]
-    how_many = max(REPLAY_BUDGET // len(positions), 10)
+    how_many = max(REPLAY_BUDGET // len(positions), FEWEST_WORKED_OUT)
     to_work_out = set(positions[-how_many:])
     take_back_positions = last_positions(dossier)
     latest = max(dossier.signed.date, dossier.signed.settled_to or date.min)
@@ -172,13 +175,13 @@ def _with_changes(dossier: Dossier, records: Records) -> list[results.Event]:
         on = latest
         if isinstance(record.fact, Publication):
             on = max(on, after.shared.catalogue(on).takes_effect(record.fact))
-        made = changes(outline(case_or_none(before, on)), outline(case_or_none(after, on)))
-        events.append(event(dossier, record, made, on))
+        its_changes = changes(outline(case_or_none(before, on)), outline(case_or_none(after, on)))
+        events.append(event(dossier, record, its_changes, on))
     return events
 
 
 def event(
-    dossier: Dossier, record: Record[Fact], made: Sequence[results.Change] = (), on: date | None = None
+    dossier: Dossier, record: Record[Fact], its_changes: Sequence[results.Change] = (), on: date | None = None
 ) -> results.Event:
     fact = record.fact
     return results.Event(
@@ -192,7 +195,7 @@ def event(
         version=record.version,
         summary=caption(fact),
         data=_data(dossier, fact),
-        changes=list(made),
+        changes=list(its_changes),
         changes_on=on,
         by=record.by,
         batch=record.batch,

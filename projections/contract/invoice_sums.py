@@ -73,10 +73,10 @@ def _own_sums(invoice: InvoiceIssued | EarlierInstalment) -> InvoiceSums:
     return sums
 
 
-def _converted(amounts: Amounts, source: Currency, target: Currency, whole: Decimal) -> Amounts:
-    """The first takes what rounding leaves of `whole`."""
+def _converted(amounts: Amounts, source: Currency, target: Currency, total: Decimal) -> Amounts:
+    """The first takes what rounding leaves of `total`."""
     converted = {key: convert_amount(amount, source, target) for key, amount in amounts.items()}
     if converted:
         first = next(iter(converted))
-        converted[first] += whole - sum(converted.values())
+        converted[first] += total - sum(converted.values())
     return converted

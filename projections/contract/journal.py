@@ -18,6 +18,7 @@ from projections.contract.invoice_sums import Amounts, InvoiceSums, add_amounts,
 from projections.dossiers.dossier import Dossier
 
 Parts = dict[tuple[str, str], Decimal]  # By the figure of the books, and its detail.
+# By a posting's label, the figure of the books that it counts in.
 _FIGURES = {
     "payment": "payments",
     "cost": "costs",

@@ -46,7 +46,7 @@ class PrintedInvoice(Struct, frozen=True):
     vat_amount: Decimal
     buy_back_amount: Decimal
     read_by: dict[date, str]
-    months: list[tuple[date, int | None]]  # The kWh of the last twelve, where they were read.
+    months: list[tuple[date, int | None]]  # The kWh of each of the last twelve, where they were read.
     year_before: int | None  # The kWh of its own days a year earlier.
     asked: Asked
     spans_a_transfer: bool  # Then its kWh are in part someone else's, and are not shown.
@@ -98,7 +98,7 @@ class PrintedInvoice(Struct, frozen=True):
 
 
 def at_issue(dossier: Dossier, number: str, by: date = FOREVER) -> tuple[Record[InvoiceIssued], Case]:
-    """The leading zeros may be left out."""
+    """An invoice, with the case as it was known just before its run. The number's leading zeros may be left out."""
     for record in dossier.own:
         fact = record.fact
         if isinstance(fact, InvoiceIssued) and same_number(fact.id, number) and fact.date <= by:
@@ -133,16 +133,18 @@ def printed_invoice(
     has_left = customer_id != as_sent.customer_id
     is_over = has_left or as_sent.status in ("void", "ended")
     is_an_old_reprint = is_of_an_earlier_format and as_sent is case
-    use = [usage for usage in periods if usage.period & held == usage.period]
+    own_use = [usage for usage in periods if _lies_within(usage.period, held)]
     deductions = []
     with_anothers_days = ZERO
     for deducted, sign in issued.deductions(invoice):
         total = sign * total_in(invoice.currency, deducted)
-        if is_an_old_reprint or deducted.period & held == deducted.period:
+        if is_an_old_reprint or _lies_within(deducted.period, held):
             deductions.append((deducted, total))
         else:
             with_anothers_days += total
-    price_changes = [] if is_over else [each for each in coming_prices(case) if each in coming_prices(as_sent)]
+    price_changes = []
+    if not is_over:
+        price_changes = [each for each in coming_prices(case) if each in coming_prices(as_sent)]
 
     return PrintedInvoice(
         invoice=invoice,
@@ -158,8 +160,8 @@ def printed_invoice(
         vat_amount=issued.vat_amount(invoice),
         buy_back_amount=issued.buy_back_amount(invoice),
         read_by=_read_by(meter),
-        months=[(month.first, _kwh(use, month, whole=False)) for month in _twelve_months(invoice.period.last)],
-        year_before=_kwh(use, _a_year_before(invoice.period), whole=True),
+        months=[(month.first, _kwh(own_use, month)) for month in _twelve_months(invoice.period.last)],
+        year_before=_kwh(own_use, _a_year_before(invoice.period), needs_every_day=True),
         asked=Asked() if has_left else asked_by(invoice, run, case, as_sent),
         has_left=has_left,
         spans_a_transfer=invoice.period.first < held.first,
@@ -176,6 +178,10 @@ def issued_together(dossier: Dossier, invoice: Record[InvoiceIssued]) -> list[In
     """This invoice and the contract's others of the same billing run."""
     facts = [record.fact for record in dossier.own if record.recorded_at == invoice.recorded_at]
     return [fact for fact in facts if isinstance(fact, InvoiceIssued)]
+
+
+def _lies_within(period: Period, held: Period) -> bool:
+    return (period & held) == period
 
 
 def _vat_percents(invoice: InvoiceIssued, issued: Issued) -> list[Decimal]:
@@ -216,8 +222,8 @@ def _twelve_months(last: date) -> list[Period]:
     return list(Period(first, last).by_month())
 
 
-def _kwh(use: list[Usage], days: Period, *, whole: bool) -> int | None:
-    """None when readings cover none of the days or, with `whole`, not all of them."""
+def _kwh(use: list[Usage], days: Period, *, needs_every_day: bool = False) -> int | None:
+    """None when readings cover none of the days or, with `needs_every_day`, not all of them."""
     kwh = 0
     days_covered = 0
     for usage in use:
@@ -227,6 +233,6 @@ def _kwh(use: list[Usage], days: Period, *, whole: bool) -> int | None:
             days_covered += overlap.days
     if days_covered == 0:
         return None
-    if whole and days_covered < days.days:
+    if needs_every_day and days_covered < days.days:
         return None
     return kwh

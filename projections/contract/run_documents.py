@@ -48,7 +48,8 @@ def run_documents(
 
 def slip_payer(dossier: Dossier, number: str, as_sent: Case | None = None) -> str | None:
     """The id of the customer who is asked for this invoice's sum on a slip of its own, if anyone is."""
-    if not any(isinstance(each.fact, ContractTransferred) for each in dossier.own):  # This spares most the work.
+    # Only a transfer calls for one. Most contracts have none, and need not be replayed.
+    if not any(isinstance(each.fact, ContractTransferred) for each in dossier.own):
         return None
     record, case = at_issue(dossier, number)
     as_sent = as_sent or case

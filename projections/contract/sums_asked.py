@@ -59,8 +59,8 @@ class Asked(Struct, frozen=True):
     to_pay: Decimal = ZERO
     due_on: date | None = None
     made_of: SumToPay | SumOfFormat2 | None = None  # On the invoice that asks for the run's sum.
-    on_invoice: str | None = None  # On the others, that one's number;
-    on_slip: str | None = None  # or the number of the slip that asks in its place.
+    on_invoice: str | None = None  # On the others, that one's number.
+    on_slip: str | None = None  # Or else the number of the slip that asks in its place.
     credit: Decimal = ZERO  # What is left over when there is nothing to pay.
 
 
@@ -74,7 +74,7 @@ def asked_by(invoice: InvoiceIssued, run: Sequence[InvoiceIssued], case: Case, a
         return _in_an_earlier_format(invoice, run, case, as_sent)
     if invoice is last:
         asked = sum_to_pay(case, as_sent, run, others=run[:-1])
-        return Asked(asked.amount, asked.due_on, asked, credit=last.account.credit)
+        return Asked(asked.amount, asked.due_on, made_of=asked, credit=last.account.credit)
     if goes_to_present_holder(last, as_sent):
         return Asked(on_invoice=last.id)
     if last.to_pay:
@@ -89,7 +89,8 @@ def goes_to_present_holder(invoice: InvoiceIssued, case: Case) -> bool:
 def sum_to_pay(case: Case, as_sent: Case, run: Sequence[InvoiceIssued], others: Sequence[InvoiceIssued]) -> SumToPay:
     last = run[-1]
     account = last.account
-    assert account is not None and last.to_pay is not None
+    assert account is not None
+    assert last.to_pay is not None
     after = case.after(run)
     amounts = []
     for other in others:

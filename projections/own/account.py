@@ -79,11 +79,17 @@ def _standing_at_leaving(invoice: results.Invoice, ledger: Ledger) -> InvoiceSta
 
 def _payments(case: Case, held: Period) -> list[OwnPayment]:
     reversals = reversed_payments(case.known)
-    return [
-        OwnPayment(day=x.date, amount=x.amount, currency=currency_on(x.date), is_reversed=x.key in reversals)
-        for x in case.known.all(PaymentBooked)
-        if x.date in held
-    ]
+    payments = []
+    for payment in case.known.all(PaymentBooked):
+        if payment.date in held:
+            shown = OwnPayment(
+                day=payment.date,
+                amount=payment.amount,
+                currency=currency_on(payment.date),
+                is_reversed=payment.key in reversals,
+            )
+            payments.append(shown)
+    return payments
 
 
 def _coming_prices(case: Case, held: Period) -> list[ComingPrices]:

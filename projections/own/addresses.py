@@ -30,7 +30,7 @@ class PresentAddress(NamedTuple):
 class _Given(NamedTuple):
     order: tuple[date, bool, int]  # By day; a change comes after a signing; then as they were recorded.
     key: str
-    address: str | None  # None for one that ends the address before it, and opens nothing itself.
+    address: str | None  # None for one that ends the address before it, and signs nobody in itself.
 
 
 def customers_at(tx: Tx, dossiers: Dossiers, typed: str, today: date) -> list[PresentAddress]:
@@ -61,16 +61,18 @@ def present_address(tx: Tx, dossiers: Dossiers, customer_id: str, today: date) -
             continue
         if _naming_them(case, customer_id):
             held.append(dossier.contract_id)
-        given += _without_repeats(sorted(_given_on(dossier, case, rows, customer_id), key=attrgetter("order")))
+        on_this_contract = sorted(_given_on(dossier, case, rows, customer_id), key=attrgetter("order"))
+        given += _without_repeats(on_this_contract)
     given.sort(key=attrgetter("order"), reverse=True)
-    if not given or given[0].address is None:
+    address = given[0].address if given else None
+    if address is None:
         return None
     keys = []
     for each in given:
-        if not _same(each.address, given[0].address):
+        if not _same(each.address, address):
             break
         keys.append(each.key)
-    return PresentAddress(customer_id, given[0].address, keys, held)
+    return PresentAddress(customer_id, address, keys, held)
 
 
 def _naming_them(case: Case, customer_id: str) -> list[Fact]:

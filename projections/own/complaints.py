@@ -20,7 +20,7 @@ SOURCE = "customer-pages"  # Of the messages that customers send themselves.
 
 
 def may_complain(case: Case, held: Period) -> bool:
-    """A complaint is taken for that of its day's holder, who also gets the answer. So a former holder must write."""
+    """A complaint belongs to whoever holds the contract on its day, who gets the answer. A former holder must write."""
     return case.on in held
 
 

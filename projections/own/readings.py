@@ -33,10 +33,11 @@ def reading_wanted(whole: Dossier, held: Period, today: date) -> ReadingWanted:
     if obstacle is None:
         recent = [today - timedelta(days=back) for back in range(DAYS_BACK + 1)]
         days = [day for day in recent if _obstacle(whole, case, held, day) is None]
+    last_own_day = min(today, held.last)
     return ReadingWanted(
         days=days,
-        registers=list(REGISTERS[case.supply.model_on(min(today, held.last))]),
-        has_export=case.supply.solar.on(min(today, held.last)) is not None,
+        registers=list(REGISTERS[case.supply.model_on(last_own_day)]),
+        has_export=case.supply.solar.on(last_own_day) is not None,
         obstacle=obstacle,
     )
 
@@ -101,7 +102,8 @@ def check_reading(whole: Dossier, held: Period, read: MeterRead, today: date, no
         raise Refused(say("own_reading_implausible"))
     if outcome.usage is None or outcome.counted is None or outcome.counted.fact.key != read.key:
         raise Refused(say("own_reading_would_not_count"))
-    if _use_of_others(after, held) != _use_of_others(before, held) or _negatives(after) != _negatives(before):
+    changes_others_use = _use_of_others(after, held) != _use_of_others(before, held)
+    if changes_others_use or _negative_use(after) != _negative_use(before):
         raise Refused(say("own_reading_too_low"))
     usage = outcome.usage
     days = {"first_day": usage.period.first, "last_day": usage.period.last}
@@ -114,5 +116,10 @@ def _use_of_others(case: Case, held: Period) -> list[Usage]:
     return former + [each for other in case.neighbours for each in other.usage]
 
 
-def _negatives(case: Case) -> list[Usage]:
-    return [each for each in case.usage if min([*each.kwh.values(), *(each.exported or {}).values()]) < 0]
+def _negative_use(case: Case) -> list[Usage]:
+    found = []
+    for usage in case.usage:
+        exported = usage.exported or {}
+        if any(kwh < 0 for kwh in (*usage.kwh.values(), *exported.values())):
+            found.append(usage)
+    return found

@@ -27,7 +27,7 @@ Asked = tuple[Period, datetime]  # The days, as known at that time.
 
 
 def closing(store: Store, days: Period, known_at: datetime | None) -> Asked:
-    """With the moment that gives the same figures again."""
+    """The days for which the books are closed, with the moment that gives the same figures again."""
     if currency_on(days.first) != currency_on(days.last):
         raise Refused(say("books_span_the_changeover", last=EURO_DAY - DAY, first=EURO_DAY))
     # Not the clock: a writer may already have stamped an earlier time, and not yet committed.

@@ -19,7 +19,7 @@ from projections.dossiers.loading import Dossiers
 from projections.portfolio.views import Views
 from projections.summary import AGE_NAMES, Summary, summarise, unreadable
 
-SHOWN = 8
+SHOWN = 8  # How many duties, and how many findings, the overview lists.
 _read_summary = msgspec.json.Decoder(Summary).decode
 
 
@@ -55,7 +55,7 @@ def replayed(tx: Tx, dossiers: Dossiers, contract_ids: list[str], on: date) -> l
 def duties(summary: Summary, on: date, until: date) -> Iterator[results.Duty]:
     for each in summary.deadlines:
         if each.due_on <= until:
-            fields = msgspec.structs.asdict(each)
+            fields = asdict(each)
             yield results.Duty(**fields, contract_id=summary.contract_id, overdue=each.due_on < on)
 
 

@@ -19,7 +19,8 @@ from projections.dossiers.chunks import in_chunks
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
 
-SLOWER = 4  # Each invoice needs its contract whole, and those of a chunk are held together.
+# Chunks are this many times smaller: each invoice needs its whole contract, and a chunk's are in memory together.
+SMALLER = 4
 
 
 def numbers(store: Store, days: Period, after: str = "") -> Iterator[str]:
@@ -39,7 +40,7 @@ def numbers(store: Store, days: Period, after: str = "") -> Iterator[str]:
 
 def register(store: Store, days: Period, after: str, limit: int | None) -> Iterator[results.RegisteredInvoice]:
     wanted = islice(numbers(store, days, after), limit)
-    return chain.from_iterable(in_chunks(store, wanted, entries, None, SLOWER))
+    return chain.from_iterable(in_chunks(store, wanted, entries, None, smaller=SMALLER))
 
 
 def with_dossiers(tx: Tx, dossiers: Dossiers, wanted: list[str]) -> Iterator[tuple[str, Dossier, list[PersonRow]]]:

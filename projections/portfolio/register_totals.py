@@ -46,15 +46,15 @@ def totals(store: Store, days: Period) -> list[results.InvoiceTotals]:
 
 
 def _invoices(tx: Tx, _dossiers: Dossiers, wanted: list[str], _: None) -> list[_Invoice]:
-    owners = invoices.contracts_of(tx, wanted)
-    streams = sorted({Contract.id_for(contract_id) for contract_id in owners.values()})
+    contract_of = invoices.contracts_of(tx, wanted)
+    streams = sorted({Contract.id_for(contract_id) for contract_id in contract_of.values()})
     by_contract = {}
     for stream, records in event_log.records_of_each(tx, streams, [InvoiceIssued]).items():
         its_invoices = [each.fact for each in records if isinstance(each.fact, InvoiceIssued)]
         by_contract[subject_of(stream)] = Issued(its_invoices)
     found = []
     for number in wanted:
-        issued = by_contract[owners[number]]
+        issued = by_contract[contract_of[number]]
         invoice = issued.by_number[number]
         sums = after_deductions(issued, invoice)
         found.append(_Invoice(invoice.currency, invoice.amount, issued.buy_back_amount(invoice), sums))

@@ -36,9 +36,10 @@ Fits = Callable[[Case, Sequence[PersonRow], str], bool]
 def find(store: Store, text: str, today: date) -> list[results.Found]:
     """Whole ids and numbers come first; only without one are names and addresses searched."""
     text = text.replace("\0", "").strip()[:256]
+    dossiers = Dossiers.of(store)
     with store.database.reading() as tx:
-        found = _described(tx, Dossiers.of(store), _by_id(tx, text, MOST_BY_ID), today)
-        return found or _described(tx, Dossiers.of(store), _by_words(tx, text), today)
+        found = _described(tx, dossiers, _by_id(tx, text, MOST_BY_ID), today)
+        return found or _described(tx, dossiers, _by_words(tx, text), today)
 
 
 def _anyone(*_: object) -> bool:
@@ -47,13 +48,7 @@ def _anyone(*_: object) -> bool:
 
 def _by_id(tx: Tx, text: str, limit: int) -> dict[str, Fits]:
     """What names a contract finds its present holder, and what names a person finds that person."""
-    rows = [
-        *registry.contracts(tx, "point", [text, text.upper(), text.lower(), text.zfill(10)]),
-        *registry.contracts(tx, "reference", [digits_of(text)]),
-    ]
-    numbers = [invoice_number(int(text))] if re.fullmatch("[0-9]{1,18}", text) else []
-    named = {row.contract_id for row in rows}
-    named.update(invoices.contracts_of(tx, numbers).values())
+    named = _named_by_a_number(tx, text)
     found = {row.contract_id for row in people.find(tx, "oib", [text])}
     found.update(search.with_id(tx, text, MOST_BY_ID))
     found.update(search.with_phone(tx, text, MOST_BY_ID))
@@ -69,6 +64,18 @@ def _by_id(tx: Tx, text: str, limit: int) -> dict[str, Fits]:
         return fold(text) == fold(customer_id)
 
     return {each: _anyone if each in named else has_that_id for each in sorted(found | named)[:limit]}
+
+
+def _named_by_a_number(tx: Tx, text: str) -> set[str]:
+    """The contracts that have this metering point, payment reference or invoice."""
+    rows = [
+        *registry.contracts(tx, "point", [text, text.upper(), text.lower(), text.zfill(10)]),
+        *registry.contracts(tx, "reference", [digits_of(text)]),
+    ]
+    contract_ids = {row.contract_id for row in rows}
+    if re.fullmatch("[0-9]{1,18}", text):
+        contract_ids.update(invoices.contracts_of(tx, [invoice_number(int(text))]).values())
+    return contract_ids
 
 
 def _by_words(tx: Tx, text: str) -> dict[str, Fits]:
@@ -91,9 +98,10 @@ def _described(tx: Tx, dossiers: Dossiers, wanted: dict[str, Fits], today: date)
 
     def described(dossier: Dossier) -> results.Found | None:
         case = dossier.case(max(today, dossier.signed.date))
+        fits = wanted[case.contract_id]
         latest_first = [fact.customer_id for _, fact in reversed(case.holders)]
         for customer_id in (case.customer_id, *latest_first):
-            if wanted[case.contract_id](case, rows, customer_id):
+            if fits(case, rows, customer_id):
                 holder = person(case, rows, customer_id)
                 fields = vars(summarise(dossier, case).listed()) | {"name": holder.name, "address": holder.address}
                 if customer_id != case.customer_id:
@@ -142,7 +150,8 @@ def likely(store: Store, amount: Decimal, reference: str, payer: str, remark: st
         signs_of: dict[str, list[str]] = {}
         shown: dict[str, results.Found] = {}
         for sign, wanted in by_sign.items():
-            for found in _described(tx, dossiers, dict(islice(wanted.items(), MOST_BY_A_SIGN)), today):
+            first_few = dict(islice(wanted.items(), MOST_BY_A_SIGN))
+            for found in _described(tx, dossiers, first_few, today):
                 signs_of.setdefault(found.contract_id, []).append(sign)
                 shown[found.contract_id] = found
         # The view may be behind, so the amount counts as a sign only below, by the log.
@@ -182,7 +191,7 @@ def _named_in(tx: Tx, remark: str) -> dict[str, Fits]:
         if word.isdecimal() and len(word) <= 5:
             continue  # Short numbers in a remark are months and house numbers.
         for contract_id, fits in _by_id(tx, word, MOST_LIKELY).items():
-            if named.get(contract_id, _anyone) is _anyone:
+            if named.get(contract_id, _anyone) is _anyone:  # A word that names a person wins over one that does not.
                 named[contract_id] = fits
     return named
 

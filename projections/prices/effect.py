@@ -52,7 +52,7 @@ def portfolio_effect(tx: Tx, dossiers: Dossiers, proposal: Proposal) -> results.
     sample = every
     if len(every) > SAMPLE:
         sample = Random(0).sample(every, SAMPLE)  # Seeded, so that two drafts are compared on the same contracts.
-    supposing: dict[str, Shared] = {}
+    supposing: dict[str, Shared] = {}  # By product, with the proposal in it.
 
     def look_at(dossier: Dossier) -> _Home:
         product = dossier.signed.product
@@ -64,7 +64,7 @@ def portfolio_effect(tx: Tx, dossiers: Dossiers, proposal: Proposal) -> results.
     def scaled(count: int) -> int:
         return divide_half_up(count * len(every), len(sample)) if sample else 0
 
-    homes = each_dossier(tx, dossiers, sample, look_at, lambda _id, _error: _Home(is_not_compared=True))
+    homes = each_dossier(tx, dossiers, sample, look_at, _unreadable)
     bills = sorted((home.bills for home in homes if home.bills), key=lambda each: each.before)
     change = sum((each.after - each.before for each in bills), ZERO)
     return results.PortfolioEffect(
@@ -78,6 +78,10 @@ def portfolio_effect(tx: Tx, dossiers: Dossiers, proposal: Proposal) -> results.
         monthly_change=cents(change * len(every) / len(sample)) if bills else None,
         typical=bills[len(bills) // 2] if bills else None,
     )
+
+
+def _unreadable(contract_id: str, error: Exception) -> _Home:
+    return _Home(is_not_compared=True)
 
 
 def _home(before: Case, after: Case, proposal: Proposal) -> _Home:

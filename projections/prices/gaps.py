@@ -28,13 +28,17 @@ class _Gap(NamedTuple):
 
 
 def half_year_start(day: date) -> date:
+    """1 January or 1 July, when default interest is set anew. The threshold's half-years start on other days."""
     return date(day.year, 1 if day.month <= 6 else 7, 1)
 
 
 def list_gaps(catalogue: Catalogue, product: str, supplied: Sequence[Supplied], today: date) -> list[results.PriceGap]:
     models = _by_model([each for each in supplied if each.product == product])
     days = [today, *catalogue.price_lists.changes_within(Period(today, FOREVER))]
-    return _each_once("list", [(day, gap) for day in days for gap in _in_the_list(catalogue, product, models, day)])
+    found = []
+    for day in days:
+        found += [(day, gap) for gap in _in_the_list(catalogue, product, models, day)]
+    return _each_once("list", found)
 
 
 def rate_gaps(catalogue: Catalogue, supplied: Sequence[Supplied], today: date) -> list[results.PriceGap]:

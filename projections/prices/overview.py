@@ -25,9 +25,10 @@ KNOWN_RATES = (*NEVER_LINES, *NETWORK_RATES, "renewables_levy", "solidarity_levy
 
 def supplied_now(store: Store, today: date) -> tuple[list[Supplied], int]:
     """With the number of contracts that are behind. A new list wakes them all, and no page can wait for that."""
-    behind = Views(store).catch_up_for(today, 0.2).contracts
+    behind = Views(store).catch_up_for(today, seconds=0.2).contracts
     with store.database.reading() as tx:
-        return [Supplied(*row) for row in portfolio.supplies(tx) if row[0]], behind
+        supplied = [Supplied(*row) for row in portfolio.supplies(tx)]
+    return [each for each in supplied if each.product], behind
 
 
 def overview(store: Store, today: date) -> results.PriceOverview:

@@ -32,8 +32,8 @@ def preview(store: Store, subject: str, fact: Fact, today: date) -> results.Publ
         proposal = _proposal(now, subject, new, old, today)
         effect = portfolio_effect(tx, dossiers, proposal)
         last_invoice_on = invoices.last_day(tx)
-    then = Shared(now.records, proposal.supposed)
-    catalogue = then.catalogue(FOREVER)
+    supposing = Shared(now.records, proposal.supposed)
+    catalogue = supposing.catalogue(FOREVER)
     before = timeline_of(catalogue, proposal.about).on(proposal.first_day - DAY)
     warnings = list(_about_its_days(catalogue, new)) if new else []
     raised = []
@@ -49,11 +49,11 @@ def preview(store: Store, subject: str, fact: Fact, today: date) -> results.Publ
     if isinstance(old, PriceChangePublished) and old.date <= today:
         warnings.append(say("prices_objections_rest_on_it"))
     warnings += _about_the_past(proposal, effect, last_invoice_on, today)
-    warnings += _new_gaps(now, then, proposal, supplied, today)
+    warnings += _new_gaps(now, supposing, proposal, supplied, today)
     return results.PublicationPreview(
-        new=described(then, new, subject, today) if new else None,
+        new=described(supposing, new, subject, today) if new else None,
         taken_back=described(now, old, subject, today) if old else None,
-        before=described(then, before, subject, today) if before else None,
+        before=described(supposing, before, subject, today) if before else None,
         raised_models=list(raised),
         object_by=object_by,
         warnings=warnings,
@@ -108,7 +108,9 @@ def _about_the_past(
         yield say("prices_may_reach_billed_days", since=since)
 
 
-def _new_gaps(now: Shared, then: Shared, proposal: Proposal, supplied: Sequence[Supplied], today: date) -> list[str]:
+def _new_gaps(
+    now: Shared, supposing: Shared, proposal: Proposal, supplied: Sequence[Supplied], today: date
+) -> list[str]:
     def gaps(shared: Shared) -> list[str]:
         catalogue = shared.catalogue(FOREVER)
         if proposal.product is None:
@@ -116,4 +118,4 @@ def _new_gaps(now: Shared, then: Shared, proposal: Proposal, supplied: Sequence[
         return [each.message for each in list_gaps(catalogue, proposal.product, supplied, today)]
 
     known = gaps(now)
-    return [each for each in gaps(then) if each not in known]
+    return [each for each in gaps(supposing) if each not in known]

@@ -6,10 +6,11 @@ from decimal import Decimal
 from typing import Any
 
 from domain.events.catalogue import Catalogue
+from domain.events.facts import Registers
 from domain.events.prices import PriceChangePublished, RatePublished
 from domain.values.calendar import FOREVER
 from domain.values.money import as_price, plain
-from domain.values.tariff_models import REGISTERS
+from domain.values.tariff_models import REGISTERS, Model
 from domain.values.timeline import Timeline
 from projections import results
 from projections.dossiers.shared import Shared
@@ -65,19 +66,29 @@ def _state(shared: Shared, fact: Published, today: date) -> str:
         return "taken_back"
     if timeline_of(shared.catalogue(today), fact).on(today) == fact:
         return "in_force"
-    whole = shared.catalogue(FOREVER)
-    day = first_day(whole, fact)
-    if timeline_of(whole, fact).on(day) != fact:
+    all_time = shared.catalogue(FOREVER)
+    day = first_day(all_time, fact)
+    if timeline_of(all_time, fact).on(day) != fact:
         return "outranked"
     return "coming" if max(day, fact.date) > today else "earlier"
 
 
 def _figures(fact: Published) -> Iterator[tuple[str, Decimal]]:
-    for name in _LIST_FIGURES if isinstance(fact, PriceChangePublished) else _RATE_FIGURES:
+    names = _LIST_FIGURES if isinstance(fact, PriceChangePublished) else _RATE_FIGURES
+    for name in names:
         value = getattr(fact, name)
+        if value is None:
+            continue
         if isinstance(value, Mapping):
-            for model, registers in REGISTERS.items():
-                if model in value:
-                    yield from ((f"{name}.{model}.{each}", as_price(value[model][each])) for each in registers)
-        elif value is not None:
-            yield name, plain(value) if name in NOT_MONEY else as_price(value)
+            yield from _by_model_and_register(name, value)
+        elif name in NOT_MONEY:
+            yield name, plain(value)
+        else:
+            yield name, as_price(value)
+
+
+def _by_model_and_register(name: str, prices: Mapping[Model, Registers]) -> Iterator[tuple[str, Decimal]]:
+    for model, registers in REGISTERS.items():
+        if model in prices:
+            for register in registers:
+                yield f"{name}.{model}.{register}", as_price(prices[model][register])

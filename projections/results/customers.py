@@ -7,7 +7,15 @@ from pydantic import BeforeValidator, Field
 
 from projections.results.base import Result, Step
 
-Lines = Annotated[list[str], BeforeValidator(lambda x: x.split("\n") if isinstance(x, str) else x or [])]
+
+def _as_lines(given: object) -> object:
+    """The store keeps a list as one text, with an item on each line."""
+    if isinstance(given, str):
+        return given.split("\n")
+    return given or []
+
+
+Lines = Annotated[list[str], BeforeValidator(_as_lines)]
 
 
 class Person(Result):

@@ -11,7 +11,7 @@ from projections.results.base import Number, Result, Text
 
 class Line(Result):
     code: str
-    register_: str | None = Field(alias="register")
+    register_: str | None = Field(alias="register")  # `register` would shadow a method of pydantic's metaclass.
     first_day: date
     last_day: date
     quantity: Number
@@ -20,7 +20,6 @@ class Line(Result):
     amount: Number
     vat_percent: Number
 
-    # `register` would shadow a method of pydantic's metaclass.
     model_config = ConfigDict(serialize_by_alias=True)
 
 
@@ -119,7 +118,7 @@ class BillingRun(Result):
     skipped: int = Field(description="Contracts that have an invoice dated after this run's day")
     unbilled: int = Field(description="Contracts that could not be billed in full")
     readings_left_out: int = Field(0, description="Readings that do not count; each has a finding on its contract")
-    problems: list[Unbilled] = Field(description="The first 1,000 of those")
+    problems: list[Unbilled] = Field(description="The first 1,000 of the unbilled")
     drafts: list[Draft] = Field([], description="In a dry run, the first 1,000 invoices that it would issue")
     later_invoice_on: date | None = Field(None, description="The day of the store's last invoice, if it is after `on`")
     warnings: list[Text] = []

@@ -28,10 +28,14 @@ class InboxEntry(Result):
     @classmethod
     def of(cls, row: InboxRow, *, content: bool = False) -> Self:
         entry = cls.model_validate(row).model_copy(update={"reason": row.worded_reason})
-        return entry.model_copy(update={"content": row.raw.decode(errors="backslashreplace")}) if content else entry
+        if not content:
+            return entry
+        return entry.model_copy(update={"content": row.raw.decode(errors="backslashreplace")})
 
     def __str__(self) -> str:
-        return f"{self.origin}: {f'{self.field}: ' if self.field else ''}{self.reason}"
+        if self.field:
+            return f"{self.origin}: {self.field}: {self.reason}"
+        return f"{self.origin}: {self.reason}"
 
 
 class Inbox(Result):
@@ -53,6 +57,10 @@ class Total(Result):
         return f"{self.what}: {self.count}, {self.amount} {self.currency}"
 
 
+def _is_zero(count: int) -> bool:
+    return count == 0
+
+
 class Ingested(Result):
     """This call's messages, by their state when it returned. `problems` are the first 100 rejections."""
 
@@ -60,14 +68,10 @@ class Ingested(Result):
     duplicate: int = 0
     parked: int = 0
     rejected: int = 0
-    skipped: int = Field(
-        default=0, exclude_if=lambda count: not count, description="Rows of files that hold no message"
-    )
-    hidden: int = Field(
-        default=0, exclude_if=lambda count: not count, description="Rows of workbooks that a person cannot see"
-    )
+    skipped: int = Field(default=0, exclude_if=_is_zero, description="Rows of files that hold no message")
+    hidden: int = Field(default=0, exclude_if=_is_zero, description="Rows of workbooks that a person cannot see")
     retracted: int = Field(
-        default=0, exclude_if=lambda count: not count, description="Those of the duplicates that had been retracted"
+        default=0, exclude_if=_is_zero, description="Those of the duplicates that had been retracted"
     )
     incidents: int = Field(default=0, exclude=True, description="Gaps, and topics made anew, that a consumer found")
     retracted_rows: list[str] = Field(default=[], exclude=True)

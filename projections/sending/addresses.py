@@ -22,7 +22,8 @@ class EmailAddresses:
         self._dossiers = dossiers
         self._on = on
         self._contracts: dict[str, set[str]] = {}  # By customer.
-        for row in people.find(tx, "customer_id", sorted({row.customer_id for row in rows if row.customer_id})):
+        customer_ids = sorted({row.customer_id for row in rows if row.customer_id})
+        for row in people.find(tx, "customer_id", customer_ids):
             self._contracts.setdefault(row.customer_id or "", set()).add(row.contract_id)
 
     def to_use(self, case: Case, rows: Sequence[PersonRow], customer_id: str) -> tuple[str, str] | None:

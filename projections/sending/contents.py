@@ -85,4 +85,7 @@ def contents_as_written(tx: Tx, dossiers: Dossiers, parcels: Sequence[Parcel]) -
 def contents_of_entries(tx: Tx, dossiers: Dossiers, entries: Sequence[Entry]) -> dict[str, Contents]:
     held = held_parcels(tx, sorted({entry.contract_id for entry in entries}))
     wanted = {entry.identity for entry in entries}
-    return contents_as_written(tx, dossiers, [x for parcels in held.values() for x in parcels if x.identity in wanted])
+    parcels = []
+    for its_parcels in held.values():
+        parcels += [parcel for parcel in its_parcels if parcel.identity in wanted]
+    return contents_as_written(tx, dossiers, parcels)

@@ -14,6 +14,7 @@ from projections import results
 from projections.sending.parcels import held_parcels
 from projections.today.sources import Description, ParkedRow
 
+# By a row's code, the kind of document that deals with it.
 _DOCUMENTS = {
     "suspension_withdrawal": "suspension_withdrawal",
     "request_taken_back": "suspension_withdrawal",
@@ -32,7 +33,9 @@ def details(tx: Tx, rows: Sequence[MatterRow], detail: Literal["name", "phone"])
     given = people.given(tx, detail, sorted({row.contract_id for row in rows if row.customer_id}))
     found = []
     for row in rows:
-        latest = row.payer if isinstance(row, ParkedRow) and detail == "name" else None
+        latest = None
+        if isinstance(row, ParkedRow) and detail == "name":
+            latest = row.payer
         for key in _read_keys(row.described_by):
             latest = given.get((row.contract_id, key), latest)
         found.append(latest or None)
@@ -57,28 +60,35 @@ def holding_batches(tx: Tx, rows: Sequence[MatterRow]) -> list[str | None]:
     return found
 
 
+def stage_of(row: MatterRow, batch: str | None) -> str:
+    return "in_batch" if batch else row.stage
+
+
 def described(tx: Tx, description: Description, rows: Sequence[MatterRow]) -> list[results.Matter]:
     names = details(tx, rows, "name")
     phones = details(tx, rows, "phone")
     found = []
     for row, name, phone, batch in zip(rows, names, phones, holding_batches(tx, rows), strict=True):
+        can_be_ticked = False
+        if description.can_be_ticked and not batch:
+            can_be_ticked = description.can_be_ticked(row)
         fields = row._asdict() | {
             "key": key_of(row),
             "contract_id": row.contract_id or None,
             "customer_id": row.customer_id or None,
             "amount": None if row.hundredths is None else in_units(description, row.hundredths),
-            "stage": "in_batch" if batch else row.stage or None,
+            "stage": stage_of(row, batch) or None,
             "batch": batch,
             "name": name,
             "phone": phone,
-            "can_be_ticked": bool(description.can_be_ticked and description.can_be_ticked(row) and not batch),
+            "can_be_ticked": can_be_ticked,
         }
         found.append(results.Matter.model_validate(fields))
     return found
 
 
 def in_units(description: Description, hundredths: int) -> Decimal:
-    """kWh are whole."""
+    """Money keeps its cents. The only other unit is kWh, which are whole."""
     if description.unit:
         return Decimal(hundredths // 100)
     return Decimal(hundredths).scaleb(-2)

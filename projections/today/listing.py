@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 from domain.values.money import currency_on
@@ -13,7 +13,7 @@ from infra.tables import matters
 from infra.tables.matters import MatterRow
 from projections import results
 from projections.results.today import Column, ListName
-from projections.today.describing import described, details, holding_batches, in_units
+from projections.today.describing import described, details, holding_batches, in_units, stage_of
 from projections.today.sources import LISTS, rows_of
 
 
@@ -54,11 +54,15 @@ def work_list(
 def _sorted(tx: Tx, rows: list[MatterRow], sort: Column, *, descending: bool) -> list[MatterRow]:
     """Rows that lack the value come last either way. Equal ones keep one order, so that pages do not overlap."""
     rows.sort(key=attrgetter("contract_id", "about", "source", "code"))
-    values = _values(tx, rows, sort)
-    places = [place for place, value in enumerate(values) if value is not None]
-    places.sort(key=values.__getitem__, reverse=descending)
-    places += [place for place, value in enumerate(values) if value is None]
-    return [rows[place] for place in places]
+    with_value = []
+    without_value = []
+    for row, value in zip(rows, _values(tx, rows, sort), strict=True):
+        if value is None:
+            without_value.append(row)
+        else:
+            with_value.append((value, row))
+    with_value.sort(key=itemgetter(0), reverse=descending)
+    return [row for _, row in with_value] + without_value
 
 
 def _values(tx: Tx, rows: list[MatterRow], column: Column) -> Sequence[Any]:
@@ -68,7 +72,7 @@ def _values(tx: Tx, rows: list[MatterRow], column: Column) -> Sequence[Any]:
         case "phone":
             return [phone and (significant_digits(phone) or phone) for phone in details(tx, rows, "phone")]
         case "stage":
-            return ["in_batch" if x else row.stage for row, x in zip(rows, holding_batches(tx, rows), strict=True)]
+            return [stage_of(row, batch) for row, batch in zip(rows, holding_batches(tx, rows), strict=True)]
         case "amount":
             return [row.hundredths for row in rows]
         case "about":  # So that entry 9 comes before entry 10.

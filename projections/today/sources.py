@@ -68,14 +68,20 @@ class Description(msgspec.Struct, frozen=True):
 _WHO: tuple[Column, ...] = ("day", "contract_id", "name", "phone")
 LISTS: dict[ListName, Description] = {
     "parked": Description(
-        ("day", "about", "name", "code", "amount"), lambda row: row.code == PaymentBooked.TYPE, _parked
+        ("day", "about", "name", "code", "amount"),
+        can_be_ticked=lambda row: row.code == PaymentBooked.TYPE,
+        source=_parked,
     ),
     "complaints": Description((*_WHO, "code", "amount")),
-    "readings": Description((*_WHO, "code", "amount"), lambda row: row.code == "reading_implausible", unit="kWh"),
-    "cuts": Description((*_WHO, "amount"), lambda row: True),
+    "readings": Description(
+        (*_WHO, "code", "amount"),
+        can_be_ticked=lambda row: row.code == "reading_implausible",
+        unit="kWh",
+    ),
+    "cuts": Description((*_WHO, "amount"), can_be_ticked=lambda row: True),
     "withdrawals": Description((*_WHO, "code", "stage", "amount")),
-    "refunds": Description((*_WHO, "stage", "amount"), lambda row: row.stage == "by_hand"),
-    "limitation": Description((*_WHO, "amount"), lambda row: True),
+    "refunds": Description((*_WHO, "stage", "amount"), can_be_ticked=lambda row: row.stage == "by_hand"),
+    "limitation": Description((*_WHO, "amount"), can_be_ticked=lambda row: True),
     "batches": Description(("day", "about", "code", "stage", "amount"), source=_batches),
 }
 
