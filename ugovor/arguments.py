@@ -16,6 +16,7 @@ FileName = str | PathLike[str]
 
 
 def day_or_today(on: date | None) -> date:
+    """Also the check that a day is a `date`, and no `datetime`."""
     if on is None:
         return clock.today()
     if isinstance(on, datetime) or not isinstance(on, date):
@@ -50,6 +51,7 @@ def aware_or_none(moment: datetime | None) -> datetime | None:
 
 
 def amount(value: Decimal | str) -> Decimal:
-    if not re.fullmatch(r"[0-9]{1,10}([.,][0-9]{1,2})?", str(value).strip()):
+    text = str(value).strip()
+    if not re.fullmatch(r"[0-9]{1,10}([.,][0-9]{1,2})?", text):
         raise BadInput(say("argument_not_an_amount", text=repr(str(value)[:30])))
-    return Decimal(str(value).strip().replace(",", "."))
+    return Decimal(text.replace(",", "."))

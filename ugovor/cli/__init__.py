@@ -32,4 +32,4 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if not isinstance(error, BrokenPipeError):
             warn(f"ugovor: {error}")
-    sys.exit(2)
+    sys.exit(2)  # Only after an error: `app` itself exits when the command is done.

@@ -112,8 +112,10 @@ def print_invoices(invoices: Sequence[results.Invoice], indent: str = "") -> Non
 def print_events(events: list[results.Event]) -> None:
     def description(event: results.Event) -> str:
         summary = f"TAKEN BACK ({event.taken_back}): {event.summary}" if event.taken_back else event.summary
-        return "; ".join(filter(None, [summary, event.note, *map(str, event.changes)]))
+        changes = [str(change) for change in event.changes]
+        return "; ".join(part for part in [summary, event.note, *changes] if part)
 
     rows = ((x.date, x.recorded_at, x.type, x.id, x.origin, x.batch, x.by, description(x)) for x in events)
     header = ("Date", "Recorded", "Event", "Id", "From", "Batch", "By", "What, and what it changed")
-    table(header, rows, struck={number for number, each in enumerate(events, 1) if each.taken_back})
+    taken_back = {number for number, each in enumerate(events, 1) if each.taken_back}
+    table(header, rows, struck=taken_back)

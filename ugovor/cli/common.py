@@ -1,4 +1,4 @@
-"""The options that commands share."""
+"""What commands share: their options, the warning of an empty store, and the exit status."""
 
 from datetime import date, datetime
 from pathlib import Path
@@ -46,6 +46,7 @@ def moment_option(name: str, help: str) -> typer.models.OptionInfo:
 
 
 def finish(*, clean: bool) -> None:
+    """Ends the command, with status 1 if something was rejected or differs."""
     raise typer.Exit(0 if clean else 1)
 
 

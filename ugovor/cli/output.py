@@ -42,16 +42,16 @@ def table(
     empty: str = "",
     struck: Container[int] = (),
 ) -> None:
-    """Streams: the first rows set the widths. Numbers are set to the right."""
+    """Streams: the first rows set the widths. Numbers are set to the right. `struck` counts the rows from 1."""
     rows = iter(rows)
-    first = list(islice(rows, _ROWS_MEASURED))
-    if not first:
+    first_rows = list(islice(rows, _ROWS_MEASURED))
+    if not first_rows:
         if empty:
             say(indent + empty)
         return
-    widths = [_width(column) for column in zip(header, *first, strict=True)]
-    numeric = [_has_numbers(column) for column in zip(*first, strict=True)]
-    for number, row in enumerate(chain([header], first, rows)):
+    widths = [_width(column) for column in zip(header, *first_rows, strict=True)]
+    numeric = [_has_numbers(column) for column in zip(*first_rows, strict=True)]
+    for number, row in enumerate(chain([header], first_rows, rows)):
         cells = []
         for cell, width, is_numeric in zip(row, widths, numeric, strict=True):
             cells.append(text(cell).rjust(width) if is_numeric else text(cell).ljust(width))
@@ -102,7 +102,8 @@ def _write_json_array(models: Iterable[BaseModel]) -> None:
 def _write_workbook(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     from ugovor.documents import excel  # noqa: PLC0415 (slow to load)
 
-    say(f"Wrote {excel.save(path, header, rows)} rows to {path}.")
+    count = excel.save(path, header, rows)
+    say(f"Wrote {count} rows to {path}.")
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -10,7 +10,7 @@ from infra.errors import BadInput
 from projections import results
 from ugovor import scenarios
 from ugovor.cli.answers import print_events
-from ugovor.cli.commands.ingest import total_size
+from ugovor.cli.commands.ingest import counts_by_state, total_size
 from ugovor.cli.common import ContractId, Json, On, finish, moment_option, warn_if_empty
 from ugovor.cli.output import print_json, say, warn
 from ugovor.cli.progress import progress_bar
@@ -140,14 +140,18 @@ def replay(
     if as_json:
         print_json(result)
     else:
-        for each in result.differences:
-            place = each.contract_id
-            if each.invoice:
-                place += f", invoice {each.invoice}"
-            say(f"{place}: {'; '.join(map(str, each.changes))}")
-        if isinstance(result, results.WhatIf):
-            taken = ", ".join(f"{count} {state}" for state, count in result.messages.model_dump().items())
-            say(f"With {taken}, {result.differing} contracts would differ after a billing run on {result.on}.")
-        else:
-            say(f"Recomputed {result.invoices} invoices; {result.differing} differ.")
+        _print_replayed(result)
     finish(clean=not (result.differing or problems))
+
+
+def _print_replayed(result: results.WhatIf | results.Replayed) -> None:
+    for each in result.differences:
+        place = each.contract_id
+        if each.invoice:
+            place += f", invoice {each.invoice}"
+        say(f"{place}: {'; '.join(map(str, each.changes))}")
+    if isinstance(result, results.WhatIf):
+        taken = counts_by_state(result.messages)
+        say(f"With {taken}, {result.differing} contracts would differ after a billing run on {result.on}.")
+    else:
+        say(f"Recomputed {result.invoices} invoices; {result.differing} differ.")

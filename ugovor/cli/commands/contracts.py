@@ -113,11 +113,17 @@ def invoice(
             name = f"racun-{number}.pdf"
     file = pdf or Path(name)
     try:
-        if file.is_file():
-            with file.open("rb") as earlier:
-                if earlier.read(4) not in (b"", b"%PDF"):
-                    raise Refused(f"{file} exists and is not a PDF; choose another name")
+        if _holds_something_else(file):
+            raise Refused(f"{file} exists and is not a PDF; choose another name")
         file.write_bytes(document)
     except OSError as error:
         raise BadInput(f"cannot write {file}: {error.strerror}") from None
     say(f"Wrote {file}.")
+
+
+def _holds_something_else(file: Path) -> bool:
+    """Only an empty file or another PDF may be written over."""
+    if not file.is_file():
+        return False
+    with file.open("rb") as earlier:
+        return earlier.read(4) not in (b"", b"%PDF")

@@ -10,6 +10,8 @@ from ugovor.service import connect
 
 commands = typer.Typer()
 
+CustomerId = Annotated[str, typer.Argument(metavar="CUSTOMER", help="The customer's id.")]
+
 
 @commands.command()
 def eligibility(oib: Annotated[str, typer.Argument(metavar="OIB")], on: On = None, as_json: Json = False) -> None:
@@ -23,9 +25,6 @@ def eligibility(oib: Annotated[str, typer.Argument(metavar="OIB")], on: On = Non
     say(f"On {result.on} the applicant {verdict}. Contracts looked at: {contracts}.", bold=True)
     for each in result.grounds:
         say(f"  {each.contract_id}: {each.text} [{each.article}] ({', '.join(each.events)})")
-
-
-CustomerId = Annotated[str, typer.Argument(metavar="CUSTOMER", help="The customer's id.")]
 
 
 @commands.command()

@@ -52,16 +52,19 @@ def demo(
         if contracts:
             stories = [("G-0000000", generator.LAST_BILLING_DAY, "A generated contract")]
         for contract_id, on, title in stories:
-            say()
-            say(f"\u2500\u2500 {title} ".ljust(110, "\u2500"), dim=True)
+            _print_heading(title)
             print_answer(service.show(contract_id, on), invoices=3)
         if folder or not contracts:
             _send_a_month(service, folder or Path(mkdtemp(prefix="ugovor-demo-")))
 
 
-def _send_a_month(service: Service, folder: Path) -> None:
+def _print_heading(title: str) -> None:
     say()
-    say("\u2500\u2500 What November 2026 sends ".ljust(110, "\u2500"), dim=True)
+    say(f"── {title} ".ljust(110, "─"), dim=True)
+
+
+def _send_a_month(service: Service, folder: Path) -> None:
+    _print_heading("What November 2026 sends")
     run = service.send(example.SENDING_DAY, since=example.SENDING_BEGINS, folder=folder, force=True, allow_future=True)
     print_totals(run)
     for batch in run.batches:

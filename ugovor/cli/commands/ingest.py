@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 import typer
 
 from consumers.files.table_names import TYPES, EverydayName, table_name
+from consumers.intake.ingestion import PROBLEMS_LISTED
 from infra.errors import BadInput
 from projections import results
 from ugovor import price_book as book
@@ -69,13 +70,17 @@ def total_size(files: list[Path]) -> int | None:
     return sum(file.stat().st_size for file in files)
 
 
+def counts_by_state(result: results.Ingested) -> str:
+    return ", ".join(f"{count} {state}" for state, count in result.model_dump().items())
+
+
 def report_ingested(result: results.Ingested, as_json: bool) -> None:
     for note in result.notes:
         warn(note)
     for problem in result.problems:
         warn(f"rejected {problem}")
-    if len(result.problems) == 100 and result.rejected > 100:
-        warn("Only the first 100 rejections are shown; `ugovor inbox` has them all.")
+    if len(result.problems) == PROBLEMS_LISTED and result.rejected > PROBLEMS_LISTED:
+        warn(f"Only the first {PROBLEMS_LISTED} rejections are shown; `ugovor inbox` has them all.")
     for origin in result.retracted_rows:
         warn(f"retracted earlier, and so not taken: {origin}")
     if result.retracted:
@@ -87,7 +92,7 @@ def report_ingested(result: results.Ingested, as_json: bool) -> None:
         for total in result.totals:
             warn(f"  {total}")
     else:
-        say(", ".join(f"{count} {state}" for state, count in result.model_dump().items()))
+        say(counts_by_state(result))
         for total in result.totals:
             say(f"  {total}")
     finish(clean=not result.rejected and not result.hidden)

@@ -17,6 +17,8 @@ from ugovor.service import connect
 
 commands = typer.Typer()
 
+_LISTED = ("contract_id", "status", "ends_on", "price_list", "overdue", "outstanding", "currency", "findings")
+
 
 @commands.command("list")
 def list_contracts(
@@ -49,18 +51,9 @@ def list_contracts(
         header: tuple[str, ...]
         if aged:
             header = ("contract_id", "currency", *AGE_NAMES)
-            rows = _aged(contracts, with_total=not (as_csv or excel))
+            rows = _aged_rows(contracts, with_total=not (as_csv or excel))
         else:
-            header = (
-                "contract_id",
-                "status",
-                "ends_on",
-                "price_list",
-                "overdue",
-                "outstanding",
-                "currency",
-                "findings",
-            )
+            header = _LISTED
             rows = map(_listed_row, contracts)
         print_rows(contracts, header, rows, as_json=as_json, as_csv=as_csv, excel=excel, empty="No contract matches.")
 
@@ -102,7 +95,7 @@ def _listed_row(contract: results.Listed) -> tuple[object, ...]:
     )
 
 
-def _aged(contracts: Iterable[results.Listed], *, with_total: bool) -> Iterator[tuple[object, ...]]:
+def _aged_rows(contracts: Iterable[results.Listed], *, with_total: bool) -> Iterator[tuple[object, ...]]:
     totals: dict[str, Decimal] = dict.fromkeys(AGE_NAMES, ZERO)
     currency = None
     for each in contracts:

@@ -51,7 +51,10 @@ def create(
 ) -> None:
     """Print a new token. It cannot be shown again."""
     with connect() as service:
-        say(service.create_token(role, customer, label, sources=source or (), types=types or (), expires_at=expires))
+        secret = service.create_token(
+            role, customer, label, sources=source or (), types=types or (), expires_at=expires
+        )
+        say(secret)
 
 
 @token.command("list")
@@ -62,19 +65,9 @@ def list_tokens(as_json: Json = False) -> None:
         tokens = service.tokens()
     rows = []
     for each in tokens:
-        limited_to = " ".join([*each.sources, *each.types])
-        rows.append(
-            (
-                each.id,
-                each.role,
-                each.customer_id,
-                each.label,
-                each.created_at,
-                each.revoked_at,
-                each.expires_at,
-                limited_to,
-            )
-        )
+        cells = dict(each)
+        cells["limited_to"] = " ".join([*each.sources, *each.types])
+        rows.append([cells[name] for name in header])
     print_rows(tokens, header, rows, as_json=as_json, as_csv=False, empty="There are no tokens.")
 
 
