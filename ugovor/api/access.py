@@ -24,7 +24,8 @@ def _only_known_parameters(request: Request) -> None:
     unknown = request.query_params.keys() - known
     if unknown:
         taken = ", ".join(sorted(known)) or "none"
-        raise HTTPException(422, f"query.{min(unknown)[:60]}: is not known; this route takes {taken}")
+        name = min(unknown)[:60]
+        raise HTTPException(422, f"query.{name}: is not known; this route takes {taken}")
 
 
 def _bearer(*roles: str) -> Callable[..., Token]:

@@ -10,7 +10,7 @@ from ugovor.api.access import Reader, Staff
 from ugovor.contracts import Contracts
 from ugovor.http.access import TheService, contracts_for
 from ugovor.http.downloads import document_response, pdf_response, slip_response
-from ugovor.http.queries import Day, Moment, Word
+from ugovor.http.queries import Day, From, Moment, To, Word
 
 router = APIRouter(prefix="/contracts/{contract_id:path}")
 _PDF: dict[int | str, dict[str, Any]] = {200: {"content": {"application/pdf": {}}}}
@@ -37,8 +37,8 @@ def history(
 def statement(
     contracts: Visible,
     contract_id: str,
-    first_day: Annotated[Day, Query(alias="from")] = None,
-    last_day: Annotated[Day, Query(alias="to")] = None,
+    first_day: From = None,
+    last_day: To = None,
     known_at: Moment = None,
 ) -> results.Statement:
     return contracts.statement(contract_id, first_day, last_day, known_at)

@@ -20,6 +20,8 @@ from ugovor.http.access import TheService, acting
 
 MAX_BATCH = 10_000
 router = APIRouter()
+# How the reasons begin for a body that is no JSON at all. It gets status 400, and any other rejection 200.
+_UNREADABLE = ("not valid JSON", "the bytes are not UTF-8", "the message is empty")
 _MESSAGE = {"oneOf": [message_schema(kind) for kind in sorted(SCHEMAS)]}
 _BODY = {
     "required": True,
@@ -74,6 +76,6 @@ async def take_messages(request: Request, service: TheService, token: Writer) ->
     )
     if len(receipts.messages) == 1:
         reason = receipts.messages[0].reason or ""
-        if reason.startswith(("not valid JSON", "the bytes are not UTF-8", "the message is empty")):
+        if reason.startswith(_UNREADABLE):
             return problem(400, reason, **receipts.model_dump(mode="json"))
     return receipts

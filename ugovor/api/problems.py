@@ -24,5 +24,6 @@ DOCUMENTED: dict[int | str, dict[str, Any]] = {
 
 
 def problem(status: int, detail: str, headers: Mapping[str, str] | None = None, **more: Any) -> Response:
-    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail.encode(errors="replace").decode())
+    encodable = detail.encode(errors="replace").decode()  # It may repeat a caller's text, with a lone surrogate.
+    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=encodable)
     return JSONResponse({**body.model_dump(), **more}, status, headers, MEDIA_TYPE)

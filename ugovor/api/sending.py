@@ -14,7 +14,8 @@ router = APIRouter()
 @router.post("/sending-runs")
 def send(service: TheService, token: Operator, order: SendingOrder | None = None) -> results.SendingRun:
     """Batches go into the server's UGOVOR_SEND_FOLDER. If the connection is lost, ask again: nothing goes twice."""
-    return acting(service, token).send(**(order or SendingOrder()).model_dump())
+    order = order or SendingOrder()
+    return acting(service, token).send(**order.model_dump())
 
 
 @router.get("/batches")

@@ -4,7 +4,7 @@ import re
 
 from ugovor.console.links import link
 
-# The type of message, and the field that takes what the duty or the finding is about.
+# By the code of a duty or a finding: the type of message that answers it, and the field that takes its `about`.
 _FORMS = {
     "reminder": ("reminder.sent", ""),
     "resumption": ("supply.resumed", ""),
@@ -39,7 +39,8 @@ def answer_link(contract_id: str, code: str, about: str) -> str | None:
         return link("/billing", contract=contract_id)
     if code == "reports_conflict":
         return link("/take-back", contract=contract_id, id=about.rpartition(" ")[2])
-    is_about_a_reading = code == "export_reading_missing" and not re.fullmatch(r"\d{4}-\d\d-\d\d", about)
+    is_about_a_day = re.fullmatch(r"\d{4}-\d\d-\d\d", about)
+    is_about_a_reading = code == "export_reading_missing" and not is_about_a_day
     is_a_mistake = code not in _FORMS and _MENDED_BY_CORRECTING.fullmatch(code)
     if is_about_a_reading or is_a_mistake:
         return link("/correct", contract=contract_id, id=about)

@@ -16,17 +16,21 @@ def worded_table(wording: Wording, name: str, header: Sequence[str], rows: Itera
     if wording.language == "en":
         return table_file(name, header, rows)
     headings = [_heading(wording, column) for column in header]
-    worded = ([_cell(wording, column, cell) for column, cell in zip(header, row, strict=True)] for row in rows)
-    return table_file(name, headings, worded)
+    return table_file(name, headings, (_row(wording, header, row) for row in rows))
 
 
 def _heading(wording: Wording, column: str) -> str:
+    """The register has a pair of columns for each VAT rate, such as `net_13` and `vat_13`."""
     part, _, percent = column.partition("_")
     if not percent[:1].isdecimal():
         return wording.word(column, "download_column")
     if part == "net":
         return wording.said(phrase("heading_of_net", percent=percent))
     return wording.said(phrase("heading_of_vat", percent=percent))
+
+
+def _row(wording: Wording, header: Sequence[str], row: Sequence[object]) -> list[object]:
+    return [_cell(wording, column, cell) for column, cell in zip(header, row, strict=True)]
 
 
 def _cell(wording: Wording, column: str, cell: object) -> object:

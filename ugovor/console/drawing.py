@@ -40,17 +40,26 @@ class _Scale:
     def __init__(self, values: list[float]) -> None:
         low = min([0, *values])
         high = max([1, *values])
-        size = 10 ** floor(log10((high - low) / 3))
-        self.step: float = next(size * each for each in (1, 2, 5, 10) if size * each >= (high - low) / 4)
-        self.low: int = floor(low / self.step)
-        self.high: int = ceil(high / self.step)
+        self.step = _round_step(high - low)
+        self.lowest_mark = floor(low / self.step)  # In steps from zero.
+        self.highest_mark = ceil(high / self.step)
 
     def y(self, value: float) -> float:
-        return round(100 * (self.high - value / self.step) / (self.high - self.low), 2)
+        steps_from_top = self.highest_mark - value / self.step
+        return round(100 * steps_from_top / (self.highest_mark - self.lowest_mark), 2)
 
     def marks(self) -> list[tuple[float, Decimal]]:
-        values = (each * self.step for each in range(self.low, self.high + 1))
+        values = (each * self.step for each in range(self.lowest_mark, self.highest_mark + 1))
         return [(self.y(value), Decimal(f"{value:.6g}")) for value in values]
+
+
+def _round_step(span: float) -> float:
+    """1, 2 or 5 times a power of ten, so that four steps cover the span."""
+    power_of_ten: float = 10 ** floor(log10(span / 3))
+    for factor in (1, 2, 5):
+        if power_of_ten * factor >= span / 4:
+            return power_of_ten * factor
+    return power_of_ten * 10
 
 
 def draw(chart: Chart) -> Drawing:
@@ -130,7 +139,7 @@ def _ticks(days: Period) -> list[tuple[float, date | int]]:
     for month in months:
         x = _x(days, month)
         is_on_a_step = (month.year * 12 + month.month - 1) % step == 0
-        has_room = 2 < x < 94
+        has_room = 2 < x < 94  # For its label, at either edge.
         if is_on_a_step and has_room:
             ticks.append((x, month.year if step >= 12 else month))
     return ticks

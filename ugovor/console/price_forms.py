@@ -32,14 +32,17 @@ def percent_fields(rate: str, start: Publication | None) -> tuple[str, ...]:
         return ()
     if rate == THRESHOLD:
         return "percent", "above_kwh"
-    return ("percent",) if rate in (VAT, DEFAULT_INTEREST, *BUY_BACK.values()) else ()
+    if rate in (VAT, DEFAULT_INTEREST, *BUY_BACK.values()):
+        return ("percent",)
+    return ()
 
 
 def as_published(publication: Publication) -> dict[str, object]:
+    name_field = "price_list" if publication.kind == "list" else "label"
     return {
         "date": publication.published_on,
         "effective_on": publication.effective_on,
-        "price_list" if publication.kind == "list" else "label": publication.name,
+        name_field: publication.name,
         "waived": "true" if publication.waived else "",
         **publication.figures,
     }
@@ -47,7 +50,8 @@ def as_published(publication: Publication) -> dict[str, object]:
 
 def new_list(start: Publication | None, today: date, lead_days: int) -> dict[str, object]:
     """From the first day of a month that the law allows."""
-    first_day = month_end(days_after(today, lead_days) - DAY) + DAY
+    earliest = days_after(today, lead_days)
+    first_day = month_end(earliest - DAY) + DAY  # `earliest` itself, if it starts a month.
     return _carried_over(start, today, first_day) | {"price_list": f"{first_day:%Y-%m}"}
 
 
@@ -84,7 +88,8 @@ def list_data(form: Typed) -> dict[str, Any]:
     if not data["energy"]:
         form.errors[""] = say("prices_form_no_model")
     if day and effective_on:
-        data["currency"] = currency_on(max(effective_on, days_after(day, Parameters().change_lead_days)))
+        earliest = days_after(day, Parameters().change_lead_days)
+        data["currency"] = currency_on(max(effective_on, earliest))
     return _given(data)
 
 

@@ -14,6 +14,7 @@ from ugovor.words.languages import Wording
 
 _CODE = Markup("<code>{}</code>")
 _DONE_BY_HAND = re.compile(r", (?=(?:assigned|mended|split) by hand(?:,|$))")
+# Such as `readings.csv:12`: a name, then perhaps a row or message, and an entry within it.
 _PLACE = re.compile(r"(?P<name>.*?)(?::(?P<number>[0-9]{1,12}))?(?:(?:: entry| item) (?P<entry>[0-9]{1,12}))?", re.S)
 
 

@@ -20,6 +20,7 @@ from ugovor.service import Service
 
 router = APIRouter()
 Field = Annotated[str, Form()]
+_LANGUAGE_KEPT_SECONDS = 400 * 86_400  # Browsers keep no cookie for more than 400 days.
 
 
 def _signed_in(request: Request, service: TheService) -> Token:
@@ -107,6 +108,7 @@ def sign_in(request: Request, service: TheService, token: Field = "", to: Field 
 
 
 def _back(to: str) -> Response:
+    """Never to another site, which is how a browser reads two slashes, or a slash and a backslash."""
     within_the_console = re.fullmatch(r"/(?![/\\])[^\x00-\x1f]*", to)
     return RedirectResponse(to if within_the_console else "/", 303)
 
@@ -114,9 +116,8 @@ def _back(to: str) -> Response:
 @router.post("/language", dependencies=OWN_FORM)
 def choose_language(language: Field = "", to: Field = "/") -> Response:
     response = _back(to)
-    response.set_cookie(
-        LANGUAGE_COOKIE, "hr" if language == "hr" else "en", 400 * 86_400, httponly=True, samesite="lax"
-    )
+    chosen = "hr" if language == "hr" else "en"
+    response.set_cookie(LANGUAGE_COOKIE, chosen, _LANGUAGE_KEPT_SECONDS, httponly=True, samesite="lax")
     return response
 
 

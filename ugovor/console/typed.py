@@ -3,6 +3,7 @@
 import re
 import secrets
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -24,7 +25,7 @@ class Typed:
         self.nonce = self.values.get("nonce", "")[:16] or secrets.token_hex(4)
         self.seen = ""  # The digest of what is previewed.
         self.message: dict[str, Any] = {}
-        self._read: list[str] = []
+        self._fields_read: list[str] = []
 
     @property
     def status(self) -> int:
@@ -40,7 +41,7 @@ class Typed:
             self.values[name] = text
 
     def text(self, name: str, *, is_required: bool = True, longest: int = LONGEST_TEXT) -> str:
-        self._read.append(name)
+        self._fields_read.append(name)
         text = self.values.get(name, "")
         if not text and is_required:
             self.errors[name] = say("typed_empty")
@@ -53,12 +54,10 @@ class Typed:
         text = self.text(name, is_required=is_required)
         if not text:
             return None
-        try:
+        with suppress(ValueError):
             day = date.fromisoformat(text)
-        except ValueError:
-            day = date.min
-        if EARLIEST_DAY <= day <= LATEST_DAY:
-            return day
+            if EARLIEST_DAY <= day <= LATEST_DAY:
+                return day
         self.errors[name] = say("typed_bad_day", first=EARLIEST_DAY, last=LATEST_DAY)
         return None
 
@@ -93,5 +92,8 @@ class Typed:
     def _blame(self, path: str | None, reason: str) -> None:
         """At the field that the intake names, or at the first of its group."""
         wanted = (path or "").removeprefix("data.")
-        fitting = [name for name in self._read if name == wanted or name.startswith(f"{wanted}.")]
-        self.errors[fitting[0] if fitting else ""] = reason
+        for name in self._fields_read:
+            if name == wanted or name.startswith(f"{wanted}."):
+                self.errors[name] = reason
+                return
+        self.errors[""] = reason

@@ -50,10 +50,16 @@ def file_header(found: results.WorkList, wording: Wording) -> list[str]:
 
 def file_rows(found: results.WorkList, wording: Wording) -> Iterator[list[object]]:
     for row in found.rows:
-        cells = dict(row) | {
-            "code": wording.word(row.code, "today_code"),
-            "stage": row.stage and wording.word(row.stage, "today_stage"),
-        }
-        notes = [detail_of(row), row.batch, row.is_former and wording.word("former", "today_column")]
-        note = "; ".join(each for each in notes if each)
-        yield [*(cells[column] for column in LISTS[found.name].columns), found.unit, note]
+        values = dict(row)
+        values["code"] = wording.word(row.code, "today_code")
+        if row.stage:
+            values["stage"] = wording.word(row.stage, "today_stage")
+        cells = [values[column] for column in LISTS[found.name].columns]
+        yield [*cells, found.unit, _note(row, wording)]
+
+
+def _note(row: results.Matter, wording: Wording) -> str:
+    notes = [detail_of(row), row.batch]
+    if row.is_former:
+        notes.append(wording.word("former", "today_column"))
+    return "; ".join(each for each in notes if each)

@@ -1,4 +1,4 @@
-"""Files to download: tables and the journal, which are streamed, an invoice, and a slip."""
+"""Files to download: tables and the journal, which are streamed, and PDFs."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
@@ -45,8 +45,11 @@ def table_file(name: str, header: Sequence[str], rows: excel.Rows) -> StreamingR
 
 
 def attachment(name: str, media_type: str, pieces: Iterator[str] | Iterator[bytes]) -> StreamingResponse:
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return StreamingResponse(pieces, media_type=media_type, headers=headers)
+    return StreamingResponse(pieces, media_type=media_type, headers=_saved_as(name))
+
+
+def _saved_as(name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{name}"'}
 
 
 def _workbook_in_pieces(header: Sequence[str], rows: excel.Rows) -> Iterator[bytes]:
@@ -76,7 +79,5 @@ def document_response(contracts: Contracts, contract_id: str, document_id: str) 
 
 
 def pdf_file(pdf: bytes, name: str) -> Response:
-    """It was found, so the number or id in the name is one of our own making."""
-    return Response(
-        pdf, media_type="application/pdf", headers={"Content-Disposition": f'attachment; filename="{name}"'}
-    )
+    """The name needs no escaping: the document was found, so the number or id in it is one of our own making."""
+    return Response(pdf, media_type="application/pdf", headers=_saved_as(name))

@@ -1,9 +1,12 @@
 """Long lists, a page at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
+from typing import TypeVar
 
 from projections import results
+
+Row = TypeVar("Row")
 
 
 class ContractPage(results.Result):
@@ -26,22 +29,27 @@ class SuspensionPage(results.Result):
     next_after: str | None
 
 
+def _one_page(rows: Iterator[Row], limit: int, key: Callable[[Row], str]) -> tuple[list[Row], str | None]:
+    """Its rows, and the key of the last one if more follow."""
+    page = list(islice(rows, limit))
+    if next(rows, None) is None:
+        return page, None
+    return page, key(page[-1])
+
+
 def suspension_page(suspensions: Iterator[results.Suspension], limit: int) -> SuspensionPage:
-    some = list(islice(suspensions, limit + 1))
-    next_after = some[limit - 1].contract_id if len(some) > limit else None
-    return SuspensionPage(suspensions=some[:limit], next_after=next_after)
+    some, next_after = _one_page(suspensions, limit, key=lambda each: each.contract_id)
+    return SuspensionPage(suspensions=some, next_after=next_after)
 
 
 def invoice_page(invoices: Iterator[results.RegisteredInvoice], limit: int) -> InvoicePage:
-    some = list(islice(invoices, limit + 1))
-    next_after = some[limit - 1].number if len(some) > limit else None
-    return InvoicePage(invoices=some[:limit], next_after=next_after)
+    some, next_after = _one_page(invoices, limit, key=lambda each: each.number)
+    return InvoicePage(invoices=some, next_after=next_after)
 
 
 def contract_page(contracts: Iterator[results.Listed], limit: int) -> ContractPage:
-    some = list(islice(contracts, limit + 1))
-    next_after = some[limit - 1].contract_id if len(some) > limit else None
-    return ContractPage(contracts=some[:limit], next_after=next_after)
+    some, next_after = _one_page(contracts, limit, key=lambda each: each.contract_id)
+    return ContractPage(contracts=some, next_after=next_after)
 
 
 def duty_page(duties: Iterator[results.Duty], limit: int) -> DutyPage:

@@ -28,7 +28,9 @@ Day = Annotated[date | None, BeforeValidator(_day)]
 Moment = Annotated[datetime | None, BeforeValidator(_moment)]
 First = Annotated[date, Query(alias="from")]
 Last = Annotated[date, Query(alias="to")]
-Word = Annotated[str, Query(max_length=256, pattern=r"^[^\x00]*$")]
+From = Annotated[Day, Query(alias="from")]  # Unlike `First` and `Last`, these two may be left out.
+To = Annotated[Day, Query(alias="to")]
+Word = Annotated[str, Query(max_length=256, pattern=r"^[^\x00]*$")]  # PostgreSQL's text cannot hold NUL.
 Limit = Annotated[int, Query(ge=1, le=1_000)]
 Entry = Annotated[int, Query(ge=0, le=2**62)]
 

@@ -48,7 +48,7 @@ def _respond(request: Request, error: Exception) -> Response:
     headers = error.headers if isinstance(error, HTTPException) else None
     if status >= 500:
         logger.error("request failed", **describe(error))
-    if status == 303:
+    if status == 303:  # No error: the console sends someone to sign in.
         return Response(status_code=status, headers=headers)
     if request.url.path.startswith(("/v1", "/healthz", "/metrics")):
         return problem(status, detail, headers)

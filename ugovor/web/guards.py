@@ -28,6 +28,13 @@ _HEADERS = {
 }
 
 
+def _states_more_than(scope: Scope, limit: int) -> bool:
+    stated = Headers(scope=scope).get("content-length", "")
+    if not stated.isdecimal():
+        return False
+    return len(stated) > 18 or int(stated) > limit  # `int` refuses a very long number.
+
+
 class Guards:
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -36,17 +43,16 @@ class Guards:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         limit = _LIMITS.get(scope["path"], MAX_OTHER_BYTES)
-        read = 0
-        stated = Headers(scope=scope).get("content-length", "")
+        bytes_read = 0
         too_large = HTTPException(413, say("request_too_large", limit=limit))
 
         async def receive_within_limit() -> Message:
-            nonlocal read
-            if stated.isdecimal() and (len(stated) > 18 or int(stated) > limit):
+            nonlocal bytes_read
+            if _states_more_than(scope, limit):
                 raise too_large
             message = await receive()
-            read += len(message.get("body", b""))
-            if read > limit:
+            bytes_read += len(message.get("body", b""))
+            if bytes_read > limit:
                 raise too_large
             return message
 

@@ -108,7 +108,9 @@ class Jobs:
     def forget_old(self) -> None:
         """Results take memory, and may hold personal data."""
         for place, job in enumerate(self.recent()):
-            if job.ended_at and (place >= MOST_KEPT or clock.now() - job.ended_at > KEPT_FOR):
+            if job.ended_at is None:
+                continue
+            if place >= MOST_KEPT or clock.now() - job.ended_at > KEPT_FOR:
                 with self._lock:
                     self._jobs.pop(job.id, None)
 

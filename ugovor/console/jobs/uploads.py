@@ -44,7 +44,7 @@ class Upload:
 
     @contextmanager
     def reading(self) -> Iterator[Path]:
-        """By one job at a time. Its time starts anew afterwards."""
+        """By one job at a time. Afterwards the file is kept for `KEPT_MINUTES` again."""
         with self._alone():
             if not self.is_waiting:
                 raise NotFound(say("upload_is_gone"))
@@ -128,7 +128,8 @@ def plain_name(given: str) -> str:
     """Without the folders that some browsers send, and without what cannot be printed."""
     last_part = re.split(r"[/\\]", unicodedata.normalize("NFC", given))[-1]
     printable = "".join(each if each.isprintable() else " " for each in last_part)
-    return " ".join(printable.split())[-LONGEST_NAME:].strip() or "datoteka"
+    name = " ".join(printable.split())
+    return name[-LONGEST_NAME:].strip() or "datoteka"  # The end is kept, since it says what kind of file it is.
 
 
 def _touch(folder: Path) -> None:

@@ -59,7 +59,8 @@ def confirm(
         return acting(service, token).sent(found.name, day, dry_run=not for_real, progress=progress)
 
     kind: Kind = "batch_confirm" if for_real else "batch_check"
-    task = Task(kind, "month/batch_closed.html", f"/batches/{found.name}", found.name, {"on": day}, found.documents)
+    home = f"/batches/{found.name}"
+    task = Task(kind, "month/batch_closed.html", home, found.name, asked={"on": day}, total=found.documents)
     return to_page_of(start(request, token, nonce, task, work))
 
 

@@ -1,8 +1,6 @@
 """Billing, the register of invoices and the books, in the console."""
 
-from typing import Annotated
-
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
 from domain.values.calendar import DAY
@@ -14,11 +12,10 @@ from ugovor.documents import journal, register
 from ugovor.http.access import TheService, acting
 from ugovor.http.downloads import Document, download
 from ugovor.http.paging import invoice_page
-from ugovor.http.queries import Day, First, Last, Moment, Word
+from ugovor.http.queries import First, From, Last, Moment, To, Word
 
+ROWS_SHOWN = 100
 router = APIRouter()
-From = Annotated[Day, Query(alias="from")]
-To = Annotated[Day, Query(alias="to")]
 
 
 @router.get("/billing")
@@ -47,7 +44,7 @@ def invoices(
     """The totals of more than one page are worked out only when asked for, since they read every invoice."""
     last = last or clock.today()
     first = first or last.replace(day=1)
-    found = invoice_page(service.invoices(first, last, after=after, limit=101), 100)
+    found = invoice_page(service.invoices(first, last, after=after, limit=ROWS_SHOWN + 1), ROWS_SHOWN)
     is_one_page = not after and not found.next_after
     totals = service.invoice_totals(first, last) if add_up or is_one_page else []
     return page(request, "invoices.html", found=found, totals=totals, days={"from": first, "to": last})
@@ -85,6 +82,8 @@ def books_document(
     what, _dot, ending = document.partition(".")
     if what == "invoices" and not known_at:
         wording = wording_of(request)
-        header, rows = register.invoices_table(*service.invoices_and_totals(first, last))
-        return worded_table(wording, f"{first}-{last}-{wording.word(what, 'download')}.{ending}", header, rows)
+        found, totals = service.invoices_and_totals(first, last)
+        header, rows = register.invoices_table(found, totals)
+        name = f"{first}-{last}-{wording.word(what, 'download')}.{ending}"
+        return worded_table(wording, name, header, rows)
     return download(service, document, first, last, known_at)

@@ -24,6 +24,7 @@ from ugovor.http.queries import ContractFilter, Day, Moment, Word
 
 LATE_AFTER_DAYS = 14
 EVENTS_SHOWN = 300
+DUTIES_SHOWN = 100
 _USUAL_FORMS = (
     "termination.requested",
     "meter.read",
@@ -68,7 +69,7 @@ def contracts(
 
 @router.get("/duties")
 def duties(request: Request, service: TheService, _: Colleague, after: Word = "") -> Response:
-    return page(request, "duties.html", found=duty_page(service.deadlines(after=after), 100))
+    return page(request, "duties.html", found=duty_page(service.deadlines(after=after), DUTIES_SHOWN))
 
 
 @router.get("/contracts/{contract_id:path}/invoices/{number}/pdf")
@@ -109,6 +110,7 @@ def contract(
     except UnknownContract:
         return page(request, "contract.html", 404, answer=None, **values)
     known = [each for each in events if known_at is None or each.recorded_at <= known_at]
+    newest_first = reversed(known[-EVENTS_SHOWN:])
     return page(
         request,
         "contract.html",
@@ -121,7 +123,7 @@ def contract(
         protections=then.protections(),
         documents=then.documents(),
         drawn=drawing.draw(then.chart(day)),
-        events=[(each, _days_late(each, events[0])) for each in reversed(known[-EVENTS_SHOWN:])],
+        events=[(each, _days_late(each, events[0])) for each in newest_first],
         event_count=len(known),
         later_count=len(events) - len(known),
         just_before=lambda moment: moment - timedelta(microseconds=1),
@@ -136,7 +138,7 @@ def _known_at_control(events: list[results.Event], known_at: datetime | None) ->
     earlier = known[-2] if len(known) > 1 else None
     later = moments[len(known)] if len(known) < len(moments) else None
     value = ""
-    if known_at and 1 < known_at.year < 9999:
+    if known_at and 1 < known_at.year < 9999:  # In the first and the last year, a change of zone can overflow.
         if known_at in moments:
             # The field holds only milliseconds, and rounding down would leave this event out.
             known_at += timedelta(microseconds=999)

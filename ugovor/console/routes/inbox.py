@@ -64,7 +64,7 @@ def _entry_page(
         posted=posted,
         error=error,
         error_field=field,
-        message=_readable(entry),
+        message=_message_for_a_form(entry),
         money=_parked_money(entry),
         likely=service.likely_contracts(entry_id),
         parts_offered=PARTS_OFFERED,
@@ -78,8 +78,8 @@ def _parked_money(entry: results.InboxEntry) -> Fact | None:
     return message.fact if message else None
 
 
-def _readable(entry: results.InboxEntry) -> dict[str, Any] | None:
-    """Its message, if a form can be made of it."""
+def _message_for_a_form(entry: results.InboxEntry) -> dict[str, Any] | None:
+    """None when it is too broken to make a form of."""
     with suppress(Fault):
         message = read_json((entry.content or "").encode())
         if entry.type in SCHEMAS and isinstance(message, dict) and isinstance(message.get("data"), dict):
@@ -140,12 +140,12 @@ def mend(request: Request, service: TheService, token: Clerk, posted: Posted, en
     held = service.inbox_entry(entry)
     if held.closed_as == "mended":
         return RedirectResponse("/inbox", 303)
-    message = _readable(held)
+    message = _message_for_a_form(held)
     if message is None:
         raise NotFound(say("inbox_entry_has_no_form", entry=entry))
     kept = {name: message["data"][name] for name in ("replaces", "message") if name in message["data"]}
     envelope = {"source": message["source"]}
-    # A parked message keeps its id to itself, so that it is a duplicate when it comes again.
+    # The mended message of a parked one gets a new id, so that the original is a duplicate when it comes again.
     if held.state != "parked":
         envelope["id"] = message["id"]
     form = Form(message["type"], message["data"])

@@ -42,8 +42,10 @@ Posted = Annotated[dict[str, str] | None, Depends(_posted)]
 
 @dataclass
 class Task:
-    action: str
-    kind: str
+    """What a form's page is for. The `Task` of a long job is another thing."""
+
+    action: str  # record, correct, take_back or mend.
+    kind: str  # The type of the message that it records.
     form: Form
     subject: str
     contract_id: str = ""
@@ -138,7 +140,7 @@ def correct(
         wrong["subject"],
         contract,
         asks_subject=True,
-        data={"replaces": _name(wrong)},
+        data={"replaces": _source_and_id(wrong)},
         about=id,
     )
     return work_on(request, acting(service, token), task, posted)
@@ -157,14 +159,14 @@ def take_back(
         form,
         wrong["subject"],
         contract,
-        data={"message": _name(wrong)},
+        data={"message": _source_and_id(wrong)},
         about=id,
         about_type=wrong["type"],
     )
     return work_on(request, acting(service, token), task, posted)
 
 
-def _name(message: Mapping[str, Any]) -> dict[str, str]:
+def _source_and_id(message: Mapping[str, Any]) -> dict[str, str]:
     return {"source": message["source"], "id": message["id"]}
 
 
@@ -176,7 +178,7 @@ def work_on(
     store: Callable[[dict[str, Any]], results.Ingested] | None = None,
 ) -> Response:
     """Only what was previewed is recorded. Its id comes from the form and its content, so it is recorded once."""
-    if task.kind == SuspensionRequested.TYPE:  # A message is recorded unchecked, for any contract and day.
+    if task.kind == SuspensionRequested.TYPE:  # This form would record it without looking for obstacles to the cut.
         raise Refused(say("form_cut_elsewhere"))
     form = task.form
     if posted is None:

@@ -1,6 +1,5 @@
 """The month's steps: billing, sending and closing the books. Each is a job, and a preview unless it is `for_real`."""
 
-from calendar import monthrange
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,7 +8,7 @@ from typing import Annotated, NamedTuple
 from fastapi import APIRouter, Form, Request
 from fastapi.responses import Response
 
-from domain.values.calendar import DAY
+from domain.values.calendar import DAY, month_end
 from domain.values.text import fold
 from infra.errors import NotFound
 from infra.runtime import clock
@@ -90,7 +89,8 @@ def send(
         return SendingPreview(found, pdfs)
 
     kind: Kind = "send" if for_real else "send_preview"
-    task = Task(kind, "month/sent.html", "/month", day, {"since": since, "force": force}, service.count_contracts())
+    asked = {"since": since, "force": force}
+    task = Task(kind, "month/sent.html", "/month", day, asked, total=service.count_contracts())
     return to_page_of(start(request, token, nonce, task, run if for_real else preview))
 
 
@@ -114,11 +114,12 @@ def close_books(
 ) -> Response:
     """It stores nothing, so an auditor may ask too."""
     first_day = month.replace(day=1)
-    last_day = month.replace(day=monthrange(month.year, month.month)[1])
+    last_day = month_end(month)
 
     def work(progress: Progress) -> ClosedBooks:
         books = service.books(first_day, last_day, known_at, progress=progress)
         return ClosedBooks(books, list(journal.figures(books)))
 
-    task = Task("books", "month/closed.html", "/month", last_day, {"known_at": known_at}, service.count_contracts())
+    asked = {"known_at": known_at}
+    task = Task("books", "month/closed.html", "/month", last_day, asked, total=service.count_contracts())
     return to_page_of(start(request, token, nonce, task, work))

@@ -29,7 +29,9 @@ from ugovor.service import Service
 router = APIRouter()
 Typed = dict[str, str]
 Work = Callable[[Request, Service, str, str, Typed], Response]
-_SUM = re.compile(r"(?P<whole>[0-9]{1,3}(\.[0-9]{3}){1,2}|[0-9]{1,7})([,.](?P<cents>[0-9]{1,2}))?")
+_NOT_CONTENT = ("key", "nonce", "seen", "record")
+# As in 1.234,50 or 1234.50.
+_AMOUNT = re.compile(r"(?P<whole>[0-9]{1,3}(\.[0-9]{3}){1,2}|[0-9]{1,7})([,.](?P<cents>[0-9]{1,2}))?")
 
 
 @router.get("/my/reading")
@@ -57,8 +59,11 @@ async def _in_a_writers_thread(
 ) -> Response:
     form = await request.form()
     typed = {name: value.strip() for name, value in form.items() if isinstance(value, str)}
-    named = service.acting_as(f"customer:{token.customer_id}") if token.id == BY_LINK else acting(service, token)
-    arguments = (request, named, token.customer_id or "", contract_id, typed)
+    if token.id == BY_LINK:  # Such a session has no token of its own to be named by.
+        service = service.acting_as(f"customer:{token.customer_id}")
+    else:
+        service = acting(service, token)
+    arguments = (request, service, token.customer_id or "", contract_id, typed)
     return await to_thread.run_sync(work, *arguments, limiter=request.app.state.writers)
 
 
@@ -69,8 +74,8 @@ def _send_reading(request: Request, service: Service, customer_id: str, contract
             customer_id,
             contract_id,
             _day(typed.get("date", "")),
-            _counts(typed, "registers."),
-            _counts(typed, "exported."),
+            _register_values(typed, "registers."),
+            _register_values(typed, "exported."),
             nonce=typed.get("nonce", ""),
             dry_run=not is_agreed,
         )
@@ -85,7 +90,7 @@ def _file_complaint(request: Request, service: Service, customer_id: str, contra
     is_agreed = _is_agreed(typed)
     about, _, invoice = typed.get("about", "").partition(":")
     try:
-        amount = _sum(typed.get("amount", ""))
+        amount = _amount(typed.get("amount", ""))
         service.file_own_complaint(
             customer_id,
             contract_id,
@@ -133,7 +138,8 @@ def _form_page(request: Request, template: str, contract_id: str, typed: Typed, 
         "error": None,
         "checked": None,
     }
-    return page(request, template, 422 if "error" in values else 200, **(shared | values))
+    status = 422 if "error" in values else 200
+    return page(request, template, status, **(shared | values))
 
 
 def _is_agreed(typed: Typed) -> bool:
@@ -142,7 +148,7 @@ def _is_agreed(typed: Typed) -> bool:
 
 
 def _digest(typed: Typed) -> str:
-    content = sorted(each for each in typed.items() if each[0] not in ("key", "nonce", "seen", "record"))
+    content = sorted((name, value) for name, value in typed.items() if name not in _NOT_CONTENT)
     return sha256(ascii(content).encode()).hexdigest()
 
 
@@ -153,22 +159,22 @@ def _day(text: str) -> date:
         raise BadInput(say("own_reading_needs_day")) from None
 
 
-def _counts(typed: Typed, prefix: str) -> dict[str, int]:
+def _register_values(typed: Typed, prefix: str) -> dict[str, int]:
     """Digits only, since `12.345` may be twelve thousand or twelve."""
-    counts = {}
+    values = {}
     for name, text in typed.items():
         if name.startswith(prefix):
             digits = "".join(text.split())
             if not re.fullmatch("[0-9]{1,9}", digits):
                 raise BadInput(say("own_reading_needs_digits"))
-            counts[name.removeprefix(prefix)] = int(digits)
-    return counts
+            values[name.removeprefix(prefix)] = int(digits)
+    return values
 
 
-def _sum(text: str) -> Decimal | None:
+def _amount(text: str) -> Decimal | None:
     if not text:
         return None
-    found = _SUM.fullmatch("".join(text.split()))
+    found = _AMOUNT.fullmatch("".join(text.split()))
     if found is None:
         raise BadInput(say("own_complaint_bad_sum"))
     whole = found["whole"].replace(".", "")

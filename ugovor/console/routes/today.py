@@ -32,13 +32,16 @@ router = APIRouter()
 
 def first_page(request: Request, service: Service) -> Response:
     today = service.today(seconds=SECONDS_TO_CATCH_UP)
-    left_open = [batch for batch in service.batches() if batch.left_open]
-    return page(request, "today/first.html", today=today, left_open=left_open, **_FOR_TABLES)
+    return page(request, "today/first.html", today=today, left_open=_batches_left_open(service), **_FOR_TABLES)
+
+
+def _batches_left_open(service: Service) -> list[results.Batch]:
+    return [batch for batch in service.batches() if batch.left_open]
 
 
 @router.get("/overview")
 def overview(request: Request, service: TheService, _: Colleague) -> Response:
-    left_open = [batch for batch in service.batches() if batch.left_open]
+    left_open = _batches_left_open(service)
     held = service.inbox(limit=5).messages
     return page(request, "portfolio.html", overview=service.overview(), held=held, left_open=left_open)
 
@@ -109,7 +112,8 @@ def record(
     name: ListName,
     ticket: Annotated[list[str], Form(default_factory=list)],
 ) -> Response:
-    return _ticked_page(request, name, acting(service, token).record_ticked(name, ticket), is_preview=False)
+    handled = acting(service, token).record_ticked(name, ticket)
+    return _ticked_page(request, name, handled, is_preview=False)
 
 
 def _ticked_page(request: Request, name: ListName, handled: list[results.Handled], *, is_preview: bool) -> Response:

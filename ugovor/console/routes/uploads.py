@@ -118,9 +118,8 @@ def _ingest(
 
     kind: Kind = "upload_preview" if dry_run else "upload"
     asked = {"upload": upload, "options": options, "tables": TABLES}
-    job = start(
-        request, token, nonce, Task(kind, "uploads/result.html", "/uploads", upload.name, asked, upload.size), work
-    )
+    task = Task(kind, "uploads/result.html", "/uploads", upload.name, asked, total=upload.size)
+    job = start(request, token, nonce, task, work)
     upload.last_job = job.id
     return to_page_of(job)
 

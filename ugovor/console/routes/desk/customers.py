@@ -49,13 +49,16 @@ def erasure(request: Request, service: TheService, token: Clerk, posted: Posted,
     with _ERASING:
         file = service.customer_file(customer)
         preview = service.preview_erasure(customer)
-        if posted is not None and not preview.refusal:
-            if form.values.get("confirmation") != customer.strip():
-                form.errors["confirmation"] = say("desk_type_the_id", customer=customer)
-            else:
-                if form.values.get("erasures") == str(len(file.erased_on)):
-                    acting(service, token).erase(customer)
-                    jobs_of(request).forget_ended()
-                return RedirectResponse(customer_link(customer), 303)
-    status = 409 if posted is not None and preview.refusal else form.status
+        if posted is None:
+            status = 200
+        elif preview.refusal:
+            status = 409
+        elif form.values.get("confirmation") != customer.strip():
+            form.errors["confirmation"] = say("desk_type_the_id", customer=customer)
+            status = form.status
+        else:
+            if form.values.get("erasures") == str(len(file.erased_on)):
+                acting(service, token).erase(customer)
+                jobs_of(request).forget_ended()
+            return RedirectResponse(customer_link(customer), 303)
     return page(request, "desk/erasure.html", status, file=file, preview=preview, form=form)

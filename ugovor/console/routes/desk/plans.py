@@ -52,7 +52,8 @@ def plan(request: Request, service: TheService, token: Clerk, posted: Posted, co
     values = {"contract_id": contract, "person": person, "owed": owed, "rows": _count_rows(form)}
     if form.errors or not parts:
         return page(request, "desk/plan.html", form.status, form=form, agreed=None, **values)
-    total = cents(sum((Decimal(each["amount"]) for each in parts), ZERO))
+    amounts = [Decimal(each["amount"]) for each in parts]
+    total = cents(sum(amounts, ZERO))
     due_days = sorted(each["due_on"] for each in parts)
     return page(request, "desk/plan.html", form=form, agreed=total, due_days=due_days, **values)
 
@@ -72,7 +73,7 @@ def _work_out_parts(service: Service, form: Typed, contract_id: str, day: date) 
     first_due_on = form.day("first_due_on")
     if count and not (count.isdecimal() and 1 <= int(count) <= MOST_PARTS):
         form.errors["count"] = say("plan_form_count", most=MOST_PARTS)
-    basis = f"{total} {count} {first_due_on}"
+    basis = f"{total} {count} {first_due_on}"  # The form sends back the one that its parts were worked out from.
     if form.errors or total is None or form.values.get("basis") == basis:
         return
     try:

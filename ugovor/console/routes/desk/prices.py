@@ -79,12 +79,12 @@ def take_back(request: Request, service: TheService, token: Clerk, posted: Poste
     form = Typed(posted)
     content = None
     if posted is not None:
-        data = {"date": clock.today(), "message": _name(wrong), "reason": form.text("reason", longest=500)}
+        data = {"date": clock.today(), "message": _source_and_id(wrong), "reason": form.text("reason", longest=500)}
         content = {"type": MessageRetracted.TYPE, "subject": wrong.subject, "data": data}
-    return _work_on(request, acting(service, token), form, content, "prices/take_back.html", wrong=wrong)
+    return _preview_or_record(request, acting(service, token), form, content, "prices/take_back.html", wrong=wrong)
 
 
-def _name(publication: Publication) -> dict[str, str]:
+def _source_and_id(publication: Publication) -> dict[str, str]:
     return {"source": publication.source, "id": publication.id}
 
 
@@ -100,10 +100,14 @@ def _publish(
     """Without a `subject`, the form asks for one."""
     content = None
     if request.method == "POST":
-        data = price_forms.list_data(form) if kind == "list" else price_forms.rate_data(form, percentages)
+        if kind == "list":
+            message_type = PriceChangePublished.TYPE
+            data = price_forms.list_data(form)
+        else:
+            message_type = RatePublished.TYPE
+            data = price_forms.rate_data(form, percentages)
         if wrong:
-            data["replaces"] = _name(wrong)
-        message_type = PriceChangePublished.TYPE if kind == "list" else RatePublished.TYPE
+            data["replaces"] = _source_and_id(wrong)
         content = {"type": message_type, "subject": subject or form.text("subject"), "data": data}
     values = {
         "kind": kind,
@@ -113,10 +117,10 @@ def _publish(
         "models": REGISTERS,
         "currency": currency_on(form.day("effective_on") or clock.today()),
     }
-    return _work_on(request, service, form, content, "prices/form.html", **values)
+    return _preview_or_record(request, service, form, content, "prices/form.html", **values)
 
 
-def _work_on(
+def _preview_or_record(
     request: Request, service: Service, form: Typed, content: dict[str, Any] | None, template: str, **values: Any
 ) -> Response:
     preview = None

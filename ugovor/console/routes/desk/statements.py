@@ -1,9 +1,9 @@
 """What a clerk prints for a customer: an account statement, and a document that was sent."""
 
 from datetime import date
-from typing import Annotated, Literal
+from typing import Literal
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
 from infra.errors import BadInput, NotFound
@@ -15,12 +15,10 @@ from ugovor.console.sessions import Colleague, SignedIn
 from ugovor.documents import statement as table
 from ugovor.http.access import TheService, contracts_for
 from ugovor.http.downloads import document_response, table_file
-from ugovor.http.queries import Day, Word
+from ugovor.http.queries import From, To, Word
 from ugovor.service import Service
 
 router = APIRouter()
-From = Annotated[Day, Query(alias="from")]
-To = Annotated[Day, Query(alias="to")]
 
 
 @router.get("/statement")
@@ -70,7 +68,7 @@ def _held(service: Service, customer_id: str, contract_id: str) -> results.HeldC
 def _statement(
     service: Service, held: results.HeldContract, first: date | None, last: date | None
 ) -> results.Statement:
-    """N50: only their own days. Unless days are given, it is of the last year that has any."""
+    """N50: only their own days. Without a first day, it starts on 1 January of its last day's year."""
     today = clock.today()
     own = service.as_customer(held.person.customer_id)
     view = own.contract(held.contract_id)

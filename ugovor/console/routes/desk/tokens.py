@@ -34,7 +34,7 @@ _CREATING = Lock()  # The two requests of a double click take turns.
 def tokens(
     request: Request, service: TheService, _: Clerk, skip: Annotated[int, Query(ge=0)] = 0, revoked: bool = False
 ) -> Response:
-    """Staff's and producers' come before customers', and the latest first."""
+    """Staff's and producers' come before customers', and revoked ones last. Within each, the latest is first."""
     latest_first = service.tokens()[::-1]
     every = sorted(latest_first, key=lambda each: (bool(each.revoked_at), each.role == "customer"))
     end = skip + ROWS_SHOWN
@@ -60,12 +60,14 @@ def new_token(
         alike = [each for each in service.tokens() if _is_like(each, wanted)]
         form.seen = digest_of(wanted)
         if "record" in form.values and form.values.get("seen") == form.seen:
-            if alike and form.values.get("alike") != str(len(alike)):
+            is_made_already = bool(alike) and form.values.get("alike") != str(len(alike))
+            if is_made_already:
                 return page(request, "tokens/made.html", secret=None, token_id=alike[-1].id)
             secret = service.create_token(**wanted)
             return page(request, "tokens/made.html", secret=secret, token_id=secret.partition("_")[0])
     person = service.customer_file(wanted["customer_id"]).person if role == "customer" else None
-    return page(request, "tokens/new.html", **values | {"wanted": wanted, "alike": len(alike), "person": person})
+    values |= {"wanted": wanted, "alike": len(alike), "person": person}
+    return page(request, "tokens/new.html", **values)
 
 
 def _wanted(service: Service, form: Typed, role: Role) -> dict[str, Any]:
