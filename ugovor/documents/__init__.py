@@ -1,1 +1,1 @@
-"""What leaves the service as a file: invoices as PDF, and the accountant's journal."""
+"""What leaves the service as a file: invoices, letters, e-mails, batches and tables."""

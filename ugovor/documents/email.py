@@ -49,7 +49,8 @@ def compose(
     message.attach(_text(body(parts, sender)))
     message.attach(attachment)
     _add_headers(message, sender, recipient, message_id, subject(parts), written_at)
-    message["X-Ugovor-Contract"] = "\n ".join(textwrap.wrap(quote(contract_id, safe=""), _LONGEST_HEADER_LINE))
+    header_lines = textwrap.wrap(quote(contract_id, safe=""), _LONGEST_HEADER_LINE)
+    message["X-Ugovor-Contract"] = "\n ".join(header_lines)
     return message.as_bytes(policy=_POLICY)
 
 
@@ -94,6 +95,7 @@ def _encoded(text: str) -> str:
 
 
 def _file_name(title: str) -> str:
-    letters = unicodedata.normalize("NFKD", title.lower().replace("đ", "d")).encode("ascii", "ignore").decode()
+    decomposed = unicodedata.normalize("NFKD", title.lower().replace("đ", "d"))
+    letters = decomposed.encode("ascii", "ignore").decode()
     name = "-".join(re.findall("[a-z0-9]+", letters))
     return f"{name[:_LONGEST_FILE_NAME] or 'dokument'}.pdf"

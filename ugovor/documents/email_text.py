@@ -41,7 +41,8 @@ def body(parts: Sequence[Part], supplier: Supplier) -> str:
     for part in parts:
         if isinstance(part, LetterText):
             paragraphs += _letter(part, supplier)
-    return "\n\n".join("\n".join(map(one_line, lines)) for lines in paragraphs) + "\n"
+    texts = ["\n".join(map(one_line, lines)) for lines in paragraphs]
+    return "\n\n".join(texts) + "\n"
 
 
 def _title(part: Part) -> str:

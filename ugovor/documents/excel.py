@@ -46,10 +46,11 @@ def write(file: IO[bytes], header: Sequence[str], rows: Rows) -> int:
         sheet = _new_sheet(workbook, header)
         count = 0
         for row in rows:
-            if count and count % ROWS_ON_A_SHEET == 0:
+            place_on_sheet = count % ROWS_ON_A_SHEET
+            if count and place_on_sheet == 0:
                 sheet = _new_sheet(workbook, header)
             for column, value in enumerate(row):
-                _write_cell(sheet, count % ROWS_ON_A_SHEET + 1, column, value, formats)
+                _write_cell(sheet, place_on_sheet + 1, column, value, formats)
             count += 1
         workbook.close()
     return count
@@ -72,7 +73,7 @@ def _write_cell(sheet: Any, row: int, column: int, value: object, formats: dict[
         sheet.write_datetime(row, column, value.astimezone(ZAGREB).replace(tzinfo=None), formats["moment"])
     elif isinstance(value, date):
         sheet.write_datetime(row, column, value, formats["day"])
-    elif isinstance(value, Decimal) and value.as_tuple().exponent == -2:
+    elif isinstance(value, Decimal) and value.as_tuple().exponent == -2:  # Two decimals are taken for money.
         sheet.write_number(row, column, value, formats["money"])
     elif isinstance(value, Decimal | int):
         sheet.write_number(row, column, value, formats["number"])

@@ -46,11 +46,11 @@ def figures(books: results.Books) -> Iterator[Figure]:
         yield Figure(f"{rate}%", amount, is_part=True)
     yield Figure("Interest", books.interest)
     yield Figure("Costs", books.costs)
-    yield Figure("Payments", 0 - books.payments)
+    yield Figure("Payments", -books.payments)
     yield Figure("Refunds", books.refunds)
-    yield Figure("Credits", 0 - books.credits)
-    yield Figure("Buy-backs", 0 - books.buy_backs)
-    yield Figure("Write-offs", 0 - books.write_offs)
+    yield Figure("Credits", -books.credits)
+    yield Figure("Buy-backs", -books.buy_backs)
+    yield Figure("Write-offs", -books.write_offs)
     yield Figure("Balances brought forward", books.brought_forward)
     if books.rounding:
         yield Figure("Rounding of the changeover", books.rounding)
@@ -79,7 +79,7 @@ def _change_of_receivables(entry: results.JournalEntry) -> Decimal:
 def _postings(entry: results.JournalEntry) -> Iterator[tuple[str, Decimal]]:
     yield RECEIVABLES, _change_of_receivables(entry)
     for movement in entry.movements:
-        yield _account(movement), 0 - movement.amount
+        yield _account(movement), -movement.amount
 
 
 def rows(entries: Iterable[results.JournalEntry]) -> Iterator[tuple[object, ...]]:

@@ -36,10 +36,9 @@ def _specimen(contents: Contents, folder: Path, supplier: Supplier) -> results.S
     file = None
     if parcel.way == "bank":
         transfer = folders.transfer(contents)
-        money = hr.money(transfer.payout.amount, transfer.payout.currency)
-        text = (
-            f"Povrat preplate: {money}, {transfer.name}, IBAN …{transfer.iban[-4:]}, HR01 {transfer.payout.reference}"
-        )
+        payout = transfer.payout
+        money = hr.money(payout.amount, payout.currency)
+        text = f"Povrat preplate: {money}, {transfer.name}, IBAN …{transfer.iban[-4:]}, HR01 {payout.reference}"
     elif parcel.way == "operator":
         text = requests_csv([folders.request_row(contents)], parcel.written_on).decode("utf-8-sig")
     else:

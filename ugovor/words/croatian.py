@@ -35,6 +35,7 @@ _ITEMS = {
     "tariff_change_cost": "Troškovi promjene tarifnog modela",
     "unauthorised_use": "Neovlaštena potrošnja",
 }
+_CROATIAN_MARKS = str.maketrans({",": ".", ".": ",", "-": "−"})
 WHY_A_SLIP = (
     "S ugovorom ste preuzeli i njegovo stanje. Računi za dane prijašnjeg kupca glase na njega, pa su ovdje navedeni "
     "samo njihovi brojevi i iznosi. Ova uplatnica nije račun."
@@ -42,6 +43,7 @@ WHY_A_SLIP = (
 INSTALMENTS_STAND_AGAIN = (
     "Mjesečni računi koji ponovno vrijede zadržavaju svoje datume dospijeća. Što je po njima plaćeno, ostaje plaćeno."
 )
+PAY_ONLY_ONCE = "Dospjeli dug iskazan je i na ranijem računu ili opomeni, a plaća se samo jednom."
 
 
 def pay_by(due_on: date | None) -> str:
@@ -64,9 +66,6 @@ def not_yet_due(amount: Decimal, taken_over: Decimal, currency: str) -> str:
 def payments(amount: Decimal, currency: str, since: date | None) -> str:
     after = f" nakon {day(since)}" if since else ""
     return f"Uplate primljene{after} iznose {money(amount, currency)} i već su uračunate."
-
-
-PAY_ONLY_ONCE = "Dospjeli dug iskazan je i na ranijem računu ili opomeni, a plaća se samo jednom."
 
 
 def item(line: Line, labels: Mapping[str, str]) -> str:
@@ -92,7 +91,8 @@ def _readable(code: str) -> str:
 
 
 def number(value: Decimal | int) -> str:
-    return f"{Decimal(value):,f}".translate(str.maketrans(",.-", ".,−"))
+    in_english = f"{Decimal(value):,f}"
+    return in_english.translate(_CROATIAN_MARKS)
 
 
 def money(amount: Decimal, currency: str) -> str:
@@ -100,6 +100,7 @@ def money(amount: Decimal, currency: str) -> str:
 
 
 def day(value: date) -> str:
+    """It ends in a full stop, so a sentence that ends with a day needs no other."""
     return f"{value:%d.%m.%Y.}"
 
 

@@ -4,7 +4,8 @@ import re
 
 from infra.words.catalogue import Language
 
-_RANGE = re.compile(r"(\*|[a-z]+)(?:-[a-z0-9-]+)?(?:;q=(0(?:\.[0-9]*)?|1(?:\.0*)?))?")
+# One item of the header, such as `hr-hr;q=0.8`.
+_RANGE = re.compile(r"(?P<language>\*|[a-z]+)(?:-[a-z0-9-]+)?(?:;q=(?P<weight>0(?:\.[0-9]*)?|1(?:\.0*)?))?")
 
 
 def preferred_language(accept_language: str) -> Language:
@@ -12,10 +13,14 @@ def preferred_language(accept_language: str) -> Language:
     ranks: dict[str, tuple[float, int]] = {}
     for place, written in enumerate(accept_language.lower().split(",")):
         if found := _RANGE.fullmatch("".join(written.split())):
-            rank = (float(found[2] or 1), -place)
-            ranks[found[1]] = max(rank, ranks.get(found[1], rank))
+            language = found["language"]
+            rank = (float(found["weight"] or 1), -place)
+            if language not in ranks or rank > ranks[language]:
+                ranks[language] = rank
     any_other = ranks.get("*", (0.0, 0))
     croatian = ranks.get("hr", any_other)
     english = ranks.get("en", any_other)
-    weight, _ = croatian
-    return "hr" if weight > 0 and croatian > english else "en"
+    croatian_weight, _ = croatian
+    if croatian_weight > 0 and croatian > english:
+        return "hr"
+    return "en"

@@ -6,6 +6,7 @@ from projections.contract.corrections import Correction, Difference, TakenBack
 from projections.contract.printed_invoice import PrintedInvoice
 from ugovor.words import croatian as hr
 
+REGULATOR = "Hrvatska energetska regulatorna agencija (HERA), www.hera.hr"
 _DIFFERENCES: dict[Difference, str] = {
     "void": "ugovor je poništen, pa se po njemu ništa ne obračunava",
     "not_owed": "naknada se više ne duguje",
@@ -36,7 +37,8 @@ def on_a_correction(correction: Correction) -> str:
     if correction.kwh:
         before, now = correction.kwh
         reason += f" (sada {hr.number(now)} kWh umjesto {hr.number(before)} kWh)"
-    return " ".join([corrects, f"Razlog ispravka: {reason}.", *(_TAKEN_BACK[each] for each in correction.taken_back)])
+    taken_back = [_TAKEN_BACK[each] for each in correction.taken_back]
+    return " ".join([corrects, f"Razlog ispravka: {reason}.", *taken_back])
 
 
 def on_a_price_change(change: PriceChange) -> str:
@@ -63,10 +65,9 @@ def on_the_contract(printed: PrintedInvoice) -> list[str]:
 
 def on_paying(supplier: Supplier) -> list[str]:
     contacts = ", ".join(filter(None, (supplier.phone, supplier.email)))
-    regulator = "Hrvatska energetska regulatorna agencija (HERA), www.hera.hr"
     return [
         f"Služba za korisnike: {contacts}." if contacts else "",
-        f"Prigovor na račun podnosi se pisanim putem. Rješavanje sporova: {supplier.disputes or regulator}.",
+        f"Prigovor na račun podnosi se pisanim putem. Rješavanje sporova: {supplier.disputes or REGULATOR}.",
         "Na zakašnjelo plaćanje obračunava se zatezna kamata.",
     ]
 

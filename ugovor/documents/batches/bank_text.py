@@ -18,8 +18,10 @@ def bank_text(text: str, longest: int, *, is_domestic: bool = True) -> str:
     """It starts with a letter or a digit, or is empty. Croatian letters stay only between Croatian banks."""
     composed = unicodedata.normalize("NFC", text).translate(_SPELT_OUT)
     letters = "".join(_plain(letter, is_domestic=is_domestic) for letter in composed)
-    passed_on = re.sub("/+", "/", _NOT_PASSED_ON.sub(" ", letters))
-    return _BEFORE_THE_FIRST_WORD.sub("", passed_on)[:longest].rstrip(" /")
+    passed_on = _NOT_PASSED_ON.sub(" ", letters)
+    passed_on = re.sub("/+", "/", passed_on)
+    passed_on = _BEFORE_THE_FIRST_WORD.sub("", passed_on)
+    return passed_on[:longest].rstrip(" /")
 
 
 def _plain(letter: str, *, is_domestic: bool) -> str:

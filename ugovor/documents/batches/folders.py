@@ -43,7 +43,8 @@ def _letters(
     letters = []
     for envelope in envelopes:
         inside = [by_identity[entry.identity] for entry in envelope]
-        rendered = render_letter([part for each in inside for part in parts_of(each, supplier)], supplier)
+        parts = [part for each in inside for part in parts_of(each, supplier)]
+        rendered = render_letter(parts, supplier)
         customer = inside[0].customer
         listed = ListedLetter(
             file="",

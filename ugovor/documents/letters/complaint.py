@@ -6,8 +6,7 @@ from projections.sending.printed_letter import PrintedLetter
 from ugovor.documents.letters.common import in_writing, letter
 from ugovor.documents.letters.text import Block, Heading, LetterText, Paragraph, Points
 from ugovor.words import croatian as hr
-
-REGULATOR = "Hrvatska energetska regulatorna agencija (HERA), www.hera.hr"
+from ugovor.words.notices import REGULATOR
 
 
 def complaint_text(answer: ComplaintAnswer, printed: PrintedLetter, supplier: Supplier) -> LetterText:
@@ -46,6 +45,7 @@ def _where_to_turn(answer: ComplaintAnswer, supplier: Supplier) -> Points:
             "Predmet ćemo sami ustupiti na rješavanje Hrvatskoj energetskoj regulatornoj agenciji, osim ako je "
             "isporuka obustavljena zbog neplaćanja računa (članak 19. Općih uvjeta)."
         )
-    ways.append(f"Rješavanje sporova: {(supplier.disputes or REGULATOR).removesuffix('.')}.")
+    disputes = supplier.disputes or REGULATOR
+    ways.append(f"Rješavanje sporova: {disputes.removesuffix('.')}.")
     ways.append("Ako se spor ne riješi sporazumno, možete se obratiti nadležnom sudu.")
     return Points(ways)

@@ -1,1 +1,1 @@
-"""Invoices as PDF."""
+"""Invoices, slips and letters as PDF."""

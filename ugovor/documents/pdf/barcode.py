@@ -52,8 +52,9 @@ def _rows(data: bytes) -> Iterator[list[int]]:
     """The standard asks for byte compaction throughout, while the library's own `encode` would mix modes."""
     mode = _BYTES_IN_SIXES if len(data) % 6 == 0 else _ANY_BYTES
     words = [mode, *compact_bytes(data)]
-    words += get_padding(len(words), 2 ** (ERROR_LEVEL + 1), COLUMNS)
-    words = [len(words) + 1, *words]
+    correction_words = 2 ** (ERROR_LEVEL + 1)
+    words += get_padding(len(words), correction_words, COLUMNS)
+    words = [len(words) + 1, *words]  # The first word is their number, itself included.
     words += compute_error_correction_code_words(words, ERROR_LEVEL)
     rows = [words[at : at + COLUMNS] for at in range(0, len(words), COLUMNS)]
     yield from encode_rows(rows, COLUMNS, ERROR_LEVEL)
@@ -61,7 +62,10 @@ def _rows(data: bytes) -> Iterator[list[int]]:
 
 def modules(text: str) -> list[str]:
     """Each row, with `1` for a black module and `0` for a white one."""
-    return ["".join(f"{code:b}" for code in codes) for codes in _rows(text.encode())]
+    rows = []
+    for codes in _rows(text.encode()):
+        rows.append("".join(f"{code:b}" for code in codes))
+    return rows
 
 
 def bars(text: str) -> Iterator[tuple[int, int, int]]:

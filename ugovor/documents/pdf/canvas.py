@@ -58,14 +58,15 @@ class Canvas:
     def modules(self, left: float, top: float, width: float, height: float, rows: Sequence[str]) -> None:
         """A barcode, as an image of one bit a dot. `1` is black."""
         dots_across = len(rows[0]) * _DOTS_IN_MODULE
-        dots_in_row = round(dots_across * height / width / len(rows))
+        dots_down_a_row = round(dots_across * height / width / len(rows))
         row_bytes = (dots_across + 7) // 8
         image = b""
         for row in rows:
             dots = row.replace("0", "0" * _DOTS_IN_MODULE).replace("1", "1" * _DOTS_IN_MODULE)
-            image += int(dots.ljust(8 * row_bytes, "0"), 2).to_bytes(row_bytes) * dots_in_row
+            padded = dots.ljust(8 * row_bytes, "0")
+            image += int(padded, 2).to_bytes(row_bytes) * dots_down_a_row
         entries = (
-            f"/Type /XObject /Subtype /Image /Width {dots_across} /Height {dots_in_row * len(rows)}"
+            f"/Type /XObject /Subtype /Image /Width {dots_across} /Height {dots_down_a_row * len(rows)}"
             " /ColorSpace /DeviceGray /BitsPerComponent 1 /Decode [1 0]"
         )
         size = f"{width * POINTS_IN_MM:.3f} 0 0 {height * POINTS_IN_MM:.3f}"

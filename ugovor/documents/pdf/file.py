@@ -79,7 +79,7 @@ class _Embedded(NamedTuple):
 
 @lru_cache(maxsize=16)
 def _embedded(weight: Weight, letters: frozenset[str]) -> _Embedded:
-    """A letter's code in the text is its Unicode number, whichever other letters the cut has."""
+    """A letter's code in the text is its Unicode number, whichever other letters the subset has."""
     font = cut(weight, letters)
     in_order = sorted(letters)
     codes = range(ord(in_order[-1]) + 1)

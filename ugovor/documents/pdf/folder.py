@@ -62,7 +62,9 @@ def _slip_file(number: str) -> str:
 
 
 def _wanted(folder: Path, number: str) -> Wanted:
-    return Wanted(number, not _is_whole(folder / _invoice_file(number)), not _is_whole(folder / _slip_file(number)))
+    has_invoice = _is_whole(folder / _invoice_file(number))
+    has_slip = _is_whole(folder / _slip_file(number))
+    return Wanted(number, lacks_invoice=not has_invoice, lacks_slip=not has_slip)
 
 
 def _write(file: Path, document: bytes) -> None:

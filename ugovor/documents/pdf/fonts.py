@@ -1,4 +1,4 @@
-"""The font. Cutting it down takes far longer than a page, so one cut with the usual letters serves most documents."""
+"""The font. Making a subset takes far longer than a page, so one with the usual letters serves most documents."""
 
 import hashlib
 import unicodedata
@@ -19,7 +19,6 @@ class Face:
     """Its measures are in thousandths of the type's size."""
 
     def __init__(self, weight: Weight) -> None:
-        self.weight = weight
         with _open(weight) as font:
             head = font["head"]
             scale = 1000 / head.unitsPerEm
@@ -45,7 +44,7 @@ class Face:
 
 
 class Cut(NamedTuple):
-    """A font file with only some of the letters."""
+    """A subset: a font file with only some of the letters."""
 
     name: str
     file: bytes
@@ -70,7 +69,7 @@ def cut(weight: Weight, letters: frozenset[str]) -> Cut:
         font.save(file)
         names = font.getBestCmap()
         glyphs = {letter: font.getGlyphID(names[ord(letter)]) for letter in text}
-    # The standard tells the cuts of one font apart by six capitals.
+    # The standard tells the subsets of one font apart by six capitals.
     tag = "".join(chr(ord("A") + byte % 26) for byte in hashlib.sha256(text.encode()).digest()[:6])
     return Cut(f"{tag}+SourceSansPro-{weight}", file.getvalue(), glyphs)
 

@@ -85,21 +85,21 @@ def _reading_row(printed: PrintedInvoice, usage: Usage, register: Register, has_
 
 
 def _lines(page: Page, printed: PrintedInvoice, title: str, lines: Sequence[Line]) -> None:
-    invoice = printed.invoice
-    rows = [
-        (
-            hr.item(line, printed.labels),
-            hr.period(Period(line.first_day, line.last_day)),
-            f"{hr.number(line.quantity)} {hr.UNITS[line.unit]}",
-            hr.number(line.unit_price),
-            "–" if line in invoice.bought else f"{hr.number(line.vat_percent)} %",
-            hr.number(line.amount),
-        )
-        for line in lines
-    ]
+    rows = [_line_row(printed, line) for line in lines]
     if rows:
-        header = (title, "Razdoblje", "Količina", "Cijena", "PDV", f"Iznos ({invoice.currency})")
+        header = (title, "Razdoblje", "Količina", "Cijena", "PDV", f"Iznos ({printed.invoice.currency})")
         page.grid(header, (50, 38, 26, 22, 14, 24), rows)
+
+
+def _line_row(printed: PrintedInvoice, line: Line) -> list[str]:
+    return [
+        hr.item(line, printed.labels),
+        hr.period(Period(line.first_day, line.last_day)),
+        f"{hr.number(line.quantity)} {hr.UNITS[line.unit]}",
+        hr.number(line.unit_price),
+        "–" if line in printed.invoice.bought else f"{hr.number(line.vat_percent)} %",
+        hr.number(line.amount),
+    ]
 
 
 def _payment(page: Page, printed: PrintedInvoice, supplier: Supplier) -> None:

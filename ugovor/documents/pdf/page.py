@@ -95,17 +95,17 @@ class Page:
         total: Sequence[str] | None = None,
     ) -> None:
         """The first two columns are set to the left. The header is repeated on each page."""
-        typed = [(row, _CELL) for row in rows]
+        rows_with_type = [(row, _CELL) for row in rows]
         if total:
-            typed.append((total, _TOTAL_CELL))
-        heads = _cells(header, widths, _HEADER_CELL)
+            rows_with_type.append((total, _TOTAL_CELL))
+        header_cells = _cells(header, widths, _HEADER_CELL)
         page_of_header = None
-        for row, type in typed:
+        for row, type in rows_with_type:
             cells = _cells(row, widths, type)
             self.keep_room(_height(cells))
             if page_of_header != self._number:
-                self.keep_room(_height(heads) + _height(cells))
-                self._row(heads, widths, _HEADER_CELL)
+                self.keep_room(_height(header_cells) + _height(cells))
+                self._row(header_cells, widths, _HEADER_CELL)
                 page_of_header = self._number
             self._row(cells, widths, type)
         self.y += 2

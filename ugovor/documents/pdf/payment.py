@@ -28,7 +28,7 @@ from ugovor.words import croatian as hr
 MODULE_MM = 0.254
 ROW_MM = 3 * MODULE_MM
 PANEL_HEIGHT = 37
-_FOR_TWO_DAYS = 8  # The panel is this much higher.
+_FOR_TWO_DUE_DAYS = 8  # The panel is this much higher when part of the sum is due at once, and part later.
 _INSIDE = MARGIN + 6
 _TEXT_WIDTH = 93
 _BARCODE_LEFT = RIGHT - 72
@@ -52,11 +52,11 @@ def column(page: Page, rows: Iterable[Row]) -> None:
 
 
 def ask_for_payment(page: Page, slip: Slip, supplier: Supplier) -> None:
-    has_two_days = bool(slip.due_at_once and slip.rest)
+    has_two_due_days = bool(slip.due_at_once and slip.rest)
     height = PANEL_HEIGHT
-    if has_two_days:
+    if has_two_due_days:
         heading = "Ukupno za platiti"
-        height += _FOR_TWO_DAYS
+        height += _FOR_TWO_DUE_DAYS
     elif slip.due_at_once:
         heading = "Dospjelo, platiti odmah"
     else:
@@ -65,16 +65,16 @@ def ask_for_payment(page: Page, slip: Slip, supplier: Supplier) -> None:
     _one_line(page, heading, QUIET)
     _one_line(page, hr.money(slip.amount, slip.currency), _AMOUNT)
     page.y += 1
-    if has_two_days:
+    if has_two_due_days:
         _one_line(page, f"Dospjelo, platiti odmah: {hr.money(slip.due_at_once, slip.currency)}", SMALL_STRESSED)
         _one_line(page, f"{hr.pay_by(slip.due_on)}: {hr.money(slip.rest, slip.currency)}", SMALL_STRESSED)
     _one_line(page, f"Primatelj: {supplier.name or '–'}", SMALL)
     _one_line(page, f"IBAN: {supplier.iban or '–'}", SMALL)
     _one_line(page, f"Model i poziv na broj: HR01 {slip.reference}", SMALL)
     _one_line(page, f"Opis plaćanja: {slip.purpose}", SMALL)
-    if len(supplier.iban) <= IBAN_LENGTH:  # A banking app would take a cut one for another account.
+    if len(supplier.iban) <= IBAN_LENGTH:  # A banking app would take a shortened IBAN for another account.
         _barcode(page, payment_text(slip, supplier), top + 2.5)
-        if has_two_days:
+        if has_two_due_days:
             page.y = top + 3.5 + _BARCODE_HEIGHT
             warning = "Barkod glasi na ukupni iznos. Ako plaćate njime, platite odmah."
             page.say(warning, SMALL, left=_BARCODE_LEFT, width=_BARCODE_WIDTH)

@@ -38,7 +38,7 @@ def own(printed: PrintedInvoice) -> Iterator[Row]:
             label = f"Već obračunato računom {deducted.number}"
         else:
             label = f"Više se ne odbija račun {deducted.number}"
-        yield Row(label, 0 - amount)
+        yield Row(label, -amount)
     if printed.deducted_with_anothers_days:
         yield Row("Već obračunato računima koji obuhvaćaju i dane drugog kupca", -printed.deducted_with_anothers_days)
     if printed.deductions or printed.deducted_with_anothers_days:
@@ -50,9 +50,9 @@ def own(printed: PrintedInvoice) -> Iterator[Row]:
 def to_pay(printed: PrintedInvoice) -> list[Row]:
     amount = printed.invoice.amount
     bought = printed.buy_back_amount
-    label = "Otkup predane energije (bez PDV-a)" if bought > 0 else "Umanjenje otkupa (bez PDV-a)"
     rows = []
     if bought:
+        label = "Otkup predane energije (bez PDV-a)" if bought > 0 else "Umanjenje otkupa (bez PDV-a)"
         rows.append(Row(label, -bought))
     asked = printed.asked
     if isinstance(asked.made_of, SumToPay):
