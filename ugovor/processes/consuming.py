@@ -21,16 +21,17 @@ def create_missing_topics(partitions: int, replicas: int, retention_days: int) -
 def run(*, until_idle: bool, create_topics: bool, host: str, port: int | None) -> bool:
     """False when records may have been lost, or a signal came before it was idle."""
     settings = load_settings()
-    connection.servers(settings)
+    connection.servers(settings)  # Raises when no broker is set.
     configure_logs(settings.log_level)
-    signals: list[int] = []
+    got_a_signal = False
 
     async def consume() -> bool:
         stop = asyncio.Event()
         loop = asyncio.get_running_loop()
 
-        def on_signal(number: int, _frame: object) -> None:
-            signals.append(number)
+        def on_signal(_number: int, _frame: object) -> None:
+            nonlocal got_a_signal
+            got_a_signal = True
             if not loop.is_closed():
                 loop.call_soon_threadsafe(stop.set)
 
@@ -52,7 +53,7 @@ def run(*, until_idle: bool, create_topics: bool, host: str, port: int | None) -
         return not result.incidents
 
     nothing_lost = asyncio.run(consume())
-    if until_idle and signals:
+    if until_idle and got_a_signal:
         logger.warning("stopped by a signal, so work may still wait")
         return False
     return nothing_lost

@@ -21,6 +21,7 @@ from ugovor.processes.starting import wait_for_the_store
 from ugovor.service import Service, connect
 from ugovor.web import create_app
 
+_SECONDS_BETWEEN_CHECKS = 20
 Job = Callable[[asyncio.Event], Coroutine[Any, Any, object]]
 
 
@@ -48,13 +49,17 @@ async def bill_daily(service: Service, at: time, stop: asyncio.Event) -> None:
         is_due = now.time() >= at and now.date() != done_on
         if is_due and await retry.until_done(run):
             done_on = now.date()
-        await stopped_within(stop, 20)
+        await stopped_within(stop, _SECONDS_BETWEEN_CHECKS)
 
 
 def run(host: str, port: int, *, consume: bool, bill_at: time | None) -> None:
     configure_logs(load_settings().log_level)
-    service = asyncio.run(wait_for_the_store(asyncio.Event())) if consume else connect()
-    assert service
+    if consume:
+        never_set = asyncio.Event()
+        service = asyncio.run(wait_for_the_store(stop=never_set))
+        assert service
+    else:
+        service = connect()
     with service, listen(host, port) as listener:
         logger.info("serving", url=f"http://{host}:{listener.getsockname()[1]}/")
         serve(service, listener, consume=consume, bill_at=bill_at)
@@ -90,8 +95,8 @@ def serve(
         stop.set()
         await asyncio.gather(*tasks, return_exceptions=True)
 
-    # No access log: a URL may hold an OIB.
     app = create_app(service, invitations=invitations, lifespan=lifespan)
+    # No access log: a URL may hold an OIB.
     server = uvicorn.Server(uvicorn.Config(app, log_config=None, access_log=False, server_header=False))
     for number in (signal.SIGINT, signal.SIGTERM):
         # Uvicorn raises the signal again after its shutdown, which would end the process with the store still open.

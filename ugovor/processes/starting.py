@@ -12,13 +12,13 @@ from ugovor.service import Service, connect
 async def wait_for_the_store(stop: asyncio.Event, give_up_seconds: int | None = None) -> Service | None:
     """None when the process was told to stop first."""
     url = configured_url()
-    opened: list[Service] = []
+    service: Service | None = None
     cause = "the store does not answer"
 
     async def open_store() -> None:
-        nonlocal cause
+        nonlocal service, cause
         try:
-            opened.append(await in_thread(connect, url))
+            service = await in_thread(connect, url)
         except StoreUnavailable as error:
             cause = str(error)
             raise
@@ -32,5 +32,5 @@ async def wait_for_the_store(stop: asyncio.Event, give_up_seconds: int | None = 
     if not ended:
         raise Stalled(f"gave up after UGOVOR_STALL_SECONDS={give_up_seconds} without a store: {cause}")
     if opening in ended:
-        opening.result()
-    return opened[0] if opened else None
+        opening.result()  # Raises what was not worth retrying.
+    return service

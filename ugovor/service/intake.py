@@ -115,7 +115,8 @@ class Intake(Contracts):
         """Takes back one message, or all that came from one file or batch. The next billing run corrects invoices."""
         by_id = message_id is not None
         by_origin = file is not None or batch is not None
-        if by_id == by_origin or (source and not message_id):
+        names_both_or_neither = by_id == by_origin
+        if names_both_or_neither or (source and not message_id):
             raise BadInput(say("retraction_names_nothing"))
         if message_id is None:
             file_name = files.name_of(Path(file)) if file else None

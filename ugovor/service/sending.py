@@ -49,7 +49,7 @@ class Sending(Contracts):
                 raise BadInput(say("sending_first_day_far_ahead", day=since))
         out = Path(folder or os.environ.get("UGOVOR_SEND_FOLDER") or DEFAULT_FOLDER)
         options = Options(on=on, since=since, out=out, dry_run=dry_run, force=force, full=full)
-        return send(self._store, options, progress or (lambda _: None))
+        return send(self._store, options, progress or _no_progress)
 
     def sent(
         self,
@@ -74,7 +74,7 @@ class Sending(Contracts):
         name = self.batch(batch).name
         if cancel:
             return handing_over.cancel(self._store, name, on, today)
-        return handing_over.confirm(self._store, name, on, today, progress or (lambda _: None), dry_run=dry_run)
+        return handing_over.confirm(self._store, name, on, today, progress or _no_progress, dry_run=dry_run)
 
     def sending_since(self) -> date | None:
         """The `since` of the runs so far. Before the first there is none."""
@@ -92,12 +92,19 @@ class Sending(Contracts):
     def batch(self, batch: FileName) -> results.Batch:
         """By its name, or by its folder."""
         given = Path(batch)
+        name = os.path.basename(os.path.abspath(given))  # So that `.` has a name too.
         with self._store.database.reading() as tx:
-            found = described(batch_named(tx, os.path.basename(os.path.abspath(given))), clock.today())
+            found = described(batch_named(tx, name), clock.today())
         own = Path(found.folder)
-        if str(given) != found.name and own.is_dir() and not (given.is_dir() and given.samefile(own)):
+        if str(given) == found.name or not own.is_dir():
+            return found
+        if not (given.is_dir() and given.samefile(own)):
             raise BadInput(say("batch_in_another_folder", batch=found.name, own=str(own), given=str(given)))
         return found
+
+
+def _no_progress(_done: int) -> None:
+    pass
 
 
 def _within_limits(day: date) -> date:

@@ -59,14 +59,17 @@ def send(store: Store, options: Options, progress: Progress) -> results.SendingR
             force=options.force,
             full=options.full,
         )
-        if turn is None:
+        if turn is None:  # A dry run.
             result, parcels = run.dry_run(store, order, progress)
             found = specimens(store, parcels, options.out / "specimens", supplier)
             return result.model_copy(update={"specimens": found, "warnings": warnings + result.warnings})
         with store.appending() as appender:
             describe_the_supplier(appender, supplier, options.on, ORIGIN)
             beginning.record_the_day(appender, since)
-        mailing = Mailing(store, stack.enter_context(Mailer(server)), sender) if server else None
+        mailing = None
+        if server:
+            mailer = stack.enter_context(Mailer(server))
+            mailing = Mailing(store, mailer, sender)
         result = run.Run(store, order, turn, mailing, options.out).send(progress)
         return result.model_copy(update={"warnings": warnings + result.warnings})
 

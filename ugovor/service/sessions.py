@@ -27,7 +27,7 @@ class Sessions(Contracts):
     def send_sign_in_links(self, address: str) -> None:
         """One e-mail, with a link for each customer whose present address this is. For any other address, nothing.
 
-        How long it takes, and a `MailError`, tell that the address is known. So answer whoever asked first.
+        How long it takes, and a `MailError`, tell that the address is known. So answer the request before this.
         """
         # Mail's libraries are slow to load.
         from infra.mail.connection import Mailer  # noqa: PLC0415

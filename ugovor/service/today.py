@@ -64,7 +64,10 @@ class Today(Contracts):
     def record_ticked(self, name: ListName, tickets: Sequence[str]) -> list[results.Handled]:
         """Takes the preview's tickets. It refuses each row that has changed since."""
         batch = new_batch()
-        return [ticked_matters.record(self._store, name, x, clock.today(), batch) for x in _each_once(name, tickets)]
+        handled = []
+        for ticket in _each_once(name, tickets):
+            handled.append(ticked_matters.record(self._store, name, ticket, clock.today(), batch))
+        return handled
 
 
 def _each_once(name: ListName, ticked: Sequence[str]) -> list[str]:

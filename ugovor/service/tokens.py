@@ -33,7 +33,7 @@ class Tokens(Contracts):
             return [results.Token.model_validate(each._asdict()) for each in tokens.every(tx)]
 
     def revoke_token(self, token_id: str) -> None:
-        """By its id, which is the part of the token before the underscore; the whole token does too."""
+        """By its id, which is the part of the token before the underscore; the whole token works too."""
         with self._store.database.writing("views") as tx:
             if not tokens.revoke(tx, token_id.partition("_")[0], clock.now()):
                 raise NotFound(say("token_id_unknown"))
