@@ -20,6 +20,11 @@ BUT_CURVES = (
 )
 
 
+def as_pairs(streams: Iterable[str]) -> str:
+    """For `{pairs in ?}`, where only the keys are used."""
+    return encode(dict.fromkeys(streams, 0)).decode()
+
+
 def last_position(tx: Tx) -> int:
     return tx.value("SELECT max({position}) FROM stored_events") or 0
 
@@ -53,7 +58,8 @@ def linked_rows_after(tx: Tx, position: int, limit: int) -> list[Row]:
         "b.{position}, substr(b.state, 1, 80) FROM stored_events e LEFT JOIN stored_events b "
         "ON b.originator_id = e.originator_id AND b.originator_version = e.originator_version - 1 "
         "WHERE e.{position} > ? ORDER BY 1 LIMIT ?",
-        *(position, limit),
+        position,
+        limit,
     )
 
 
@@ -78,7 +84,7 @@ def records(tx: Tx, streams: list[str]) -> dict[str, list[Record[Fact]]]:
 
 
 def records_but_curves(tx: Tx, streams: list[str]) -> dict[str, list[Record[Fact]]]:
-    rows = tx.rows(BUT_CURVES, encode(dict.fromkeys(streams, 0)).decode())
+    rows = tx.rows(BUT_CURVES, as_pairs(streams))
     return _by_stream(streams, sorted(rows))
 
 
@@ -103,7 +109,7 @@ def records_of(tx: Tx, stream: str, kinds: Sequence[type[Fact]]) -> list[Record[
 def records_of_each(tx: Tx, streams: list[str], kinds: Sequence[type[Fact]]) -> dict[str, list[Record[Fact]]]:
     """In one query. The kinds cannot include curves."""
     sql = BUT_CURVES + " AND topic = ANY(?)"
-    rows = tx.rows(sql, encode(dict.fromkeys(streams, 0)).decode(), list(map(topic_of, kinds)))
+    rows = tx.rows(sql, as_pairs(streams), list(map(topic_of, kinds)))
     return _by_stream(streams, sorted(rows))
 
 

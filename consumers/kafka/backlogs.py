@@ -101,7 +101,7 @@ def _backlog_of_views(tx: Tx) -> Backlog:
     deliveries = registry.deliveries(tx)
     awake = sleep.count_awake(tx, "portfolio", clock.today())
     waiting = last - followed_to + len(deliveries) + awake
-    if last and not sleep.is_this_releases(tx, "portfolio"):
+    if last and not sleep.is_of_this_release(tx, "portfolio"):
         waiting += 1  # Every contract is yet to be woken.
     delivered_to = sum(each.delivered_to for each in deliveries)
     # It must grow as work is done, so the counts that shrink are negated.

@@ -38,8 +38,7 @@ def streams_with_any(tx: Tx, streams: list[str]) -> set[str]:
         "SELECT key FROM {pairs in ?} wanted WHERE (SELECT day FROM curves WHERE stream = key ORDER BY day "
         "LIMIT 1) > ''"
     )
-    pairs = encode(dict.fromkeys(streams, 0)).decode()  # Only their keys are used.
-    return {stream for (stream,) in tx.rows(sql, pairs)}
+    return {stream for (stream,) in tx.rows(sql, event_log.as_pairs(streams))}
 
 
 def totals(tx: Tx, stream: str, days: Period, through: int) -> list[Record[Fact]]:

@@ -36,7 +36,7 @@ def advance(tx: Tx, table: Table, position: int) -> None:
         tx.track(Tracking(table, position))
 
 
-def is_this_releases(tx: Tx, table: Table) -> bool:
+def is_of_this_release(tx: Tx, table: Table) -> bool:
     """What another release's rules put to sleep must be looked at again."""
     return counter(tx, f"{table} release") == release()
 

@@ -33,7 +33,7 @@ from projections.contract.sent_documents import sending_with_id, sent_documents
 from projections.contract.slips import Slip, slip_for_all_that_is_open
 from projections.contract.statement import statement
 from projections.customers import as_in_a_message, person
-from projections.dossiers.curves import Reading
+from projections.dossiers.curves import OpenTx
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
@@ -57,7 +57,7 @@ class ContractView:
         self._whole_notes = notes
 
     @staticmethod
-    def load(tx: Tx, dossiers: Dossiers, contract_id: str, later: Reading) -> "ContractView":
+    def load(tx: Tx, dossiers: Dossiers, contract_id: str, later: OpenTx) -> "ContractView":
         dossier = dossiers.one(tx, contract_id, later)
         return ContractView(
             dossier,

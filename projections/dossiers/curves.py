@@ -13,13 +13,13 @@ from infra.databases.base import Tx
 from infra.tables import curves
 from projections.dossiers.shared import Keep, Records
 
-Reading = Callable[[], AbstractContextManager[Tx]]
+OpenTx = Callable[[], AbstractContextManager[Tx]]
 
 
 class Snapshot:
     """Of some streams, up to a position. The log only grows, so a later transaction can still give it."""
 
-    def __init__(self, reading: Reading, through: int, streams: list[str]) -> None:
+    def __init__(self, reading: OpenTx, through: int, streams: list[str]) -> None:
         self.reading = reading
         self.through = through
         self._streams = streams

@@ -15,7 +15,7 @@ from infra.errors import UnknownContract
 from infra.store import Store
 from infra.tables import registry
 from infra.words.english import say
-from projections.dossiers.curves import Reading, Snapshot, StoredCurves
+from projections.dossiers.curves import OpenTx, Snapshot, StoredCurves
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.shared import Records, Shared
 from projections.dossiers.stored_takeover import StoredTakeover, stored_takeovers
@@ -41,7 +41,7 @@ class Dossiers:
     def of(cls, store: Store) -> "Dossiers":
         return _BY_STORE.setdefault(store.workers, cls())  # A store shares its workers with its copies.
 
-    def one(self, tx: Tx, contract_id: str, later: Reading | None = None) -> Dossier:
+    def one(self, tx: Tx, contract_id: str, later: OpenTx | None = None) -> Dossier:
         loaded = self.load(tx, [contract_id], later=later) if "\0" not in contract_id else []
         if not loaded:
             raise UnknownContract(say("contract_is_not_known", contract=contract_id))
@@ -66,7 +66,7 @@ class Dossiers:
         for first in range(0, len(contract_ids), AT_ONCE):
             yield from self.load(tx, contract_ids[first : first + AT_ONCE])
 
-    def load(self, tx: Tx, contract_ids: list[str], *, later: Reading | None = None) -> list[Dossier]:
+    def load(self, tx: Tx, contract_ids: list[str], *, later: OpenTx | None = None) -> list[Dossier]:
         """Curves are read when they are needed: in `tx`, or by way of `later` if the dossiers outlive it."""
         names = self._streams(tx, contract_ids)
         records = self._records(tx, sorted({stream for streams in names.values() for stream in streams}))
@@ -93,7 +93,7 @@ class Dossiers:
         tx: Tx,
         by_contract: dict[str, dict[str, Records]],
         takeovers: dict[str, StoredTakeover],
-        later: Reading | None = None,
+        later: OpenTx | None = None,
     ) -> list[Dossier]:
         every_stream = sorted({stream for streams in by_contract.values() for stream in streams})
         snapshot = Snapshot(later or (lambda: nullcontext(tx)), event_log.last_position(tx), every_stream)

@@ -30,7 +30,8 @@ class Shared:
         if catalogue is None:
             if len(self._catalogues) >= _CATALOGUES_KEPT:
                 self._catalogues = {}
-            catalogue = self._catalogues[on] = Catalogue(self.standing.of(self.facts), on)
+            catalogue = Catalogue(self.standing.of(self.facts), on)
+            self._catalogues[on] = catalogue
         return catalogue
 
     def only(self, keep: Keep) -> "Shared":
@@ -39,5 +40,6 @@ class Shared:
             return self
         part = self._part  # Many contracts are asked about one moment.
         if part is None or part.records != records:
-            part = self._part = Shared(records)
+            part = Shared(records)
+            self._part = part
         return part

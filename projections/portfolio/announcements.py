@@ -53,13 +53,13 @@ def _from_the_log(dossier: Dossier, case: Case, announced: Announced) -> Iterato
     since = max(announced.position, signed.position)
     records = dossier.all_records() if may_end else dossier.own
     new_events = [record for record in records if record.position > since]
-    ends = last_positions(dossier) if may_end else {}
+    completed_at = last_positions(dossier) if may_end else {}
     for record in sorted(new_events, key=lambda record: record.position):
         announced.position = record.position
         if isinstance(record.fact, InvoiceIssued) and record.stream == signed.stream:
             yield _invoice_issued(case.contract_id, record.fact, _stamp(record))
         if may_end and record.fact.may_move_the_end():
-            position = max(ends.get(record.fact.key, 0), record.position)
+            position = max(completed_at.get(record.fact.key, 0), record.position)
             if then := case_or_none(dossier.up_to(position), case.on):
                 yield from _end_date(then, announced, _stamp(record))
     yield from _end_date(case, announced)
@@ -69,7 +69,7 @@ def _stamp(record: Record[Fact]) -> tuple[str, ...]:
     """After a restore from backup an invoice's number is used again, but its recorded time is not."""
     if not record.by:  # An event of format 1 keeps the id under which it was announced.
         return ()
-    return (_id(record.stream, record.recorded_at.timestamp())[:12],)
+    return (_short(_id(record.stream, record.recorded_at.timestamp())),)
 
 
 def _invoice_issued(contract_id: str, invoice: InvoiceIssued, stamp: tuple[str, ...]) -> Outgoing:
@@ -104,24 +104,24 @@ def _findings(summary: Summary, announced: Announced) -> Iterator[Outgoing]:
     announced.findings = {}
     for each in summary.findings:
         event_id = _id(contract_id, "finding.raised", each.code, each.about)
-        while event_id[:12] in announced.cleared:
+        while _short(event_id) in announced.cleared:
             event_id = _id(event_id)
         announced.findings[event_id] = each.code
-        if event_id[:12] not in announced.said:
-            announced.said.append(event_id[:12])
+        if _short(event_id) not in announced.said:
+            announced.said.append(_short(event_id))
             data = {"code": each.code, "message": english(each.message), "article": each.article}
             yield _event(event_id, "finding.raised", contract_id, data)
     for event_id, code in before.items():
         if event_id not in announced.findings:
-            announced.cleared.append(event_id[:12])
+            announced.cleared.append(_short(event_id))
             yield _event(_id(event_id, "cleared"), "finding.cleared", contract_id, {"code": code, "raised": event_id})
 
 
 def _duties(summary: Summary, on: date, announced: Announced) -> Iterator[Outgoing]:
     for duty in summary.deadlines:
         event_id = _id(summary.contract_id, "duty.due", duty.code, duty.about)
-        if duty.due_on <= on and event_id[:12] not in announced.said:
-            announced.said.append(event_id[:12])
+        if duty.due_on <= on and _short(event_id) not in announced.said:
+            announced.said.append(_short(event_id))
             data = {"code": duty.code, "due_on": duty.due_on, "article": duty.article, "text": english(duty.text)}
             yield _event(event_id, "duty.due", summary.contract_id, data)
 
@@ -146,13 +146,18 @@ def _permit_announced_by_format_2(case: Case, announced: Announced) -> str | Non
     """It announced one for each reminder, and never took one back."""
     for reminder in reversed(case.known.all(ReminderSent)):
         event_id = _id(case.contract_id, "suspension.permitted", reminder.id)
-        if event_id[:12] in announced.said:
+        if _short(event_id) in announced.said:
             return event_id
     return None
 
 
 def _id(*parts: object) -> str:
     return sha256("\n".join(map(str, parts)).encode()).hexdigest()[:32]
+
+
+def _short(event_id: str) -> str:
+    """Enough to tell one contract's announcements apart."""
+    return event_id[:12]
 
 
 def _event(event_id: str, kind: str, contract_id: str, data: dict[str, Any]) -> Outgoing:

@@ -38,8 +38,8 @@ def wake_concerned(store: Store, job: Job, until: float | None = None) -> bool:
     with store.database.reading() as tx:
         last = event_log.last_position(tx)
         position = sleep.followed_to(tx, job.table)
-        is_this_releases = sleep.is_this_releases(tx, job.table)
-    if last and not is_this_releases:
+        is_of_this_release = sleep.is_of_this_release(tx, job.table)
+    if last and not is_of_this_release:
         wake_all(store, job)
         return True
     is_behind = position < last
@@ -99,7 +99,7 @@ def put_to_sleep(tx: Tx, job: Job, on: date, looks: Sequence[L]) -> list[L]:
     # A curve that came meanwhile was held against the old row, and may matter to the new one.
     meanwhile = Concerned(tx, min(look.seen for look in looks), sleep.followed_to(tx, job.table), job.ignored)
     kept = [x for x in looks if x.revision == now[x.contract_id] and x.contract_id not in meanwhile.by_curves]
-    may_sleep = sleep.is_this_releases(tx, job.table)
+    may_sleep = sleep.is_of_this_release(tx, job.table)
     rows = []
     for look in kept:
         wake_on = str(look.next_change.day) if may_sleep else AWAKE

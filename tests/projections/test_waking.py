@@ -1,24 +1,20 @@
 """A run skips what nothing can have changed, and must still issue exactly what a full one would."""
 
-import os
 import re
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, timedelta
 from random import Random
 
 import pytest
 
-import ugovor
 from domain.metering.curves import vt_quarters
 from domain.values.calendar import Period
 from infra import codec, event_log
-from infra.tables import outbox, registry
-from infra.tables.portfolio import rows as view_rows
 from projections.dossiers import chunks
 from projections.portfolio.views import Views
 from projections.waking import sleeping
 from projections.waking.jobs import VIEWS
 from tests.support.histories import History, scratch
-from tests.support.lives import Street
+from tests.support.side_by_side import live
 from tests.support.world import at_point, day, paid, portfolio, price_list, read, signed
 
 
@@ -117,28 +113,10 @@ def test_a_curve_that_comes_while_a_view_is_worked_out_is_not_missed(world, monk
     assert [each.findings for each in world.service.contracts()] == [[]]
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("UGOVOR_TEST_STREETS", "2"))))
-def test_invoices_views_and_announcements_are_those_of_a_store_that_looks_at_everything(seed):
-    street, now = Street(seed, 8), None
-
-    def views(service):
-        with service._store.database.reading() as tx:
-            return view_rows(tx, registry.contract_ids(tx, "", 99)), sorted(outbox.oldest(tx, 10**6).values())
-
-    with (
-        ugovor.Service("sqlite:///:memory:", clock=lambda: now) as lean,
-        ugovor.Service("sqlite:///:memory:", clock=lambda: now) as full,
-    ):
-        for on, messages in street.days():
-            now = datetime.combine(on, time(), UTC)
-            assert not lean.ingest(messages).rejected and not full.ingest(messages).rejected
-            Views(lean._store).catch_up(on)
-            Views(full._store).rebuild(on)
-            assert views(lean) == views(full), on
-            assert lean.bill(on).issued == full.bill(on).issued
-            invoices = list(lean.invoices(on, on))
-            assert invoices == list(full.invoices(on, on)), on
-            street.pay(invoices)
+@pytest.mark.parametrize("seed", range(2))
+def test_invoices_documents_views_and_announcements_are_those_of_a_store_that_looks_at_everything(seed, tmp_path):
+    taken_over, _ = live(seed, 8, tmp_path)
+    assert taken_over >= 3
 
 
 def test_the_database_reaches_other_events_without_passing_over_curves(each_world):

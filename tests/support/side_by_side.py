@@ -109,7 +109,10 @@ def live(seed, homes, folder):
         ugovor.Service("sqlite:///:memory:", clock=lambda: now) as other,
     ):
         since = street.random.choice([street.start, street.some_day()])
-        lean, full = Side(one, f"{folder}/lean", since, is_full=False), Side(other, f"{folder}/full", since, is_full=True)
+        lean, full = (
+            Side(one, f"{folder}/lean", since, is_full=False),
+            Side(other, f"{folder}/full", since, is_full=True),
+        )
         for on, messages in street.days():
             now, what = datetime.combine(on, time(), UTC), f"street {seed} on {on}"
             _same(what, lean.ingest(messages), full.ingest(messages))

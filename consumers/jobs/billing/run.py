@@ -9,6 +9,7 @@ from domain.billing.drafts import numbered
 from domain.contract import Contract
 from domain.events.invoices import invoice_number
 from infra import event_log
+from infra.databases.base import Tx
 from infra.store import Appender, Store
 from infra.tables import invoices, takeovers
 from infra.tables.counters import take_numbers
@@ -50,29 +51,24 @@ def _record(store: Store, decided: Decided, order: Order) -> list[Decision]:
     """Under the log's lock. A contract that an event has concerned since the snapshot is decided again."""
     with store.appending() as appender:
         tx = appender.tx
-        now = event_log.last_position(tx)
+        position = event_log.last_position(tx)
         decisions = {each.contract_id: each for each in decided.decisions}
         revisions = decided.revisions
-        if outdated := Concerned(tx, decided.seen, now).among(list(decisions)):
+        if outdated := Concerned(tx, decided.seen, position).among(list(decisions)):
             again = decide_all(tx, Dossiers.of(store), outdated, order)
             decisions.update((each.contract_id, each) for each in again.decisions)
             revisions.update(again.revisions)
         if billed := [each for each in decisions.values() if each.invoices]:
             describe_the_supplier(appender, order.supplier, order.on, "billing run")
             _issue(appender, billed)
-        looks = [
-            sleeping.Look(x.contract_id, now, revisions[x.contract_id], x.next_change, (x.readings_left_out,))
-            for x in decisions.values()
-            if not x.skipped
-        ]
-        sleeping.put_to_sleep(tx, BILLING, order.on, looks)
-        takeovers.remove(tx, [x.contract_id for x in decisions.values() if x.needed_its_past or x.takeover])
-        takeovers.add(tx, [x.takeover for x in decisions.values() if x.takeover])
+        _put_to_sleep(tx, list(decisions.values()), order, position, revisions)
+        _keep_takeovers(tx, list(decisions.values()))
     return list(decisions.values())
 
 
 def _issue(appender: Appender, decisions: list[Decision]) -> None:
-    numbers = map(invoice_number, take_numbers(appender.tx, "invoice", sum(len(x.invoices) for x in decisions)))
+    count = sum(len(each.invoices) for each in decisions)
+    numbers = map(invoice_number, take_numbers(appender.tx, "invoice", count))
     appender.load(Contract.id_for(each.contract_id) for each in decisions)
     provenance = appender.own("billing run")
     for decision in decisions:
@@ -80,3 +76,17 @@ def _issue(appender: Appender, decisions: list[Decision]) -> None:
         for invoice in decision.invoices:
             appender.record(Contract.id_for(decision.contract_id), invoice, provenance)
     invoices.add(appender.tx, [(each.contract_id, invoice) for each in decisions for invoice in each.invoices])
+
+
+def _put_to_sleep(tx: Tx, decisions: list[Decision], order: Order, seen: int, revisions: dict[str, int]) -> None:
+    looks = []
+    for each in decisions:
+        if not each.skipped:
+            revision = revisions[each.contract_id]
+            looks.append(sleeping.Look(each.contract_id, seen, revision, each.next_change, (each.readings_left_out,)))
+    sleeping.put_to_sleep(tx, BILLING, order.on, looks)
+
+
+def _keep_takeovers(tx: Tx, decisions: list[Decision]) -> None:
+    takeovers.remove(tx, [each.contract_id for each in decisions if each.needed_its_past or each.takeover])
+    takeovers.add(tx, [each.takeover for each in decisions if each.takeover])

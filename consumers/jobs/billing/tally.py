@@ -19,7 +19,7 @@ class Tally:
         self.total = ZERO
         self.amount = ZERO
         self.to_pay = ZERO
-        self.numbers: list[tuple[str, str]] = []
+        self.numbers: list[tuple[str, str]] = []  # Unbroken ranges, each as its first and last.
         self.problems: list[results.Unbilled] = []
         self.drafts: list[results.Draft] = []
 
@@ -38,14 +38,18 @@ class Tally:
                 self.total += invoice.total
                 self.amount += invoice.amount
                 self.to_pay += invoice.to_pay or ZERO
-                self._note(invoice.id)
+                self._add_to_the_ranges(invoice.id)
             self.drafts += map(results.Draft.model_validate, decision.drafts[: LISTED - len(self.drafts)])
 
-    def _note(self, number: str) -> None:
-        if self.numbers and number == invoice_number(int(self.numbers[-1][1]) + 1):
-            self.numbers[-1] = self.numbers[-1][0], number
-        elif number.isdecimal():
-            self.numbers.append((number, number))
+    def _add_to_the_ranges(self, number: str) -> None:
+        if not number.isdecimal():  # It is a draft.
+            return
+        if self.numbers:
+            first, last = self.numbers[-1]
+            if number == invoice_number(int(last) + 1):
+                self.numbers[-1] = first, number
+                return
+        self.numbers.append((number, number))
 
     def result(self, on: date, dry_run: bool, last_invoice_on: date | None) -> results.BillingRun:
         later_invoice_on = None

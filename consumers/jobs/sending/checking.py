@@ -51,7 +51,7 @@ class Check(Struct, frozen=True):
 class Checked(Struct):
     parcels: list[Parcel]
     wrong: list[results.WrongDocument] = []
-    recording_nothing: set[str] = set()  # The identities of those whose fact is on record already.
+    already_on_record: set[str] = set()  # The identities of those whose fact is on record already.
 
 
 def check_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], check: Check) -> Checked:
@@ -69,7 +69,7 @@ def check_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], check: Check)
         for parcel in held[dossier.contract_id]:
             is_booked = _is_booked_already(case, parcel)
             if is_booked or _withdraws_what_is_closed(case, parcel):
-                checked.recording_nothing.add(parcel.identity)
+                checked.already_on_record.add(parcel.identity)
             if is_booked:
                 found.append((parcel, "already_booked"))
             elif outdated := why_outdated(parcel.owed, owed_now):

@@ -83,20 +83,20 @@ class _Decider:
         self._issuer = Issuer(tx)
 
     def unreadable(self, contract_id: str, error: Exception) -> Decision:
-        decision = self._nothing(contract_id)
+        decision = self._empty_decision(contract_id)
         decision.problems.append(
             Unsent(contract_id=contract_id, kind=None, reason=say("run_history_unreadable", cause=str(error)))
         )
         return decision
 
-    def _nothing(self, contract_id: str) -> Decision:
+    def _empty_decision(self, contract_id: str) -> Decision:
         return Decision(contract_id, self._seen, self._revisions[contract_id], AT_ONCE, ())
 
     def decide(self, dossier: Dossier) -> Decision:
         if dossier.takeover and not dossier.takeover.serves_sending(self._order.since):
             raise NeedsWholeHistory
         on = self._order.on
-        decision = self._nothing(dossier.contract_id)
+        decision = self._empty_decision(dossier.contract_id)
         # On an earlier day the rules would not see that it has gone.
         decision.skipped = any(isinstance(x.fact, DocumentSent) and x.fact.date > on for x in dossier.own)
         if decision.skipped or dossier.signed.date > on:
@@ -115,7 +115,7 @@ class _Decider:
                 )
                 decision.problems.append(Unsent(contract_id=case.contract_id, kind=owed.document.kind, reason=reason))
             else:
-                self._pack(decision, dossier, case, sent, owed)
+                self._add_parcel(decision, dossier, case, sent, owed)
         decision.next_change = next_change(SENDING, dossier, case)
         return decision
 
@@ -128,14 +128,15 @@ class _Decider:
         later = dossier.case(day)
         return why_outdated(owed, owed_documents(later, Sent(later.known, self._order.since))) is not None
 
-    def _pack(self, decision: Decision, dossier: Dossier, case: Case, sent: Sent, owed: Owed) -> None:
+    def _add_parcel(self, decision: Decision, dossier: Dossier, case: Case, sent: Sent, owed: Owed) -> None:
         goes_to = owed.document.GOES_TO
         customer = person(case, self._people, owed.customer_id)
         if goes_to != "operator" and not customer.postal_address:
             decision.without_address += 1
             return
         way: Way = "post" if goes_to == "customer" else goes_to
-        recipient = address_from = None
+        recipient = None
+        address_from = None
         if way == "post" and (found := self._email_address(case, sent, owed)):
             way = "email"
             recipient, address_from = found

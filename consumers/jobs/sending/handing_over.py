@@ -49,7 +49,7 @@ def confirm(
             with store.appending() as appender:
                 still_held = batches.free(appender.tx, [parcel.identity for parcel in checked.parcels])
                 parcels = [parcel for parcel in checked.parcels if parcel.identity in still_held]
-                record_sent(appender, parcels, check.on, name, checked.recording_nothing)
+                record_sent(appender, parcels, check.on, name, checked.already_on_record)
                 sleep.wake(appender.tx, SENDING.table, sorted({each.contract_id for each in checked.wrong}))
         wrong += checked.wrong[: LISTED - len(wrong)]
         wrong_count += len(checked.wrong)

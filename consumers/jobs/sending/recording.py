@@ -29,15 +29,15 @@ def record_sent(
     parcels: Sequence[Parcel],
     on: date,
     batch: str | None = None,
-    recording_nothing: Collection[str] = (),
+    already_on_record: Collection[str] = (),
 ) -> None:
-    """`recording_nothing` are the identities of those whose fact is on record already."""
+    """`already_on_record` are the identities of those whose fact is on record already."""
     appender.load(Contract.id_for(parcel.contract_id) for parcel in parcels)
     items = []
     for parcel in parcels:
         name = _next_name(appender, parcel)
         recorded_id = None
-        if parcel.identity not in recording_nothing and (fact := _fact_recorded_by(parcel, on)):
+        if parcel.identity not in already_on_record and (fact := _fact_recorded_by(parcel, on)):
             kind, data = fact
             recorded_id = f"{kind}-{name}"
             # As a message, so that it can be taken back like any other.
