@@ -16,10 +16,10 @@ from domain.events.account import (
     ReminderSent,
 )
 from domain.events.complaints import ComplaintFiled
-from domain.events.contracts import BalanceBroughtForward, ContractSigned, InstalmentBroughtForward
+from domain.events.contracts import BalanceBroughtForward, ContractSigned, InstalmentBroughtForward, UsageBroughtForward
 from domain.events.supply import SupplyResumed, SupplySuspended, UnauthorisedUseFound
 from domain.values.calendar import FOREVER
-from domain.values.money import ZERO, currency_on
+from domain.values.money import currency_on
 from domain.values.phrases import Word
 from infra.databases.base import Tx
 from infra.words.english import Worded, say
@@ -64,6 +64,10 @@ class ControlTotals:
                         self._add(f"{part} among the debts", amount, currency)
                 case InstalmentBroughtForward(total=total, currency=currency):
                     self._add("instalments", total, currency)
+                case UsageBroughtForward(kwh=kwh, exported=exported):
+                    self._add("earlier use", sum(kwh.values(), Decimal()), "kWh")
+                    if exported:
+                        self._add("earlier export", sum(exported.values(), Decimal()), "kWh")
                 case PaymentBooked(amount=amount, currency=currency):
                     self._add("payments", amount, currency)
                 case PaymentReversed(amount=Decimal() as amount, currency=str() as currency):
@@ -86,7 +90,7 @@ class ControlTotals:
     def _add(self, what: str, amount: Decimal | None, currency: str) -> None:
         self._counts[what, currency] += 1
         if amount is not None:
-            self._amounts[what, currency] = self._amounts.get((what, currency), ZERO) + amount
+            self._amounts[what, currency] = self._amounts.get((what, currency), Decimal()) + amount
 
     def totals(self) -> list[results.Total]:
         return [

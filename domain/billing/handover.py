@@ -7,8 +7,9 @@ from domain.account.reversals import reversed_payments
 from domain.case import Case
 from domain.events.account import PaymentBooked
 from domain.events.collection import PaymentPlanAgreed
-from domain.events.contracts import BalanceBroughtForward, InstalmentBroughtForward
-from domain.values.phrases import Word, phrase
+from domain.events.contracts import BalanceBroughtForward, ContractSigned, InstalmentBroughtForward, UsageBroughtForward
+from domain.metering.earlier_usage import reports_that_count
+from domain.values.phrases import Phrase, Word, phrase
 from domain.values.reasons import Finding
 
 BroughtForward = BalanceBroughtForward | InstalmentBroughtForward
@@ -19,6 +20,7 @@ def handover_findings(case: Case) -> Iterator[Finding]:
     yield from _brought_forward_twice(case)
     yield from _payments_before_the_handover(case)
     yield from _plans_before_the_handover(case)
+    yield from _usage_not_counted(case)
 
 
 def _instalments_not_deductible(case: Case) -> Iterator[Finding]:
@@ -69,3 +71,22 @@ def _plans_before_the_handover(case: Case) -> Iterator[Finding]:
         if balances and plan.date < balances[0].date:
             message = phrase("plan_before_handover", day=plan.date, handover=balances[0].date)
             yield Finding.of(message, "T7", plan.id)
+
+
+def _usage_not_counted(case: Case) -> Iterator[Finding]:
+    counting = reports_that_count(case.known)
+    for report in case.known.all(UsageBroughtForward):
+        if report not in counting:
+            why = _why_not_counted(report, case.signed, counting)
+            yield Finding.of(phrase("usage_not_counted", period=report.period, id=report.id, why=why), "T7", report.id)
+
+
+def _why_not_counted(
+    report: UsageBroughtForward, signed: ContractSigned, counting: list[UsageBroughtForward]
+) -> Phrase:
+    if signed.settled_to is None:
+        return phrase("usage_without_handover")
+    if report.first_day < signed.starts_on or report.last_day > signed.settled_to:
+        return phrase("usage_outside_settled_days", starts_on=signed.starts_on, settled_to=signed.settled_to)
+    other = next(each for each in counting if each.period.meets(report.period))
+    return phrase("usage_overlaps", period=other.period, id=other.id)

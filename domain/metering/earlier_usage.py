@@ -9,17 +9,25 @@ from domain.metering.readings import whole_counts
 
 
 def earlier_usage(known: Known) -> list[Usage]:
-    """Oldest first. Only periods of this contract up to `settled_to` count, and of two that overlap, the later report."""
+    """Oldest first."""
+    usages = []
+    for report in reports_that_count(known):
+        exported = whole_counts(report.exported) if report.exported else None
+        usages.append(Usage(report.period, whole_counts(report.kwh), exported=exported))
+    return usages
+
+
+def reports_that_count(known: Known) -> list[UsageBroughtForward]:
+    """Those within `starts_on` to `settled_to`, oldest first. Of two that overlap, the later report counts."""
     signed = known.signed
     if signed.settled_to is None:
         return []
-    usages: list[Usage] = []
-    for fact in sorted(known.all(UsageBroughtForward), key=attrgetter("date", "recency"), reverse=True):
-        if fact.first_day < signed.starts_on or fact.last_day > signed.settled_to:
+    counting: list[UsageBroughtForward] = []
+    for report in sorted(known.all(UsageBroughtForward), key=attrgetter("date", "recency"), reverse=True):
+        if report.first_day < signed.starts_on or report.last_day > signed.settled_to:
             continue
-        period = fact.period
-        if any(period.meets(each.period) for each in usages):
+        period = report.period
+        if any(period.meets(each.period) for each in counting):
             continue
-        exported = whole_counts(fact.exported) if fact.exported else None
-        usages.append(Usage(period, whole_counts(fact.kwh), exported=exported))
-    return sorted(usages, key=attrgetter("period"))
+        counting.append(report)
+    return sorted(counting, key=attrgetter("first_day"))

@@ -7,7 +7,7 @@ from typing import Any, Self
 from msgspec.structs import replace
 
 from domain.account.issued import Issued
-from domain.events.contracts import ContractSigned
+from domain.events.contracts import ContractSigned, UsageBroughtForward
 from domain.events.customers import ContractTransferred
 from domain.events.facts import Fact, MeterFact, message_key
 from domain.events.invoices import InvoiceIssued
@@ -303,6 +303,8 @@ def _is_shown(event: results.Event, held: Period) -> bool:
         return False
     if event.type == InvoiceIssued.TYPE:
         return date.fromisoformat(event.data["last_day"]) in held
+    if event.type == UsageBroughtForward.TYPE:  # Whenever it was reported, it tells what was used on its own days.
+        return all(date.fromisoformat(event.data[name]) in held for name in ("first_day", "last_day"))
     if event.date >= held.first:
         return True
     # The transfer that brought them may be dated before the consent with which their days start.

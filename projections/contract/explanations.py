@@ -6,7 +6,9 @@ from decimal import Decimal
 from typing import cast
 
 from domain.billing.charges import assess_found_use
-from domain.billing.owed import threshold_of
+from domain.billing.differences import by_register
+from domain.billing.instalments import assumed_usage
+from domain.billing.owed import Owed, threshold_of
 from domain.billing.solar import netted
 from domain.billing.threshold import ABOVE, half_year_start
 from domain.case import Case
@@ -15,6 +17,7 @@ from domain.events.facts import Fact
 from domain.events.invoices import InvoiceIssued, Line, Usage, total_in
 from domain.events.mistakes import TakeBack
 from domain.events.supply import UnauthorisedUseFound
+from domain.metering.earlier_usage import reports_that_count
 from domain.prices.lines import WAIVED
 from domain.values.calendar import DAY, Period, business_day
 from domain.values.phrases import Phrase, Word, phrase
@@ -68,6 +71,7 @@ def _invoice(dossier: Dossier, number: str, on: date, since: date) -> Derivation
         "invoice_and_its_reason", kind=Word("invoice_kind", invoice.kind), period=invoice.period, reason=reason
     )
     steps = [Step(text, "T7")]
+    steps.extend(_earlier_use(case, invoice, since))
     steps.extend(_quantities(case, invoice))
     steps.extend(_threshold_counts(case, invoice, since))
     for line in invoice.lines:
@@ -107,6 +111,25 @@ def _readings_around(case: Case, usage: Usage) -> tuple[str, ...]:
         if reading:
             ids.append(reading.fact.id)
     return tuple(ids)
+
+
+def _earlier_use(case: Case, invoice: InvoiceIssued, since: date) -> Iterator[Step]:
+    """The use brought forward that an instalment, or the correction of one, takes its kWh from."""
+    reports = [each for each in reports_that_count(case.known) if each.first_day >= since]
+    if not reports:
+        return
+    owed = Owed(case).usage
+    bases = []
+    for usage in invoice.usage:
+        if usage.closing:  # It was read, and not assumed.
+            continue
+        assumed, assumptions = assumed_usage(case, usage.period, owed)
+        if assumed == (usage,):  # A correction may have passed over a period that its run was about to settle.
+            bases.append(assumptions[0].basis)
+    for report in reports:
+        if report.period in bases:
+            text = phrase("rests_on_earlier_usage", period=report.period, kwh=by_register(report.kwh))
+            yield Step(text, "T7", (report.id,))
 
 
 def _quantities(case: Case, invoice: InvoiceIssued) -> Iterator[Step]:

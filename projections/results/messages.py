@@ -45,7 +45,7 @@ class Total(Result):
     what: Text
     count: int
     amount: Number | None
-    currency: str | None
+    currency: str | None  # Or `kWh`, for use brought forward.
 
     def __str__(self) -> str:
         if self.amount is None:

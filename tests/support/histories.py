@@ -79,11 +79,14 @@ class History:
         last = (self.start + timedelta(32)).replace(day=1) - timedelta(1)
         days, unit = {"first_day": str(self.start), "last_day": str(last)}, currency(last)
         owed = self.random.choice(["", "", "-"]) + self.amount()
+        eve = self.start - timedelta(1)
+        year_before = {"first_day": str(eve - timedelta(364)), "last_day": str(eve)}
         return [
             message("balance.brought_forward", "C-1", last, amount=owed, currency=unit, invoice="R-1"),
             message(
                 "instalment.brought_forward", "C-1", last, total=self.amount(), currency=unit, vat_percent="25", **days
             ),
+            message("usage.brought_forward", "C-1", eve, kwh={"vt": 2400, "nt": 1100}, **year_before),
         ]
 
     def some_day(self):

@@ -45,6 +45,11 @@ def _signing(**data):
     return signed("C-2", "2016-03-01", **data)
 
 
+def _usage(**data):
+    january = {"first_day": "2016-01-01", "last_day": "2016-01-31", "kwh": {"jt": 200}}
+    return fact("usage.brought_forward", DAY, **january | data)
+
+
 def _plan(*parts):
     return fact("payment_plan.agreed", DAY, currency="HRK", parts=[{"due_on": x, "amount": y} for x, y in parts])
 
@@ -120,6 +125,10 @@ REFUSED = {
     "days reversed": fact(
         "instalment.brought_forward", DAY, currency="HRK", first_day=DAY, last_day="2016-04-01", total=1, vat_percent=1
     ),
+    "use reversed": _usage(first_day="2016-02-01"),
+    "use in no layout": _usage(kwh={"vt": 1}),
+    "use exported misfit": _usage(exported={"vt": 1, "nt": 1}),
+    "use absurd": _usage(kwh={"jt": 200_000}),
     "set and cleared": _changed(mailing_address="x", clear_mailing_address=True),
     "nothing changed": _changed(),
     "exported misfit": read(DAY, 1, 1, exported={"jt": 1}),

@@ -30,7 +30,7 @@ _FORMS = {
     "rate_missing": ("rate.published", ""),
 }
 _MENDED_BY_CORRECTING = re.compile(
-    "reading_.*|export_regressed|payment_before_handover|.*_(unmatched|consent|deductible|early|soon)"
+    "reading_.*|export_regressed|payment_before_handover|usage_not_counted|.*_(unmatched|consent|deductible|early|soon)"
 )
 
 

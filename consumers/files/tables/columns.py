@@ -8,7 +8,15 @@ from consumers.files.context import Context, Skipped
 from consumers.files.table_names import TYPES, Bulk, bulk_table, of_table
 from consumers.files.tables.bulk_headers import known_columns, meanings_in, misspelt_field
 from consumers.files.tables.cells import BadCell, BadlyQuoted, Cell, Row, metering_point
-from consumers.files.tables.headers import COLUMNS, Kind, KnownColumns, column_in_words, kind_of_table, meaning_of
+from consumers.files.tables.headers import (
+    COLUMNS,
+    Kind,
+    KnownColumns,
+    column_in_words,
+    kind_of_table,
+    meaning_of,
+    meanings_in_usage,
+)
 from consumers.files.tables.topics import tables_in, topics_in
 from domain.values.phrases import Word
 from infra.errors import BadInput
@@ -45,7 +53,7 @@ def _as_header(row: Row, asked: str | None) -> _Header | None:
     if bulk:
         meanings = meanings_in(row, bulk)
         others = {name for name in meanings if name == "date" or name not in bulk.fields}
-        has_its_own_kind = kind_of_table(others) in ("readings", "curves", "contracts", "instalments")
+        has_its_own_kind = kind_of_table(others) in ("readings", "curves", "contracts", "instalments", "usage")
         names_a_subject = not {"contract", "metering_point"}.isdisjoint(meanings)
         if names_a_subject and len(set(meanings) - {None}) >= 2 and not has_its_own_kind:
             return _Header("bulk", meanings, known_columns(bulk))
@@ -54,6 +62,8 @@ def _as_header(row: Row, asked: str | None) -> _Header | None:
     kind = kind_of_table(set(meanings))
     if kind is None:
         return None
+    if kind == "usage":
+        meanings = meanings_in_usage(meanings)
     if kind not in ("payments", "balances"):
         return _Header(kind, meanings, COLUMNS[kind])
     if bulk:
@@ -141,7 +151,7 @@ class Columns:
                         table=Word("file_table", name),
                         topic=Word("file_topic", name),
                     )
-        if self.kind == "contracts":
+        if self.kind in ("contracts", "usage"):
             return lacks
         return say("table_may_be_another", lacks=lacks)
 

@@ -14,6 +14,11 @@ def _exported(register: str) -> str:
     return f"({exported}{register}|{register}{exported})(kwh)?"
 
 
+def _used(register: str) -> str:
+    used = "(used?|usage|consumption|potrosnja|utrosak|preuzet[oa])"
+    return f"(({used}|kwh){register}|{register}{used})(kwh)?"
+
+
 def _estimate(register: str) -> str:
     return f"((monthly)?estimate(kwh)?|(mjesecna)?procjena){register}(kwh)?"
 
@@ -38,6 +43,9 @@ _NAMES = {
     "exported nt": _exported("nt"),
     "exported tarifa 1": _exported("t(arifa)?1"),
     "exported tarifa 2": _exported("t(arifa)?2"),
+    "used jt": _used("jt"),
+    "used vt": _used("vt"),
+    "used nt": _used("nt"),
     "quality": r"quality|(na.?in|vrsta|tip|izvor)o.?itanja|reading(type|kind)",
     "description": r"opis(placanja)?|description|remark",
     "reason": r"reason",
@@ -112,7 +120,8 @@ _PATTERNS = {name: re.compile(pattern) for name, pattern in _NAMES.items()}
 REGISTER_COLUMNS = ("jt", "vt", "nt", "tarifa 1", "tarifa 2")
 EXPORT_COLUMNS = tuple(f"exported {each}" for each in REGISTER_COLUMNS)
 ESTIMATE_COLUMNS = ("estimate_jt", "estimate_vt", "estimate_nt")
-Kind = Literal["readings", "curves", "contracts", "payments", "balances", "instalments", "bulk"]
+_USED_COLUMNS = {"used jt": "jt", "used vt": "vt", "used nt": "nt"}
+Kind = Literal["readings", "curves", "contracts", "payments", "balances", "instalments", "usage", "bulk"]
 _READ_IN_EVERY_TABLE = ("date", "replaces", "replaces_source")
 _METERING = ("metering_point", "obis", "direction", "unit")
 
@@ -200,6 +209,10 @@ COLUMNS: dict[Kind, KnownColumns] = {
         required=("contract", "first_day", "last_day", "total or amount", "vat_percent"),
         optional=("currency", "invoice"),
     ),
+    "usage": KnownColumns(
+        required=("contract", "first_day", "last_day", "jt or vt"),
+        optional=("nt", "exported jt", "exported vt", "exported nt", "obis", "direction", "unit"),
+    ),
 }
 
 
@@ -242,6 +255,12 @@ def kind_of_table(names: set[str | None]) -> Kind | None:
         return "contracts"
     if has_all("contract", "tariff_model") and has_any("name", "oib", "balance"):
         return "contracts"
+    has_kwh = has_any(*REGISTER_COLUMNS, *_USED_COLUMNS, "kwh")
+    if has_all("first_day", "last_day") and has_kwh and "vat_percent" not in names:
+        if "contract" in names:
+            return "usage"
+        if "metering_point" in names and "date" not in names:  # So that it is told which column it lacks.
+            return "usage"
     if has_any(*REGISTER_COLUMNS):
         return "readings" if "date" in names else None
     if has_any("kwh", "kw"):
@@ -261,6 +280,19 @@ def kind_of_table(names: set[str | None]) -> Kind | None:
     if has_any("other_amount", "running_balance") and "contract" in names:
         return "payments"
     return None
+
+
+def meanings_in_usage(meanings: list[str | None]) -> list[str | None]:
+    """Beside `Potrošnja VT`, a plain `VT` is the meter's state, and is not read."""
+    if _USED_COLUMNS.keys().isdisjoint(meanings):
+        return meanings
+    renamed: list[str | None] = []
+    for name in meanings:
+        if name is None or name in REGISTER_COLUMNS:
+            renamed.append(None)
+        else:
+            renamed.append(_USED_COLUMNS.get(name, name))
+    return renamed
 
 
 def names_a_point(row: Row) -> bool:

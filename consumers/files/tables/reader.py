@@ -21,6 +21,7 @@ from consumers.files.tables.kinds.doubts import refuse_if_in_doubt
 from consumers.files.tables.kinds.instalments import read_instalments
 from consumers.files.tables.kinds.payments import read_payments
 from consumers.files.tables.kinds.readings import read_readings
+from consumers.files.tables.kinds.usage import read_usage
 from consumers.files.tables.sheets import HEADER_WITHIN_ROWS, Rows, Sheet
 from consumers.files.tables.table import Table, Title, lone_text
 from consumers.messages.incoming import Incoming
@@ -38,6 +39,7 @@ _READERS = {
     "payments": read_payments,
     "balances": read_balances,
     "instalments": read_instalments,
+    "usage": read_usage,
     "bulk": read_bulk,
 }
 _NUMBERS = (*REGISTER_COLUMNS, *EXPORT_COLUMNS, *ESTIMATE_COLUMNS, "half_year_kwh", "amount", "balance", "total")

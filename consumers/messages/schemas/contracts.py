@@ -1,5 +1,6 @@
 """Signing a contract, and what it brings from an earlier system."""
 
+from decimal import Decimal
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
@@ -7,10 +8,12 @@ from pydantic import Field, model_validator
 from consumers.messages import fields as f
 from consumers.messages.schemas.base import Data, FieldFault, Person, Personal, Strict, check_currency
 from domain.events import contracts
-from domain.values.calendar import DAY
+from domain.values.calendar import DAY, Period
 from domain.values.money import Currency, Part
 from domain.values.parameters import LAST_FIXED_TERM_SIGNING
 from infra.words.english import say
+
+MOST_KWH_A_DAY = 2_400  # 100 kW, day and night. No home comes near it.
 
 
 class FixedTerm(Strict):
@@ -82,4 +85,25 @@ class InstalmentBroughtForward(BroughtForward, fact=contracts.InstalmentBroughtF
     def _has_days(self) -> Self:
         if self.last_day < self.first_day:
             raise FieldFault("last_day", say("check_before_first_day"))
+        return self
+
+
+class UsageBroughtForward(Data, fact=contracts.UsageBroughtForward):
+    """The kWh used in one period up to `settled_to`, which an earlier system settled. They are never billed."""
+
+    first_day: f.Day
+    last_day: f.Day
+    kwh: f.Counts
+    exported: f.Counts | None = None
+
+    @model_validator(mode="after")
+    def _could_be_a_homes(self) -> Self:
+        if self.last_day < self.first_day:
+            raise FieldFault("last_day", say("check_before_first_day"))
+        if self.exported and self.exported.keys() != self.kwh.keys():
+            raise FieldFault("exported", say("check_exported_like_kwh"))
+        most = MOST_KWH_A_DAY * Period(self.first_day, self.last_day).days
+        for field, registers in (("kwh", self.kwh), ("exported", self.exported)):
+            if registers and sum(registers.values()) > most:
+                raise FieldFault(field, say("check_too_many_kwh", most=Decimal(MOST_KWH_A_DAY)))
         return self

@@ -36,6 +36,7 @@ SAMPLES = {
     "payments": (FOLDER / "payments.csv").read_bytes(),
     "balances": b"contract,date,amount,due_on,invoice\nC-1,2016-04-30,10.50,2016-04-15,R-1\n",
     "instalments": b"contract,first_day,last_day,total,vat_percent\nC-1,2016-04-01,2016-04-30,12.50,25\n",
+    "usage": b"contract,first_day,last_day,vt,nt\nC-1,2016-01-01,2016-03-31,600,300\n",
     "zip": (FOLDER / "statements.zip").read_bytes(),
     "charges": (FOLDER / "return-with-fee.xml").read_bytes(),
     "balanced statement": (FOLDER / "statement-3-gap-and-short.xml").read_bytes(),

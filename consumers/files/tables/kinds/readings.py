@@ -101,14 +101,14 @@ def _reading(table: Table, number: int, row: Row) -> tuple[str, dict[str, Any]]:
             raise BadRow(say("row_third_register"), name)
     quality_column = "quality" if table.has(row, "quality") else "description"
     quality = columns.read(number, row, quality_column, _quality)
-    data: dict[str, Any] = {"date": str(day), "registers": _registers(table, number, row, ""), "quality": quality}
+    data: dict[str, Any] = {"date": str(day), "registers": registers_of(table, number, row, ""), "quality": quality}
     reason = columns.cell(row, "reason")
     if reason and fold(str(reason)) != "periodic":
         data["reason"] = fold(str(reason)).replace(" ", "_")
     if table.has(row, "peak_kw"):
         data["peak_kw"] = table.number(number, row, "peak_kw")
     if any(table.has(row, name) for name in EXPORT_COLUMNS if name in columns.index):
-        data["exported"] = _registers(table, number, row, "exported ")
+        data["exported"] = registers_of(table, number, row, "exported ")
     if table.has(row, "confirmed") and columns.read(number, row, "confirmed", cells.yes_or_no):
         data["confirmed"] = True
     return point, data | table.replaces(row)
@@ -127,7 +127,7 @@ def _day(table: Table, number: int, row: Row) -> date:
     return day
 
 
-def _registers(table: Table, number: int, row: Row, prefix: str) -> dict[str, str]:
+def registers_of(table: Table, number: int, row: Row, prefix: str) -> dict[str, str]:
     given = {}
     for name in REGISTER_COLUMNS:
         if table.has(row, prefix + name):
