@@ -101,7 +101,7 @@ def _reading(table: Table, number: int, row: Row) -> tuple[str, dict[str, Any]]:
             raise BadRow(say("row_third_register"), name)
     quality_column = "quality" if table.has(row, "quality") else "description"
     quality = columns.read(number, row, quality_column, _quality)
-    registers = _registers(table, number, row)
+    registers = registers_of(table, number, row)
     data: dict[str, Any] = {"date": str(day), "registers": registers, "quality": quality}
     reason = columns.cell(row, "reason")
     if reason and fold(str(reason)) != "periodic":
@@ -109,7 +109,7 @@ def _reading(table: Table, number: int, row: Row) -> tuple[str, dict[str, Any]]:
     if table.has(row, "peak_kw"):
         data["peak_kw"] = table.number(number, row, "peak_kw")
     if any(table.has(row, name) for name in EXPORT_COLUMNS):
-        data["exported"] = _registers(table, number, row, prefix="exported ")
+        data["exported"] = registers_of(table, number, row, prefix="exported ")
     if table.has(row, "confirmed") and columns.read(number, row, "confirmed", cells.yes_or_no):
         data["confirmed"] = True
     return point, data | table.replaces(row)
@@ -128,7 +128,7 @@ def _day(table: Table, number: int, row: Row) -> date:
     return day
 
 
-def _registers(table: Table, number: int, row: Row, prefix: str = "") -> dict[str, str]:
+def registers_of(table: Table, number: int, row: Row, prefix: str = "") -> dict[str, str]:
     given = {}
     for name in REGISTER_COLUMNS:
         if table.has(row, prefix + name):
