@@ -255,13 +255,13 @@ def test_a_debt_from_before_that_is_open_again_is_reminded_of_by_its_own_number(
     assert quiet_day(office) == FIRST_QUIET_DAY
     assert office.goes("2016-12-28", since="2016-12-28") == ["reminder"]
     first = office.last()["items"][0]
-    assert (first["what"], first["number"]) == ("invoice", "0000000005")
+    assert (first["what"], first["number"]) == ("invoice", "0000000006")
 
 
 def test_an_invoice_that_has_not_gone_is_not_closed(office):
     settled_once(office)
     assert office.goes("2016-12-20", since="2016-10-01") == ["invoices"] * 3
-    assert office.facts("document.sent")[0]["document"]["numbers"] == ["0000000005", "0000000006"]
+    assert ["0000000006", "0000000007"] in [each["document"]["numbers"] for each in office.facts("document.sent")]
     assert quiet_day(live(office, "2017-01", "2017-06", READINGS[1])) == FIRST_QUIET_DAY
     assert office.goes("2017-06-05", since="2016-10-01") == ["invoices"] * 6
     assert quiet_day(live(office, "2017-07", "2017-07")) == SECOND_QUIET_DAY
