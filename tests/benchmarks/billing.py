@@ -1,178 +1,179 @@
-"""Billing, side by side: against the first release, by age, with curves, and on a cluster."""
+"""Lived-in portfolios side by side: against the yardstick, by age, against spotless ones, with curves, on a cluster."""
 
-import io
-import os
 import statistics
-import subprocess
-import sys
-import tarfile
-import time
-from contextlib import contextmanager
-from datetime import date, timedelta
-from functools import partial
-from itertools import starmap
-from operator import truediv
-from pathlib import Path
-from unittest import mock
-from uuid import uuid4
+from contextlib import ExitStack, contextmanager
 
-import msgspec
+from tests.benchmarks import baseline, lived_in
+from tests.benchmarks.releases import YARDSTICK, History, Running, two_at_a_time
+from tests.support import dask, servers
 
-import ugovor
-from consumers.jobs.billing import run as billing_run
-from domain.metering.curves import vt_quarters
-from domain.values.calendar import Period
-from tests.benchmarks import commands, stores
-from tests.support import dask
-from ugovor.example import generator
-
-FIRST_RELEASE = "3fdbde0"
-WINTER = list(Period(date(2026, 11, 1), date(2027, 2, 28)).by_month())
-SMALL = 125  # Different contracts in the stores that take long to make.
-# It runs under either release. For each day on its input it takes the file, bills, and has the invoices paid.
-_BILLER = """
-import datetime, gc, sys, time, ugovor
-from ugovor.example import generator
-gc.set_threshold(50_000)
-with ugovor.connect() as service:
-    for line in sys.stdin:
-        day = datetime.date.fromisoformat(line.strip())
-        service.ingest_files(sys.argv[1])
-        position, started = service.count_events(), time.perf_counter()
-        service.bill(day, allow_future=True)
-        seconds = time.perf_counter() - started
-        service.ingest(
-            generator.Household.of(1, int(each[2:]) % 1000, day).payment(day, amount)
-            | {"subject": each, "id": f"{day}{each}"}
-            for each, amount in generator._billed_after(service, position) if amount > 0
-        )
-        print(seconds, flush=True)
-"""
+INGEST_DAYS = (6, 7, 8, 9, 10)  # Of December 2026. On each, every home has a message. The first is not timed.
+KAFKA_DAYS = (11, 12, 13, 14)
 
 
-def first_release(folder):
-    """Its source, from this repository's history."""
-    source = subprocess.run(["git", "archive", FIRST_RELEASE], capture_output=True, check=True).stdout
-    with tarfile.open(fileobj=io.BytesIO(source)) as archive:
-        archive.extractall(folder / "first", filter="data")
-    return folder / "first"
-
-
-def _process(code, url, *arguments, source=None, **env):
-    source = source or Path.cwd()
-    env = os.environ | {"UGOVOR_DATABASE_URL": url, "PYTHONPATH": str(source)} | env
-    command = [sys.executable, "-c", code, *map(str, arguments)]
-    return subprocess.Popen(command, cwd=source, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-
-
-def python(code, url, *arguments, source=None):
-    with _process(code, url, *arguments, source=source) as process:
-        output, _ = process.communicate()
-    assert process.returncode == 0
-    return list(map(float, output.split()))
+def _histories(homes):
+    return {
+        "ten years": History(homes, 10),
+        f"ten years, {YARDSTICK}": History(homes, 10, is_yardstick=True),
+        "ten years, spotless": History(homes, 10, is_spotless=True),
+        "two years": History(homes, 2),
+        f"two years, {YARDSTICK}": History(homes, 2, is_yardstick=True),
+    }
 
 
 @contextmanager
-def _biller(url, homes, folder, **options):
-    """Gives a function that bills a month, and returns the seconds a contract. The first run starts the workers."""
-    homes, file = list(homes), folder / uuid4().hex
-
-    def bill(month, days_later=5):
-        messages = (x for home in homes for x in home.messages_in(month)) if month in WINTER and days_later == 5 else ()
-        file.write_bytes(b"\n".join(map(msgspec.json.encode, messages)))
-        print(month.last + timedelta(days_later), file=process.stdin, flush=True)
-        return float(process.stdout.readline()) / len(homes)
-
-    with _process(_BILLER, url, file, **options) as process:
-        bill(Period(date(2026, 10, 1), date(2026, 10, 31)))
-        yield bill
+def _running(releases, histories, new_url):
+    """A runner for each, on an empty store."""
+    releases.make(histories.values())
+    with ExitStack() as stack:
+        yield {name: stack.enter_context(releases.runner(each, new_url())) for name, each in histories.items()}
 
 
-def _in_turns(*billers):
-    """Each one's mean over four months. They take turns, so that the machine's moods hit all alike."""
-    return map(statistics.mean, zip(*([each(month) for each in billers] for month in WINTER), strict=True))
+def _in_turns(runners, calls):
+    """Each one's answers. They take turns, so that the machine's moods hit all alike."""
+    answers = {name: [] for name in runners}
+    for call in calls:
+        for name, runner in runners.items():
+            answers[name].append(runner.call(*call))
+    return answers
 
 
-def billing(new_url, contracts, folder):
-    """The monthly run after a month's readings and payments, and a run with nothing to bill."""
-    first, old, new, aged, fewer = first_release(folder), new_url(), new_url(), new_url(), max(contracts // 4, 2_000)
-    fill = "import sys; from tests.benchmarks import commands, stores; stores.fill(sys.argv[1], int(sys.argv[2]), 24)"
-    python(fill, old, old, contracts, source=first)
-    stores.fill(new, contracts, 24)
-    stores.fill(aged, fewer // SMALL * SMALL, 120, template=SMALL)
-    with (
-        _biller(old, stores.households(contracts, 24), folder, source=first) as released,
-        _biller(new, stores.households(contracts, 24), folder) as young,
-        _biller(aged, stores.households(fewer // SMALL * SMALL, 120, SMALL), folder) as ten_years_old,
-    ):
-        before, monthly, with_age = _in_turns(released, young, ten_years_old)
-        idle = young(WINTER[-1], 6)
-    yield f"at two years {1 / monthly:,.0f} contracts/s: {before / monthly:.2f} times the first release"
-    yield f"a run with nothing to bill: {100 * idle / monthly:.1f}% of that"
-    yield f"at ten years: {with_age / monthly:.2f} times the cost"
-    yield f"the serial part: {_serial(new, contracts)} µs a contract"
-    cost = commands.run(aged, "bill", "--dry-run", "--on", "2027-04-05")
-    yield f"a look at everything at ten years: {fewer / cost.seconds:,.0f} contracts/s, {cost.megabytes:.0f} MB"
+def _mean(answers, figure="seconds"):
+    return statistics.mean(each[figure] for each in answers)
 
 
-def _serial(url, contracts):
-    """Three more runs, in one process: the time under the log's lock, beside the whole."""
-    spent, record = [], billing_run._record
-
-    def timed(*arguments):
-        started = time.perf_counter()
-        try:
-            return record(*arguments)
-        finally:
-            spent.append(time.perf_counter() - started)
-
-    with (
-        mock.patch.dict(os.environ, UGOVOR_WORKERS="0"),
-        mock.patch.object(billing_run, "_record", timed),
-        ugovor.connect(url) as service,
-    ):
-        whole = sum(_seconds(partial(service.bill, date(2027, x, 5), allow_future=True)) for x in (4, 5, 6))
-    return f"{1e6 * sum(spent) / contracts / 3:.0f} of {1e6 * whole / contracts / 3:.0f}"
-
-
-def _seconds(work):
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
-
-
-def curves(new_url, contracts, folder):
-    """Contracts of three years, with a curve for every day against none."""
-    plain, curved, homes = new_url(), new_url(), list(stores.households(SMALL, 36, SMALL))
-    for url in (plain, curved):
-        stores.fill(url, SMALL, 36, template=SMALL)
-    with ugovor.connect(curved) as service:
-        days = Period(generator.first_day(36), WINTER[-1].last)
-        every = (
-            generator.message("meter.curve", home.point, day, kwh=["0.125"] * len(vt_quarters(day)))
-            for day in days.each_day()
-            for home in homes
+def _months(runners, homes):
+    """Loads the stores and bills them. Yields a report on each, and returns each one's measured runs."""
+    loaded = two_at_a_time(Running.load, runners.values())
+    for name, each in zip(runners, loaded, strict=True):
+        yield f"{name}: {homes:,} homes, {each['troubled']:.0%} have had a trouble, {each['events']:,} events"
+    first = _in_turns(runners, [["month"]])
+    for runner in runners.values():
+        runner.call("analyze")  # For the tables that the first run has filled.
+    runs = _in_turns(runners, [["month"]] * len(lived_in.MEASURED))
+    for name, months in runs.items():
+        seconds = _mean(months)
+        yield (
+            f"{name}: {homes / seconds:,.0f} contracts/s; {1e6 * seconds / homes:,.0f} µs a contract, "
+            f"{1e6 * _mean(months, 'locked') / homes:,.0f} of them under the log's lock"
         )
-        yield f"ingest {days.days * SMALL / _seconds(lambda: service.ingest(every)):,.0f} curves/s"
-    with _biller(plain, homes, folder) as without, _biller(curved, homes, folder) as with_them:
-        yield f"billing: {truediv(*_in_turns(with_them, without)):.2f} times the cost without"
-    with ugovor.connect(plain) as without, ugovor.connect(curved) as with_them:
-        for name, work in {
-            "views": lambda x: x.rebuild(),
-            "show": lambda x: [x.show(y.contract_id) for y in homes],
-        }.items():
-            turns = [[_seconds(partial(work, each)) for each in (with_them, without)] for _ in range(5)]
-            yield f"{name}: {statistics.median(starmap(truediv, turns)):.2f} times the cost without"
+        each_month = " ".join(f"{each['seconds']:.2f}" for each in months)
+        yield (
+            f"    first run {_mean(first[name]):.2f} s, then {each_month}; "
+            f"{_mean(months, 'issued'):,.0f} invoices a month, {months[-1]['unbilled']} contracts not billed in full"
+        )
+    return runs
 
 
-def cluster(new_url, contracts, folder):
-    local, spread = new_url(), new_url()
-    if local.startswith("postgres"):
-        for url in (local, spread):
-            stores.fill(url, contracts, 24)
+def _billing(runners, releases, new_url):
+    yield f"{YARDSTICK} knows no payment plans: its homes pay in the same parts, without the agreement"
+    runs = yield from _months(runners, releases.homes)
+    cost = {name: _mean(months) for name, months in runs.items()}
+    for age in ("ten years", "two years"):
+        yield f"the monthly run at {age}: {cost[f'{age}, {YARDSTICK}'] / cost[age]:.2f} times the speed of {YARDSTICK}"
+    yield f"ten years against two: {cost['ten years'] / cost['two years']:.2f} times the cost"
+    yield f"ten years against spotless ones: {cost['ten years'] / cost['ten years, spotless']:.2f} times the cost"
+    for age in ("ten years", "two years"):
+        yield from _nothing_to_bill(runners[age], cost[age], f"at {age}")
+    if runners["ten years"].url.startswith("postgres"):
+        with releases.runner(History(releases.homes, 10), new_url()) as fresh:
+            fresh.load(analyze=False)
+            first = fresh.call("month")
+            second = fresh.call("month")
+            yield f"at ten years, before any ANALYZE: first run {first['seconds']:.2f} s, then {second['seconds']:.2f}"
+            yield from _nothing_to_bill(fresh, cost["ten years"], "before any ANALYZE")
+            if tables := fresh.call("analyzed_tables"):
+                yield f"    but {tables} tables were analyzed meanwhile"
+
+
+def _nothing_to_bill(runner, monthly_seconds, label):
+    """Only after the monthly runs, since it could do some of their work."""
+    for days_later, when in ((1, "after the payments"), (2, "a day later")):
+        run = runner.call("bill_again", days_later)
+        yield (
+            f"nothing to bill {label}, {when}: {run['seconds'] / monthly_seconds:.1%} of a monthly run "
+            f"({1000 * run['seconds']:,.0f} ms, looked at {run['looked_at']:,}, issued {run['issued']:,})"
+        )
+
+
+def _intake(runners, homes, new_url, folder):
+    library = baseline.measure(new_url())
+    usual = library["baseline"]
+    yield f"the library: baseline {usual:,.0f} messages/s, ceiling {library['ceiling']:,.0f} events/s"
+    for age in ("ten years", "two years"):
+        pair = {"ours": runners[age], "theirs": runners[f"{age}, {YARDSTICK}"]}
+        rounds = _in_turns(pair, [["ingest", day] for day in INGEST_DAYS])
+        ours, theirs = (homes / statistics.median(each[1:]) for each in rounds.values())
+        yield (
+            f"ingest at {age}: {ours:,.0f} messages/s, {ours / theirs:.2f} times {YARDSTICK} ({theirs:,.0f}), "
+            f"{ours / usual:.1f} times the baseline, {ours / library['ceiling']:.0%} of the ceiling"
+        )
+        rounds = _from_kafka(pair, folder)
+        for figure, place in (("logged", "the log"), ("viewed", "the views")):
+            ours, theirs = (homes / statistics.median(x[figure] for x in each) for each in rounds.values())
+            yield (
+                f"Kafka into {place} at {age}: {ours:,.0f} messages/s, "
+                f"{ours / theirs:.2f} times {YARDSTICK} ({theirs:,.0f}), {ours / usual:.1f} times the baseline"
+            )
+
+
+def _from_kafka(runners, folder):
+    """A round that is not timed forms the group and brings the views up to date."""
+
+    def warm_up(runner):
+        runner.call("start_consuming", address, str(folder / "log"))
+        runner.call("consume", KAFKA_DAYS[0])
+
+    with servers.broker() as address:
+        two_at_a_time(warm_up, runners.values())
+        rounds = _in_turns(runners, [["consume", day] for day in KAFKA_DAYS[1:]])
+        _in_turns(runners, [["stop_consuming"]])
+    return rounds
+
+
+def side_by_side(new_url, releases, folder):
+    """Six monthly runs and runs with nothing to bill. Then ingest and Kafka, on the same stores."""
+    with _running(releases, _histories(releases.homes), new_url) as runners:
+        yield from _billing(runners, releases, new_url)
+        yield from _intake(runners, releases.homes, new_url, folder)
+
+
+def billing(new_url, releases, folder):
+    """The first half of `side_by_side`."""
+    with _running(releases, _histories(releases.homes), new_url) as runners:
+        yield from _billing(runners, releases, new_url)
+
+
+def yardstick(new_url, releases, folder):
+    """Only makes the yardstick's histories, which take longest. It is of use with `--keep`."""
+    releases.make([each for each in _histories(releases.homes).values() if each.is_yardstick])
+    yield "its histories are made"
+
+
+def curves(new_url, releases, folder):
+    """A quarter of the homes at three years, with a curve for every day against none."""
+    homes = max(releases.homes // 4, 1)
+    histories = {"with curves": History(homes, 3, has_curves=True), "without": History(homes, 3)}
+    with _running(releases, histories, new_url) as runners:
+        runs = yield from _months(runners, homes)
+        yield f"the monthly run: {_mean(runs['with curves']) / _mean(runs['without']):.2f} times the cost without"
+        yield f"making and ingesting curves: {_mean(runs['with curves'], 'messages_a_second'):,.0f} messages/s"
+        for work in ("rebuild", "show"):
+            with_them, without = map(statistics.median, _in_turns(runners, [[work]] * 3).values())
+            yield f"{work}: {with_them / without:.2f} times the cost without"
+
+
+def cluster(new_url, releases, folder):
+    """At two years: two Dask workers against two local ones."""
+    history = History(releases.homes, 2)
+    url = new_url()
+    if url.startswith("postgres"):
+        releases.make([history])
         with (
-            dask.cluster(spread, 2) as started,
-            _biller(spread, stores.households(contracts, 24), folder, UGOVOR_CLUSTER=started.address) as helped,
-            _biller(local, stores.households(contracts, 24), folder, UGOVOR_WORKERS="2") as alone,
+            dask.cluster(url, 2) as started,
+            releases.runner(history, url, UGOVOR_CLUSTER=started.address) as helped,
+            releases.runner(history, new_url(), UGOVOR_WORKERS="2") as alone,
         ):
-            yield f"two Dask workers: {truediv(*_in_turns(helped, alone)):.2f} times the time of the local pool"
+            runs = yield from _months({"Dask": helped, "local pool": alone}, releases.homes)
+        ratio = _mean(runs["Dask"]) / _mean(runs["local pool"])
+        yield f"two Dask workers: {ratio:.2f} times the time of the local pool"

@@ -20,20 +20,12 @@ from infra import event_log
 from infra.runtime import clock
 from infra.tables import people, sleep
 from tests.benchmarks import baseline, commands, stores
-from tests.benchmarks.billing import first_release, python
 from tests.benchmarks.stores import MONTHS_FOR_25_EVENTS as SHORT
 from tests.benchmarks.stores import NEXT_BILLING_DAY
 from tests.support import servers, world
 from ugovor.example import generator
 
 MESSAGES = 100_000
-_FIRST_INGEST = """
-import gc, sys
-from tests.benchmarks import cases, stores
-gc.set_threshold(50_000)
-stores.fill(sys.argv[1], int(sys.argv[2]), cases.SHORT)
-print(cases.ingest_rate(sys.argv[1], int(sys.argv[2])))
-"""
 
 
 def ingest_rate(url, contracts, first_day=date(2026, 11, 6)):
@@ -52,9 +44,6 @@ def ingest(new_url, contracts, folder):
     usual, rate = library["baseline"], ingest_rate(url, contracts)
     yield f"baseline {usual:,.0f} messages/s; ceiling {library['ceiling']:,.0f} events/s"
     yield f"ingest {rate:,.0f} messages/s: {rate / usual:.1f} times the baseline"
-    first = new_url()
-    (before,) = python(_FIRST_INGEST, first, first, contracts, source=first_release(folder))
-    yield f"the first release: {before:,.0f} messages/s"
     seconds, longest_wait = _publication(url)
     yield f"publication {seconds:.1f} s, against {contracts / rate:.1f} s for as many messages"
     yield f"other messages waited up to {longest_wait:.2f} s meanwhile"
@@ -125,11 +114,11 @@ def history(new_url, contracts, folder):
     """Whole commands on two-year histories."""
     url = new_url()
     stores.fill(url, contracts, 24)
-    replay, events, size = baseline.measure(new_url())["replay"], *_size(url)
+    replay, events, size = baseline.measure(new_url())["replay"], *stores.size(url)
     yield f"{events:,} events, {size / events:.0f} bytes each with indexes"
     cost = commands.run(url, "bill", "--on", NEXT_BILLING_DAY)
     yield f"bill {contracts / cost.seconds:,.0f} contracts/s, {cost.megabytes:.0f} MB"
-    events, cost = _size(url)[0], commands.run(url, "rebuild")
+    events, cost = stores.size(url)[0], commands.run(url, "rebuild")
     yield f"rebuild {events / cost.seconds:,.0f} events/s (bare replay {replay:,.0f}), {cost.megabytes:.0f} MB"
     rebuilt, cost = cost, commands.run(url, "books", "--from", "2026-11-01", "--to", "2026-11-30")
     yield (
@@ -139,14 +128,6 @@ def history(new_url, contracts, folder):
     for command in (["verify"], ["export", "-"]):
         cost = commands.run(url, *command)
         yield f"{command[0]} {events / cost.seconds:,.0f} events/s, {cost.megabytes:.0f} MB"
-
-
-def _size(url):
-    with ugovor.connect(url) as service, service._store.database.reading() as tx:
-        in_sqlite = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
-        return event_log.last_position(tx), tx.value(
-            in_sqlite if url.startswith("sqlite") else "SELECT pg_database_size(current_database())"
-        )
 
 
 def memory(new_url, contracts, folder):
@@ -196,12 +177,13 @@ def show(new_url, contracts, folder):
             service.ingest([world.paid(month.last + timedelta(15), max(owed, Decimal()))])
         seconds = commands.median_seconds(url, "show", "C-1")
         yield f"show {milliseconds():.1f} ms in process, {seconds:.2f} s as a process"
-        days, before = Period(date(2023, 4, 1), date(2026, 3, 31)), _size(url)[1]
+        days, before = Period(date(2023, 4, 1), date(2026, 3, 31)), stores.size(url)[1]
         service.ingest(
             world.at_point("meter.curve", x, kwh=[random.randrange(400) / 1000 for _ in vt_quarters(x)])
             for x in days.each_day()
         )
-        yield f"show with curves {milliseconds():.1f} ms; {(_size(url)[1] - before) / days.days:.0f} bytes a curve"
+        added = stores.size(url)[1] - before
+        yield f"show with curves {milliseconds():.1f} ms; {added / days.days:.0f} bytes a curve"
 
 
 def pdfs(new_url, contracts, folder):
@@ -274,33 +256,3 @@ def search(new_url, contracts, folder):
                 service.search(text)
                 seconds.append(time.perf_counter() - started)
             yield f"{text!r}: {1000 * statistics.median(seconds):.0f} ms"
-
-
-def national(new_url, contracts, folder):
-    """Contracts in their first month, all through the front door. Only when asked for by name."""
-    url, month = new_url(), Period(generator.first_day(1), date(2026, 10, 31))
-    with (folder / "messages").open("wb") as file:
-        messages = (
-            each
-            for number in range(contracts)
-            for each in generator.Household.of(1, number, month.first).messages_in(month)
-        )
-        count = sum(
-            bool(file.write(msgspec.json.encode(each) + b"\n"))
-            for part in (generator.tariffs(), messages)
-            for each in part
-        )
-    cost = commands.run(url, "ingest", folder / "messages")
-    yield f"ingest of {count:,} signings and readings {count / cost.seconds:,.0f} messages/s, {cost.megabytes:.0f} MB"
-    cost = commands.run(url, "bill", "--on", generator.LAST_BILLING_DAY)
-    yield f"bill {contracts / cost.seconds:,.0f} contracts/s, {cost.megabytes:.0f} MB"
-    with (folder / "messages").open("wb") as file:
-        for number in Random(1).sample(range(contracts), min(contracts, 2 * MESSAGES)):
-            payment = generator.Household.of(1, number, month.first).payment(
-                generator.LAST_BILLING_DAY, Decimal("44.47")
-            )
-            file.write(msgspec.json.encode(payment) + b"\n")
-    cost = commands.run(url, "ingest", folder / "messages")
-    yield f"ingest of payments {min(contracts, 2 * MESSAGES) / cost.seconds:,.0f} messages/s, {cost.megabytes:.0f} MB"
-    yield f"show {commands.median_seconds(url, 'show', 'G-0000001'):.2f} s as a process"
-    yield f"{_size(url)[0]:,} events in {_size(url)[1] / 1e9:.1f} GB"

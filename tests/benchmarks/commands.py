@@ -15,18 +15,16 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def run(url, *arguments, **env):
+def run(url, *arguments, output=subprocess.DEVNULL, **env):
     command, peak = [sys.executable, "-m", "ugovor", *map(str, arguments)], 0
     started = time.perf_counter()
-    with psutil.Popen(
-        command, env={**os.environ, "UGOVOR_DATABASE_URL": url, **env}, stdout=subprocess.DEVNULL
-    ) as process:
+    with psutil.Popen(command, env={**os.environ, "UGOVOR_DATABASE_URL": url, **env}, stdout=output) as process:
         while True:
             with suppress(psutil.TimeoutExpired):
                 assert process.wait(0.25) in (0, "--with" in arguments), arguments
                 return Cost(time.perf_counter() - started, peak / 1e6)
             with suppress(psutil.Error):
-                peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children()]))
+                peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
 
 
 def median_seconds(url, *arguments, runs=7):

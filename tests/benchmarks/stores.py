@@ -12,7 +12,6 @@ import ugovor
 from infra import event_log
 from infra.codec import event_hash
 from infra.tables.reindex import reindex
-from tests.support import world
 from ugovor.example import generator
 
 TEMPLATE = 1_000
@@ -20,11 +19,11 @@ MONTHS_FOR_25_EVENTS = 9
 NEXT_BILLING_DAY = date(2026, 12, 5)
 
 
-def households(count, months, template=TEMPLATE):
+def households(count, months):
     """As `fill` copies them."""
     for number in range(count):
-        household = generator.Household.of(1, number % template, generator.first_day(months))
-        household.number = number // template * TEMPLATE + number % template
+        household = generator.Household.of(1, number % TEMPLATE, generator.first_day(months))
+        household.number = number
         yield household
 
 
@@ -38,17 +37,16 @@ def traffic(count, months, rounds, first_day):
 
 
 @cache
-def _template(months, extra_events, size):
+def _template(months, extra_events):
     with ugovor.connect("sqlite:///:memory:") as service:
-        service.ingest(world.tariffs() if months > 44 else ())
-        generator.generate(service, size, months)
+        generator.generate(service, TEMPLATE, months)
         service.ingest(traffic(TEMPLATE, months, extra_events, date(2026, 3, 1)))
         with service._store.database.reading() as tx:
             return event_log.rows_after(tx, 0, 10**9)
 
 
-def fill(url, contracts, months, extra_events=0, template=TEMPLATE):
-    rows, heads, position = _template(months, extra_events, template), {}, 0
+def fill(url, contracts, months, extra_events=0):
+    rows, heads, position = _template(months, extra_events), {}, 0
     with ugovor.connect(url) as service:
         for first in range(0, len(rows), TEMPLATE):
             # Recorded time may not go backwards, so each batch is copied whole before the next.
@@ -58,7 +56,7 @@ def fill(url, contracts, months, extra_events=0, template=TEMPLATE):
             copies = [
                 _copy(row, copy, heads)
                 for batch in batches.values()
-                for copy in range(contracts // template)
+                for copy in range(contracts // TEMPLATE)
                 for row in batch
                 if copy == 0 or row[1].startswith("contract/")
             ]
@@ -78,3 +76,12 @@ def _copy(row, copy, heads):
     rest = b'"previous":"%b",%b' % (heads.get(stream, b""), body)
     heads[stream] = event_hash(stream, version, topic, rest).encode()
     return stream, version, topic, b'{"hash":"%b",%b' % (heads[stream], rest)
+
+
+def size(url):
+    """Its events, and its bytes."""
+    with ugovor.connect(url) as service, service._store.database.reading() as tx:
+        in_sqlite = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        return event_log.last_position(tx), tx.value(
+            in_sqlite if url.startswith("sqlite") else "SELECT pg_database_size(current_database())"
+        )
