@@ -119,7 +119,7 @@ def price_book(
 def bill(
     on: On = None,
     dry_run: DryRun = False,
-    full: Annotated[bool, typer.Option("--full", help="Look also at what has not changed since the last run.")] = False,
+    full: Annotated[bool, typer.Option("--full", help="Look at the whole history of every contract.")] = False,
     as_json: Json = False,
 ) -> None:
     """The billing run: issue the corrections, settlements, instalments and charges that are not yet issued."""

@@ -29,7 +29,7 @@ def send(
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count, and write a specimen of each kind.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Remind although the store has no recent payment.")] = False,
-    full: Annotated[bool, typer.Option("--full", help="Look also at contracts that nothing has changed.")] = False,
+    full: Annotated[bool, typer.Option("--full", help="Look at the whole history of every contract.")] = False,
     as_json: Json = False,
 ) -> None:
     """Send what is owed. E-mail goes at once; letters, the operator's requests and payouts go into batches."""
