@@ -1,10 +1,13 @@
+import json
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 
 from tests.support.cli import json_lines, run, run_json
-from tests.support.world import paid, read, request, signed, tariffs
+from tests.support.world import at_point, paid, read, request, signed, tariffs
 
 
 def test_the_demo_tells_its_stories_and_leaves_the_users_store_alone(sqlite_url, tmp_path):
@@ -54,6 +57,46 @@ def test_users_text_stays_text_in_terminals_and_spreadsheets(world, sqlite_url):
     world.service.ingest([b"\x1b[2J[bold]"])
     assert "\\x1b[2J[bold]" in run(sqlite_url, "inbox", "show", 1).stdout
     assert run(sqlite_url, "list", "--csv").stdout.splitlines()[1].startswith("'=cmd(),")
+
+
+def test_a_listed_contract_meets_both_suspended_and_status(world, sqlite_url):
+    world.given(signed(), at_point("supply.suspended", "2016-05-01", reason="other"))
+    suspended = ("list", "--on", "2016-05-02", "--suspended")
+    assert "C-1" in run(sqlite_url, *suspended).stdout
+    assert "C-1" in run(sqlite_url, *suspended, "--status", "suspended").stdout
+    assert run_json(sqlite_url, *suspended, "--status", "ended") == []
+
+
+def test_unreadable_contracts_can_be_listed(world, sqlite_url, tmp_path):
+    world.given(signed(), signed("C-2", metering_point="2"), paid("2016-04-20", "5"))
+    with closing(sqlite3.connect(tmp_path / "store.db")) as store, store:
+        store.execute("UPDATE stored_events SET state = x'7b7d' WHERE topic = 'payment.booked/1'")
+    assert [each["contract_id"] for each in run_json(sqlite_url, "list", "--status", "unreadable")] == ["C-1"]
+
+
+def test_an_option_of_the_inbox_may_stand_before_its_subcommand(world, sqlite_url):
+    world.service.ingest([paid("2016-04-20", "5"), b"{oops"])
+    listed = json.loads(run(sqlite_url, "inbox", "--json", "--state", "rejected", "list").stdout)
+    assert [each["state"] for each in listed["messages"]] == ["rejected"]
+    assert json.loads(run(sqlite_url, "inbox", "--json", "show", 1).stdout)["id"] == 1
+    assert run(sqlite_url, "inbox", "list").stdout.endswith("1 parked, 1 rejected\n")
+
+
+def test_one_part_is_not_taken_for_a_contracts_id_unless_a_contract_has_it(world, sqlite_url):
+    world.given(signed(), signed("C=2", metering_point="2"))
+    world.service.ingest([paid("2016-04-20", "5", "ref:77")])
+    refused = run(sqlite_url, "inbox", "assign", 1, "C-1=5")
+    assert refused.returncode == 2 and "without an amount" in refused.stderr
+    assert "no contract C-9" in run(sqlite_url, "inbox", "assign", 1, "C-9").stderr
+    assert run_json(sqlite_url, "inbox", "assign", 1, "C=2")["applied"] == 1
+
+
+def test_totals_are_printed_beside_the_pdfs(world, sqlite_url, tmp_path):
+    world.given(signed()).bill("2016-05-02")
+    totals = ("invoices", "--from", "2016-05-01", "--to", "2016-05-31", "--totals")
+    done = run(sqlite_url, *totals, "--pdf", tmp_path / "pdfs")
+    assert "167.25" in done.stdout and done.stdout == run(sqlite_url, *totals).stdout
+    assert "Wrote 1 PDFs" in done.stderr
 
 
 SLOW_TO_LOAD = {"aiokafka", "faststream", "fastapi", "fontTools", "psycopg", "jinja2", "rich"}

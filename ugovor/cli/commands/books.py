@@ -50,7 +50,7 @@ def invoices(
             with progress_bar("Printing", lambda: service.count_invoices(first_day, last_day)) as progress:
                 done = service.invoice_pdfs(first_day, last_day, pdf, progress=progress)
             summary = f"Wrote {done.written} PDFs into {pdf}; {done.already} were there already."
-            if not (as_json or as_csv or excel):
+            if not (only_totals or as_json or as_csv or excel):
                 return say(summary)
             warn(summary)
         if only_totals:

@@ -7,7 +7,7 @@ import typer
 
 from consumers import files
 from consumers.messages.incoming import MAX_KEPT_BYTES
-from infra.errors import BadInput
+from infra.errors import BadInput, UnknownContract
 from ugovor.cli.commands.ingest import report_ingested
 from ugovor.cli.common import Json
 from ugovor.cli.output import print_json, say, table
@@ -30,6 +30,8 @@ def _list_by_default(context: typer.Context, state: State = None, as_json: Json 
     """Parked and rejected messages: list, show, retry, assign, split, dismiss."""
     if context.invoked_subcommand is None:
         list_entries(state, as_json=as_json)
+    else:  # An option before the subcommand counts as the subcommand's own.
+        context.default_map = {context.invoked_subcommand: {"state": state, "as_json": as_json}}
 
 
 @inbox.command("list")
@@ -98,7 +100,12 @@ def assign(
     if len(contract_id) > 1:
         return split(entry, contract_id, as_json)
     with connect() as service:
-        report_ingested(service.assign(entry, contract_id[0]), as_json)
+        try:
+            report_ingested(service.assign(entry, contract_id[0]), as_json)
+        except UnknownContract:
+            if "=" in contract_id[0]:  # A contract's id may hold one too, so it is tried as an id first.
+                raise BadInput("name the contract without an amount, or two or more parts as ID=AMOUNT") from None
+            raise
 
 
 @inbox.command()

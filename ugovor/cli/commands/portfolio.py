@@ -17,6 +17,7 @@ from ugovor.service import connect
 
 commands = typer.Typer()
 
+Status = Annotated[Literal["pending", "active", "suspended", "ended", "void", "unreadable"] | None, typer.Option()]
 _LISTED = ("contract_id", "status", "ends_on", "price_list", "overdue", "outstanding", "currency", "findings")
 
 
@@ -29,7 +30,7 @@ def list_contracts(
     ending_to: Annotated[date | None, day_option("--ending-to", "Only those that end by this day.")] = None,
     overdue: Annotated[bool, typer.Option("--overdue", help="Only those with principal past its due day.")] = False,
     suspended: Annotated[bool, typer.Option("--suspended", help="Short for --status suspended.")] = False,
-    status: Annotated[Literal["pending", "active", "suspended", "ended", "void"] | None, typer.Option()] = None,
+    status: Status = None,
     price_list: Annotated[str | None, typer.Option(metavar="NAME", help="Only those on this list.")] = None,
     findings: Annotated[bool, typer.Option("--findings", help="Only those with findings.")] = False,
     aged: Annotated[bool, typer.Option("--aged", help="Show open principal by days past due.")] = False,
@@ -48,6 +49,8 @@ def list_contracts(
             price_list=price_list,
             findings=findings,
         )
+        if suspended and status not in (None, "suspended"):  # No contract has two statuses.
+            contracts = iter(())
         header: tuple[str, ...]
         if aged:
             header = ("contract_id", "currency", *AGE_NAMES)
