@@ -30,6 +30,7 @@ class Debt(Struct):
     principal: Decimal = ZERO
     principal_by_day: AmountsByDay = []
     is_written_off: bool = False  # In whole or in part.
+    plans: tuple[str, ...] = ()  # The keys of the payment plans that took some of its principal over.
 
     @property
     def total(self) -> Decimal:

@@ -199,6 +199,8 @@ class Ledger:
         taken = ZERO
         for debt, part, amount in _in_order_of_payment(others, posting.amount):
             debt.set_left(day, part, debt.left_of(part) - amount)
+            if part == "principal":
+                debt.plans += (posting.fact.key,)
             taken += amount
         self._open_debt(posting, "principal", taken)
         if taken and self._itemise:

@@ -61,11 +61,14 @@ def _standing(invoice: results.Invoice, ledger: Ledger) -> InvoiceStanding:
 
 
 def _is_in_an_unpaid_plan(debt: Debt, ledger: Ledger) -> bool:
-    """A plan takes principal over on its own day, which pays nothing."""
-    if not any(each.posting.kind == "plan_part" for each in ledger.open):
-        return False
-    plan_days = {each.day for each in ledger.postings if each.kind == "plan_part"}
-    return any(day in plan_days for day, _ in debt.principal_by_day[1:])
+    """A plan takes principal over, which pays nothing. A later plan may take that plan's parts over in turn."""
+    plans = set(debt.plans)
+    for part in ledger.debts:
+        if part.posting.kind == "plan_part" and part.posting.fact.key in plans:
+            if part.total:
+                return True
+            plans.update(part.plans)
+    return False
 
 
 def _standing_at_leaving(invoice: results.Invoice, ledger: Ledger) -> InvoiceStanding:

@@ -113,6 +113,27 @@ def test_an_invoice_is_paid_only_when_it_was(home):
     assert states(home) == [("written_off", "0.00"), ("in_plan", "0.00")]
 
 
+def plan(on, amount):
+    return fact("payment_plan.agreed", on, parts=[{"due_on": "2016-07-01", "amount": amount}], currency="HRK")
+
+
+def test_an_invoice_that_was_paid_on_a_plans_day_is_not_in_the_plan(home):
+    home.given(paid("2016-06-05", "170.00"), plan("2016-06-05", "200.00"))
+    assert states(home) == [("paid", "0.00"), ("in_plan", "0.00")]
+
+
+def test_an_invoice_whose_plan_is_paid_off_is_not_in_a_later_plan(home):
+    home.given(plan("2016-05-10", "167.25"), paid("2016-05-20", "167.25"), plan("2016-06-05", "167.25"))
+    assert states(home) == [("paid", "0.00"), ("in_plan", "0.00")]
+
+
+def test_an_invoice_stays_in_a_plan_when_a_later_plan_takes_its_plan_over(home):
+    home.given(plan("2016-05-10", "167.25"), plan("2016-06-05", "334.50"))
+    assert states(home) == [("in_plan", "0.00")] * 2
+    home.given(paid("2016-06-06", "334.50"))
+    assert states(home) == [("paid", "0.00")] * 2
+
+
 def test_each_holder_sees_their_own_payments_and_complaints_also_after_a_late_transfer(home):
     home.given(paid("2016-05-10", "11.11"), paid("2016-06-08", "400.00"))
     home.given(fact("complaint.filed", "2016-06-07", about="other", channel="email", text="Bilješka"))
