@@ -11,6 +11,7 @@ import typer.main
 from pydantic import BaseModel
 
 import ugovor
+from projections.results import own
 from tests.support.cli import run
 from ugovor.cli.application import application
 from ugovor.web import create_app
@@ -63,8 +64,8 @@ def _member(name, value):
 
 
 def _results():
-    for name in dir(ugovor.results):
-        model = getattr(ugovor.results, name)
+    # `ugovor.results` does not name those of a customer's own pages, but public methods return them.
+    for name, model in (vars(own) | vars(ugovor.results)).items():
         if inspect.isclass(model) and issubclass(model, BaseModel):
             yield from (f"result {name}.{field.alias or key}" for key, field in model.model_fields.items())
 
@@ -108,6 +109,8 @@ def _fields(name, schema, is_taken):
     yield from (f"{name} = {value}" for value in schema.get("enum", ()))
     for option in schema.get("anyOf", ()):
         yield from _fields(name, option, is_taken)
+    if "items" in schema:
+        yield from _fields(f"{name}[]", schema["items"], is_taken)
     for field, below in schema.get("properties", {}).items():
         yield f"{name}.{field}"
         yield from _fields(f"{name}.{field}", below, is_taken)
