@@ -18,6 +18,7 @@ from domain.events.account import PaymentBooked
 from infra import codec
 from infra.databases.urls import open_database
 from infra.tables import migrations
+from tests.support.cli import run
 from tests.support.histories import scratch
 from tests.support.world import paid, retraction, signed
 from ugovor.scenarios import differences
@@ -54,6 +55,15 @@ def old_store(sqlite_url, tmp_path):
 
 def test_a_sqlite_store_of_format_1(old_store):
     with ugovor.connect(old_store) as service:
+        assert_it_gives_its_answers(service)
+
+
+def test_a_backup_leaves_the_store_and_its_copy_in_their_format(old_store, tmp_path):
+    assert run(old_store, "backup", tmp_path / "copy.db").returncode == 0
+    for name in ("store.db", "copy.db"):
+        with closing(sqlite3.connect(tmp_path / name)) as database:
+            assert database.execute("SELECT value FROM counters WHERE name = 'format'").fetchall() == [(1,)]
+    with ugovor.connect(f"sqlite:///{tmp_path}/copy.db") as service:
         assert_it_gives_its_answers(service)
 
 

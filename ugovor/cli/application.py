@@ -41,7 +41,8 @@ def _without_commands() -> typer.Typer:
         callback=_options,
         help="Household electricity supply contracts: facts in; the end date, prices and balance out.",
         epilog="The store is UGOVOR_DATABASE_URL (default sqlite:///ugovor.db). "
-        "Exit status: 0 done; 1 done, but something was rejected or differs; 2 a wrong call or unreadable input.",
+        "Exit status: 0 done; 1 done, but something was rejected or differs; "
+        "2 a wrong call, unreadable input, a refusal or a stall.",
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,

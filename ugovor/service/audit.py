@@ -55,7 +55,7 @@ class Audit(Contracts):
 
     def back_up(self, path: FileName) -> None:
         """Copies a SQLite store, whole, while it is in use."""
-        exporting.back_up(self._store, Path(path))
+        exporting.back_up(self._store.database, Path(path))
 
     def import_log(self, path: FileName, *, progress: Progress | None = None) -> results.Copied:
         """Verifies an export and loads it into this store, which must be empty."""

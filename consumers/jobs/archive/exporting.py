@@ -3,7 +3,7 @@
 import gzip
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from hashlib import sha256
 from itertools import chain
 from pathlib import Path
@@ -16,7 +16,8 @@ from consumers.jobs.archive import records
 from domain.events.streams import SUPPLIER, Customer
 from domain.values.calendar import FOREVER
 from infra import event_log
-from infra.databases.base import Row, Tx
+from infra.databases.base import Database, Row, Tx
+from infra.databases.urls import open_database
 from infra.errors import Refused
 from infra.store import Store
 from infra.tables import batches, inbox, notes, payment_marks, people, positions, registry, taken_files
@@ -53,12 +54,20 @@ def export(
     return results.Copied(events=events)
 
 
-def back_up(store: Store, path: Path) -> None:
+def back_up(database: Database, path: Path) -> None:
     """A whole SQLite store, with its tokens and its Kafka positions, while it is in use."""
     if path.exists():
         raise Refused(f"{path} exists; choose another name")
     with appearing_whole(path) as partial:
-        store.database.back_up(partial)
+        database.back_up(partial)
+
+
+def back_up_as_it_is(url: str, path: Path) -> bool:
+    """Without migrating it, since the backup is the way back from an upgrade. False if it holds no event."""
+    with closing(open_database(url)) as database:
+        back_up(database, path)
+        with database.reading() as tx:
+            return database.has_table(tx, "stored_events") and event_log.last_position(tx) > 0
 
 
 def _event(position: int, row: Row) -> records.Event:

@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
-from infra.errors import BadInput
+from consumers.jobs.archive import exporting
+from infra.databases.urls import configured_url
+from infra.errors import EMPTY, BadInput
 from projections import results
 from ugovor import scenarios
 from ugovor.cli.answers import print_events
@@ -83,8 +85,8 @@ def export(
 @commands.command()
 def backup(file: Path) -> None:
     """Copy a SQLite store while it is in use, with its tokens and Kafka positions."""
-    with warn_if_empty(connect()) as service:
-        service.back_up(file)
+    if not exporting.back_up_as_it_is(configured_url(), file):
+        warn(f"ugovor: {EMPTY}")
     say(
         f"Wrote {file}. To restore it, stop ugovor and put it in the store's place, without the old -wal "
         "and -shm files."

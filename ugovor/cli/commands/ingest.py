@@ -151,7 +151,7 @@ def _print_run(run: results.BillingRun, dry_run: bool) -> None:
     if run.skipped:
         say(f"{run.skipped} contracts were skipped: they have an invoice dated after {run.on}.")
     if run.readings_left_out:
-        say(f"{run.readings_left_out} readings were left out; `ugovor list --findings` shows their contracts.")
+        say(f"Readings left out: {run.readings_left_out}. `ugovor list --findings` shows their contracts.")
     for problem in run.problems:
         warn(f"not billed in full: {problem.contract_id}: {problem.reason}")
 
