@@ -5,9 +5,11 @@ from datetime import date
 
 from domain.account.reversals import reversal_findings
 from domain.case import Case
+from domain.events.account import DebtWrittenOff
 from domain.events.contracts import BalanceBroughtForward
 from domain.events.facts import Fact
-from domain.values.calendar import DAY, Period
+from domain.metering.model_changes import model_findings
+from domain.values.calendar import DAY, Period, month_end
 
 
 def reaches_back(facts: Iterable[Fact], quiet_day: date, at_hand: Sequence[Fact]) -> bool:
@@ -20,12 +22,31 @@ def touches_its_past(case: Case) -> bool:
     quiet_day = case.billable.first - DAY
     if case.span.last <= quiet_day:
         return True
+    if case.supply.has_peak_model and case.span.last < month_end(quiet_day):  # The end may lower that month's peak.
+        return True
     past = Period(case.span.first, quiet_day)
     if any(other.span & past for other in case.neighbours):
         return True
     if any(reversal_findings(case.known)):  # It may match a payment that is no longer at hand.
         return True
+    if _writes_off_before_a_credit(case, quiet_day) or _is_above_the_power_limit_after_a_change(case, quiet_day):
+        return True
     return _owes_what_was_brought(case) or _steps_back_below_its_opening(case) or _exports_without_a_scheme(case)
+
+
+def _writes_off_before_a_credit(case: Case, quiet_day: date) -> bool:
+    """The negative invoice behind a credit that was brought forward would recover some of it."""
+    write_offs = [each for each in case.known.all(DebtWrittenOff) if each.date > quiet_day]
+    if not write_offs:
+        return False
+    return any(each.amount < 0 and each.date > write_offs[0].date for each in case.known.all(BalanceBroughtForward))
+
+
+def _is_above_the_power_limit_after_a_change(case: Case, quiet_day: date) -> bool:
+    """Which finding that raises depends on the last change of model, which may be in the past."""
+    if not any(day <= quiet_day for day in case.supply.setups.days):
+        return False
+    return any(model_findings(case.known, case.supply, [], case.price_day))
 
 
 def _owes_what_was_brought(case: Case) -> bool:

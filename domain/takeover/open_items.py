@@ -39,7 +39,9 @@ def open_items(case: Case, quiet_day: date) -> list[Fact] | None:
     if ledger.unrecovered and not _can_bring_the_write_off(ledger, later):
         return None
     items = [*_written_off(ledger), *_open(ledger)]
-    items += [_balance(each.day, each.amount, _AS_A_BALANCE[each.kind], each.due_on) for each in later]
+    for each in later:
+        if each.amount or each.kind == "money_in":  # A balance of 0 rounds the interest, and an invoice for 0 does not.
+            items.append(_balance(each.day, each.amount, _AS_A_BALANCE[each.kind], each.due_on))
     return items
 
 

@@ -3,22 +3,22 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
-from domain.account.payouts import payouts_made
+from domain.account.payouts import payout_findings, payouts_made
 from domain.case import Case
 from domain.collection.claim import Claim
 from domain.collection.disputes import disputes
 from domain.collection.requests import open_requests
-from domain.documents.payouts import unpaid_request
 from domain.documents.sent import Sent
-from domain.events.account import RefundRequested
+from domain.events.account import RefundPaid, RefundRequested, RefundReturned
 from domain.events.contracts import InstalmentBroughtForward, UsageBroughtForward
+from domain.events.documents import Payout
 from domain.events.invoices import InvoiceIssued
 from domain.events.known import Known
 from domain.events.metering import MeterRead, MeterReplaced
 from domain.metering.meter import Meter
 from domain.metering.readings import Rank
 from domain.takeover.holding import reaches_back
-from domain.values.calendar import Period, month_end
+from domain.values.calendar import month_end
 
 WORTH_CLOSING = timedelta(80)  # A shorter past costs less than its takeover would.
 
@@ -69,17 +69,25 @@ def _has_open_trouble(case: Case, day: date) -> bool:
         return True
     if any(dispute.complaint.date <= day for dispute in disputes(Claim(case, case.ledger, case.on))):
         return True
-    return _has_open_refund(case, day)
+    return _has_open_refund(case, day) or _has_returned_payout(case, day)
 
 
 def _has_open_refund(case: Case, day: date) -> bool:
+    """The last request by that day has no payout of its own by then."""
     requests = [each for each in case.known.all(RefundRequested) if each.date <= day]
     if not requests:
         return False
-    if unpaid_request(case, Sent(case.known, date.min)) in requests:
-        return True
-    since_the_last = Period(requests[-1].date, day)
-    return not any(payout.date in since_the_last for payout in payouts_made(case.known))
+    last = requests[-1]
+    for_others = {each.records for each in Sent(case.known, date.min).of_kind(Payout) if each.about != last.id}
+    payouts = [each for each in payouts_made(case.known) if each.id not in for_others]
+    return not any(last.date <= payout.date <= day for payout in payouts)
+
+
+def _has_returned_payout(case: Case, day: date) -> bool:
+    """As things stood on that day, since the later request that ends the finding may be taken back."""
+    known = case.known
+    facts = [*known.all(RefundRequested), *known.all(RefundPaid), *known.all(RefundReturned)]
+    return any(payout_findings(Known(case.signed, facts, case.catalogue, day)))
 
 
 def _counts_without_later_readings(case: Case, day: date) -> bool:

@@ -44,6 +44,8 @@ def takeover_on(case: Case, quiet_day: date) -> Takeover | None:
         return None
     facts = [*(_as_brought_forward(each, quiet_day) for each in usages), *items]
     half_year_kwh = threshold_of(case).count(half_year_start(quiet_day), quiet_day)
+    if half_year_kwh < 0:  # A signing never brings less than none, and the threshold relies on that.
+        return None
     return Takeover(
         quiet_day=quiet_day,
         signed=replace(case.signed, settled_to=quiet_day, half_year_kwh=Decimal(half_year_kwh)),
@@ -94,7 +96,18 @@ def _as_registers(counts: Counts) -> Registers:
 
 def _unsent_days(case: Case, quiet_day: date) -> Iterator[date]:
     closed = {each.number for each in case.invoices if each.is_closed_by(quiet_day)}
-    for owed in invoices(case, Sent(case.known, date.min)):
+    sent = Sent(case.known, date.min)
+    for owed in invoices(case, sent):
         document = owed.document
         if isinstance(document, Invoices | OwnSlip) and closed.intersection(document.numbers):
             yield document.issued_on
+    issued_on = {each.date for each in case.invoices if each.number in closed}
+    yield from issued_on.intersection(_days_of_sums_never_asked(case, sent))
+
+
+def _days_of_sums_never_asked(case: Case, sent: Sent) -> Iterator[date]:
+    """After a transfer, the new holder would be owed a slip for such a sum."""
+    asked = {(each.about, each.document.money) for each in sent.delivered}
+    for invoice in case.invoices:
+        if invoice.account and invoice.to_pay and (invoice.number, (invoice.to_pay, invoice.currency)) not in asked:
+            yield invoice.date

@@ -291,3 +291,100 @@ def test_interest_on_what_was_open_goes_on_to_the_same_cent(world, today):
         world.balance("2016-09-01", "outstanding")[0]
     )
     assert_as_its_whole_history(world, "2017-03-05")
+
+
+def test_a_closed_settlement_that_gave_money_back_recovers_a_write_off_that_is_reported_late(world, today):
+    today("2016-12-20")
+    live(world.given(signed(), OPENING), "2016-05", "2016-12", read(FIRST_QUIET_DAY, 1500, 700), unpaid=["2016-09"])
+    assert quiet_day(world) == FIRST_QUIET_DAY
+    world.given(money("debt.written_off", "2016-09-25", "100.00", reason="hardship"))
+    assert_as_its_whole_history(world, "2017-01-05")
+
+
+def test_an_end_within_the_month_of_the_quiet_day_lowers_that_months_peak(world, today):
+    today("2016-12-20")
+    world.given(rate("power", "2016-01-01", currency="HRK", per_kw="40"), signed(tariff_model="crveni"), OPENING)
+    world.given(*(curve(f"2016-09-{number:02}") for number in range(1, 16)))
+    world.given(at_point("meter.curve", "2016-09-25", kwh=["2"] * 96))
+    live(world, "2016-05", "2016-12", read(FIRST_QUIET_DAY, 2400, 1100, peak_kw=3))
+    assert quiet_day(world) == FIRST_QUIET_DAY
+    assert_as_its_whole_history(world.given(switch("2016-09-21")), "2017-01-05")
+
+
+def test_a_half_year_that_was_given_back_does_not_hide_the_next_ones_surcharge(world, today):
+    today("2017-04-05")
+    world.given(rate("threshold_surcharge", "2016-01-01", percent="50", above_kwh=2000))
+    world.given(signed(day="2016-01-01", starts_on="2016-01-02", settled_to="2016-03-31"))
+    live(world.given(read("2016-03-31", 3000, 1100, quality="estimate")), "2016-05", "2017-03", READINGS[0])
+    assert_as_its_whole_history(world.given(READINGS[1]), "2017-04-05")
+
+
+def test_a_closed_invoice_for_nothing_does_not_round_the_interest(world, today):
+    today("2016-12-20")
+    readings = read("2016-07-31", 2400, 1100), read(FIRST_QUIET_DAY, 2400, 1100), read("2016-10-15", 2500, 1200)
+    world.given(signed(self_reading=True), OPENING, paid("2016-08-10", "1.00"))
+    live(world, "2016-05", "2016-12", *readings, unpaid=["2016-08", "2016-09", "2016-10"])
+    assert quiet_day(world) == FIRST_QUIET_DAY
+    assert_as_its_whole_history(world.given(paid("2016-09-20", "59.00")), "2017-01-05")
+
+
+def test_a_payout_that_was_booked_by_hand_before_the_quiet_day_is_not_booked_again(office, today):
+    today("2017-01-05")
+    office.given(signed(), OPENING, paid("2016-04-05", "100.00"), refund_request("2016-04-06"))
+    office.send("2016-04-07")
+    (to_the_bank,) = office.service.batches()
+    live(office.given(money("refund.paid", "2016-04-08", "100.00")), "2016-05", "2016-12", *READINGS)
+    office.send("2016-12-06")
+    (letters,) = [each for each in office.service.batches() if each.name != to_the_bank.name]
+    office.service.sent(letters.name, day("2016-12-06"))
+    assert quiet_day(live(office, "2017-01", "2017-01")) == FIRST_QUIET_DAY
+    assert office.hand_over("2017-01-05") == [("payout", "already_booked")]
+    assert len(office.facts("refund.paid")) == 1
+
+
+def test_a_sum_that_nobody_was_asked_for_is_asked_of_a_later_holder(office, today, monkeypatch):
+    today("2017-01-20")
+    mistaken = transfer("2016-05-01", customer_id="K-mistaken")
+    with SmtpServer() as server:
+        monkeypatch.setenv("UGOVOR_SMTP_URL", server.url)
+        live(office.given(signed(customer=by_email()), OPENING, mistaken), "2016-05", "2016-05")
+        office.send("2016-05-05")  # The invoice goes by e-mail, and the slip's batch is never handed over.
+        live(office.given(retraction(mistaken)), "2016-06", "2016-12", *READINGS).send("2016-12-05")
+        live(office, "2017-01", "2017-01").send("2017-01-05")
+        run = office.given(transfer("2017-01-20")).send("2017-01-20")
+    assert [(each.kind, each.count) for each in run.totals] == [("slip", 1)]
+
+
+def test_a_refund_request_that_a_later_one_hid_is_paid_when_that_is_retracted(office, today):
+    today("2017-01-20")
+    office.given(signed(), OPENING, paid("2016-04-05", "100.00"), refund_request("2016-04-06")).send("2016-04-07")
+    office.given(paid("2016-04-08", "50.00"), refund_request("2016-04-09")).hand_over("2016-04-10")
+    later = refund_request("2016-12-04")
+    live(office, "2016-05", "2016-12", *READINGS, later).goes("2016-12-05")
+    live(office, "2017-01", "2017-01").goes("2017-01-05")
+    office.given(retraction(later), paid("2017-01-20", "900.00"))
+    assert office.goes("2017-01-20") == ["payout"]
+
+
+def crveni(on):
+    return at_point("tariff_model.changed", on, tariff_model="crveni", monthly_estimate_kwh={"vt": 9, "nt": 9})
+
+
+CAME_BACK = [money("refund.paid", "2016-06-20", "9.00"), money("refund.returned", "2016-06-25", "9.00")]
+HIDDEN_FINDINGS = {
+    "refund_returned": (signed(), CAME_BACK, refund_request("2016-10-20")),
+    "power_limited": (
+        signed(tariff_model="crveni", connection_kw="30"),
+        [model_change("2016-04-01")],
+        crveni("2016-10-20"),
+    ),
+}
+
+
+@pytest.mark.parametrize("code", HIDDEN_FINDINGS)
+def test_a_finding_that_a_later_fact_hid_is_back_when_that_is_retracted(world, code, today):
+    today("2016-12-20")
+    signing, facts, hiding = HIDDEN_FINDINGS[code]
+    live(world.given(signing, OPENING), "2016-05", "2016-12", *READINGS, *facts, hiding).service.overview()
+    (listed,) = world.given(retraction(hiding)).service.contracts()
+    assert listed.findings == [code]

@@ -63,6 +63,8 @@ def check_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], check: Check)
     def faults(dossier: Dossier) -> list[tuple[Parcel, Fault]]:
         if dossier.takeover and not dossier.takeover.serves_sending(since):
             raise NeedsWholeHistory
+        if dossier.takeover and any(x.written_on <= dossier.takeover.quiet_day for x in held[dossier.contract_id]):
+            raise NeedsWholeHistory  # What has happened since it was written may be closed.
         case = dossier.case_on_any_day(latest_day_known(dossier, check.on, check.today))
         owed_now = owed_documents(case, Sent(case.known, since))
         found: list[tuple[Parcel, Fault]] = []
