@@ -18,7 +18,7 @@ from domain.values.references import generated_reference
 
 def payouts(case: Case, sent: Sent) -> Iterator[Owed]:
     """Of the credit that there is, and at most that of the request's receipt."""
-    request = unpaid_request(case, sent)
+    request = _unpaid_request(case, sent)
     if request is None:
         return
     received = case.known.received(request.date, request.channel)
@@ -36,7 +36,7 @@ def payouts(case: Case, sent: Sent) -> Iterator[Owed]:
         yield Owed(document, request.id, case.customer_id)
 
 
-def unpaid_request(case: Case, sent: Sent) -> RefundRequested | None:
+def _unpaid_request(case: Case, sent: Sent) -> RefundRequested | None:
     """The latest of the present holder's that have an IBAN, unless it was paid."""
     held = case.days_held(case.on)
     requests = [each for each in case.known.all(RefundRequested) if each.has_iban and each.date in held]

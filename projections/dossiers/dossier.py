@@ -100,6 +100,11 @@ class Dossier:
         streams = takeover.with_later(self.streams, self.streams)
         return Dossier(self.contract_id, streams, self._shared, self._curves, takeover)
 
+    def require_unsent_invoices(self, since: date | None) -> None:
+        """`since` is the day on which sending began."""
+        if self.takeover and not self.takeover.serves_sending(since):
+            raise NeedsWholeHistory
+
     def known_at(self, moment: datetime | None) -> "Dossier":
         return self if moment is None else self.only(lambda record: record.recorded_at <= moment)
 

@@ -36,6 +36,7 @@ class Life:
         self.pays = random.choice(["to_pay", "amount", "amount", "less", "more"])
         self.pays_after = random.choice([3, 9, 24, 45])
         self.is_solar = random.random() < 0.15
+        self.has_export_registers = random.random() < 0.15
         self.told = []  # All its messages so far.
         self.invoices = []
 
@@ -71,7 +72,10 @@ class Life:
         days = (day - self.street.start).days + 99
         quality = quality or self.random.choice(["operator", "operator", "customer", "estimate"])
         off_by += self.random.randint(-99, 400) * (quality == "estimate")
-        data |= {"exported": {"vt": days * 3, "nt": 0}} if self.is_solar else {}
+        if self.is_solar:
+            data["exported"] = {"vt": days * 3, "nt": 0}
+        elif self.has_export_registers:
+            data.setdefault("exported", {"vt": 0, "nt": 0})
         vt = days * self.daily + days * days // 200 + off_by  # It grows, so that each period has an average of its own.
         return read(day, vt, days * 3, point=self.point, quality=quality, **data)
 
@@ -160,6 +164,11 @@ class Life:
         random, contract = self.random, self.contract
         earlier = random.choice(random.choice([self.told, self.told[-4:]]))
         choices = [[self.reading(self.street.some_day(before=today))], self._mishap(self.street.some_day(before=today))]
+        readings = [each for each in self.told if each["type"] == "meter.read"]
+        if readings:  # Just after a day that may be quiet.
+            read_on = date.fromisoformat(random.choice(readings[-2:])["data"]["date"])
+            day = max(read_on + timedelta(random.choice([0, 1, 2, 9, 20])), self.street.start + timedelta(45))
+            choices += [self._mishap(day), self._on_the_account(day), [paid(day, "20.00", contract)]]
         if earlier["type"] != "message.retracted" and (earlier["type"] != "contract.signed" or random.random() < 0.2):
             choices.append([retraction(earlier)])
         if earlier["type"] == "meter.read":
@@ -225,7 +234,7 @@ class Street:
         day = self.start
         while (day := day + timedelta(self.random.choice([8, 31, 31, 61]))) < self.start + timedelta(DAYS):
             for life in self.lives:
-                if life.told and self.random.random() < 0.08:
+                if life.told and self.random.random() < 0.1:
                     self._send(life, life.second_thoughts(day))
             come = [each for each in self._post if each[0] <= day]
             self._post = [each for each in self._post if each[0] > day]

@@ -20,7 +20,6 @@ from projections.answer import draft_fields
 from projections.dossiers.chunks import each_dossier, each_taken_over
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.loading import Dossiers
-from projections.dossiers.stored_takeover import NeedsWholeHistory
 from projections.dossiers.taking_over import Seen, new_takeover
 from projections.sending.beginning import sending_began
 from projections.waking import sleeping
@@ -66,8 +65,7 @@ def decide_all(tx: Tx, dossiers: Dossiers, contract_ids: list[str], order: Order
 
 
 def _decide(order: Order, seen: Seen, dossier: Dossier) -> Decision:
-    if dossier.takeover and not dossier.takeover.serves_sending(seen.sending_since):
-        raise NeedsWholeHistory  # So that one is made that does.
+    dossier.require_unsent_invoices(seen.sending_since)  # Or sending would never get a takeover that it can use.
     on = order.on
     decision = Decision(dossier.contract_id)
     latest = next((x.fact for x in reversed(dossier.own) if isinstance(x.fact, InvoiceIssued)), None)

@@ -22,7 +22,6 @@ from projections.dossiers.chunks import each_dossier, each_taken_over
 from projections.dossiers.dossier import Dossier
 from projections.dossiers.issuer import Issuer
 from projections.dossiers.loading import Dossiers
-from projections.dossiers.stored_takeover import NeedsWholeHistory
 from projections.results import Unsent
 from projections.sending.addresses import EmailAddresses
 from projections.sending.contents import contents
@@ -93,8 +92,7 @@ class _Decider:
         return Decision(contract_id, self._seen, self._revisions[contract_id], AT_ONCE, ())
 
     def decide(self, dossier: Dossier) -> Decision:
-        if dossier.takeover and not dossier.takeover.serves_sending(self._order.since):
-            raise NeedsWholeHistory
+        dossier.require_unsent_invoices(self._order.since)
         on = self._order.on
         decision = self._empty_decision(dossier.contract_id)
         # On an earlier day the rules would not see that it has gone.
