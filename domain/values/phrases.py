@@ -41,12 +41,16 @@ Given = Value | date | Decimal | Period | Iterable["Given"]
 
 
 def phrase(code: str, /, **values: Given) -> Phrase:
-    return Phrase(code, tuple((name, _as_value(given)) for name, given in values.items()))
+    return Phrase(code, _as_values(values))
 
 
 def one_of(family: str, code: str, values: Mapping[str, Given]) -> Phrase:
     """One of a family of sentences, such as the caption of a type of message."""
-    return phrase(f"{family}.{code}", **values)
+    return Phrase(f"{family}.{code}", _as_values(values))
+
+
+def _as_values(values: Mapping[str, Given]) -> tuple[tuple[str, Value], ...]:
+    return tuple((name, _as_value(given)) for name, given in values.items())
 
 
 def _as_value(given: Given) -> Value:
