@@ -63,11 +63,16 @@ def on_the_contract(printed: PrintedInvoice) -> list[str]:
     return [term, "Opskrbljivača možete promijeniti. Ponude usporedite na https://www.hrote.hr/alat-za-usporedbu."]
 
 
+def on_disputes(supplier: Supplier) -> str:
+    where = supplier.disputes or REGULATOR
+    return f"Rješavanje sporova: {where.removesuffix('.')}."
+
+
 def on_paying(supplier: Supplier) -> list[str]:
     contacts = ", ".join(filter(None, (supplier.phone, supplier.email)))
     return [
         f"Služba za korisnike: {contacts}." if contacts else "",
-        f"Prigovor na račun podnosi se pisanim putem. Rješavanje sporova: {supplier.disputes or REGULATOR}.",
+        f"Prigovor na račun podnosi se pisanim putem. {on_disputes(supplier)}",
         "Na zakašnjelo plaćanje obračunava se zatezna kamata.",
     ]
 

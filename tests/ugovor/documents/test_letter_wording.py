@@ -23,6 +23,7 @@ from ugovor.documents.letters import reminder, termination
 from ugovor.documents.letters.plan import parts_word
 from ugovor.documents.letters.text import Paragraph, Table
 from ugovor.documents.pdf.letter import render_letter
+from ugovor.words.notices import on_paying
 
 OF_A_CUT = re.compile("obustav|isključ|iskop|iskap|prekid|uspostav|operator", re.IGNORECASE)
 
@@ -149,6 +150,12 @@ def test_an_answer_has_its_note_and_where_to_turn():
     upheld = words(letters.ANSWER, upheld=True, supplier=Supplier(disputes="Centar za mirenje"))
     assert "smo prigovor prihvatili" in upheld and "Centar za mirenje" in upheld and "Obrazloženje" not in upheld
     assert "ustupiti" in words(letters.ANSWER, about="suspension") and "ustupiti" not in refused
+
+
+def test_the_place_for_disputes_ends_in_one_full_stop():
+    supplier = Supplier(disputes="Mirenje d.o.o.")
+    for text in (words(letters.ANSWER, supplier=supplier), " ".join(on_paying(supplier))):
+        assert "Mirenje d.o.o." in text and ".." not in text
 
 
 def test_details_are_shown_as_they_stand():

@@ -6,7 +6,7 @@ from projections.sending.printed_letter import PrintedLetter
 from ugovor.documents.letters.common import in_writing, letter
 from ugovor.documents.letters.text import Block, Heading, LetterText, Paragraph, Points
 from ugovor.words import croatian as hr
-from ugovor.words.notices import REGULATOR
+from ugovor.words.notices import on_disputes
 
 
 def complaint_text(answer: ComplaintAnswer, printed: PrintedLetter, supplier: Supplier) -> LetterText:
@@ -45,7 +45,6 @@ def _where_to_turn(answer: ComplaintAnswer, supplier: Supplier) -> Points:
             "Predmet ćemo sami ustupiti na rješavanje Hrvatskoj energetskoj regulatornoj agenciji, osim ako je "
             "isporuka obustavljena zbog neplaćanja računa (članak 19. Općih uvjeta)."
         )
-    disputes = supplier.disputes or REGULATOR
-    ways.append(f"Rješavanje sporova: {disputes.removesuffix('.')}.")
+    ways.append(on_disputes(supplier))
     ways.append("Ako se spor ne riješi sporazumno, možete se obratiti nadležnom sudu.")
     return Points(ways)
