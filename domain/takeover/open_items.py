@@ -28,7 +28,9 @@ def open_items(case: Case, quiet_day: date) -> list[Fact] | None:
 
     So the ledger goes on from them to the same cent. None if one of those postings is no plain debt or credit.
     """
-    past = [x for x in case.ledger.postings if x.day <= quiet_day or x.fact.is_closed_by(quiet_day)]
+    if _would_be_paid_out_of_turn(case, quiet_day):
+        return None
+    past = [each for each in case.ledger.postings if _is_past(each, quiet_day)]
     rounded_on = max((x.day for x in past if x.kind in _ROUND_INTEREST and x.day <= quiet_day), default=None)
     if rounded_on is None:
         return None
@@ -43,6 +45,22 @@ def open_items(case: Case, quiet_day: date) -> list[Fact] | None:
         if each.amount or each.kind == "money_in":  # A balance of 0 rounds the interest, and an invoice for 0 does not.
             items.append(_balance(each.day, each.amount, _AS_A_BALANCE[each.kind], each.due_on))
     return items
+
+
+def _is_past(posting: Posting, quiet_day: date) -> bool:
+    return posting.day <= quiet_day or posting.fact.is_closed_by(quiet_day)
+
+
+def _would_be_paid_out_of_turn(case: Case, quiet_day: date) -> bool:
+    """A debt that is brought forward comes first on its day. A buy-back that a correction took back came last."""
+    taken_turns = set()
+    for debt in case.ledger.debts:
+        turn = debt.posting.sort_key()
+        if not _is_past(debt.posting, quiet_day):
+            taken_turns.add(turn)
+        elif turn in taken_turns:
+            return True
+    return False
 
 
 def _open(ledger: Ledger) -> Iterator[Fact]:
