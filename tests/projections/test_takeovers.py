@@ -328,6 +328,23 @@ def test_a_closed_invoice_for_nothing_does_not_round_the_interest(world, today):
     assert_as_its_whole_history(world.given(paid("2016-09-20", "59.00")), "2017-01-05")
 
 
+def test_a_buy_back_that_was_taken_back_keeps_its_turn_among_the_debts_of_its_day(world):
+    """It is owed after that day's settlement. In the other order, interest could differ by a cent."""
+
+    def exporting(on, vt, nt, exported):
+        return read(on, vt, nt, exported={"vt": exported, "nt": 0})
+
+    wrong = exporting(FIRST_QUIET_DAY, 2400, 1100, 2000)
+    world.given(rate("buy_back_netting", "2016-01-01", percent="80"), paid("2016-04-10", "1.00"))
+    world.given(signed(), at_point("solar.started", "2016-04-01", scheme="netting"))
+    live(world.given(exporting("2016-03-31", 1000, 500, 0)), "2016-05", "2016-10", wrong)
+    world.given(replacing(wrong, exporting(FIRST_QUIET_DAY, 2400, 1100, 1900) | {"id": "right"}))
+    live(world, "2016-11", "2016-12", exporting("2016-10-15", 4000, 1700, 1900))
+    assert quiet_day(world) is None
+    live(world, "2017-01", "2017-02", exporting("2016-12-31", 5000, 2000, 1900))
+    assert quiet_day(world) == "2016-10-15"
+
+
 def test_a_payout_that_was_booked_by_hand_before_the_quiet_day_is_not_booked_again(office, today):
     today("2017-01-05")
     office.given(signed(), OPENING, paid("2016-04-05", "100.00"), refund_request("2016-04-06"))
