@@ -56,37 +56,30 @@ class BalanceBroughtForward(ContractFact, frozen=True, kw_only=True):
         return self.date <= quiet_day
 
 
-class InstalmentBroughtForward(ContractFact, frozen=True, kw_only=True):
-    TYPE = "instalment.brought_forward"
+class PeriodBroughtForward(ContractFact, frozen=True, kw_only=True):
     MAY_MOVE_THE_END = False
     first_day: dt.date
     last_day: dt.date
+
+    @property
+    def period(self) -> Period:
+        return Period(self.first_day, self.last_day)
+
+    def is_closed_by(self, quiet_day: dt.date) -> bool:
+        return self.last_day <= quiet_day
+
+
+class InstalmentBroughtForward(PeriodBroughtForward, frozen=True, kw_only=True):
+    TYPE = "instalment.brought_forward"
     total: Decimal
     currency: Currency
     vat_percent: Decimal
     invoice: Label | None = None
 
-    @property
-    def period(self) -> Period:
-        return Period(self.first_day, self.last_day)
 
-    def is_closed_by(self, quiet_day: dt.date) -> bool:
-        return self.last_day <= quiet_day
-
-
-class UsageBroughtForward(ContractFact, frozen=True, kw_only=True):
+class UsageBroughtForward(PeriodBroughtForward, frozen=True, kw_only=True):
     """The kWh of one period that the earlier system settled. They are never billed, but tell what the home uses."""
 
     TYPE = "usage.brought_forward"
-    MAY_MOVE_THE_END = False
-    first_day: dt.date
-    last_day: dt.date
     kwh: Registers
     exported: Registers | None = None
-
-    @property
-    def period(self) -> Period:
-        return Period(self.first_day, self.last_day)
-
-    def is_closed_by(self, quiet_day: dt.date) -> bool:
-        return self.last_day <= quiet_day
