@@ -40,6 +40,9 @@ class Period(Struct, frozen=True, order=True, array_like=True):
         """Whether they share a day. Neither may be empty."""
         return self.first <= other.last and other.first <= self.last
 
+    def lies_within(self, other: "Period") -> bool:
+        return other.first <= self.first and self.last <= other.last
+
     def __str__(self) -> str:
         return f"from {self.first}" if self.last == FOREVER else f"{self.first} to {self.last}"
 

@@ -53,7 +53,7 @@ def correction(dossier: Dossier, record: Record[InvoiceIssued], case: Case, held
     difference = _difference(invoice, billed, case, kind)
 
     kwh = None
-    is_all_their_own = (days & held) == days
+    is_all_their_own = days.lies_within(held)
     before = sum(_kwh(each.usage) for each in billed)
     now = _kwh(invoice.usage)
     if difference in ("days", "estimate", "kwh") and before != now and is_all_their_own:

@@ -270,7 +270,7 @@ def _is_within(invoice: results.Invoice, held: Period) -> bool:
 
 def _with_anothers_days(numbers: list[str], held: Period, issued: Issued) -> set[str]:
     periods = {number: issued.by_number[number].period for number in numbers}
-    return {number for number, period in periods.items() if period & held != period}
+    return {number for number, period in periods.items() if not period.lies_within(held)}
 
 
 def _invoice_within(invoice: results.Invoice, held: Period, issued: Issued) -> results.Invoice:

@@ -133,12 +133,12 @@ def printed_invoice(
     has_left = customer_id != as_sent.customer_id
     is_over = has_left or as_sent.status in ("void", "ended")
     is_an_old_reprint = is_of_an_earlier_format and as_sent is case
-    own_use = [usage for usage in periods if _lies_within(usage.period, held)]
+    own_use = [usage for usage in periods if usage.period.lies_within(held)]
     deductions = []
     with_anothers_days = ZERO
     for deducted, sign in issued.deductions(invoice):
         total = sign * total_in(invoice.currency, deducted)
-        if is_an_old_reprint or _lies_within(deducted.period, held):
+        if is_an_old_reprint or deducted.period.lies_within(held):
             deductions.append((deducted, total))
         else:
             with_anothers_days += total
@@ -178,10 +178,6 @@ def issued_together(dossier: Dossier, invoice: Record[InvoiceIssued]) -> list[In
     """This invoice and the contract's others of the same billing run."""
     facts = [record.fact for record in dossier.own if record.recorded_at == invoice.recorded_at]
     return [fact for fact in facts if isinstance(fact, InvoiceIssued)]
-
-
-def _lies_within(period: Period, held: Period) -> bool:
-    return (period & held) == period
 
 
 def _vat_percents(invoice: InvoiceIssued, issued: Issued) -> list[Decimal]:
