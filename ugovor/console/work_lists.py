@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from consumers.messages.incoming import BY_REFERENCE
 from projections import results
 from projections.results.today import Column, ListName
 from projections.today.sources import LISTS
@@ -40,7 +41,7 @@ def leads_to(name: ListName, row: results.Matter, can_write: bool) -> str:
 
 def detail_of(row: results.Matter) -> str:
     """A payment's reference is shown without the mark that it has in a message's subject."""
-    return (row.detail or "").removeprefix("ref:")
+    return (row.detail or "").removeprefix(BY_REFERENCE)
 
 
 def file_header(found: results.WorkList, wording: Wording) -> list[str]:

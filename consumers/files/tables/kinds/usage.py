@@ -29,10 +29,10 @@ def _facts(table: Table, number: int, row: Row) -> Iterator[RowFact]:
         "date": str(day),
         "first_day": str(first_day),
         "last_day": str(last_day),
-        "kwh": registers_of(table, number, row, ""),
+        "kwh": registers_of(table, number, row),
     }
     if _has_export(table, number, row):
-        data["exported"] = registers_of(table, number, row, "exported ")
+        data["exported"] = registers_of(table, number, row, prefix="exported ")
     contract_id = table.words(number, row, "contract")
     yield RowFact("usage.brought_forward", contract_id, data, identity=(str(first_day),))
 
